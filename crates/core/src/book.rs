@@ -1,0 +1,141 @@
+//! The rules in force, and the order in which they are searched.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Decision, Expr, Origin, Rule, Side, Slot, Symbol, Symbols, Term, builtin};
+
+/// The rule for a pair.
+#[derive(Clone, Debug)]
+pub struct Found {
+    /// Never has a wildcard pattern.
+    pub rule: Arc<Rule>,
+    /// The side of the rule that the first symbol of the look-up is on.
+    pub first: Side,
+}
+
+/// The symbols and the user's rules.
+#[derive(Clone, Debug, Default)]
+pub struct RuleBook {
+    /// The symbols.
+    pub symbols: Symbols,
+    rules: Vec<Arc<Rule>>,
+    by_pair: FxHashMap<(Symbol, Symbol), usize>,
+    partners: FxHashMap<Symbol, Vec<Symbol>>,
+    version: u64,
+}
+
+fn unordered(a: Symbol, b: Symbol) -> (Symbol, Symbol) {
+    (a.min(b), a.max(b))
+}
+
+impl RuleBook {
+    /// Adds a rule, in place of any earlier one for the same pair.
+    pub fn define(&mut self, rule: Arc<Rule>) {
+        let (a, b) = (rule.sides[0].symbol, rule.sides[1].symbol);
+        self.version += 1;
+        if let Some(&index) = self.by_pair.get(&unordered(a, b)) {
+            self.rules[index] = rule;
+            return;
+        }
+        self.by_pair.insert(unordered(a, b), self.rules.len());
+        self.rules.push(rule);
+        self.partners.entry(a).or_default().push(b);
+        if a != b {
+            self.partners.entry(b).or_default().push(a);
+        }
+    }
+
+    /// Changes whenever a rule is defined, so that what was derived from the rules can be dropped.
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// The user's rules, in the order in which their pairs were first defined.
+    pub fn rules(&self) -> &[Arc<Rule>] {
+        &self.rules
+    }
+
+    /// The symbols that have a user's rule with `symbol`; [`Symbol::ANY`] may be among them.
+    pub fn partners(&self, symbol: Symbol) -> &[Symbol] {
+        self.partners.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    /// The user's rule for exactly this pair.
+    pub fn written(&self, a: Symbol, b: Symbol) -> Option<&Arc<Rule>> {
+        self.by_pair.get(&unordered(a, b)).map(|&index| &self.rules[index])
+    }
+
+    /// Searches user rules, then built-in rules, then wildcards, of which the one defined first wins.
+    /// The last two kinds are built on each call: keep the result.
+    pub fn find(&self, a: Symbol, b: Symbol) -> Option<Found> {
+        if a == Symbol::MERGER_INLET || b == Symbol::MERGER_INLET {
+            return None;
+        }
+        let rule = match self.written(a, b) {
+            Some(rule) => Arc::clone(rule),
+            None if unordered(a, b) == unordered(Symbol::MERGER, Symbol::PAIR) => return None,
+            None => Arc::new(builtin::rule(&self.symbols, a, b).or_else(|| self.wildcard(a, b))?),
+        };
+        let first = if rule.sides[0].symbol == a { Side::Left } else { Side::Right };
+        Some(Found { rule, first })
+    }
+
+    fn wildcard(&self, a: Symbol, b: Symbol) -> Option<Rule> {
+        let (index, matched) = [(a, b), (b, a)]
+            .into_iter()
+            .filter(|&(_, matched)| matched != Symbol::INT)
+            .filter_map(|(owner, matched)| {
+                Some((*self.by_pair.get(&unordered(owner, Symbol::ANY))?, matched))
+            })
+            .min()?;
+        Some(instantiate(&self.rules[index], matched, self.symbols.arity(matched)))
+    }
+}
+
+/// Turns `f(r) >< any => … any …` into `f(r) >< B(p,q) => … B(p,q) …`.
+fn instantiate(wildcard: &Rule, symbol: Symbol, arity: usize) -> Rule {
+    let mut rule = wildcard.clone();
+    let side = if rule.sides[0].symbol == Symbol::ANY { Side::Left } else { Side::Right };
+    let at = rule.first_slot(side) as u32;
+    let shift = |slot: u32| if slot > at { slot + arity as u32 - 1 } else { slot };
+    let pattern = &mut rule.sides[side as usize];
+    let Slot { name, span, .. } = pattern.slots[0].clone();
+    pattern.symbol = symbol;
+    pattern.slots =
+        (1..=arity).map(|port| Slot { name: format!("{name}.{port}").into(), is_int: false, span }).collect();
+    rule.origin = Origin::Wildcard;
+    shift_decision(&mut rule.decision, &shift);
+    let ports: Vec<Term> = (at..at + arity as u32).map(Term::Slot).collect();
+    for net in &mut rule.branches {
+        net.values.iter_mut().for_each(|value| shift_expr(value, &shift));
+        let node = Term::Node(net.nodes.len() as u32);
+        for term in net.terms_mut() {
+            if let Term::Slot(slot) = *term {
+                *term = if slot == at { node } else { Term::Slot(shift(slot)) };
+            }
+        }
+        net.add_node(symbol, &ports, Some(side), span);
+    }
+    rule
+}
+
+fn shift_decision(decision: &mut Decision, shift: &impl Fn(u32) -> u32) {
+    if let Decision::Guards(arms, otherwise) = decision {
+        for (guard, arm) in arms {
+            shift_expr(guard, shift);
+            shift_decision(arm, shift);
+        }
+        shift_decision(otherwise, shift);
+    }
+}
+
+fn shift_expr(expr: &mut Expr, shift: &impl Fn(u32) -> u32) {
+    match expr {
+        Expr::Slot(slot) => *slot = shift(*slot),
+        Expr::Binary(_, operands, _) => operands.iter_mut().for_each(|operand| shift_expr(operand, shift)),
+        Expr::Rand(bound, _) => shift_expr(bound, shift),
+        Expr::Int(_) | Expr::Value(_) => {}
+    }
+}

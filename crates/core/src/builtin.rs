@@ -1,0 +1,142 @@
+//! The built-in agents, as ordinary rules made for each pair of symbols.
+
+use crate::{
+    Decision, Expr, Net, Origin, Pattern, Rule, Side, Slot, Span, Symbol, SymbolKind, Symbols, Term,
+};
+
+/// The built-in rule for a pair, with the function-like agent on its left.
+pub(crate) fn rule(symbols: &Symbols, a: Symbol, b: Symbol) -> Option<Rule> {
+    // `Eraser` is numbered before `Dup`, and so erases it whichever side it comes from.
+    let rank = |symbol: Symbol| (!matches!(symbol, Symbol::ERASER | Symbol::DUP), symbol);
+    let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
+    directed(symbols, a, b).or_else(|| directed(symbols, b, a))
+}
+
+struct Builder(Net);
+
+impl Builder {
+    fn node(&mut self, symbol: Symbol, ports: &[Term]) -> Term {
+        self.0.add_node(symbol, ports, None, Span::NONE)
+    }
+
+    /// Built-in rules are annotated, so that `--reuse manual` treats them as Inpla does.
+    fn reusing(&mut self, side: Side, symbol: Symbol, ports: &[Term]) -> Term {
+        self.0.add_node(symbol, ports, Some(side), Span::NONE)
+    }
+
+    fn wires(&mut self, count: usize) -> Vec<Term> {
+        (0..count).map(|_| self.0.add_wire("")).collect()
+    }
+
+    fn link(&mut self, a: Term, b: Term) {
+        self.0.links.push((a, b));
+    }
+
+    fn link_node(&mut self, symbol: Symbol, ports: &[Term], other: Term) {
+        let node = self.node(symbol, ports);
+        self.link(node, other);
+    }
+
+    fn link_reusing(&mut self, side: Side, symbol: Symbol, ports: &[Term], other: Term) {
+        let node = self.reusing(side, symbol, ports);
+        self.link(node, other);
+    }
+
+    fn erase(&mut self, terms: &[Term]) {
+        terms.iter().for_each(|&term| self.link_node(Symbol::ERASER, &[], term));
+    }
+
+    fn copy(&mut self, symbol: Symbol, outputs: &[Term], ports: &[Term]) {
+        let (firsts, seconds) = (self.wires(ports.len()), self.wires(ports.len()));
+        self.link_reusing(Side::Right, symbol, &firsts, outputs[0]);
+        self.link_node(symbol, &seconds, outputs[1]);
+        for (index, &port) in ports.iter().enumerate() {
+            let annotation = (index + 1 == ports.len()).then_some(Side::Left);
+            let dup = self.0.add_node(Symbol::DUP, &[firsts[index], seconds[index]], annotation, Span::NONE);
+            self.link(dup, port);
+        }
+    }
+
+    fn apply(&mut self, symbols: &Symbols, function: Symbol, arguments: Term, last: Term) -> Option<()> {
+        match symbols.arity(function) {
+            0 => return None,
+            1 => self.link_node(function, &[arguments], last),
+            arity => {
+                let ports = self.wires(arity);
+                self.link_node(symbols.find_tuple(arity)?, &ports, arguments);
+                self.link_node(function, &ports, last);
+            }
+        }
+        Some(())
+    }
+
+    fn list_step(&mut self, function: Symbol, l: &[Term], head: Term, tail: Term) -> Option<()> {
+        if function == Symbol::ZIP {
+            self.link_node(Symbol::ZIP_CONS, &[l[0], head, tail], l[1]);
+            return Some(());
+        }
+        let rest = self.0.add_wire("");
+        let (element, next, carried, input) = match function {
+            Symbol::APPEND => (head, function, l[1], tail),
+            Symbol::ZIP_CONS => (self.node(Symbol::PAIR, &[head, l[1]]), Symbol::ZIP, tail, l[2]),
+            Symbol::MAP => {
+                let [result, now, later] = [(); 3].map(|()| self.0.add_wire(""));
+                self.link_node(Symbol::DUP, &[now, later], l[1]);
+                self.link_node(Symbol::PAIR, &[result, head], now);
+                (result, function, later, tail)
+            }
+            _ => return None,
+        };
+        self.link_reusing(Side::Right, Symbol::CONS, &[element, rest], l[0]);
+        self.link_reusing(Side::Left, next, &[rest, carried], input);
+        Some(())
+    }
+}
+
+fn pattern(symbols: &Symbols, symbol: Symbol, prefix: char) -> Pattern {
+    let count = if symbol == Symbol::INT { 1 } else { symbols.arity(symbol) };
+    let holds_operand = symbol.arithmetic().is_some_and(|(_, second_stage)| second_stage);
+    let slot = |port: usize| Slot {
+        name: format!("{prefix}{}", port + 1).into(),
+        is_int: symbol == Symbol::INT || (holds_operand && port == 1 && prefix == 'x'),
+        span: Span::NONE,
+    };
+    Pattern { symbol, slots: (0..count).map(slot).collect(), span: Span::NONE }
+}
+
+fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
+    let sides = [pattern(symbols, left, 'x'), pattern(symbols, right, 'y')];
+    let slots: Vec<Term> =
+        (0..(sides[0].slots.len() + sides[1].slots.len()) as u32).map(Term::Slot).collect();
+    let (l, r) = slots.split_at(sides[0].slots.len());
+    let mut net = Builder(Net::default());
+    let matches_itself =
+        matches!(left, Symbol::NIL | Symbol::CONS | Symbol::DUP) || symbols.kind(left) == SymbolKind::Tuple;
+    match (left, right) {
+        (Symbol::ERASER, Symbol::INT) => {}
+        (Symbol::ERASER, _) => net.erase(r),
+        _ if left == right && matches_itself => l.iter().zip(r).for_each(|(&a, &b)| net.link(a, b)),
+        (Symbol::DUP, Symbol::INT) => l.iter().for_each(|&output| net.link(output, r[0])),
+        (Symbol::DUP, _) => net.copy(right, l, r),
+        (Symbol::APPEND, Symbol::NIL) => net.link(l[0], l[1]),
+        (Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP, Symbol::NIL) => {
+            net.link_node(Symbol::NIL, &[], l[0]);
+            net.erase(&l[1..]);
+        }
+        (_, Symbol::CONS) => net.list_step(left, l, r[0], r[1])?,
+        (_, Symbol::INT) => match left.arithmetic()? {
+            (_, false) => net.link_reusing(Side::Left, Symbol(left.0 + 1), &[l[0], r[0]], l[1]),
+            (op, true) => {
+                let result = net.0.add_value(Expr::binary(op, Expr::Slot(2), Expr::Slot(1), Span::NONE));
+                net.link(l[0], result);
+            }
+        },
+        (_, Symbol::PAIR) => match symbols.kind(left) {
+            SymbolKind::Percent(function) => net.apply(symbols, function, r[0], r[1])?,
+            _ => return None,
+        },
+        _ => return None,
+    }
+    let branches = vec![net.0];
+    Some(Rule { sides, decision: Decision::Branch(0), branches, origin: Origin::Builtin, span: Span::NONE })
+}

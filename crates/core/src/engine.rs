@@ -1,0 +1,160 @@
+//! What a session needs from an engine.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use crate::{ArithmeticError, Net, Rule, RuleBook, Symbol};
+
+/// A handle on a loose end of an engine's net, or on a part of the term found there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Port(pub u64);
+
+/// What is at the far end of a port. It does not depend on the order of reduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    /// An integer.
+    Int(i64),
+    /// The principal port of an agent. Following these always gives a finite tree.
+    Agent(Symbol),
+    /// An auxiliary port or another loose end. Both ends of one wire show the same number, until the
+    /// net next changes.
+    Open(u64),
+}
+
+/// A mistake in the program, found while reducing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// A pair has no rule. One side may be [`Symbol::INT`].
+    NoRule(Symbol, Symbol),
+    /// Two integers met.
+    IntegerPair(i64, i64),
+    /// An agent is on an `int` port.
+    NotAnInteger {
+        /// The rule that asks for the integer.
+        rule: Arc<Rule>,
+        /// The port, as a slot of the rule.
+        slot: usize,
+        /// The agent.
+        found: Symbol,
+    },
+    /// An expression has no value.
+    Arithmetic {
+        /// Its rule; none in a top-level net.
+        rule: Option<Arc<Rule>>,
+        /// The operation.
+        error: ArithmeticError,
+    },
+}
+
+/// Why reduction ended early. [`Engine::recover`] must be the next call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The program is wrong.
+    Fault(Fault),
+    /// The net needs more interactions than allowed.
+    Interactions,
+    /// The net needs more memory than allowed, or than there is. Holds the commonest symbols with
+    /// their counts, most first; on a large heap they come from a sample.
+    Memory(Vec<(Symbol, u64)>),
+    /// [`Control::interrupt`] was set.
+    Interrupted,
+}
+
+/// How another thread stops or watches a reduction.
+#[derive(Debug, Default)]
+pub struct Control {
+    /// Set it to stop. The engine never clears it.
+    pub interrupt: AtomicBool,
+    /// Roughly, the interactions of the running reduction.
+    pub interactions: AtomicU64,
+    /// Roughly, the bytes in use.
+    pub bytes: AtomicU64,
+}
+
+/// The terms of one reduction.
+pub struct Run<'a> {
+    /// The most interactions.
+    pub max_interactions: Option<u64>,
+    /// For stopping and watching.
+    pub control: &'a Control,
+    /// The loose ends that have names. Only the weak strategy reads them.
+    pub interface: &'a [Port],
+}
+
+/// Counted under [`Options::count_memory`](crate::Options::count_memory).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Memory {
+    /// Cells and wires taken from the allocator while reducing, from a free list or not.
+    pub allocations: u64,
+    /// Live cells, wires and pending work when reduction starts.
+    pub start_bytes: u64,
+    /// The same at its highest.
+    pub peak_bytes: u64,
+}
+
+/// The counts of one reduction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    /// Applications of rules.
+    pub interactions: u64,
+    /// Present if it was counted.
+    pub memory: Option<Memory>,
+}
+
+/// The end of one reduction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// The counts up to the end or the stop.
+    pub stats: Stats,
+    /// None if no pair is left to run.
+    pub stop: Option<Stop>,
+}
+
+/// A net and the means to reduce it. Every call gets the same book, which may have grown.
+///
+/// A pair's `int` slots are looked at in order. At the first that holds no integer, an agent is a
+/// fault, and an open wire makes the pair wait, also across reductions; waiting is not counted.
+///
+/// `Merger(r) >< (a,b)`, unless the user has a rule for it, puts an inlet on each of `a` and `b`. An
+/// inlet that meets `x:xs` appends `x` to `r` and moves on to `xs`; the second one to meet `[]` ends
+/// `r`. Each of these steps is one interaction. An inlet has no other rule.
+pub trait Engine: Send {
+    /// Makes a wire and returns its two ends.
+    fn open_wire(&mut self) -> Result<[Port; 2], Stop>;
+
+    /// Adds a top-level net. Its slot `i` is joined to the loose end `ends[i]`, which is used up.
+    fn load(&mut self, book: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop>;
+
+    /// Reduces until no pair is left to run.
+    fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome;
+
+    /// Looks along a port.
+    fn view(&self, port: Port) -> View;
+
+    /// An auxiliary port of the agent that `port` shows. It is only good for looking.
+    fn child(&self, port: Port, index: usize) -> Port;
+
+    /// Frees the term at a loose end, which is used up. Open wires that lead elsewhere stay open.
+    fn free(&mut self, book: &RuleBook, end: Port);
+
+    /// After a stop: keeps only the terms at these loose ends, whose handles may change, and drops
+    /// all else, pending and waiting pairs too. Wires into what was dropped stay open.
+    fn recover(&mut self, book: &RuleBook, ends: &mut [Port]);
+
+    /// The agents and the wires that can be reached from these loose ends, for `memstat`.
+    fn count_nodes(&self, book: &RuleBook, ends: &[Port]) -> (u64, u64) {
+        let (mut agents, mut wires) = (0, rustc_hash::FxHashSet::default());
+        let mut pending = ends.to_vec();
+        while let Some(port) = pending.pop() {
+            match self.view(port) {
+                View::Int(_) => {}
+                View::Open(wire) => drop(wires.insert(wire)),
+                View::Agent(symbol) => {
+                    agents += 1;
+                    pending.extend((0..book.symbols.arity(symbol)).map(|index| self.child(port, index)));
+                }
+            }
+        }
+        (agents, wires.len() as u64)
+    }
+}

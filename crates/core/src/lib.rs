@@ -1,0 +1,21 @@
+//! Checked rules and nets: what the front end produces, and all that the two engines share.
+
+mod book;
+mod builtin;
+mod engine;
+mod expr;
+mod net;
+mod options;
+mod rule;
+mod span;
+mod substitute;
+mod symbol;
+
+pub use book::{Found, RuleBook};
+pub use engine::{Control, Engine, Fault, Memory, Outcome, Port, Run, Stats, Stop, View};
+pub use expr::{ArithmeticError, ArithmeticKind, BinaryOp, Expr, MAX_INT, MIN_INT, Rng, Scope};
+pub use net::{Net, Node, NodeId, Term};
+pub use options::{CellSizes, Layout, Options, Reuse, Strategy};
+pub use rule::{Decision, Origin, Pattern, Rule, Side, Slot, Urgency};
+pub use span::Span;
+pub use symbol::{MAX_PORTS, MAX_SYMBOLS, Symbol, SymbolKind, Symbols, TooManySymbols};

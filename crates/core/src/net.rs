@@ -1,0 +1,98 @@
+//! Nets as flat data, so that no depth of nesting needs recursion.
+
+use std::ops::Range;
+
+use crate::{ArithmeticError, Expr, Rng, Scope, Side, Span, Symbol};
+
+/// An index into [`Net::nodes`].
+pub type NodeId = u32;
+
+/// What a port or one side of an equation holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    /// The principal port of a node. Each node is referred to exactly once.
+    Node(NodeId),
+    /// In a rule, a slot of the left-hand side: used once, or any number of times if it is `int`.
+    /// In a top-level net, one of its free names.
+    Slot(u32),
+    /// One end of a wire inside the net. Each wire occurs exactly twice.
+    Wire(u32),
+    /// A literal.
+    Int(i64),
+    /// An entry of [`Net::values`].
+    Value(u32),
+}
+
+/// One agent of a net.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    /// Its symbol.
+    pub symbol: Symbol,
+    /// Its `(*L)` or `(*R)`. The front end drops those on a side that is an integer or a wildcard.
+    pub annotation: Option<Side>,
+    /// The term that this node heads, without its annotation.
+    pub span: Span,
+    ports: Range<u32>,
+}
+
+/// A right-hand side, or a top-level net.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Net {
+    /// Computed in order before the net is built, whether used or not.
+    pub values: Vec<Expr>,
+    /// The agents, in no particular order.
+    pub nodes: Vec<Node>,
+    /// The equations, in the order and with the sides as written.
+    pub links: Vec<(Term, Term)>,
+    /// The name of each wire, for display; empty where it has none.
+    pub wires: Vec<Box<str>>,
+    pub(crate) terms: Vec<Term>,
+}
+
+impl Net {
+    /// Adds an agent and returns its principal port.
+    pub fn add_node(&mut self, symbol: Symbol, ports: &[Term], annotation: Option<Side>, span: Span) -> Term {
+        let start = self.terms.len() as u32;
+        self.terms.extend_from_slice(ports);
+        self.nodes.push(Node { symbol, annotation, span, ports: start..self.terms.len() as u32 });
+        Term::Node(self.nodes.len() as u32 - 1)
+    }
+
+    /// Adds a wire; the term is to be used twice.
+    pub fn add_wire(&mut self, name: &str) -> Term {
+        self.wires.push(name.into());
+        Term::Wire(self.wires.len() as u32 - 1)
+    }
+
+    /// Adds a computed integer.
+    pub fn add_value(&mut self, value: Expr) -> Term {
+        self.values.push(value);
+        Term::Value(self.values.len() as u32 - 1)
+    }
+
+    /// What the auxiliary ports of a node hold.
+    pub fn ports(&self, node: NodeId) -> &[Term] {
+        let Range { start, end } = self.nodes[node as usize].ports;
+        &self.terms[start as usize..end as usize]
+    }
+
+    /// Every term of the net: those in ports, then the sides of the equations.
+    pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        self.terms.iter_mut().chain(self.links.iter_mut().flat_map(|(left, right)| [left, right]))
+    }
+
+    /// Replaces the contents of `values` with the net's values, given the `int` slots.
+    pub fn eval_values(
+        &self,
+        slots: &[i64],
+        values: &mut Vec<i64>,
+        rng: &mut Rng,
+    ) -> Result<(), ArithmeticError> {
+        values.clear();
+        for expr in &self.values {
+            let value = expr.eval(&Scope { slots, values }, rng)?;
+            values.push(value);
+        }
+        Ok(())
+    }
+}

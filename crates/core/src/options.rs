@@ -1,0 +1,96 @@
+//! Choices that change how a net is reduced, and never its result.
+
+use crate::Symbols;
+
+/// Where reuse comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reuse {
+    /// Derive the best plan.
+    #[default]
+    Auto,
+    /// Obey only `(*L)` and `(*R)`.
+    Manual,
+    /// Always allocate.
+    Off,
+}
+
+/// How large cells are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Layout {
+    /// One word for each port.
+    #[default]
+    Sized,
+    /// The paper's model: one size for all nodes.
+    Fixed,
+}
+
+/// The order of reduction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// Whatever is quickest.
+    #[default]
+    Fast,
+    /// By [`Urgency`](crate::Urgency), newest first within a class, on one thread.
+    Space,
+    /// Only the pairs that the interface is waiting for, on one thread.
+    Weak,
+}
+
+/// The settings of an engine, fixed for its life.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Where reuse comes from.
+    pub reuse: Reuse,
+    /// How large cells are.
+    pub layout: Layout,
+    /// The order of reduction.
+    pub strategy: Strategy,
+    /// The most threads to use; at least 1.
+    pub threads: usize,
+    /// The seed of `rand`.
+    pub seed: u64,
+    /// Whether to count allocations and bytes, which costs time.
+    pub count_memory: bool,
+    /// The most bytes for cells, wires and pending work.
+    pub max_memory: Option<u64>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            reuse: Reuse::Auto,
+            layout: Layout::Sized,
+            strategy: Strategy::Fast,
+            threads: 1,
+            seed: 0,
+            count_memory: false,
+            max_memory: None,
+        }
+    }
+}
+
+/// The size of a node's cell in 8-byte words. A cell is reused only for a node of the same size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CellSizes {
+    /// The least size of a cell.
+    pub min_words: usize,
+    /// Whether a node without ports has a cell, as in the paper and in Inpla. In the engines it has none.
+    pub boxed_leaves: bool,
+}
+
+impl CellSizes {
+    /// The sizes that the engines use. They take them at the first net: a wider symbol that a session
+    /// meets later gets a size of its own.
+    pub fn new(layout: Layout, symbols: &Symbols) -> CellSizes {
+        let min_words = match layout {
+            Layout::Sized => 1,
+            Layout::Fixed => symbols.iter().map(|symbol| symbols.arity(symbol)).max().unwrap_or(1),
+        };
+        CellSizes { min_words, boxed_leaves: false }
+    }
+
+    /// The words for a node with this many ports; 0 if it needs no cell.
+    pub fn words(self, arity: usize) -> usize {
+        if arity == 0 && !self.boxed_leaves { 0 } else { arity.max(self.min_words) }
+    }
+}

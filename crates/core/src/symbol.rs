@@ -1,0 +1,221 @@
+//! Symbols: a name with an arity.
+
+use rustc_hash::FxHashMap;
+
+use crate::BinaryOp;
+
+/// The most symbols in one program. A native port word has 15 bits for the symbol.
+pub const MAX_SYMBOLS: usize = 32_000;
+/// The most auxiliary ports of one symbol.
+pub const MAX_PORTS: usize = 1024;
+
+/// An index into [`Symbols`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(pub u32);
+
+/// What a symbol is, as far as printing and the built-in rules care.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    /// Written by its name.
+    Named,
+    /// Cannot be written by a name: lists, integers, the wildcard, second stages of built-ins.
+    Internal,
+    /// `()`, `(a,b)`, and so on.
+    Tuple,
+    /// `%f`, which has no ports.
+    Percent(Symbol),
+}
+
+impl Symbol {
+    /// Stands for every integer, in patterns and rule look-ups.
+    pub const INT: Symbol = Symbol(0);
+    /// The wildcard of a pattern.
+    pub const ANY: Symbol = Symbol(1);
+    /// `[]`.
+    pub const NIL: Symbol = Symbol(2);
+    /// `x:xs`.
+    pub const CONS: Symbol = Symbol(3);
+    /// `(a,b)`.
+    pub const PAIR: Symbol = Symbol(4);
+    /// `Eraser`.
+    pub const ERASER: Symbol = Symbol(5);
+    /// `Dup(a,b)`.
+    pub const DUP: Symbol = Symbol(6);
+    /// `Append(r,tail)`.
+    pub const APPEND: Symbol = Symbol(7);
+    /// `Zip(r,firsts)`.
+    pub const ZIP: Symbol = Symbol(8);
+    /// `Zip` holding one element of its second list.
+    pub const ZIP_CONS: Symbol = Symbol(9);
+    /// `Map(r,f)`.
+    pub const MAP: Symbol = Symbol(10);
+    /// `Merger(r)`. Its interactions are not rules: see [`Engine`](crate::Engine).
+    pub const MERGER: Symbol = Symbol(11);
+    /// One of the two inlets of a running merger. It shows no ports.
+    pub const MERGER_INLET: Symbol = Symbol(12);
+
+    /// The symbol's position in its table.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// For `Add`, `Sub`, `Mul`, `Div` and `Mod`: the operator, and whether this is the second stage,
+    /// which holds one operand. The second stage follows the first in the table.
+    pub fn arithmetic(self) -> Option<(BinaryOp, bool)> {
+        let offset = self.index().checked_sub(FIXED.len())?;
+        ARITHMETIC.get(offset / 2).map(|&(_, op)| (op, offset % 2 == 1))
+    }
+
+    /// Whether the symbol exists in every program.
+    pub fn is_builtin(self) -> bool {
+        self.index() < FIXED.len() + 2 * ARITHMETIC.len()
+    }
+}
+
+/// In the order of the constants of [`Symbol`].
+const FIXED: [(&str, usize, SymbolKind); 13] = [
+    ("int", 0, SymbolKind::Internal),
+    ("_", 0, SymbolKind::Internal),
+    ("[]", 0, SymbolKind::Internal),
+    (":", 2, SymbolKind::Internal),
+    ("(,)", 2, SymbolKind::Tuple),
+    ("Eraser", 0, SymbolKind::Named),
+    ("Dup", 2, SymbolKind::Named),
+    ("Append", 2, SymbolKind::Named),
+    ("Zip", 2, SymbolKind::Named),
+    ("_Zip", 3, SymbolKind::Internal),
+    ("Map", 2, SymbolKind::Named),
+    ("Merger", 1, SymbolKind::Named),
+    ("_MergerP", 0, SymbolKind::Internal),
+];
+
+const ARITHMETIC: [(&str, BinaryOp); 5] = [
+    ("Add", BinaryOp::Add),
+    ("Sub", BinaryOp::Sub),
+    ("Mul", BinaryOp::Mul),
+    ("Div", BinaryOp::Div),
+    ("Mod", BinaryOp::Rem),
+];
+
+/// The table is full: see [`MAX_SYMBOLS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooManySymbols;
+
+#[derive(Clone, Debug)]
+struct Entry {
+    name: Box<str>,
+    arity: usize,
+    kind: SymbolKind,
+}
+
+/// Every symbol of a program. It only grows.
+#[derive(Clone, Debug)]
+pub struct Symbols {
+    entries: Vec<Entry>,
+    by_name: FxHashMap<Box<str>, Vec<Symbol>>,
+    tuples: FxHashMap<usize, Symbol>,
+    percents: FxHashMap<Symbol, Symbol>,
+}
+
+impl Default for Symbols {
+    fn default() -> Self {
+        let mut symbols = Symbols {
+            entries: Vec::new(),
+            by_name: FxHashMap::default(),
+            tuples: FxHashMap::default(),
+            percents: FxHashMap::default(),
+        };
+        for (name, arity, kind) in FIXED {
+            symbols.push(name, arity, kind);
+        }
+        for (name, _) in ARITHMETIC {
+            symbols.push(name, 2, SymbolKind::Named);
+            symbols.push(&format!("_{name}"), 2, SymbolKind::Internal);
+        }
+        symbols
+    }
+}
+
+impl Symbols {
+    /// The symbol with this name and arity. One name with two arities is two symbols.
+    pub fn named(&mut self, name: &str, arity: usize) -> Result<Symbol, TooManySymbols> {
+        match self.with_name(name).iter().find(|&&symbol| self.arity(symbol) == arity) {
+            Some(&symbol) => Ok(symbol),
+            None => self.add(name, arity, SymbolKind::Named),
+        }
+    }
+
+    /// The tuple of this width, which is never 1.
+    pub fn tuple(&mut self, width: usize) -> Result<Symbol, TooManySymbols> {
+        match self.find_tuple(width) {
+            Some(symbol) => Ok(symbol),
+            None => self.add(&format!("({})", ",".repeat(width.saturating_sub(1))), width, SymbolKind::Tuple),
+        }
+    }
+
+    /// `%function`.
+    pub fn percent(&mut self, function: Symbol) -> Result<Symbol, TooManySymbols> {
+        if let Some(&symbol) = self.percents.get(&function) {
+            return Ok(symbol);
+        }
+        if self.arity(function) > 1 {
+            // Its rule unpacks the arguments from a tuple.
+            self.tuple(self.arity(function))?;
+        }
+        self.add(&format!("%{}", self.name(function)), 0, SymbolKind::Percent(function))
+    }
+
+    /// The named symbols of this name, oldest first.
+    pub fn with_name(&self, name: &str) -> &[Symbol] {
+        self.by_name.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The tuple of this width, if the program has it.
+    pub fn find_tuple(&self, width: usize) -> Option<Symbol> {
+        self.tuples.get(&width).copied()
+    }
+
+    /// The name for messages: `S`, `[]`, `:`, `(,,)`, `%f`, `int`, `_Add`.
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self.entries[symbol.index()].name
+    }
+
+    /// The number of auxiliary ports.
+    pub fn arity(&self, symbol: Symbol) -> usize {
+        self.entries[symbol.index()].arity
+    }
+
+    /// What the symbol is.
+    pub fn kind(&self, symbol: Symbol) -> SymbolKind {
+        self.entries[symbol.index()].kind
+    }
+
+    /// All symbols, oldest first.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
+        (0..self.entries.len() as u32).map(Symbol)
+    }
+
+    /// The number of symbols.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn add(&mut self, name: &str, arity: usize, kind: SymbolKind) -> Result<Symbol, TooManySymbols> {
+        if self.entries.len() == MAX_SYMBOLS {
+            return Err(TooManySymbols);
+        }
+        Ok(self.push(name, arity, kind))
+    }
+
+    fn push(&mut self, name: &str, arity: usize, kind: SymbolKind) -> Symbol {
+        let symbol = Symbol(self.entries.len() as u32);
+        self.entries.push(Entry { name: name.into(), arity, kind });
+        match kind {
+            SymbolKind::Named => self.by_name.entry(name.into()).or_default().push(symbol),
+            SymbolKind::Tuple => drop(self.tuples.insert(arity, symbol)),
+            SymbolKind::Percent(function) => drop(self.percents.insert(function, symbol)),
+            SymbolKind::Internal => {}
+        }
+        symbol
+    }
+}
