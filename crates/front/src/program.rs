@@ -1,0 +1,62 @@
+//! A whole program in one call, for tests and tools.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use reknit_core::{Rule, RuleBook};
+use reknit_syntax::Diagnostic;
+
+use crate::{Action, Checked, Front, Statement};
+
+/// A program without errors.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// Its symbols, and no rules yet: running the statements defines them.
+    pub book: RuleBook,
+    /// In the order in which they run.
+    pub statements: Vec<Statement>,
+    /// In source order.
+    pub warnings: Vec<Diagnostic>,
+    /// Holds the sources. The main text is file 0.
+    pub front: Front,
+}
+
+/// Checks a text, which messages call `input`. The error is the rendered report.
+pub fn compile(text: &str) -> Result<Program, String> {
+    let (mut front, mut book) = (Front::default(), RuleBook::default());
+    let checked = front.load_text("input", text, &mut book.symbols);
+    Program::new(front, book, checked)
+}
+
+/// Checks a file. The error is the rendered report.
+pub fn compile_file(path: &Path) -> Result<Program, String> {
+    let (mut front, mut book) = (Front::default(), RuleBook::default());
+    let checked = front
+        .load_file(path, &mut book.symbols)
+        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    Program::new(front, book, checked)
+}
+
+impl Program {
+    fn new(front: Front, book: RuleBook, checked: Checked) -> Result<Program, String> {
+        if checked.has_errors() {
+            return Err(front.sources().render_all(&checked.diagnostics, false));
+        }
+        Ok(Program { book, statements: checked.statements, warnings: checked.diagnostics, front })
+    }
+
+    /// Every written rule in order, also those that a later one replaces.
+    pub fn rules(&self) -> impl Iterator<Item = &Arc<Rule>> {
+        self.statements.iter().filter_map(|statement| match &statement.action {
+            Action::Rule { rule, .. } => Some(rule),
+            _ => None,
+        })
+    }
+
+    /// The book as it is after the last statement.
+    pub fn final_book(&self) -> RuleBook {
+        let mut book = self.book.clone();
+        self.rules().for_each(|rule| book.define(Arc::clone(rule)));
+        book
+    }
+}

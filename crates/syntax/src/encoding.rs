@@ -1,0 +1,85 @@
+//! Files as people save them.
+
+/// How a file's text was stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    /// UTF-8.
+    Utf8,
+    /// UTF-16 or UTF-32, by the bytes of one code unit.
+    #[allow(missing_docs)]
+    Wide { unit: usize, big_endian: bool },
+    /// Any other bytes, read as Windows-1252. The language is ASCII, so only comments can come out wrong.
+    Legacy,
+}
+
+/// Bytes 0x80 to 0x9F of Windows-1252; the rest is Latin-1. Each byte has a character of its own.
+const LEGACY: [char; 32] = [
+    '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}', '\u{90}',
+    '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
+];
+
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+/// Reads any bytes as text. Line ends stay as they are, and a byte-order mark stays as U+FEFF.
+pub fn decode(bytes: &[u8]) -> (String, Encoding) {
+    if let Some((unit, big_endian)) = wide_layout(bytes) {
+        return (decode_wide(bytes, unit, big_endian), Encoding::Wide { unit, big_endian });
+    }
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return (text.to_owned(), Encoding::Utf8);
+    }
+    let legacy = |&byte: &u8| *LEGACY.get(usize::from(byte).wrapping_sub(0x80)).unwrap_or(&char::from(byte));
+    let (mark, rest) = bytes.strip_prefix(UTF8_MARK).map_or((None, bytes), |rest| (Some('\u{feff}'), rest));
+    (mark.into_iter().chain(rest.iter().map(legacy)).collect(), Encoding::Legacy)
+}
+
+/// A program starts with a mark or with ASCII, whose zero bytes show the layout.
+fn wide_layout(bytes: &[u8]) -> Option<(usize, bool)> {
+    match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [1..0x80, 0, 0, 0, ..] => Some((4, false)),
+        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..0x80, ..] => Some((4, true)),
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => Some((2, false)),
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => Some((2, true)),
+        _ => None,
+    }
+}
+
+fn decode_wide(bytes: &[u8], unit: usize, big_endian: bool) -> String {
+    let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
+    let units = bytes.chunks(unit).map(|chunk| match big_endian {
+        true => chunk.iter().fold(0, append),
+        false => chunk.iter().rev().fold(0, append),
+    });
+    let unknown = char::REPLACEMENT_CHARACTER;
+    match unit {
+        2 => char::decode_utf16(units.map(|unit| unit as u16)).map(|c| c.unwrap_or(unknown)).collect(),
+        _ => units.map(|unit| char::from_u32(unit).unwrap_or(unknown)).collect(),
+    }
+}
+
+impl Encoding {
+    /// The inverse of [`decode`], for writing a changed file back as it was saved.
+    pub fn encode(self, text: &str) -> Vec<u8> {
+        match self {
+            Encoding::Utf8 => text.as_bytes().to_vec(),
+            Encoding::Wide { unit: 2, big_endian } => text
+                .encode_utf16()
+                .flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
+                .collect(),
+            Encoding::Wide { big_endian, .. } => text
+                .chars()
+                .map(u32::from)
+                .flat_map(if big_endian { u32::to_be_bytes } else { u32::to_le_bytes })
+                .collect(),
+            Encoding::Legacy => {
+                let (mark, rest) =
+                    text.strip_prefix('\u{feff}').map_or((&[][..], text), |rest| (UTF8_MARK, rest));
+                let byte = |c: char| match LEGACY.iter().position(|&known| known == c) {
+                    Some(index) => 0x80 + index as u8,
+                    None => u8::try_from(c).unwrap_or(b'?'),
+                };
+                mark.iter().copied().chain(rest.chars().map(byte)).collect()
+            }
+        }
+    }
+}
