@@ -1,0 +1,13 @@
+//! Reuse: the paper's `Match`, a planner that places both cells of a pair jointly, and its checker.
+
+mod checker;
+mod matching;
+mod plan;
+mod planner;
+mod steps;
+
+pub use checker::{Flaw, check, check_steps};
+pub use matching::{Match, Score, TermPath, matches, score};
+pub use plan::{Cell, Cost, Plan, side_words};
+pub use planner::{plan, plan_where};
+pub use steps::Step;
