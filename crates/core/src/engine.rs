@@ -17,7 +17,7 @@ pub enum View {
     /// The principal port of an agent. Following these always gives a finite tree.
     Agent(Symbol),
     /// An auxiliary port or another loose end. Both ends of one wire show the same number, until the
-    /// net next changes.
+    /// connected part of the net that it is in changes, or until [`Engine::recover`].
     Open(u64),
 }
 
@@ -63,8 +63,8 @@ pub enum Stop {
 /// How another thread stops or watches a reduction.
 #[derive(Debug, Default)]
 pub struct Control {
-    /// Set it to stop. The engine never clears it.
-    pub interrupt: AtomicBool,
+    /// Set it to stop. The engine never clears it. It is shared so that a signal handler can hold it.
+    pub interrupt: Arc<AtomicBool>,
     /// Roughly, the interactions of the running reduction.
     pub interactions: AtomicU64,
     /// Roughly, the bytes in use.
