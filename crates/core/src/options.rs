@@ -32,7 +32,17 @@ pub enum Strategy {
     Fast,
     /// By [`Urgency`](crate::Urgency), newest first within a class, on one thread.
     Space,
-    /// Only the pairs that the interface is waiting for, on one thread.
+    /// Only the pairs that a named loose end is waiting for, on one thread.
+    ///
+    /// A port *waits for* an agent when its wire leads to an auxiliary port of that agent. An agent
+    /// outside a pair waits for what its principal port waits for. A pair whose first empty `int` port
+    /// is open waits for what that port waits for. A merger's output waits for both inlets, in turns.
+    /// A pair runs when a chain of such waits leads to one of its agents from a named loose end, and
+    /// reduction ends when there is no such pair.
+    ///
+    /// So a name is reduced until it shows an agent or an integer, and nothing below that is. A chain
+    /// that comes back to itself, or ends at a loose end, asks for nothing. The pairs that did not run,
+    /// faulty ones too, stay for later reductions.
     Weak,
 }
 
