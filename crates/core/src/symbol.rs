@@ -108,7 +108,7 @@ struct Entry {
     kind: SymbolKind,
 }
 
-/// Every symbol of a program. It only grows.
+/// Every symbol of a program. A symbol that an engine has seen is never removed.
 #[derive(Clone, Debug)]
 pub struct Symbols {
     entries: Vec<Entry>,
@@ -163,6 +163,31 @@ impl Symbols {
             self.tuple(self.arity(function))?;
         }
         self.add(&format!("%{}", self.name(function)), 0, SymbolKind::Percent(function))
+    }
+
+    /// Makes `percent`, which was written before its function was known, stand for `function`.
+    pub fn repoint(&mut self, percent: Symbol, function: Symbol) -> Result<(), TooManySymbols> {
+        if self.arity(function) > 1 {
+            self.tuple(self.arity(function))?;
+        }
+        if let SymbolKind::Percent(old) = self.kind(percent) {
+            self.percents.remove(&old);
+        }
+        self.percents.entry(function).or_insert(percent);
+        self.entries[percent.index()].kind = SymbolKind::Percent(function);
+        Ok(())
+    }
+
+    /// Forgets all but the first `count` symbols. It is for those of a refused text, which no engine saw.
+    pub fn truncate(&mut self, count: usize) {
+        for entry in self.entries.drain(count..) {
+            match entry.kind {
+                SymbolKind::Named => drop(self.by_name.get_mut(&entry.name).map(Vec::pop)),
+                SymbolKind::Tuple => drop(self.tuples.remove(&entry.arity)),
+                SymbolKind::Percent(function) => drop(self.percents.remove(&function)),
+                SymbolKind::Internal => {}
+            }
+        }
     }
 
     /// The named symbols of this name, oldest first.

@@ -3,11 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use reknit_core::Symbols;
-use reknit_syntax::{Diagnostic, Encoding, Sources, decode};
-use rustc_hash::FxHashMap;
+use reknit_core::{MAX_INT, MIN_INT, Span, Symbols};
+use reknit_syntax::{Diagnostic, Encoding, Sources, decode, is_constant_name};
 
 use crate::Statement;
+use crate::check::{Constant, Known};
+use crate::loader::{Loader, read};
 
 /// The outcome of reading one text and the files that it uses.
 #[derive(Clone, Debug)]
@@ -32,19 +33,27 @@ impl Checked {
 #[derive(Clone, Debug, Default)]
 pub struct Front {
     sources: Sources,
-    constants: FxHashMap<Box<str>, i64>,
+    known: Known,
 }
 
 impl Front {
     /// `-d NAME=N`: a constant that wins over any `const`. The error says what is wrong with it.
     pub fn set_constant(&mut self, name: &str, value: i64) -> Result<(), String> {
-        self.constants.insert(name.into(), value);
+        if !is_constant_name(name) {
+            return Err(format!(
+                "`{name}` cannot name a constant: start with a capital letter, then use letters, digits, `_`, `'` or `.`"
+            ));
+        }
+        if !(MIN_INT..=MAX_INT).contains(&value) {
+            return Err(format!("{value} does not fit in 63 bits: integers run from {MIN_INT} to {MAX_INT}"));
+        }
+        self.known.constants.insert(name.into(), Constant { value, span: Span::NONE });
         Ok(())
     }
 
     /// The constants, in no particular order.
     pub fn constants(&self) -> impl Iterator<Item = (&str, i64)> {
-        self.constants.iter().map(|(name, value)| (&**name, *value))
+        self.known.constants.iter().map(|(name, constant)| (&**name, constant.value))
     }
 
     /// The texts read so far, which locate and render spans.
@@ -53,24 +62,26 @@ impl Front {
     }
 
     /// Checks a text. `name` is only for messages.
-    pub fn load_text(&mut self, name: &str, text: &str, _symbols: &mut Symbols) -> Checked {
+    pub fn load_text(&mut self, name: &str, text: &str, symbols: &mut Symbols) -> Checked {
         let file = self.sources.add(name, text, Encoding::Utf8);
-        let error = Diagnostic::error(reknit_core::Span::NONE, "this build has no parser");
-        Checked { file, statements: Vec::new(), diagnostics: vec![error] }
+        self.load(file, None, symbols)
     }
 
     /// Checks a text in any encoding, such as standard input.
     pub fn load_bytes(&mut self, name: &str, bytes: &[u8], symbols: &mut Symbols) -> Checked {
-        self.load_text(name, &decode(bytes).0, symbols)
+        let (text, encoding) = decode(bytes);
+        let file = self.sources.add(name, &text, encoding);
+        drop(text);
+        self.load(file, None, symbols)
     }
 
     /// Checks a file. The error is about reading this file; a file that it uses gets a diagnostic.
     pub fn load_file(&mut self, path: &Path, symbols: &mut Symbols) -> io::Result<Checked> {
-        Ok(self.load_bytes(&path.to_string_lossy(), &std::fs::read(path)?, symbols))
+        let file = read(&mut self.sources, path)?;
+        Ok(self.load(file, Some(path), symbols))
     }
-}
 
-/// Whether the text stops in the middle of a statement or a comment, so that a prompt should read on.
-pub fn is_incomplete(text: &str) -> bool {
-    !text.trim().is_empty() && !text.trim().ends_with(';')
+    fn load(&mut self, file: u32, path: Option<&Path>, symbols: &mut Symbols) -> Checked {
+        Loader::new(&mut self.sources, &mut self.known, symbols).run(file, path)
+    }
 }

@@ -2,13 +2,20 @@
 //!
 //! [`Front`] reads one text after another, as a prompt does. [`compile`] reads a whole program.
 
+mod check;
 mod front;
+mod loader;
 mod program;
 mod statement;
 mod written;
 
-pub use front::{Checked, Front, is_incomplete};
+pub use check::MAX_EXPRESSION_DEPTH;
+pub use front::{Checked, Front};
+pub use loader::{MAX_SOURCE_BYTES, MAX_USE_DEPTH, MAX_USES};
 pub use program::{Program, compile, compile_file};
-pub use reknit_syntax::{Diagnostic, Encoding, Location, Severity, SourceFile, Sources, decode};
+pub use reknit_syntax::ast::Annotation;
+pub use reknit_syntax::{
+    Diagnostic, Encoding, Location, MAX_GUARD_DEPTH, Severity, SourceFile, Sources, decode, is_incomplete,
+};
 pub use statement::{Action, Name, Statement};
-pub use written::{Annotation, Form, NodeSyntax, RuleSyntax};
+pub use written::{Form, NodeSyntax, RuleSyntax};

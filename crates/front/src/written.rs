@@ -1,6 +1,7 @@
 //! How the nodes of a rule are written, for tools that insert and strip `(*L)` and `(*R)`.
 
-use reknit_core::{Side, Span};
+use reknit_core::Span;
+use reknit_syntax::ast::Annotation;
 
 /// The written form of a rule.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -12,15 +13,6 @@ pub struct RuleSyntax {
     pub branches: Vec<Vec<NodeSyntax>>,
     /// Every annotation in source order, also those that the checker dropped.
     pub annotations: Vec<Annotation>,
-}
-
-/// One written `(*L)` or `(*R)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Annotation {
-    /// Which.
-    pub side: Side,
-    /// From its `(` to its `)`.
-    pub span: Span,
 }
 
 /// The written form of one node.

@@ -1,10 +1,16 @@
 //! From bytes to syntax trees, and from spans back to messages.
 
+pub mod ast;
 mod diagnostic;
 mod encoding;
+mod lexer;
+mod parser;
 mod render;
 mod source;
+mod stray;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use encoding::{Encoding, decode};
+pub use lexer::is_constant_name;
+pub use parser::{MAX_GUARD_DEPTH, Parser, is_incomplete};
 pub use source::{Location, SourceFile, Sources};

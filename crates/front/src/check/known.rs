@@ -1,0 +1,182 @@
+//! What outlives a statement: constants and symbols.
+
+use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Span, Symbol, SymbolKind, Symbols, TooManySymbols};
+use reknit_syntax::Diagnostic;
+use rustc_hash::FxHashMap;
+
+use super::{Checker, ports};
+
+/// Takes the place of a symbol that is refused.
+const STAND_IN: Symbol = Symbol::ERASER;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constant {
+    pub value: i64,
+    /// [`Span::NONE`] for one from the command line.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Known {
+    pub constants: FxHashMap<Box<str>, Constant>,
+    /// By symbol, where it is first written; [`Span::NONE`] if nowhere.
+    places: Vec<Span>,
+    /// Each `%f` whose `f` is not known yet. Until it is, it stands for an `f` without ports.
+    early_percents: Vec<(Symbol, Span)>,
+    /// The constants of the text being read.
+    new_constants: Vec<Box<str>>,
+    /// The text being read has been told that the symbols ran out.
+    table_is_full: bool,
+}
+
+/// The state before a text.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    symbols: usize,
+    early_percents: usize,
+}
+
+impl Known {
+    pub fn mark(&mut self, symbols: &Symbols) -> Mark {
+        self.new_constants.clear();
+        self.table_is_full = false;
+        Mark { symbols: symbols.count(), early_percents: self.early_percents.len() }
+    }
+
+    pub fn roll_back(&mut self, mark: Mark, symbols: &mut Symbols) {
+        for name in self.new_constants.drain(..) {
+            self.constants.remove(&name);
+        }
+        self.early_percents.truncate(mark.early_percents);
+        self.places.truncate(mark.symbols);
+        symbols.truncate(mark.symbols);
+    }
+
+    /// Points each early `%f` at the first `f` that came after it, and warns of the new ones still without.
+    pub fn settle_percents(&mut self, mark: Mark, symbols: &mut Symbols) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        self.early_percents.retain(|&(percent, span)| {
+            let SymbolKind::Percent(stand_in) = symbols.kind(percent) else { return false };
+            let function = functions(symbols, symbols.name(stand_in)).next();
+            if function.is_some_and(|function| symbols.repoint(percent, function).is_ok()) {
+                return false;
+            }
+            if percent.index() >= mark.symbols {
+                let name = symbols.name(stand_in);
+                let warning = Diagnostic::warning(span, format!("`%{name}` names no agent that has ports"));
+                warnings.push(warning.with_help(format!("define a rule for `{name}` before it is applied")));
+            }
+            true
+        });
+        warnings
+    }
+
+    fn place(&self, symbol: Symbol) -> Span {
+        self.places.get(symbol.index()).copied().unwrap_or(Span::NONE)
+    }
+}
+
+/// The agents of this name that `%` can apply, oldest first.
+fn functions<'a>(symbols: &'a Symbols, name: &str) -> impl Iterator<Item = Symbol> + use<'a> {
+    symbols.with_name(name).iter().copied().filter(|&symbol| symbols.arity(symbol) > 0)
+}
+
+impl Checker<'_> {
+    pub(super) fn constant(&self, name: Span) -> Option<Constant> {
+        self.known.constants.get(self.text(name)).copied()
+    }
+
+    pub(super) fn define_constant(&mut self, span: Span, value: i64) {
+        let name = self.text(span);
+        match self.constant(span) {
+            None => {
+                self.known.constants.insert(name.into(), Constant { value, span });
+                self.known.new_constants.push(name.into());
+            }
+            Some(first) if first.value == value || first.span == Span::NONE => {}
+            Some(first) => self.report(
+                Diagnostic::warning(span, format!("the constant `{name}` stays {}", first.value))
+                    .with_label("this definition is ignored")
+                    .with_related(first.span, "it is defined here")
+                    .with_help("a constant cannot change: choose another name"),
+            ),
+        }
+    }
+
+    pub(super) fn named(&mut self, span: Span, arity: usize) -> Symbol {
+        let name = self.text(span);
+        let Some(symbol) = self.intern(span, arity, |symbols| symbols.named(name, arity)) else {
+            return STAND_IN;
+        };
+        if !symbol.is_builtin() && self.known.place(symbol) == Span::NONE {
+            self.compare_arities(span, arity);
+            self.known.places.resize(self.symbols.count(), Span::NONE);
+            self.known.places[symbol.index()] = span;
+        }
+        symbol
+    }
+
+    fn compare_arities(&mut self, span: Span, arity: usize) {
+        let name = self.text(span);
+        let is_written = |&&other: &&Symbol| other.is_builtin() || self.known.place(other) != Span::NONE;
+        let Some(&other) = self.symbols.with_name(name).iter().find(is_written) else { return };
+        let (here, there) = (ports(arity), ports(self.symbols.arity(other)));
+        let elsewhere = if other.is_builtin() { "as a built-in agent" } else { "earlier" };
+        let warning = Diagnostic::warning(span, format!("`{name}` has {here} here, but {there} {elsewhere}"))
+            .with_label(here)
+            .with_related(self.known.place(other), there)
+            .with_help(
+                "with two arities these are two symbols that share no rule; if you mean that, rename one",
+            );
+        self.report(warning);
+    }
+
+    pub(super) fn tuple(&mut self, span: Span, width: usize) -> Symbol {
+        match width {
+            2 => Symbol::PAIR,
+            _ => self.intern(span, width, |symbols| symbols.tuple(width)).unwrap_or(STAND_IN),
+        }
+    }
+
+    /// `%name`, for the newest agent of that name, or else for the first one to come.
+    pub(super) fn percent(&mut self, span: Span) -> Symbol {
+        let (name, before) = (self.text(span), self.symbols.count());
+        let (count, newest) = (functions(self.symbols, name).count(), functions(self.symbols, name).last());
+        let intern = |symbols: &mut Symbols| {
+            let function = newest.map_or_else(|| symbols.named(name, 0), Ok)?;
+            symbols.percent(function)
+        };
+        let Some(percent) = self.intern(span, 0, intern) else { return STAND_IN };
+        let is_new = percent.index() >= before;
+        match newest {
+            None if is_new => self.known.early_percents.push((percent, span)),
+            Some(function) if is_new && count > 1 => {
+                let taken = ports(self.symbols.arity(function));
+                let message =
+                    format!("`{name}` has several arities; `%{name}` takes the newest, with {taken}");
+                self.warn(span, message, "give each of these agents its own name");
+            }
+            _ => {}
+        }
+        percent
+    }
+
+    fn intern(
+        &mut self,
+        span: Span,
+        arity: usize,
+        add: impl FnOnce(&mut Symbols) -> Result<Symbol, TooManySymbols>,
+    ) -> Option<Symbol> {
+        if arity > MAX_PORTS {
+            let message = format!("this agent has {arity} ports, and the most is {MAX_PORTS}");
+            self.error(span, message, "hold the values in a list, or in nested tuples");
+            return None;
+        }
+        let symbol = add(self.symbols).ok();
+        if symbol.is_none() && !std::mem::replace(&mut self.known.table_is_full, true) {
+            let message = format!("the program has more than {MAX_SYMBOLS} symbols");
+            self.error(span, message, "tell agents apart by an integer, as in `Item(7)`, not by their names");
+        }
+        symbol
+    }
+}

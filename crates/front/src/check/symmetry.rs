@@ -1,0 +1,112 @@
+//! Whether a rule of a symbol with itself cares which agent is on which side.
+//!
+//! The rule is tried on sample integers, as written and with the sides exchanged, and the two nets
+//! are compared as graphs. So a warning always has a witness, however the rule is worded.
+
+use reknit_core::{Decision, Expr, Net, NodeId, Rng, Rule, Symbol, Term};
+use rustc_hash::FxHashMap;
+
+const SAMPLES: usize = 64;
+
+/// One end of an edge.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum End {
+    Slot(usize),
+    /// Port 0 is the principal one.
+    Port(NodeId, usize),
+    Int(i64),
+}
+
+pub(super) fn depends_on_side(rule: &Rule) -> bool {
+    let half = rule.sides[0].slots.len();
+    let is_int: Vec<bool> = rule.slots().map(|slot| slot.is_int).collect();
+    if is_int[..half] != is_int[half..] {
+        return true;
+    }
+    let nets: Vec<Net> = rule.branches.iter().map(Net::substituted).collect();
+    let mut pool = vec![-1, 0, 1, 2, 3, 10];
+    guard_literals(&rule.decision, &mut pool);
+    let mut rng = Rng::new(0);
+    (0..if is_int.contains(&true) { SAMPLES } else { 1 }).any(|_| {
+        let mut ints: Vec<i64> = is_int.iter().map(|_| pool[rng.below(pool.len() as i64) as usize]).collect();
+        let written = outcome(rule, &nets, &is_int, &ints, 0);
+        ints.rotate_left(half);
+        let exchanged = outcome(rule, &nets, &is_int, &ints, half);
+        written.zip(exchanged).is_some_and(|(written, exchanged)| written != exchanged)
+    })
+}
+
+fn guard_literals(decision: &Decision, pool: &mut Vec<i64>) {
+    let Decision::Guards(arms, otherwise) = decision else { return };
+    for (guard, arm) in arms {
+        let mut pending = vec![guard];
+        while let Some(expr) = pending.pop() {
+            match expr {
+                Expr::Int(number) => pool.extend([*number, (number + 1).min(reknit_core::MAX_INT)]),
+                Expr::Binary(_, operands, _) => pending.extend(operands.iter()),
+                _ => {}
+            }
+        }
+        guard_literals(arm, pool);
+    }
+    guard_literals(otherwise, pool);
+}
+
+/// The net that the rule makes, with its slots rotated by `turn`, in a form that is equal for equal
+/// graphs: what a walk from the slots meets. None if the arithmetic fails.
+fn outcome(
+    rule: &Rule,
+    nets: &[Net],
+    is_int: &[bool],
+    ints: &[i64],
+    turn: usize,
+) -> Option<(Vec<End>, Vec<Symbol>)> {
+    let (mut rng, mut values) = (Rng::new(0), Vec::new());
+    let net = &nets[rule.choose(ints, &mut rng).ok()?];
+    net.eval_values(ints, &mut values, &mut rng).ok()?;
+    let peers = edges(net, |term| match term {
+        Term::Node(node) => Ok(End::Port(node, 0)),
+        Term::Slot(slot) if is_int[slot as usize] => Ok(End::Int(ints[slot as usize])),
+        Term::Slot(slot) => Ok(End::Slot((slot as usize + turn) % is_int.len())),
+        Term::Int(number) => Ok(End::Int(number)),
+        Term::Value(index) => Ok(End::Int(values[index as usize])),
+        Term::Wire(wire) => Err(wire),
+    });
+    let mut pending: Vec<End> = (0..is_int.len()).filter(|&slot| !is_int[slot]).map(End::Slot).collect();
+    let mut numbers: FxHashMap<NodeId, NodeId> = FxHashMap::default();
+    let (mut met, mut symbols) = (Vec::new(), Vec::new());
+    while let Some(end) = pending.pop() {
+        met.push(match *peers.get(&end)? {
+            End::Port(node, port) => {
+                let number = numbers.entry(node).or_insert_with(|| {
+                    pending.extend((0..=net.ports(node).len()).map(|port| End::Port(node, port)));
+                    symbols.push(net.nodes[node as usize].symbol);
+                    symbols.len() as NodeId
+                });
+                End::Port(*number, port)
+            }
+            other => other,
+        });
+    }
+    Some((met, symbols))
+}
+
+/// The far end of each end. `end_of` gives the number of a wire as its error.
+fn edges(net: &Net, end_of: impl Fn(Term) -> Result<End, u32>) -> FxHashMap<End, End> {
+    let in_ports = (0..net.nodes.len() as NodeId).flat_map(|node| {
+        net.ports(node).iter().enumerate().map(move |(port, &term)| (Ok(End::Port(node, port + 1)), term))
+    });
+    let in_links = net.links.iter().map(|&(left, right)| (end_of(left), right));
+    let (mut peers, mut first_ends) = (FxHashMap::default(), FxHashMap::default());
+    for (near, far) in in_ports.chain(in_links) {
+        let edge = match (near, end_of(far)) {
+            (Ok(a), Ok(b)) => Some((a, b)),
+            (Ok(end), Err(wire)) | (Err(wire), Ok(end)) => {
+                first_ends.insert(wire, end).map(|first| (first, end))
+            }
+            (Err(_), Err(_)) => None,
+        };
+        peers.extend(edge.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]));
+    }
+    peers
+}

@@ -1,0 +1,185 @@
+//! Statements as written. Terms are flat and in postfix order, so no depth needs recursion.
+//! Names and numbers are spans of the source.
+
+use std::ops::Range;
+
+use reknit_core::{BinaryOp, Side, Span};
+
+/// One or more whole terms, as a range of [`Statement::items`].
+pub type Terms = Range<usize>;
+
+/// One step of a term in postfix order: it takes its operands from the terms before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Item {
+    /// What it is.
+    pub kind: ItemKind,
+    /// The whole term that it heads.
+    pub span: Span,
+}
+
+/// The forms of terms and of integer expressions, which only the checker can tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ItemKind {
+    /// `x`.
+    Name,
+    /// `int x`.
+    IntName {
+        /// The bytes of the name, which ends the span.
+        name_len: u32,
+    },
+    /// Digits.
+    Number,
+    /// `-` and digits: the least integer has no positive twin to negate.
+    NegativeNumber {
+        /// The bytes of the digits, which end the span.
+        digits: u32,
+    },
+    /// `Z`, `S(x)` or `f()`; without ports it may be a constant.
+    Agent {
+        /// The bytes of the name, which starts the span.
+        name_len: u32,
+        /// Its operands.
+        ports: u32,
+    },
+    /// `%f`.
+    Percent {
+        /// The bytes of the name, which ends the span.
+        name_len: u32,
+    },
+    /// Round brackets around this many terms. Around one, they only group.
+    Round(u32),
+    /// Square brackets around this many terms.
+    List(u32),
+    /// `h:t`.
+    Cons,
+    /// `[h | t]`.
+    BracketCons,
+    /// `(*L)t`.
+    Annotated {
+        /// Which.
+        side: Side,
+        /// The bytes of the annotation, which starts the span.
+        len: u32,
+    },
+    /// The empty operand of an annotation that stands alone.
+    Nothing,
+    /// `a + b`.
+    Binary(BinaryOp),
+    /// `-a`.
+    Negate,
+    /// `!a`.
+    Not,
+    /// `rand(a)`.
+    Rand,
+}
+
+/// One written `(*L)` or `(*R)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Annotation {
+    /// Which.
+    pub side: Side,
+    /// From its `(` to its `)`.
+    pub span: Span,
+}
+
+/// `outputs << name(inputs)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// The outputs, then at least one input.
+    pub terms: Terms,
+    /// How many of the terms are outputs.
+    pub outputs: usize,
+    /// Before the name.
+    pub annotation: Option<Annotation>,
+    /// The agent's name.
+    pub name: Span,
+    /// The inputs with their brackets.
+    pub inputs: Span,
+}
+
+/// One connection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Equation {
+    /// Two terms, joined by `~` or `=`.
+    Link(Terms),
+    /// The `<<` form.
+    Call(Call),
+}
+
+/// `name = value`, after `where` or `let`, or in braces.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    /// The name.
+    pub name: Span,
+    /// One term.
+    pub value: Terms,
+}
+
+/// A net, or one right-hand side.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Body {
+    /// In order.
+    pub bindings: Vec<Binding>,
+    /// In order.
+    pub equations: Vec<Equation>,
+    /// All of it; if it is empty, the token before it.
+    pub span: Span,
+}
+
+/// All that follows an active pair.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// No guards.
+    Body(Body),
+    /// Guards or `if`s with their arms, and what is left. A chain of them is one list.
+    Guards(Vec<(Terms, Choice)>, Box<Choice>),
+}
+
+/// A rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rule {
+    /// One term for each side.
+    pub patterns: [Terms; 2],
+    /// Whether the pair is written with `=`.
+    pub paper: bool,
+    /// The guards and right-hand sides.
+    pub choice: Choice,
+}
+
+/// The kinds of statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum StatementKind {
+    /// A rule.
+    Rule(Rule),
+    /// A net.
+    Net(Body),
+    /// `a b;`
+    Print(Vec<Span>),
+    /// `prnat a;`
+    PrintNat(Span),
+    /// `free a b;`
+    Free(Vec<Span>),
+    /// `free ifce;`
+    FreeAll,
+    /// `ifce;`
+    Interface,
+    /// `memstat;`
+    MemStat,
+    /// `exit;`
+    Exit,
+    /// `use "path";`, with the place of the string.
+    Use(String, Span),
+    /// `const NAME = value;`
+    Const(Binding),
+}
+
+/// One statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Statement {
+    /// What it is.
+    pub kind: StatementKind,
+    /// All of its terms.
+    pub items: Vec<Item>,
+    /// With its `;`.
+    pub span: Span,
+}

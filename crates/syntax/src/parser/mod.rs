@@ -1,0 +1,197 @@
+//! The parser: one statement at a time, going on after the next `;` when one is wrong.
+
+mod body;
+mod statement;
+mod term;
+
+use reknit_core::Span;
+
+use crate::Diagnostic;
+use crate::ast::{Item, Statement, StatementKind};
+use crate::lexer::{Kind, Lexer, Token};
+use crate::stray::stray;
+
+/// The most guards or `if`s inside one another. A chain of them counts once.
+pub const MAX_GUARD_DEPTH: usize = 64;
+
+/// Boxed, to keep the results of the hot paths small.
+type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+/// Yields the statements of a text, or in place of one a diagnostic.
+pub struct Parser<'a> {
+    text: &'a str,
+    file: u32,
+    lexer: Lexer<'a>,
+    token: Token,
+    previous: Token,
+    items: Vec<Item>,
+    frames: Vec<term::Frame>,
+    /// Between `let` and `in`, or in braces, where `;` does not end the statement.
+    in_bindings: bool,
+    /// The text has ended inside a statement or a comment.
+    cut_short: bool,
+}
+
+/// Whether the text stops in the middle of a statement or a comment, so that a prompt should read on.
+pub fn is_incomplete(text: &str) -> bool {
+    let mut parser = Parser::new(text, 0);
+    let exits = parser.any(|parsed| parsed.is_ok_and(|statement| statement.kind == StatementKind::Exit));
+    !exits && parser.cut_short
+}
+
+impl Iterator for Parser<'_> {
+    type Item = Result<Statement, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.eat(Kind::Semicolon) {}
+        if self.at(Kind::EndOfText) {
+            return self.open_comment().map(Err);
+        }
+        let start = self.token.start;
+        let parsed = self.statement();
+        let items = std::mem::take(&mut self.items);
+        Some(match parsed {
+            Ok(kind) => Ok(Statement { kind, items, span: self.span_from(start) }),
+            Err(diagnostic) => {
+                self.recover();
+                Err(*diagnostic)
+            }
+        })
+    }
+}
+
+impl<'a> Parser<'a> {
+    /// Starts on a text of less than 4 GiB. Its spans get the number `file`.
+    pub fn new(text: &'a str, file: u32) -> Parser<'a> {
+        let mut lexer = Lexer::new(text);
+        let token = lexer.token();
+        let (items, frames) = (Vec::new(), Vec::new());
+        Parser {
+            text,
+            file,
+            lexer,
+            token,
+            previous: token,
+            items,
+            frames,
+            in_bindings: false,
+            cut_short: false,
+        }
+    }
+
+    /// Inpla lets a comment run to the end of the file, so this is no error.
+    fn open_comment(&mut self) -> Option<Diagnostic> {
+        let span = self.span_of(self.token);
+        self.token.end = self.token.start;
+        self.cut_short |= span.start < span.end;
+        (span.start < span.end).then(|| {
+            Diagnostic::warning(span, "this comment is never closed")
+                .with_label("the rest of the file is not read")
+                .with_help("end it with `*/`")
+        })
+    }
+
+    fn recover(&mut self) {
+        self.frames.clear();
+        loop {
+            let skipped = self.advance().kind;
+            match skipped {
+                Kind::EndOfText => self.cut_short = true,
+                Kind::Let | Kind::OpenBrace => self.in_bindings = true,
+                Kind::In | Kind::CloseBrace => self.in_bindings = false,
+                _ => {}
+            }
+            let ends = match skipped {
+                Kind::Semicolon => !(self.in_bindings && self.at_more_bindings()),
+                Kind::EndOfText | Kind::OpenString => true,
+                _ => false,
+            };
+            if ends {
+                self.in_bindings = false;
+                return;
+            }
+        }
+    }
+
+    fn at_more_bindings(&self) -> bool {
+        self.at(Kind::In)
+            || self.at(Kind::CloseBrace)
+            || (self.at(Kind::Lower) && self.peek() == Kind::Equals)
+    }
+
+    fn at(&self, kind: Kind) -> bool {
+        self.token.kind == kind
+    }
+
+    /// The token after the current one.
+    fn peek(&self) -> Kind {
+        self.lexer.clone().token().kind
+    }
+
+    fn advance(&mut self) -> Token {
+        self.previous = std::mem::replace(&mut self.token, self.lexer.token());
+        self.previous
+    }
+
+    fn eat(&mut self, kind: Kind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<Span> {
+        if self.eat(kind) { Ok(self.span_of(self.previous)) } else { Err(self.unexpected(wanted)) }
+    }
+
+    fn span_of(&self, token: Token) -> Span {
+        Span { file: self.file, start: token.start, end: token.end }
+    }
+
+    /// From `start` through the last token that was taken.
+    fn span_from(&self, start: u32) -> Span {
+        Span { file: self.file, start, end: self.previous.end }
+    }
+
+    fn text_of(&self, token: Token) -> &'a str {
+        &self.text[token.start as usize..token.end as usize]
+    }
+
+    /// The error for the current token, where `wanted` should be.
+    #[cold]
+    fn unexpected(&self, wanted: &str) -> Box<Diagnostic> {
+        let (span, text) = (self.span_of(self.token), self.text_of(self.token));
+        let after_previous = self.span_from(self.previous.end);
+        let shown = &text[..text.floor_char_boundary(40)];
+        let error = Diagnostic::error(span, format!("expected {wanted}, found `{shown}`"));
+        let is_word = text.starts_with(|c: char| c.is_ascii_lowercase());
+        Box::new(match self.token.kind {
+            Kind::Stray => stray(text.chars().next().unwrap_or_default(), span),
+            Kind::OpenString => Diagnostic::error(span, "this string is not closed")
+                .with_help("end it with `\"` on the same line"),
+            Kind::EndOfText => {
+                Diagnostic::error(after_previous, format!("expected {wanted}, but the text ends"))
+                    .with_help("finish the statement, and end it with `;`")
+            }
+            Kind::Underscore => error.with_help(
+                "a name starts with a letter; to drop a value, name it and connect it to `Eraser`",
+            ),
+            kind if is_word
+                && kind != Kind::Lower
+                && (wanted.contains("name") || wanted.contains("term")) =>
+            {
+                error.with_help(format!("`{text}` is a keyword; for a name, write `{text}'` or another word"))
+            }
+            _ => error,
+        })
+    }
+
+    /// The same, with advice unless the token itself has some.
+    #[cold]
+    fn unexpected_with(&self, wanted: &str, help: &str) -> Box<Diagnostic> {
+        let mut error = self.unexpected(wanted);
+        error.help.get_or_insert_with(|| help.to_owned());
+        error
+    }
+}

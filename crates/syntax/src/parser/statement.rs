@@ -1,0 +1,123 @@
+//! Commands, and telling a rule from a net.
+
+use reknit_core::{BinaryOp, Span};
+
+use super::{Parsed, Parser};
+use crate::Diagnostic;
+use crate::ast::{Binding, Equation, Rule, StatementKind, Terms};
+use crate::lexer::{Kind, string};
+
+impl Parser<'_> {
+    pub(super) fn statement(&mut self) -> Parsed<StatementKind> {
+        let kind = match self.token.kind {
+            Kind::Free
+            | Kind::PrintNat
+            | Kind::Interface
+            | Kind::MemStat
+            | Kind::Exit
+            | Kind::Use
+            | Kind::Const => self.command()?,
+            Kind::Lower if matches!(self.peek(), Kind::Lower | Kind::Semicolon | Kind::EndOfText) => {
+                StatementKind::Print(self.names())
+            }
+            Kind::Let | Kind::OpenBrace | Kind::Feed => StatementKind::Net(self.body()?),
+            _ => self.rule_or_net()?,
+        };
+        if self.eat(Kind::Semicolon) { Ok(kind) } else { Err(self.unended(&kind)) }
+    }
+
+    fn command(&mut self) -> Parsed<StatementKind> {
+        if matches!(self.peek(), Kind::OpenRound | Kind::Tilde | Kind::Feed) && !self.at(Kind::Use) {
+            return Err(self.unexpected("a term"));
+        }
+        Ok(match self.advance().kind {
+            Kind::Free if self.eat(Kind::Interface) => StatementKind::FreeAll,
+            Kind::Free => StatementKind::Free(self.names()),
+            Kind::PrintNat => StatementKind::PrintNat(self.expect(Kind::Lower, "a name")?),
+            Kind::Interface => StatementKind::Interface,
+            Kind::MemStat => StatementKind::MemStat,
+            Kind::Use if self.eat(Kind::String) => {
+                StatementKind::Use(string(self.text_of(self.previous)).0, self.span_of(self.previous))
+            }
+            Kind::Use => return Err(self.unexpected_with("a string", "write `use \"file.in\";`")),
+            Kind::Const => self.constant()?,
+            _ => StatementKind::Exit,
+        })
+    }
+
+    fn names(&mut self) -> Vec<Span> {
+        std::iter::from_fn(|| self.eat(Kind::Lower).then(|| self.span_of(self.previous))).collect()
+    }
+
+    fn constant(&mut self) -> Parsed<StatementKind> {
+        const FORM: &str = "a constant starts with a capital and is one integer: `const SIZE = 10;`";
+        if !self.eat(Kind::Upper) {
+            return Err(self.unexpected_with("the name of a constant", FORM));
+        }
+        let name = self.span_of(self.previous);
+        if !self.eat(Kind::Equals) {
+            return Err(self.unexpected_with("`=`", FORM));
+        }
+        let first = if self.at(Kind::Operator(BinaryOp::Sub)) { self.peek() } else { self.token.kind };
+        if first != Kind::Number {
+            return Err(self.unexpected_with("an integer", FORM));
+        }
+        let value = self.term()?;
+        if value.len() > 1 {
+            let span = self.items[value.end - 1].span;
+            return Err(Box::new(Diagnostic::error(span, "a constant cannot be computed").with_help(FORM)));
+        }
+        Ok(StatementKind::Const(Binding { name, value }))
+    }
+
+    fn rule_or_net(&mut self) -> Parsed<StatementKind> {
+        let start = self.token.start;
+        let left = self.term()?;
+        let paper = self.at(Kind::Equals);
+        let first = if self.eat(Kind::Cross) || self.eat(Kind::Equals) {
+            let right = self.term()?;
+            if !paper || self.at(Kind::Arrow) || self.at(Kind::Bar) {
+                return self.rule([left, right], paper);
+            }
+            Equation::Link(left.start..right.end)
+        } else {
+            self.equation_from(left)?
+        };
+        Ok(StatementKind::Net(self.body_from(start, first)?))
+    }
+
+    fn rule(&mut self, patterns: [Terms; 2], paper: bool) -> Parsed<StatementKind> {
+        if !self.at(Kind::Bar) && !self.eat(Kind::Arrow) {
+            let help = "a rule is `A(x) >< B(y) => x ~ y;`, and a net connects with `~`";
+            return Err(self.unexpected_with("`=>` or a guard", help));
+        }
+        Ok(StatementKind::Rule(Rule { patterns, paper, choice: self.choice(0)? }))
+    }
+
+    /// The error for a whole statement that no `;` follows.
+    #[cold]
+    fn unended(&self, kind: &StatementKind) -> Box<Diagnostic> {
+        let connects = matches!(kind, StatementKind::Rule(_) | StatementKind::Net(_));
+        let wanted = if connects { "`,` or `;`" } else { "`;`" };
+        let between = &self.text[self.previous.end as usize..self.token.start as usize];
+        let help = match (kind, self.token.kind) {
+            (StatementKind::Net(_), Kind::Arrow | Kind::Bar) => "a rule joins its two agents with `><`",
+            (StatementKind::Rule(_), Kind::Bar) => {
+                "guards stand in place of the rule's `=>`, and `| _` is the last"
+            }
+            (_, Kind::CloseRound | Kind::CloseSquare | Kind::CloseBrace) => {
+                "no bracket is open here: remove it"
+            }
+            (StatementKind::Print(_) | StatementKind::Free(_), Kind::Comma) => "separate names with spaces",
+            (_, Kind::Stray | Kind::OpenString | Kind::EndOfText) => "",
+            _ if between.contains(['\n', '\r']) => {
+                let error =
+                    Diagnostic::error(self.span_from(self.previous.end), format!("expected {wanted} here"));
+                return Box::new(error.with_help("end the statement with `;`"));
+            }
+            _ if connects => "separate connections with `,` and end the statement with `;`",
+            _ => "end the statement with `;`",
+        };
+        self.unexpected_with(wanted, help)
+    }
+}
