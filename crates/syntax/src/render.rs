@@ -1,39 +1,43 @@
 //! Diagnostics as text: the source line, a caret, and how to mend it.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use std::ops::Range;
+
+use codespan_reporting::diagnostic::{self as report, Label, LabelStyle};
+use codespan_reporting::files::{Error, Files};
+use codespan_reporting::term::termcolor::Buffer;
+use codespan_reporting::term::{Chars, Config, emit_to_write_style};
 use reknit_core::Span;
 
 use crate::{Diagnostic, Sources};
 
 /// The most errors, and the most warnings, that one report shows in full.
 const MAX_SHOWN: usize = 20;
-/// The most bytes shown of one line.
+/// The most bytes shown of one line, which may be megabytes long.
 const WINDOW: usize = 120;
-
-/// The part of a line that is shown, and the places marked in it.
-struct Excerpt<'a> {
-    first: Span,
-    line: usize,
-    window: std::ops::Range<usize>,
-    cut: [bool; 2],
-    marks: Vec<(Span, &'a str, AnnotationKind)>,
-}
+const CUT: &str = "...";
 
 impl Sources {
     /// One diagnostic, ending in a line break.
     pub fn render(&self, diagnostic: &Diagnostic, colour: bool) -> String {
-        let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
-        let mut group = Group::with_title(level.primary_title(&diagnostic.message));
-        for excerpt in self.excerpts(diagnostic) {
-            let Some(at) = self.locate(excerpt.first) else { continue };
-            let origin = Origin::path(at.file).line(at.line).char_column(at.column);
-            group = group.element(origin).element(self.snippet(excerpt));
+        let primary = (diagnostic.span, &diagnostic.label, LabelStyle::Primary);
+        let related = diagnostic.related.iter().map(|(span, label)| (*span, label, LabelStyle::Secondary));
+        let mut excerpts = Excerpts(Vec::new());
+        let labels = std::iter::once(primary).chain(related).filter_map(|(span, label, style)| {
+            let (number, range) = excerpts.show(self, span)?;
+            Some(Label::new(style, number, range).with_message(printable(label)))
+        });
+        let severity =
+            if diagnostic.is_error() { report::Severity::Error } else { report::Severity::Warning };
+        let report = report::Diagnostic::new(severity)
+            .with_message(printable(&diagnostic.message))
+            .with_labels(labels.collect())
+            .with_notes(diagnostic.help.iter().map(|help| format!("help: {}", printable(help))).collect());
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
+        let config = Config { chars: Chars::ascii(), ..Config::default() };
+        match emit_to_write_style(&mut buffer, &config, &excerpts, &report) {
+            Ok(()) => String::from_utf8_lossy(buffer.as_slice()).trim_end().to_owned() + "\n",
+            Err(_) => report.message + "\n",
         }
-        if let Some(help) = &diagnostic.help {
-            group = group.element(Level::HELP.message(printable(help)));
-        }
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(8 * WINDOW).render(&[group]) + "\n"
     }
 
     /// A report: the first errors and the first warnings in full, and a count of the rest.
@@ -56,47 +60,87 @@ impl Sources {
         }
         parts.join("\n")
     }
+}
 
-    fn excerpts<'a>(&self, diagnostic: &'a Diagnostic) -> Vec<Excerpt<'a>> {
-        let primary = (diagnostic.span, diagnostic.label.as_str(), AnnotationKind::Primary);
-        let related =
-            diagnostic.related.iter().map(|(span, label)| (*span, &**label, AnnotationKind::Context));
-        let mut excerpts: Vec<Excerpt> = Vec::new();
-        for mark @ (span, ..) in std::iter::once(primary).chain(related) {
-            let Some(file) = self.file(span.file) else { continue };
-            let start = span.start as usize;
-            let shows =
-                |excerpt: &&mut Excerpt| excerpt.first.file == span.file && excerpt.window.contains(&start);
-            if let Some(excerpt) = excerpts.iter_mut().find(shows) {
-                excerpt.marks.push(mark);
-                continue;
-            }
-            let (line, bytes) = file.line_at(start);
-            let from =
-                start.saturating_sub(WINDOW / 2).min(bytes.end.saturating_sub(WINDOW)).max(bytes.start);
-            let to = (from + WINDOW).min(bytes.end);
-            let window = file.text.floor_char_boundary(from)..file.text.ceil_char_boundary(to);
-            let cut = [window.start > bytes.start, window.end < bytes.end];
-            excerpts.push(Excerpt { first: span, line, window, cut, marks: vec![mark] });
+/// The part of one line that is shown.
+struct Excerpt {
+    name: String,
+    line: usize,
+    /// Of the window's first character.
+    column: usize,
+    window: Span,
+    /// The bytes of `text` before the window.
+    margin: usize,
+    text: String,
+}
+
+impl Excerpt {
+    fn around(sources: &Sources, span: Span) -> Option<Excerpt> {
+        let (file, start) = (sources.file(span.file)?, span.start as usize);
+        let (line, bytes) = file.line_at(start);
+        let from = start.saturating_sub(WINDOW / 2).min(bytes.end.saturating_sub(WINDOW)).max(bytes.start);
+        let to = file.text.ceil_char_boundary((from + WINDOW).min(bytes.end));
+        let from = file.text.floor_char_boundary(from);
+        let window = Span { start: from as u32, end: to as u32, ..span };
+        let [before, after] =
+            [from > bytes.start, to < bytes.end].map(|is_cut| if is_cut { CUT } else { "" });
+        let text = format!("{before}{}{after}", printable(sources.text(window)));
+        let column = sources.locate(window)?.column;
+        Some(Excerpt { name: printable(&file.name), line, column, window, margin: before.len(), text })
+    }
+}
+
+/// The renderer sees each excerpt as a file of one line, which reports its true place.
+struct Excerpts(Vec<Excerpt>);
+
+impl Excerpts {
+    /// The excerpt that shows the start of a span, and the span's bytes in it.
+    fn show(&mut self, sources: &Sources, span: Span) -> Option<(usize, Range<usize>)> {
+        let shows = |Excerpt { window, .. }: &Excerpt| {
+            window.file == span.file && (window.start..window.end).contains(&span.start)
+        };
+        let number = self.0.iter().position(shows).unwrap_or(self.0.len());
+        if number == self.0.len() {
+            self.0.push(Excerpt::around(sources, span)?);
         }
-        excerpts
+        let Excerpt { window, margin, .. } = self.0[number];
+        let text = sources.text(window);
+        let place = |offset: u32| {
+            let shown = text.floor_char_boundary(offset.saturating_sub(window.start) as usize);
+            margin + printable(&text[..shown]).len()
+        };
+        Some((number, place(span.start)..place(span.end.max(span.start))))
+    }
+}
+
+impl<'a> Files<'a> for Excerpts {
+    type FileId = usize;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, id: usize) -> Result<&'a str, Error> {
+        Ok(&self.0[id].name)
     }
 
-    fn snippet<'a>(&self, excerpt: Excerpt<'a>) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
-        let Excerpt { first, line, window, cut, marks } = excerpt;
-        let text = self.text(Span { start: window.start as u32, end: window.end as u32, ..first });
-        let [before, after] = cut.map(|is_cut| if is_cut { "..." } else { "" });
-        let place = |offset: u32| {
-            let shown = &text[..text.floor_char_boundary((offset as usize).saturating_sub(window.start))];
-            before.len() + printable(shown).len()
-        };
-        let annotations = marks.into_iter().map(|(span, label, kind)| {
-            let range = place(span.start)..place(span.end.max(span.start));
-            kind.span(range).label((!label.is_empty()).then(|| printable(label)))
-        });
-        Snippet::source(format!("{before}{}{after}", printable(text)))
-            .line_start(line)
-            .annotations(annotations)
+    fn source(&'a self, id: usize) -> Result<&'a str, Error> {
+        Ok(&self.0[id].text)
+    }
+
+    fn line_index(&'a self, _: usize, _: usize) -> Result<usize, Error> {
+        Ok(0)
+    }
+
+    fn line_number(&'a self, id: usize, _: usize) -> Result<usize, Error> {
+        Ok(self.0[id].line)
+    }
+
+    fn column_number(&'a self, id: usize, _: usize, byte: usize) -> Result<usize, Error> {
+        let excerpt = &self.0[id];
+        Ok(excerpt.column + excerpt.text[excerpt.margin..byte].chars().count())
+    }
+
+    fn line_range(&'a self, id: usize, _: usize) -> Result<Range<usize>, Error> {
+        Ok(0..self.0[id].text.len())
     }
 }
 
