@@ -72,12 +72,14 @@ impl Builder<'_, '_> {
         let (name, value) = (self.checker.text(binding.name), self.expression(binding.value.clone()));
         let slot = self.rule.as_ref().and_then(|rule| Some(rule.head.slot(rule.head.find(name)?).span));
         if let Some(first) = slot.or(self.names.integers.get(name).map(|&(_, span)| span)) {
-            // Inpla, too, keeps the first meaning.
-            let warning = Diagnostic::warning(binding.name, format!("`{name}` is already bound"))
-                .with_label("this binding is ignored")
-                .with_related(first, "it is bound here")
-                .with_help(format!("a name keeps its value: call the new one `{name}'`"));
-            return self.checker.report(warning);
+            let message = format!("`{name}` is already bound");
+            // Inpla ignores a second binding. What it does to a port depends on the expression.
+            let diagnostic = match slot {
+                Some(_) => Diagnostic::error(binding.name, message),
+                None => Diagnostic::warning(binding.name, message).with_label("this binding is ignored"),
+            };
+            let help = format!("a name keeps its value: call the new one `{name}'`");
+            return self.checker.report(diagnostic.with_related(first, "it is bound here").with_help(help));
         }
         let term = match value {
             Expr::Int(number) => Term::Int(number),
