@@ -1,0 +1,47 @@
+//! Flags that several commands share.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use reknit_core::{Layout, Reuse, Strategy};
+
+/// `--reuse` and `--layout`, for `#[command(flatten)]`.
+#[derive(clap::Args, Clone, Copy, Debug, Default)]
+pub struct Cells {
+    /// Where the reuse of nodes comes from
+    #[arg(long, value_name = "MODE", default_value = "auto", value_parser = reuse())]
+    pub reuse: Reuse,
+    /// How large cells are
+    #[arg(long, default_value = "sized", value_parser = layout())]
+    pub layout: Layout,
+}
+
+/// Parses one of a few words, each given with its value and its line of help.
+pub fn choice<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T, &'static str)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(word, _, help)| PossibleValue::new(word).help(help)))
+        .try_map(|given| choices.iter().find(|(word, ..)| *word == given).map(|found| found.1).ok_or(given))
+}
+
+fn reuse() -> impl TypedValueParser<Value = Reuse> {
+    choice(&[
+        ("auto", Reuse::Auto, "Derive the best plan"),
+        ("manual", Reuse::Manual, "Obey only (*L) and (*R)"),
+        ("off", Reuse::Off, "Always allocate"),
+    ])
+}
+
+fn layout() -> impl TypedValueParser<Value = Layout> {
+    choice(&[
+        ("sized", Layout::Sized, "One word for each port"),
+        ("fixed", Layout::Fixed, "One size for all nodes, as in the paper"),
+    ])
+}
+
+/// The value parser of `--strategy`.
+pub fn strategy() -> impl TypedValueParser<Value = Strategy> {
+    choice(&[
+        ("fast", Strategy::Fast, "Whatever order is quickest"),
+        ("space", Strategy::Space, "Shrinking pairs first, on one thread"),
+        ("weak", Strategy::Weak, "Only the pairs that a name is waiting for, on one thread"),
+    ])
+}

@@ -1,0 +1,72 @@
+//! The program that a command is given.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use reknit_core::{MAX_INT, MIN_INT, RuleBook};
+use reknit_front::{Front, Program};
+
+use super::{Failure, output};
+
+/// `FILE` and `-d`, for `#[command(flatten)]`.
+#[derive(Args, Debug)]
+pub struct Input {
+    /// The program; `-` reads standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub constants: Constants,
+}
+
+#[derive(Args, Debug, Default)]
+pub struct Constants {
+    /// Set a constant; it wins over a `const` in the file
+    #[arg(short = 'd', value_name = "NAME=N", value_parser = constant)]
+    definitions: Vec<(String, i64)>,
+}
+
+fn constant(text: &str) -> Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=N, as in `-d SIZE=100`")?;
+    match value.parse() {
+        Ok(value @ MIN_INT..=MAX_INT) => Ok((name.to_owned(), value)),
+        _ => Err(format!("`{value}` is not an integer of at most 63 bits")),
+    }
+}
+
+impl Constants {
+    /// A front end that knows them.
+    pub fn front(&self) -> Result<Front, Failure> {
+        let mut front = Front::default();
+        for (name, value) in &self.definitions {
+            front.set_constant(name, *value).map_err(Failure::Usage)?;
+        }
+        Ok(front)
+    }
+}
+
+impl Input {
+    pub fn is_stdin(&self) -> bool {
+        self.file == Path::new("-")
+    }
+
+    /// Reads and checks the program, and shows its errors and warnings.
+    pub fn load(&self) -> Result<Program, Failure> {
+        let (mut front, mut book) = (self.constants.front()?, RuleBook::default());
+        let checked = if self.is_stdin() {
+            let mut bytes = Vec::new();
+            io::stdin()
+                .read_to_end(&mut bytes)
+                .map(|_| front.load_bytes("<stdin>", &bytes, &mut book.symbols))
+        } else {
+            front.load_file(&self.file, &mut book.symbols)
+        };
+        let checked = checked
+            .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", self.file.display())))?;
+        output::report(front.sources(), &checked.diagnostics);
+        if checked.has_errors() {
+            return Err(Failure::Reported);
+        }
+        Ok(Program { book, statements: checked.statements, warnings: checked.diagnostics, front })
+    }
+}

@@ -1,0 +1,183 @@
+//! What to tell the user when a reduction stops.
+
+use reknit_core::{
+    ArithmeticError, ArithmeticKind, Fault, MAX_INT, MIN_INT, Origin, Rule, Span, Stop, Symbol, SymbolKind,
+    Symbols, RuleBook,
+};
+use reknit_front::Diagnostic;
+
+/// The most symbols that one message lists.
+const LISTED: usize = 5;
+
+/// The error for a stop in the net statement at `net`.
+pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option<u64>) -> Diagnostic {
+    let here = |message: String| Diagnostic::error(net, message).with_label(WHILE_REDUCING);
+    match stop {
+        Stop::Fault(Fault::NoRule(a, b)) => no_rule(book, *a, *b, net),
+        Stop::Fault(Fault::IntegerPair(a, b)) => here(format!("two integers cannot interact: `{a} ~ {b}`"))
+            .with_help("a wire joins two results; one of its ends should be an agent that takes an integer"),
+        Stop::Fault(Fault::NotAnInteger { rule, slot, found }) => {
+            not_an_integer(&book.symbols, rule, *slot, *found, net)
+        }
+        Stop::Fault(Fault::Arithmetic { rule, error }) => arithmetic(&book.symbols, rule.as_deref(), *error, net),
+        Stop::Interactions => here("the limit on interactions was reached".to_owned()),
+        Stop::Memory(census) => {
+            let limit = max_memory.map(|bytes| format!(" (the limit is {})", byte_size(bytes)));
+            here(format!("out of memory{}{}", limit.unwrap_or_default(), heap(&book.symbols, census)))
+        }
+        Stop::Interrupted => here("interrupted".to_owned()),
+    }
+}
+
+const WHILE_REDUCING: &str = "while reducing this net";
+
+fn heap(symbols: &Symbols, census: &[(Symbol, u64)]) -> String {
+    let total: u64 = census.iter().map(|(_, count)| count).sum();
+    let shares: Vec<String> = census
+        .iter()
+        .map(|&(symbol, count)| (symbol, (count * 100 + total / 2) / total.max(1)))
+        .take_while(|&(_, percent)| percent > 0)
+        .take(LISTED)
+        .map(|(symbol, percent)| format!("{} ({percent}%)", agent(symbols, symbol)))
+        .collect();
+    if shares.is_empty() { String::new() } else { format!(": the heap is full of {}", shares.join(", ")) }
+}
+
+fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
+    let symbols = &book.symbols;
+    // Engines meet a pair from either side; the message must not depend on which.
+    let rank = |symbol: Symbol| {
+        let name = symbols.name(symbol);
+        let is_named = symbols.kind(symbol) == SymbolKind::Named;
+        (!is_named, !name.starts_with(char::is_lowercase), std::cmp::Reverse(book.partners(symbol).len()), symbol)
+    };
+    let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
+    let pair = format!("{} >< {}", pattern(symbols, a, 'x'), pattern(symbols, b, 'y'));
+    let mut error = Diagnostic::error(net, format!("no rule for `{pair}`")).with_label(WHILE_REDUCING);
+    for (side, other) in [(a, b), (b, a)] {
+        for &twin in symbols.with_name(symbols.name(side)) {
+            if let Some(rule) = book.written(twin, other) {
+                let label = format!("this `{}` has another number of ports", symbols.name(twin));
+                error = error.with_related(rule.sides[0].span.to(rule.sides[1].span), label);
+            }
+        }
+    }
+    let internal = [a, b].into_iter().find_map(|symbol| builtin_expectation(symbols, symbol));
+    error.with_help(match (internal, book.partners(a)) {
+        (Some(expectation), _) => expectation,
+        (None, []) => format!("define it before this net: `{pair} => ...;`"),
+        (None, partners) => {
+            let known: Vec<String> = partners.iter().take(LISTED).map(|&other| agent(symbols, other)).collect();
+            let more = if partners.len() > LISTED { " and more" } else { "" };
+            let owner = agent(symbols, a);
+            format!("{owner} has rules for {}{more}; add `{pair} => ...;`", known.join(", "))
+        }
+    })
+}
+
+/// What the agents take that the user has not written and cannot write a rule for.
+fn builtin_expectation(symbols: &Symbols, symbol: Symbol) -> Option<String> {
+    match (symbol, symbols.kind(symbol)) {
+        (Symbol::ZIP_CONS, _) => Some("`Zip` takes two lists".to_owned()),
+        (Symbol::MERGER_INLET, _) => Some("`Merger` takes two lists".to_owned()),
+        (_, SymbolKind::Percent(_)) => {
+            Some(format!("`{}` is applied to a pair: `(result, argument)`", symbols.name(symbol)))
+        }
+        _ => symbol
+            .arithmetic()
+            .filter(|&(_, is_second_stage)| is_second_stage)
+            .map(|_| format!("`{}` takes two integers", symbols.name(symbol).trim_start_matches('_'))),
+    }
+}
+
+fn not_an_integer(symbols: &Symbols, rule: &Rule, slot: usize, found: Symbol, net: Span) -> Diagnostic {
+    let (side, port) = rule.locate(slot);
+    let (owner, found) = (rule.side(side), agent(symbols, found));
+    let message = format!(
+        "the rule `{}` needs an integer on port {} of {}, but found {found}",
+        rule.title(symbols),
+        port + 1,
+        agent(symbols, owner.symbol),
+    );
+    if rule.origin == Origin::Builtin {
+        return Diagnostic::error(net, message).with_label(WHILE_REDUCING).with_help("arithmetic takes integers");
+    }
+    let slot = &owner.slots[port];
+    Diagnostic::error(slot.span, message)
+        .with_label(format!("this is {found}"))
+        .with_related(net, WHILE_REDUCING)
+        .with_help(format!("pass an integer, or remove `int` from `{}` if it may be any agent", slot.name))
+}
+
+fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, net: Span) -> Diagnostic {
+    let (what, label, help) = match error.kind {
+        ArithmeticKind::Overflow => (
+            "integer overflow",
+            "the result needs more than 63 bits",
+            format!("integers go from {MIN_INT} to {MAX_INT}"),
+        ),
+        ArithmeticKind::DivisionByZero => {
+            ("division by zero", "the divisor is 0", "test the divisor in a guard first".to_owned())
+        }
+        ArithmeticKind::RandOfZero => (
+            "`rand` of zero",
+            "the bound is 0",
+            "`rand(n)` picks from 0 to n-1, so n must not be 0".to_owned(),
+        ),
+    };
+    let message = match rule {
+        None => what.to_owned(),
+        Some(rule) if rule.origin == Origin::Builtin => {
+            format!("{what} in the built-in `{}`", symbols.name(rule.sides[0].symbol).trim_start_matches('_'))
+        }
+        Some(rule) => format!("{what} in the rule `{}`", rule.title(symbols)),
+    };
+    let diagnostic = match (error.span, rule) {
+        (Span::NONE, _) => Diagnostic::error(net, message).with_label(WHILE_REDUCING),
+        (span, None) => Diagnostic::error(span, message).with_label(label),
+        (span, Some(_)) => Diagnostic::error(span, message).with_label(label).with_related(net, WHILE_REDUCING),
+    };
+    diagnostic.with_help(help)
+}
+
+/// A symbol in a sentence.
+pub(super) fn agent(symbols: &Symbols, symbol: Symbol) -> String {
+    match symbol {
+        Symbol::INT => "an integer".to_owned(),
+        Symbol::ANY => "any agent".to_owned(),
+        Symbol::CONS => "`x:xs`".to_owned(),
+        _ => format!("`{}`", symbols.name(symbol)),
+    }
+}
+
+/// A symbol as the side of a rule.
+fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String {
+    let (name, arity) = (symbols.name(symbol), symbols.arity(symbol));
+    let ports = match arity {
+        1 => letter.to_string(),
+        ..=LISTED => (1..=arity).map(|port| format!("{letter}{port}")).collect::<Vec<_>>().join(","),
+        _ => format!("{letter}1,...,{letter}{arity}"),
+    };
+    match (symbol, symbols.kind(symbol)) {
+        (Symbol::INT, _) => "(int n)".to_owned(),
+        (Symbol::CONS, _) => format!("{letter}:{letter}s"),
+        (_, SymbolKind::Tuple) => format!("({ports})"),
+        _ if arity == 0 && !name.starts_with(char::is_lowercase) => name.to_owned(),
+        _ => format!("{name}({ports})"),
+    }
+}
+
+/// A size in the units of `--max-memory`, as in `1.5 GiB`.
+pub fn byte_size(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog2() / 10).min(4);
+    let amount = format!("{:.1}", bytes as f64 / (1_u64 << (10 * power)) as f64);
+    format!("{} {}", amount.trim_end_matches(".0"), ["bytes", "KiB", "MiB", "GiB", "TiB"][power as usize])
+}
+
+/// A count with commas, as in `1,000,000`.
+pub fn grouped(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}

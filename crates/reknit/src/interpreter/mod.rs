@@ -1,0 +1,181 @@
+//! Carries out checked statements on any engine.
+
+mod commands;
+mod messages;
+mod names;
+pub(crate) mod print;
+mod transcript;
+mod view;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+pub use messages::{byte_size, describe_stop, grouped};
+use names::{GroupId, NameId, Names, Place};
+use reknit_core::{
+    Control, Engine, Net, Options, Outcome, Port, RuleBook, Run, Span, Stats, Stop, Strategy, Term,
+};
+use reknit_front::{Action, Diagnostic, Name, Statement};
+pub use transcript::{Transcript, run_program, run_text};
+
+/// The end of one net statement.
+#[derive(Clone, Debug)]
+pub struct Reduction {
+    /// The engine's counts.
+    pub stats: Stats,
+    /// The time to load and reduce the net.
+    pub elapsed: Duration,
+    /// Why it ended early, if it did.
+    pub stop: Option<Stop>,
+    /// The statement.
+    pub span: Span,
+}
+
+/// What a statement leaves for its caller to show or to do.
+#[derive(Debug)]
+pub enum Event {
+    /// Nothing.
+    Done,
+    /// A net was reduced, or stopped.
+    Reduced(Reduction),
+    /// Something was printed, and a list in it was cut.
+    Cut,
+    /// Ctrl-C ended the printing.
+    Interrupted,
+    /// A command was refused, whole (an error) or in part (warnings).
+    Refused(Vec<Diagnostic>),
+    /// `exit;`
+    Exit,
+}
+
+/// The rules, the names and the net of a running program.
+pub struct Interpreter {
+    /// The symbols, and the rules defined so far.
+    pub book: RuleBook,
+    /// Stops and watches reductions and printing.
+    pub control: Arc<Control>,
+    /// The interactions that are left; each net uses some up.
+    pub budget: Option<u64>,
+    /// The most elements to print of one list.
+    pub max_elements: Option<usize>,
+    engine: Box<dyn Engine>,
+    options: Options,
+    names: Names,
+    has_stopped: bool,
+}
+
+impl Interpreter {
+    /// `options` are those that the engine was made with.
+    pub fn new(engine: Box<dyn Engine>, options: &Options, book: RuleBook) -> Interpreter {
+        Interpreter {
+            book,
+            control: Arc::default(),
+            budget: None,
+            max_elements: None,
+            engine,
+            options: options.clone(),
+            names: Names::default(),
+            has_stopped: false,
+        }
+    }
+
+    /// The options of the engine.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Carries out one statement. The error comes from writing to `out`.
+    pub fn execute(&mut self, statement: Statement, out: &mut dyn Write) -> io::Result<Event> {
+        self.recover();
+        match statement.action {
+            Action::Rule { rule, .. } => self.book.define(rule),
+            Action::Net { net, free } => return Ok(Event::Reduced(self.reduce(net, &free, statement.span))),
+            Action::Print(names) => return self.print(&names, out),
+            Action::PrintNat(name) => return self.print_nat(&name, out),
+            Action::Free(names) => return Ok(self.free_names(&names)),
+            Action::FreeAll => self.free_all(),
+            Action::Interface => return self.print_interface(out),
+            Action::MemStat => self.print_memory(out)?,
+            Action::Exit => return Ok(Event::Exit),
+        }
+        Ok(Event::Done)
+    }
+
+    /// Joins a net to the names that it shares with earlier ones, and reduces.
+    pub fn reduce(&mut self, net: Net, free: &[Name], span: Span) -> Reduction {
+        self.recover();
+        let started = Instant::now();
+        let group = self.names.join(self.used(free).into_iter());
+        let loaded = self.load(&net, free, group);
+        // A large literal should not be held twice while it is reduced.
+        drop(net);
+        let Outcome { stats, stop } = match loaded {
+            Ok(()) => self.reduce_group(group),
+            Err(stop) => Outcome { stats: Stats::default(), stop: Some(stop) },
+        };
+        self.budget = self.budget.map(|left| left.saturating_sub(stats.interactions));
+        if stop.is_some() {
+            self.used(free).into_iter().for_each(|id| _ = self.names.remove(id));
+            self.has_stopped = true;
+        }
+        Reduction { stats, elapsed: started.elapsed(), stop, span }
+    }
+
+    /// Clears away what a stopped net has left. It is put off until the next statement, so that a
+    /// process that is about to exit does not pay for it.
+    pub fn recover(&mut self) {
+        if std::mem::take(&mut self.has_stopped) {
+            self.names.replace_ports(|ports| self.engine.recover(&self.book, ports));
+        }
+    }
+
+    /// The live names, oldest first.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.ids().into_iter().map(|id| &*self.names.entry(id).text)
+    }
+
+    fn used(&self, free: &[Name]) -> Vec<NameId> {
+        free.iter().filter_map(|name| self.names.find(&name.text)).collect()
+    }
+
+    fn load(&mut self, net: &Net, free: &[Name], group: GroupId) -> Result<(), Stop> {
+        let mut places = vec![Place::InPort; free.len()];
+        for &(left, right) in &net.links {
+            for (term, place) in [(left, Place::LeftOfLink), (right, Place::RightOfLink)] {
+                if let Term::Slot(slot) = term {
+                    places[slot as usize] = place;
+                }
+            }
+        }
+        let mut ends = Vec::with_capacity(free.len());
+        for (name, place) in free.iter().zip(places) {
+            ends.push(match self.names.find(&name.text).and_then(|id| self.names.remove(id)) {
+                Some(end) => end,
+                None => {
+                    let [kept, end] = self.engine.open_wire()?;
+                    self.names.insert(&name.text, kept, place, group);
+                    end
+                }
+            });
+        }
+        self.engine.load(&self.book, net, &ends)
+    }
+
+    fn reduce_group(&mut self, group: GroupId) -> Outcome {
+        // The names of other groups have got what they were waiting for.
+        let interface: Vec<Port> = match self.options.strategy {
+            Strategy::Weak => self.names.members(group).map(|id| self.names.entry(id).port).collect(),
+            Strategy::Fast | Strategy::Space => Vec::new(),
+        };
+        self.control.interactions.store(0, Ordering::Relaxed);
+        let run = Run { max_interactions: self.budget, control: &self.control, interface: &interface };
+        self.engine.reduce(&self.book, &run)
+    }
+
+    /// Whether a stop has been asked for.
+    pub fn is_interrupted(&self) -> bool {
+        self.control.interrupt.load(Ordering::Relaxed)
+    }
+}

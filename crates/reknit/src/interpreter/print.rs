@@ -1,0 +1,122 @@
+//! Terms as text, in Inpla's notation, without recursion.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+/// About how much text [`Printer::fill`] makes at a time.
+const CHUNK: usize = 32 * 1024;
+
+/// The root of a term.
+pub enum Head<'a> {
+    Int(i64),
+    /// A name, or the label of a wire.
+    Open(Cow<'a, str>),
+    Nil,
+    Cons,
+    Tuple(usize),
+    Agent(&'a str, usize),
+    /// `%f`, without the sign.
+    Function(&'a str),
+}
+
+/// Something that holds terms.
+pub trait Tree {
+    type At: Copy;
+    fn head(&mut self, at: Self::At) -> Head<'_>;
+    fn child(&self, at: Self::At, index: usize) -> Self::At;
+}
+
+enum Task<At> {
+    Term(At),
+    Ports { parent: At, next: usize, arity: usize },
+    Tail { at: At, shown: usize },
+    /// Closing brackets are counted, so that a long unary number needs no stack.
+    Close(usize),
+}
+
+pub struct Printer<At> {
+    tasks: Vec<Task<At>>,
+    max_elements: usize,
+    pub has_cut: bool,
+}
+
+impl<At: Copy> Printer<At> {
+    pub fn new(root: At, max_elements: Option<usize>) -> Self {
+        Printer { tasks: vec![Task::Term(root)], max_elements: max_elements.unwrap_or(usize::MAX), has_cut: false }
+    }
+
+    /// Replaces `text` with the next part of the term; false when there is none.
+    pub fn fill(&mut self, tree: &mut impl Tree<At = At>, text: &mut String) -> bool {
+        text.clear();
+        while text.len() < CHUNK
+            && let Some(task) = self.tasks.pop()
+        {
+            match task {
+                Task::Term(at) => self.term(tree, at, text),
+                Task::Ports { parent, next, arity } => {
+                    text.push(',');
+                    self.port(tree, parent, next, arity);
+                }
+                Task::Tail { at, shown } => self.tail(tree, at, shown, text),
+                Task::Close(count) => text.extend(std::iter::repeat_n(')', count)),
+            }
+        }
+        !text.is_empty()
+    }
+
+    fn term(&mut self, tree: &mut impl Tree<At = At>, at: At, text: &mut String) {
+        let (name, arity) = match tree.head(at) {
+            Head::Int(value) => return write!(text, "{value}").unwrap_or_default(),
+            Head::Open(name) => return text.push_str(&name),
+            Head::Function(name) => return text.extend(["%", name]),
+            Head::Nil => return text.push_str("[]"),
+            Head::Cons => {
+                text.push('[');
+                return self.element(tree, at, 0);
+            }
+            Head::Agent(name, 0) if name.starts_with(char::is_uppercase) => return text.push_str(name),
+            Head::Agent(name, arity) => (name, arity),
+            Head::Tuple(width) => ("", width),
+        };
+        text.extend([name, "("]);
+        match self.tasks.last_mut() {
+            Some(Task::Close(count)) => *count += 1,
+            _ => self.tasks.push(Task::Close(1)),
+        }
+        if arity > 0 {
+            self.port(tree, at, 0, arity);
+        }
+    }
+
+    fn port(&mut self, tree: &impl Tree<At = At>, parent: At, index: usize, arity: usize) {
+        if index + 1 < arity {
+            self.tasks.push(Task::Ports { parent, next: index + 1, arity });
+        }
+        self.tasks.push(Task::Term(tree.child(parent, index)));
+    }
+
+    fn element(&mut self, tree: &impl Tree<At = At>, cell: At, shown: usize) {
+        self.tasks.push(Task::Tail { at: tree.child(cell, 1), shown: shown + 1 });
+        self.tasks.push(Task::Term(tree.child(cell, 0)));
+    }
+
+    /// As in Inpla, a list that does not end in `[]` gets no closing bracket.
+    fn tail(&mut self, tree: &mut impl Tree<At = At>, at: At, shown: usize, text: &mut String) {
+        match tree.head(at) {
+            Head::Nil => text.push(']'),
+            Head::Open(name) => text.extend([",", &name, "..."]),
+            Head::Cons if shown == self.max_elements => {
+                self.has_cut = true;
+                text.push_str(",...]");
+            }
+            Head::Cons => {
+                text.push(',');
+                self.element(tree, at, shown);
+            }
+            _ => {
+                text.push(':');
+                self.tasks.push(Task::Term(at));
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! A whole program on a given engine, with everything captured, for tests and the fuzzer.
+
+use reknit_core::{Engine, Options, Stats, Stop};
+use reknit_front::{Program, compile};
+
+use super::{Event, Interpreter, describe_stop};
+
+/// What a run printed and counted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Transcript {
+    /// Standard output.
+    pub output: String,
+    /// Warnings and errors, as standard error would show them.
+    pub errors: String,
+    /// One entry for each net statement, also the one that stopped.
+    pub nets: Vec<Stats>,
+    /// Why the last net stopped, if it did.
+    pub stop: Option<Stop>,
+    /// The exit status of `reknit run`.
+    pub status: u8,
+}
+
+impl Transcript {
+    /// The interactions of all nets.
+    pub fn interactions(&self) -> u64 {
+        self.nets.iter().map(|stats| stats.interactions).sum()
+    }
+}
+
+/// Checks and runs a text, which messages call `input`. `options` are those of the engine, and
+/// `max_interactions` is for all nets together.
+pub fn run_text(
+    text: &str,
+    engine: Box<dyn Engine>,
+    options: &Options,
+    max_interactions: Option<u64>,
+) -> Transcript {
+    match compile(text) {
+        Ok(program) => run_program(&program, engine, options, max_interactions),
+        Err(errors) => Transcript { errors, status: 1, ..Transcript::default() },
+    }
+}
+
+/// Runs a checked program until it ends or fails.
+pub fn run_program(
+    program: &Program,
+    engine: Box<dyn Engine>,
+    options: &Options,
+    max_interactions: Option<u64>,
+) -> Transcript {
+    let mut interpreter = Interpreter::new(engine, options, program.book.clone());
+    interpreter.budget = max_interactions;
+    let (mut transcript, mut output, mut diagnostics) =
+        (Transcript::default(), Vec::new(), program.warnings.clone());
+    for statement in &program.statements {
+        match interpreter.execute(statement.clone(), &mut output) {
+            Ok(Event::Reduced(reduction)) => {
+                transcript.nets.push(reduction.stats);
+                if let Some(stop) = reduction.stop {
+                    diagnostics.push(describe_stop(&stop, &interpreter.book, reduction.span, options.max_memory));
+                    transcript.status = if matches!(stop, Stop::Fault(_)) { 1 } else { 3 };
+                    transcript.stop = Some(stop);
+                }
+            }
+            Ok(Event::Refused(refusals)) => {
+                transcript.status = u8::from(refusals.iter().any(|refusal| refusal.is_error()));
+                diagnostics.extend(refusals);
+            }
+            _ => {}
+        }
+        if transcript.status != 0 {
+            break;
+        }
+    }
+    transcript.output = String::from_utf8_lossy(&output).into_owned();
+    transcript.errors = program.front.sources().render_all(&diagnostics, false);
+    transcript
+}

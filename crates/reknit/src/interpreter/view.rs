@@ -1,0 +1,69 @@
+//! An engine's net, seen from one name.
+
+use std::borrow::Cow;
+
+use reknit_core::{Engine, Port, Symbol, SymbolKind, Symbols, View};
+
+use super::names::{NameId, Names};
+use super::print::{Head, Tree};
+
+pub(crate) struct NetView<'a> {
+    pub(super) engine: &'a dyn Engine,
+    pub(super) symbols: &'a Symbols,
+    pub(super) names: &'a mut Names,
+    pub(super) owner: NameId,
+}
+
+impl NetView<'_> {
+    pub fn root(&self) -> Port {
+        self.names.entry(self.owner).port
+    }
+
+    /// The name at the far end of a wire.
+    pub(super) fn name_on(&mut self, wire: u64) -> Option<NameId> {
+        self.names.on_wire(self.engine, wire, self.owner)
+    }
+
+    /// The open wires in the term, left to right.
+    pub(super) fn wires(&self) -> impl Iterator<Item = u64> {
+        let mut pending = vec![self.root()];
+        std::iter::from_fn(move || {
+            loop {
+                let port = pending.pop()?;
+                match self.engine.view(port) {
+                    View::Int(_) => {}
+                    View::Open(wire) => return Some(wire),
+                    View::Agent(symbol) => {
+                        let ports = (0..self.symbols.arity(symbol)).rev();
+                        pending.extend(ports.map(|index| self.engine.child(port, index)));
+                    }
+                }
+            }
+        })
+    }
+}
+
+impl Tree for NetView<'_> {
+    type At = Port;
+
+    fn head(&mut self, at: Port) -> Head<'_> {
+        match self.engine.view(at) {
+            View::Int(value) => Head::Int(value),
+            View::Open(wire) => Head::Open(match self.name_on(wire) {
+                Some(name) => Cow::Borrowed(&*self.names.entry(name).text),
+                None => Cow::Owned(self.names.label(wire, self.owner)),
+            }),
+            View::Agent(Symbol::NIL) => Head::Nil,
+            View::Agent(Symbol::CONS) => Head::Cons,
+            View::Agent(symbol) => match self.symbols.kind(symbol) {
+                SymbolKind::Tuple => Head::Tuple(self.symbols.arity(symbol)),
+                SymbolKind::Percent(function) => Head::Function(self.symbols.name(function)),
+                _ => Head::Agent(self.symbols.name(symbol), self.symbols.arity(symbol)),
+            },
+        }
+    }
+
+    fn child(&self, at: Port, index: usize) -> Port {
+        self.engine.child(at, index)
+    }
+}
