@@ -5,12 +5,16 @@ mod failure;
 mod flags;
 mod input;
 mod output;
+mod progress;
 mod run;
-
-use std::process::ExitCode;
+mod runner;
+mod settings;
+mod signals;
+mod stats;
 
 use clap::{Parser, Subcommand};
 use failure::{Done, Failure};
+use signals::CtrlC;
 
 /// Runs interaction nets as native code that rewrites them in place.
 #[derive(Parser, Debug)]
@@ -29,15 +33,19 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Done {
+    fn run(self, ctrl_c: &CtrlC) -> Done {
         match self {
-            Command::Run(args) => run::run(args),
+            Command::Run(args) => run::run(args, ctrl_c),
             Command::Completions(args) => completions::run(args),
         }
     }
 }
 
-pub fn main() -> ExitCode {
-    let done = Cli::parse().command.run();
-    ExitCode::from(done.map_or_else(Failure::report, |()| 0))
+pub fn main() -> ! {
+    let ctrl_c = CtrlC::install();
+    exit(Cli::parse().command.run(&ctrl_c))
+}
+
+fn exit(done: Done) -> ! {
+    std::process::exit(done.map_or_else(Failure::report, |()| 0).into())
 }

@@ -60,7 +60,8 @@ fn watch(state: &Weak<Mutex<State>>, control: &Control) {
         thread::sleep(TICK);
         let Some(state) = state.upgrade() else { return };
         let Ok(mut state) = state.lock() else { return };
-        let Some(elapsed) = state.started.map(|started| started.elapsed()).filter(|&time| time >= DELAY) else {
+        let Some(elapsed) = state.started.map(|started| started.elapsed()).filter(|&time| time >= DELAY)
+        else {
             continue;
         };
         let interactions = control.interactions.load(Ordering::Relaxed);

@@ -25,12 +25,11 @@ impl CtrlC {
         CtrlC { exits, control }
     }
 
-    /// Makes a second Ctrl-C end the process, should the first not be enough.
-    pub fn catch_only_once(&self) {
-        let _ = flag::register(SIGINT, Arc::clone(&self.exits));
-    }
-
-    pub fn catch(&self, is_caught: bool) {
-        self.exits.store(!is_caught, Ordering::SeqCst);
+    /// Does work that watches the interrupt flag.
+    pub fn caught<T>(&self, work: impl FnOnce() -> T) -> T {
+        let exited = self.exits.swap(false, Ordering::SeqCst);
+        let result = work();
+        self.exits.store(exited, Ordering::SeqCst);
+        result
     }
 }

@@ -107,7 +107,8 @@ impl Interpreter {
                 View::Open(_) => break "an open wire".to_owned(),
             }
         };
-        let label = if count == 0 { format!("this is {found}") } else { format!("{found} follows {count} `S`") };
+        let label =
+            if count == 0 { format!("this is {found}") } else { format!("{found} follows {count} `S`") };
         let error = Diagnostic::error(name.span, format!("`{}` is not a unary number", name.text))
             .with_label(label)
             .with_help(format!("`prnat` reads `S(S(...Z))`; `{};` prints any term", name.text));
@@ -173,5 +174,6 @@ impl Interpreter {
 fn inpla_rank(name: &str) -> usize {
     let bytes = name.as_bytes();
     let last = bytes.len().saturating_sub(1);
-    [0, last / 2, last].iter().filter_map(|&at| bytes.get(at)).map(|&byte| usize::from(byte)).sum::<usize>() % 127
+    [0, last / 2, last].iter().filter_map(|&at| bytes.get(at)).map(|&byte| usize::from(byte)).sum::<usize>()
+        % 127
 }

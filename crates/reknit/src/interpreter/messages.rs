@@ -1,8 +1,8 @@
 //! What to tell the user when a reduction stops.
 
 use reknit_core::{
-    ArithmeticError, ArithmeticKind, Fault, MAX_INT, MIN_INT, Origin, Rule, Span, Stop, Symbol, SymbolKind,
-    Symbols, RuleBook,
+    ArithmeticError, ArithmeticKind, Fault, MAX_INT, MIN_INT, Origin, Rule, RuleBook, Span, Stop, Symbol,
+    SymbolKind, Symbols,
 };
 use reknit_front::Diagnostic;
 
@@ -19,7 +19,9 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
         Stop::Fault(Fault::NotAnInteger { rule, slot, found }) => {
             not_an_integer(&book.symbols, rule, *slot, *found, net)
         }
-        Stop::Fault(Fault::Arithmetic { rule, error }) => arithmetic(&book.symbols, rule.as_deref(), *error, net),
+        Stop::Fault(Fault::Arithmetic { rule, error }) => {
+            arithmetic(&book.symbols, rule.as_deref(), *error, net)
+        }
         Stop::Interactions => here("the limit on interactions was reached".to_owned()),
         Stop::Memory(census) => {
             let limit = max_memory.map(|bytes| format!(" (the limit is {})", byte_size(bytes)));
@@ -49,7 +51,12 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
     let rank = |symbol: Symbol| {
         let name = symbols.name(symbol);
         let is_named = symbols.kind(symbol) == SymbolKind::Named;
-        (!is_named, !name.starts_with(char::is_lowercase), std::cmp::Reverse(book.partners(symbol).len()), symbol)
+        (
+            !is_named,
+            !name.starts_with(char::is_lowercase),
+            std::cmp::Reverse(book.partners(symbol).len()),
+            symbol,
+        )
     };
     let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
     let pair = format!("{} >< {}", pattern(symbols, a, 'x'), pattern(symbols, b, 'y'));
@@ -67,7 +74,8 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
         (Some(expectation), _) => expectation,
         (None, []) => format!("define it before this net: `{pair} => ...;`"),
         (None, partners) => {
-            let known: Vec<String> = partners.iter().take(LISTED).map(|&other| agent(symbols, other)).collect();
+            let known: Vec<String> =
+                partners.iter().take(LISTED).map(|&other| agent(symbols, other)).collect();
             let more = if partners.len() > LISTED { " and more" } else { "" };
             let owner = agent(symbols, a);
             format!("{owner} has rules for {}{more}; add `{pair} => ...;`", known.join(", "))
@@ -100,7 +108,9 @@ fn not_an_integer(symbols: &Symbols, rule: &Rule, slot: usize, found: Symbol, ne
         agent(symbols, owner.symbol),
     );
     if rule.origin == Origin::Builtin {
-        return Diagnostic::error(net, message).with_label(WHILE_REDUCING).with_help("arithmetic takes integers");
+        return Diagnostic::error(net, message)
+            .with_label(WHILE_REDUCING)
+            .with_help("arithmetic takes integers");
     }
     let slot = &owner.slots[port];
     Diagnostic::error(slot.span, message)
@@ -135,7 +145,9 @@ fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, ne
     let diagnostic = match (error.span, rule) {
         (Span::NONE, _) => Diagnostic::error(net, message).with_label(WHILE_REDUCING),
         (span, None) => Diagnostic::error(span, message).with_label(label),
-        (span, Some(_)) => Diagnostic::error(span, message).with_label(label).with_related(net, WHILE_REDUCING),
+        (span, Some(_)) => {
+            Diagnostic::error(span, message).with_label(label).with_related(net, WHILE_REDUCING)
+        }
     };
     diagnostic.with_help(help)
 }

@@ -82,7 +82,8 @@ impl Names {
         let id = largest.unwrap_or(GroupId(self.changes));
         let mut joined = self.groups.remove(&id).unwrap_or_default();
         joined.labels = FxHashMap::default();
-        for member in groups.iter().filter_map(|other| self.groups.remove(other)).flat_map(|old| old.members) {
+        for member in groups.iter().filter_map(|other| self.groups.remove(other)).flat_map(|old| old.members)
+        {
             self.entries.entry(member).and_modify(|entry| entry.group = id);
             joined.members.insert(member);
             joined.unseen.push(member);

@@ -28,8 +28,15 @@ pub trait Tree {
 
 enum Task<At> {
     Term(At),
-    Ports { parent: At, next: usize, arity: usize },
-    Tail { at: At, shown: usize },
+    Ports {
+        parent: At,
+        next: usize,
+        arity: usize,
+    },
+    Tail {
+        at: At,
+        shown: usize,
+    },
     /// Closing brackets are counted, so that a long unary number needs no stack.
     Close(usize),
 }
@@ -42,7 +49,11 @@ pub struct Printer<At> {
 
 impl<At: Copy> Printer<At> {
     pub fn new(root: At, max_elements: Option<usize>) -> Self {
-        Printer { tasks: vec![Task::Term(root)], max_elements: max_elements.unwrap_or(usize::MAX), has_cut: false }
+        Printer {
+            tasks: vec![Task::Term(root)],
+            max_elements: max_elements.unwrap_or(usize::MAX),
+            has_cut: false,
+        }
     }
 
     /// Replaces `text` with the next part of the term; false when there is none.

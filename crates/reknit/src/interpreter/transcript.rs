@@ -57,7 +57,12 @@ pub fn run_program(
             Ok(Event::Reduced(reduction)) => {
                 transcript.nets.push(reduction.stats);
                 if let Some(stop) = reduction.stop {
-                    diagnostics.push(describe_stop(&stop, &interpreter.book, reduction.span, options.max_memory));
+                    diagnostics.push(describe_stop(
+                        &stop,
+                        &interpreter.book,
+                        reduction.span,
+                        options.max_memory,
+                    ));
                     transcript.status = if matches!(stop, Stop::Fault(_)) { 1 } else { 3 };
                     transcript.stop = Some(stop);
                 }

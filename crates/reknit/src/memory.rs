@@ -1,7 +1,9 @@
-//! How much memory a net may take.
+//! How much memory a net may take when nobody has said.
 
 use std::fs;
 use std::path::Path;
+
+use crate::Engine;
 
 const MIB: u64 = 1 << 20;
 /// The address space of one worker's stacks.
@@ -9,21 +11,14 @@ const PER_THREAD: u64 = 50 * MIB;
 /// Assumed where the system does not say what it has.
 const UNKNOWN_SYSTEM: u64 = 8 << 30;
 
-/// Parses `100M`, `1.5GiB` or `4096`.
-pub fn parse_size(text: &str) -> Result<u64, String> {
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let unit = unit.trim_start().to_ascii_uppercase();
-    let prefix = unit.strip_suffix("IB").filter(|rest| !rest.is_empty()).or(unit.strip_suffix('B'));
-    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == prefix.unwrap_or(&unit));
-    match (number.parse::<f64>(), power) {
-        (Ok(amount), Some(power)) if amount > 0.0 => Ok((amount * (1_u64 << (10 * power)) as f64).ceil() as u64),
-        _ => Err("write a size above zero, such as 500M or 2G".to_owned()),
-    }
-}
-
 /// A limit that a net reaches before the system refuses the process or kills it.
-pub fn default_limit(threads: usize) -> u64 {
-    limit(&|path| fs::read_to_string(path).ok(), threads)
+pub fn default_memory_limit(engine: Engine, threads: usize) -> u64 {
+    let read = |path: &Path| fs::read_to_string(path).ok();
+    match engine {
+        Engine::Native => limit(&read, threads),
+        // Its tables grow by doubling, which for a moment needs room for the old and the new.
+        Engine::Reference => limit(&read, 0) / 3,
+    }
 }
 
 type Read<'a> = &'a dyn Fn(&Path) -> Option<String>;
@@ -32,7 +27,8 @@ fn limit(read: Read, threads: usize) -> u64 {
     let available = read(Path::new("/proc/meminfo")).and_then(|text| number_after(&text, "MemAvailable:"));
     let physical = available.map_or(UNKNOWN_SYSTEM, |kib| kib * 1024);
     // Many threads in a small address space get fewer threads, not no heap.
-    let addressable = address_space(read).map(|room| room.saturating_sub(threads as u64 * PER_THREAD).max(room / 3));
+    let addressable =
+        address_space(read).map(|room| room.saturating_sub(threads as u64 * PER_THREAD).max(room / 3));
     let room = [control_group(read), addressable].into_iter().flatten().fold(physical, u64::min);
     (room / 4 * 3).max(MIB)
 }
@@ -83,17 +79,9 @@ mod tests {
     const MEMINFO: (&str, &str) = ("/proc/meminfo", "MemTotal: 9999999 kB\nMemAvailable:  4194304 kB\n");
 
     fn limit_in_mib(files: &[(&str, &str)], threads: usize) -> u64 {
-        let read = |path: &Path| files.iter().find(|file| Path::new(file.0) == path).map(|file| file.1.to_owned());
+        let read =
+            |path: &Path| files.iter().find(|file| Path::new(file.0) == path).map(|file| file.1.to_owned());
         limit(&read, threads) / MIB
-    }
-
-    #[test]
-    fn sizes_are_powers_of_1024() {
-        let sizes = ["4096", "100M", "100mb", "1.5GiB", "2 k"].map(|text| parse_size(text).unwrap());
-        assert_eq!(sizes, [4096, 100 * MIB, 100 * MIB, 1536 * MIB, 2048]);
-        for text in ["", "0", "M", "-1", "1X", "1.2.3", "1iB", "1MM"] {
-            assert!(parse_size(text).is_err(), "{text}");
-        }
     }
 
     #[test]
@@ -128,7 +116,10 @@ mod tests {
     fn address_space_is_shared_with_the_stacks() {
         let files = [
             MEMINFO,
-            ("/proc/self/limits", "Max data size  unlimited  unlimited  bytes\nMax address space  650117120  1  bytes"),
+            (
+                "/proc/self/limits",
+                "Max data size  unlimited  unlimited  bytes\nMax address space  650117120  1  bytes",
+            ),
             ("/proc/self/status", "VmSize:\t 20480 kB\n"),
         ];
         assert_eq!((limit_in_mib(&files, 4), limit_in_mib(&files, 64)), (300, 150));

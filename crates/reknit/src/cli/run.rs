@@ -1,0 +1,27 @@
+//! `reknit run`.
+
+use super::Done;
+use super::input::Input;
+use super::runner::Runner;
+use super::settings::Settings;
+use super::signals::CtrlC;
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  reknit run sort.in                     print what the program prints
+  reknit run sort.in -d N=1000 --stats   set a constant, and count interactions and memory
+  reknit run loop.in --max-memory 500M   give up early on a net that grows
+  echo 'r << Add(1, 2); r;' | reknit run -")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
+    let program = args.input.load()?;
+    let mut runner = Runner::new(&args.settings, program.book, ctrl_c);
+    let done = runner.run_all(program.statements, program.front.sources());
+    runner.exit(done)
+}

@@ -1,0 +1,105 @@
+//! The flags that set up an engine, and the engine that they describe.
+
+use clap::builder::{RangedU64ValueParser, TypedValueParser};
+use reknit::Engine;
+use reknit::internal::{Interpreter, default_memory_limit, default_threads, new_engine};
+use reknit_core::{Options, RuleBook, Strategy};
+
+use super::flags::{self, Cells, choice};
+use super::stats::Format;
+
+/// Far above any machine, and low enough that a typing slip gets an answer.
+const MAX_THREADS: u64 = 1024;
+
+#[derive(clap::Args, Debug)]
+pub struct Settings {
+    /// The most threads to use [default: all cores]
+    #[arg(short, long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
+    threads: Option<usize>,
+    /// What reduces the net
+    #[arg(long, default_value = "native", value_parser = engine())]
+    engine: Engine,
+    #[command(flatten)]
+    cells: Cells,
+    /// The order of reduction
+    #[arg(long, default_value = "fast", value_parser = flags::strategy())]
+    strategy: Strategy,
+    /// The same as --strategy weak
+    #[arg(short, conflicts_with = "strategy")]
+    weak: bool,
+    /// The seed of `rand`
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Stop with status 3 when the net needs more, as in 500M or 2G [default: 3/4 of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
+    /// Stop with status 3 when the nets together need more interactions
+    #[arg(long, value_name = "N")]
+    pub max_interactions: Option<u64>,
+    /// Report each net's counts on standard error; --stats=json prints one object a line
+    #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "text", hide_possible_values = true)]
+    pub stats: Option<Format>,
+}
+
+fn engine() -> impl TypedValueParser<Value = Engine> {
+    choice(&[
+        ("native", Engine::Native, "Machine code, compiled as rules are needed"),
+        ("reference", Engine::Reference, "A plain, slow interpreter on one thread"),
+    ])
+}
+
+impl Settings {
+    pub fn has_memory_limit(&self) -> bool {
+        self.max_memory.is_some()
+    }
+
+    pub fn options(&self) -> Options {
+        let threads = self.threads.unwrap_or_else(default_threads);
+        Options {
+            reuse: self.cells.reuse,
+            layout: self.cells.layout,
+            strategy: if self.weak { Strategy::Weak } else { self.strategy },
+            threads,
+            seed: self.seed,
+            count_memory: self.stats.is_some(),
+            max_memory: Some(self.max_memory.unwrap_or_else(|| default_memory_limit(self.engine, threads))),
+        }
+    }
+
+    pub fn interpreter(&self, book: RuleBook) -> Interpreter {
+        let options = self.options();
+        let mut interpreter = Interpreter::new(new_engine(self.engine, &options), &options, book);
+        interpreter.budget = self.max_interactions;
+        interpreter
+    }
+}
+
+/// Parses `100M`, `1.5GiB` or `4096`.
+fn parse_size(text: &str) -> Result<u64, String> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let unit = unit.trim_start().to_ascii_uppercase();
+    let prefix = unit.strip_suffix("IB").filter(|rest| !rest.is_empty()).or(unit.strip_suffix('B'));
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == prefix.unwrap_or(&unit));
+    match (number.parse::<f64>(), power) {
+        (Ok(amount), Some(power)) if amount > 0.0 => {
+            Ok((amount * (1_u64 << (10 * power)) as f64).ceil() as u64)
+        }
+        _ => Err("write a size above zero, such as 500M or 2G".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_powers_of_1024() {
+        let sizes = ["4096", "100M", "100mb", "1.5GiB", "2 k"].map(|text| parse_size(text).unwrap());
+        assert_eq!(sizes, [4096, 100 << 20, 100 << 20, 1536 << 20, 2048]);
+        for text in ["", "0", "M", "-1", "1X", "1.2.3", "1iB", "1MM"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}
