@@ -1,0 +1,155 @@
+//! Seeded, valid programs as source text, and the means to compare what two engines make of them.
+//!
+//! No program uses `rand`, `Merger` or an asymmetric rule of a symbol with itself, so each has one right
+//! answer and one right count. Each statement stands on a line of its own.
+
+mod arithmetic;
+mod classic;
+mod dice;
+mod numbers;
+mod term;
+mod transcript;
+mod typed;
+mod untyped;
+
+use dice::Dice;
+use reknit_front::Program;
+pub use transcript::{Event, Limit, Transcript};
+
+/// A kind of program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// Functions over random data types, with every feature that real programs use.
+    Typed,
+    /// Random rules with arbitrary wiring: cycles, and no sense of input or output.
+    Untyped,
+    /// Well-known algorithms with random comparisons, expressions and compositions.
+    Classic,
+    /// Every operator near the edges of 63 bits. Many of its nets end in an error.
+    Arithmetic,
+}
+
+impl Family {
+    /// The family that a seed stands for.
+    pub fn of(seed: u64) -> Family {
+        use Family::*;
+        [Typed, Untyped, Typed, Classic, Typed, Untyped, Arithmetic][(seed % 7) as usize]
+    }
+
+    /// A program of this family. It is valid, but it may do little, or never end.
+    pub fn draft(self, seed: u64) -> String {
+        let dice = &mut Dice::new(seed);
+        match self {
+            Family::Typed => typed::program(dice),
+            Family::Untyped => untyped::program(dice),
+            Family::Classic => classic::program(dice),
+            Family::Arithmetic => arithmetic::program(dice),
+        }
+    }
+
+    /// A draft is kept only if its nets that end well take this many interactions.
+    pub fn least_work(self) -> u64 {
+        match self {
+            Family::Typed | Family::Classic => 1000,
+            Family::Untyped => 150,
+            Family::Arithmetic => 20,
+        }
+    }
+}
+
+/// A program that ends, with what the reference reducer makes of it.
+pub struct Case {
+    /// The text.
+    pub source: String,
+    /// The text, checked.
+    pub program: Program,
+    /// The right answer.
+    pub expected: Transcript,
+}
+
+impl Case {
+    /// The case of a seed: the first of the seed's drafts that ends and does enough work.
+    pub fn generate(seed: u64) -> Case {
+        let (family, mut dice) = (Family::of(seed), Dice::new(seed));
+        loop {
+            let source = family.draft(dice.seed());
+            let case = Case::new(&source).unwrap_or_else(|report| panic!("seed {seed}:\n{source}\n{report}"));
+            if let Some(case) = case.filter(|case| case.expected.interactions() >= family.least_work()) {
+                return case;
+            }
+        }
+    }
+
+    /// None if the reference reducer does not finish within its budget. The error is a static one.
+    pub fn new(source: &str) -> Result<Option<Case>, String> {
+        let program = reknit_front::compile(source)?;
+        Ok(Transcript::expected(&program).map(|expected| Case { source: source.into(), program, expected }))
+    }
+
+    /// Drops statements for as long as the case still `fails`.
+    pub fn shrink(mut self, mut fails: impl FnMut(&Case) -> bool) -> Case {
+        let mut run = self.source.lines().count() / 2;
+        while run > 0 {
+            let mut end = self.source.lines().count();
+            while end > 0 {
+                let start = end.saturating_sub(run);
+                let mut lines: Vec<&str> = self.source.lines().collect();
+                lines.drain(start..end);
+                if let Some(smaller) = Case::new(&lines.join("\n")).ok().flatten().filter(&mut fails) {
+                    self = smaller;
+                }
+                end = start;
+            }
+            run /= 2;
+        }
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use reknit_core::{Options, Strategy};
+    use reknit_reference::ReferenceEngine;
+
+    use super::*;
+
+    #[test]
+    fn a_seed_always_gives_the_same_program() {
+        assert_eq!(Case::generate(0).source, Case::generate(0).source);
+        assert_ne!(Case::generate(0).source, Case::generate(7).source);
+    }
+
+    /// If this fails, a generated program is not confluent, and is no fair test of another engine.
+    #[test]
+    fn the_order_of_reduction_changes_no_answer() {
+        for seed in 0..14 {
+            let case = Case::generate(seed);
+            for limit in [Limit::Exact, Limit::OneShort] {
+                let options = Options { strategy: Strategy::Space, ..Options::default() };
+                let verdict = case.expected.check(&case.program, &mut ReferenceEngine::new(options), limit);
+                assert_eq!(verdict, Ok(()), "seed {seed}:\n{}", case.source);
+            }
+        }
+    }
+
+    #[test]
+    fn a_wrong_answer_or_count_is_noticed() {
+        let case = |source: &str| Case::new(source).unwrap().unwrap();
+        let right = case("f(r) >< Z => r ~ A(x, x, y, y); f(r) ~ Z;");
+        for wrong in [
+            "f(r) >< Z => r ~ A(x, y, x, y); f(r) ~ Z;",
+            "f(r) >< Z => r ~ A(x, x, y, y), () ~ (); f(r) ~ Z;",
+            "f(r) >< Z => r ~ A(x, x, y, y), 1 ~ 2; f(r) ~ Z;",
+        ] {
+            let engine = &mut ReferenceEngine::new(Options::default());
+            assert!(right.expected.check(&case(wrong).program, engine, Limit::None).is_err(), "{wrong}");
+        }
+    }
+
+    #[test]
+    fn shrinking_keeps_only_what_the_failure_needs() {
+        let case = Case::new("a ~ A;\nb ~ B;\n1 ~ 2;\nc ~ C;\nd ~ D;").unwrap().unwrap();
+        let faults = |case: &Case| case.expected.events.iter().any(|event| matches!(event, Event::Fault(_)));
+        assert_eq!(case.shrink(faults).source, "1 ~ 2;");
+    }
+}
