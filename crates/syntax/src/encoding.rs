@@ -83,3 +83,27 @@ impl Encoding {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_encoding_is_recognised_and_written_back() {
+        let wide = [2, 4]
+            .into_iter()
+            .flat_map(|unit| [false, true].map(|big_endian| Encoding::Wide { unit, big_endian }));
+        for encoding in wide.chain([Encoding::Utf8, Encoding::Legacy]) {
+            for text in ["x; // “café”\r\n", "\u{feff}x; // €\r"] {
+                assert_eq!(decode(&encoding.encode(text)), (text.to_owned(), encoding));
+            }
+        }
+    }
+
+    #[test]
+    fn every_legacy_byte_survives() {
+        let bytes: Vec<u8> = (1..=255).collect();
+        let (text, encoding) = decode(&bytes);
+        assert_eq!((encoding, encoding.encode(&text)), (Encoding::Legacy, bytes));
+    }
+}

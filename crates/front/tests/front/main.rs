@@ -1,0 +1,11 @@
+//! The front end, through its public interface.
+
+mod accepted;
+mod incremental;
+mod messages;
+mod refused;
+mod show;
+mod sizes;
+mod used_files;
+mod warned;
+mod written;

@@ -1,0 +1,72 @@
+//! Large programs, and the limits. Tests run on a stack of 2 MB.
+
+use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Rng, Symbols};
+use reknit_front::{Action, MAX_EXPRESSION_DEPTH, MAX_GUARD_DEPTH, compile};
+
+use crate::show::{diagnose, show};
+
+const DEEP: usize = 50_000;
+
+fn nest(open: &str, middle: &str, close: &str, depth: usize) -> String {
+    format!("{}{middle}{}", open.repeat(depth), close.repeat(depth))
+}
+
+fn assert_one_error(source: &str, words: &str) {
+    let found = diagnose(source);
+    assert!(found.len() == 1 && found[0].starts_with("error") && found[0].contains(words), "{}", found.len());
+}
+
+#[test]
+fn no_form_of_nesting_uses_the_stack() {
+    for (open, close, nodes_per_level) in
+        [("S(", ")", 1), ("(", ")", 0), ("[", "]", 2), ("1:", "", 1), ("(1,", ")", 1)]
+    {
+        let program = compile(&format!("x ~ {};", nest(open, "Z", close, DEEP))).unwrap();
+        let Action::Net { net, .. } = &program.statements[0].action else { panic!() };
+        assert_eq!(net.nodes.len(), DEEP * nodes_per_level + 1);
+    }
+    assert_eq!(show(&format!("x ~ {};", nest("1+(", "0", ")", DEEP))), format!("$x~{DEEP}"));
+    assert_eq!(show(&format!("x ~ {};", nest("!-", "1", "", DEEP))), "$x~1");
+    assert_one_error(&format!("x ~ {};", nest("S(", "Z", "", DEEP)), "expected `,` or `)`");
+    assert_one_error(&format!("f(r) >< {} => r ~ x;", nest("S(", "x", ")", DEEP)), "must be names");
+}
+
+#[test]
+fn the_deepest_expression_can_be_evaluated_copied_and_compared() {
+    for (open, close) in [("", "+n"), ("n+(", ")")] {
+        let rule = |depth| format!("f(r) >< (int n) => r ~ {};", nest(open, "n", close, depth));
+        let program = compile(&rule(MAX_EXPRESSION_DEPTH)).unwrap();
+        let (net, mut values) = (&program.rules().next().unwrap().branches[0], Vec::new());
+        net.eval_values(&[0, 1], &mut values, &mut Rng::new(0)).unwrap();
+        assert!(values == [MAX_EXPRESSION_DEPTH as i64 + 1] && net.clone() == *net);
+        assert_one_error(&rule(MAX_EXPRESSION_DEPTH + 1), "operators deep");
+        assert_one_error(&rule(DEEP), "operators deep");
+    }
+}
+
+#[test]
+fn chains_of_guards_have_no_limit_but_nests_do() {
+    for (start, arm, last) in [("", "| n == # => r ~ # ", "| _ =>"), ("=>", " if n == # then r ~ # else", "")]
+    {
+        let arms: String = (0..5000).map(|n| arm.replace('#', &n.to_string())).collect();
+        let program = compile(&format!("f(r) >< (int n) {start}{arms}{last} r ~ Z;")).unwrap();
+        assert_eq!(program.rules().next().unwrap().choose(&[0, 4999], &mut Rng::new(0)), Ok(4999));
+    }
+    let rule = |depth| format!("f(r) >< (int n) => {};", nest("if n then ", "r ~ Z", " else r ~ Z", depth));
+    assert!(compile(&rule(MAX_GUARD_DEPTH)).is_ok());
+    assert_one_error(&rule(MAX_GUARD_DEPTH + 1), "nested more than");
+    assert_one_error(&rule(DEEP), "nested more than");
+}
+
+#[test]
+fn ports_and_symbols_end_where_the_limits_say() {
+    for name in ["A", ""] {
+        let net = |width: usize| format!("x ~ {name}({}1);", "1,".repeat(width - 1));
+        assert!(compile(&net(MAX_PORTS)).is_ok());
+        assert_one_error(&net(MAX_PORTS + 1), "1025 ports");
+    }
+    let room = MAX_SYMBOLS - Symbols::default().count();
+    let net = |count: usize| format!("x ~ {}[];", (0..count).map(|n| format!("A{n}:")).collect::<String>());
+    assert!(compile(&net(room)).is_ok());
+    assert_one_error(&net(room + 10), "more than 32000 symbols");
+}
