@@ -1,0 +1,79 @@
+//! The 64-bit word that a port holds.
+//!
+//! ```text
+//!  63                              16 15          1 0
+//! |               integer, 63 bits                 |0|
+//! |  cell address, or 0 if no ports  |   symbol    |1|
+//! ```
+//!
+//! With the symbol in the word, a cell is only its ports, dispatch loads nothing, and a name cast
+//! costs no store. Symbol numbers that no agent has mark wires and waiting pairs; those between
+//! [`MAX_SYMBOLS`](reknit_core::MAX_SYMBOLS) and the last are spare.
+
+use reknit_core::Symbol;
+
+/// An integer, an agent, or one end of a wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Word(pub u64);
+
+impl Word {
+    /// How far up the address is.
+    pub const TAG_BITS: u32 = 16;
+    /// The tag of a wire's end. Both ends are the same word; the cell is one word.
+    pub const WIRE: u16 = Word::tag_of(Symbol::INT);
+    /// What a wire's cell holds until one end is connected.
+    pub const EMPTY: Word = Word(Word::tag_of(Symbol::ANY) as u64);
+    /// The tag of a pair that waits in a wire for an integer.
+    pub const WAITING: u16 = u16::MAX;
+
+    /// The low bits of every agent of this symbol.
+    pub const fn tag_of(symbol: Symbol) -> u16 {
+        (symbol.0 << 1 | 1) as u16
+    }
+
+    /// An integer of at most 63 bits.
+    pub const fn int(n: i64) -> Word {
+        Word((n << 1) as u64)
+    }
+
+    /// A tag and a cell.
+    pub const fn tagged(tag: u16, address: u64) -> Word {
+        Word(address << Word::TAG_BITS | tag as u64)
+    }
+
+    /// An agent; the address is 0 if it has no ports.
+    pub const fn agent(symbol: Symbol, address: u64) -> Word {
+        Word::tagged(Word::tag_of(symbol), address)
+    }
+
+    /// Whether this is an integer.
+    pub const fn is_int(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    /// Whether this is a wire's end.
+    pub const fn is_wire(self) -> bool {
+        self.tag() == Word::WIRE
+    }
+
+    /// The value of an integer.
+    pub const fn as_int(self) -> i64 {
+        self.0 as i64 >> 1
+    }
+
+    /// The low bits; even for an integer.
+    pub const fn tag(self) -> u16 {
+        self.0 as u16
+    }
+
+    /// The symbol of an agent, or [`Symbol::INT`].
+    pub const fn symbol(self) -> Symbol {
+        if self.is_int() { Symbol::INT } else { Symbol(self.tag() as u32 >> 1) }
+    }
+
+    /// The address of the cell.
+    pub const fn address(self) -> u64 {
+        self.0 >> Word::TAG_BITS
+    }
+}
