@@ -1,6 +1,6 @@
 //! The choice of engine.
 
-use reknit_core::Options;
+use reknit_core::{Options, Strategy};
 use reknit_reference::ReferenceEngine;
 
 /// What reduces a net. Both give the same results and the same counts of interactions.
@@ -14,9 +14,16 @@ pub enum Engine {
     Reference,
 }
 
+impl Engine {
+    /// The engine that does the work: only the reference engine follows demand.
+    pub(crate) fn under(self, strategy: Strategy) -> Engine {
+        if strategy == Strategy::Weak { Engine::Reference } else { self }
+    }
+}
+
 /// An engine with an empty net.
 pub fn new_engine(engine: Engine, options: &Options) -> Box<dyn reknit_core::Engine> {
-    match engine {
+    match engine.under(options.strategy) {
         Engine::Native | Engine::Reference => Box::new(ReferenceEngine::new(options.clone())),
     }
 }
@@ -25,3 +32,6 @@ pub fn new_engine(engine: Engine, options: &Options) -> Box<dyn reknit_core::Eng
 pub fn default_threads() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
+
+/// Far above any machine, and low enough that a slip in typing gets an answer.
+pub const MAX_THREADS: usize = 1024;

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use reknit_core::{Options, Strategy};
+
 use crate::Engine;
 
 const MIB: u64 = 1 << 20;
@@ -12,10 +14,11 @@ const PER_THREAD: u64 = 50 * MIB;
 const UNKNOWN_SYSTEM: u64 = 8 << 30;
 
 /// A limit that a net reaches before the system refuses the process or kills it.
-pub fn default_memory_limit(engine: Engine, threads: usize) -> u64 {
+pub fn default_memory_limit(engine: Engine, options: &Options) -> u64 {
     let read = |path: &Path| fs::read_to_string(path).ok();
-    match engine {
-        Engine::Native => limit(&read, threads),
+    match engine.under(options.strategy) {
+        Engine::Native if options.strategy == Strategy::Space => limit(&read, 1),
+        Engine::Native => limit(&read, options.threads),
         // Its tables grow by doubling, which for a moment needs room for the old and the new.
         Engine::Reference => limit(&read, 0) / 3,
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use reknit_core::{MAX_INT, MIN_INT, RuleBook};
-use reknit_front::{Front, Program};
+use reknit_front::{Front, MAX_SOURCE_BYTES, Program};
 
 use super::{Failure, output};
 
@@ -55,7 +55,9 @@ impl Input {
         let (mut front, mut book) = (self.constants.front()?, RuleBook::default());
         let checked = if self.is_stdin() {
             let mut bytes = Vec::new();
+            // One byte more than the front end takes, so that it refuses an endless stream.
             io::stdin()
+                .take(MAX_SOURCE_BYTES as u64 + 1)
                 .read_to_end(&mut bytes)
                 .map(|_| front.load_bytes("<stdin>", &bytes, &mut book.symbols))
         } else {

@@ -3,9 +3,11 @@
 mod completions;
 mod failure;
 mod flags;
+mod inpla;
 mod input;
 mod output;
 mod progress;
+mod repl;
 mod run;
 mod runner;
 mod settings;
@@ -16,12 +18,29 @@ use clap::{Parser, Subcommand};
 use failure::{Done, Failure};
 use signals::CtrlC;
 
+const USAGE: &str = "reknit <COMMAND>
+       reknit [OPTIONS]            a prompt, or the program on a pipe
+       reknit -f <FILE> [OPTIONS]  Inpla's command line and output";
+
+const EXAMPLES: &str = "Examples:
+  reknit                            type rules and nets at a prompt
+  reknit run sort.in --stats        run a program, and count interactions and memory
+  reknit explain sort.in            see which nodes each rule reuses
+  reknit check --in-place sort.in   prove that it needs no more memory than its input
+  reknit trace sort.in -o out.html  watch it step by step
+  reknit -f sort.in -d N=1000       run it where a script expects Inpla
+
+Exit status: 0 success, 1 an error in the program, 2 wrong usage, 3 a limit was reached, 130 interrupted.";
+
 /// Runs interaction nets as native code that rewrites them in place.
 #[derive(Parser, Debug)]
-#[command(name = "reknit", version)]
+#[command(name = "reknit", version, args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(override_usage = USAGE, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten, next_help_heading = "Options of the prompt and of -f")]
+    inpla: inpla::Args,
 }
 
 #[derive(Subcommand, Debug)]
@@ -43,7 +62,13 @@ impl Command {
 
 pub fn main() -> ! {
     let ctrl_c = CtrlC::install();
-    exit(Cli::parse().command.run(&ctrl_c))
+    exit(inpla::translate(std::env::args_os()).and_then(|arguments| {
+        let cli = Cli::parse_from(arguments);
+        match cli.command {
+            Some(command) => command.run(&ctrl_c),
+            None => inpla::run(cli.inpla, &ctrl_c),
+        }
+    }))
 }
 
 fn exit(done: Done) -> ! {

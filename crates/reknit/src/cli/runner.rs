@@ -17,6 +17,8 @@ pub struct Runner<'a> {
     pub out: BufWriter<Stdout>,
     /// Whether each net is followed by Inpla's `(N interactions, T sec)`.
     pub shows_counts: bool,
+    /// Whether each net is followed by the answer to `memstat;`.
+    pub shows_memory: bool,
     /// Whether `exit;` has been reached.
     pub has_exited: bool,
     settings: &'a Settings,
@@ -30,7 +32,16 @@ impl<'a> Runner<'a> {
         interpreter.control = Arc::clone(&ctrl_c.control);
         let (out, progress) =
             (BufWriter::with_capacity(64 << 10, io::stdout()), Progress::new(&ctrl_c.control));
-        Runner { interpreter, out, shows_counts: false, has_exited: false, settings, ctrl_c, progress }
+        Runner {
+            interpreter,
+            out,
+            shows_counts: false,
+            shows_memory: false,
+            has_exited: false,
+            settings,
+            ctrl_c,
+            progress,
+        }
     }
 
     pub fn run_all(&mut self, statements: Vec<Statement>, sources: &Sources) -> Done {
@@ -56,14 +67,10 @@ impl<'a> Runner<'a> {
                 self.out.flush()?;
                 output::note("(a long list was cut: `full NAME` prints all of it)\n");
             }
-            Event::Refused(refusals) => {
-                self.report(sources, &refusals)?;
-                if refusals.iter().any(Diagnostic::is_error) {
-                    return Err(Failure::Reported);
-                }
-            }
+            Event::Warned(warnings) => self.report(sources, &warnings)?,
+            Event::NotUnary(error) => return self.report(sources, &[error]).and(Err(Failure::Reported)),
         }
-        if self.interpreter.is_interrupted() { Err(Failure::Interrupted) } else { Ok(()) }
+        if self.interpreter.take_interrupt() { Err(Failure::Interrupted) } else { Ok(()) }
     }
 
     /// Ends the process without taking the heap apart.
@@ -86,6 +93,9 @@ impl<'a> Runner<'a> {
             if self.shows_counts {
                 let (count, seconds) = (reduction.stats.interactions, reduction.elapsed.as_secs_f64());
                 writeln!(self.out, "({count} interactions, {seconds:.2} sec)")?;
+            }
+            if self.shows_memory {
+                self.interpreter.print_memory(&mut self.out)?;
             }
             return Ok(());
         };

@@ -2,19 +2,16 @@
 
 use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use reknit::Engine;
-use reknit::internal::{Interpreter, default_memory_limit, default_threads, new_engine};
+use reknit::internal::{Interpreter, MAX_THREADS, default_memory_limit, default_threads, new_engine};
 use reknit_core::{Options, RuleBook, Strategy};
 
 use super::flags::{self, Cells, choice};
 use super::stats::Format;
 
-/// Far above any machine, and low enough that a typing slip gets an answer.
-const MAX_THREADS: u64 = 1024;
-
 #[derive(clap::Args, Debug)]
 pub struct Settings {
     /// The most threads to use [default: all cores]
-    #[arg(short, long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
+    #[arg(short, long, value_name = "N", value_parser = threads())]
     threads: Option<usize>,
     /// What reduces the net
     #[arg(long, default_value = "native", value_parser = engine())]
@@ -42,6 +39,10 @@ pub struct Settings {
     pub stats: Option<Format>,
 }
 
+fn threads() -> impl TypedValueParser<Value = usize> {
+    RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64)
+}
+
 fn engine() -> impl TypedValueParser<Value = Engine> {
     choice(&[
         ("native", Engine::Native, "Machine code, compiled as rules are needed"),
@@ -55,16 +56,17 @@ impl Settings {
     }
 
     pub fn options(&self) -> Options {
-        let threads = self.threads.unwrap_or_else(default_threads);
-        Options {
+        let options = Options {
             reuse: self.cells.reuse,
             layout: self.cells.layout,
             strategy: if self.weak { Strategy::Weak } else { self.strategy },
-            threads,
+            threads: self.threads.unwrap_or_else(default_threads),
             seed: self.seed,
             count_memory: self.stats.is_some(),
-            max_memory: Some(self.max_memory.unwrap_or_else(|| default_memory_limit(self.engine, threads))),
-        }
+            max_memory: None,
+        };
+        let max_memory = self.max_memory.unwrap_or_else(|| default_memory_limit(self.engine, &options));
+        Options { max_memory: Some(max_memory), ..options }
     }
 
     pub fn interpreter(&self, book: RuleBook) -> Interpreter {

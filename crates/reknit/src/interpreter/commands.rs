@@ -112,10 +112,11 @@ impl Interpreter {
         let error = Diagnostic::error(name.span, format!("`{}` is not a unary number", name.text))
             .with_label(label)
             .with_help(format!("`prnat` reads `S(S(...Z))`; `{};` prints any term", name.text));
-        Ok(Event::Refused(vec![error]))
+        Ok(Event::NotUnary(error))
     }
 
-    pub(super) fn print_memory(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// Answers `memstat;`.
+    pub fn print_memory(&self, out: &mut dyn Write) -> io::Result<()> {
         let ids = self.names.ids();
         let ends: Vec<Port> = ids.iter().map(|&id| self.names.entry(id).port).collect();
         let (agents, wires) = self.engine.count_nodes(&self.book, &ends);
@@ -127,7 +128,7 @@ impl Interpreter {
     pub(super) fn free_names(&mut self, names: &[Name]) -> Event {
         let refusals: Vec<Diagnostic> =
             names.iter().filter_map(|name| self.free(&name.text, name.span).err()).collect();
-        if refusals.is_empty() { Event::Done } else { Event::Refused(refusals) }
+        if refusals.is_empty() { Event::Done } else { Event::Warned(refusals) }
     }
 
     /// Frees a name, its term and the names in that term, unless it is in another name's term.

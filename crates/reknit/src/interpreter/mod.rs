@@ -44,8 +44,10 @@ pub enum Event {
     Cut,
     /// Ctrl-C ended the printing.
     Interrupted,
-    /// A command was refused, whole (an error) or in part (warnings).
-    Refused(Vec<Diagnostic>),
+    /// Some names could not be freed.
+    Warned(Vec<Diagnostic>),
+    /// `prnat` failed.
+    NotUnary(Diagnostic),
     /// `exit;`
     Exit,
 }
@@ -116,11 +118,20 @@ impl Interpreter {
             Err(stop) => Outcome { stats: Stats::default(), stop: Some(stop) },
         };
         self.budget = self.budget.map(|left| left.saturating_sub(stats.interactions));
-        if stop.is_some() {
+        if let Some(stop) = &stop {
             self.used(free).into_iter().for_each(|id| _ = self.names.remove(id));
-            self.has_stopped = true;
+            self.has_stopped = !self.must_keep_pairs(stop, group);
         }
         Reduction { stats, elapsed: started.elapsed(), stop, span }
+    }
+
+    /// Under the weak strategy an unrelated name lives on pairs that have not run, and recovery would
+    /// drop them. The stopped net can stay instead: the reference engine stops between interactions,
+    /// and runs no pair that nothing asks for.
+    fn must_keep_pairs(&self, stop: &Stop, stopped: GroupId) -> bool {
+        self.options.strategy == Strategy::Weak
+            && !matches!(stop, Stop::Memory(_))
+            && self.names.has_group_besides(stopped)
     }
 
     /// Clears away what a stopped net has left. It is put off until the next statement, so that a
@@ -174,8 +185,12 @@ impl Interpreter {
         self.engine.reduce(&self.book, &run)
     }
 
-    /// Whether a stop has been asked for.
-    pub fn is_interrupted(&self) -> bool {
+    /// Whether a stop has been asked for. The request is then dealt with.
+    pub fn take_interrupt(&self) -> bool {
+        self.control.interrupt.swap(false, Ordering::Relaxed)
+    }
+
+    fn is_interrupted(&self) -> bool {
         self.control.interrupt.load(Ordering::Relaxed)
     }
 }

@@ -74,6 +74,10 @@ impl Names {
         self.groups.get(&group).into_iter().flat_map(|group| group.members.iter().copied())
     }
 
+    pub fn has_group_besides(&self, group: GroupId) -> bool {
+        self.groups.keys().any(|&other| other != group)
+    }
+
     /// The group of a net that is about to be joined to these names.
     pub fn join(&mut self, used: impl Iterator<Item = NameId>) -> GroupId {
         self.changes += 1;

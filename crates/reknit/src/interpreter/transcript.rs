@@ -67,9 +67,10 @@ pub fn run_program(
                     transcript.stop = Some(stop);
                 }
             }
-            Ok(Event::Refused(refusals)) => {
-                transcript.status = u8::from(refusals.iter().any(|refusal| refusal.is_error()));
-                diagnostics.extend(refusals);
+            Ok(Event::Warned(warnings)) => diagnostics.extend(warnings),
+            Ok(Event::NotUnary(error)) => {
+                diagnostics.push(error);
+                transcript.status = 1;
             }
             _ => {}
         }

@@ -1,0 +1,87 @@
+//! Why a call failed.
+
+use std::fmt;
+
+use reknit_core::{ArithmeticKind, Fault, Stop};
+
+use super::report::Report;
+
+/// The reason of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file cannot be read. Nothing has run.
+    Io,
+    /// A text, a net or a constant is not valid. Nothing has run.
+    Invalid,
+    /// A pair has no rule, or two integers met.
+    NoRule,
+    /// An agent is on an `int` port.
+    NotAnInteger,
+    /// `prnat` was given something other than a unary number.
+    NotUnary,
+    /// A result needs more than 63 bits.
+    Overflow,
+    /// `x / 0`, `x % 0` or `rand(0)`.
+    DivisionByZero,
+    /// See [`Session::set_max_interactions`](crate::Session::set_max_interactions).
+    InteractionLimit,
+    /// See [`Config::max_memory`](crate::Config::max_memory).
+    MemoryLimit,
+    /// See [`Interrupter`](crate::Interrupter).
+    Interrupted,
+}
+
+/// A call that failed or was stopped. The session can be used again.
+///
+/// It displays as the command line shows it, with the source line and without colour.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    report: Box<Report>,
+}
+
+impl Error {
+    /// The reason.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// What the call printed and counted before it failed. A net that was stopped is the last entry.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    pub(super) fn new(kind: ErrorKind, message: &str) -> Error {
+        Error { kind, message: message.trim_end().to_owned(), report: Box::default() }
+    }
+
+    pub(super) fn after(self, report: Report) -> Error {
+        Error { report: Box::new(report), ..self }
+    }
+}
+
+impl ErrorKind {
+    pub(super) fn of(stop: &Stop) -> ErrorKind {
+        match stop {
+            Stop::Fault(Fault::NoRule(..) | Fault::IntegerPair(..)) => ErrorKind::NoRule,
+            Stop::Fault(Fault::NotAnInteger { .. }) => ErrorKind::NotAnInteger,
+            Stop::Fault(Fault::Arithmetic { error, .. }) => match error.kind {
+                ArithmeticKind::Overflow => ErrorKind::Overflow,
+                ArithmeticKind::DivisionByZero | ArithmeticKind::RandOfZero => ErrorKind::DivisionByZero,
+            },
+            Stop::Interactions => ErrorKind::InteractionLimit,
+            Stop::Memory(_) => ErrorKind::MemoryLimit,
+            Stop::Interrupted => ErrorKind::Interrupted,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}

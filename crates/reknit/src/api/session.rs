@@ -1,0 +1,249 @@
+//! Rules, names and a net that live from call to call.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use reknit_core::{RuleBook, Span};
+use reknit_front::{Checked, Diagnostic, Front, Statement};
+
+use super::convert;
+use crate::engine::new_engine;
+use crate::interpreter::print::{Head, Tree};
+use crate::interpreter::{Event, Interpreter, Reduction, describe_stop};
+use crate::{Config, Error, ErrorKind, Report, Stats, Term};
+
+/// The most subterms in one call of `reduce`: about as many as the largest text can hold.
+const MAX_PARTS: u64 = 1 << 28;
+
+/// Rules, names and a net, with an engine of their own.
+///
+/// Sessions share nothing, and one can be moved to another thread. Dropping it frees its heap and its
+/// generated code.
+///
+/// When a net fails or is stopped, the names that it made or used are dropped, and so are the pairs
+/// that have not run. The rules, and the other names with their terms, stay.
+pub struct Session {
+    interpreter: Interpreter,
+    front: Front,
+    max_interactions: Option<u64>,
+}
+
+/// Stops a [`Session`] from another thread.
+///
+/// ```
+/// use reknit::{ErrorKind, Session};
+///
+/// let mut session = Session::new();
+/// let interrupter = session.interrupter();
+/// std::thread::spawn(move || interrupter.interrupt());
+/// let error = session.load("spin() >< Z => spin() ~ Z; spin() ~ Z;").unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Interrupted);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Ends the running call of `load`, `load_file` or `reduce`, or else the next one, with
+    /// [`ErrorKind::Interrupted`].
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Session {
+    /// A session with the default [`Config`].
+    pub fn new() -> Session {
+        Session::with_config(Config::new())
+    }
+
+    /// A session with no rules but the built-in ones, and no names.
+    pub fn with_config(config: Config) -> Session {
+        let options = config.options();
+        let interpreter =
+            Interpreter::new(new_engine(config.engine, &options), &options, RuleBook::default());
+        Session { interpreter, front: Front::default(), max_interactions: None }
+    }
+
+    /// Sets a constant for the texts loaded from now on, as `-d` does: it wins over a `const`.
+    pub fn set_constant(&mut self, name: &str, value: i64) -> Result<(), Error> {
+        self.front.set_constant(name, value).map_err(|message| self.error(ErrorKind::Invalid, message))
+    }
+
+    /// Limits the interactions of each later call. At first there is no limit.
+    ///
+    /// ```
+    /// use reknit::{ErrorKind, Session};
+    ///
+    /// let mut session = Session::new();
+    /// session.set_max_interactions(Some(1000));
+    /// let error = session.load("spin() >< Z => spin() ~ Z; spin() ~ Z;").unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::InteractionLimit);
+    /// ```
+    pub fn set_max_interactions(&mut self, limit: Option<u64>) {
+        self.max_interactions = limit;
+    }
+
+    /// A handle with which another thread can stop this session's calls.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(Arc::clone(&self.interpreter.control.interrupt))
+    }
+
+    /// Checks a text and runs its statements: rules, nets and commands. `use` in it reads files, and
+    /// `exit` only ends the text.
+    ///
+    /// ```
+    /// let mut session = reknit::Session::new();
+    /// let report = session.load("double(r) >< (int n) => r ~ 2 * n; x << double(21); x;")?;
+    /// assert_eq!((report.output.as_str(), report.nets[0].interactions), ("42\n", 1));
+    /// # Ok::<(), reknit::Error>(())
+    /// ```
+    pub fn load(&mut self, text: &str) -> Result<Report, Error> {
+        let checked = self.front.load_text("<text>", text, &mut self.interpreter.book.symbols);
+        self.run(checked)
+    }
+
+    /// The same as [`load`](Session::load), for a file.
+    pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<Report, Error> {
+        let path = path.as_ref();
+        match self.front.load_file(path, &mut self.interpreter.book.symbols) {
+            Ok(checked) => self.run(checked),
+            Err(error) => Err(self.error(ErrorKind::Io, format!("cannot read {}: {error}", path.display()))),
+        }
+    }
+
+    /// Adds the net of these equations, each `left ~ right`, and reduces.
+    ///
+    /// A name that occurs once is joined to the session's name of that spelling, which uses it up; if
+    /// there is none, it becomes one.
+    ///
+    /// ```
+    /// use reknit::{Session, Term};
+    ///
+    /// let mut session = Session::new();
+    /// let append = Term::agent("Append", [Term::name("both"), Term::list([3])]);
+    /// session.reduce([(append, Term::list([1, 2]))])?;
+    /// assert_eq!(session.take("both"), Some(Term::list([1, 2, 3])));
+    /// assert_eq!(session.get("both"), None);
+    /// # Ok::<(), reknit::Error>(())
+    /// ```
+    pub fn reduce(&mut self, equations: impl IntoIterator<Item = (Term, Term)>) -> Result<Stats, Error> {
+        self.check_interrupt()?;
+        let links = Vec::from_iter(equations);
+        let words = self.interpreter.options().max_memory.map_or(u64::MAX, |bytes| bytes / 8);
+        if !convert::fits(&links, words.min(MAX_PARTS)) {
+            return Err(self.error(ErrorKind::MemoryLimit, "the net is too large to load".to_owned()));
+        }
+        let (net, free) = convert::to_net(&links, &mut self.interpreter.book.symbols)
+            .map_err(|message| self.error(ErrorKind::Invalid, message))?;
+        drop(links);
+        self.interpreter.budget = self.max_interactions;
+        let reduction = self.interpreter.reduce(net, &free, Span::NONE);
+        let stats = Stats::of(&reduction);
+        self.check_stop(&reduction)
+            .map_err(|error| error.after(Report { nets: vec![stats], ..Report::default() }))?;
+        Ok(stats)
+    }
+
+    /// A copy of the term that a name holds; none if there is no such name or nothing has reached it.
+    pub fn get(&mut self, name: &str) -> Option<Term> {
+        let mut view = self.interpreter.view_name(name)?;
+        let root = view.root();
+        (!matches!(view.head(root), Head::Open(_))).then(|| convert::read(&mut view, root))
+    }
+
+    /// The same as [`get`](Session::get), but a term that is returned is freed in the session, with its
+    /// name and the names in it.
+    pub fn take(&mut self, name: &str) -> Option<Term> {
+        let term = self.get(name)?;
+        self.interpreter.free(name, Span::NONE).ok().map(|()| term)
+    }
+
+    /// The live names, oldest first.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.interpreter.names()
+    }
+
+    fn run(&mut self, checked: Checked) -> Result<Report, Error> {
+        if checked.has_errors() {
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                &self.front.sources().render_all(&checked.diagnostics, false),
+            ));
+        }
+        let warnings = checked.diagnostics.iter().map(|warning| self.render(warning)).collect();
+        let (mut report, mut output) = (Report { warnings, ..Report::default() }, Vec::new());
+        self.interpreter.budget = self.max_interactions;
+        let done =
+            checked.statements.into_iter().try_for_each(|next| self.execute(next, &mut output, &mut report));
+        report.output = String::from_utf8_lossy(&output).into_owned();
+        match done {
+            Ok(()) => Ok(report),
+            Err(error) => Err(error.after(report)),
+        }
+    }
+
+    fn execute(
+        &mut self,
+        statement: Statement,
+        output: &mut Vec<u8>,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        self.check_interrupt()?;
+        match self.interpreter.execute(statement, output).expect("a vector takes any write") {
+            Event::Reduced(reduction) => {
+                report.nets.push(Stats::of(&reduction));
+                self.check_stop(&reduction)?;
+            }
+            Event::Warned(warnings) => {
+                report.warnings.extend(warnings.iter().map(|warning| self.render(warning)))
+            }
+            Event::NotUnary(error) => return Err(Error::new(ErrorKind::NotUnary, &self.render(&error))),
+            Event::Interrupted => self.check_interrupt()?,
+            Event::Done | Event::Cut | Event::Exit => {}
+        }
+        Ok(())
+    }
+
+    fn check_interrupt(&self) -> Result<(), Error> {
+        if self.interpreter.take_interrupt() {
+            return Err(self.error(ErrorKind::Interrupted, "interrupted".to_owned()));
+        }
+        Ok(())
+    }
+
+    fn check_stop(&mut self, reduction: &Reduction) -> Result<(), Error> {
+        let Some(stop) = &reduction.stop else { return Ok(()) };
+        let kind = ErrorKind::of(stop);
+        if kind == ErrorKind::Interrupted {
+            self.interpreter.take_interrupt();
+        }
+        self.interpreter.recover();
+        let max_memory = self.interpreter.options().max_memory;
+        Err(Error::new(
+            kind,
+            &self.render(&describe_stop(stop, &self.interpreter.book, reduction.span, max_memory)),
+        ))
+    }
+
+    fn render(&self, diagnostic: &Diagnostic) -> String {
+        self.front.sources().render(diagnostic, false)
+    }
+
+    fn error(&self, kind: ErrorKind, message: String) -> Error {
+        Error::new(kind, &self.render(&Diagnostic::error(Span::NONE, message)))
+    }
+}
+
+impl Default for Session {
+    fn default() -> Session {
+        Session::new()
+    }
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Session").field("names", &Vec::from_iter(self.names())).finish_non_exhaustive()
+    }
+}

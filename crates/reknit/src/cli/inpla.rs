@@ -1,0 +1,88 @@
+//! The command line without a subcommand, which is Inpla's: a file with `-f`, a pipe, or the prompt.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::{Subcommand, ValueHint};
+
+use super::input::{Constants, Input};
+use super::runner::Runner;
+use super::settings::Settings;
+use super::{Command, CtrlC, Done, Failure, output, repl};
+
+pub const BANNER: &str =
+    concat!("Reknit ", env!("CARGO_PKG_VERSION"), " : interaction nets, rewritten in place");
+
+#[derive(clap::Args, Debug)]
+#[group(id = "inpla")]
+pub struct Args {
+    /// Run FILE, or else FILE.in, with a banner line and a count after each net, as Inpla does
+    #[arg(short = 'f', value_name = "FILE", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    constants: Constants,
+    /// Stands for `-fverbose-memory-usage`, which clap would read as `-f FILE`.
+    #[arg(long, hide = true)]
+    verbose_memory_usage: bool,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+/// Rewrites the flags of Inpla's that clap cannot express, and drops those that only tune Inpla.
+pub fn translate(mut given: impl Iterator<Item = OsString>) -> Result<Vec<OsString>, Failure> {
+    let mut kept = Vec::from_iter(given.next());
+    let mut given = given.peekable();
+    if let Some(first) = given.peek().filter(|first| !first.as_encoded_bytes().starts_with(b"-")) {
+        let word = first.to_string_lossy();
+        if !Command::has_subcommand(&word) && word != "help" && Path::new(first).is_file() {
+            return Err(Failure::Usage(format!(
+                "`{word}` is no command; to run the file: `reknit run {word}`"
+            )));
+        }
+        return Ok(kept.into_iter().chain(given).collect());
+    }
+    while let Some(argument) = given.next() {
+        match argument.to_str().unwrap_or_default() {
+            "-f" => kept.extend([Some(argument), given.next()].into_iter().flatten()),
+            "-v" => kept.push("--version".into()),
+            "-?" => kept.push("-h".into()),
+            "-fverbose-memory-usage" => kept.push("--verbose-memory-usage".into()),
+            "-foptimise-tail-calls" | "-fverbose-simulation-info" => {}
+            flag if flag.starts_with("-f") => {
+                return Err(Failure::Usage(format!("unknown flag `{flag}`; a file is given as `-f FILE`")));
+            }
+            flag if flag.starts_with("-X") => {
+                if given.next().and_then(|number| number.to_str()?.parse::<u64>().ok()).is_none() {
+                    return Err(Failure::Usage(format!("`{flag}` takes a number, as in `{flag} 12`")));
+                }
+            }
+            _ => kept.push(argument),
+        }
+    }
+    Ok(kept)
+}
+
+pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
+    let has_shape = args.file.is_some();
+    if !has_shape && io::stdin().is_terminal() {
+        let mut runner = Runner::new(&args.settings, Default::default(), ctrl_c);
+        (runner.shows_counts, runner.shows_memory) = (true, args.verbose_memory_usage);
+        let done = repl::run(&mut runner, args.constants.front()?, ctrl_c);
+        runner.exit(done);
+    }
+    if has_shape {
+        output::print(format!("{BANNER}\n"))?;
+    }
+    let file = args.file.map_or_else(|| "-".into(), with_extension_if_missing);
+    let program = Input { file, constants: args.constants }.load()?;
+    let mut runner = Runner::new(&args.settings, program.book, ctrl_c);
+    (runner.shows_counts, runner.shows_memory) = (has_shape, args.verbose_memory_usage);
+    let done = runner.run_all(program.statements, program.front.sources());
+    runner.exit(done)
+}
+
+fn with_extension_if_missing(file: PathBuf) -> PathBuf {
+    let longer = file.with_added_extension("in");
+    if file != Path::new("-") && !file.is_file() && longer.is_file() { longer } else { file }
+}

@@ -1,0 +1,70 @@
+//! The commands that only the prompt has. They take one line and need no `;`.
+
+pub const HELP: &str = "\
+Statements end with `;` and may take several lines:
+  inc(r) >< (int n) => r ~ n + 1;   define a rule, or replace one
+  inc(x) ~ 41;                      reduce a net; `x << inc(41);` is the same
+  x;   prnat x;   ifce;             print a name, a unary number, all names
+  free x;   free ifce;              forget a name, all names
+  const N = 10;   use \"file.in\";    define a constant, run a file
+
+Commands:
+  rules                             list the rules in force
+  explain [--rule A><B] [--match]   show which nodes the rules reuse
+  check --in-place                  prove that they run in place
+  draw -o net.svg                   draw the rules and the last net
+  full x                            print a name without cutting its lists
+  exit                              leave, as Ctrl-D does
+
+Tab completes, Up and Ctrl-R search the history, and Ctrl-C ends the statement, not the session.
+";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Help,
+    Rules,
+    Full,
+    Exit,
+}
+
+pub const COMMANDS: &[(&str, Command)] = &[
+    ("help", Command::Help),
+    ("rules", Command::Rules),
+    ("full", Command::Full),
+    ("exit", Command::Exit),
+    ("quit", Command::Exit),
+];
+
+impl Command {
+    /// The command on a line, and its arguments. These words are not reserved, so a line that can
+    /// only be a net or a rule is none, and `help;` prints the name `help` if there is one.
+    pub fn parse(line: &str, is_name: impl Fn(&str) -> bool) -> Option<(Command, &str)> {
+        let line = line.trim();
+        let bare = line.trim_end_matches(';');
+        let (word, rest) = bare.split_once([' ', '\t']).unwrap_or((bare, ""));
+        let &(_, command) = COMMANDS.iter().find(|(known, _)| *known == word)?;
+        let rest = rest.trim();
+        let is_statement = rest.starts_with(['~', ',', '=', '<', '>', ':', '('])
+            || rest.contains([';', '\n'])
+            || (bare != line && is_name(word));
+        (!is_statement).then_some((command, rest))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_words_of_commands_stay_free_for_names() {
+        let parse = |line| Command::parse(line, |word| word == "rules");
+        assert_eq!(parse(" full a b; "), Some((Command::Full, "a b")));
+        assert_eq!(parse("help;"), Some((Command::Help, "")));
+        assert_eq!(parse("rules"), Some((Command::Rules, "")));
+        for line in
+            ["rules;", "help ~ A;", "full(r) >< Z => r ~ Z;", "full (r) ~ Z", "help << f(1);", "helper"]
+        {
+            assert_eq!(parse(line), None, "{line}");
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The prompt.
+
+mod command;
+mod completion;
+mod editor;
+mod typed;
+
+use std::io::Write;
+
+use command::Command;
+use editor::Editor;
+use reknit_core::Span;
+use reknit_front::{Action, Front, Name, Statement};
+use typed::Typed;
+
+use super::inpla::BANNER;
+use super::runner::Runner;
+use super::{CtrlC, Done, Failure, output};
+
+/// Enough to see what a list holds, and few enough to stay on the screen.
+const SHOWN_ELEMENTS: usize = 100;
+
+struct Prompt<'a, 'b> {
+    runner: &'a mut Runner<'b>,
+    front: Front,
+    typed: Typed,
+    /// The texts read so far; messages tell them apart by this number.
+    texts: u64,
+}
+
+pub fn run(runner: &mut Runner, front: Front, ctrl_c: &CtrlC) -> Done {
+    let mut editor = Editor::new()?;
+    output::print(format!("{BANNER}\nType `help` for help, and Ctrl-D to leave.\n"))?;
+    runner.interpreter.max_elements = Some(SHOWN_ELEMENTS);
+    let mut prompt = Prompt { runner, front, typed: Typed::default(), texts: 0 };
+    ctrl_c.caught(|| prompt.converse(&mut editor))
+}
+
+impl Prompt<'_, '_> {
+    fn converse(&mut self, editor: &mut Editor) -> Done {
+        while !self.runner.has_exited {
+            let words = completion::words(&self.runner.interpreter, &self.front);
+            let Some(text) = editor.read(words, |line| self.command(line).is_some())? else { break };
+            // A Ctrl-C that came too late for the last statement is not meant for this one.
+            self.runner.interpreter.take_interrupt();
+            let done = match self.command(&text) {
+                Some((command, rest)) => self.obey(command, rest),
+                None => self.evaluate(&text),
+            };
+            self.runner.out.flush()?;
+            self.runner.interpreter.recover();
+            match done {
+                Err(Failure::ClosedPipe) => break,
+                Err(failure) => _ = failure.report(),
+                Ok(()) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn command<'t>(&self, line: &'t str) -> Option<(Command, &'t str)> {
+        Command::parse(line, |word| self.runner.interpreter.names().any(|name| name == word))
+    }
+
+    fn obey(&mut self, command: Command, rest: &str) -> Done {
+        let book = &self.runner.interpreter.book;
+        match command {
+            Command::Help => output::print(command::HELP),
+            Command::Rules => output::print(self.typed.listing(book, self.front.sources())),
+            Command::Full => self.print_in_full(rest),
+            Command::Exit => {
+                self.runner.has_exited = true;
+                Ok(())
+            }
+        }
+    }
+
+    fn print_in_full(&mut self, names: &str) -> Done {
+        let names: Vec<Name> =
+            names.split_whitespace().map(|name| Name { text: name.into(), span: Span::NONE }).collect();
+        if names.is_empty() {
+            return Err(Failure::Usage("say what to print, as in `full result`".to_owned()));
+        }
+        let limit = self.runner.interpreter.max_elements.take();
+        let statement = Statement { action: Action::Print(names), span: Span::NONE };
+        let done = self.runner.run(statement, self.front.sources());
+        self.runner.interpreter.max_elements = limit;
+        done
+    }
+
+    fn evaluate(&mut self, text: &str) -> Done {
+        self.texts += 1;
+        let name = format!("<input {}>", self.texts);
+        let checked = self.front.load_text(&name, text, &mut self.runner.interpreter.book.symbols);
+        output::report(self.front.sources(), &checked.diagnostics);
+        let mut statements = checked.statements.into_iter();
+        let done = statements.try_for_each(|statement| {
+            self.typed.note(&statement);
+            self.runner.run(statement, self.front.sources())
+        });
+        if let Some(next) = statements.next().and_then(|next| self.front.sources().locate(next.span)) {
+            self.runner.out.flush()?;
+            output::note(&format!("(the statements from {next} on were not run)\n"));
+        }
+        done
+    }
+}

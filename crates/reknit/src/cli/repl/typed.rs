@@ -1,0 +1,46 @@
+//! What was typed, for the commands that look at a program.
+
+use std::sync::Arc;
+
+use reknit_core::RuleBook;
+use reknit_front::{Action, Front, Program, Sources, Statement};
+
+#[derive(Default)]
+pub struct Typed {
+    rules: Vec<Statement>,
+    last_net: Option<Statement>,
+}
+
+impl Typed {
+    pub fn note(&mut self, statement: &Statement) {
+        match statement.action {
+            Action::Rule { .. } => self.rules.push(statement.clone()),
+            Action::Net { .. } => self.last_net = Some(statement.clone()),
+            _ => {}
+        }
+    }
+
+    /// The rules in force, as they were written.
+    pub fn listing(&self, book: &RuleBook, sources: &Sources) -> String {
+        let listing: String = self.in_force(book).flat_map(|rule| [sources.text(rule.span), "\n"]).collect();
+        if listing.is_empty() { "(no rules yet)\n".to_owned() } else { listing }
+    }
+
+    /// The rules in force and then the last net.
+    #[allow(dead_code)]
+    pub fn program(&self, book: &RuleBook, front: &Front) -> Program {
+        let statements = self.in_force(book).chain(&self.last_net).cloned().collect();
+        let mut without_rules = RuleBook::default();
+        without_rules.symbols = book.symbols.clone();
+        Program { book: without_rules, statements, warnings: Vec::new(), front: front.clone() }
+    }
+
+    fn in_force(&self, book: &RuleBook) -> impl Iterator<Item = &Statement> {
+        self.rules.iter().filter(|statement| match &statement.action {
+            Action::Rule { rule, .. } => book
+                .written(rule.sides[0].symbol, rule.sides[1].symbol)
+                .is_some_and(|current| Arc::ptr_eq(current, rule)),
+            _ => false,
+        })
+    }
+}
