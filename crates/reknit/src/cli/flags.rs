@@ -30,7 +30,8 @@ fn reuse() -> impl TypedValueParser<Value = Reuse> {
     ])
 }
 
-fn layout() -> impl TypedValueParser<Value = Layout> {
+/// The value parser of `--layout`.
+pub fn layout() -> impl TypedValueParser<Value = Layout> {
     choice(&[
         ("sized", Layout::Sized, "One word for each port"),
         ("fixed", Layout::Fixed, "One size for all nodes, as in the paper"),

@@ -1,6 +1,9 @@
 //! The command line. Each subcommand has a file with its `Args` and its `run`.
 
+mod annotate;
+mod check;
 mod completions;
+mod explain;
 mod failure;
 mod flags;
 mod inpla;
@@ -47,6 +50,12 @@ struct Cli {
 enum Command {
     /// Run a program
     Run(run::Args),
+    /// Report errors without running, and prove bounds on memory
+    Check(check::Args),
+    /// Show how each rule reuses its two nodes, and what that saves
+    Explain(explain::Args),
+    /// Write the best (*L) and (*R) for Inpla into a program
+    Annotate(annotate::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -55,6 +64,9 @@ impl Command {
     fn run(self, ctrl_c: &CtrlC) -> Done {
         match self {
             Command::Run(args) => run::run(args, ctrl_c),
+            Command::Check(args) => check::run(args),
+            Command::Explain(args) => explain::run(args),
+            Command::Annotate(args) => annotate::run(args),
             Command::Completions(args) => completions::run(args),
         }
     }

@@ -1,0 +1,158 @@
+//! Faults that show in the text: pairs that are sure to form and cannot interact.
+
+use std::sync::Arc;
+
+use reknit_core::{Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term};
+use reknit_front::{Action, Diagnostic, Name, Statement};
+use rustc_hash::FxHashMap;
+
+use crate::explain::visible_pairs;
+
+/// An agent or an integer on one side of an equation.
+#[derive(Clone, Copy)]
+struct Head {
+    symbol: Symbol,
+    span: Span,
+    /// Its term in the net at hand; none if an earlier statement made it.
+    term: Option<Term>,
+}
+
+/// Errors for the pairs of top-level nets, under the rules in force there, and warnings for those of
+/// right-hand sides that no rule of the program serves. `start` is the book before the statements.
+pub fn certain_faults(start: &RuleBook, statements: &[Statement]) -> Vec<Diagnostic> {
+    let mut last = start.clone();
+    for statement in statements {
+        if let Action::Rule { rule, .. } = &statement.action {
+            last.define(Arc::clone(rule));
+        }
+    }
+    let mut book = start.clone();
+    let mut named: FxHashMap<&str, Head> = FxHashMap::default();
+    let mut found = Vec::new();
+    for Statement { action, span } in statements {
+        match action {
+            Action::Rule { rule, .. } => {
+                book.define(Arc::clone(rule));
+                found.extend(rule_faults(&last, rule));
+            }
+            Action::Net { net, free } => {
+                let net = net.substituted();
+                for pair in net_pairs(&net, free, *span, &mut named) {
+                    let Some(fault) = fault(&book, &net, pair) else { continue };
+                    found.push(match last.written(pair[0].symbol, pair[1].symbol) {
+                        Some(rule) if book.find(pair[0].symbol, pair[1].symbol).is_none() => fault
+                            .with_related(rule.span, "this rule comes too late")
+                            .with_help("move the rule above the net"),
+                        _ => fault,
+                    });
+                }
+            }
+            Action::Free(names) => {
+                for name in names {
+                    named.remove(&*name.text);
+                }
+            }
+            Action::FreeAll => named.clear(),
+            _ => {}
+        }
+    }
+    found
+}
+
+fn head(net: &Net, (term, symbol): (Term, Symbol), otherwise: Span) -> Head {
+    let span = if let Term::Node(node) = term { net.nodes[node as usize].span } else { otherwise };
+    Head { symbol, span, term: Some(term) }
+}
+
+fn rule_faults(book: &RuleBook, rule: &Rule) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for net in rule.branches.iter().map(Net::substituted) {
+        for pair in visible_pairs(Some(rule), &net) {
+            found.extend(fault(book, &net, pair.map(|side| head(&net, side, rule.span))).map(|fault| {
+                let message =
+                    format!("{}, whenever {} runs this branch", fault.message, rule.title(&book.symbols));
+                Diagnostic { severity: reknit_front::Severity::Warning, message, ..fault }
+            }));
+        }
+    }
+    found
+}
+
+/// The pairs of a top-level net, also those through a name that an earlier one bound to an agent.
+fn net_pairs<'a>(
+    net: &Net,
+    free: &'a [Name],
+    span: Span,
+    named: &mut FxHashMap<&'a str, Head>,
+) -> Vec<[Head; 2]> {
+    let earlier: Vec<Option<Head>> = free.iter().map(|name| named.remove(&*name.text)).collect();
+    let side = |term: Term| match term {
+        Term::Node(node) => Some(head(net, (term, net.nodes[node as usize].symbol), span)),
+        Term::Int(_) | Term::Value(_) => Some(head(net, (term, Symbol::INT), span)),
+        Term::Slot(slot) => earlier[slot as usize],
+        Term::Wire(_) => None,
+    };
+    let mut pairs = Vec::new();
+    for &(left, right) in &net.links {
+        match ((left, side(left)), (right, side(right))) {
+            ((_, Some(a)), (_, Some(b))) => pairs.push([a, b]),
+            ((Term::Slot(slot), None), (_, Some(head))) | ((_, Some(head)), (Term::Slot(slot), None)) => {
+                named.insert(&free[slot as usize].text, Head { term: None, ..head });
+            }
+            _ => {}
+        }
+    }
+    pairs
+}
+
+fn fault(book: &RuleBook, net: &Net, [a, b]: [Head; 2]) -> Option<Diagnostic> {
+    let symbols = &book.symbols;
+    if let Some(found) = book.find(a.symbol, b.symbol) {
+        let sides = if found.first == Side::Left { [a, b] } else { [b, a] };
+        return (a.symbol != b.symbol).then(|| agent_on_int_port(&found.rule, sides, net, symbols))?;
+    }
+    let (a, b) = if a.symbol == Symbol::INT { (b, a) } else { (a, b) };
+    let fault = match (a.symbol, b.symbol) {
+        (Symbol::MERGER, Symbol::PAIR) | (Symbol::PAIR, Symbol::MERGER) => return None,
+        (Symbol::INT, _) => {
+            return Some(
+                Diagnostic::error(a.span, "two integers meet").with_help("join each to an agent or a name"),
+            );
+        }
+        _ => Diagnostic::error(
+            a.span,
+            format!("no rule for {}><{}", symbols.name(a.symbol), symbols.name(b.symbol)),
+        ),
+    };
+    let fault =
+        fault.with_help("define a rule for the pair, or check the agents' names and their numbers of ports");
+    Some(match b.symbol {
+        Symbol::INT => fault.with_label("this agent meets an integer"),
+        _ => fault.with_label("this agent").with_related(b.span, "meets this one"),
+    })
+}
+
+/// Ports are looked at in order, and the pair may wait for ever at one that holds a name.
+fn agent_on_int_port(rule: &Rule, sides: [Head; 2], net: &Net, symbols: &Symbols) -> Option<Diagnostic> {
+    for (index, slot) in rule.slots().enumerate().filter(|(_, slot)| slot.is_int) {
+        let (side, port) = rule.locate(index);
+        let Term::Node(node) = sides[side as usize].term? else { continue };
+        match net.ports(node)[port] {
+            Term::Node(agent) => {
+                let agent = &net.nodes[agent as usize];
+                let message = format!(
+                    "`{}` is on an `int` port of {}",
+                    symbols.name(agent.symbol),
+                    rule.title(symbols)
+                );
+                return Some(
+                    Diagnostic::error(agent.span, message)
+                        .with_related(slot.span, "this port needs an integer"),
+                );
+            }
+            Term::Int(_) | Term::Value(_) => {}
+            Term::Slot(_) | Term::Wire(_) => return None,
+        }
+    }
+    None
+}

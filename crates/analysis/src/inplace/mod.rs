@@ -1,0 +1,140 @@
+//! Proves bounds on the memory of one call of a function-like agent.
+//!
+//! `flow` finds the pairs that can arise, `potential` finds weights that none of them increases, and
+//! `certificate` checks those exactly. docs/in-place.md has the argument in full.
+
+mod bound;
+mod call;
+mod catalogue;
+mod certificate;
+mod flow;
+mod json;
+mod measure;
+mod network;
+mod potential;
+mod proof;
+mod report;
+mod space;
+
+pub use bound::{Bound, PerInput};
+pub use call::Call;
+use catalogue::Catalogue;
+use flow::Effort;
+use measure::Measure;
+use network::Network;
+use potential::{Inputs, best_bound, unpaid_growth};
+pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
+use reknit_core::{CellSizes, Layout, RuleBook, Symbol};
+
+use crate::words::{is_called, unique_name};
+
+/// The first is needed for any verdict. The others sharpen it, for as long as they suffice.
+const EFFORTS: [Effort; 5] = [
+    Effort { depth: 0, steps: 10_000_000, meetings: 20_000 },
+    Effort { depth: 1, steps: 500_000, meetings: 2_000 },
+    Effort { depth: 2, steps: 500_000, meetings: 2_000 },
+    Effort { depth: 4, steps: 500_000, meetings: 2_000 },
+    Effort { depth: 16, steps: 500_000, meetings: 2_000 },
+];
+
+/// Proves bounds for the agents of one book.
+pub struct Prover<'a> {
+    catalogue: Catalogue<'a>,
+    sizes: CellSizes,
+    entries: Vec<Symbol>,
+}
+
+impl<'a> Prover<'a> {
+    /// For the function-like agents that have written rules, in the order of their first rules.
+    pub fn new(book: &'a RuleBook, layout: Layout) -> Self {
+        let catalogue = Catalogue::new(book, &[]);
+        let mut seen = vec![false; book.symbols.count()];
+        let entries = (book.rules().iter().flat_map(|rule| &rule.sides))
+            .map(|pattern| pattern.symbol)
+            .filter(|&symbol| {
+                catalogue.is_function(symbol) && !std::mem::replace(&mut seen[symbol.index()], true)
+            })
+            .collect();
+        Prover { catalogue, sizes: CellSizes::new(layout, &book.symbols), entries }
+    }
+
+    /// For the agents called `f` or `f/2`: those with written rules, or else a built-in one. They count
+    /// as functions, whatever they look like. The error is a message.
+    pub fn for_entry(book: &'a RuleBook, layout: Layout, name: &str) -> Result<Self, String> {
+        let (symbols, mut prover) = (&book.symbols, Prover::new(book, layout));
+        let bare_name = name.split('/').next().unwrap_or(name);
+        let called = symbols.with_name(bare_name).iter().filter(|&&symbol| is_called(symbols, symbol, name));
+        let (written, others): (Vec<Symbol>, Vec<Symbol>) =
+            called.partition(|&&symbol| !book.partners(symbol).is_empty());
+        let entries = if written.is_empty() {
+            others.into_iter().filter(|symbol| symbol.is_builtin()).collect()
+        } else {
+            written
+        };
+        if entries.is_empty() {
+            let known = prover.entries.iter().map(|&symbol| unique_name(symbols, symbol));
+            return Err(format!("no agent `{name}` has rules{}", crate::words::alternatives(known)));
+        }
+        if !entries.iter().all(|&symbol| prover.catalogue.is_function(symbol)) {
+            prover.catalogue = Catalogue::new(book, &entries);
+        }
+        Ok(Prover { entries, ..prover })
+    }
+
+    /// A proof for each of its agents.
+    pub fn prove_all(&mut self) -> Vec<Proof> {
+        self.entries.clone().into_iter().map(|function| self.prove(function)).collect()
+    }
+
+    fn prove(&mut self, function: Symbol) -> Proof {
+        let mut proof = Proof::empty(Call::guess(&self.catalogue, function));
+        let network = match self.follow(&mut proof.call) {
+            Ok(network) => network,
+            Err(obstacle) => return Proof { obstacle: Some(obstacle), ..proof },
+        };
+        let (nodes, words) = (Measure::nodes(&network), Measure::words(&network, self.sizes));
+        proof.nodes = extra(&network, &nodes);
+        if proof.verdict() != Verdict::NotProved {
+            proof.words = extra(&network, &words);
+            proof.open_wires = best_bound(&network, &Measure::open_wires(&network, &self.catalogue));
+            proof.wires_made = best_bound(&network, &Measure::wires_made(&network));
+            proof.pairs = best_bound(&network, &Measure::pairs(&network));
+        }
+        if proof.verdict() != Verdict::InPlace {
+            let (found, measure, unit) = match proof.nodes.verdict() == proof.verdict() {
+                true => (&proof.nodes, &nodes, "node"),
+                false => (&proof.words, &words, "word"),
+            };
+            let inputs = if found.any_order.is_some() { Inputs::PayNothing } else { Inputs::MayPay };
+            proof.growth = unpaid_growth(&network, measure, unit, inputs);
+        }
+        proof
+    }
+
+    /// Widens the call as far as it goes, and returns the finest network within the limits.
+    fn follow(&mut self, call: &mut Call) -> Result<Network, Obstacle> {
+        let mut best = loop {
+            let network = flow::follow(&mut self.catalogue, call, EFFORTS[0])?;
+            match call.widened(&self.catalogue, &network) {
+                same if same == *call => break network,
+                wider => *call = wider,
+            }
+        };
+        for &effort in &EFFORTS[1..] {
+            match best.merges_calls.then(|| flow::follow(&mut self.catalogue, call, effort)) {
+                Some(Ok(finer)) => best = finer,
+                _ => break,
+            }
+        }
+        Ok(best)
+    }
+}
+
+fn extra(network: &Network, measure: &Measure) -> Extra {
+    let mut extra = Extra { any_order: best_bound(network, measure), under_space: None };
+    if extra.verdict() != Verdict::InPlace {
+        let says_more = |bound: &Bound| bound.is_constant() || extra.any_order.is_none();
+        extra.under_space = space::bound_under_space(network, measure).filter(says_more);
+    }
+    extra
+}

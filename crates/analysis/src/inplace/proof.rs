@@ -1,0 +1,109 @@
+//! What is proved about one call.
+
+use std::sync::Arc;
+
+use reknit_core::{Rule, Span};
+
+use super::{Bound, Call};
+
+/// What is proved about the nodes of a call and their cells, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// At most a constant more of both than at the start, in any order.
+    InPlace,
+    /// The same under the space strategy.
+    InPlaceUnderSpace,
+    /// At most linearly more, in any order or at least under the space strategy.
+    Bounded,
+    /// Nothing.
+    NotProved,
+}
+
+/// Why the pairs of a call could not be listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// It can start the merger that is written here.
+    Merger(Span),
+    /// There are too many.
+    TooLarge,
+}
+
+/// A branch that leaves more than it takes.
+#[derive(Clone, Debug)]
+pub struct Growth {
+    /// Its rule.
+    pub rule: Arc<Rule>,
+    /// Its number.
+    pub branch: usize,
+    /// What is counted: `node` or `word`.
+    pub unit: &'static str,
+    /// The count for the pair.
+    pub taken: usize,
+    /// The count for the branch.
+    pub left: usize,
+    /// The rule; for a built-in rule, a term that calls it.
+    pub span: Span,
+}
+
+/// How far a quantity can rise above its start.
+#[derive(Clone, Debug, Default)]
+pub struct Extra {
+    /// In any order of reduction.
+    pub any_order: Option<Bound>,
+    /// Under the space strategy, in a run without errors. Present only if it says more.
+    pub under_space: Option<Bound>,
+}
+
+impl Extra {
+    /// The verdict, if this quantity were the only one.
+    pub fn verdict(&self) -> Verdict {
+        match (&self.any_order, &self.under_space) {
+            (Some(bound), _) if bound.is_constant() => Verdict::InPlace,
+            (_, Some(bound)) if bound.is_constant() => Verdict::InPlaceUnderSpace,
+            (None, None) => Verdict::NotProved,
+            _ => Verdict::Bounded,
+        }
+    }
+}
+
+/// The bounds of a call. None means that none was found. The last three hold in any order.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    /// The call.
+    pub call: Call,
+    /// Live agents.
+    pub nodes: Extra,
+    /// The words of their cells.
+    pub words: Extra,
+    /// Wires between two auxiliary ports, at one time.
+    pub open_wires: Option<Bound>,
+    /// Such wires that rules make, over the whole run.
+    pub wires_made: Option<Bound>,
+    /// Pairs that have a rule, ready or waiting, at one time.
+    pub pairs: Option<Bound>,
+    /// The rules that keep the verdict from being better.
+    pub growth: Vec<Growth>,
+    /// Why there are no bounds at all.
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Proof {
+    pub(super) fn empty(call: Call) -> Proof {
+        Proof {
+            call,
+            nodes: Extra::default(),
+            words: Extra::default(),
+            open_wires: None,
+            wires_made: None,
+            pairs: None,
+            growth: Vec::new(),
+            obstacle: None,
+        }
+    }
+
+    /// The worse of what holds for nodes and for words. A node has few words, so a bound on nodes is
+    /// one on words too.
+    pub fn verdict(&self) -> Verdict {
+        self.nodes.verdict().max(self.words.verdict().min(Verdict::Bounded))
+    }
+}

@@ -1,0 +1,192 @@
+//! Proofs as text.
+
+use std::fmt::Write;
+
+use reknit_core::{Origin, Side, Span, Symbol, Symbols};
+use reknit_front::Sources;
+
+use super::bound::gcd;
+use super::{Bound, Call, Growth, Obstacle, Proof, Prover, Verdict};
+use crate::words::{count, place, unique_name};
+
+/// The most terms for one input, growing rules, and symbols to spell out.
+const TERMS_SHOWN: usize = 4;
+const RULES_SHOWN: usize = 3;
+const SYMBOLS_SHOWN: usize = 24;
+
+impl Prover<'_> {
+    /// A paragraph for each proof, and one on what they cover.
+    pub fn text(&self, proofs: &[Proof], sources: &Sources) -> String {
+        if proofs.is_empty() {
+            return "No function-like agent has rules.\n".to_owned();
+        }
+        let paragraphs: String = proofs.iter().map(|proof| self.paragraph(proof, sources) + "\n").collect();
+        format!(
+            "{paragraphs}A verdict covers the live nodes of one call and their cells, against those at its start, under\n\
+             the rules in force at the end of the file. Wires and pending pairs have the bounds shown.\n\
+             Bounds hold in any order and on any number of threads, but for those that name the space\n\
+             strategy, which hold on its one thread, in runs without errors.\n\
+             Outputs are free names. Inputs are any trees of integers and {}.\n",
+            self.list(&self.catalogue.constructors)
+        )
+    }
+
+    fn paragraph(&self, proof: &Proof, sources: &Sources) -> String {
+        let symbols = &self.catalogue.book.symbols;
+        let names = self.port_names(proof.call.function);
+        let say = |bound: &Option<Bound>, noun: &str| match bound {
+            Some(bound) => self.phrase(bound, noun, &names, &proof.call),
+            None => "no linear bound found".to_owned(),
+        };
+        let (deciding, noun) = match proof.nodes.verdict() == proof.verdict() {
+            true => (&proof.nodes, "extra node"),
+            false => (&proof.words, "extra word"),
+        };
+        let headline = match proof.verdict() {
+            Verdict::InPlace => "in place".to_owned(),
+            Verdict::InPlaceUnderSpace => "in place under the space strategy".to_owned(),
+            Verdict::Bounded if deciding.any_order.is_some() => {
+                format!("bounded: {}", say(&deciding.any_order, noun))
+            }
+            Verdict::Bounded => {
+                format!("bounded under the space strategy: {}", say(&deciding.under_space, noun))
+            }
+            Verdict::NotProved => "not proved".to_owned(),
+        };
+        let mut rows = vec![("call", call(symbols, &proof.call, &names))];
+        let others = self.other_letters(proof);
+        if !others.is_empty() {
+            rows.push(("", format!("inputs may also hold {}", self.list(&others))));
+        }
+        if proof.verdict() != Verdict::NotProved {
+            for (label, extra, noun) in
+                [("nodes", &proof.nodes, "extra node"), ("cells", &proof.words, "extra word")]
+            {
+                if extra.under_space.is_some() {
+                    rows.push((
+                        label,
+                        format!("{}, under the space strategy", say(&extra.under_space, noun)),
+                    ));
+                    rows.push(("", format!("{}, in any order", say(&extra.any_order, noun))));
+                } else {
+                    rows.push((label, say(&extra.any_order, noun)));
+                }
+            }
+            rows.push(("open wires", say(&proof.open_wires, "wire")));
+            rows.push(("wires made", say(&proof.wires_made, "wire")));
+            rows.push(("pending", say(&proof.pairs, "pair")));
+        }
+        let shown = proof.growth.iter().take(RULES_SHOWN);
+        rows.extend(shown.map(|growth| ("grows", growth_text(growth, symbols, sources))));
+        if proof.growth.len() > RULES_SHOWN {
+            rows.push(("", format!("and {} more", proof.growth.len() - RULES_SHOWN)));
+        }
+        rows.extend(obstacle_text(proof, sources).map(|reason| ("reason", reason)));
+        let mut text = format!("{}: {headline}\n", unique_name(symbols, proof.call.function));
+        for (label, row) in rows {
+            let _ = writeln!(text, "  {label:<12}{row}");
+        }
+        text
+    }
+
+    /// What the inputs of this call may hold besides constructors.
+    pub(super) fn other_letters(&self, proof: &Proof) -> Vec<Symbol> {
+        proof.call.alphabet.iter().copied().filter(|&symbol| self.catalogue.is_function(symbol)).collect()
+    }
+
+    fn list(&self, symbols: &[Symbol]) -> String {
+        let name = |&symbol: &Symbol| format!("`{}`", unique_name(&self.catalogue.book.symbols, symbol));
+        let list = symbols.iter().take(SYMBOLS_SHOWN).map(name).collect::<Vec<_>>().join(" ");
+        if symbols.len() > SYMBOLS_SHOWN {
+            format!("{list} and {} more", symbols.len() - SYMBOLS_SHOWN)
+        } else {
+            list
+        }
+    }
+
+    /// As in the agent's first rule.
+    fn port_names(&self, function: Symbol) -> Vec<String> {
+        let book = self.catalogue.book;
+        match book.partners(function).first().and_then(|&partner| book.written(function, partner)) {
+            Some(rule) => {
+                let side = if rule.sides[0].symbol == function { Side::Left } else { Side::Right };
+                rule.side(side).slots.iter().map(|slot| slot.name.to_string()).collect()
+            }
+            None => (1..=book.symbols.arity(function)).map(|port| format!("x{port}")).collect(),
+        }
+    }
+
+    /// As in "at most 2 extra nodes per input `S` + 1".
+    fn phrase(&self, bound: &Bound, noun: &str, names: &[String], call: &Call) -> String {
+        let symbols = &self.catalogue.book.symbols;
+        let mut parts: Vec<(u64, String)> = Vec::new();
+        for terms in bound.per_input.chunk_by(|a, b| a.port == b.port) {
+            let per = |what: &str| match terms[0].port {
+                None => format!(" per input {what}"),
+                Some(port) => format!(" per {what} in {}", names[port]),
+            };
+            let most = terms.iter().map(|term| term.amount).max().unwrap_or(0);
+            let is_uniform =
+                terms.len() == call.alphabet.len() && terms.iter().all(|term| term.amount == most);
+            if is_uniform || terms.len() > TERMS_SHOWN {
+                parts.push((most, per("node")));
+            } else {
+                parts.extend(
+                    terms
+                        .iter()
+                        .map(|term| (term.amount, per(&format!("`{}`", unique_name(symbols, term.symbol))))),
+                );
+            }
+        }
+        if bound.constant > 0 {
+            parts.push((bound.constant, String::new()));
+        }
+        let Some(((first, per), rest)) = parts.split_first() else { return format!("no {noun}s") };
+        let plural = if *first > bound.denominator { "s" } else { "" };
+        let mut text = format!("at most {} {noun}{plural}{per}", fraction(*first, bound.denominator));
+        for (amount, per) in rest {
+            let _ = write!(text, " + {}{per}", fraction(*amount, bound.denominator));
+        }
+        text
+    }
+}
+
+fn fraction(amount: u64, denominator: u64) -> String {
+    match gcd(amount, denominator) {
+        common if common == denominator => (amount / common).to_string(),
+        common => format!("{}/{}", amount / common, denominator / common),
+    }
+}
+
+fn call(symbols: &Symbols, call: &Call, names: &[String]) -> String {
+    let port =
+        |(name, &is_output): (&String, &bool)| format!("{} {name}", if is_output { "out" } else { "in" });
+    let ports: Vec<String> = names.iter().zip(&call.outputs).map(port).collect();
+    format!("{}({}) ~ input", symbols.name(call.function), ports.join(", "))
+}
+
+fn growth_text(growth: &Growth, symbols: &Symbols, sources: &Sources) -> String {
+    let rule = &growth.rule;
+    let at = match rule.origin {
+        Origin::Builtin if growth.span == Span::NONE => "built in".to_owned(),
+        Origin::Builtin => format!("built in, called at {}", place(sources, growth.span)),
+        Origin::User | Origin::Wildcard => place(sources, growth.span),
+    };
+    let branch =
+        if rule.branches.len() > 1 { format!(" in branch {}", growth.branch + 1) } else { String::new() };
+    format!(
+        "{} ({at}) turns {} into {}{branch}",
+        rule.title(symbols),
+        count(growth.taken, growth.unit),
+        growth.left
+    )
+}
+
+pub(super) fn obstacle_text(proof: &Proof, sources: &Sources) -> Option<String> {
+    Some(match proof.obstacle? {
+        Obstacle::Merger(span) => {
+            format!("it can start a Merger ({}), whose steps are not rules", place(sources, span))
+        }
+        Obstacle::TooLarge => "it reaches too many pairs to follow".to_owned(),
+    })
+}

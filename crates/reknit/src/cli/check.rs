@@ -1,0 +1,79 @@
+//! `reknit check`.
+
+use clap::ArgGroup;
+use clap::builder::TypedValueParser;
+use reknit_analysis::certain_faults;
+use reknit_analysis::inplace::{Proof, Prover, Verdict};
+use reknit_core::{Layout, Strategy};
+use reknit_front::{Diagnostic, Program};
+
+use super::flags::{self, choice};
+use super::input::Input;
+use super::{Done, Failure, output};
+
+#[derive(clap::Args, Debug)]
+#[command(group = ArgGroup::new("proof").args(["in_place", "entry"]).multiple(true))]
+#[command(after_help = "Examples:
+  reknit check sort.in                          errors and warnings
+  reknit check sort.in --in-place               a verdict on memory for each function-like agent
+  reknit check sort.in --in-place --entry IS    succeed only if IS is proved in place")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Prove bounds on the memory of each function-like agent
+    #[arg(long)]
+    in_place: bool,
+    /// Only this agent, as in `IS` or `IS/1`; exit with status 1 unless it is proved in place
+    #[arg(long, value_name = "NAME")]
+    entry: Option<String>,
+    /// The order that --entry may rely on
+    #[arg(long, default_value = "fast", value_parser = strategy(), requires = "entry")]
+    strategy: Strategy,
+    /// How large cells are
+    #[arg(long, default_value = "sized", value_parser = flags::layout(), requires = "proof")]
+    layout: Layout,
+    /// Print the verdicts as one JSON document
+    #[arg(long, requires = "proof")]
+    json: bool,
+}
+
+fn strategy() -> impl TypedValueParser<Value = Strategy> {
+    choice(&[
+        ("fast", Strategy::Fast, "It must be in place in any order"),
+        ("space", Strategy::Space, "In place under the space strategy is enough"),
+    ])
+}
+
+pub fn run(args: Args) -> Done {
+    let program = args.input.load()?;
+    let faults = certain_faults(&program.book, &program.statements);
+    output::report(program.front.sources(), &faults);
+    if args.in_place || args.entry.is_some() {
+        prove(&args, &program)?;
+    }
+    if faults.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
+}
+
+fn prove(args: &Args, program: &Program) -> Done {
+    let book = program.final_book();
+    let mut prover = match &args.entry {
+        Some(name) => Prover::for_entry(&book, args.layout, name).map_err(Failure::Usage)?,
+        None => Prover::new(&book, args.layout),
+    };
+    let proofs = prover.prove_all();
+    let render = if args.json { Prover::json } else { Prover::text };
+    let printed = output::print(render(&prover, &proofs, program.front.sources()));
+    // A closed pipe is a success, and must not hide a failed proof.
+    args.entry.as_ref().map_or(Ok(()), |name| require_in_place(name, &proofs, args.strategy)).and(printed)
+}
+
+fn require_in_place(name: &str, proofs: &[Proof], strategy: Strategy) -> Done {
+    match proofs.iter().map(Proof::verdict).max() {
+        Some(Verdict::InPlace) => Ok(()),
+        Some(Verdict::InPlaceUnderSpace) if strategy == Strategy::Space => Ok(()),
+        Some(Verdict::InPlaceUnderSpace) => Err(Failure::Error(format!(
+            "`{name}` is in place only under the space strategy; add `--strategy space` if you run it so"
+        ))),
+        _ => Err(Failure::Error(format!("`{name}` is not proved in place"))),
+    }
+}

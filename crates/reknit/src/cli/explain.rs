@@ -1,0 +1,41 @@
+//! `reknit explain`.
+
+use reknit_analysis::explain::{Explainer, Settings, json, select, text};
+
+use super::flags::Cells;
+use super::input::Input;
+use super::{Done, Failure, output};
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  reknit explain ack.in                           every rule
+  reknit explain ack.in --rule 'A2><S' --match    one rule, with the paper's score lists
+  reknit explain ack.in --layout fixed --json     the plans for cells of one size, for a tool")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Only this pair, as in 'A2><S', or all the rules of one agent
+    #[arg(long, value_name = "PAIR")]
+    rule: Option<String>,
+    /// Add the score lists of the paper's Match function
+    #[arg(long = "match")]
+    scores: bool,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    cells: Cells,
+}
+
+pub fn run(args: Args) -> Done {
+    let program = args.input.load()?;
+    let book = program.final_book();
+    let mut rules: Vec<_> = program.rules().cloned().collect();
+    if let Some(query) = &args.rule {
+        rules = select(&book, &rules, query).map_err(Failure::Usage)?;
+    }
+    let explainer = Explainer::new(&book, Settings { reuse: args.cells.reuse, layout: args.cells.layout });
+    let explanations: Vec<_> = rules.iter().map(|rule| explainer.explain(rule)).collect();
+    let render = if args.json { json } else { text };
+    output::print(render(&explanations, &book.symbols, program.front.sources(), args.scores))
+}
