@@ -3,7 +3,7 @@
 
 use libfuzzer_sys::fuzz_target;
 use reknit_core::{Net, RuleBook, Term};
-use reknit_front::{Action, Encoding, Front, decode, is_incomplete};
+use reknit_front::{Action, Encoding, Front, compile, decode, is_incomplete};
 use reknit_syntax::Parser;
 
 fuzz_target!(|bytes: &[u8]| {
@@ -14,6 +14,10 @@ fuzz_target!(|bytes: &[u8]| {
     // `use` would read whatever file the fuzzer names.
     if text.contains("use") {
         return Parser::new(&text, 0).for_each(drop);
+    }
+    if text.contains('[') {
+        // Blanks make each list long, so that it is read another way.
+        assert_eq!(nets(&text), nets(&text.replace('[', &format!("[{:256}", ""))));
     }
     let (mut front, mut book) = (Front::default(), RuleBook::default());
     // The second time, the constants and symbols of the first are known.
@@ -35,6 +39,26 @@ fuzz_target!(|bytes: &[u8]| {
         }
     }
 });
+
+/// The terms of every net, parents first and without their numbering. None if the text is refused.
+fn nets(text: &str) -> Option<Vec<Term>> {
+    let mut terms = Vec::new();
+    for statement in compile(text).ok()?.statements {
+        let Action::Net { net, .. } = statement.action else { continue };
+        let mut pending: Vec<Term> = net.links.iter().flat_map(|&(left, right)| [left, right]).collect();
+        while let Some(term) = pending.pop() {
+            terms.push(match term {
+                Term::Node(node) => {
+                    pending.extend(net.ports(node));
+                    Term::Node(net.nodes[node as usize].symbol.0)
+                }
+                Term::Value(_) => Term::Value(0),
+                other => other,
+            });
+        }
+    }
+    Some(terms)
+}
 
 fn check_action(action: &Action, book: &RuleBook) {
     match action {

@@ -51,6 +51,7 @@ pub struct Net {
 
 impl Net {
     /// Adds an agent and returns its principal port.
+    #[inline]
     pub fn add_node(&mut self, symbol: Symbol, ports: &[Term], annotation: Option<Side>, span: Span) -> Term {
         let start = self.terms.len() as u32;
         self.terms.extend_from_slice(ports);
@@ -71,9 +72,22 @@ impl Net {
     }
 
     /// What the auxiliary ports of a node hold.
+    #[inline]
     pub fn ports(&self, node: NodeId) -> &[Term] {
         let Range { start, end } = self.nodes[node as usize].ports;
         &self.terms[start as usize..end as usize]
+    }
+
+    /// Changes what an auxiliary port holds.
+    #[inline]
+    pub fn set_port(&mut self, node: NodeId, port: usize, term: Term) {
+        self.terms[self.nodes[node as usize].ports.start as usize + port] = term;
+    }
+
+    /// Removes all but the first `count` agents.
+    pub fn truncate_nodes(&mut self, count: usize) {
+        self.nodes.truncate(count);
+        self.terms.truncate(self.nodes.last().map_or(0, |node| node.ports.end as usize));
     }
 
     /// Every term of the net: those in ports, then the sides of the equations.

@@ -191,11 +191,13 @@ impl Symbols {
     }
 
     /// The named symbols of this name, oldest first.
+    #[inline]
     pub fn with_name(&self, name: &str) -> &[Symbol] {
         self.by_name.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// The tuple of this width, if the program has it.
+    #[inline]
     pub fn find_tuple(&self, width: usize) -> Option<Symbol> {
         self.tuples.get(&width).copied()
     }
@@ -206,6 +208,7 @@ impl Symbols {
     }
 
     /// The number of auxiliary ports.
+    #[inline]
     pub fn arity(&self, symbol: Symbol) -> usize {
         self.entries[symbol.index()].arity
     }

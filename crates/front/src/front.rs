@@ -70,8 +70,7 @@ impl Front {
     /// Checks a text in any encoding, such as standard input.
     pub fn load_bytes(&mut self, name: &str, bytes: &[u8], symbols: &mut Symbols) -> Checked {
         let (text, encoding) = decode(bytes);
-        let file = self.sources.add(name, &text, encoding);
-        drop(text);
+        let file = self.sources.add(name, text, encoding);
         self.load(file, None, symbols)
     }
 

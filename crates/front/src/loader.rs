@@ -26,16 +26,18 @@ const TOO_LARGE: &str = "the text is larger than 1 GiB";
 pub(crate) fn read(sources: &mut Sources, path: &Path) -> io::Result<u32> {
     let file = File::open(path)?;
     let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, TOO_LARGE);
-    if file.metadata()?.len() > MAX_SOURCE_BYTES as u64 {
+    let size = file.metadata()?.len();
+    if size > MAX_SOURCE_BYTES as u64 {
         return Err(too_large());
     }
     let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size as usize)?;
     // A pipe or a device states no size.
     if file.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_SOURCE_BYTES {
         return Err(too_large());
     }
-    let (text, encoding) = decode(&bytes);
-    Ok(sources.add(&path.to_string_lossy(), &text, encoding))
+    let (text, encoding) = decode(bytes);
+    Ok(sources.add(&path.to_string_lossy(), text, encoding))
 }
 
 pub(crate) struct Loader<'a> {

@@ -50,6 +50,8 @@ pub enum ItemKind {
     Round(u32),
     /// Square brackets around this many terms.
     List(u32),
+    /// A list literal in a net, which is yet to be parsed by [`Elements`](crate::Elements).
+    LongList,
     /// `h:t`.
     Cons,
     /// `[h | t]`.

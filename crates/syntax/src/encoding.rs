@@ -21,16 +21,21 @@ const LEGACY: [char; 32] = [
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Reads any bytes as text. Line ends stay as they are, and a byte-order mark stays as U+FEFF.
-pub fn decode(bytes: &[u8]) -> (String, Encoding) {
-    if let Some((unit, big_endian)) = wide_layout(bytes) {
-        return (decode_wide(bytes, unit, big_endian), Encoding::Wide { unit, big_endian });
+pub fn decode(bytes: impl Into<Vec<u8>>) -> (String, Encoding) {
+    let bytes = bytes.into();
+    if let Some((unit, big_endian)) = wide_layout(&bytes) {
+        return (decode_wide(&bytes, unit, big_endian), Encoding::Wide { unit, big_endian });
     }
-    if let Ok(text) = std::str::from_utf8(bytes) {
-        return (text.to_owned(), Encoding::Utf8);
+    match String::from_utf8(bytes) {
+        Ok(text) => (text, Encoding::Utf8),
+        Err(error) => (decode_legacy(error.as_bytes()), Encoding::Legacy),
     }
+}
+
+fn decode_legacy(bytes: &[u8]) -> String {
     let legacy = |&byte: &u8| *LEGACY.get(usize::from(byte).wrapping_sub(0x80)).unwrap_or(&char::from(byte));
     let (mark, rest) = bytes.strip_prefix(UTF8_MARK).map_or((None, bytes), |rest| (Some('\u{feff}'), rest));
-    (mark.into_iter().chain(rest.iter().map(legacy)).collect(), Encoding::Legacy)
+    mark.into_iter().chain(rest.iter().map(legacy)).collect()
 }
 
 /// A program starts with a mark or with ASCII, whose zero bytes show the layout.
@@ -95,7 +100,7 @@ mod tests {
             .flat_map(|unit| [false, true].map(|big_endian| Encoding::Wide { unit, big_endian }));
         for encoding in wide.chain([Encoding::Utf8, Encoding::Legacy]) {
             for text in ["x; // “café”\r\n", "\u{feff}x; // €\r"] {
-                assert_eq!(decode(&encoding.encode(text)), (text.to_owned(), encoding));
+                assert_eq!(decode(encoding.encode(text)), (text.to_owned(), encoding));
             }
         }
     }
@@ -103,7 +108,7 @@ mod tests {
     #[test]
     fn every_legacy_byte_survives() {
         let bytes: Vec<u8> = (1..=255).collect();
-        let (text, encoding) = decode(&bytes);
+        let (text, encoding) = decode(bytes.clone());
         assert_eq!((encoding, encoding.encode(&text)), (Encoding::Legacy, bytes));
     }
 }

@@ -66,7 +66,9 @@ pub(crate) struct Lexer<'a> {
 /// Word processors turn `"` into these.
 const QUOTES: [char; 5] = ['"', '“', '”', '„', '‟'];
 
-fn continues_name(byte: u8) -> bool {
+/// Whether this may follow the first letter of a name.
+#[inline]
+pub fn continues_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'' | b'.')
 }
 
@@ -146,8 +148,8 @@ fn count_while(bytes: &[u8], keep: impl Fn(u8) -> bool) -> usize {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Lexer<'a> {
-        Lexer { text, at: 0 }
+    pub fn new(text: &'a str, at: usize) -> Lexer<'a> {
+        Lexer { text, at }
     }
 
     /// The next token; at the end, the same one again and again.

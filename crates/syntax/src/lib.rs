@@ -11,6 +11,6 @@ mod stray;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use encoding::{Encoding, decode};
-pub use lexer::is_constant_name;
-pub use parser::{MAX_GUARD_DEPTH, Parser, is_incomplete};
+pub use lexer::{continues_name, is_constant_name};
+pub use parser::{Elements, MAX_GUARD_DEPTH, Parser, is_incomplete};
 pub use source::{Location, SourceFile, Sources};

@@ -14,7 +14,7 @@ pub struct SourceFile {
     /// The name for messages.
     pub name: String,
     /// Decoded, with its line ends and any byte-order mark as they were.
-    pub text: Arc<str>,
+    pub text: Arc<String>,
     /// How it was stored.
     pub encoding: Encoding,
     line_starts: OnceLock<Vec<usize>>,
@@ -63,8 +63,8 @@ pub struct Sources {
 
 impl Sources {
     /// Adds a text and returns its number.
-    pub fn add(&mut self, name: &str, text: &str, encoding: Encoding) -> u32 {
-        let (name, text) = (name.to_owned(), text.into());
+    pub fn add(&mut self, name: &str, text: impl Into<String>, encoding: Encoding) -> u32 {
+        let (name, text) = (name.to_owned(), Arc::new(text.into()));
         self.files.push(SourceFile { name, text, encoding, line_starts: OnceLock::new() });
         self.files.len() as u32 - 1
     }

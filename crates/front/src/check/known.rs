@@ -116,6 +116,14 @@ impl Checker<'_> {
         symbol
     }
 
+    /// What `named` would answer, where it would have nothing to note or to report.
+    pub(super) fn seen_before(&self, name: &str, arity: usize) -> Option<Symbol> {
+        let &symbol =
+            self.symbols.with_name(name).iter().find(|&&symbol| self.symbols.arity(symbol) == arity)?;
+        let is_constant = arity == 0 && self.known.constants.contains_key(name);
+        (!is_constant && self.known.place(symbol) != Span::NONE).then_some(symbol)
+    }
+
     fn compare_arities(&mut self, span: Span, arity: usize) {
         let name = self.text(span);
         let is_written = |&&other: &&Symbol| other.is_builtin() || self.known.place(other) != Span::NONE;

@@ -4,6 +4,7 @@ mod annotations;
 mod body;
 mod integers;
 mod known;
+mod long_list;
 mod names;
 mod pattern;
 mod rule;

@@ -39,7 +39,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn step(&mut self, item: Item) {
+    pub fn step(&mut self, item: Item) {
         let span = item.span;
         match item.kind {
             ItemKind::Name => self.push(Value::Name(span), span),
@@ -79,6 +79,10 @@ impl Builder<'_, '_> {
             }
             ItemKind::List(0) => self.push_node(Symbol::NIL, 0, Form::Nil, span),
             ItemKind::List(length) => self.list(length, span),
+            ItemKind::LongList => {
+                let list = self.long_list(span).map_err(|error| self.checker.report(*error));
+                self.push(list.unwrap_or(Value::Refused), span);
+            }
             ItemKind::Cons => {
                 if let Some(written) = self.written_at(2) {
                     written.heads_cons = true;

@@ -2,6 +2,7 @@
 
 mod accepted;
 mod incremental;
+mod long_lists;
 mod messages;
 mod refused;
 mod show;

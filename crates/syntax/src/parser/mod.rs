@@ -1,13 +1,15 @@
 //! The parser: one statement at a time, going on after the next `;` when one is wrong.
 
 mod body;
+mod long_list;
 mod statement;
 mod term;
 
+pub use long_list::Elements;
 use reknit_core::Span;
 
 use crate::Diagnostic;
-use crate::ast::{Item, Statement, StatementKind};
+use crate::ast::{Item, ItemKind, Statement, StatementKind};
 use crate::lexer::{Kind, Lexer, Token};
 use crate::stray::stray;
 
@@ -30,6 +32,10 @@ pub struct Parser<'a> {
     in_bindings: bool,
     /// The text has ended inside a statement or a comment.
     cut_short: bool,
+    /// The statement is known to be a net.
+    in_net: bool,
+    /// How far the search for the ends of lists has come. No byte is searched twice.
+    scanned: u32,
 }
 
 /// Whether the text stops in the middle of a statement or a comment, so that a prompt should read on.
@@ -48,7 +54,13 @@ impl Iterator for Parser<'_> {
             return self.open_comment().map(Err);
         }
         let start = self.token.start;
-        let parsed = self.statement();
+        let mut parsed = self.statement();
+        if parsed.is_err() && self.items.iter().any(|item| item.kind == ItemKind::LongList) {
+            // The mistake may lie in a list that was stepped over.
+            self.jump(start);
+            self.in_bindings = false;
+            parsed = self.statement();
+        }
         let items = std::mem::take(&mut self.items);
         Some(match parsed {
             Ok(kind) => Ok(Statement { kind, items, span: self.span_from(start) }),
@@ -63,7 +75,7 @@ impl Iterator for Parser<'_> {
 impl<'a> Parser<'a> {
     /// Starts on a text of less than 4 GiB. Its spans get the number `file`.
     pub fn new(text: &'a str, file: u32) -> Parser<'a> {
-        let mut lexer = Lexer::new(text);
+        let mut lexer = Lexer::new(text, 0);
         let token = lexer.token();
         let (items, frames) = (Vec::new(), Vec::new());
         Parser {
@@ -76,6 +88,8 @@ impl<'a> Parser<'a> {
             frames,
             in_bindings: false,
             cut_short: false,
+            in_net: false,
+            scanned: 0,
         }
     }
 
@@ -92,7 +106,6 @@ impl<'a> Parser<'a> {
     }
 
     fn recover(&mut self) {
-        self.frames.clear();
         loop {
             let skipped = self.advance().kind;
             match skipped {

@@ -9,6 +9,9 @@ use crate::lexer::{Kind, string};
 
 impl Parser<'_> {
     pub(super) fn statement(&mut self) -> Parsed<StatementKind> {
+        self.items.clear();
+        self.frames.clear();
+        self.in_net = matches!(self.token.kind, Kind::Let | Kind::OpenBrace | Kind::Feed);
         let kind = match self.token.kind {
             Kind::Free
             | Kind::PrintNat
@@ -20,7 +23,7 @@ impl Parser<'_> {
             Kind::Lower if matches!(self.peek(), Kind::Lower | Kind::Semicolon | Kind::EndOfText) => {
                 StatementKind::Print(self.names())
             }
-            Kind::Let | Kind::OpenBrace | Kind::Feed => StatementKind::Net(self.body()?),
+            _ if self.in_net => StatementKind::Net(self.body()?),
             _ => self.rule_or_net()?,
         };
         if self.eat(Kind::Semicolon) { Ok(kind) } else { Err(self.unended(&kind)) }
@@ -79,8 +82,10 @@ impl Parser<'_> {
             if !paper || self.at(Kind::Arrow) || self.at(Kind::Bar) {
                 return self.rule([left, right], paper);
             }
+            self.in_net = true;
             Equation::Link(left.start..right.end)
         } else {
+            self.in_net = true;
             self.equation_from(left)?
         };
         Ok(StatementKind::Net(self.body_from(start, first)?))

@@ -84,6 +84,7 @@ impl Parser<'_> {
             Kind::OpenRound if self.eat(Kind::CloseRound) => ItemKind::Round(0),
             Kind::OpenRound => return self.wait(ItemKind::Round(1), Level::Bracket, start),
             Kind::OpenSquare if self.eat(Kind::CloseSquare) => ItemKind::List(0),
+            Kind::OpenSquare if self.skip_long_list(start) => return Ok(true),
             Kind::OpenSquare => return self.wait(ItemKind::List(1), Level::Bracket, start),
             Kind::Int => {
                 self.expect(Kind::Lower, "a name")?;
@@ -172,7 +173,7 @@ impl Parser<'_> {
         Ok(false)
     }
 
-    fn emit(&mut self, kind: ItemKind, start: u32) {
+    pub(super) fn emit(&mut self, kind: ItemKind, start: u32) {
         self.items.push(Item { kind, span: self.span_from(start) });
     }
 
