@@ -59,7 +59,9 @@ fn is_read(catalogue: &Catalogue, network: &Network, port: PointId) -> bool {
     let mut pending = vec![port];
     while let Some(point) = pending.pop() {
         for &far in &network.neighbours[point] {
-            if function_at(catalogue, network, far).is_some() {
+            // A program's own `Add` still has the built-in rule for integers, which says nothing of its ports.
+            let is_second_stage = |symbol: Symbol| symbol.arithmetic().is_some_and(|(_, second)| second);
+            if function_at(catalogue, network, far).is_some_and(|symbol| !is_second_stage(symbol)) {
                 return true;
             }
             if let Point::Principal(class) = network.points[far]

@@ -59,7 +59,7 @@ impl Certificate {
             .map(|(id, port, symbol)| PerInput { port, symbol, amount: excess(id) })
             .filter(|term| term.amount > 0)
             .collect();
-        per_input.sort_by_key(|term| (term.port, term.symbol));
+        per_input.sort_by_key(|term| (term.port, term.symbol.is_builtin(), term.symbol));
         Bound { constant: excess(ENTRY), per_input, denominator: self.scale as u64 }.reduced()
     }
 }

@@ -17,7 +17,7 @@ const MAIN_FILE: u32 = 0;
   reknit annotate sort.in --strip --write   take its annotations out")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// Replace the file, whole or not at all, and print nothing
     #[arg(long)]
     write: bool,

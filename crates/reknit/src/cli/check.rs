@@ -19,7 +19,7 @@ use super::{Done, Failure, output};
   reknit check sort.in --in-place --entry IS    succeed only if IS is proved in place")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// Prove bounds on the memory of each function-like agent
     #[arg(long)]
     in_place: bool,

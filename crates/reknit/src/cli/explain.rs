@@ -13,7 +13,7 @@ use super::{Done, Failure, output};
   reknit explain ack.in --layout fixed --json     the plans for cells of one size, for a tool")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// Only this pair, as in 'A2><S', or all the rules of one agent
     #[arg(long, value_name = "PAIR")]
     rule: Option<String>,

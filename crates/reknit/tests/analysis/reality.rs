@@ -1,0 +1,82 @@
+//! Proved bounds against measured peaks, on generated programs.
+
+use std::collections::BTreeMap;
+
+use reknit_analysis::inplace::{Bound, Proof, Prover, Verdict};
+use reknit_core::{Layout, RuleBook};
+use reknit_testgen::Family;
+
+use crate::probe::{Order, Probe};
+use crate::{compile, generate, seeds};
+
+const STEPS: usize = 80;
+const INPUT_NODES: u64 = 24;
+
+#[derive(Debug, Default)]
+struct Tally {
+    verdicts: BTreeMap<Verdict, usize>,
+    steps: usize,
+    /// Steps after which the nodes are exactly at a bound above zero.
+    tight: usize,
+}
+
+impl Tally {
+    fn program(&mut self, text: &str, seed: u64) {
+        let book = compile(text).final_book();
+        for proof in Prover::new(&book, Layout::Sized).prove_all() {
+            *self.verdicts.entry(proof.verdict()).or_default() += 1;
+            if proof.verdict() != Verdict::NotProved {
+                for order in [Order::Space, Order::Random, Order::GrowingFirst] {
+                    self.run(&book, &proof, order, seed, text);
+                }
+            }
+        }
+    }
+
+    fn run(&mut self, book: &RuleBook, proof: &Proof, order: Order, seed: u64, text: &str) {
+        let mut probe = Probe::new(book, &proof.call, order, INPUT_NODES, seed);
+        for _ in 0..STEPS {
+            let Some(usage) = probe.step() else { break };
+            let mut checks: Vec<(&str, i64, &Option<Bound>)> = vec![
+                ("nodes", usage.nodes, &proof.nodes.any_order),
+                ("words", usage.words, &proof.words.any_order),
+                ("open wires", usage.open_wires, &proof.open_wires),
+                ("wires made", usage.wires_made, &proof.wires_made),
+                ("pairs", usage.pairs, &proof.pairs),
+            ];
+            if order == Order::Space {
+                checks.push(("nodes", usage.nodes, &proof.nodes.under_space));
+                checks.push(("words", usage.words, &proof.words.under_space));
+            }
+            for (what, measured, bound) in checks {
+                let Some(bound) = bound else { continue };
+                let limit =
+                    bound.at(|port, symbol| probe.given.get(&(port, symbol)).copied().unwrap_or(0)) as i64;
+                let name = book.symbols.name(proof.call.function);
+                assert!(
+                    measured <= limit,
+                    "seed {seed}, {order:?}: {name} has {measured} {what}, over {limit}\n{text}"
+                );
+                self.tight += usize::from(what == "nodes" && limit > 0 && measured == limit);
+            }
+            self.steps += 1;
+        }
+    }
+}
+
+#[test]
+fn no_peak_of_a_small_program_exceeds_its_bound() {
+    let mut tally = Tally::default();
+    seeds(300).for_each(|seed| tally.program(&generate::program(seed), seed));
+    println!("{tally:?}");
+    assert!(tally.verdicts.len() == 4 && tally.verdicts.values().all(|&count| count >= 5), "{tally:?}");
+    assert!(tally.steps > 10_000 && tally.tight > 500, "{tally:?}");
+}
+
+#[test]
+fn no_peak_of_a_program_with_every_feature_exceeds_its_bound() {
+    let mut tally = Tally::default();
+    seeds(28).for_each(|seed| tally.program(&Family::of(seed).draft(seed), seed));
+    println!("{tally:?}");
+    assert!(tally.steps > 2_000, "{tally:?}");
+}
