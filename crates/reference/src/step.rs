@@ -49,6 +49,14 @@ impl ReferenceEngine {
         self.graph.agenda.ready().filter_map(|node| self.pair_of(node)).collect()
     }
 
+    /// The same as [`ready_pairs`](Self::ready_pairs), but no later call lists these pairs again: the
+    /// caller must fire them, or recover.
+    pub fn take_ready_pairs(&mut self, book: &RuleBook) -> Vec<Pair> {
+        let pairs = self.ready_pairs(book);
+        pairs.iter().flat_map(|pair| pair.0).for_each(|node| self.graph.agenda.remove(node));
+        pairs
+    }
+
     /// The first of [`ready_pairs`](Self::ready_pairs), without listing the rest.
     pub fn next_pair(&mut self, book: &RuleBook) -> Option<Pair> {
         self.sort_pairs(book);

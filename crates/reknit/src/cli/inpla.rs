@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::{Subcommand, ValueHint};
+use reknit_core::RuleBook;
 
 use super::input::{Constants, Input};
 use super::runner::Runner;
@@ -22,6 +23,9 @@ pub struct Args {
     file: Option<PathBuf>,
     #[command(flatten)]
     constants: Constants,
+    /// Reduce in steps of at most N pairs (0: all), and write the steps as CSV on standard error
+    #[arg(short = 's', value_name = "N", conflicts_with_all = ["weak", "strategy", "engine", "stats"])]
+    processors: Option<usize>,
     /// Stands for `-fverbose-memory-usage`, which clap would read as `-f FILE`.
     #[arg(long, hide = true)]
     verbose_memory_usage: bool,
@@ -64,22 +68,27 @@ pub fn translate(mut given: impl Iterator<Item = OsString>) -> Result<Vec<OsStri
 }
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
-    let has_shape = args.file.is_some();
-    if !has_shape && io::stdin().is_terminal() {
-        let mut runner = Runner::new(&args.settings, Default::default(), ctrl_c);
-        (runner.shows_counts, runner.shows_memory) = (true, args.verbose_memory_usage);
-        let done = repl::run(&mut runner, args.constants.front()?, ctrl_c);
+    let Args { file, constants, processors, verbose_memory_usage, settings } = args;
+    let runner = |book: RuleBook, shows_counts: bool| {
+        let mut runner = match processors {
+            Some(processors) => Runner::simulating(processors, &settings, book, ctrl_c),
+            None => Runner::new(&settings, book, ctrl_c),
+        };
+        (runner.shows_counts, runner.shows_memory) = (shows_counts, verbose_memory_usage);
+        runner
+    };
+    if file.is_none() && io::stdin().is_terminal() {
+        let mut runner = runner(RuleBook::default(), true);
+        let done = repl::run(&mut runner, constants.front()?, ctrl_c);
         runner.exit(done);
     }
-    if has_shape {
+    let has_inpla_shape = file.is_some();
+    if has_inpla_shape {
         output::print(format!("{BANNER}\n"))?;
     }
-    let file = args.file.map_or_else(|| "-".into(), with_extension_if_missing);
-    let program = Input { file, constants: args.constants }.load()?;
-    let mut runner = Runner::new(&args.settings, program.book, ctrl_c);
-    (runner.shows_counts, runner.shows_memory) = (has_shape, args.verbose_memory_usage);
-    let done = runner.run_all(program.statements, program.front.sources());
-    runner.exit(done)
+    let file = file.map_or_else(|| "-".into(), with_extension_if_missing);
+    let program = Input::new(file, constants).load()?;
+    runner(program.book, has_inpla_shape).run_to_exit(program.statements, program.front.sources())
 }
 
 fn with_extension_if_missing(file: PathBuf) -> PathBuf {

@@ -17,6 +17,9 @@ pub struct Input {
     pub file: PathBuf,
     #[command(flatten)]
     pub constants: Constants,
+    /// What was typed at the prompt.
+    #[arg(skip)]
+    typed: Option<Box<Program>>,
 }
 
 #[derive(Args, Debug, Default)]
@@ -46,12 +49,25 @@ impl Constants {
 }
 
 impl Input {
+    pub fn new(file: PathBuf, constants: Constants) -> Input {
+        Input { file, constants, typed: None }
+    }
+
+    /// Stands for this program, whatever `file` is.
+    #[allow(dead_code)]
+    pub fn supply(&mut self, program: Program) {
+        self.typed = Some(Box::new(program));
+    }
+
     pub fn is_stdin(&self) -> bool {
         self.file == Path::new("-")
     }
 
     /// Reads and checks the program, and shows its errors and warnings.
     pub fn load(&self) -> Result<Program, Failure> {
+        if let Some(program) = &self.typed {
+            return Ok(Program::clone(program));
+        }
         let (mut front, mut book) = (self.constants.front()?, RuleBook::default());
         let checked = if self.is_stdin() {
             let mut bytes = Vec::new();

@@ -15,6 +15,7 @@ mod run;
 mod runner;
 mod settings;
 mod signals;
+mod simulation;
 mod stats;
 
 use clap::{Parser, Subcommand};

@@ -21,7 +21,5 @@ pub struct Args {
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     let program = args.input.load()?;
-    let mut runner = Runner::new(&args.settings, program.book, ctrl_c);
-    let done = runner.run_all(program.statements, program.front.sources());
-    runner.exit(done)
+    Runner::new(&args.settings, program.book, ctrl_c).run_to_exit(program.statements, program.front.sources())
 }

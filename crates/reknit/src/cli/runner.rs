@@ -2,14 +2,17 @@
 
 use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::Arc;
+use std::sync::mpsc::Receiver;
 
-use reknit::internal::{Event, Interpreter, Reduction, describe_stop};
-use reknit_core::{RuleBook, Stop};
+use reknit::Engine;
+use reknit::internal::{Event, Interpreter, Reduction, describe_stop, new_engine};
+use reknit_core::{RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
 use super::progress::Progress;
 use super::settings::Settings;
 use super::signals::CtrlC;
+use super::simulation::{Simulation, Table};
 use super::{Done, Failure, output, stats};
 
 pub struct Runner<'a> {
@@ -24,28 +27,58 @@ pub struct Runner<'a> {
     settings: &'a Settings,
     ctrl_c: &'a CtrlC,
     progress: Progress,
+    /// Present under `-s`.
+    tables: Option<Receiver<Table>>,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(settings: &'a Settings, book: RuleBook, ctrl_c: &'a CtrlC) -> Runner<'a> {
-        let mut interpreter = settings.interpreter(book);
+        let options = settings.options(settings.engine);
+        Runner::on(Interpreter::new(new_engine(settings.engine, &options), &options, book), settings, ctrl_c)
+    }
+
+    /// A runner for `-s`.
+    pub fn simulating(
+        processors: usize,
+        settings: &'a Settings,
+        book: RuleBook,
+        ctrl_c: &'a CtrlC,
+    ) -> Runner<'a> {
+        let options = settings.options(Engine::Reference);
+        let (engine, tables) = Simulation::new(&options, processors);
+        let interpreter = Interpreter::new(Box::new(engine), &options, book);
+        Runner { tables: Some(tables), ..Runner::on(interpreter, settings, ctrl_c) }
+    }
+
+    fn on(mut interpreter: Interpreter, settings: &'a Settings, ctrl_c: &'a CtrlC) -> Runner<'a> {
         interpreter.control = Arc::clone(&ctrl_c.control);
-        let (out, progress) =
-            (BufWriter::with_capacity(64 << 10, io::stdout()), Progress::new(&ctrl_c.control));
+        interpreter.budget = settings.max_interactions;
         Runner {
             interpreter,
-            out,
+            out: BufWriter::with_capacity(64 << 10, io::stdout()),
             shows_counts: false,
             shows_memory: false,
             has_exited: false,
             settings,
             ctrl_c,
-            progress,
+            progress: Progress::new(&ctrl_c.control),
+            tables: None,
         }
     }
 
-    pub fn run_all(&mut self, statements: Vec<Statement>, sources: &Sources) -> Done {
-        statements.into_iter().try_for_each(|statement| self.run(statement, sources))
+    /// Runs a whole program and ends the process.
+    pub fn run_to_exit(mut self, statements: Vec<Statement>, sources: &Sources) -> ! {
+        let last_net = statements.iter().rposition(|next| matches!(next.action, Action::Net { .. }));
+        let done = statements.into_iter().enumerate().try_for_each(|(index, statement)| {
+            self.interpreter.reclaims = Some(index) < last_net;
+            self.run(statement, sources)
+        });
+        self.exit(done)
+    }
+
+    /// Gives the next statements all of `--max-interactions` again.
+    pub fn renew_budget(&mut self) {
+        self.interpreter.budget = self.settings.max_interactions;
     }
 
     pub fn run(&mut self, statement: Statement, sources: &Sources) -> Done {
@@ -89,18 +122,31 @@ impl<'a> Runner<'a> {
         if let Some(format) = self.settings.stats {
             output::note(&stats::line(format, reduction, sources));
         }
-        let Some(stop) = &reduction.stop else {
-            if self.shows_counts {
-                let (count, seconds) = (reduction.stats.interactions, reduction.elapsed.as_secs_f64());
-                writeln!(self.out, "({count} interactions, {seconds:.2} sec)")?;
-            }
-            if self.shows_memory {
-                self.interpreter.print_memory(&mut self.out)?;
-            }
-            return Ok(());
-        };
+        let table = self.tables.as_ref().and_then(|tables| tables.try_recv().ok());
+        match &reduction.stop {
+            None => self.finished(reduction, table),
+            Some(stop) => self.stopped(stop, reduction.span, sources),
+        }
+    }
+
+    fn finished(&mut self, reduction: &Reduction, table: Option<Table>) -> Done {
+        if let Some(table) = &table {
+            table.write_csv(&self.interpreter.book.symbols, &mut BufWriter::new(io::stderr()))?;
+        }
+        if self.shows_counts {
+            let (count, seconds) = (reduction.stats.interactions, reduction.elapsed.as_secs_f64());
+            let agents = table.map_or(String::new(), |table| format!(", {} agents", table.agents));
+            writeln!(self.out, "({count} interactions, {seconds:.2} sec{agents})")?;
+        }
+        if self.shows_memory {
+            self.interpreter.print_memory(&mut self.out)?;
+        }
+        Ok(())
+    }
+
+    fn stopped(&mut self, stop: &Stop, net: Span, sources: &Sources) -> Done {
         let max_memory = self.interpreter.options().max_memory;
-        let error = describe_stop(stop, &self.interpreter.book, reduction.span, max_memory);
+        let error = describe_stop(stop, &self.interpreter.book, net, max_memory);
         let (error, failure) = match stop {
             Stop::Fault(_) => (error, Failure::Reported),
             Stop::Interrupted => (error, Failure::Interrupted),

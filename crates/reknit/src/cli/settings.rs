@@ -2,8 +2,8 @@
 
 use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use reknit::Engine;
-use reknit::internal::{Interpreter, MAX_THREADS, default_memory_limit, default_threads, new_engine};
-use reknit_core::{Options, RuleBook, Strategy};
+use reknit::internal::{MAX_THREADS, default_memory_limit, default_threads};
+use reknit_core::{Options, Strategy};
 
 use super::flags::{self, Cells, choice};
 use super::stats::Format;
@@ -15,7 +15,7 @@ pub struct Settings {
     threads: Option<usize>,
     /// What reduces the net
     #[arg(long, default_value = "native", value_parser = engine())]
-    engine: Engine,
+    pub engine: Engine,
     #[command(flatten)]
     cells: Cells,
     /// The order of reduction
@@ -55,7 +55,7 @@ impl Settings {
         self.max_memory.is_some()
     }
 
-    pub fn options(&self) -> Options {
+    pub fn options(&self, engine: Engine) -> Options {
         let options = Options {
             reuse: self.cells.reuse,
             layout: self.cells.layout,
@@ -65,15 +65,8 @@ impl Settings {
             count_memory: self.stats.is_some(),
             max_memory: None,
         };
-        let max_memory = self.max_memory.unwrap_or_else(|| default_memory_limit(self.engine, &options));
+        let max_memory = self.max_memory.unwrap_or_else(|| default_memory_limit(engine, &options));
         Options { max_memory: Some(max_memory), ..options }
-    }
-
-    pub fn interpreter(&self, book: RuleBook) -> Interpreter {
-        let options = self.options();
-        let mut interpreter = Interpreter::new(new_engine(self.engine, &options), &options, book);
-        interpreter.budget = self.max_interactions;
-        interpreter
     }
 }
 

@@ -156,7 +156,9 @@ impl Interpreter {
 
     fn free_ids(&mut self, ids: Vec<NameId>) {
         for end in ids.into_iter().filter_map(|id| self.names.remove(id)) {
-            self.engine.free(&self.book, end);
+            if self.reclaims {
+                self.engine.free(&self.book, end);
+            }
         }
     }
 

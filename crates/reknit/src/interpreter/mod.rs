@@ -62,6 +62,8 @@ pub struct Interpreter {
     pub budget: Option<u64>,
     /// The most elements to print of one list.
     pub max_elements: Option<usize>,
+    /// Whether `free` gives the cells back. It need not if no net follows, and only forgets the names.
+    pub reclaims: bool,
     engine: Box<dyn Engine>,
     options: Options,
     names: Names,
@@ -76,6 +78,7 @@ impl Interpreter {
             control: Arc::default(),
             budget: None,
             max_elements: None,
+            reclaims: true,
             engine,
             options: options.clone(),
             names: Names::default(),

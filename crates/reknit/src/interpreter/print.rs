@@ -1,7 +1,6 @@
 //! Terms as text, in Inpla's notation, without recursion.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 /// About how much text [`Printer::fill`] makes at a time.
 const CHUNK: usize = 32 * 1024;
@@ -77,7 +76,7 @@ impl<At: Copy> Printer<At> {
 
     fn term(&mut self, tree: &mut impl Tree<At = At>, at: At, text: &mut String) {
         let (name, arity) = match tree.head(at) {
-            Head::Int(value) => return write!(text, "{value}").unwrap_or_default(),
+            Head::Int(value) => return text.push_str(itoa::Buffer::new().format(value)),
             Head::Open(name) => return text.push_str(&name),
             Head::Function(name) => return text.extend(["%", name]),
             Head::Nil => return text.push_str("[]"),

@@ -43,6 +43,7 @@ impl Prompt<'_, '_> {
             let Some(text) = editor.read(words, |line| self.command(line).is_some())? else { break };
             // A Ctrl-C that came too late for the last statement is not meant for this one.
             self.runner.interpreter.take_interrupt();
+            self.runner.renew_budget();
             let done = match self.command(&text) {
                 Some((command, rest)) => self.obey(command, rest),
                 None => self.evaluate(&text),

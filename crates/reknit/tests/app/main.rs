@@ -1,0 +1,14 @@
+//! The `reknit` command and the library, as their users see them.
+
+mod api;
+mod commands;
+mod inpla;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(unix)]
+mod prompt;
+mod run;
+mod support;
+#[cfg(unix)]
+mod terminal;
+mod weak;

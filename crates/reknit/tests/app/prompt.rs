@@ -1,0 +1,142 @@
+//! The prompt, in a real pseudo-terminal.
+
+use std::fs;
+
+use tempfile::TempDir;
+
+use crate::support::*;
+use crate::terminal::Terminal;
+
+/// The editor turns bracketed paste off when it hands a line over.
+const LINE_TAKEN: &str = "\x1b[?2004l";
+
+struct Prompt {
+    terminal: Terminal,
+    home: TempDir,
+}
+
+impl Prompt {
+    fn start(arguments: &str) -> Prompt {
+        Prompt::start_in(tempfile::tempdir().unwrap(), arguments)
+    }
+
+    fn start_in(home: TempDir, arguments: &str) -> Prompt {
+        let mut terminal = Terminal::start(home.path(), arguments, "1");
+        terminal.wait_for(">>> ");
+        Prompt { terminal, home }
+    }
+
+    fn send(&mut self, keys: &str) {
+        self.terminal.press(&format!("{}\r", keys.trim_end_matches('\n')));
+        self.terminal.wait_for(LINE_TAKEN);
+    }
+
+    /// Types a line and returns the answer.
+    fn ask(&mut self, keys: &str) -> String {
+        self.send(keys);
+        let answer = self.terminal.wait_for("\x1b[?2004h");
+        self.terminal.wait_for(">>> ");
+        without_times(answer.trim()).trim_end().to_owned()
+    }
+
+    #[track_caller]
+    fn answers(&mut self, keys: &str, part: &str) {
+        let answer = self.ask(keys);
+        assert!(answer.contains(part), "no {part:?} in {answer:?}");
+    }
+}
+
+#[test]
+fn a_statement_may_take_several_lines() {
+    let mut prompt = Prompt::start("-d N=41");
+    prompt.send("inc(r) >< (int n) // so far");
+    prompt.terminal.wait_for("... ");
+    assert_eq!(prompt.ask("=> r ~ n + 1;"), "");
+    assert_eq!(prompt.ask("inc(x) ~ N; x;"), "(1 interactions, T sec)\n42");
+    prompt.answers("help", "Ctrl-C ends the statement");
+    prompt.terminal.press("\x04");
+    assert_eq!(prompt.terminal.status(), Some(0));
+}
+
+#[test]
+fn rules_and_other_names_survive_errors() {
+    for engine in ENGINES {
+        let mut prompt = Prompt::start(&format!("--engine {engine} --max-memory 4M"));
+        prompt.ask(&format!("{} {} kept ~ [1, open];", INC.trim(), GROW.trim()));
+        prompt.answers("x ~ ~;", "error");
+        prompt.answers("inc(lost) ~ Z; kept;", "on were not run");
+        prompt.answers("Div(lost, 0) ~ 1;", "division by zero");
+        prompt.answers("grow(lost) ~ Z;", "full of `Brick`");
+        assert_eq!(prompt.ask("inc(open) ~ 1; kept lost;"), "(1 interactions, T sec)\n[1,2] <NON-DEFINED>");
+    }
+}
+
+#[test]
+fn ctrl_c_ends_the_statement_and_not_the_session() {
+    for flags in ["-t 1", "-t 2", "--engine reference"] {
+        let mut prompt = Prompt::start(flags);
+        prompt.ask(&format!("{} {}", INC.trim(), SPIN.trim()));
+        for _ in 0..2 {
+            prompt.send("free kept; kept ~ 7; kept; spin() ~ Z, spin() ~ Z;");
+            prompt.terminal.wait_for("sec)\n7\n");
+            prompt.terminal.press("\x03");
+            prompt.terminal.wait_for("interrupted");
+            prompt.terminal.wait_for(">>> ");
+        }
+        prompt.send("half(typed,");
+        prompt.terminal.wait_for("... ");
+        prompt.terminal.press("\x03");
+        prompt.terminal.wait_for(">>> ");
+        assert_eq!(prompt.ask("inc(x) ~ kept; x;"), "(1 interactions, T sec)\n8");
+        prompt.send("exit");
+        assert_eq!(prompt.terminal.status(), Some(0));
+    }
+}
+
+#[test]
+fn each_input_gets_the_whole_limit_on_interactions() {
+    let mut prompt = Prompt::start("--max-interactions 50");
+    prompt.ask(DOWN);
+    prompt.answers("down(a) ~ 100;", "limit on interactions");
+    assert_eq!(prompt.ask("down(b) ~ 40;"), "(41 interactions, T sec)");
+}
+
+#[test]
+fn lines_are_edited_completed_and_remembered() {
+    let mut prompt = Prompt::start("");
+    prompt.ask("increment(r) >< (int n) => r ~ n + 1;");
+    // Ctrl-A goes to the start of the line.
+    prompt.ask("(result) ~ 1;\x01incr\t");
+    assert_eq!(prompt.ask("resu\t;"), "2");
+    let Prompt { terminal, home } = prompt;
+    drop(terminal);
+    assert!(
+        fs::read_to_string(home.path().join("reknit/history")).unwrap().contains("increment(result) ~ 1;")
+    );
+    assert_eq!(Prompt::start_in(home, "").ask("\x1b[A"), "<NON-DEFINED>");
+}
+
+#[test]
+fn a_long_list_is_cut_with_a_hint() {
+    let mut prompt = Prompt::start("");
+    prompt.ask(&format!("{} down(a) ~ 150;", DOWN.trim()));
+    prompt.answers("a;", ",52,51,...]\n(a long list was cut: `full NAME` prints all of it)");
+    prompt.answers("full a", ",3,2,1]");
+}
+
+#[test]
+fn a_rule_can_be_replaced() {
+    let mut prompt = Prompt::start("");
+    prompt.ask(&format!("{} inc(a) ~ 1;", INC.trim()));
+    prompt.ask("inc(r) >< (int n) => r ~ n + 10; inc(b) ~ 1;");
+    assert_eq!(prompt.ask("a b;"), "2 11");
+    assert_eq!(prompt.ask("rules"), "inc(r) >< (int n) => r ~ n + 10;");
+}
+
+#[test]
+fn an_endless_stream_outlives_an_error_under_the_weak_strategy() {
+    let mut prompt = Prompt::start("-w");
+    prompt.ask("from(r) >< (int n) => r ~ n:rest, from(rest) ~ n + 1; from(all) ~ 0;");
+    prompt.answers("Div(bad, 0) ~ 1;", "division by zero");
+    prompt.answers("a:b:rest ~ all; a b;", "\n0 1");
+}
