@@ -54,7 +54,6 @@ impl Input {
     }
 
     /// Stands for this program, whatever `file` is.
-    #[allow(dead_code)]
     pub fn supply(&mut self, program: Program) {
         self.typed = Some(Box::new(program));
     }

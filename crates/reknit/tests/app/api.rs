@@ -59,7 +59,7 @@ fn each_failure_has_its_kind_and_leaves_the_session_usable() {
             ("hold(Z) ~ Z;", ErrorKind::NotAnInteger),
             ("prnat kept;", ErrorKind::NotUnary),
             ("inc(x) ~ 4611686018427387903;", ErrorKind::Overflow),
-            ("Mod(x, 0) ~ 1;", ErrorKind::DivisionByZero),
+            ("Mod(x, 1) ~ 0;", ErrorKind::DivisionByZero),
             ("grow(x) ~ Z;", ErrorKind::MemoryLimit),
         ] {
             assert_eq!(session.load(text).unwrap_err().kind(), kind, "{text}");

@@ -52,9 +52,9 @@ fn a_simulation_tabulates_its_steps() {
     );
     assert_eq!(body(unbounded), "(4 interactions, T sec, 0 agents)\n3 3\n");
 
-    let two = reknit("-f - -s 2", &program);
+    let two = reknit("-f - -s 2", &format!("{INC}inc(a) ~ 1, inc(b) ~ 2, inc(c) ~ 3;"));
     let rows: Vec<&str> = two.err.lines().skip(1).map(|row| &row[..5]).collect();
-    assert_eq!(rows, ["1,2,1", "2,2,0"]);
+    assert_eq!(rows, ["1,2,1", "2,1,0"]);
 }
 
 #[test]

@@ -65,7 +65,7 @@ fn rules_and_other_names_survive_errors() {
         prompt.ask(&format!("{} {} kept ~ [1, open];", INC.trim(), GROW.trim()));
         prompt.answers("x ~ ~;", "error");
         prompt.answers("inc(lost) ~ Z; kept;", "on were not run");
-        prompt.answers("Div(lost, 0) ~ 1;", "division by zero");
+        prompt.answers("Div(lost, 1) ~ 0;", "division by zero");
         prompt.answers("grow(lost) ~ Z;", "full of `Brick`");
         assert_eq!(prompt.ask("inc(open) ~ 1; kept lost;"), "(1 interactions, T sec)\n[1,2] <NON-DEFINED>");
     }
@@ -134,9 +134,27 @@ fn a_rule_can_be_replaced() {
 }
 
 #[test]
+fn the_rules_in_force_are_explained_and_proved() {
+    let mut prompt = Prompt::start("");
+    prompt.ask("rev(r, done) >< [] => r ~ done; rev(r, done) >< x:xs => rev(r, x:x2:done) ~ xs, x2 ~ 0;");
+    prompt.answers("check --entry rev", "not proved in place");
+    prompt.ask(&format!("rev(r, done) >< x:xs => rev(r, x:done) ~ xs; {INC}"));
+    let verdict = prompt.ask("check --entry rev");
+    assert!(verdict.contains("in place") && !verdict.contains("not"), "{verdict}");
+    let explanation = prompt.ask("explain rev");
+    assert!(
+        explanation.contains("(*L)") && !explanation.contains("inc") && !explanation.contains("x2"),
+        "{explanation}"
+    );
+    prompt.answers("explain --rule 'inc><int' --json", "\"inc");
+    prompt.answers("explain --nonsense", "--nonsense");
+    prompt.answers("explain 'rev", "quote");
+}
+
+#[test]
 fn an_endless_stream_outlives_an_error_under_the_weak_strategy() {
     let mut prompt = Prompt::start("-w");
     prompt.ask("from(r) >< (int n) => r ~ n:rest, from(rest) ~ n + 1; from(all) ~ 0;");
-    prompt.answers("Div(bad, 0) ~ 1;", "division by zero");
+    prompt.answers("Div(bad, 1) ~ 0;", "division by zero");
     prompt.answers("a:b:rest ~ all; a b;", "\n0 1");
 }

@@ -10,7 +10,7 @@ Statements end with `;` and may take several lines:
 
 Commands:
   rules                             list the rules in force
-  explain [--rule A><B] [--match]   show which nodes the rules reuse
+  explain [A><B] [--match]          show which nodes the rules reuse
   check --in-place                  prove that they run in place
   draw -o net.svg                   draw the rules and the last net
   full x                            print a name without cutting its lists
@@ -25,12 +25,16 @@ pub enum Command {
     Rules,
     Full,
     Exit,
+    /// A subcommand.
+    Tool(&'static str),
 }
 
 pub const COMMANDS: &[(&str, Command)] = &[
     ("help", Command::Help),
     ("rules", Command::Rules),
     ("full", Command::Full),
+    ("explain", Command::Tool("explain")),
+    ("check", Command::Tool("check")),
     ("exit", Command::Exit),
     ("quit", Command::Exit),
 ];

@@ -3,6 +3,7 @@
 mod command;
 mod completion;
 mod editor;
+mod tool;
 mod typed;
 
 use std::io::Write;
@@ -22,6 +23,7 @@ const SHOWN_ELEMENTS: usize = 100;
 
 struct Prompt<'a, 'b> {
     runner: &'a mut Runner<'b>,
+    ctrl_c: &'a CtrlC,
     front: Front,
     typed: Typed,
     /// The texts read so far; messages tell them apart by this number.
@@ -32,7 +34,7 @@ pub fn run(runner: &mut Runner, front: Front, ctrl_c: &CtrlC) -> Done {
     let mut editor = Editor::new()?;
     output::print(format!("{BANNER}\nType `help` for help, and Ctrl-D to leave.\n"))?;
     runner.interpreter.max_elements = Some(SHOWN_ELEMENTS);
-    let mut prompt = Prompt { runner, front, typed: Typed::default(), texts: 0 };
+    let mut prompt = Prompt { runner, ctrl_c, front, typed: Typed::default(), texts: 0 };
     ctrl_c.caught(|| prompt.converse(&mut editor))
 }
 
@@ -69,6 +71,7 @@ impl Prompt<'_, '_> {
             Command::Help => output::print(command::HELP),
             Command::Rules => output::print(self.typed.listing(book, self.front.sources())),
             Command::Full => self.print_in_full(rest),
+            Command::Tool(name) => tool::run(name, rest, self.typed.program(book, &self.front), self.ctrl_c),
             Command::Exit => {
                 self.runner.has_exited = true;
                 Ok(())

@@ -27,7 +27,6 @@ impl Typed {
     }
 
     /// The rules in force and then the last net.
-    #[allow(dead_code)]
     pub fn program(&self, book: &RuleBook, front: &Front) -> Program {
         let statements = self.in_force(book).chain(&self.last_net).cloned().collect();
         let mut without_rules = RuleBook::default();
