@@ -1,5 +1,7 @@
 //! Files as people save them.
 
+use std::ops::RangeInclusive;
+
 /// How a file's text was stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -8,6 +10,8 @@ pub enum Encoding {
     /// UTF-16 or UTF-32, by the bytes of one code unit.
     #[allow(missing_docs)]
     Wide { unit: usize, big_endian: bool },
+    /// UTF-8 with a few stray bytes, each of which is read as a character of the private use area.
+    Mixed,
     /// Any other bytes, read as Windows-1252. The language is ASCII, so only comments can come out wrong.
     Legacy,
 }
@@ -17,6 +21,9 @@ const LEGACY: [char; 32] = [
     '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}', '\u{90}',
     '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
 ];
+
+/// What the stray bytes of [`Encoding::Mixed`] are read as: the low byte of each is the byte itself.
+const STRAY: RangeInclusive<char> = '\u{f780}'..='\u{f7ff}';
 
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -28,8 +35,27 @@ pub fn decode(bytes: impl Into<Vec<u8>>) -> (String, Encoding) {
     }
     match String::from_utf8(bytes) {
         Ok(text) => (text, Encoding::Utf8),
-        Err(error) => (decode_legacy(error.as_bytes()), Encoding::Legacy),
+        Err(error) => match decode_mixed(error.as_bytes()) {
+            Some(text) => (text, Encoding::Mixed),
+            None => (decode_legacy(error.as_bytes()), Encoding::Legacy),
+        },
     }
+}
+
+/// None unless most of what is not ASCII is UTF-8, which in a legacy code page happens only by chance.
+fn decode_mixed(bytes: &[u8]) -> Option<String> {
+    let (mut text, mut lead) = (String::new(), 0_isize);
+    for chunk in bytes.utf8_chunks() {
+        if chunk.valid().contains(|c| STRAY.contains(&c)) {
+            return None;
+        }
+        lead += chunk.valid().chars().filter(|&c| !c.is_ascii() && c != '\u{feff}').count() as isize
+            - chunk.invalid().len() as isize;
+        text += chunk.valid();
+        let stray = |&byte| char::from_u32(u32::from(*STRAY.start()) | u32::from(byte));
+        text.extend(chunk.invalid().iter().filter_map(stray));
+    }
+    (lead >= 0).then_some(text)
 }
 
 fn decode_legacy(bytes: &[u8]) -> String {
@@ -67,6 +93,13 @@ impl Encoding {
     pub fn encode(self, text: &str) -> Vec<u8> {
         match self {
             Encoding::Utf8 => text.as_bytes().to_vec(),
+            Encoding::Mixed => text.chars().fold(Vec::new(), |mut bytes, c| {
+                match STRAY.contains(&c) {
+                    true => bytes.push(c as u8),
+                    false => bytes.extend(c.encode_utf8(&mut [0; 4]).bytes()),
+                }
+                bytes
+            }),
             Encoding::Wide { unit: 2, big_endian } => text
                 .encode_utf16()
                 .flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
@@ -103,6 +136,13 @@ mod tests {
                 assert_eq!(decode(encoding.encode(text)), (text.to_owned(), encoding));
             }
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_spoil_the_rest() {
+        let bytes = ["use “é”; // ".as_bytes(), b"\xe9"].concat();
+        let (text, encoding) = decode(bytes.clone());
+        assert_eq!((&*text, encoding.encode(&text)), ("use “é”; // \u{f7e9}", bytes));
     }
 
     #[test]

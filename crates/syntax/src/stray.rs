@@ -40,6 +40,7 @@ pub(crate) fn stray(c: char, span: Span) -> Diagnostic {
         '.' => "numbers are integers, and a statement ends with `;`",
         '\'' | '`' => "a file name stands between double quotes",
         '\u{ad}' => "it is a soft hyphen, which editors may hide: remove it",
+        '\u{1b}' => "it starts a terminal's colour code, such as `[31m`: remove both",
         _ if c.is_control() => "it is a control character: remove it, and check that this is a text file",
         _ if c.is_alphanumeric() => "a name is made of ASCII letters, digits, `_`, `'` and `.`",
         _ => "remove it, or move it into a comment",
