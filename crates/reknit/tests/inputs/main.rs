@@ -1,0 +1,7 @@
+//! What users feed to the command: the examples, files in any encoding, and very large programs.
+#![cfg(feature = "cli")]
+
+mod command;
+mod examples;
+mod saved;
+mod sizes;
