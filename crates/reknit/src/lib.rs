@@ -44,3 +44,7 @@ pub mod internal {
     pub use crate::interpreter::*;
     pub use crate::memory::default_memory_limit;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct EmbeddingPage;

@@ -2,6 +2,8 @@
 
 mod api;
 mod commands;
+#[cfg(unix)]
+mod docs;
 mod inpla;
 #[cfg(target_os = "linux")]
 mod limits;

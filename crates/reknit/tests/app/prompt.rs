@@ -1,6 +1,7 @@
 //! The prompt, in a real pseudo-terminal.
 
 use std::fs;
+use std::path::Path;
 
 use tempfile::TempDir;
 
@@ -10,21 +11,22 @@ use crate::terminal::Terminal;
 /// The editor turns bracketed paste off when it hands a line over.
 const LINE_TAKEN: &str = "\x1b[?2004l";
 
-struct Prompt {
-    terminal: Terminal,
-    home: TempDir,
+pub struct Prompt {
+ terminal: Terminal,
+ own_home: Option<TempDir>,
 }
 
 impl Prompt {
     fn start(arguments: &str) -> Prompt {
-        Prompt::start_in(tempfile::tempdir().unwrap(), arguments)
+        let home = tempfile::tempdir().unwrap();
+let terminal = Prompt::start_in(home.path(), arguments).terminal;
+Prompt { terminal, own_home: Some(home) }
     }
 
-    fn start_in(home: TempDir, arguments: &str) -> Prompt {
-        let mut terminal = Terminal::start(home.path(), arguments, "1");
+    pub fn start_in(home: &Path, arguments: &str) -> Prompt {
+        let mut terminal = Terminal::start(home, arguments, "1");
         terminal.wait_for(">>> ");
-        Prompt { terminal, home }
-    }
+        Prompt { terminal, own_home: None } }
 
     fn send(&mut self, keys: &str) {
         self.terminal.press(&format!("{}\r", keys.trim_end_matches('\n')));
@@ -32,7 +34,7 @@ impl Prompt {
     }
 
     /// Types a line and returns the answer.
-    fn ask(&mut self, keys: &str) -> String {
+    pub fn ask(&mut self, keys: &str) -> String {
         self.send(keys);
         let answer = self.terminal.wait_for("\x1b[?2004h");
         self.terminal.wait_for(">>> ");
@@ -108,12 +110,12 @@ fn lines_are_edited_completed_and_remembered() {
     // Ctrl-A goes to the start of the line.
     prompt.ask("(result) ~ 1;\x01incr\t");
     assert_eq!(prompt.ask("resu\t;"), "2");
-    let Prompt { terminal, home } = prompt;
-    drop(terminal);
+    let home = prompt.own_home.take().unwrap();
+drop(prompt);
     assert!(
         fs::read_to_string(home.path().join("reknit/history")).unwrap().contains("increment(result) ~ 1;")
     );
-    assert_eq!(Prompt::start_in(home, "").ask("\x1b[A"), "<NON-DEFINED>");
+    assert_eq!(Prompt::start_in(home.path(), "").ask("\x1b[A"), "<NON-DEFINED>");
 }
 
 #[test]

@@ -1,0 +1,80 @@
+//! Runs the examples of the manual.
+//!
+//! An `inpla` block that starts with `// NAME.in` is saved as that file. In a `console` block, a line
+//! that starts with `$ ` goes to the shell and one with `>>> ` to the prompt. The lines after it are the
+//! answer, in which `...` stands for any text.
+
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+use crate::prompt::Prompt;
+use crate::support::*;
+
+fn matches(expected: &str, actual: &str) -> bool {
+    match expected.split_once("...") {
+        None => expected == actual,
+        Some((start, rest)) => actual.strip_prefix(start).is_some_and(|after| {
+            (0..=after.len()).any(|skipped| after.get(skipped..).is_some_and(|end| matches(rest, end)))
+        }),
+    }
+}
+
+#[track_caller]
+fn compare(command: &str, expected: &str, actual: &str) {
+    assert!(matches(expected.trim(), actual.trim()), "`{command}` printed\n{actual}\nand not\n{expected}");
+}
+
+fn run_console(block: &str, home: &Path) {
+    let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), env::var("PATH").unwrap());
+    for exchange in format!("\n{block}").split("\n$ ").skip(1) {
+        let exchange = exchange.replace("0.00 sec", "T sec");
+        let (command, expected) = exchange.split_once('\n').unwrap_or((&exchange, ""));
+        if let Some(conversation) = expected.strip_prefix(">>> ") {
+            let mut prompt = Prompt::start_in(home, command.strip_prefix("reknit").unwrap());
+            for turn in conversation.split("\n>>> ") {
+                let (line, answer) = turn.split_once('\n').unwrap_or((turn, ""));
+                compare(line, answer, &prompt.ask(line));
+            }
+            continue;
+        }
+        let script = format!("exec 2>&1; {command}");
+        let ran = feed(Command::new("sh").args(["-c", &script]).env("PATH", &path).current_dir(home), "");
+        compare(command, expected, &without_times(&ran.out));
+        assert_eq!(ran.status == 0, !expected.starts_with("error") || command.ends_with("$?"), "{command}");
+    }
+}
+
+fn run_page(name: &str) {
+    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs").join(name)).unwrap();
+    let (home, mut sessions) = (tempfile::tempdir().unwrap(), 0);
+    for block in page.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("inpla", program) => {
+                let file = program.lines().next().unwrap().strip_prefix("// ").unwrap();
+                fs::write(home.path().join(file), program).unwrap();
+            }
+            ("console", session) => {
+                run_console(session, home.path());
+                sessions += 1;
+            }
+            (kind, _) => panic!("a `{kind}` block is not tested"),
+        }
+    }
+    assert!(sessions > 0);
+}
+
+#[test]
+fn the_tutorial() {
+    run_page("tutorial.md");
+}
+
+#[test]
+fn the_command_line_page() {
+    run_page("cli.md");
+}
+
+#[test]
+fn the_page_for_inpla_users() {
+    run_page("from-inpla.md");
+}
