@@ -12,21 +12,22 @@ use crate::terminal::Terminal;
 const LINE_TAKEN: &str = "\x1b[?2004l";
 
 pub struct Prompt {
- terminal: Terminal,
- own_home: Option<TempDir>,
+    terminal: Terminal,
+    own_home: Option<TempDir>,
 }
 
 impl Prompt {
     fn start(arguments: &str) -> Prompt {
         let home = tempfile::tempdir().unwrap();
-let terminal = Prompt::start_in(home.path(), arguments).terminal;
-Prompt { terminal, own_home: Some(home) }
+        let terminal = Prompt::start_in(home.path(), arguments).terminal;
+        Prompt { terminal, own_home: Some(home) }
     }
 
     pub fn start_in(home: &Path, arguments: &str) -> Prompt {
         let mut terminal = Terminal::start(home, arguments, "1");
         terminal.wait_for(">>> ");
-        Prompt { terminal, own_home: None } }
+        Prompt { terminal, own_home: None }
+    }
 
     fn send(&mut self, keys: &str) {
         self.terminal.press(&format!("{}\r", keys.trim_end_matches('\n')));
@@ -111,7 +112,7 @@ fn lines_are_edited_completed_and_remembered() {
     prompt.ask("(result) ~ 1;\x01incr\t");
     assert_eq!(prompt.ask("resu\t;"), "2");
     let home = prompt.own_home.take().unwrap();
-drop(prompt);
+    drop(prompt);
     assert!(
         fs::read_to_string(home.path().join("reknit/history")).unwrap().contains("increment(result) ~ 1;")
     );
