@@ -3,6 +3,7 @@
 mod annotate;
 mod check;
 mod completions;
+mod draw;
 mod explain;
 mod failure;
 mod flags;
@@ -57,6 +58,8 @@ enum Command {
     Explain(explain::Args),
     /// Write the best (*L) and (*R) for Inpla into a program
     Annotate(annotate::Args),
+    /// Draw rules and nets as SVG, TikZ or DOT
+    Draw(draw::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -68,6 +71,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),
             Command::Annotate(args) => annotate::run(args),
+            Command::Draw(args) => draw::run(args),
             Command::Completions(args) => completions::run(args),
         }
     }

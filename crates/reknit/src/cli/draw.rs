@@ -1,0 +1,144 @@
+//! `reknit draw`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::ValueHint;
+use reknit::internal::grouped;
+use reknit_analysis::explain::select;
+use reknit_core::{CellSizes, Span};
+use reknit_front::{Action, Diagnostic, Program, Sources};
+use reknit_visual::{Figure, Format, MAX_DRAWN_NODES, TooLarge};
+
+use super::flags::Cells;
+use super::input::Input;
+use super::{Done, Failure, output};
+
+/// The most characters of a net's text that go into its title.
+const TITLE_LENGTH: usize = 72;
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  reknit draw sort.in -o sort.svg                  every rule and net
+  reknit draw ack.in --rule 'A2><S' -o rule.tex    one rule, for a paper
+  reknit draw sort.in --net 1 -o net.dot           the first net, for Graphviz")]
+pub struct Args {
+    #[command(flatten)]
+    pub input: Input,
+    /// The picture: .svg, .tex (TikZ) or .dot [default: SVG on standard output]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// Only this pair, as in 'A2><S', or all the rules of one agent; may be repeated
+    #[arg(long, value_name = "PAIR")]
+    rule: Vec<String>,
+    /// Only the Nth net of the program, counting from 1; may be repeated
+    #[arg(long, value_name = "N")]
+    net: Vec<NonZeroUsize>,
+    #[command(flatten)]
+    cells: Cells,
+}
+
+pub fn run(args: Args) -> Done {
+    let format = args.output.as_deref().map_or(Ok(Format::Svg), |path| {
+        Format::of_path(path).ok_or_else(|| unknown_extension(path, ".svg, .tex or .dot"))
+    })?;
+    args.output.iter().try_for_each(|path| spare_input(&args.input, path))?;
+    let program = args.input.load()?;
+    let picture = figure(&args, &program)?.render(format);
+    match &args.output {
+        Some(path) => output::write_file(path, picture),
+        None => output::print(picture),
+    }
+}
+
+fn figure(args: &Args, program: &Program) -> Result<Figure, Failure> {
+    let (book, sources) = (program.final_book(), program.front.sources());
+    let mut rules: Vec<_> = program.rules().cloned().collect();
+    let mut nets = net_positions(program);
+    let wants_all = args.rule.is_empty() && args.net.is_empty();
+    if !wants_all {
+        let selected = args.rule.iter().map(|query| select(&book, &rules, query).map_err(Failure::Usage));
+        rules = selected.collect::<Result<Vec<_>, _>>()?.concat();
+        nets = args.net.iter().map(|&number| pick_net(&nets, Some(number))).collect::<Result<_, _>>()?;
+    }
+    let mut figure = Figure::new(&program_name(sources));
+    let mut left_out = Vec::new();
+    let sizes = CellSizes::new(args.cells.layout, &book.symbols);
+    for rule in &rules {
+        let added = figure.add_rule(rule, &book.symbols, args.cells.reuse, sizes);
+        left_out.extend(added.err().map(|size| (rule.span, size)));
+    }
+    for statement in nets.into_iter().map(|position| &program.statements[position]) {
+        if let Action::Net { net, free } = &statement.action {
+            let names: Vec<&str> = free.iter().map(|name| &*name.text).collect();
+            let added = figure.add_net(&net_title(sources, statement.span), net, &names, &book.symbols);
+            left_out.extend(added.err().map(|size| (statement.span, size)));
+        }
+    }
+    let is_refused = !left_out.is_empty() && (figure.is_empty() || !wants_all);
+    let report: Vec<_> = left_out.into_iter().map(|(span, size)| too_large(span, size, is_refused)).collect();
+    output::report(sources, &report);
+    match figure {
+        _ if is_refused => Err(Failure::Limit),
+        _ if figure.is_empty() => {
+            Err(Failure::Usage("the program has no rule and no net to draw".to_owned()))
+        }
+        _ => Ok(figure),
+    }
+}
+
+fn too_large(span: Span, TooLarge(nodes): TooLarge, is_refused: bool) -> Diagnostic {
+    let limit = grouped(MAX_DRAWN_NODES as u64);
+    let message = format!("this has {} agents, and a picture holds {limit}", grouped(nodes as u64));
+    if is_refused {
+        Diagnostic::error(span, message).with_help("draw a smaller instance")
+    } else {
+        Diagnostic::warning(span, message).with_label("left out")
+    }
+}
+
+pub fn unknown_extension(path: &Path, known: &str) -> Failure {
+    Failure::Usage(format!("cannot tell the format of `{}`: end the name in {known}", path.display()))
+}
+
+/// Refuses to write over the program.
+pub fn spare_input(input: &Input, path: &Path) -> Done {
+    match (input.file.canonicalize(), path.canonicalize()) {
+        (Ok(program), Ok(target)) if program == target => {
+            Err(Failure::Usage(format!("`{}` is the program itself; choose another output", path.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The main file's name without its directory, since pictures get passed around.
+pub fn program_name(sources: &Sources) -> String {
+    let name = sources.file(0).and_then(|file| Path::new(&file.name).file_name());
+    name.unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The indices of the statements that are nets.
+pub fn net_positions(program: &Program) -> Vec<usize> {
+    let is_net = |&position: &usize| matches!(program.statements[position].action, Action::Net { .. });
+    (0..program.statements.len()).filter(is_net).collect()
+}
+
+/// The position of the net with this number, or else of the last one.
+pub fn pick_net(positions: &[usize], number: Option<NonZeroUsize>) -> Result<usize, Failure> {
+    let picked = number.map_or(positions.last(), |number| positions.get(number.get() - 1));
+    picked.copied().ok_or_else(|| match (number, positions.len()) {
+        (Some(number), count @ 1..) => {
+            Failure::Usage(format!("there is no net {number}: the program has {count}"))
+        }
+        _ => Failure::Usage("the program has no net; add one, as in `r << Add(1, 2);`".to_owned()),
+    })
+}
+
+/// The start of a net statement, on one line.
+pub fn net_title(sources: &Sources, span: Span) -> String {
+    let lines = sources.text(span).trim_end_matches(';').split(['\r', '\n']);
+    let words = lines.flat_map(|line| line.split("//").next().unwrap_or(line).split_whitespace());
+    let mut letters = words.flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let title: String = letters.by_ref().take(TITLE_LENGTH).collect();
+    if letters.next().is_some() { title + "…" } else { title }
+}

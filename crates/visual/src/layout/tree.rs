@@ -1,0 +1,127 @@
+//! The spanning forest, and the way each port leaves its node.
+
+use std::collections::VecDeque;
+
+use crate::diagram::{Diagram, End, Shape};
+
+/// Which wires the forest prefers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Growth {
+    /// Those with a principal port, so that terms stay whole. It changes little from step to step.
+    TermsFirst,
+    /// Those nearest to the root, which keeps cycles short.
+    NearestFirst,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Course {
+    /// Level, into the next column.
+    Straight,
+    /// Up or down, to a leaf in the same column.
+    Hang,
+    /// Up or down, and then level into the next column.
+    Elbow,
+    /// Slanting through the gap between the columns.
+    Slant,
+}
+
+/// A port other than the one that leads to the parent.
+#[derive(Clone, Copy, Debug)]
+pub struct Arm {
+    pub port: usize,
+    /// None if the wire is not in the forest.
+    pub child: Option<usize>,
+    pub course: Course,
+}
+
+pub struct Tree {
+    pub roots: Vec<usize>,
+    /// Parents come before their children.
+    pub order: Vec<usize>,
+    /// By node, from top to bottom, which is clockwise.
+    pub arms: Vec<Vec<Arm>>,
+    pub columns: Vec<usize>,
+}
+
+impl Tree {
+    pub fn new(diagram: &Diagram, growth: Growth) -> Tree {
+        let count = diagram.nodes.len();
+        let mut tree = Tree {
+            roots: Vec::new(),
+            order: Vec::new(),
+            arms: vec![Vec::new(); count],
+            columns: vec![0; count],
+        };
+        let entries = tree.span(diagram, growth);
+        for &node in &tree.order {
+            tree.arms[node] = arms(diagram, &entries, node);
+            for arm in &tree.arms[node] {
+                if let Some(child) = arm.child {
+                    tree.columns[child] = tree.columns[node] + usize::from(arm.course != Course::Hang);
+                }
+            }
+        }
+        tree
+    }
+
+    /// Fills in the roots and the order, and returns the port by which each node is entered.
+    fn span(&mut self, diagram: &Diagram, growth: Growth) -> Vec<Option<usize>> {
+        let count = diagram.nodes.len();
+        let (mut entries, mut seen) = (vec![None; count], vec![false; count]);
+        let in_pair =
+            |&node: &usize| diagram.nodes[node].is_agent() && diagram.is_active(End { node, port: 0 });
+        let (mut soon, mut later) = (VecDeque::new(), VecDeque::new());
+        for root in diagram.roots.iter().copied().chain((0..count).filter(in_pair)).chain(0..count) {
+            if !seen[root] {
+                self.roots.push(root);
+                soon.push_back((root, None));
+            }
+            while let Some((node, entry)) = soon.pop_front().or_else(|| later.pop_front()) {
+                if std::mem::replace(&mut seen[node], true) {
+                    continue;
+                }
+                entries[node] = entry;
+                self.order.push(node);
+                for (port, &peer) in diagram.nodes[node].peers.iter().enumerate() {
+                    let is_soon = growth == Growth::NearestFirst || port == 0 || peer.port == 0;
+                    if !seen[peer.node] {
+                        (if is_soon { &mut soon } else { &mut later })
+                            .push_back((peer.node, Some(peer.port)));
+                    }
+                }
+            }
+        }
+        entries
+    }
+}
+
+fn arms(diagram: &Diagram, entries: &[Option<usize>], node: usize) -> Vec<Arm> {
+    let peers = &diagram.nodes[node].peers;
+    let ports = match entries[node] {
+        Some(entry) => entry + 1..entry + peers.len(),
+        None => 1..peers.len() + 1,
+    };
+    let arm = |port: usize| {
+        let peer = peers[port];
+        Arm {
+            port,
+            child: (entries[peer.node] == Some(peer.port)).then_some(peer.node),
+            course: Course::Slant,
+        }
+    };
+    let mut arms: Vec<Arm> = ports.map(|port| arm(port % peers.len())).collect();
+    let is_leaf = |arm: &Arm| arm.child.is_some_and(|child| diagram.nodes[child].is_leaf());
+    let mut inner = (0..arms.len()).filter(|&index| arms[index].child.is_some() && !is_leaf(&arms[index]));
+    let straight = match arms.iter().position(|arm| arm.port == 0) {
+        Some(principal) => Some(principal),
+        None if arms.len() == 1 || diagram.nodes[node].shape == Shape::Cons => Some(arms.len() - 1),
+        None => inner.next().filter(|_| inner.next().is_none()),
+    };
+    if let Some(straight) = straight {
+        for outermost in [0, arms.len() - 1] {
+            arms[outermost].course = if is_leaf(&arms[outermost]) { Course::Hang } else { Course::Elbow };
+        }
+        arms[straight].course = Course::Straight;
+    }
+    arms
+}

@@ -1,0 +1,114 @@
+//! Figures for Graphviz. Edges run from left to right as in our own layout.
+
+use super::printable;
+use super::scene::Ink;
+use crate::Figure;
+use crate::diagram::{Diagram, End, Node, Role, Shape};
+use crate::figure::Row;
+use crate::layout::{Layout, shortened};
+
+/// A quoted string of these lines.
+fn quoted(lines: &[&str]) -> String {
+    let escape = |line: &&str| {
+        printable(line).collect::<String>().replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
+    let lines: Vec<String> = lines.iter().filter(|line| !line.is_empty()).map(escape).collect();
+    format!("\"{}\"", lines.join(r"\n"))
+}
+
+pub fn document(figure: &Figure) -> String {
+    let mut lines = vec![
+        "digraph net {".to_owned(),
+        format!(
+            "  graph [tooltip={}, rankdir=LR, fontname=Helvetica, labeljust=l, compound=true];",
+            quoted(&[&figure.name])
+        ),
+        r#"  node [fontname=Helvetica, fontsize=12, margin="0.04,0.02", width=0.5, height=0.5];"#.to_owned(),
+        "  edge [dir=both, fontname=Helvetica, labelfontsize=8, arrowsize=0.7];".to_owned(),
+    ];
+    // Graphviz stacks clusters from the bottom up.
+    for (index, row) in figure.rows.iter().enumerate().rev() {
+        write_row(&mut lines, row, &format!("r{index}"));
+    }
+    lines.join("\n") + "\n}\n"
+}
+
+fn write_row(lines: &mut Vec<String>, row: &Row, id: &str) {
+    lines.push(format!("  subgraph cluster_{id} {{\n    label={}; color=gray80;", quoted(&[&row.title])));
+    let left = row.left.as_ref().map(|left| write_diagram(lines, left, &format!("{id}l"), ""));
+    for (index, panel) in row.panels.iter().enumerate() {
+        let [first, _] = write_diagram(lines, &panel.diagram, &format!("{id}p{index}"), &panel.note);
+        if let Some([_, last]) = &left {
+            lines.push(format!(
+                "    {last} -> {first} [ltail=cluster_{id}l, lhead=cluster_{id}p{index}, dir=forward, \
+                 arrowhead=vee, arrowsize=1.3, color=\"black:invis:black\", minlen=2, label={}];",
+                quoted(&[&shortened(&panel.guard)])
+            ));
+        }
+    }
+    lines.push("  }".to_owned());
+}
+
+/// Returns the names of the leftmost and the rightmost node.
+fn write_diagram(lines: &mut Vec<String>, diagram: &Diagram, id: &str, note: &str) -> [String; 2] {
+    lines.push(format!(
+        "    subgraph cluster_{id} {{\n      label={}; fontsize=10; color=invis;",
+        quoted(&[note])
+    ));
+    if diagram.nodes.is_empty() {
+        lines.push(format!("      {id}n0 [shape=plain, label=\"the empty net\"];"));
+    }
+    for (index, node) in diagram.nodes.iter().enumerate() {
+        lines.push(format!("      {id}n{index} [{}];", node_attributes(node)));
+    }
+    let layout = Layout::tidiest(diagram);
+    for route in &layout.routes {
+        let [tail, head] = route.ends;
+        let mut attributes =
+            [end_attributes(diagram, tail, "tail"), end_attributes(diagram, head, "head")].join(", ");
+        if diagram.is_active(tail) {
+            attributes += &format!(", penwidth=2, color=\"#{}\"", Ink::Active.hex());
+        }
+        if route.halves[0][0].y == route.halves[1][0].y {
+            attributes += ", weight=10";
+        }
+        lines.push(format!("      {id}n{} -> {id}n{} [{attributes}];", tail.node, head.node));
+    }
+    lines.push("    }".to_owned());
+    let x = |&node: &usize| layout.places[node].centre.x as u64;
+    let nodes = 0..diagram.nodes.len();
+    [nodes.clone().min_by_key(x), nodes.max_by_key(x)].map(|node| format!("{id}n{}", node.unwrap_or(0)))
+}
+
+fn node_attributes(node: &Node) -> String {
+    let label = quoted(&[&shortened(&node.label), node.role.badge().unwrap_or_default()]);
+    let (ink, tint) = Ink::of_role(node.role);
+    let style = if node.role == Role::Fresh { "filled,dashed" } else { "filled" };
+    match node.shape {
+        Shape::Name => format!("label={label}, shape=plain, fontname=\"Helvetica-Oblique\""),
+        Shape::Value => format!("label={label}, shape=box, width=0.3, height=0.3"),
+        Shape::Agent | Shape::Cons | Shape::Hub => {
+            format!(
+                "label={label}, style=\"{style}\", color=\"#{}\", fillcolor=\"#{}\"",
+                ink.hex(),
+                tint.hex()
+            )
+        }
+    }
+}
+
+/// `inv` points away from the node, as a principal port does.
+fn end_attributes(diagram: &Diagram, end: End, which: &str) -> String {
+    let node = &diagram.nodes[end.node];
+    let arrow = match end.port {
+        0 if node.is_agent() => "inv",
+        port if node.kept.contains(&port) => "dot",
+        _ => "none",
+    };
+    let number = if end.port > 0 && node.peers.len() > 2 {
+        format!(", {which}label={}", end.port)
+    } else {
+        String::new()
+    };
+    format!("arrow{which}={arrow}{number}")
+}

@@ -1,0 +1,136 @@
+//! Diagrams of what a program says: the two sides of a rule, and top-level nets.
+
+use reknit_core::{Expr, Net, Rule, Side, Symbol, Symbols, Term};
+use reknit_plan::{Cell, Plan};
+
+use crate::diagram::{Diagram, End, Role, Shape};
+use crate::formula::Scope;
+
+/// How each slot is shown.
+struct Slots<'a> {
+    names: Vec<&'a str>,
+    shapes: Vec<Shape>,
+}
+
+impl<'a> Slots<'a> {
+    fn of_rule(rule: &'a Rule) -> Slots<'a> {
+        let shapes = rule.sides.iter().flat_map(|pattern| {
+            pattern.slots.iter().map(|slot| match pattern.symbol {
+                Symbol::ANY => Shape::Agent,
+                _ if slot.is_int => Shape::Value,
+                _ => Shape::Name,
+            })
+        });
+        Slots { names: rule.slots().map(|slot| &*slot.name).collect(), shapes: shapes.collect() }
+    }
+}
+
+/// A diagram, and the node of each slot that is a free port.
+pub struct Written {
+    pub diagram: Diagram,
+    ports: Vec<Option<usize>>,
+}
+
+impl Written {
+    fn new(slots: &Slots) -> Written {
+        Written { diagram: Diagram::default(), ports: vec![None; slots.names.len()] }
+    }
+
+    fn slot(&mut self, slots: &Slots, slot: usize) -> End {
+        let end = self.diagram.add_leaf(slots.shapes[slot], slots.names[slot]);
+        self.ports[slot] = (slots.shapes[slot] == Shape::Name).then_some(end.node);
+        end
+    }
+
+    /// The diagram with this slot leftmost, and the other parts in the order of their slots.
+    pub fn rooted(&self, slot: Option<usize>) -> Diagram {
+        let first = slot.and_then(|slot| self.ports[slot]);
+        let others = self.ports.iter().flatten().copied();
+        let roots = first.into_iter().chain(self.diagram.roots.iter().copied()).chain(others).collect();
+        Diagram { nodes: self.diagram.nodes.clone(), roots }
+    }
+
+    pub fn is_free_port(&self, slot: usize) -> bool {
+        self.ports[slot].is_some()
+    }
+}
+
+/// The active pair. `has_cell` says which of its agents leave a cell.
+pub fn left_side(rule: &Rule, symbols: &Symbols, has_cell: [bool; 2]) -> Written {
+    let slots = Slots::of_rule(rule);
+    let mut written = Written::new(&slots);
+    let [left, right] = Side::BOTH.map(|side| {
+        let (pattern, first) = (rule.side(side), rule.first_slot(side));
+        if matches!(pattern.symbol, Symbol::INT | Symbol::ANY) {
+            return written.slot(&slots, first);
+        }
+        let node = written.diagram.add_agent(symbols, pattern.symbol, 1 + pattern.slots.len());
+        if has_cell[side as usize] {
+            written.diagram.nodes[node].role = Role::Cell(side);
+        }
+        for port in 0..pattern.slots.len() {
+            let slot = written.slot(&slots, first + port);
+            written.diagram.join(End { node, port: 1 + port }, slot);
+        }
+        End { node, port: 0 }
+    });
+    written.diagram.join(left, right);
+    written.diagram.roots.push(left.node);
+    written
+}
+
+/// One branch, with what its plan reuses and keeps.
+pub fn right_side(rule: &Rule, plan: &Plan, symbols: &Symbols) -> Written {
+    let mut written = build(&plan.net, &Slots::of_rule(rule), symbols);
+    for ((id, node), cell) in (0..).zip(&mut written.diagram.nodes).zip(&plan.cells) {
+        node.role = match *cell {
+            Cell::Unboxed => Role::Plain,
+            Cell::Fresh => Role::Fresh,
+            Cell::Reused(side) => Role::Cell(side),
+        };
+        node.kept = (1..node.peers.len()).filter(|port| plan.keeps(id, port - 1)).collect();
+    }
+    written
+}
+
+/// A top-level net with these free names.
+pub fn net(net: &Net, names: &[&str], symbols: &Symbols) -> Written {
+    let slots = Slots { names: names.to_vec(), shapes: vec![Shape::Name; names.len()] };
+    build(&net.substituted(), &slots, symbols)
+}
+
+/// The net has its names substituted, so no equation joins two wires. Its nodes keep their numbers.
+fn build(net: &Net, slots: &Slots, symbols: &Symbols) -> Written {
+    let mut written = Written::new(slots);
+    for (id, node) in (0..).zip(&net.nodes) {
+        written.diagram.add_agent(symbols, node.symbol, 1 + net.ports(id).len());
+    }
+    let scope = Scope { slots: &slots.names, values: &net.values };
+    let mut first_ends = vec![None; net.wires.len()];
+    let mut attach = |written: &mut Written, term: Term, near: Option<End>| {
+        let far = match term {
+            Term::Node(node) => Some(End { node: node as usize, port: 0 }),
+            Term::Slot(slot) => Some(written.slot(slots, slot as usize)),
+            Term::Int(number) => Some(written.diagram.add_leaf(Shape::Value, number.to_string())),
+            Term::Value(value) => {
+                Some(written.diagram.add_leaf(Shape::Value, scope.text(&Expr::Value(value))))
+            }
+            Term::Wire(wire) => std::mem::replace(&mut first_ends[wire as usize], near),
+        };
+        if let (Some(near), Some(far)) = (near, far) {
+            written.diagram.join(near, far);
+        }
+        far
+    };
+    for node in 0..net.nodes.len() {
+        for (port, &term) in (1..).zip(net.ports(node as u32)) {
+            attach(&mut written, term, Some(End { node, port }));
+        }
+    }
+    for &(left, right) in &net.links {
+        let (first, second) = if matches!(left, Term::Wire(_)) { (right, left) } else { (left, right) };
+        let end = attach(&mut written, first, None);
+        attach(&mut written, second, end);
+    }
+    written
+}
