@@ -39,10 +39,9 @@ pub fn translate(mut given: impl Iterator<Item = OsString>) -> Result<Vec<OsStri
     let mut given = given.peekable();
     if let Some(first) = given.peek().filter(|first| !first.as_encoded_bytes().starts_with(b"-")) {
         let word = first.to_string_lossy();
-        if !Command::has_subcommand(&word) && word != "help" && Path::new(first).is_file() {
-            return Err(Failure::Usage(format!(
-                "`{word}` is no command; to run the file: `reknit run {word}`"
-            )));
+        let is_file = word.ends_with(".in") || Path::new(first).is_file();
+        if is_file && !Command::has_subcommand(&word) && word != "help" {
+            return Err(stray_file(&word));
         }
         return Ok(kept.into_iter().chain(given).collect());
     }
@@ -61,10 +60,15 @@ pub fn translate(mut given: impl Iterator<Item = OsString>) -> Result<Vec<OsStri
                     return Err(Failure::Usage(format!("`{flag}` takes a number, as in `{flag} 12`")));
                 }
             }
+            file if file.ends_with(".in") => return Err(stray_file(file)),
             _ => kept.push(argument),
         }
     }
     Ok(kept)
+}
+
+fn stray_file(file: &str) -> Failure {
+    Failure::Usage(format!("`{file}` is no command; run it with `reknit run {file}` or `reknit -f {file}`"))
 }
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {

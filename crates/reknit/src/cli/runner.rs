@@ -157,14 +157,17 @@ impl<'a> Runner<'a> {
                     Failure::Limit,
                 )
             }
-            Stop::Memory(_) if self.settings.has_memory_limit() => (
-                error.with_help("look for a rule that never stops making these, or raise `--max-memory`"),
-                Failure::Limit,
-            ),
-            Stop::Memory(_) => {
-                let help = "look for a rule that never stops making these; the limit follows from the memory \
-                            available, and `--max-memory` sets another";
-                (error.with_help(help), Failure::Limit)
+            Stop::Memory(census) => {
+                let made = if census.is_empty() { "nodes or pairs" } else { "these" };
+                let limit = if self.settings.has_memory_limit() {
+                    ", or raise `--max-memory`"
+                } else {
+                    "; the limit follows from the memory available, and `--max-memory` sets another"
+                };
+                (
+                    error.with_help(format!("look for a rule that never stops making {made}{limit}")),
+                    Failure::Limit,
+                )
             }
         };
         self.report(sources, &[error])?;

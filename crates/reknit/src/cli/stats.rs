@@ -17,9 +17,9 @@ pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String 
     let (file, line) = sources.locate(reduction.span).map_or(("", 0), |at| (at.file, at.line));
     match format {
         Format::Text => format!(
-            "{file}:{line}: {} interactions, {seconds:.3} s, {} allocations, {} at the start, {} at the peak\n",
-            grouped(interactions),
-            grouped(allocations),
+            "{file}:{line}: {}, {seconds:.3} s, {}, {} at the start, {} at the peak\n",
+            counted(interactions, "interaction"),
+            counted(allocations, "allocation"),
             byte_size(start_bytes),
             byte_size(peak_bytes),
         ),
@@ -39,4 +39,8 @@ pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String 
             )
         }
     }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }

@@ -9,7 +9,7 @@ use crate::support::*;
 fn standard_output_holds_only_what_the_program_prints() {
     let ran = run("--stats", &format!("{INC}inc(x) ~ 41; x;"));
     assert_eq!(ran.out, "42\n");
-    assert!(ran.err.starts_with("<stdin>:2: 1 interactions, "), "{ran:?}");
+    assert!(ran.err.starts_with("<stdin>:2: 1 interaction, "), "{ran:?}");
 }
 
 #[test]
@@ -90,6 +90,7 @@ fn wrong_usage_has_status_2() {
         ("run - --max-memory lots", "500M"),
         ("run - --engine fast", "reference"),
         ("run - --stats=xml", "json"),
+        ("-w sort.in", "reknit run sort.in"),
         ("rum -", "'run'"),
         ("Cargo.toml", "reknit run Cargo.toml"),
     ] {
