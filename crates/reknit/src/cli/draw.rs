@@ -27,7 +27,7 @@ pub struct Args {
     pub input: Input,
     /// The picture: .svg, .tex (TikZ) or .dot [default: SVG on standard output]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Only this pair, as in 'A2><S', or all the rules of one agent; may be repeated
     #[arg(long, value_name = "PAIR")]
     rule: Vec<String>,

@@ -155,6 +155,18 @@ fn the_rules_in_force_are_explained_and_proved() {
 }
 
 #[test]
+fn the_rules_and_the_last_net_are_drawn() {
+    let home = tempfile::tempdir().unwrap();
+    let mut prompt = Prompt::start_in(home.path(), "");
+    prompt.answers("draw -o typed.svg", "no rule and no net");
+    prompt.ask(&format!("{} a ~ Earlier; b ~ Latest;", INC.trim()));
+    prompt.answers("draw", "-o net.svg");
+    assert_eq!(prompt.ask("draw -o typed.svg"), "");
+    let picture = fs::read_to_string(home.path().join("typed.svg")).unwrap();
+    assert_eq!(["inc", "Latest", "Earlier"].map(|label| picture.contains(label)), [true, true, false]);
+}
+
+#[test]
 fn an_endless_stream_outlives_an_error_under_the_weak_strategy() {
     let mut prompt = Prompt::start("-w");
     prompt.ask("from(r) >< (int n) => r ~ n:rest, from(rest) ~ n + 1; from(all) ~ 0;");

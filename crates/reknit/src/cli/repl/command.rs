@@ -35,6 +35,7 @@ pub const COMMANDS: &[(&str, Command)] = &[
     ("full", Command::Full),
     ("explain", Command::Tool("explain")),
     ("check", Command::Tool("check")),
+    ("draw", Command::Tool("draw")),
     ("exit", Command::Exit),
     ("quit", Command::Exit),
 ];

@@ -22,6 +22,10 @@ pub fn run(tool: &str, arguments: &str, program: Program, ctrl_c: &CtrlC) -> Don
     };
     let input = match &mut command {
         Command::Check(args) => &mut args.input,
+        Command::Draw(args) if args.output.is_none() => {
+            return Err(Failure::Usage("name the picture, as in `draw -o net.svg`".to_owned()));
+        }
+        Command::Draw(args) => &mut args.input,
         Command::Explain(args) => &mut args.input,
         _ => unreachable!("the prompt does not offer `{tool}`"),
     };
