@@ -36,14 +36,17 @@ impl Call {
                     let readers = network.neighbours[point]
                         .iter()
                         .filter_map(|&far| function_at(catalogue, network, far));
-                    call.alphabet.extend(readers.flat_map(|reader| catalogue.book.partners(reader)));
+                    for &partner in readers.flat_map(|reader| catalogue.book.partners(reader)) {
+                        if let (Err(at), true) =
+                            (call.alphabet.binary_search(&partner), catalogue.is_function(partner))
+                        {
+                            call.alphabet.insert(at, partner);
+                        }
+                    }
                 }
                 Point::Principal(_) | Point::Auxiliary(..) => {}
             }
         }
-        call.alphabet.retain(|&symbol| !matches!(symbol, Symbol::INT | Symbol::ANY));
-        call.alphabet.sort_unstable();
-        call.alphabet.dedup();
         call
     }
 }

@@ -9,7 +9,7 @@ use super::bound::gcd;
 use super::{Bound, Call, Growth, Obstacle, Proof, Prover, Verdict};
 use crate::words::{count, place, unique_name};
 
-/// The most terms for one input, growing rules, and symbols to spell out.
+/// The most terms of a bound, growing rules, and symbols to spell out.
 const TERMS_SHOWN: usize = 4;
 const RULES_SHOWN: usize = 3;
 const SYMBOLS_SHOWN: usize = 24;
@@ -116,7 +116,7 @@ impl Prover<'_> {
         }
     }
 
-    /// As in "at most 2 extra nodes per input `S` + 1".
+    /// As in "at most 2 extra nodes per input `S` + 1". A long bound is rounded up to a shorter one.
     fn phrase(&self, bound: &Bound, noun: &str, names: &[String], call: &Call) -> String {
         let symbols = &self.catalogue.book.symbols;
         let mut parts: Vec<(u64, String)> = Vec::new();
@@ -137,6 +137,10 @@ impl Prover<'_> {
                         .map(|term| (term.amount, per(&format!("`{}`", unique_name(symbols, term.symbol))))),
                 );
             }
+        }
+        if parts.len() > TERMS_SHOWN {
+            let most = parts.iter().map(|&(amount, _)| amount).max().unwrap_or(0);
+            parts = vec![(most, " per node of any input".to_owned())];
         }
         if bound.constant > 0 {
             parts.push((bound.constant, String::new()));

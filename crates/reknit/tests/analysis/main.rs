@@ -2,6 +2,7 @@
 
 mod annotate;
 mod check;
+mod docs;
 mod explain;
 mod generate;
 mod probe;
@@ -17,7 +18,7 @@ const ACKERMANN: &str = include_str!("../../../../examples/paper/ackermann.in");
 const INSERTION_SORT: &str = include_str!("../../../../examples/paper/insertion_sort.in");
 const REVERSE: &str = include_str!("../../../../examples/paper/reverse.in");
 const PAIRED: &str = include_str!("../../../../examples/paired.in");
-const DOUBLE: &str = "dbl(r) >< Z => r ~ Z;\ndbl(r) >< S(x) => r ~ S(S(w)), dbl(w) ~ x;\n";
+const DOUBLE: &str = include_str!("../../../../examples/double.in");
 
 struct Ran {
     status: i32,
@@ -25,10 +26,11 @@ struct Ran {
     err: String,
 }
 
-/// Runs the command, with `stdin` as the file `-`.
+/// Runs the command at the root of the project, with `stdin` as the file `-`.
 fn reknit(arguments: &[&str], stdin: &str) -> Ran {
     let mut child = Command::new(env!("CARGO_BIN_EXE_reknit"))
         .args(arguments)
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

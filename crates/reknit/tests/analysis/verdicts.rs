@@ -74,6 +74,12 @@ fn an_input_pays_for_its_outputs() {
 }
 
 #[test]
+fn a_long_bound_is_rounded_up() {
+    let text = "f(r, a, b) >< W(c, d, e) => Dup(u, v) ~ a, Dup(w, x) ~ b, r ~ (u, v):(w, x):c:d:e;";
+    assert_eq!(verdict(text, "f"), "bounded: at most 3 extra nodes per node of any input + 6");
+}
+
+#[test]
 fn growth_without_a_linear_bound_is_not_proved() {
     let power = format!("{DOUBLE} pow(r) >< Z => r ~ S(Z); pow(r) >< S(x) => pow(dbl(r)) ~ x;");
     assert_eq!(verdict(&power, "pow"), "not proved");
