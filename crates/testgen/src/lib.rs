@@ -6,6 +6,7 @@
 mod arithmetic;
 mod classic;
 mod dice;
+mod disguise;
 mod numbers;
 mod term;
 mod transcript;
@@ -39,12 +40,13 @@ impl Family {
     /// A program of this family. It is valid, but it may do little, or never end.
     pub fn draft(self, seed: u64) -> String {
         let dice = &mut Dice::new(seed);
-        match self {
+        let text = match self {
             Family::Typed => typed::program(dice),
             Family::Untyped => untyped::program(dice),
             Family::Classic => classic::program(dice),
             Family::Arithmetic => arithmetic::program(dice),
-        }
+        };
+        disguise::recased(&text, dice)
     }
 
     /// A draft is kept only if its nets that end well take this many interactions.
