@@ -8,7 +8,7 @@ use crate::term::{Equations, Head, Term, guarded, rule};
 struct Agent {
     head: Head,
     arity: usize,
-    /// Whether the first port is `int` in rules, and always gets a number.
+    /// Whether the first port is `int` in rules. It gets a number, unless numbers travel alone.
     numbered: bool,
 }
 
@@ -68,7 +68,7 @@ pub fn program(dice: &mut Dice) -> String {
 impl Untyped {
     fn new(dice: &mut Dice) -> Untyped {
         let numbers = dice.pick(&[0, 0, 40]);
-        let mut agents: Vec<Agent> = (0..dice.between(2, 5))
+        let mut agents: Vec<Agent> = (0..dice.pick(&[2, 2, 3, 3, 4, 4, 5, 8]))
             .map(|index| {
                 let arity = dice.pick(&[0, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 7]);
                 let head = Head::Named(format!("{}", (b'A' + index as u8) as char));
@@ -187,11 +187,12 @@ impl Untyped {
         ends: &mut Vec<End>,
     ) {
         let Agent { head, arity, numbered } = &self.agents[agent];
+        let numbered = *numbered && !(self.loose_numbers && dice.percent(10));
         let mut end = |principal: bool| {
             ends.push(End { name: net.fresh(), principal });
             ends[ends.len() - 1].name.clone()
         };
-        let ports = (0..*arity).map(|port| match port == 0 && *numbered {
+        let ports = (0..*arity).map(|port| match port == 0 && numbered {
             true => Term::Atom(format!("({} % 50)", numbers.expression(dice, 1))),
             false => end(false),
         });

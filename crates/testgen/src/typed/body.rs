@@ -17,12 +17,23 @@ pub struct Body<'a> {
     pub pool: Vec<(Term, Ty)>,
     pub numbers: Numbers,
     pub net: Equations,
+    /// The chance, in thousandths, that a part of an input is left open or is of the wrong type.
+    pub flaws: usize,
+    /// The names that stand for what a later net will supply.
+    pub promised: Vec<(Term, Ty)>,
 }
 
 impl<'a> Body<'a> {
     pub fn new(universe: &'a Universe, shape: Dice, detail: Dice, callable: usize) -> Body<'a> {
         let numbers = Numbers { variables: Vec::new(), risk: universe.risk };
-        Body { universe, shape, detail, callable, pool: Vec::new(), numbers, net: Equations::default() }
+        let (pool, promised, net) = (Vec::new(), Vec::new(), Equations::default());
+        Body { universe, shape, detail, callable, pool, numbers, net, flaws: 0, promised }
+    }
+
+    pub fn promise(&mut self, ty: Ty) -> Term {
+        let name = self.net.fresh();
+        self.promised.push((name.clone(), ty));
+        name
     }
 
     fn has(&self, ty: Ty) -> bool {
@@ -77,6 +88,12 @@ impl<'a> Body<'a> {
     }
 
     fn literal(&mut self, ty: Ty, size: usize) -> Term {
+        if self.flaws > 0 && self.detail.below(1000) < self.flaws {
+            return match self.detail.percent(90) {
+                true => self.promise(ty),
+                false => Term::Atom(self.detail.pick(&["Stray", "Eraser", "3", "Stray2(1, [])"]).into()),
+            };
+        }
         let constructors = match &self.universe.types[ty] {
             Type::Int if size > 2 => return Term::Atom(self.shape.pick(&[7, 9, 11, size]).to_string()),
             Type::Int => return Term::Atom(self.numbers.expression(&mut self.detail, 0)),

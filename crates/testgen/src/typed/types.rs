@@ -125,13 +125,14 @@ impl Universe {
             }
             _ => {
                 let mut constructors = Vec::new();
-                for (index, name) in ["Leaf", "Node", "Knot", "Twig"][..dice.between(2, 4)].iter().enumerate()
-                {
-                    let children = [0, dice.pick(&[1, 2, 2, 4]), dice.below(3), 0][index];
+                // With many, a function needs a jump table, and gets too large for one piece.
+                for index in 0..dice.pick(&[2, 2, 3, 3, 4, 4, 8, 11]) {
+                    let children = [0, dice.pick(&[1, 2, 2, 4]), dice.below(3), 0][index % 4];
+                    let name = format!("{}{index}x", ["Leaf", "Node", "Knot", "Twig"][index % 4]);
                     let mut fields = vec![own; children];
                     fields.extend((0..dice.pick(&[0, 0, 1, 1, 1, 2, 2, 8])).map(|_| field(dice)));
                     dice.shuffle(&mut fields);
-                    constructors.push(named(name, fields));
+                    constructors.push(named(&name, fields));
                 }
                 self.types.push(Type::Data(constructors));
             }
