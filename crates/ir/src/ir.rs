@@ -179,6 +179,16 @@ pub struct Function {
     pub sources: Vec<Source>,
 }
 
+impl Callee {
+    /// The symbol whose rules it applies.
+    pub fn symbol(self) -> Option<Symbol> {
+        match self {
+            Callee::Agent(symbol) | Callee::Pair(symbol, _) | Callee::Entry(symbol) => Some(symbol),
+            Callee::Link => None,
+        }
+    }
+}
+
 impl Block {
     /// A block that is only an exit.
     pub fn of(exit: Exit) -> Block {
@@ -199,6 +209,21 @@ impl Block {
         let size = |inst: &Inst| if let Inst::Inline(block) = inst { block.size() } else { 1 };
         1 + self.code.iter().map(size).sum::<usize>()
             + self.successors().into_iter().map(Block::size).sum::<usize>()
+    }
+
+    /// Shows the callee of each call and jump in the whole tree.
+    pub fn visit_callees(&self, visit: &mut dyn FnMut(Callee)) {
+        for inst in &self.code {
+            match inst {
+                Inst::Call(callee, _) => visit(*callee),
+                Inst::Inline(block) => block.visit_callees(visit),
+                _ => {}
+            }
+        }
+        if let Exit::Jump(callee, _) = self.exit {
+            visit(callee);
+        }
+        self.successors().into_iter().for_each(|block| block.visit_callees(visit));
     }
 
     /// Whether some path goes back to the top.

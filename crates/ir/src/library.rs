@@ -103,6 +103,16 @@ impl Library {
             .or_insert_with(|| Library::is_callable(book, symbol) && roles::is_function(book, symbol))
     }
 
+    /// Of two agents in the heap, the one with the higher priority runs their rule. No two are equal.
+    pub fn priority(&mut self, book: &RuleBook, symbol: Symbol) -> u64 {
+        let class = match symbol {
+            Symbol::INT => return 0,
+            _ if !Library::is_callable(book, symbol) => u8::MAX,
+            _ => 2 * roles::rank(book, symbol) + u8::from(self.is_function(book, symbol)),
+        };
+        u64::from(class) << u32::BITS | u64::from(!symbol.0)
+    }
+
     /// Whether the branch goes round a loop in place, but for a wire that only compiled code avoids.
     pub fn loops_in_place(&mut self, book: &RuleBook, symbol: Symbol, plan: &Plan) -> bool {
         if !fits(plan) || plan.net.wires.is_empty() {
@@ -116,7 +126,7 @@ impl Library {
     }
 
     /// The partners that the rules alone suggest, without a profile.
-    pub(crate) fn written_partners(book: &RuleBook, symbol: Symbol) -> Vec<Symbol> {
+    pub fn written_partners(book: &RuleBook, symbol: Symbol) -> Vec<Symbol> {
         let mut partners: Vec<Symbol> = book.partners(symbol).to_vec();
         let copies = matches!(symbol, Symbol::DUP | Symbol::ERASER);
         partners.retain(|&other| other != Symbol::ANY && roles::driver(book, symbol, other) == symbol);

@@ -32,7 +32,7 @@ fn is_data(book: &RuleBook, symbol: Symbol) -> bool {
 }
 
 /// How much a symbol looks like a function, before its rules with other user symbols are counted.
-fn rank(book: &RuleBook, symbol: Symbol) -> u8 {
+pub(crate) fn rank(book: &RuleBook, symbol: Symbol) -> u8 {
     let meets_data = || {
         [Symbol::INT, Symbol::ANY, Symbol::NIL, Symbol::CONS, Symbol::PAIR]
             .iter()

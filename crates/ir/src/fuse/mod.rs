@@ -98,9 +98,7 @@ impl Path {
 
 /// Compiles an [`Agent`](Callee::Agent), [`Pair`](Callee::Pair) or [`Entry`](Callee::Entry).
 pub fn compile(library: &mut Library, book: &RuleBook, profile: &dyn Profile, callee: Callee) -> Function {
-    let (Callee::Agent(symbol) | Callee::Pair(symbol, _) | Callee::Entry(symbol)) = callee else {
-        unreachable!("linking is not made from rules")
-    };
+    let symbol = callee.symbol().expect("linking is not made from rules");
     let mut fuser =
         Fuser { library, book, profile, callee, symbol, integers: Vec::new(), vars: 0, sources: Vec::new() };
     let mut path = Path {

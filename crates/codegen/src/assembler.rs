@@ -1,0 +1,230 @@
+//! The idioms that functions and stubs are made of.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I16, I32, I64};
+use cranelift_codegen::ir::{AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilder;
+use reknit_ir::Word;
+
+use crate::{Context, Services};
+
+pub(crate) const WORD: usize = size_of::<Word>();
+
+pub(crate) struct Assembler<'a> {
+    pub builder: FunctionBuilder<'a>,
+    pub services: Services,
+    pub counts_memory: bool,
+    pub c_convention: CallConv,
+}
+
+pub(crate) fn arg_offset(position: usize) -> usize {
+    offset_of!(Context, args) + position * WORD
+}
+
+fn signature(convention: CallConv, params: usize, returns: usize) -> Signature {
+    let words = |count: usize| vec![AbiParam::new(I64); count];
+    Signature { params: words(params), returns: words(returns), call_conv: convention }
+}
+
+fn block_args(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().map(|&value| value.into()).collect()
+}
+
+impl Assembler<'_> {
+    /// Starts the function, and returns its parameters.
+    pub fn begin(&mut self, convention: CallConv, params: usize, returns: usize) -> Vec<Value> {
+        self.builder.func.signature = signature(convention, params, returns);
+        let entry = self.block(params);
+        self.switch_to(entry)
+    }
+
+    pub fn block(&mut self, params: usize) -> Block {
+        let block = self.builder.create_block();
+        for _ in 0..params {
+            self.builder.append_block_param(block, I64);
+        }
+        block
+    }
+
+    pub fn cold_block(&mut self, params: usize) -> Block {
+        let block = self.block(params);
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Goes on in a block, and returns its parameters.
+    pub fn switch_to(&mut self, block: Block) -> Vec<Value> {
+        self.builder.switch_to_block(block);
+        self.builder.block_params(block).to_vec()
+    }
+
+    pub fn jump(&mut self, block: Block, args: &[Value]) {
+        self.builder.ins().jump(block, &block_args(args));
+    }
+
+    pub fn branch(&mut self, test: Value, yes: (Block, &[Value]), no: (Block, &[Value])) {
+        self.builder.ins().brif(test, yes.0, &block_args(yes.1), no.0, &block_args(no.1));
+    }
+
+    /// Leaves for `block` if the test holds, or else goes on.
+    pub fn leave_if(&mut self, test: Value, block: Block, args: &[Value]) {
+        let next = self.block(0);
+        if self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current)) {
+            self.builder.set_cold_block(next);
+        }
+        self.branch(test, (block, args), (next, &[]));
+        self.switch_to(next);
+    }
+
+    pub fn constant(&mut self, bits: u64) -> Value {
+        self.builder.ins().iconst(I64, bits as i64)
+    }
+
+    pub fn add(&mut self, value: Value, amount: i64) -> Value {
+        self.builder.ins().iadd_imm_s(value, amount)
+    }
+
+    pub fn compare(&mut self, relation: IntCC, value: Value, bits: u64) -> Value {
+        self.builder.ins().icmp_imm_s(relation, value, bits as i64)
+    }
+
+    pub fn load(&mut self, address: Value, offset: usize) -> Value {
+        self.builder.ins().load(I64, MemFlagsData::trusted(), address, offset as i32)
+    }
+
+    pub fn store(&mut self, address: Value, offset: usize, value: Value) {
+        self.builder.ins().store(MemFlagsData::trusted(), value, address, offset as i32);
+    }
+
+    /// Loads a word that another thread may store, with at least acquire ordering.
+    pub fn acquire(&mut self, address: Value) -> Value {
+        self.builder.ins().atomic_load(I64, MemFlagsData::trusted(), address)
+    }
+
+    /// Reads a field of the context.
+    pub fn get(&mut self, offset: usize) -> Value {
+        let context = self.builder.ins().get_pinned_reg(I64);
+        self.load(context, offset)
+    }
+
+    /// Writes a field of the context.
+    pub fn set(&mut self, offset: usize, value: Value) {
+        let context = self.builder.ins().get_pinned_reg(I64);
+        self.store(context, offset, value);
+    }
+
+    /// Adds to a field of the context.
+    pub fn bump(&mut self, offset: usize, amount: i64) {
+        let old = self.get(offset);
+        let new = self.add(old, amount);
+        self.set(offset, new);
+    }
+
+    pub fn tag(&mut self, word: Value) -> Value {
+        let low = self.builder.ins().ireduce(I16, word);
+        self.builder.ins().uextend(I32, low)
+    }
+
+    pub fn has_tag(&mut self, word: Value, tag: u16) -> Value {
+        let found = self.tag(word);
+        self.compare(IntCC::Equal, found, tag.into())
+    }
+
+    /// Not 0 unless the word is an integer.
+    pub fn is_not_int(&mut self, word: Value) -> Value {
+        self.builder.ins().band_imm_u(word, 1)
+    }
+
+    pub fn address(&mut self, word: Value) -> Value {
+        self.builder.ins().ushr_imm_u(word, i64::from(Word::TAG_BITS))
+    }
+
+    pub fn tagged(&mut self, tag: u16, address: Value) -> Value {
+        let high = self.builder.ins().ishl_imm_u(address, i64::from(Word::TAG_BITS));
+        self.add(high, tag.into())
+    }
+
+    pub fn allocate(&mut self, words: u32) -> Value {
+        let list = offset_of!(Context, free) + words as usize * WORD;
+        let (refill, ready) = (self.cold_block(0), self.block(1));
+        let first = self.get(list);
+        self.branch(first, (ready, &[first]), (refill, &[]));
+
+        self.switch_to(refill);
+        let (stub, size) = (self.constant(self.services.refill_stub), self.constant(words.into()));
+        self.call_as(CallConv::PreserveAll, stub, &[size], 0);
+        let first = self.get(list);
+        self.jump(ready, &[first]);
+
+        let cell = self.switch_to(ready)[0];
+        let next = self.load(cell, 0);
+        self.set(list, next);
+        if self.counts_memory {
+            self.bump(offset_of!(Context, allocations), 1);
+            self.bump(offset_of!(Context, live), i64::from(words) * WORD as i64);
+            self.note_peak();
+        }
+        cell
+    }
+
+    pub fn free(&mut self, cell: Value, words: u32) {
+        let list = offset_of!(Context, free) + words as usize * WORD;
+        let next = self.get(list);
+        self.store(cell, 0, next);
+        self.set(list, cell);
+        if self.counts_memory {
+            self.bump(offset_of!(Context, live), -i64::from(words) * WORD as i64);
+        }
+    }
+
+    /// The stack is pending work, so it counts.
+    pub fn note_peak(&mut self) {
+        let [live, base, peak] =
+            [offset_of!(Context, live), offset_of!(Context, stack_base), offset_of!(Context, peak)]
+                .map(|field| self.get(field));
+        let pointer = self.builder.ins().get_stack_pointer(I64);
+        let depth = self.builder.ins().isub(base, pointer);
+        let bytes = self.builder.ins().iadd(live, depth);
+        let peak = self.builder.ins().smax(peak, bytes);
+        self.set(offset_of!(Context, peak), peak);
+    }
+
+    fn call_as(
+        &mut self,
+        convention: CallConv,
+        code: Value,
+        args: &[Value],
+        returns: usize,
+    ) -> Option<Value> {
+        let signature = self.builder.import_signature(signature(convention, args.len(), returns));
+        let call = self.builder.ins().call_indirect(signature, code, args);
+        self.builder.inst_results(call).first().copied()
+    }
+
+    /// Calls machine code with the count and the register arguments, and returns the count.
+    pub fn call(&mut self, code: Value, args: &[Value]) -> Value {
+        self.call_as(CallConv::Tail, code, args, 1).expect("one result was asked for")
+    }
+
+    pub fn tail_call(&mut self, code: Value, args: &[Value]) {
+        let signature = self.builder.import_signature(signature(CallConv::Tail, args.len(), 1));
+        self.builder.ins().return_call_indirect(signature, code, args);
+    }
+
+    /// Calls a C function of the runtime. The result means nothing if the function has none.
+    pub fn service(&mut self, function: u64, args: &[Value]) -> Value {
+        let (code, owner) = (self.constant(function), self.get(offset_of!(Context, owner)));
+        self.call_as(self.c_convention, code, &[&[owner], args].concat(), 1)
+            .expect("one result was asked for")
+    }
+
+    /// Hands the count and the register arguments to the runtime, in the name of `callee`.
+    pub fn miss(&mut self, callee: u64, args: &[Value]) {
+        let (callee, stub) = (self.constant(callee), self.constant(self.services.miss_stub));
+        self.set(offset_of!(Context, callee), callee);
+        self.tail_call(stub, args);
+    }
+}
