@@ -1,6 +1,7 @@
 //! The choice of engine.
 
 use reknit_core::{Options, Strategy};
+use reknit_native::NativeEngine;
 use reknit_reference::ReferenceEngine;
 
 /// What reduces a net. Both give the same results and the same counts of interactions.
@@ -24,7 +25,8 @@ impl Engine {
 /// An engine with an empty net.
 pub fn new_engine(engine: Engine, options: &Options) -> Box<dyn reknit_core::Engine> {
     match engine.under(options.strategy) {
-        Engine::Native | Engine::Reference => Box::new(ReferenceEngine::new(options.clone())),
+        Engine::Native => Box::new(NativeEngine::new(options.clone())),
+        Engine::Reference => Box::new(ReferenceEngine::new(options.clone())),
     }
 }
 

@@ -1,0 +1,28 @@
+//! Calls go through slots, so that code can be compiled late and replaced while it runs.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use reknit_ir::{Callee, Signature};
+
+/// Where callers find a function.
+#[repr(C)]
+pub(crate) struct Slot {
+    /// Machine code reads this first word.
+    pub code: AtomicU64,
+    /// How often it has been compiled.
+    pub version: AtomicU64,
+    pub callee: Callee,
+    /// None for [`Callee::Link`].
+    pub signature: Option<Arc<Signature>>,
+}
+
+impl Slot {
+    pub fn new(callee: Callee, signature: Option<Arc<Signature>>, code: u64) -> Arc<Slot> {
+        Arc::new(Slot { code: AtomicU64::new(code), version: AtomicU64::new(0), callee, signature })
+    }
+
+    pub fn address(self: &Arc<Self>) -> u64 {
+        Arc::as_ptr(self).expose_provenance() as u64
+    }
+}

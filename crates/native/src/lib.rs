@@ -1,0 +1,25 @@
+//! The native engine. It interprets a rule's plan until the rule is hot, and then runs machine code.
+//!
+//! # Safety
+//!
+//! Every `unsafe` block here rests on one invariant: **a word is owned by exactly one port, pair,
+//! register or handle, and its cell is alive**. A wire is the exception: it has two words, and
+//! `net/wire.rs` says which of them frees the cell.
+//!
+//! Rules keep the invariant because they are linear, which the front end checks, and because plans
+//! and machine code move words as the rules say. So the engine must only be given checked rules and
+//! nets, and handles that it returned and that are not used up. The `reknit` crate sees to that, and
+//! is the only supported caller.
+
+mod emit;
+mod engine;
+mod jit;
+mod memory;
+mod net;
+mod sync;
+mod tuning;
+mod worker;
+
+pub use emit::{Emit, emit};
+pub use engine::NativeEngine;
+pub use tuning::Tuning;

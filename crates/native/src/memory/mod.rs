@@ -1,0 +1,25 @@
+//! Memory for cells: a [`Pool`] for all workers, and a [`Heap`] for each.
+
+mod cell;
+mod census;
+mod heap;
+mod pool;
+
+pub(crate) use cell::Cell;
+pub(crate) use census::census;
+pub(crate) use heap::Heap;
+pub(crate) use pool::Pool;
+
+/// The bytes of a word.
+pub(crate) const WORD: u64 = size_of::<reknit_ir::Word>() as u64;
+
+/// The limit is reached, or the system has no more memory.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Full;
+
+impl From<Full> for reknit_core::Stop {
+    /// The engine adds the census once every worker has stopped.
+    fn from(_: Full) -> Self {
+        reknit_core::Stop::Memory(Vec::new())
+    }
+}

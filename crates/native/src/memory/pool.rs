@@ -1,0 +1,148 @@
+//! Takes memory from the system, hands it out in blocks, and passes free cells between workers.
+
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use memmap2::MmapMut;
+use rustc_hash::FxHashMap;
+
+use super::Full;
+use crate::sync::lock;
+
+/// What a worker takes at a time. It holds the largest cell several times.
+const BLOCK: usize = 32 << 10;
+const FIRST_CHUNK: usize = 256 << 10;
+const LARGEST_CHUNK: usize = 64 << 20;
+const HUGE_PAGE: usize = 2 << 20;
+/// Below this size a worker grows the heap without waiting for cells from the others.
+const FIRST_SOFT_LIMIT: u64 = 4 << 20;
+
+pub(super) struct Chunk {
+    map: MmapMut,
+    /// The part that has been handed out.
+    used: Range<usize>,
+    end: usize,
+}
+
+#[derive(Default)]
+struct Stock {
+    chunks: Vec<Chunk>,
+    /// The rests of blocks, from workers that have ended.
+    remnants: Vec<Range<u64>>,
+    /// By size in words, the first cells of free lists.
+    lists: FxHashMap<usize, Vec<u64>>,
+}
+
+pub(crate) struct Pool {
+    stock: Mutex<Stock>,
+    limit: u64,
+    /// Blocks and work lists.
+    bytes: AtomicU64,
+    /// The sizes of which there may be lists in stock, by [`size_bit`].
+    stocked: AtomicU64,
+    /// The sizes that some worker has run out of.
+    pub hungry: AtomicU64,
+    /// Past this size, a worker that runs out waits a little for cells from the others.
+    pub soft_limit: AtomicU64,
+}
+
+/// All large sizes share the last bit.
+pub(super) fn size_bit(words: usize) -> u64 {
+    1 << words.min(63)
+}
+
+impl Chunk {
+    /// Small heaps keep small pages, which cost less to clear.
+    fn new(size: usize) -> Option<Chunk> {
+        let slack = if size < HUGE_PAGE { 0 } else { HUGE_PAGE };
+        let map = MmapMut::map_anon(size + slack).ok()?;
+        let start = if slack == 0 { 0 } else { map.as_ptr().align_offset(HUGE_PAGE) };
+        #[cfg(target_os = "linux")]
+        if slack > 0 {
+            // Only advice: without huge pages it is slower, and as right.
+            map.advise(memmap2::Advice::HugePage).ok();
+        }
+        Some(Chunk { map, used: start..start, end: start + size })
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.map[self.used.clone()]
+    }
+}
+
+impl Pool {
+    pub fn new(limit: Option<u64>) -> Pool {
+        Pool {
+            stock: Mutex::default(),
+            limit: limit.unwrap_or(u64::MAX),
+            bytes: AtomicU64::new(0),
+            stocked: AtomicU64::new(0),
+            hungry: AtomicU64::new(0),
+            soft_limit: AtomicU64::new(FIRST_SOFT_LIMIT),
+        }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes.load(Relaxed)
+    }
+
+    /// Counts memory against the limit.
+    pub fn charge(&self, bytes: u64) -> Result<(), Full> {
+        let add = |used: u64| Some(used + bytes).filter(|&total| total <= self.limit);
+        self.bytes.fetch_update(Relaxed, Relaxed, add).map(drop).map_err(|_| Full)
+    }
+
+    pub fn refund(&self, bytes: u64) {
+        self.bytes.fetch_sub(bytes, Relaxed);
+    }
+
+    /// The addresses of zeroed memory.
+    pub fn block(&self) -> Result<Range<u64>, Full> {
+        let mut stock = lock(&self.stock);
+        if let Some(remnant) = stock.remnants.pop() {
+            return Ok(remnant);
+        }
+        self.charge(BLOCK as u64)?;
+        if stock.chunks.last().is_none_or(|chunk| chunk.used.end == chunk.end) {
+            let size = match stock.chunks.len() {
+                0 | 1 => FIRST_CHUNK,
+                _ => (self.bytes() as usize / 2).next_multiple_of(HUGE_PAGE).min(LARGEST_CHUNK),
+            };
+            let chunk = Chunk::new(size).or_else(|| Chunk::new(HUGE_PAGE)).ok_or(Full)?;
+            stock.chunks.push(chunk);
+        }
+        let chunk = stock.chunks.last_mut().ok_or(Full)?;
+        let start = (chunk.map.as_mut_ptr().expose_provenance() + chunk.used.end) as u64;
+        chunk.used.end += BLOCK;
+        Ok(start..start + BLOCK as u64)
+    }
+
+    pub fn return_block(&self, rest: Range<u64>) {
+        lock(&self.stock).remnants.extend((!rest.is_empty()).then_some(rest));
+    }
+
+    pub fn give_list(&self, words: usize, first: u64) {
+        let mut stock = lock(&self.stock);
+        stock.lists.entry(words).or_default().push(first);
+        self.stocked.fetch_or(size_bit(words), Relaxed);
+    }
+
+    pub fn take_list(&self, words: usize) -> Option<u64> {
+        if self.stocked.load(Relaxed) & size_bit(words) == 0 {
+            return None;
+        }
+        let mut stock = lock(&self.stock);
+        let lists = stock.lists.get_mut(&words)?;
+        if lists.len() <= 1 && size_bit(words) != size_bit(usize::MAX) {
+            self.stocked.fetch_and(!size_bit(words), Relaxed);
+        }
+        lists.pop()
+    }
+
+    /// Shows the memory in use. No worker may be running.
+    pub(super) fn inspect<T>(&self, look: impl FnOnce(&[Chunk]) -> T) -> T {
+        look(&lock(&self.stock).chunks)
+    }
+}

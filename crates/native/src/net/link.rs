@@ -1,0 +1,73 @@
+//! Connects terms. Machine code has its own copy of [`Graph::link`], which runs the pair at once.
+
+use reknit_ir::Word;
+
+use super::{Graph, Pair, wire};
+use crate::memory::{Cell, Full};
+
+/// A pair that waits for an integer is kept as its two words and the address of the port.
+const WAITING_WORDS: usize = 3;
+
+impl Graph {
+    /// Both ends of a new wire.
+    pub fn wire(&mut self) -> Result<Word, Full> {
+        let cell = self.heap.allocate(1)?;
+        cell.set(0, Word::EMPTY);
+        Ok(Word::tagged(Word::WIRE, cell.0))
+    }
+
+    /// Reads through filled wires, and frees them.
+    pub fn resolve(&mut self, mut word: Word) -> Word {
+        while word.is_wire()
+            && let Some(content) = wire::peek(Cell::of(word).atomic(0))
+            && content.tag() != Word::WAITING
+        {
+            self.heap.free(Cell::of(word), 1);
+            word = content;
+        }
+        word
+    }
+
+    pub fn link(&mut self, mut a: Word, mut b: Word) -> Result<(), Full> {
+        loop {
+            if a.tag() == Word::WAITING {
+                return self.wake(Cell::of(a), b);
+            }
+            (a, b) = (self.resolve(a), self.resolve(b));
+            let (end, term) = if b.is_wire() { (b, a) } else { (a, b) };
+            if !end.is_wire() {
+                return self.push([a, b]);
+            }
+            let cell = Cell::of(end);
+            if end == term {
+                self.heap.free(cell, 1);
+                return Ok(());
+            }
+            let Some(content) = wire::meet(cell.atomic(0), term, self.is_shared()) else { return Ok(()) };
+            self.heap.free(cell, 1);
+            (a, b) = (content, term);
+        }
+    }
+
+    /// Leaves a pair in the open wire on one of its `int` ports.
+    pub(super) fn wait(&mut self, [a, b]: Pair, port: Cell) -> Result<(), Full> {
+        let record = self.heap.allocate(WAITING_WORDS)?;
+        [a, b, Word(port.0)].into_iter().enumerate().for_each(|(index, word)| record.set(index, word));
+        let cell = Cell::of(port.get(0));
+        match wire::meet(cell.atomic(0), Word::tagged(Word::WAITING, record.0), self.is_shared()) {
+            Some(content) if content.tag() != Word::WAITING => {
+                self.heap.free(cell, 1);
+                self.wake(record, content)
+            }
+            // If the other end waits too, the two pairs never run.
+            _ => Ok(()),
+        }
+    }
+
+    fn wake(&mut self, record: Cell, term: Word) -> Result<(), Full> {
+        Cell(record.get(2).0).set(0, term);
+        let pair = [record.get(0), record.get(1)];
+        self.heap.free(record, WAITING_WORDS);
+        self.push(pair)
+    }
+}

@@ -1,0 +1,60 @@
+//! The thresholds of the runtime. None of them changes a result or a count of interactions.
+
+use std::ops::RangeInclusive;
+
+use reknit_core::Rng;
+
+/// When to compile, to share work and to change the order of work.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    /// Interpreting so many interactions takes about as long as compiling their function.
+    pub(crate) hot: u64,
+    /// The interactions between two checkpoints.
+    pub(crate) quantum: u64,
+    /// The bytes of stack past which pending calls move to the heap.
+    pub(crate) depth: u64,
+    /// The interactions before the first try to share work.
+    pub(crate) warm_up: u64,
+    /// The interactions between two tries.
+    pub(crate) share_interval: RangeInclusive<u64>,
+    /// What moving one pending call to the heap adds to that interval.
+    pub(crate) unwinding_cost: u64,
+    /// The new bytes after which a worker first lets other work run.
+    pub(crate) growth: u64,
+    /// So many more agents blocked than woken in one quantum mean that the input is not there yet.
+    pub(crate) starved: i64,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Tuning {
+            hot: 1000,
+            quantum: 8192,
+            depth: 8 << 20,
+            warm_up: 1 << 18,
+            share_interval: 1 << 13..=1 << 23,
+            unwinding_cost: 2048,
+            growth: 1 << 20,
+            starved: 128,
+        }
+    }
+}
+
+impl Tuning {
+    /// Makes small programs take the paths that otherwise only long runs take. For tests.
+    pub fn stress(seed: u64) -> Tuning {
+        let mut rng = Rng::new(seed);
+        let mut up_to = |most: i64| 1 + rng.below(most) as u64;
+        let quantum = 1 << (up_to(7) - 1);
+        Tuning {
+            hot: if up_to(2) == 1 { 1 } else { up_to(6) },
+            quantum,
+            depth: up_to(4096),
+            warm_up: 0,
+            share_interval: 0..=4 * quantum,
+            unwinding_cost: 0,
+            growth: up_to(8192),
+            starved: up_to(6) as i64,
+        }
+    }
+}

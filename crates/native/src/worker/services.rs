@@ -1,0 +1,80 @@
+//! The crossings between Rust and machine code. See [`Services`].
+#![allow(unsafe_code)]
+
+use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
+
+use reknit_codegen::{Context, Services, VERSION_SHIFT};
+use reknit_core::{ArithmeticError, ArithmeticKind, Fault, Stop};
+use reknit_ir::Word;
+
+use super::Worker;
+use crate::jit::{Gate, Slot};
+use crate::net::Pair;
+
+pub(super) fn services() -> Services {
+    let address = |function: *const ()| function.expose_provenance() as u64;
+    Services {
+        miss: address(miss as *const ()),
+        refill: address(refill as *const ()),
+        rand: address(rand as *const ()),
+        fault: address(fault as *const ()),
+        ..Services::default()
+    }
+}
+
+impl Worker<'_> {
+    /// Runs an entry of the gate on a pair.
+    pub(super) fn enter(&mut self, gate: &Gate, code: u64, [partner, agent]: Pair) {
+        type Enter = extern "C" fn(*mut Context, u64, Word, Word);
+        self.graph.heap.context.entries = gate.entries.as_ptr().expose_provenance() as u64;
+        let worker: *mut Worker = self;
+        // SAFETY: `gate.enter` is the stub with this signature, and it and all that it can reach live as
+        // long as the program that the job borrows. The gate has an entry for every symbol. The code
+        // keeps the crate's invariant, and reaches the worker only through these two pointers.
+        unsafe {
+            let enter = std::mem::transmute::<*const (), Enter>(with_exposed_provenance(gate.enter as usize));
+            let context = &raw mut (*worker).graph.heap.context;
+            (*context).owner = worker.expose_provenance() as u64;
+            enter(context, code, partner, agent);
+        }
+    }
+}
+
+/// Runs a service, and leaves the stack if it fails.
+fn serve<T>(owner: u64, service: impl FnOnce(&mut Worker) -> Result<T, Stop>) -> T {
+    // SAFETY: only machine code calls the services, with the owner that `enter` set. That worker is
+    // inside `enter`, which does not use it until the code returns; and no service enters again.
+    let worker = unsafe { &mut *with_exposed_provenance_mut::<Worker>(owner as usize) };
+    service(worker).unwrap_or_else(|stop| worker.hatch.expect("a worker runs on its stack").leave(stop))
+}
+
+extern "C" fn miss(owner: u64) -> u64 {
+    serve(owner, |worker| {
+        let context = &worker.graph.heap.context;
+        let (address, version) =
+            (context.callee & ((1 << VERSION_SHIFT) - 1), context.callee >> VERSION_SHIFT);
+        // SAFETY: machine code names a slot before each miss, and slots live as long as the code.
+        let slot = unsafe { &*with_exposed_provenance::<Slot>(address as usize) };
+        let depth = context.stack_base.saturating_sub((&raw const address).addr() as u64);
+        Ok(worker.miss(slot, version, depth)?.unwrap_or(0))
+    })
+}
+
+extern "C" fn refill(owner: u64, words: usize) {
+    serve(owner, |worker| Ok(worker.refill(words)?));
+}
+
+extern "C" fn rand(owner: u64, bound: Word) -> Word {
+    serve(owner, |worker| Ok(Word::int(worker.graph.rng.below(bound.as_int()))))
+}
+
+extern "C" fn fault(owner: u64, count: u64, source: usize, kind: usize) {
+    const KINDS: [ArithmeticKind; 3] =
+        [ArithmeticKind::Overflow, ArithmeticKind::DivisionByZero, ArithmeticKind::RandOfZero];
+    serve(owner, |worker| {
+        worker.graph.heap.context.count = count;
+        let source = worker.job.terms.program.source(source);
+        let error = ArithmeticError { kind: KINDS[kind], span: source.span };
+        Err(Stop::Fault(Fault::Arithmetic { rule: Some(source.rule), error }))
+    })
+}
