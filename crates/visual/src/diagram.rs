@@ -3,7 +3,7 @@
 use reknit_core::{Side, Symbol, Symbols};
 
 /// One port of one node. Port 0 is the principal one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct End {
     pub node: usize,
     pub port: usize,
@@ -108,13 +108,5 @@ impl Diagram {
     /// Whether the wire at this port joins an active pair.
     pub fn is_active(&self, end: End) -> bool {
         self.is_principal(end) && self.is_principal(self.peer(end))
-    }
-
-    /// Each wire once, from its lesser end.
-    pub fn wires(&self) -> impl Iterator<Item = [End; 2]> {
-        let ends = self.nodes.iter().enumerate().flat_map(|(node, Node { peers, .. })| {
-            peers.iter().enumerate().map(move |(port, &peer)| [End { node, port }, peer])
-        });
-        ends.filter(|[near, far]| near < far)
     }
 }

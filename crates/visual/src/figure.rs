@@ -6,12 +6,15 @@ use reknit_plan::{Cost, Plan, plan, side_words};
 use crate::diagram::Diagram;
 use crate::formula::Scope;
 use crate::layout::Layout;
+use crate::words::counted;
 use crate::written::{self, Written};
 
 /// The most agents in one drawn net or right-hand side.
 pub const MAX_DRAWN_NODES: usize = 5_000;
 /// How many free ports are tried as the leftmost one.
 const ROOTS_TRIED: usize = 6;
+/// Results read best on the left, and by custom are called `r`, `ret` or `result`.
+const RESULT_BONUS: u64 = 90;
 
 /// A net has this many agents, which is more than a picture holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,9 +76,10 @@ impl Figure {
         let left = written::left_side(rule, symbols, has_cell);
         let rights: Vec<Written> =
             plans.iter().map(|(_, plan)| written::right_side(rule, plan, symbols)).collect();
-        let root =
-            best_root((0..rule.first_slot(Side::Right)).filter(|&slot| left.is_free_port(slot)), &rights);
         let names: Vec<&str> = rule.slots().map(|slot| &*slot.name).collect();
+        let free_ports = (0..rule.first_slot(Side::Right)).filter(|&slot| left.is_free_port(slot));
+        let root = best_root(free_ports, &names, &rights);
+
         let guards = Scope { slots: &names, values: &[] }.guards(&rule.decision, rule.branches.len());
         let panels = plans.iter().zip(&rights).map(|((branch, plan), right)| Panel {
             guard: guards[*branch].clone(),
@@ -97,9 +101,13 @@ impl Figure {
     ) -> Result<(), TooLarge> {
         check_size(net)?;
         let written = written::net(net, names, symbols);
-        let root = best_root(0..names.len(), std::slice::from_ref(&written));
+        let root = best_root(0..names.len(), names, std::slice::from_ref(&written));
         self.add_diagram(title.to_owned(), written.rooted(root));
         Ok(())
+    }
+
+    pub(crate) fn add_remark(&mut self, title: String) {
+        self.rows.push(Row { title, left: None, panels: Vec::new() });
     }
 
     pub(crate) fn add_diagram(&mut self, title: String, diagram: Diagram) {
@@ -113,22 +121,14 @@ fn check_size(net: &Net) -> Result<(), TooLarge> {
 }
 
 /// The free port that, put leftmost, gives the tidiest pictures.
-fn best_root(slots: impl Iterator<Item = usize>, nets: &[Written]) -> Option<usize> {
+fn best_root(slots: impl Iterator<Item = usize>, names: &[&str], nets: &[Written]) -> Option<usize> {
     let clutter = |slot| nets.iter().map(|net| Layout::tidiest(&net.rooted(Some(slot))).clutter).sum::<u64>();
-    slots.take(ROOTS_TRIED).min_by_key(|&slot| clutter(slot))
+    let handicap = |slot: usize| if names[slot].starts_with('r') { 0 } else { RESULT_BONUS };
+    slots.take(ROOTS_TRIED).min_by_key(|&slot| clutter(slot) + handicap(slot))
 }
 
 fn cost_note(cost: Cost) -> String {
     let counts = [(cost.allocations, "allocation"), (cost.stores, "store"), (cost.frees, "free")];
     let shown = counts.iter().enumerate().filter(|&(index, &(count, _))| index == 0 || count > 0);
     shown.map(|(_, &(count, noun))| counted(count as u64, noun)).collect::<Vec<_>>().join(", ")
-}
-
-/// `no store`, `1 store`, `2 stores`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    match count {
-        0 => format!("no {noun}"),
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
-    }
 }

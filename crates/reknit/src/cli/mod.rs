@@ -10,6 +10,7 @@ mod flags;
 mod inpla;
 mod input;
 mod output;
+mod profile;
 mod progress;
 mod repl;
 mod run;
@@ -18,6 +19,8 @@ mod settings;
 mod signals;
 mod simulation;
 mod stats;
+mod stepping;
+mod trace;
 
 use clap::{Parser, Subcommand};
 use failure::{Done, Failure};
@@ -60,6 +63,10 @@ enum Command {
     Annotate(annotate::Args),
     /// Draw rules and nets as SVG, TikZ or DOT
     Draw(draw::Args),
+    /// Show a reduction step by step, as text or as an animated page
+    Trace(trace::Args),
+    /// Count the work of each rule, and the parallelism of each step
+    Profile(profile::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -72,6 +79,8 @@ impl Command {
             Command::Explain(args) => explain::run(args),
             Command::Annotate(args) => annotate::run(args),
             Command::Draw(args) => draw::run(args),
+            Command::Trace(args) => trace::run(args, ctrl_c),
+            Command::Profile(args) => profile::run(args, ctrl_c),
             Command::Completions(args) => completions::run(args),
         }
     }

@@ -150,6 +150,11 @@ impl Interpreter {
         self.names.ids().into_iter().map(|id| &*self.names.entry(id).text)
     }
 
+    /// The live names with their loose ends, oldest first.
+    pub fn ends(&self) -> impl Iterator<Item = (&str, Port)> {
+        self.names.ids().into_iter().map(|id| self.names.entry(id)).map(|entry| (&*entry.text, entry.port))
+    }
+
     fn used(&self, free: &[Name]) -> Vec<NameId> {
         free.iter().filter_map(|name| self.names.find(&name.text)).collect()
     }

@@ -44,6 +44,8 @@ impl Route {
 pub struct Layout {
     /// By node.
     pub places: Vec<Place>,
+    /// By node, in the spanning forest.
+    pub parents: Vec<Option<usize>>,
     pub routes: Vec<Route>,
     pub bounds: Bounds,
     /// The height that lines up with a neighbouring picture.
@@ -65,7 +67,7 @@ impl Layout {
         routes.iter().flat_map(|route| route.halves.as_flattened()).for_each(|&point| bounds.cover(point));
         let axis = tree.roots.last().map_or(0.0, |&root| rows.places[root].centre.y / 2.0);
         let clutter = (bounds.height() + detours) as u64;
-        Layout { places: rows.places, routes, bounds, axis, clutter }
+        Layout { places: rows.places, parents: tree.parents, routes, bounds, axis, clutter }
     }
 
     /// The best of the layouts, for a picture that need not resemble the one before it.

@@ -125,6 +125,7 @@ impl Rows {
                 // An elbow needs room to leave the node before it turns.
                 below.widen_first(half + 4.0);
             }
+            below.widen_first(3.0);
             lanes.push(outline.stack(below, GAP));
         }
         let level = match arms.iter().position(|arm| arm.course == Course::Straight) {

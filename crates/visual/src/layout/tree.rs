@@ -40,6 +40,7 @@ pub struct Tree {
     pub order: Vec<usize>,
     /// By node, from top to bottom, which is clockwise.
     pub arms: Vec<Vec<Arm>>,
+    pub parents: Vec<Option<usize>>,
     pub columns: Vec<usize>,
 }
 
@@ -50,6 +51,7 @@ impl Tree {
             roots: Vec::new(),
             order: Vec::new(),
             arms: vec![Vec::new(); count],
+            parents: vec![None; count],
             columns: vec![0; count],
         };
         let entries = tree.span(diagram, growth);
@@ -57,6 +59,7 @@ impl Tree {
             tree.arms[node] = arms(diagram, &entries, node);
             for arm in &tree.arms[node] {
                 if let Some(child) = arm.child {
+                    tree.parents[child] = Some(node);
                     tree.columns[child] = tree.columns[node] + usize::from(arm.course != Course::Hang);
                 }
             }

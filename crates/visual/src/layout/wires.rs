@@ -39,7 +39,7 @@ impl Column {
     }
 
     fn track_x(&self, track: usize) -> f64 {
-        self.slant_end() + 12.0 + track as f64 * TRACK_PITCH
+        (self.slant_end() + 8.0).max(self.x + self.half + 26.0) + track as f64 * TRACK_PITCH
     }
 
     fn end(&self) -> f64 {

@@ -3,7 +3,7 @@
 mod dot;
 mod paint;
 pub(crate) mod scene;
-mod sheet;
+pub(crate) mod sheet;
 pub(crate) mod svg;
 mod tikz;
 

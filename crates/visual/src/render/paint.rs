@@ -16,7 +16,7 @@ pub fn diagram(scene: &mut Scene, diagram: &Diagram, layout: &Layout, origin: Po
         node(scene, shown, Place { centre: place.centre + origin, ..*place });
     }
     for route in &layout.routes {
-        (0..2).for_each(|side| port(scene, diagram, route, side, origin));
+        (0..2).for_each(|side| port(scene, diagram, layout, route, side, origin));
     }
 }
 
@@ -53,7 +53,7 @@ fn node(scene: &mut Scene, node: &Node, Place { centre, half }: Place) {
 }
 
 /// What a wire shows at one end: an arrowhead, a number, or the dot of a kept port.
-fn port(scene: &mut Scene, diagram: &Diagram, route: &Route, side: usize, origin: Point) {
+fn port(scene: &mut Scene, diagram: &Diagram, layout: &Layout, route: &Route, side: usize, origin: Point) {
     let (end, points) = (route.ends[side], route.points(side));
     let (node, at, outward) = (&diagram.nodes[end.node], points[0] + origin, (points[1] - points[0]).unit());
     if end.port == 0 && node.is_agent() {
@@ -65,11 +65,11 @@ fn port(scene: &mut Scene, diagram: &Diagram, route: &Route, side: usize, origin
     if end.port > 0 && node.numbers_ports() {
         let digits = end.port.to_string();
         let extra = 2.0 * (digits.len() - 1) as f64;
-        let is_upper = points[0].y < points[points.len().min(3) - 1].y - 0.5;
+        let height = points[0].y - layout.places[end.node].centre.y;
         let offset = match outward {
             Point { x: 0.0, y } => Point::new(6.5 + extra, 7.0 * y),
-            Point { x, y } if y < 0.0 && !is_upper => Point::new((4.0 + extra).copysign(x), -8.0),
-            Point { x, y } => Point::new((6.5 - 5.0 * y + extra).copysign(x), 6.5 + 4.0 * y),
+            Point { x, .. } if height == 0.0 => Point::new((6.5 + extra).copysign(x), 6.5),
+            Point { .. } => Point::new(4.5 + extra, 7.5_f64.copysign(height)),
         };
         scene.text(at + offset, &digits, Font::Digit, Anchor::Middle, Ink::Faint);
     }

@@ -26,6 +26,11 @@ pub fn document(scene: &Scene, title: &str) -> String {
     element(scene, title, &|ink| format!("#{}", ink.hex()))
 }
 
+/// For the trace page, whose style sheet defines the colours.
+pub fn themed(scene: &Scene, title: &str) -> String {
+    element(scene, title, &|ink| format!("var(--{})", ink.name()))
+}
+
 fn element(scene: &Scene, title: &str, colour: &dyn Fn(Ink) -> String) -> String {
     let (x, y) = ((scene.bounds.min.x - MARGIN).floor(), (scene.bounds.min.y - MARGIN).floor());
     let [width, height] =

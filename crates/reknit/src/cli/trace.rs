@@ -1,0 +1,135 @@
+//! `reknit trace`.
+
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::ValueHint;
+use reknit::internal::{Interpreter, grouped};
+use reknit_core::Strategy;
+use reknit_front::{Diagnostic, Program};
+use reknit_visual::{Ending, Format, MAX_TRACED_NODES, Pace, Stage, TooLarge, Trace, page};
+
+use super::draw::{net_positions, net_title, pick_net, program_name, spare_input, unknown_extension};
+use super::flags::choice;
+use super::input::Input;
+use super::stepping::{Stepping, Stopped, run_quietly};
+use super::{CtrlC, Done, Failure, output};
+
+const DEFAULT_STEPS: u64 = 5_000;
+/// For a strip of pictures, in which every step takes room.
+const DEFAULT_PICTURES: u64 = 50;
+const MAX_STEPS: u64 = 100_000;
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  reknit trace sort.in                  print each step as equations
+  reknit trace sort.in -o sort.html     a page that plays the steps, and works offline
+  reknit trace fib.in --parallel        all ready pairs at once
+  reknit trace add.in -o steps.tex      one picture for each step")]
+pub struct Args {
+    #[command(flatten)]
+    pub input: Input,
+    /// An .html page, or a strip of pictures: .svg, .tex or .dot [default: text on standard output]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// Trace the Nth net of the program, after running those before it [default: the last]
+    #[arg(long, value_name = "N")]
+    net: Option<NonZeroUsize>,
+    /// Fire all ready pairs in each step; a page holds both paces, and opens at this one
+    #[arg(long)]
+    parallel: bool,
+    /// Start no step once N interactions are done [default: 5000, or 50 for pictures]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MAX_STEPS))]
+    max_steps: Option<u64>,
+    /// The order of single steps
+    #[arg(long, default_value = "fast", value_parser = choice(&[
+        ("fast", Strategy::Fast, "The newest pair first"),
+        ("space", Strategy::Space, "Shrinking pairs first"),
+    ]))]
+    strategy: Strategy,
+    #[command(flatten)]
+    stepping: Stepping,
+}
+
+enum Target<'a> {
+    Text,
+    Page(&'a Path),
+    Pictures(&'a Path, Format),
+}
+
+impl Args {
+    fn target(&self) -> Result<Target<'_>, Failure> {
+        let Some(path) = &self.output else { return Ok(Target::Text) };
+        spare_input(&self.input, path)?;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match Format::of_path(path) {
+            Some(format) => Ok(Target::Pictures(path, format)),
+            None if extension == "html" || extension == "htm" => Ok(Target::Page(path)),
+            None => Err(unknown_extension(path, ".html, .svg, .tex or .dot")),
+        }
+    }
+}
+
+pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
+    let target = args.target()?;
+    let program = args.input.load()?;
+    let position = pick_net(&net_positions(&program), args.net)?;
+    let (sources, net) = (program.front.sources(), program.statements[position].span);
+    let (name, title) = (program_name(sources), net_title(sources, net));
+    let default_steps = if matches!(target, Target::Pictures(..)) { DEFAULT_PICTURES } else { DEFAULT_STEPS };
+    let start = |pace| {
+        let (trace, interpreter) = load(&args, &program, position, ctrl_c)?;
+        Ok::<_, Failure>((trace.paced(pace, args.max_steps.unwrap_or(default_steps)), interpreter))
+    };
+    let pace = if args.parallel { Pace::AllPairs } else { Pace::OnePair };
+    let (mut trace, interpreter) = start(pace)?;
+    match target {
+        Target::Text => {
+            let mut out = BufWriter::new(io::stdout());
+            trace.write_text(&mut out)?;
+            out.flush()?;
+        }
+        Target::Pictures(path, format) => {
+            output::write_file(path, trace.figure(&name, &title).render(format))?
+        }
+        Target::Page(path) => {
+            let (mut other, _) = start(if args.parallel { Pace::OnePair } else { Pace::AllPairs })?;
+            output::write_file(path, page(&mut trace, &mut other, &name, &title))?;
+        }
+    }
+    match trace.ending() {
+        Some(Ending::Stopped(stop)) => Stopped { stop: stop.clone(), net }.report(&program, &interpreter),
+        Some(Ending::TooLong | Ending::TooLarge) if args.output.is_some() => {
+            output::note(&format!("{trace}\n"));
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Runs the statements before a net, and loads that net.
+fn load(
+    args: &Args,
+    program: &Program,
+    position: usize,
+    ctrl_c: &CtrlC,
+) -> Result<(Trace, Interpreter), Failure> {
+    let options = args.stepping.options(args.strategy);
+    let stage = Stage::new(&options);
+    let mut interpreter = Interpreter::new(stage.engine(), &options, program.book.clone());
+    let loaded = run_quietly(&mut interpreter, &program.statements[..position], ctrl_c).and_then(|()| {
+        stage.hold();
+        run_quietly(&mut interpreter, &program.statements[position..=position], ctrl_c)
+    });
+    loaded.or_else(|stopped| stopped.report(program, &interpreter))?;
+    let trace = stage.into_trace(&interpreter.book, interpreter.ends()).map_err(|TooLarge(nodes)| {
+        let [nodes, limit] = [nodes, MAX_TRACED_NODES].map(|count| grouped(count as u64));
+        let message = format!("this net has {nodes} nodes, and a trace follows at most {limit}");
+        let error = Diagnostic::error(program.statements[position].span, message)
+            .with_help("trace a smaller input; `reknit profile` takes nets of any size");
+        output::report(program.front.sources(), &[error]);
+        Failure::Limit
+    })?;
+    Ok((trace, interpreter))
+}

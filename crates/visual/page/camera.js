@@ -1,0 +1,112 @@
+// What part of the net is on screen. It stands still if the whole trace fits, and else follows the action.
+
+/** @typedef {Point & {scale: number}} Shot The point at the middle of the screen, and the zoom. */
+
+const LEAST_READABLE_SCALE = 0.6;
+const FOLLOWING_SCALE = 0.8;
+const LARGEST_SCALE = 1.7;
+const SCREEN_MARGIN = 28;
+
+class Camera {
+  /** @param {SVGElement} screen @param {Element} world @param {() => void} changed */
+  constructor(screen, world, changed) {
+    this.screen = screen;
+    this.world = world;
+    this.changed = changed;
+    /** @type {"auto" | "fit" | "manual"} */
+    this.mode = "auto";
+    /** @type {Shot | undefined} */
+    this.shot = undefined;
+    /** @type {Shot | undefined} */
+    this.goal = undefined;
+    this.size = screen.getBoundingClientRect();
+    new ResizeObserver(() => {
+      this.size = screen.getBoundingClientRect();
+      changed();
+    }).observe(screen);
+    screen.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      const { left, top, width, height } = screen.getBoundingClientRect();
+      const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+      this.zoom(Math.exp(-pixels / 500), { x: event.clientX - left - width / 2, y: event.clientY - top - height / 2 });
+    });
+    screen.addEventListener("pointerdown", (event) => screen.setPointerCapture(event.pointerId));
+    screen.addEventListener("pointermove", ({ pointerId, movementX, movementY }) => {
+      if (!screen.hasPointerCapture(pointerId) || !this.shot) return;
+      const { x, y, scale } = this.shot;
+      this.takeOver({ x: x - movementX / scale, y: y - movementY / scale, scale });
+    });
+  }
+
+  /** @param {Shot} shot */
+  takeOver(shot) {
+    this.mode = "manual";
+    this.shot = this.goal = shot;
+    this.changed();
+  }
+
+  /** @param {number} factor @param {Point} pivot On screen, from the middle. It stays where it is. */
+  zoom(factor, pivot = { x: 0, y: 0 }) {
+    const { x, y, scale } = this.shot;
+    const zoomed = clamp(scale * factor, 0.01, 6);
+    const shift = 1 / scale - 1 / zoomed;
+    this.takeOver({ x: x + pivot.x * shift, y: y + pivot.y * shift, scale: zoomed });
+  }
+
+  toggleFit() {
+    this.mode = this.mode === "auto" ? "fit" : "auto";
+    this.changed();
+  }
+
+  /** @param {number[]} bounds @returns {Shot} */
+  fitting([left, top, right, bottom]) {
+    const [width, height] = [this.size.width, this.size.height].map((room) => Math.max(room - 2 * SCREEN_MARGIN, 1));
+    const scale = Math.min(width / (right - left), height / (bottom - top), LARGEST_SCALE);
+    return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
+  }
+
+  /** @param {Film} film @param {Frame} frame @returns {Shot} */
+  aim(film, frame) {
+    if (this.mode === "manual") return this.goal;
+    const whole = this.fitting(film.head.bounds);
+    if (this.mode === "auto" && whole.scale >= LEAST_READABLE_SCALE) return whole;
+    const [left, top, right, bottom] = frameBounds(frame);
+    if (this.mode === "fit") return this.fitting([left, top, right, bottom]);
+
+    const focus = frame.nodes.get(frame.facts.next[0]) ?? { x: 0, y: 0 };
+    const last = this.goal ?? focus;
+    /** @type {(middle: number, wanted: number, low: number, high: number, room: number) => number} */
+    const follow = (middle, wanted, low, high, room) => {
+      const reach = (room / 2 - SCREEN_MARGIN) / FOLLOWING_SCALE;
+      const kept = Math.abs(wanted - middle) < 0.8 * reach ? middle : wanted;
+      return clamp(kept, Math.min(low + reach, high - reach), Math.max(low + reach, high - reach));
+    };
+    const x = follow(last.x, focus.x, left, right, this.size.width);
+    return { x, y: follow(last.y, focus.y, top, bottom, this.size.height), scale: FOLLOWING_SCALE };
+  }
+
+  /**
+   * Moves this part of the way to where the frame is best seen.
+   * @param {Film} film @param {Frame} frame @param {number} part @returns {boolean} Whether it has further to go.
+   */
+  glide(film, frame, part) {
+    const goal = (this.goal = this.aim(film, frame));
+    const from = this.shot ?? goal;
+    const isFar = Math.hypot(goal.x - from.x, goal.y - from.y) > 0.5 || Math.abs(goal.scale / from.scale - 1) > 0.002;
+    const [x, y, scale] = ["x", "y", "scale"].map((field) => mix(from[field], goal[field], isFar ? part : 1));
+    this.shot = { x, y, scale };
+    const corner = { x: this.size.width / 2 - x * scale, y: this.size.height / 2 - y * scale };
+    update(this.world, "transform", `translate(${pair(corner)}) scale(${scale})`);
+    return isFar;
+  }
+}
+
+/** @param {Frame} frame @returns {number[]} Left, top, right and bottom. */
+function frameBounds(frame) {
+  let [left, top, right, bottom] = [0, 0, 0, 0];
+  for (const { x, y, width, height } of frame.nodes.values()) {
+    [left, right] = [Math.min(left, x - width), Math.max(right, x + width)];
+    [top, bottom] = [Math.min(top, y - height), Math.max(bottom, y + height)];
+  }
+  return [left, top, right, bottom];
+}

@@ -1,0 +1,95 @@
+// The recorded trace. `trace/film.rs` writes it.
+
+/**
+ * @typedef {{x: number, y: number}} Point
+ * @typedef {Point & {parent: number, width: number, height: number, label: string, shape: string,
+ *   role: string, cell: number}} NetNode Width and height are halves. A cell of -1 is none.
+ * @typedef {{rules: number[], freed: number[], next: number[], interactions: number, live: number,
+ *   allocations: number, withoutReuse: number, equations: string}} Facts
+ * @typedef {{nodes: Map<number, NetNode>, wires: Map<number, number[]>, facts: Facts}} Frame
+ *   A wire is whether it is active, and for each end its node, its mark and four corners.
+ * @typedef {{labels: string[], rules: {title: string, picture: string}[], cellWords: number[],
+ *   bounds: number[], ending: string, isComplete: boolean}} Head
+ * @typedef {[number[][], number[], number[][], number[], any[]]} Changes
+ * @typedef {[Map<number, number[]>, Map<number, number[]>]} Records Nodes and wires, by key.
+ */
+
+const SHAPES = ["agent", "cons", "value", "name", "agent"];
+const ROLES = ["plain", "left", "right", "fresh"];
+/** Every so many frames are kept whole, so that any frame is a short replay away. */
+const CHECKPOINT_PERIOD = 32;
+
+class Film {
+  /** @param {{head: Head, frames: Changes[]}} data */
+  constructor({ head, frames }) {
+    this.head = head;
+    this.changes = frames;
+    this.last = frames.length - 1;
+    /** @type {Facts[]} */
+    this.facts = frames.map((changes) => {
+      const [rules, freed, next, interactions, live, allocations, withoutReuse, equations] = changes[4];
+      return { rules, freed, next, interactions, live, allocations, withoutReuse, equations };
+    });
+    /** @type {Records[]} */
+    this.checkpoints = [];
+    /** @type {Map<number, Frame>} */
+    this.recent = new Map();
+    /** @type {Records} */
+    const records = [new Map(), new Map()];
+    frames.forEach((changes, step) => {
+      applyChanges(records, changes);
+      if (step % CHECKPOINT_PERIOD === 0) this.checkpoints.push([new Map(records[0]), new Map(records[1])]);
+    });
+  }
+
+  /** @param {number} step @returns {Frame} */
+  frame(step) {
+    const frame = this.recent.get(step) ?? this.replay(step);
+    if (this.recent.size > 8) this.recent.clear();
+    this.recent.set(step, frame);
+    return frame;
+  }
+
+  /** @param {number} step @returns {Frame} */
+  replay(step) {
+    const checkpoint = Math.floor(step / CHECKPOINT_PERIOD);
+    const [nodes, wires] = this.checkpoints[checkpoint].map((records) => new Map(records));
+    for (let at = checkpoint * CHECKPOINT_PERIOD + 1; at <= step; at++) applyChanges([nodes, wires], this.changes[at]);
+    return { nodes: placeNodes(nodes, this.head.labels), wires, facts: this.facts[step] };
+  }
+}
+
+/** @param {Records} records @param {Changes} changes */
+function applyChanges([nodes, wires], [putNodes, goneNodes, putWires, goneWires]) {
+  for (const key of goneNodes) nodes.delete(key);
+  for (const key of goneWires) wires.delete(key);
+  for (const record of putNodes) nodes.set(record[0], record);
+  for (const record of putWires) wires.set(record[0], record);
+}
+
+/**
+ * Adds up the offsets from parent to child. Parents come first in the result.
+ * @param {Map<number, number[]>} records @param {string[]} labels @returns {Map<number, NetNode>}
+ */
+function placeNodes(records, labels) {
+  const nodes = new Map();
+  for (const record of records.values()) {
+    const unplaced = [];
+    for (let next = record; next && !nodes.has(next[0]); next = records.get(next[1])) unplaced.push(next);
+    for (const [key, parent, x, y, width, height, label, shape, role, cell] of unplaced.reverse()) {
+      const from = nodes.get(parent) ?? { x: 0, y: 0 };
+      const looks = { label: labels[label], shape: SHAPES[shape], role: ROLES[role] };
+      nodes.set(key, { x: from.x + x, y: from.y + y, parent, width, height, cell, ...looks });
+    }
+  }
+  return nodes;
+}
+
+/** @param {string} packed Base 64 of zlib of JSON. @returns {Promise<Film[]>} */
+async function unpackFilms(packed) {
+  const text = atob(packed);
+  const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  const films = await new Response(stream).json();
+  return films.map((data) => new Film(data));
+}

@@ -1,0 +1,62 @@
+//! Runs a program up to the net that is to be traced.
+
+use reknit_core::{Engine, Options, Outcome, Port, RuleBook, Run, Stats};
+use reknit_reference::{Id, ReferenceEngine, Socket};
+
+use super::Trace;
+use crate::TooLarge;
+use crate::shared::{Driver, Shared};
+
+/// An engine that can be told to load a net and leave it unreduced.
+pub struct Stage {
+    shared: Shared<Holder>,
+    options: Options,
+}
+
+#[derive(Default)]
+struct Holder {
+    holds: bool,
+    /// The nodes that the latest net was joined to.
+    joined: Vec<Id>,
+}
+
+impl Driver for Holder {
+    fn loading(&mut self, engine: &ReferenceEngine, ends: &[Port]) {
+        self.joined = ends.iter().filter_map(|&end| Some(engine.graph().peer(end.into())?.node)).collect();
+    }
+
+    fn reduce(&mut self, engine: &mut ReferenceEngine, book: &RuleBook, run: &Run) -> Outcome {
+        if self.holds { Outcome { stats: Stats::default(), stop: None } } else { engine.reduce(book, run) }
+    }
+}
+
+impl Stage {
+    /// A stage with an empty net.
+    pub fn new(options: &Options) -> Stage {
+        Stage { shared: Shared::new(options.clone(), Holder::default()), options: options.clone() }
+    }
+
+    /// The engine for an interpreter.
+    pub fn engine(&self) -> Box<dyn Engine> {
+        self.shared.engine()
+    }
+
+    /// The next net is the one to trace.
+    pub fn hold(&self) {
+        self.shared.lock().1.holds = true;
+    }
+
+    /// Takes the held net, with whatever of the earlier ones it is joined to. `names` are the
+    /// interpreter's, oldest first, and the interpreter is of no more use.
+    pub fn into_trace<'a>(
+        self,
+        book: &RuleBook,
+        names: impl Iterator<Item = (&'a str, Port)>,
+    ) -> Result<Trace, TooLarge> {
+        let names = names.map(|(name, end)| (Socket::from(end).node, name.to_owned())).collect();
+        let (engine, holder) = &mut *self.shared.lock();
+        let engine = std::mem::replace(engine, ReferenceEngine::new(self.options.clone()));
+        let seeds = [&holder.joined, engine.created()].concat();
+        Trace::new(engine, &self.options, book.clone(), names, &seeds)
+    }
+}
