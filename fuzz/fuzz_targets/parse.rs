@@ -1,19 +1,19 @@
 //! Any bytes: the front end answers, its messages render, and what it accepts is well formed.
 #![no_main]
 
+mod files;
+
 use libfuzzer_sys::fuzz_target;
 use reknit_core::{Net, RuleBook, Term};
 use reknit_front::{Action, Encoding, Front, compile, decode, is_incomplete};
-use reknit_syntax::Parser;
 
 fuzz_target!(|bytes: &[u8]| {
     let (text, encoding) = decode(bytes);
     if !matches!(encoding, Encoding::Wide { .. }) {
         assert_eq!(encoding.encode(&text), bytes);
     }
-    // `use` would read whatever file the fuzzer names.
-    if text.contains("use") {
-        return Parser::new(&text, 0).for_each(drop);
+    if files::uses_a_file(&text) {
+        return;
     }
     if text.contains('[') {
         // Blanks make each list long, so that it is read another way.
