@@ -138,6 +138,13 @@ impl Assembler<'_> {
         self.builder.ins().band_imm_u(word, 1)
     }
 
+    /// The value, or 0 if the word is an integer.
+    pub fn unless_int(&mut self, word: Value, value: Value) -> Value {
+        let is_not_int = self.is_not_int(word);
+        let mask = self.builder.ins().ineg(is_not_int);
+        self.builder.ins().band(value, mask)
+    }
+
     pub fn address(&mut self, word: Value) -> Value {
         self.builder.ins().ushr_imm_u(word, i64::from(Word::TAG_BITS))
     }
@@ -204,7 +211,7 @@ impl Assembler<'_> {
         self.builder.inst_results(call).first().copied()
     }
 
-    /// Calls machine code with the count and the register arguments, and returns the count.
+    /// Calls machine code, and returns its result.
     pub fn call(&mut self, code: Value, args: &[Value]) -> Value {
         self.call_as(CallConv::Tail, code, args, 1).expect("one result was asked for")
     }

@@ -26,6 +26,8 @@ pub struct Services {
     pub miss_stub: u64,
     /// [`Stub::Refill`].
     pub refill_stub: u64,
+    /// [`Stub::Fill`].
+    pub fill_stub: u64,
     /// The slot of [`Callee::Link`].
     pub link_slot: u64,
 }
@@ -35,17 +37,19 @@ pub struct Services {
 pub enum Stub {
     /// A C function of a context, some code and two words, which calls the code on the words.
     Enter,
-    /// Stands in for any function: reads through a filled wire, or else asks the runtime.
+    /// Stands in for any function: reads through a filled wire, blocks on an open one, or asks the runtime.
     Miss,
     /// Calls [`Services::refill`] and keeps every register, so that callers stay lean.
     Refill,
+    /// [`Inst::Fill`](reknit_ir::Inst::Fill).
+    Fill,
     /// [`Callee::Link`].
     Link,
 }
 
 /// Tells where things are.
 pub trait Linker {
-    /// The address of the word that holds the address of the callee's code, which may be replaced.
+    /// The address of the callee's [`Target`](crate::Target).
     fn slot(&mut self, callee: Callee) -> u64;
     /// Whether the callee's slot will never hold [`Stub::Miss`] when this code runs.
     fn has_code(&self, callee: Callee) -> bool;
@@ -120,6 +124,7 @@ impl Backend {
             Stub::Enter => stubs::enter(asm),
             Stub::Miss => stubs::miss(asm),
             Stub::Refill => stubs::refill(asm),
+            Stub::Fill => stubs::fill(asm),
             Stub::Link => stubs::link(asm),
         })
     }

@@ -63,6 +63,15 @@ impl Default for Context {
     }
 }
 
+/// The start of a slot, where callers find a function's code. The code may be replaced at any time.
+#[repr(C)]
+pub struct Target {
+    /// The function, or the miss stub.
+    pub code: AtomicU64,
+    /// The code for a call whose partner is an open wire, or 0.
+    pub block: AtomicU64,
+}
+
 /// How linking runs a pair with an agent of one symbol.
 #[repr(C)]
 pub struct Entry {

@@ -12,4 +12,4 @@ mod lower;
 mod stubs;
 
 pub use backend::{Backend, Code, Linker, Services, Stub};
-pub use context::{Context, Entry, MAX_ARGS, REGISTER_ARGS, VERSION_SHIFT};
+pub use context::{Context, Entry, MAX_ARGS, REGISTER_ARGS, Target, VERSION_SHIFT};

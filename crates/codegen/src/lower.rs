@@ -42,6 +42,9 @@ pub(crate) fn function(asm: &mut Assembler, function: &Function, symbols: &Symbo
     let count = asm.builder.declare_var(I64);
     asm.builder.def_var(count, args.remove(0));
     args.extend((REGISTER_ARGS..arity).map(|position| asm.get(arg_offset(position))));
+    if let Some(Var(carrier)) = function.carrier {
+        asm.store(args[carrier as usize], 0, args[0]);
+    }
     if asm.counts_memory {
         asm.note_peak();
     }
@@ -57,9 +60,11 @@ pub(crate) fn function(asm: &mut Assembler, function: &Function, symbols: &Symbo
     }
 
     let params = asm.switch_to(top);
-    let (so_far, limit) = (asm.builder.use_var(count), asm.get(offset_of!(Context, limit)));
-    let is_due = asm.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, so_far, limit);
-    asm.leave_if(is_due, miss, &params);
+    if !matches!(function.callee, Callee::Block(_)) {
+        let (so_far, limit) = (asm.builder.use_var(count), asm.get(offset_of!(Context, limit)));
+        let is_due = asm.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, so_far, limit);
+        asm.leave_if(is_due, miss, &params);
+    }
     let mut values: Vec<Option<Value>> = params.iter().copied().map(Some).collect();
     values.resize(function.vars as usize, None);
     let (locals, tops) = (Vec::new(), [unchecked, top]);
@@ -200,6 +205,10 @@ impl Lowering<'_, '_> {
                 self.asm.store(cell, 0, empty);
                 (var, self.asm.tagged(Word::WIRE, cell))
             }
+            Inst::Fill(var, wire, term) => {
+                let (args, stub) = (self.vals(&[wire, term]), self.asm.constant(self.asm.services.fill_stub));
+                (var, self.asm.call(stub, &args))
+            }
             Inst::Arithmetic(var, op, a, b, ref site) => (var, self.arithmetic(op, a, b, site)),
             Inst::Rand(var, bound, ref site) => (var, self.rand(bound, site)),
             Inst::Truth(var, ref cond) => (var, self.truth(cond)),
@@ -264,6 +273,11 @@ impl Lowering<'_, '_> {
                 } else {
                     self.asm.has_tag(word, Word::tag_of(symbol))
                 }
+            }
+            Cond::IsLeaf(word) => {
+                let word = self.val(word);
+                let agent = self.asm.unless_int(word, word);
+                self.asm.compare(IntCC::UnsignedLessThan, agent, 1 << Word::TAG_BITS)
             }
             Cond::After(ref code, ref cond) => {
                 code.iter().for_each(|inst| self.inst(inst));

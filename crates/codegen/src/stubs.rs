@@ -9,7 +9,7 @@ use cranelift_codegen::isa::CallConv;
 use reknit_ir::Word;
 
 use crate::assembler::{Assembler, arg_offset};
-use crate::{Context, Entry, REGISTER_ARGS, VERSION_SHIFT};
+use crate::{Context, Entry, REGISTER_ARGS, Target, VERSION_SHIFT};
 
 pub(crate) fn enter(asm: &mut Assembler) {
     let [context, code, a, b] = asm.begin(asm.c_convention, 4, 0)[..] else { unreachable!("four were made") };
@@ -33,22 +33,30 @@ pub(crate) fn refill(asm: &mut Assembler) {
 
 pub(crate) fn miss(asm: &mut Assembler) {
     let params = asm.begin(CallConv::Tail, 1 + REGISTER_ARGS, 1);
-    let (wire, ask, done) = (asm.block(0), asm.block(0), asm.block(0));
+    let [wire, open, ask, done] = [(); 4].map(|()| asm.block(0));
     let is_wire = asm.has_tag(params[1], Word::WIRE);
     asm.branch(is_wire, (wire, &[]), (ask, &[]));
 
     asm.switch_to(wire);
+    let callee = asm.get(offset_of!(Context, callee));
+    let slot = asm.builder.ins().band_imm_u(callee, (1 << VERSION_SHIFT) - 1);
     let cell = asm.address(params[1]);
     let content = asm.acquire(cell);
     let is_empty = asm.compare(IntCC::Equal, content, Word::EMPTY.0);
-    asm.leave_if(is_empty, ask, &[]);
+    asm.leave_if(is_empty, open, &[]);
     let is_waiting = asm.has_tag(content, Word::WAITING);
     asm.leave_if(is_waiting, ask, &[]);
     asm.free(cell, 1);
-    let callee = asm.get(offset_of!(Context, callee));
-    let slot = asm.builder.ins().band_imm_u(callee, (1 << VERSION_SHIFT) - 1);
     let code = asm.acquire(slot);
     asm.tail_call(code, &[&[params[0], content], &params[2..]].concat());
+
+    asm.switch_to(open);
+    let field = asm.add(slot, offset_of!(Target, block) as i64);
+    let code = asm.acquire(field);
+    let is_missing = asm.compare(IntCC::Equal, code, 0);
+    asm.leave_if(is_missing, ask, &[]);
+    asm.bump(offset_of!(Context, blocked), 1);
+    asm.tail_call(code, &params);
 
     asm.switch_to(ask);
     let fields: Vec<usize> =
@@ -65,6 +73,35 @@ pub(crate) fn miss(asm: &mut Assembler) {
     asm.builder.ins().return_(&[count]);
 }
 
+pub(crate) fn fill(asm: &mut Assembler) {
+    let [end, term] = asm.begin(CallConv::Tail, 2, 1)[..] else { unreachable!("two were made") };
+    let [wire, exchange, filled, unchanged] = [(); 4].map(|()| asm.block(0));
+    let is_wire = asm.has_tag(end, Word::WIRE);
+    asm.branch(is_wire, (wire, &[]), (unchanged, &[]));
+
+    asm.switch_to(wire);
+    let (cell, empty) = (asm.address(end), asm.constant(Word::EMPTY.0));
+    let content = asm.acquire(cell);
+    let is_filled = asm.compare(IntCC::NotEqual, content, Word::EMPTY.0);
+    asm.leave_if(is_filled, unchanged, &[]);
+    let is_wire = asm.has_tag(term, Word::WIRE);
+    asm.leave_if(is_wire, unchanged, &[]);
+    let shared = asm.get(offset_of!(Context, shared));
+    asm.leave_if(shared, exchange, &[]);
+    asm.store(cell, 0, term);
+    asm.jump(filled, &[]);
+
+    asm.switch_to(exchange);
+    let content = asm.builder.ins().atomic_cas(MemFlagsData::trusted(), cell, empty, term);
+    let is_filled = asm.compare(IntCC::NotEqual, content, Word::EMPTY.0);
+    asm.branch(is_filled, (unchanged, &[]), (filled, &[]));
+
+    for (block, result) in [(filled, empty), (unchanged, end)] {
+        asm.switch_to(block);
+        asm.builder.ins().return_(&[result]);
+    }
+}
+
 /// The wire protocol of `docs/concurrency.md`, then the dispatch of the pair.
 pub(crate) fn link(asm: &mut Assembler) {
     let params = asm.begin(CallConv::Tail, 3, 1);
@@ -72,7 +109,8 @@ pub(crate) fn link(asm: &mut Assembler) {
     let [top, wire, other_wire, taken, pair] = [2, 2, 0, 3, 0].map(|params| asm.block(params));
     let [fill, exchange, done] = [(); 3].map(|()| asm.block(0));
     let (closed_loop, waiting) = (asm.cold_block(0), asm.cold_block(0));
-    asm.jump(top, &params[1..]);
+    let is_settled = asm.compare(IntCC::Equal, params[1], Word::EMPTY.0);
+    asm.branch(is_settled, (done, &[]), (top, &params[1..]));
 
     let [a, b] = asm.switch_to(top)[..] else { unreachable!("two were made") };
     let is_wire = asm.has_tag(b, Word::WIRE);
@@ -133,10 +171,8 @@ fn dispatch(asm: &mut Assembler, count: Value, a: Value, b: Value) {
     asm.set(offset_of!(Context, callee), callee);
     let table = asm.get(offset_of!(Context, entries));
     let [entry_a, entry_b] = [a, b].map(|word| {
-        let is_agent = asm.is_not_int(word);
-        let mask = asm.builder.ins().ineg(is_agent);
         let doubled = asm.builder.ins().band_imm_u(word, i64::from(u16::MAX - 1));
-        let doubled = asm.builder.ins().band(doubled, mask);
+        let doubled = asm.unless_int(word, doubled);
         let offset = asm.builder.ins().imul_imm_u(doubled, size_of::<Entry>() as i64 / 2);
         asm.builder.ins().iadd(table, offset)
     });

@@ -47,6 +47,8 @@ pub enum Callee {
     Pair(Symbol, Symbol),
     /// Reduces an agent that is in the heap. Takes its partner, then the agent.
     Entry(Symbol),
+    /// Moves an agent to the heap, to wait in the open wire on its principal port. Called as `Agent` is.
+    Block(Symbol),
     /// Connects any two words, and reduces the pair that this may make.
     Link,
 }
@@ -64,6 +66,8 @@ pub enum Cond {
     Compare(Compare),
     /// The word is an agent of the symbol, or an integer for [`Symbol::INT`].
     Is(Val, Symbol),
+    /// The word is an integer or an agent without a cell.
+    IsLeaf(Val),
     /// Each holds; stops at the first that does not.
     All(Vec<Cond>),
     /// One holds; stops at the first that does.
@@ -111,6 +115,9 @@ pub enum Inst {
     Free(Val, u32),
     /// Makes a wire; the word is both of its ends.
     Wire(Var),
+    /// If the first word is an open wire, leaves the second in it. The result is what remains to be
+    /// linked to the second: the first word, or else [`Word::EMPTY`], for which linking does nothing.
+    Fill(Var, Val, Val),
     /// Checked arithmetic.
     Arithmetic(Var, BinaryOp, Val, Val, Site),
     /// `rand`.
@@ -169,6 +176,8 @@ pub struct Function {
     pub params: u32,
     /// The parameters that must be integers, or else it misses.
     pub integers: Vec<Var>,
+    /// An output in which the partner is stored on entry. It holds the partner at each top after that.
+    pub carrier: Option<Var>,
     /// The partners for which it does not miss, if their `int` ports hold integers.
     pub partners: Vec<Symbol>,
     /// The code.
@@ -181,9 +190,13 @@ pub struct Function {
 
 impl Callee {
     /// The symbol whose rules it applies.
+    #[inline]
     pub fn symbol(self) -> Option<Symbol> {
         match self {
-            Callee::Agent(symbol) | Callee::Pair(symbol, _) | Callee::Entry(symbol) => Some(symbol),
+            Callee::Agent(symbol)
+            | Callee::Pair(symbol, _)
+            | Callee::Entry(symbol)
+            | Callee::Block(symbol) => Some(symbol),
             Callee::Link => None,
         }
     }

@@ -5,6 +5,7 @@
 //! that belongs there. Any choice of outputs is correct, since a wire can always be stored; a good
 //! choice means that none is needed.
 
+mod carry;
 mod flow;
 mod fuse;
 mod ir;

@@ -18,13 +18,22 @@ struct Merger<'a> {
     selects: Vec<(Val, Val, Var)>,
 }
 
+/// Whether this is an unpredictable branch in a loop. A test against a constant, or for equality, nearly
+/// always goes the same way.
+pub(crate) fn is_wanted(cond: &Cond, arms: &[Block; 2]) -> bool {
+    matches!(cond, Cond::Compare(Compare(op, Val::Var(_), Val::Var(_))) if !matches!(op, BinaryOp::Eq | BinaryOp::Ne))
+        && arms[0].loops()
+}
+
+/// The number of selections in the whole tree.
+pub(crate) fn selects(block: &Block) -> usize {
+    block.code.iter().filter(|inst| matches!(inst, Inst::Select(..))).count()
+        + block.successors().into_iter().map(selects).sum::<usize>()
+}
+
 /// One block that does what `arms[0]` does if the test holds, and what `arms[1]` does if not.
 pub(crate) fn branches(cond: &Cond, arms: &[Block; 2], vars: &mut u32) -> Option<Block> {
-    // A test against a constant, or for equality, nearly always goes the same way.
-    let &Cond::Compare(compare @ Compare(op, Val::Var(_), Val::Var(_))) = cond else { return None };
-    if matches!(op, BinaryOp::Eq | BinaryOp::Ne) || !arms[0].loops() {
-        return None;
-    }
+    let (&Cond::Compare(compare), true) = (cond, is_wanted(cond, arms)) else { return None };
     Merger { compare, vars, names: FxHashMap::default(), selects: Vec::new() }.block(&arms[0], &arms[1])
 }
 

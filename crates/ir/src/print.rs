@@ -16,6 +16,7 @@ impl Callee {
             Callee::Agent(symbol) => symbols.name(symbol).to_owned(),
             Callee::Pair(symbol, partner) => format!("{}><{}", symbols.name(symbol), symbols.name(partner)),
             Callee::Entry(symbol) => format!("entry.{}", symbols.name(symbol)),
+            Callee::Block(symbol) => format!("block.{}", symbols.name(symbol)),
             Callee::Link => "link".to_owned(),
         }
     }
@@ -31,6 +32,9 @@ impl Function {
             0,
             &format!("fn {}({}):", self.callee.name(symbols), list((0..self.params).map(param), ", ")),
         );
+        if let Some(Var(index)) = self.carrier {
+            printer.line(1, &format!("on entry v{index}[0] = v0"));
+        }
         printer.block(1, &self.body);
         printer.text
     }
@@ -80,6 +84,7 @@ impl Printer<'_> {
             Cond::Known(holds) => holds.to_string(),
             Cond::Compare(compare) => self.compare(*compare),
             Cond::Is(val, symbol) => format!("{} is {}", self.val(*val), self.symbol(*symbol)),
+            Cond::IsLeaf(val) => format!("{} is leaf", self.val(*val)),
             Cond::All(conds) if conds.is_empty() => "true".to_owned(),
             Cond::All(conds) => join(conds, " and "),
             Cond::Any(conds) => join(conds, " or "),
@@ -106,6 +111,7 @@ impl Printer<'_> {
             }
             Inst::Alloc(var, words) => (var, format!("alloc {words}")),
             Inst::Wire(var) => (var, "wire".to_owned()),
+            Inst::Fill(var, wire, term) => (var, format!("fill {}", self.vals(&[*wire, *term]))),
             Inst::Arithmetic(var, op, a, b, _) => (var, self.compare(Compare(*op, *a, *b))),
             Inst::Rand(var, bound, _) => (var, format!("rand {}", self.val(*bound))),
             Inst::Truth(var, cond) => (var, self.cond(cond)),

@@ -2,6 +2,9 @@
 
 use reknit_core::{RuleBook, Symbol, SymbolKind};
 
+/// So many of a symbol's rules have a say in its role. It keeps thousands of rules for `Z` cheap.
+const POLLED: usize = 64;
+
 /// How one port of an agent in registers is passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -67,7 +70,7 @@ pub fn is_function(book: &RuleBook, symbol: Symbol) -> bool {
         0 => false,
         _ if symbol.is_builtin() || matches!(book.symbols.kind(symbol), SymbolKind::Percent(_)) => true,
         _ => {
-            let partners = book.partners(symbol).iter().filter(|&&other| rank(book, other) < 3);
+            let partners = book.partners(symbol).iter().take(POLLED).filter(|&&other| rank(book, other) < 3);
             partners.map(|&other| if driver(book, symbol, other) == symbol { 1 } else { -1 }).sum::<i32>() > 0
         }
     }

@@ -28,51 +28,61 @@ impl Word {
     pub const WAITING: u16 = u16::MAX;
 
     /// The low bits of every agent of this symbol.
+    #[inline]
     pub const fn tag_of(symbol: Symbol) -> u16 {
         (symbol.0 << 1 | 1) as u16
     }
 
     /// An integer of at most 63 bits.
+    #[inline]
     pub const fn int(n: i64) -> Word {
         Word((n << 1) as u64)
     }
 
     /// A tag and a cell.
+    #[inline]
     pub const fn tagged(tag: u16, address: u64) -> Word {
         Word(address << Word::TAG_BITS | tag as u64)
     }
 
     /// An agent; the address is 0 if it has no ports.
+    #[inline]
     pub const fn agent(symbol: Symbol, address: u64) -> Word {
         Word::tagged(Word::tag_of(symbol), address)
     }
 
     /// Whether this is an integer.
+    #[inline]
     pub const fn is_int(self) -> bool {
         self.0 & 1 == 0
     }
 
     /// Whether this is a wire's end.
+    #[inline]
     pub const fn is_wire(self) -> bool {
         self.tag() == Word::WIRE
     }
 
     /// The value of an integer.
+    #[inline]
     pub const fn as_int(self) -> i64 {
         self.0 as i64 >> 1
     }
 
     /// The low bits; even for an integer.
+    #[inline]
     pub const fn tag(self) -> u16 {
         self.0 as u16
     }
 
     /// The symbol of an agent, or [`Symbol::INT`].
+    #[inline]
     pub const fn symbol(self) -> Symbol {
         if self.is_int() { Symbol::INT } else { Symbol(self.tag() as u32 >> 1) }
     }
 
     /// The address of the cell.
+    #[inline]
     pub const fn address(self) -> u64 {
         self.0 >> Word::TAG_BITS
     }

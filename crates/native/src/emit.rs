@@ -15,7 +15,7 @@ pub enum Emit {
 
 /// Stands for addresses in a listing, where names then replace it.
 const PLACEHOLDER: u64 = 0x7e57_0000_0000;
-const SERVICES: [&str; 5] = ["miss", "refill", "rand", "fault", "link"];
+const SERVICES: [&str; 6] = ["miss", "refill", "fill", "rand", "fault", "link"];
 
 /// Takes every written rule as met, and `Dup` and `Eraser` as meeting all data.
 struct Written<'a>(&'a RuleBook);
@@ -88,9 +88,10 @@ pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
     let mut library = Library::new(options.reuse, CellSizes::new(options.layout, &book.symbols));
     let mut backend = if form == Emit::Asm { Backend::new(options.count_memory) } else { None };
     if let Some(backend) = &mut backend {
-        let [miss_stub, refill_stub, rand, fault, link_slot] =
+        let [miss_stub, refill_stub, fill_stub, rand, fault, link_slot] =
             std::array::from_fn(|index| PLACEHOLDER + index as u64);
-        backend.services = Services { miss_stub, refill_stub, rand, fault, link_slot, ..Services::default() };
+        backend.services =
+            Services { miss_stub, refill_stub, fill_stub, rand, fault, link_slot, ..Services::default() };
         backend.lists = true;
     }
     let mut callees = Callees(Vec::new());

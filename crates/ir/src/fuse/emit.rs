@@ -28,10 +28,7 @@ impl Fuser<'_> {
         self.deliver(path);
         match action {
             Some(Action::Call(agent)) => self.call(path, agent),
-            Some(Action::Link(a, b)) => {
-                let words = [a, b].map(|node| Arg::Val(self.build(path, node))).to_vec();
-                self.invoke(path, Callee::Link, words)
-            }
+            Some(Action::Link(a, b)) => self.perform_link(path, [a, b]),
             None => {
                 let Some(circular) = path.graph.nodes().find(|&node| path.graph.agent(node).is_some()) else {
                     self.settle(path);
@@ -43,6 +40,27 @@ impl Fuser<'_> {
                 None
             }
         }
+    }
+
+    /// A link may wake an agent, which then runs at once. So that it does not block on results that are
+    /// already at hand, all of those go into their wires first.
+    pub(super) fn perform_link(&mut self, path: &mut Path, mut nodes: [usize; 2]) -> Option<Exit> {
+        nodes.sort_by_key(|&node| match path.graph.kind(node) {
+            Kind::Filled(_) => 0,
+            Kind::Waiter(_) => 1,
+            Kind::Value(val) if !path.is_int(*val) => 2,
+            _ => 3,
+        });
+        let may_be_wire = matches!(path.graph.kind(nodes[0]), Kind::Waiter(_) | Kind::Value(_));
+        let fills = may_be_wire && self.has_other_link(path, nodes[0]);
+        let [end, term] = nodes.map(|node| self.build(path, node));
+        if !fills {
+            return self.invoke(path, Callee::Link, vec![Arg::Val(end), Arg::Val(term)], &[]);
+        }
+        let rest = self.define(&mut path.code, |var| Inst::Fill(var, end, term));
+        let filled = path.graph.add(Kind::Filled(rest), 0);
+        path.graph.attach(Kind::Waiter(term), End::principal(filled));
+        None
     }
 
     /// Fills every place that faces a principal port. A new cell's ports are places in their turn.
@@ -89,9 +107,9 @@ impl Fuser<'_> {
                 cell.former.is_some_and(|(former, _)| former == symbol),
             )
         };
-        let best = (0..path.spare.len())
-            .filter(|&at| path.spare[at].words == words)
-            .max_by_key(|&at| kept(&path.spare[at]));
+        let mut fitting = (0..path.spare.len()).filter(|&at| path.spare[at].words == words);
+        let best =
+            if path.in_order { fitting.next() } else { fitting.max_by_key(|&at| kept(&path.spare[at])) };
         path.graph.take_cell(node).or_else(|| best.map(|at| path.spare.remove(at))).unwrap_or_else(|| {
             let address = self.define(&mut path.code, |var| Inst::Alloc(var, words));
             Cell { address, words, contents: Vec::new(), former: None }
@@ -132,7 +150,7 @@ impl Fuser<'_> {
             return word;
         }
         match path.graph.remove(node) {
-            Kind::Value(word) | Kind::Waiter(word) => word,
+            Kind::Value(word) | Kind::Waiter(word) | Kind::Filled(word) => word,
             place => {
                 let wire = self.define(&mut path.code, Inst::Wire);
                 Self::store(path, &place, wire);
@@ -164,11 +182,12 @@ impl Fuser<'_> {
         for port in inputs {
             args[port + 1] = Arg::Val(self.take(path, End::auxiliary(agent, port)));
         }
-        let mut results = Vec::new();
+        let (mut results, mut held) = (Vec::new(), vec![None; args.len()]);
         for port in outputs {
             let peer = path.graph.peer(End::auxiliary(agent, port));
-            let place = if let Kind::Place(place, _) = *path.graph.kind(peer.node) {
+            let place = if let Kind::Place(place, word) = *path.graph.kind(peer.node) {
                 path.graph.remove(peer.node);
+                held[port + 1] = word;
                 place
             } else {
                 let (result, local) = (self.var(), Place::Local(path.locals));
@@ -186,7 +205,7 @@ impl Fuser<'_> {
             };
         }
         args.extend(cell);
-        let exit = self.invoke(path, Callee::Agent(symbol), args);
+        let exit = self.invoke(path, Callee::Agent(symbol), args, &held);
         path.code.extend(results);
         exit
     }
@@ -215,7 +234,14 @@ impl Fuser<'_> {
         }
     }
 
-    fn invoke(&mut self, path: &mut Path, callee: Callee, args: Vec<Arg>) -> Option<Exit> {
+    /// `held` has, by argument, what an output is known to hold already.
+    fn invoke(
+        &mut self,
+        path: &mut Path,
+        callee: Callee,
+        args: Vec<Arg>,
+        held: &[Option<Val>],
+    ) -> Option<Exit> {
         self.settle(path);
         let is_last = path.graph.nodes().next().is_none();
         if is_last && path.depth == 0 {
@@ -229,7 +255,9 @@ impl Fuser<'_> {
             return Some(Exit::Loop { args, checked });
         }
         let inlined = match callee {
-            Callee::Agent(symbol) if path.effort == Effort::Full => self.inline_call(path, symbol, &args),
+            Callee::Agent(symbol) if path.effort == Effort::Full => {
+                self.inline_call(path, symbol, &args, held)
+            }
             _ => None,
         };
         path.code.push(inlined.unwrap_or(Inst::Call(callee, args)));
@@ -237,7 +265,13 @@ impl Fuser<'_> {
     }
 
     /// Half the calls over a tree reach a leaf, so those cases are done here rather than called.
-    fn inline_call(&mut self, path: &Path, symbol: Symbol, args: &[Arg]) -> Option<Inst> {
+    fn inline_call(
+        &mut self,
+        path: &Path,
+        symbol: Symbol,
+        args: &[Arg],
+        held: &[Option<Val>],
+    ) -> Option<Inst> {
         if symbol != self.symbol && !matches!(symbol, Symbol::DUP | Symbol::ERASER) {
             return None;
         }
@@ -261,8 +295,8 @@ impl Fuser<'_> {
         let mut inner =
             Path { graph: Graph::default(), spare: Vec::new(), effort, depth: path.depth + 1, ..path.fork() };
         let place = |index: usize| match args[index] {
-            Arg::Val(address) => Place::Field(address, 0),
-            Arg::Local(local) => Place::Local(local),
+            Arg::Val(address) => Kind::Place(Place::Field(address, 0), held[index]),
+            Arg::Local(local) => Kind::Place(Place::Local(local), None),
         };
         let agent = self.receive(&mut inner, symbol, &val, &place);
         let mut call = |fuser: &mut Self, path: Path| fuser.reduce(Path { effort: Effort::None, ..path });

@@ -48,6 +48,8 @@ pub(super) enum Kind {
     Value(Val),
     /// The same, but it is expected to wait for a result rather than to be one.
     Waiter(Val),
+    /// The result of a [`Fill`](crate::Inst::Fill), which is still to be linked.
+    Filled(Val),
     /// Must be given what it is connected to. May hold a known word already.
     Place(Place, Option<Val>),
     Gone,

@@ -47,7 +47,11 @@ impl Fuser<'_> {
             };
             // Taking apart a node that is known ends by itself; other recursion is left to a call.
             let shrinks = matches!(pair.0, Symbol::DUP | Symbol::ERASER) || pair.0 == pair.1;
-            if path.graph.agent(agent)?.lineage.contains(&pair) && !shrinks {
+            // One more turn is better than building a node only for the call to take it apart.
+            let turns = if self.book.symbols.arity(pair.1) > 0 { 2 } else { 1 };
+            if path.graph.agent(agent)?.lineage.iter().filter(|&&earlier| earlier == pair).count() >= turns
+                && !shrinks
+            {
                 return None;
             }
             let rule = self.rule(pair.0, pair.1)?;
@@ -185,6 +189,8 @@ impl Fuser<'_> {
             case.graph.connect(End::principal(agent), End::principal(unpacked));
         } else if path.is_int(word) {
             tests[0] = Cond::Known(true);
+        } else if case.graph.symbol(agent).is_some_and(|symbol| self.treats_leaves_alike(symbol)) {
+            return Some((vec![Cond::IsLeaf(word)], case));
         } else {
             case.integers.push(word);
         }
@@ -257,19 +263,23 @@ impl Fuser<'_> {
             Cond::Known(true) => self.decide(path, agent, rule, slots, &[], arm),
             Cond::Known(false) => self.decide(path, agent, rule, slots, rest, last),
             cond => {
-                let [yes, no] = [true, false].map(|holds| {
-                    let mut side = path.fork();
-                    if let Cond::Compare(compare) = cond {
-                        side.facts.push((compare, holds));
-                    }
-                    side
-                });
-                let arms = [
-                    self.decide(yes, agent, rule, slots, &[], arm),
-                    self.decide(no, agent, rule, slots, rest, last),
-                ];
-                let merged = merge::branches(&cond, &arms, &mut self.vars);
-                path.then(merged.unwrap_or_else(|| Block::of(Exit::If(cond, Box::new(arms)))))
+                let arms = |fuser: &mut Self, in_order: bool| {
+                    [(true, &[][..], arm), (false, rest, last)].map(|(holds, arms, last)| {
+                        let mut side = Path { in_order, ..path.fork() };
+                        if let Cond::Compare(compare) = cond {
+                            side.facts.push((compare, holds));
+                        }
+                        fuser.decide(side, agent, rule, slots, arms, last)
+                    })
+                };
+                let planned = arms(self, path.in_order);
+                let mut merged = merge::branches(&cond, &planned, &mut self.vars);
+                // Branches that relink cells in two ways may instead move values between cells that stay.
+                if merge::is_wanted(&cond, &planned) && self.library.reuse == Reuse::Auto && !path.in_order {
+                    let other = merge::branches(&cond, &arms(self, true), &mut self.vars);
+                    merged = merged.into_iter().chain(other).min_by_key(merge::selects);
+                }
+                path.then(merged.unwrap_or_else(|| Block::of(Exit::If(cond, Box::new(planned)))))
             }
         }
     }
@@ -302,7 +312,7 @@ impl Fuser<'_> {
         for (id, node) in plan.net.nodes.iter().enumerate() {
             let cell = Side::BOTH
                 .into_iter()
-                .find(|&side| plan.cells[id] == reknit_plan::Cell::Reused(side))
+                .find(|&side| plan.cells[id] == reknit_plan::Cell::Reused(side) && !path.in_order)
                 .and_then(|side| cells[side as usize].take());
             let agent = Agent { symbol: node.symbol, cell, lineage: lineage.clone() };
             nodes.push(path.graph.add(Kind::Agent(agent), plan.net.ports(id as u32).len()));

@@ -67,6 +67,8 @@ struct Path {
     uncounted: u32,
     locals: u32,
     effort: Effort,
+    /// Whether cells are handed out in the order in which they came, whatever that costs in stores.
+    in_order: bool,
     /// The rules inlined so far.
     steps: usize,
     /// The product of their numbers of branches, which bounds the number of paths.
@@ -96,7 +98,7 @@ impl Path {
     }
 }
 
-/// Compiles an [`Agent`](Callee::Agent), [`Pair`](Callee::Pair) or [`Entry`](Callee::Entry).
+/// Compiles any callee but [`Link`](Callee::Link).
 pub fn compile(library: &mut Library, book: &RuleBook, profile: &dyn Profile, callee: Callee) -> Function {
     let symbol = callee.symbol().expect("linking is not made from rules");
     let mut fuser =
@@ -110,6 +112,7 @@ pub fn compile(library: &mut Library, book: &RuleBook, profile: &dyn Profile, ca
         uncounted: 0,
         locals: 0,
         effort: Effort::Full,
+        in_order: false,
         steps: 0,
         width: 1,
         depth: 0,
@@ -125,19 +128,20 @@ pub fn compile(library: &mut Library, book: &RuleBook, profile: &dyn Profile, ca
         path.graph.attach(Kind::Value(args[0]), End::principal(agent));
         (fuser.enter(path, agent), Vec::new())
     } else {
-        let places = |index: usize| Place::Field(args[index], 0);
+        let places = |index: usize| Kind::Place(Place::Field(args[index], 0), None);
         let agent = fuser.receive(&mut path, symbol, &|index| args[index], &places);
-        fuser.dispatch(path, agent, &args)
+        match callee {
+            Callee::Block(_) => {
+                let exit = fuser.perform_link(&mut path, [agent + 1, agent]).expect("nothing else is left");
+                (path.end(exit), Vec::new())
+            }
+            _ => fuser.dispatch(path, agent, &args),
+        }
     };
-    Function {
-        callee,
-        params,
-        integers: fuser.integers,
-        partners,
-        body,
-        vars: fuser.vars,
-        sources: fuser.sources,
-    }
+    let Fuser { integers, vars, sources, .. } = fuser;
+    let mut function = Function { callee, params, integers, carrier: None, partners, body, vars, sources };
+    crate::carry::choose(&mut function);
+    function
 }
 
 impl Fuser<'_> {
@@ -178,16 +182,28 @@ impl Fuser<'_> {
             written.sort_by_key(|&partner| self.book.symbols.arity(partner) == 0);
             partners.extend(written);
         }
+        if self.treats_leaves_alike(symbol) {
+            let is_leaf = |partner: &Symbol| self.book.symbols.arity(*partner) == 0;
+            let first = partners.iter().position(is_leaf).unwrap_or(partners.len());
+            partners.retain(|partner| !is_leaf(partner));
+            partners.insert(first, Symbol::INT);
+        }
         partners.into_iter().filter_map(|partner| Some((partner, self.rule(symbol, partner)?))).collect()
     }
 
-    /// Adds the agent that a call passes, given its arguments by position, and its partner.
+    /// Whether the symbol's rule for integers also serves every agent without ports.
+    fn treats_leaves_alike(&self, symbol: Symbol) -> bool {
+        let has_ports = |&partner: &Symbol| self.book.symbols.arity(partner) > 0;
+        matches!(symbol, Symbol::DUP | Symbol::ERASER) && self.book.partners(symbol).iter().all(has_ports)
+    }
+
+    /// Adds the agent that a call passes, given its arguments by position. The next node is its partner.
     fn receive(
         &mut self,
         path: &mut Path,
         symbol: Symbol,
         val: &dyn Fn(usize) -> Val,
-        place: &dyn Fn(usize) -> Place,
+        place: &dyn Fn(usize) -> Kind,
     ) -> usize {
         let signature = self.signature(symbol);
         let arity = signature.modes.len();
@@ -203,7 +219,7 @@ impl Fuser<'_> {
             let kind = match mode {
                 Mode::Input => Kind::Value(val(port + 1)),
                 Mode::Continuation => Kind::Waiter(val(port + 1)),
-                Mode::Output => Kind::Place(place(port + 1), None),
+                Mode::Output => place(port + 1),
             };
             path.graph.attach(kind, End::auxiliary(agent, port));
         }
@@ -289,7 +305,11 @@ impl Fuser<'_> {
             arms.push((partner, tests, block));
         }
         let branch = |tests: Vec<Cond>, block: Block, otherwise: Block| {
-            Block::of(Exit::If(Cond::All(tests), Box::new([block, otherwise])))
+            if tests.is_empty() {
+                block
+            } else {
+                Block::of(Exit::If(Cond::All(tests), Box::new([block, otherwise])))
+            }
         };
         let tabled = arms.split_off(
             if arms.len() > TESTED_IN_TURN + 2 && !partners[TESTED_IN_TURN..].contains(&Symbol::INT) {

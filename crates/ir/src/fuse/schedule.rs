@@ -97,6 +97,20 @@ impl Fuser<'_> {
         !loose.into_iter().any(|end| !taken.contains(&end.node) && self.will_yield(path, end))
     }
 
+    /// Whether a link besides that of `node` could be made now, and has not had its wire filled.
+    pub(super) fn has_other_link(&mut self, path: &Path, node: usize) -> bool {
+        path.graph.roots().into_iter().any(|(a, b)| {
+            ![a, b].contains(&node)
+                && !Self::is_filled(path, a, b)
+                && self.action(path, a, b) == Some(Action::Link(a, b))
+                && self.is_ready(path, Action::Link(a, b))
+        })
+    }
+
+    fn is_filled(path: &Path, a: usize, b: usize) -> bool {
+        [a, b].iter().any(|&node| matches!(path.graph.kind(node), Kind::Filled(_)))
+    }
+
     /// The next call or link. Recursion goes last, where it is a jump.
     pub(super) fn next_action(&mut self, path: &Path) -> Option<Action> {
         let cycle = self.signature(self.symbol).cycle;
@@ -104,10 +118,10 @@ impl Fuser<'_> {
             path.graph.roots().into_iter().filter_map(|(a, b)| self.action(path, a, b)).collect();
         actions.into_iter().min_by_key(|&action| {
             let (lateness, position) = match action {
-                Action::Link(a, b) => (1, a.max(b)),
+                Action::Link(a, b) => (1 + u8::from(Self::is_filled(path, a, b)), a.max(b)),
                 Action::Call(agent) => match path.graph.symbol(agent) {
-                    Some(symbol) if symbol == self.symbol => (3, agent),
-                    Some(symbol) if cycle.is_some() && self.signature(symbol).cycle == cycle => (2, agent),
+                    Some(symbol) if symbol == self.symbol => (4, agent),
+                    Some(symbol) if cycle.is_some() && self.signature(symbol).cycle == cycle => (3, agent),
                     _ => (0, agent),
                 },
             };

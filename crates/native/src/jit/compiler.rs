@@ -42,7 +42,7 @@ impl Linker for Linking<'_> {
     }
 
     fn has_code(&self, callee: Callee) -> bool {
-        callee == self.callee || self.slots[&callee].code.load(Relaxed) != self.miss
+        callee == self.callee || self.slots[&callee].target.code.load(Relaxed) != self.miss
     }
 
     fn version(&self) -> u64 {
@@ -64,7 +64,8 @@ impl Compiler {
         };
         backend.services.miss_stub = install(&mut backend, Stub::Miss)?;
         backend.services.refill_stub = install(&mut backend, Stub::Refill)?;
-        link.code.store(install(&mut backend, Stub::Link)?, Release);
+        backend.services.fill_stub = install(&mut backend, Stub::Fill)?;
+        link.target.code.store(install(&mut backend, Stub::Link)?, Release);
         let enter = install(&mut backend, Stub::Enter)?;
         let slots = [(Callee::Link, link)].into_iter().collect();
         Some(Compiler { enter, sources: Vec::new(), backend, pages, slots, tried: FxHashMap::default() })
@@ -98,10 +99,13 @@ impl Compiler {
             {
                 self.sources.extend(function.sources);
                 // In this order, so that whoever sees the version also finds its code.
-                self.slots[&callee].code.store(address, Release);
+                self.slots[&callee].target.code.store(address, Release);
                 self.slots[&callee].version.fetch_add(1, Release);
+                if let Callee::Block(symbol) = callee {
+                    self.slots[&Callee::Agent(symbol)].target.block.store(address, Release);
+                }
             }
         }
-        Some(self.slots[&callee].code.load(Relaxed)).filter(|&code| code != self.miss_stub())
+        Some(self.slots[&callee].target.code.load(Relaxed)).filter(|&code| code != self.miss_stub())
     }
 }

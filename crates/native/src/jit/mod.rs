@@ -4,6 +4,7 @@ mod compiler;
 mod pages;
 mod slots;
 
+use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Mutex, OnceLock};
@@ -19,6 +20,12 @@ use compiler::Compiler;
 pub(crate) use compiler::MAX_FRAME;
 pub(crate) use slots::Slot;
 
+/// A function gets code for its commonest partners: the first number of them in any case, and up to
+/// the second if they are [`COMMON`]. The others stay interpreted.
+const PARTNERS: RangeInclusive<usize> = 16..=512;
+/// The meetings that make a partner common.
+const COMMON: u64 = 4;
+
 /// How often each symbol has met each partner in the interpreter.
 #[derive(Default)]
 struct Profile(FxHashMap<Symbol, FxHashMap<Symbol, u64>>);
@@ -27,6 +34,8 @@ impl reknit_ir::Profile for Profile {
     fn partners(&self, symbol: Symbol) -> Vec<Symbol> {
         let mut partners: Vec<(&Symbol, &u64)> = self.0.get(&symbol).into_iter().flatten().collect();
         partners.sort_by_key(|&(partner, count)| (std::cmp::Reverse(count), partner));
+        let common = partners.partition_point(|&(_, &count)| count >= COMMON);
+        partners.truncate(common.clamp(*PARTNERS.start(), *PARTNERS.end()));
         partners.into_iter().map(|(&partner, _)| partner).collect()
     }
 }

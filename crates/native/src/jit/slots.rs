@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+use reknit_codegen::Target;
 use reknit_ir::{Callee, Signature};
 
 /// Where callers find a function.
 #[repr(C)]
 pub(crate) struct Slot {
-    /// Machine code reads this first word.
-    pub code: AtomicU64,
+    pub target: Target,
     /// How often it has been compiled.
     pub version: AtomicU64,
     pub callee: Callee,
@@ -19,7 +19,8 @@ pub(crate) struct Slot {
 
 impl Slot {
     pub fn new(callee: Callee, signature: Option<Arc<Signature>>, code: u64) -> Arc<Slot> {
-        Arc::new(Slot { code: AtomicU64::new(code), version: AtomicU64::new(0), callee, signature })
+        let target = Target { code: AtomicU64::new(code), block: AtomicU64::new(0) };
+        Arc::new(Slot { target, version: AtomicU64::new(0), callee, signature })
     }
 
     pub fn address(self: &Arc<Self>) -> u64 {

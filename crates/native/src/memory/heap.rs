@@ -12,6 +12,8 @@ use super::{Cell, Full, Pool, WORD};
 
 /// The bytes that are cut into cells at a time.
 const RUN: u64 = 4096;
+/// A run with room for so many cells can afford to leave one out.
+const GAP_FROM: u64 = 64;
 
 pub(crate) struct Heap {
     /// Holds the free lists and the counts, where machine code finds them.
@@ -76,14 +78,15 @@ impl Heap {
             self.block = self.pool.block()?;
         }
         let size = words as u64 * WORD;
-        // An odd number keeps every second or fourth cell of a list from sharing a few cache sets.
-        let cells = ((RUN / size).saturating_sub(1) | 1).min((self.block.end - self.block.start) / size);
-        let first = self.block.start;
-        self.block.start += cells * size;
-        for cell in (first..self.block.start).step_by(size as usize) {
+        let room = (RUN / size).max(1).min((self.block.end - self.block.start) / size);
+        // Without a gap, every 256th or 512th cell of a list would fall in the same few cache sets.
+        let cells = room - u64::from(room >= GAP_FROM && size.is_power_of_two());
+        let (first, last) = (self.block.start, self.block.start + (cells - 1) * size);
+        self.block.start += room * size;
+        for cell in (first..last).step_by(size as usize) {
             Cell(cell).set(0, Word(cell + size));
         }
-        Cell(self.block.start - size).set(0, Word(0));
+        Cell(last).set(0, Word(0));
         self.context.free[words] = first;
         (self.grown, self.growing) = (self.grown + cells * size, words);
         Ok(())

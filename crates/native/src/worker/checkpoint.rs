@@ -59,7 +59,7 @@ impl Worker<'_> {
     fn choose_turn(&mut self, depth: u64) -> Option<Turn> {
         let tuning = self.job.terms.tuning;
         let is_starved = std::mem::take(&mut self.graph.heap.context.blocked) > tuning.starved;
-        if is_starved && (self.growth.has_rested() || self.job.crew.busy() > 1) {
+        if is_starved && self.may_retreat() {
             Some(Turn::Retreat)
         } else if self.growth.is_due(&self.graph.heap) {
             Some(Turn::Rest)
@@ -80,8 +80,7 @@ impl Worker<'_> {
             Turn::Flatten => {}
             Turn::Share => self.share_unwound(calls),
             Turn::Rest => self.rest(older)?,
-            Turn::Retreat if self.growth.has_rested() => self.resume_all_rested()?,
-            Turn::Retreat => self.job.crew.postpone(self.graph.split_off(0)?),
+            Turn::Retreat => self.retreat(older)?,
         }
         // One interaction is always let through, so that no series of turns can stall the run.
         self.graph.heap.context.limit = self.count() + 1;

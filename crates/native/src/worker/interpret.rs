@@ -41,6 +41,10 @@ pub(crate) struct Known {
 }
 
 impl Known {
+    pub(super) fn note(&mut self, agent: Symbol, partner: Symbol) {
+        *self.news.entry([agent, partner]).or_default() += 1;
+    }
+
     fn meeting(&mut self, terms: &super::Terms, pair: Pair) -> &mut Meeting {
         let [a, b] = pair.map(Word::symbol);
         let derive = |library: &mut Library| {
@@ -88,7 +92,8 @@ impl Worker<'_> {
                 |library: &mut Library| library.loops_in_place(terms.book, runner, &planned.plans[branch]);
             let in_place = *in_place[branch].get_or_insert_with(|| terms.program.with_library(loops));
             let weight = if in_place { IN_PLACE_HEAT.max(weight) } else { weight };
-            self.warm(Callee::Entry(runner), [runner, if runner == a { b } else { a }], weight);
+            self.known.note(runner, if runner == a { b } else { a });
+            self.warm(Callee::Entry(runner), weight);
         }
         if self.growth.is_due(&self.graph.heap) {
             self.graph.heap.context.limit = 0;
@@ -96,10 +101,9 @@ impl Worker<'_> {
         Ok(())
     }
 
-    /// Notes that an agent met a partner for which `callee` has no code, and compiles it if it is hot.
-    pub(super) fn warm(&mut self, callee: Callee, meeting: [Symbol; 2], weight: u64) {
+    /// Notes that the callee lacked code, and compiles it if it is hot.
+    pub(super) fn warm(&mut self, callee: Callee, weight: u64) {
         let (known, terms) = (&mut *self.known, self.job.terms);
-        *known.news.entry(meeting).or_default() += 1;
         let heat = known.heat.entry(callee).or_default();
         heat.level += weight;
         if heat.level >> heat.tries >= terms.tuning.hot {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Acquire;
 
 use reknit_core::{Stop, Symbol};
-use reknit_ir::{Mode, Signature, Word};
+use reknit_ir::{Callee, Mode, Signature, Word};
 
 use super::Worker;
 use crate::jit::Slot;
@@ -19,7 +19,7 @@ impl Worker<'_> {
     /// Deals with the call in the context, which this version of the slot's code gave up on. Returns
     /// the code to try again with, or None when every output has been stored.
     pub(super) fn miss(&mut self, slot: &Slot, version: u64, depth: u64) -> Result<Option<u64>, Stop> {
-        let again = || Ok(Some(slot.code.load(Acquire)));
+        let again = || Ok(Some(slot.target.code.load(Acquire)));
         if self.is_due() && self.unwinding.is_none() {
             self.checkpoint(depth)?;
             if self.unwinding.is_none() {
@@ -39,13 +39,17 @@ impl Worker<'_> {
             let agent = self.house(symbol, signature)?;
             self.graph.heap.context.blocked += i64::from(partner.is_wire());
             self.graph.link(agent, partner)?;
+            if partner.is_wire() && slot.callee == Callee::Agent(symbol) {
+                self.warm(Callee::Block(symbol), 1);
+            }
             return Ok(None);
         }
         let is_outdated = || slot.version.load(Acquire) > version;
         if self.resolve_ports(partner, signature) || is_outdated() {
             return again();
         }
-        self.warm(slot.callee, [symbol, partner.symbol()], MISS_HEAT);
+        self.known.note(symbol, partner.symbol());
+        self.warm(slot.callee, MISS_HEAT);
         if is_outdated() {
             return again();
         }

@@ -6,6 +6,7 @@ mod growth;
 mod interpret;
 mod job;
 mod miss;
+mod retreat;
 mod services;
 mod sharing;
 mod space;
@@ -18,6 +19,7 @@ use checkpoint::Turn;
 use growth::Growth;
 pub(crate) use interpret::Known;
 pub(crate) use job::{Job, Terms};
+use retreat::Retreats;
 use sharing::Sharing;
 use stack::Hatch;
 pub(crate) use stack::Stack;
@@ -35,6 +37,7 @@ struct Worker<'a> {
     unwinding: Option<(Turn, usize)>,
     growth: Growth,
     sharing: Sharing,
+    retreats: Retreats,
 }
 
 impl<'a> Worker<'a> {
@@ -43,7 +46,18 @@ impl<'a> Worker<'a> {
         (context.count, context.limit, context.allocations, context.live, context.peak) = (0, 0, 0, 0, 0);
         context.blocked = 0;
         let (growth, sharing) = (Growth::new(&graph.heap, job.terms.tuning), Sharing::new(job));
-        Worker { job, graph, known, hire, hatch: None, reported: 0, unwinding: None, growth, sharing }
+        Worker {
+            job,
+            graph,
+            known,
+            hire,
+            hatch: None,
+            reported: 0,
+            unwinding: None,
+            growth,
+            sharing,
+            retreats: Retreats::default(),
+        }
     }
 
     fn count(&self) -> u64 {
