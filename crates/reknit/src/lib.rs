@@ -42,7 +42,7 @@ pub use engine::Engine;
 pub mod internal {
     pub use crate::engine::{MAX_THREADS, default_threads, new_engine};
     pub use crate::interpreter::*;
-    pub use crate::memory::default_memory_limit;
+    pub use crate::memory::{available_memory, default_memory_limit};
 }
 
 #[cfg(doctest)]

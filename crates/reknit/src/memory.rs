@@ -15,7 +15,6 @@ const UNKNOWN_SYSTEM: u64 = 8 << 30;
 
 /// A limit that a net reaches before the system refuses the process or kills it.
 pub fn default_memory_limit(engine: Engine, options: &Options) -> u64 {
-    let read = |path: &Path| fs::read_to_string(path).ok();
     match engine.under(options.strategy) {
         Engine::Native if options.strategy == Strategy::Space => limit(&read, 1),
         Engine::Native => limit(&read, options.threads),
@@ -24,16 +23,28 @@ pub fn default_memory_limit(engine: Engine, options: &Options) -> u64 {
     }
 }
 
+/// What the system has for the heap of this many threads.
+pub fn available_memory(threads: usize) -> u64 {
+    room(&read, threads)
+}
+
+fn read(path: &Path) -> Option<String> {
+    fs::read_to_string(path).ok()
+}
+
 type Read<'a> = &'a dyn Fn(&Path) -> Option<String>;
 
 fn limit(read: Read, threads: usize) -> u64 {
+    (room(read, threads) / 4 * 3).max(MIB)
+}
+
+fn room(read: Read, threads: usize) -> u64 {
     let available = read(Path::new("/proc/meminfo")).and_then(|text| number_after(&text, "MemAvailable:"));
     let physical = available.map_or(UNKNOWN_SYSTEM, |kib| kib * 1024);
     // Many threads in a small address space get fewer threads, not no heap.
     let addressable =
         address_space(read).map(|room| room.saturating_sub(threads as u64 * PER_THREAD).max(room / 3));
-    let room = [control_group(read), addressable].into_iter().flatten().fold(physical, u64::min);
-    (room / 4 * 3).max(MIB)
+    [control_group(read), addressable].into_iter().flatten().fold(physical, u64::min)
 }
 
 /// The number on the line that starts with `key`; none if a word such as `unlimited` stands there.

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Subcommand, ValueHint};
 use reknit_core::RuleBook;
+use reknit_native::Emit;
 
 use super::input::{Constants, Input};
 use super::runner::Runner;
 use super::settings::Settings;
-use super::{Command, CtrlC, Done, Failure, output, repl};
+use super::{Command, CtrlC, Done, Failure, emit, output, repl};
 
 pub const BANNER: &str =
     concat!("Reknit ", env!("CARGO_PKG_VERSION"), " : interaction nets, rewritten in place");
@@ -26,6 +27,9 @@ pub struct Args {
     /// Reduce in steps of at most N pairs (0: all), and write the steps as CSV on standard error
     #[arg(short = 's', value_name = "N", conflicts_with_all = ["weak", "strategy", "engine", "stats"])]
     processors: Option<usize>,
+    /// Print the IR of the rules before they run
+    #[arg(short = 'c')]
+    shows_code: bool,
     /// Stands for `-fverbose-memory-usage`, which clap would read as `-f FILE`.
     #[arg(long, hide = true)]
     verbose_memory_usage: bool,
@@ -72,7 +76,7 @@ fn stray_file(file: &str) -> Failure {
 }
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
-    let Args { file, constants, processors, verbose_memory_usage, settings } = args;
+    let Args { file, constants, processors, shows_code, verbose_memory_usage, settings } = args;
     let runner = |book: RuleBook, shows_counts: bool| {
         let mut runner = match processors {
             Some(processors) => Runner::simulating(processors, &settings, book, ctrl_c),
@@ -83,7 +87,7 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     };
     if file.is_none() && io::stdin().is_terminal() {
         let mut runner = runner(RuleBook::default(), true);
-        let done = repl::run(&mut runner, constants.front()?, ctrl_c);
+        let done = repl::run(&mut runner, constants.front()?, shows_code, ctrl_c);
         runner.exit(done);
     }
     let has_inpla_shape = file.is_some();
@@ -92,6 +96,9 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     }
     let file = file.map_or_else(|| "-".into(), with_extension_if_missing);
     let program = Input::new(file, constants).load()?;
+    if shows_code {
+        emit::print(&program.final_book(), &settings, Emit::Ir)?;
+    }
     runner(program.book, has_inpla_shape).run_to_exit(program.statements, program.front.sources())
 }
 

@@ -4,6 +4,7 @@ mod annotate;
 mod check;
 mod completions;
 mod draw;
+mod emit;
 mod explain;
 mod failure;
 mod flags;

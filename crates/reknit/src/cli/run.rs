@@ -1,25 +1,34 @@
 //! `reknit run`.
 
-use super::Done;
+use reknit_native::Emit;
+
 use super::input::Input;
 use super::runner::Runner;
 use super::settings::Settings;
 use super::signals::CtrlC;
+use super::{Done, emit};
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   reknit run sort.in                     print what the program prints
   reknit run sort.in -d N=1000 --stats   set a constant, and count interactions and memory
   reknit run loop.in --max-memory 500M   give up early on a net that grows
+  reknit run sort.in --emit ir           see the loops that the rules become
   echo 'r << Add(1, 2); r;' | reknit run -")]
 pub struct Args {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
     settings: Settings,
+    /// Print the code of the rules, and run nothing
+    #[arg(long, value_name = "FORM", value_parser = emit::form())]
+    emit: Option<Emit>,
 }
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     let program = args.input.load()?;
+    if let Some(form) = args.emit {
+        return emit::print(&program.final_book(), &args.settings, form);
+    }
     Runner::new(&args.settings, program.book, ctrl_c).run_to_exit(program.statements, program.front.sources())
 }

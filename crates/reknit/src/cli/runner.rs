@@ -10,7 +10,7 @@ use reknit_core::{RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
 use super::progress::Progress;
-use super::settings::Settings;
+use super::settings::{MemoryLimit, Settings};
 use super::signals::CtrlC;
 use super::simulation::{Simulation, Table};
 use super::{Done, Failure, output, stats};
@@ -24,9 +24,10 @@ pub struct Runner<'a> {
     pub shows_memory: bool,
     /// Whether `exit;` has been reached.
     pub has_exited: bool,
-    settings: &'a Settings,
+    pub settings: &'a Settings,
     ctrl_c: &'a CtrlC,
     progress: Progress,
+    memory_limit: MemoryLimit,
     /// Present under `-s`.
     tables: Option<Receiver<Table>>,
 }
@@ -54,6 +55,7 @@ impl<'a> Runner<'a> {
         interpreter.control = Arc::clone(&ctrl_c.control);
         interpreter.budget = settings.max_interactions;
         Runner {
+            memory_limit: settings.memory_limit(interpreter.options()),
             interpreter,
             out: BufWriter::with_capacity(64 << 10, io::stdout()),
             shows_counts: false,
@@ -145,7 +147,11 @@ impl<'a> Runner<'a> {
     }
 
     fn stopped(&mut self, stop: &Stop, net: Span, sources: &Sources) -> Done {
-        let max_memory = self.interpreter.options().max_memory;
+        let max_memory = self
+            .interpreter
+            .options()
+            .max_memory
+            .filter(|_| self.memory_limit != MemoryLimit::AboveAvailable);
         let error = describe_stop(stop, &self.interpreter.book, net, max_memory);
         let (error, failure) = match stop {
             Stop::Fault(_) => (error, Failure::Reported),
@@ -159,10 +165,12 @@ impl<'a> Runner<'a> {
             }
             Stop::Memory(census) => {
                 let made = if census.is_empty() { "nodes or pairs" } else { "these" };
-                let limit = if self.settings.has_memory_limit() {
-                    ", or raise `--max-memory`"
-                } else {
-                    "; the limit follows from the memory available, and `--max-memory` sets another"
+                let limit = match self.memory_limit {
+                    MemoryLimit::Given => ", or raise `--max-memory`",
+                    MemoryLimit::AboveAvailable => "; `--max-memory` is above what the system has available",
+                    MemoryLimit::Default => {
+                        "; the limit follows from the memory available, and `--max-memory` sets another"
+                    }
                 };
                 (
                     error.with_help(format!("look for a rule that never stops making {made}{limit}")),

@@ -2,7 +2,7 @@
 
 use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use reknit::Engine;
-use reknit::internal::{MAX_THREADS, default_memory_limit, default_threads};
+use reknit::internal::{MAX_THREADS, available_memory, default_memory_limit, default_threads};
 use reknit_core::{Options, Strategy};
 
 use super::flags::{self, Cells, choice};
@@ -39,6 +39,15 @@ pub struct Settings {
     pub stats: Option<Format>,
 }
 
+/// Where the limit on memory comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MemoryLimit {
+    Default,
+    Given,
+    /// The system may refuse before it is reached.
+    AboveAvailable,
+}
+
 fn threads() -> impl TypedValueParser<Value = usize> {
     RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64)
 }
@@ -51,8 +60,13 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
 }
 
 impl Settings {
-    pub fn has_memory_limit(&self) -> bool {
-        self.max_memory.is_some()
+    /// It must be asked before the net takes the memory.
+    pub fn memory_limit(&self, options: &Options) -> MemoryLimit {
+        match self.max_memory {
+            None => MemoryLimit::Default,
+            Some(bytes) if bytes > available_memory(options.threads) => MemoryLimit::AboveAvailable,
+            Some(_) => MemoryLimit::Given,
+        }
     }
 
     pub fn options(&self, engine: Engine) -> Options {

@@ -155,6 +155,11 @@ impl Interpreter {
         self.names.ids().into_iter().map(|id| self.names.entry(id)).map(|entry| (&*entry.text, entry.port))
     }
 
+    /// Whether a name is live.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.names.find(name).is_some()
+    }
+
     fn used(&self, free: &[Name]) -> Vec<NameId> {
         free.iter().filter_map(|name| self.names.find(&name.text)).collect()
     }

@@ -131,6 +131,41 @@ fn taking_a_result_gives_its_memory_back() {
     }
 }
 
+/// The bytes that this process has mapped, and those of them that are generated code.
+#[cfg(target_os = "linux")]
+fn mapped_bytes() -> (u64, u64) {
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+    maps.lines().fold((0, 0), |(all, code), line| {
+        let fields: Vec<&str> = line.split_whitespace().collect();
+        let (start, end) = fields[0].split_once('-').unwrap();
+        let [start, end] = [start, end].map(|address| u64::from_str_radix(address, 16).unwrap());
+        let is_generated = fields[1].contains('x') && fields.len() == 5;
+        (all + (end - start), code + if is_generated { end - start } else { 0 })
+    })
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn dropping_a_session_unmaps_its_code_and_heap() {
+    // Other tests map memory too, so this one measures in a process of its own.
+    if std::env::var_os("REKNIT_TEST_ALONE").is_none() {
+        let mut alone = std::process::Command::new(std::env::current_exe().unwrap());
+        alone
+            .args(["--exact", "api::dropping_a_session_unmaps_its_code_and_heap"])
+            .env("REKNIT_TEST_ALONE", "1");
+        assert!(crate::support::feed(&mut alone, "").output().contains("1 passed"));
+        return;
+    }
+    let (all_before, code_before) = mapped_bytes();
+    let mut session = Session::with_config(Config::new().threads(1));
+    session.load(&format!("{DOWN}down(r) ~ 1000000;")).unwrap();
+    let (all, code) = mapped_bytes();
+    assert!(all >= all_before + 16_000_000 && code > code_before);
+    drop(session);
+    let (all, code) = mapped_bytes();
+    assert!(all < all_before + 4_000_000 && code == code_before, "{all_before} {all} {code}");
+}
+
 #[test]
 fn an_endless_list_is_read_on_demand() {
     let mut session = Session::with_config(Config::new().strategy(Strategy::Weak));

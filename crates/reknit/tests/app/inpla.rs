@@ -35,6 +35,15 @@ fn memory_usage_follows_each_net_on_request() {
 }
 
 #[test]
+fn code_comes_before_the_run_on_request() {
+    let code = run("--emit ir", INC).output();
+    assert_eq!(
+        body(reknit("-c -f -", &format!("{INC}inc(a) ~ 1; a;"))),
+        code + "(1 interactions, T sec)\n2\n"
+    );
+}
+
+#[test]
 fn the_extension_may_be_left_out() {
     let directory = tempfile::tempdir().unwrap();
     fs::write(directory.path().join("one.in"), "a ~ 1; a;").unwrap();

@@ -51,9 +51,16 @@ fn a_net_that_grows_in_other_ways_stops_too() {
 
 #[test]
 fn a_growing_net_stops_before_the_address_space_ends() {
-    for flags in ["-t 1", "-t 2", "-t 64", "--max-memory 10G"] {
+    for flags in ["-t 1", "-t 2", "-t 64"] {
         run_within(500_000, flags, &format!("{GROW}grow(Z) ~ Z;")).fails(3, "the heap is full of `Brick`");
     }
+}
+
+#[test]
+fn a_limit_that_the_system_cannot_meet_is_not_blamed() {
+    let ran = run_within(300_000, "--max-memory 10G", &format!("{GROW}grow(Z) ~ Z;"));
+    ran.fails(3, "out of memory: the heap is full of `Brick`");
+    ran.fails(3, "above what the system has available");
 }
 
 #[test]

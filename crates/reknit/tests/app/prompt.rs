@@ -167,6 +167,23 @@ fn the_rules_and_the_last_net_are_drawn() {
 }
 
 #[test]
+fn the_last_net_is_traced_and_stays_reduced() {
+    let mut prompt = Prompt::start("");
+    prompt.ask(&format!("{} inc(a) ~ 41;", INC.trim()));
+    prompt.answers("trace", "42");
+    prompt.answers("profile", "inc><int");
+    assert_eq!(prompt.ask("inc(b) ~ a; b;"), "(1 interactions, T sec)\n43");
+    prompt.answers("trace", "`a` is open in it");
+}
+
+#[test]
+fn new_rules_show_their_code_on_request() {
+    let mut prompt = Prompt::start("-c");
+    assert_eq!(prompt.ask(INC), run("--emit ir", INC).output().trim());
+    assert_eq!(prompt.ask("inc(a) ~ 1;"), "(1 interactions, T sec)");
+}
+
+#[test]
 fn an_endless_stream_outlives_an_error_under_the_weak_strategy() {
     let mut prompt = Prompt::start("-w");
     prompt.ask("from(r) >< (int n) => r ~ n:rest, from(rest) ~ n + 1; from(all) ~ 0;");

@@ -60,6 +60,15 @@ fn json_has_one_object_for_each_net() {
 }
 
 #[test]
+fn emit_prints_code_and_runs_nothing() {
+    let program = "flip(r) >< S(x) => r ~ T(x); a ~ Printed; a; A ~ B;";
+    let [ir, asm, without_reuse] =
+        ["ir", "asm", "ir --reuse off"].map(|flags| run(&format!("--emit {flags}"), program).output());
+    assert!([&ir, &asm].iter().all(|code| code.contains("flip") && !code.contains("Printed")), "{ir}{asm}");
+    assert!(asm.contains("ret") && ir != asm && ir != without_reuse, "{ir}{asm}");
+}
+
+#[test]
 fn a_seed_repeats_its_numbers() {
     let program = "pick(r) >< Z => r ~ [a, b] where a = rand(1000000) b = rand(1000000); pick(x) ~ Z; x;";
     let pick = |seed: u32| run(&format!("-t 1 --seed {seed}"), program).output();

@@ -13,6 +13,7 @@ Commands:
   explain [A><B] [--match]          show which nodes the rules reuse
   check --in-place                  prove that they run in place
   draw -o net.svg                   draw the rules and the last net
+  trace [-o net.html]   profile     go through the last net again, step by step
   full x                            print a name without cutting its lists
   exit                              leave, as Ctrl-D does
 
@@ -36,6 +37,8 @@ pub const COMMANDS: &[(&str, Command)] = &[
     ("explain", Command::Tool("explain")),
     ("check", Command::Tool("check")),
     ("draw", Command::Tool("draw")),
+    ("trace", Command::Tool("trace")),
+    ("profile", Command::Tool("profile")),
     ("exit", Command::Exit),
     ("quit", Command::Exit),
 ];

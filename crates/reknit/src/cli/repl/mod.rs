@@ -12,11 +12,12 @@ use command::Command;
 use editor::Editor;
 use reknit_core::Span;
 use reknit_front::{Action, Front, Name, Statement};
+use reknit_native::Emit;
 use typed::Typed;
 
 use super::inpla::BANNER;
 use super::runner::Runner;
-use super::{CtrlC, Done, Failure, output};
+use super::{CtrlC, Done, Failure, emit, output};
 
 /// Enough to see what a list holds, and few enough to stay on the screen.
 const SHOWN_ELEMENTS: usize = 100;
@@ -28,13 +29,15 @@ struct Prompt<'a, 'b> {
     typed: Typed,
     /// The texts read so far; messages tell them apart by this number.
     texts: u64,
+    /// Whether an input that defines rules is followed by the IR.
+    shows_code: bool,
 }
 
-pub fn run(runner: &mut Runner, front: Front, ctrl_c: &CtrlC) -> Done {
+pub fn run(runner: &mut Runner, front: Front, shows_code: bool, ctrl_c: &CtrlC) -> Done {
     let mut editor = Editor::new()?;
     output::print(format!("{BANNER}\nType `help` for help, and Ctrl-D to leave.\n"))?;
     runner.interpreter.max_elements = Some(SHOWN_ELEMENTS);
-    let mut prompt = Prompt { runner, ctrl_c, front, typed: Typed::default(), texts: 0 };
+    let mut prompt = Prompt { runner, ctrl_c, front, typed: Typed::default(), texts: 0, shows_code };
     ctrl_c.caught(|| prompt.converse(&mut editor))
 }
 
@@ -62,7 +65,7 @@ impl Prompt<'_, '_> {
     }
 
     fn command<'t>(&self, line: &'t str) -> Option<(Command, &'t str)> {
-        Command::parse(line, |word| self.runner.interpreter.names().any(|name| name == word))
+        Command::parse(line, |word| self.runner.interpreter.has_name(word))
     }
 
     fn obey(&mut self, command: Command, rest: &str) -> Done {
@@ -71,7 +74,13 @@ impl Prompt<'_, '_> {
             Command::Help => output::print(command::HELP),
             Command::Rules => output::print(self.typed.listing(book, self.front.sources())),
             Command::Full => self.print_in_full(rest),
-            Command::Tool(name) => tool::run(name, rest, self.typed.program(book, &self.front), self.ctrl_c),
+            Command::Tool(name) => tool::run(
+                name,
+                rest,
+                self.typed.program(book, &self.front),
+                self.typed.borrowed_name(),
+                self.ctrl_c,
+            ),
             Command::Exit => {
                 self.runner.has_exited = true;
                 Ok(())
@@ -97,13 +106,17 @@ impl Prompt<'_, '_> {
         let name = format!("<input {}>", self.texts);
         let checked = self.front.load_text(&name, text, &mut self.runner.interpreter.book.symbols);
         output::report(self.front.sources(), &checked.diagnostics);
+        let version = self.runner.interpreter.book.version();
         let mut statements = checked.statements.into_iter();
         let done = statements.try_for_each(|statement| {
-            self.typed.note(&statement);
+            self.typed.note(&statement, |name| self.runner.interpreter.has_name(name));
             self.runner.run(statement, self.front.sources())
         });
+        self.runner.out.flush()?;
+        if self.shows_code && self.runner.interpreter.book.version() != version {
+            emit::print(&self.runner.interpreter.book, self.runner.settings, Emit::Ir)?;
+        }
         if let Some(next) = statements.next().and_then(|next| self.front.sources().locate(next.span)) {
-            self.runner.out.flush()?;
             output::note(&format!("(the statements from {next} on were not run)\n"));
         }
         done

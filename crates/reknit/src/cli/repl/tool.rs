@@ -5,7 +5,8 @@ use reknit_front::Program;
 
 use crate::cli::{Cli, Command, CtrlC, Done, Failure, output};
 
-pub fn run(tool: &str, arguments: &str, program: Program, ctrl_c: &CtrlC) -> Done {
+/// `borrowed` is a name of the program's net whose term the program lacks.
+pub fn run(tool: &str, arguments: &str, program: Program, borrowed: Option<&str>, ctrl_c: &CtrlC) -> Done {
     let mut arguments =
         shlex::split(arguments).ok_or_else(|| Failure::Usage("a quote is not closed".to_owned()))?;
     if tool == "explain" && arguments.first().is_some_and(|first| !first.starts_with('-')) {
@@ -26,9 +27,14 @@ pub fn run(tool: &str, arguments: &str, program: Program, ctrl_c: &CtrlC) -> Don
             return Err(Failure::Usage("name the picture, as in `draw -o net.svg`".to_owned()));
         }
         Command::Draw(args) => &mut args.input,
+        Command::Trace(args) => &mut args.input,
+        Command::Profile(args) => &mut args.input,
         Command::Explain(args) => &mut args.input,
         _ => unreachable!("the prompt does not offer `{tool}`"),
     };
     input.supply(program);
+    if let (Command::Trace(_) | Command::Profile(_), Some(name)) = (&command, borrowed) {
+        output::note(&format!("(this is the last net alone, so `{name}` is open in it)\n"));
+    }
     command.run(ctrl_c)
 }

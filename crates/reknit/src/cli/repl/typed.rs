@@ -9,15 +9,24 @@ use reknit_front::{Action, Front, Program, Sources, Statement};
 pub struct Typed {
     rules: Vec<Statement>,
     last_net: Option<Statement>,
+    borrowed_name: Option<Box<str>>,
 }
 
 impl Typed {
-    pub fn note(&mut self, statement: &Statement) {
-        match statement.action {
+    pub fn note(&mut self, statement: &Statement, is_live: impl Fn(&str) -> bool) {
+        match &statement.action {
             Action::Rule { .. } => self.rules.push(statement.clone()),
-            Action::Net { .. } => self.last_net = Some(statement.clone()),
+            Action::Net { free, .. } => {
+                self.borrowed_name = free.iter().map(|name| &name.text).find(|name| is_live(name)).cloned();
+                self.last_net = Some(statement.clone());
+            }
             _ => {}
         }
+    }
+
+    /// A name by which the last net was joined to an earlier one.
+    pub fn borrowed_name(&self) -> Option<&str> {
+        self.borrowed_name.as_deref()
     }
 
     /// The rules in force, as they were written.
