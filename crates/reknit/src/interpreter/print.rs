@@ -111,7 +111,17 @@ impl<At: Copy> Printer<At> {
     }
 
     /// As in Inpla, a list that does not end in `[]` gets no closing bracket.
-    fn tail(&mut self, tree: &mut impl Tree<At = At>, at: At, shown: usize, text: &mut String) {
+    fn tail(&mut self, tree: &mut impl Tree<At = At>, mut at: At, mut shown: usize, text: &mut String) {
+        // Large results are mostly lists of integers, which need no tasks.
+        while text.len() < CHUNK
+            && shown < self.max_elements
+            && matches!(tree.head(at), Head::Cons)
+            && let Head::Int(value) = tree.head(tree.child(at, 0))
+        {
+            text.push(',');
+            text.push_str(itoa::Buffer::new().format(value));
+            (at, shown) = (tree.child(at, 1), shown + 1);
+        }
         match tree.head(at) {
             Head::Nil => text.push(']'),
             Head::Open(name) => text.extend([",", &name, "..."]),

@@ -46,6 +46,7 @@ impl NetView<'_> {
 impl Tree for NetView<'_> {
     type At = Port;
 
+    #[inline]
     fn head(&mut self, at: Port) -> Head<'_> {
         match self.engine.view(at) {
             View::Int(value) => Head::Int(value),

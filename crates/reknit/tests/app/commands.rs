@@ -25,6 +25,13 @@ fn names_print_their_terms() {
 }
 
 #[test]
+fn a_long_list_prints_whole() {
+    let element = |n: u32| if n.is_multiple_of(7000) { "Gap".to_owned() } else { n.to_string() };
+    let list = format!("[{}]", Vec::from_iter((1..20_000).map(element)).join(","));
+    prints(&format!("a ~ {list}; a;"), &format!("{list}\n"));
+}
+
+#[test]
 fn a_name_joins_a_later_net() {
     prints(&format!("{INC}inc(r) ~ x; r; x ~ 1; r x;"), "<EMPTY>\n2 <NON-DEFINED>\n");
 }
