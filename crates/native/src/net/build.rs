@@ -71,6 +71,12 @@ impl Graph {
                 }
             }
         }
+        if self.notes_holders {
+            for id in 0..net.nodes.len() {
+                let cell = Cell::of(self.scratch.nodes[id]);
+                (0..net.ports(id as u32).len()).for_each(|port| self.hold(cell.field(port)));
+            }
+        }
         net.links.iter().try_for_each(|&(a, b)| self.link(self.scratch.word(a), self.scratch.word(b)))
     }
 }

@@ -34,6 +34,9 @@ impl Graph {
                 return self.wake(Cell::of(a), b);
             }
             (a, b) = (self.resolve(a), self.resolve(b));
+            if self.notes_holders && (self.write_through(a, b) || self.write_through(b, a)) {
+                return Ok(());
+            }
             let (end, term) = if b.is_wire() { (b, a) } else { (a, b) };
             if !end.is_wire() {
                 return self.push([a, b]);

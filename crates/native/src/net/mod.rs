@@ -1,6 +1,7 @@
 //! One worker's part of the net, and the operations on it that need no machine code.
 
 mod build;
+mod holders;
 mod link;
 mod merger;
 mod rewrite;
@@ -28,6 +29,8 @@ pub(crate) struct Graph {
     pub pairs: Vec<Pair>,
     pub sizes: CellSizes,
     pub rng: Rng,
+    /// Whether empty wires note their holders. It is only for the space strategy.
+    pub notes_holders: bool,
     /// The bytes of `pairs` that the pool has counted.
     charged: u64,
     scratch: Scratch,
@@ -40,6 +43,7 @@ impl Graph {
             pairs: Vec::new(),
             sizes,
             rng,
+            notes_holders: false,
             charged: 0,
             scratch: Scratch::default(),
         }

@@ -5,7 +5,7 @@ use reknit_ir::Word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::merger::HUB_WORDS;
-use super::{Graph, wire};
+use super::{Graph, holders, wire};
 use crate::memory::{Cell, Full};
 
 /// What a word stands for, and the word after reading through filled wires.
@@ -27,6 +27,7 @@ impl Graph {
             let word = self.resolve(word);
             let cell = Cell::of(word);
             if word.is_wire() {
+                holders::forget(word);
                 if !half_freed.insert(cell) {
                     half_freed.remove(&cell);
                     self.heap.free(cell, 1);

@@ -9,8 +9,9 @@ use reknit_ir::Word;
 
 use crate::sync::AtomicU64;
 
+/// Under the space strategy an empty wire has notes above its tag: see `holders`.
 fn filled(bits: u64) -> Option<Word> {
-    (bits != Word::EMPTY.0).then_some(Word(bits))
+    (Word(bits).tag() != Word::EMPTY.tag()).then_some(Word(bits))
 }
 
 /// What the other end has left, if anything.

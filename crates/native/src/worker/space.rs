@@ -10,6 +10,7 @@ impl Worker<'_> {
     pub(super) fn drive_by_urgency(&mut self) -> Result<(), Stop> {
         let mut ready: [Vec<Pair>; Urgency::Grows as usize + 1] = Default::default();
         let mut charged = 0;
+        self.graph.notes_holders = true;
         let result = self.run_ready(&mut ready, &mut charged);
         self.graph.heap.pool.refund(charged);
         result
@@ -34,6 +35,7 @@ impl Worker<'_> {
                 self.checkpoint(0)?;
             }
             self.graph.start_pair();
+            self.graph.release(pair, &self.job.terms.book.symbols);
             self.interpret(pair)?;
         }
     }

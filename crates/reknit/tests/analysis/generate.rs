@@ -31,6 +31,18 @@ pub fn program(seed: u64) -> String {
     text
 }
 
+/// A term of about `size` nodes.
+pub fn tree(rng: &mut Rng, size: usize) -> String {
+    match (size, rng.below(5)) {
+        (0, _) => "Z".to_owned(),
+        (_, 0) => {
+            let left = rng.below(size as i64) as usize;
+            format!("P({}, {})", tree(rng, left), tree(rng, size - 1 - left))
+        }
+        (_, roll) => format!("{}({})", if roll == 1 { "T" } else { "S" }, tree(rng, size - 1)),
+    }
+}
+
 impl Body<'_> {
     fn below(&mut self, bound: usize) -> usize {
         self.rng.below(bound as i64) as usize

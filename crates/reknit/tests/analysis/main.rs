@@ -1,6 +1,7 @@
 //! `explain`, `annotate`, `check`, and the space strategy.
 
 mod annotate;
+mod bytes;
 mod check;
 mod docs;
 mod explain;

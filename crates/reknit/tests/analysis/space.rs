@@ -1,11 +1,16 @@
 //! The space strategy, by the bytes that each engine counts.
 
-use crate::{ACKERMANN, PAIRED, reknit, unary};
+use reknit::Engine;
+use reknit::internal::new_engine;
+use reknit_core::{Options, Strategy};
+use reknit_testgen::{Case, Limit};
+
+use crate::{ACKERMANN, INSERTION_SORT, PAIRED, reknit, seeds, unary};
 
 const ENGINES: [&str; 2] = ["reference", "native"];
 
 /// `peak_bytes - start_bytes` of the last net.
-pub fn growth(text: &str, engine: &str, strategy: &str) -> u64 {
+fn growth(text: &str, engine: &str, strategy: &str) -> u64 {
     let ran =
         reknit(&["run", "-", "--stats=json", "-t", "1", "--engine", engine, "--strategy", strategy], text);
     assert_eq!(ran.status, 0, "{}", ran.err);
@@ -28,8 +33,39 @@ fn the_peak_is_constant_where_another_order_grows_with_the_input() {
 }
 
 #[test]
+fn a_loop_that_writes_a_list_leaves_no_wires_behind() {
+    let numbers: Vec<String> = (0..300).map(|index| (index * 7919 % 1009).to_string()).collect();
+    let text = format!("{INSERTION_SORT} list ~ [{}]; IS(sorted) ~ list;", numbers.join(","));
+    assert!(growth(&text, "native", "space") <= 256);
+}
+
+#[test]
+fn writing_through_wires_changes_no_answer() {
+    for seed in seeds(28) {
+        let case = Case::generate(seed);
+        for limit in [Limit::None, Limit::OneShort] {
+            let mut engine =
+                new_engine(Engine::Native, &Options { strategy: Strategy::Space, ..Options::default() });
+            assert_eq!(
+                case.expected.check(&case.program, &mut *engine, limit),
+                Ok(()),
+                "seed {seed}:\n{}",
+                case.source
+            );
+        }
+    }
+}
+
+/// The cell of `A` is freed and used again while the wire that it held is still open.
+#[test]
+fn a_freed_port_is_not_written_through() {
+    let text = "f(a, b) >< Z => a ~ A(w), b ~ w; f(a, b) ~ Z; free a; c ~ C(1); b ~ B; c;";
+    assert_eq!(reknit(&["run", "-", "--strategy", "space"], text).out, "C(1)\n");
+}
+
+#[test]
 fn on_ackermann_the_peak_is_no_higher_than_the_fast_strategys() {
-    for (m, n) in [(2, 9), (3, 3), (3, 4)] {
+    for (m, n) in [(1, 2), (2, 1), (2, 9), (3, 2), (3, 4)] {
         let text = format!("{ACKERMANN} A({}, out) ~ {};", unary(n), unary(m));
         for engine in ENGINES {
             let [space, fast] = ["space", "fast"].map(|strategy| growth(&text, engine, strategy));
