@@ -1,0 +1,119 @@
+//! The property test: on generated programs, the native engine gives the reference reducer's terms, counts
+//! and errors, and stops at exactly the same limit on interactions.
+//!
+//! `REKNIT_SEEDS=500` or `REKNIT_SEEDS=100..500` runs more seeds, and names each as it starts, in case one
+//! kills the process. `REKNIT_SEED=7` runs one seed under every setting, or only under
+//! `REKNIT_SETTING=12`; `REKNIT_PROGRAM=FILE` puts a program of your own in place of the seed's.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::{env, fs};
+
+use reknit_testgen::{Case, Family, Limit};
+
+use crate::setting::{Setting, guarded};
+
+/// Each seed runs under the first setting and under this many others.
+const SETTINGS_PER_SEED: usize = 3;
+
+/// Enough to reach every setting.
+const DEFAULT_SEEDS: Range<u64> = 0..16;
+
+/// Prime to the number of settings, so that the settings of one seed differ widely.
+const STRIDE: usize = 13;
+
+fn variable(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+fn number(text: &str) -> u64 {
+    text.parse().unwrap_or_else(|_| panic!("`{text}` is not a number"))
+}
+
+fn seeds() -> Range<u64> {
+    match (variable("REKNIT_SEED"), variable("REKNIT_SEEDS")) {
+        (Some(seed), _) => number(&seed)..number(&seed) + 1,
+        (_, Some(seeds)) => {
+            let (start, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
+            number(start)..number(end)
+        }
+        _ => DEFAULT_SEEDS,
+    }
+}
+
+fn chosen(seed: u64, settings: usize) -> Vec<usize> {
+    let others =
+        (0..SETTINGS_PER_SEED).map(|turn| (seed as usize * SETTINGS_PER_SEED + turn) * STRIDE % settings);
+    [0].into_iter().chain(others.filter(|&index| index != 0)).collect()
+}
+
+fn check(case: &Case, setting: &Setting, limit: Limit) -> Result<(), String> {
+    let (expected, program, setting) = (case.expected.clone(), case.program.clone(), setting.clone());
+    guarded(move || expected.check(&program, &mut *setting.engine(), limit))?
+}
+
+fn check_seed(seed: u64) {
+    let own = |path| Case::new(&fs::read_to_string(path).unwrap()).unwrap().expect("it runs too long");
+    let (case, settings) =
+        (variable("REKNIT_PROGRAM").map_or_else(|| Case::generate(seed), own), Setting::all(seed));
+    let indices = match (variable("REKNIT_SETTING"), variable("REKNIT_SEED")) {
+        (Some(index), _) => vec![number(&index) as usize],
+        (_, Some(_)) => (0..settings.len()).collect(),
+        _ => chosen(seed, settings.len()),
+    };
+    for index in indices {
+        // Counting memory and counting towards a limit each change the generated code.
+        let (mut setting, turn) = (settings[index].clone(), seed as usize + index / 2);
+        setting.options.count_memory = turn % 3 == 2;
+        let limit = [Limit::None, Limit::Exact, Limit::None, Limit::OneShort, Limit::None][turn % 5];
+        if seeds() != DEFAULT_SEEDS {
+            // Not `eprintln!`, whose text the test harness holds back.
+            let _ = writeln!(io::stderr(), "seed {seed}, setting {index}");
+        }
+        if let Err(why) = check(&case, &setting, limit) {
+            let fails = |smaller: &Case| check(smaller, &setting, limit).is_err();
+            let small = if why == "a hang" { case } else { case.shrink(fails) };
+            let why = check(&small, &setting, limit).err().unwrap_or(why);
+            panic!(
+                "REKNIT_SEED={seed} fails under {setting:?}, limit {limit:?}\n\n{}\n\n{why}",
+                small.source
+            );
+        }
+    }
+}
+
+#[test]
+fn even_seeds_agree_with_the_reference() {
+    seeds().filter(|seed| seed % 2 == 0).for_each(check_seed);
+}
+
+#[test]
+fn odd_seeds_agree_with_the_reference() {
+    seeds().filter(|seed| seed % 2 == 1).for_each(check_seed);
+}
+
+/// These programs leave no cycle behind, so `free` reaches all that is live.
+#[test]
+fn no_cell_or_wire_is_lost() {
+    for seed in seeds().filter(|&seed| Family::of(seed) == Family::Classic) {
+        let (source, settings) = (Case::generate(seed).source, Setting::all(seed));
+        for index in chosen(seed, settings.len()) {
+            let mut setting = settings[index].clone();
+            setting.options.count_memory = true;
+            let run = setting.run(&format!("probe ~ 1; free ifce;\n{source}free ifce; probe ~ 1;"), None);
+            let [first, last] = [0, run.nets.len() - 1].map(|net| run.nets[net].memory.unwrap().start_bytes);
+            assert!(
+                run.status != 0 || first == last,
+                "REKNIT_SEED={seed} loses {} bytes: {setting:?}",
+                last - first
+            );
+        }
+    }
+}
+
+#[test]
+fn the_default_seeds_reach_every_setting() {
+    let count = Setting::all(0).len();
+    let reached: Vec<usize> = DEFAULT_SEEDS.flat_map(|seed| chosen(seed, count)).collect();
+    assert!((0..count).all(|index| reached.contains(&index)));
+}
