@@ -132,7 +132,6 @@ impl Interpreter {
     }
 
     /// Frees a name, its term and the names in that term, unless it is in another name's term.
-    #[expect(clippy::result_large_err, reason = "it is rare, and goes straight to the user")]
     pub(crate) fn free(&mut self, name: &str, span: Span) -> Result<(), Diagnostic> {
         let Some(id) = self.names.find(name) else { return Ok(()) };
         if let Some(holder) = self.holder(id) {
