@@ -3,12 +3,13 @@
 #![no_main]
 
 mod files;
+mod reword;
 
 use std::sync::Arc;
 
-use libfuzzer_sys::{Corpus, fuzz_target};
+use libfuzzer_sys::{Corpus, fuzz_mutator, fuzz_target, fuzzer_mutate};
 use reknit::internal::run_program;
-use reknit_core::{Decision, Layout, Net, Options, Reuse, Rule, Strategy, Symbol, Term};
+use reknit_core::{Decision, Layout, Net, Options, Reuse, Rng, Rule, Strategy, Symbol, Term};
 use reknit_front::{Action, Program, RuleSyntax, Statement, compile};
 use reknit_native::{NativeEngine, Tuning};
 use reknit_reference::ReferenceEngine;
@@ -47,6 +48,17 @@ fuzz_target!(|text: &str| -> Corpus {
         }
     }
     Corpus::Keep
+});
+
+fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    let reworded = str::from_utf8(&data[..size]).ok().filter(|_| seed % 4 != 0).and_then(|text| {
+        let mut rng = Rng::new(seed.into());
+        let mut drafts = (0..8).filter_map(|_| reword::reword(text, &mut rng));
+        drafts.find(|draft| draft.len() <= max_size && !files::uses_a_file(draft) && compile(draft).is_ok())
+    });
+    let Some(text) = reworded else { return fuzzer_mutate(data, size, max_size) };
+    data[..text.len()].copy_from_slice(text.as_bytes());
+    text.len()
 });
 
 fn options(seed: u64) -> Options {
