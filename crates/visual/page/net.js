@@ -160,11 +160,11 @@ function drawWire(group, before, after, centres, next, part) {
   WIRE_ENDS.forEach((end, side) => {
     const [mark, port] = [record[end + 1], points.at(-side)];
     const outward = direction(port, points.at(side ? -2 : 1));
-    if (mark < 0) heads += arrowhead(port, outward, isNext ? 1.25 : 1);
+    if (mark < 0) heads += arrowhead(port, outward, isNext ? 1.2 : 1);
     if (mark <= 0) return;
     const text = group.children[texts++] ?? addShape(group, "text");
     const height = Math.round(port.y - centres.get(record[end]).y);
-    const [x, y] = Math.abs(outward.x) < 0.1 ? [6.5, 7 * outward.y] : [6 * Math.sign(outward.x), height < 0 ? -7 : 7];
+    const [x, y] = Math.abs(outward.x) < 0.1 ? [-6.5, 7 * outward.y] : [6 * Math.sign(outward.x), height < 0 ? -7 : 7];
     update(text, "transform", `translate(${pair({ x: port.x + x, y: port.y + y + 2.8 })})`);
     update(text, "text", mark);
   });
@@ -180,7 +180,7 @@ function direction(from, to) {
 
 /** @param {Point} port @param {Point} outward @param {number} size @returns {string} */
 function arrowhead(port, { x, y }, size) {
-  const outline = [[12, 0], [3, 4], [4.5, 0], [3, -4]].map(([along, across]) =>
+  const outline = [[12, 0], [3, 4.4], [4.5, 0], [3, -4.4]].map(([along, across]) =>
     pair({ x: port.x + (x * along - y * across) * size, y: port.y + (y * along + x * across) * size }),
   );
   return `M${outline.join("L")}Z`;

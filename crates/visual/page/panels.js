@@ -53,8 +53,8 @@ class Panels {
     const counts = new Map();
     for (const rule of fired) counts.set(rule, (counts.get(rule) ?? 0) + 1);
     const cards = [...counts].map(([rule, count]) => ({ count, ...this.film.head.rules[rule] }));
-    const titles = cards.map(({ title, count }) => (count > 1 ? `${count} × ${title}` : title));
-    const heading = `${step === 0 ? "First to fire" : "Fired"}: ${titles.join(", ")}`;
+    const titles = cards.map(({ title, count }) => (count > 1 ? `${count} × ` : "") + title.replace("><", " >< "));
+    const heading = `${step === 0 ? "First to fire" : "Fired"} — ${titles.join(", ")}`;
     update(byId("rule-title"), "text", fired.length > 0 ? heading : "No rule fires");
     if (this.shownRules === String([...counts])) return;
     this.shownRules = String([...counts]);

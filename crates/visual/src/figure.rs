@@ -5,7 +5,7 @@ use reknit_plan::{Cost, Plan, plan, side_words};
 
 use crate::diagram::Diagram;
 use crate::formula::Scope;
-use crate::layout::Layout;
+use crate::layout::{Growth, Layout};
 use crate::words::counted;
 use crate::written::{self, Written};
 
@@ -14,7 +14,7 @@ pub const MAX_DRAWN_NODES: usize = 5_000;
 /// How many free ports are tried as the leftmost one.
 const ROOTS_TRIED: usize = 6;
 /// Results read best on the left, and by custom are called `r`, `ret` or `result`.
-const RESULT_BONUS: u64 = 90;
+const RESULT_BONUS: u64 = 120;
 
 /// A net has this many agents, which is more than a picture holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,7 +122,11 @@ fn check_size(net: &Net) -> Result<(), TooLarge> {
 
 /// The free port that, put leftmost, gives the tidiest pictures.
 fn best_root(slots: impl Iterator<Item = usize>, names: &[&str], nets: &[Written]) -> Option<usize> {
-    let clutter = |slot| nets.iter().map(|net| Layout::tidiest(&net.rooted(Some(slot))).clutter).sum::<u64>();
+    let clutter = |slot| {
+        nets.iter()
+            .map(|net| Layout::new(&net.rooted(Some(slot)), Growth::NearestFirst).clutter())
+            .sum::<u64>()
+    };
     let handicap = |slot: usize| if names[slot].starts_with('r') { 0 } else { RESULT_BONUS };
     slots.take(ROOTS_TRIED).min_by_key(|&slot| clutter(slot) + handicap(slot))
 }

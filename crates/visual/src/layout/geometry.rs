@@ -19,7 +19,11 @@ impl Point {
     }
 
     pub fn length(self) -> f64 {
-        (self.x * self.x + self.y * self.y).sqrt()
+        self.dot(self).sqrt()
+    }
+
+    pub fn dot(self, other: Point) -> f64 {
+        self.x * other.x + self.y * other.y
     }
 
     pub fn unit(self) -> Point {

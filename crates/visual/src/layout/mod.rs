@@ -7,6 +7,9 @@
 
 mod geometry;
 mod rows;
+mod search;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod wires;
 
@@ -50,15 +53,13 @@ pub struct Layout {
     pub bounds: Bounds,
     /// The height that lines up with a neighbouring picture.
     pub axis: f64,
-    /// For comparing layouts of one net: less is tidier.
-    pub clutter: u64,
 }
 
 impl Layout {
     pub fn new(diagram: &Diagram, growth: Growth) -> Layout {
         let tree = Tree::new(diagram, growth);
         let mut rows = rows::arrange(diagram, &tree);
-        let (routes, detours) = wires::route(diagram, &tree, &mut rows);
+        let routes = wires::route(diagram, &tree, &mut rows);
         let mut bounds = Bounds::default();
         for place in &rows.places {
             bounds.cover(place.centre - place.half);
@@ -66,14 +67,6 @@ impl Layout {
         }
         routes.iter().flat_map(|route| route.halves.as_flattened()).for_each(|&point| bounds.cover(point));
         let axis = tree.roots.last().map_or(0.0, |&root| rows.places[root].centre.y / 2.0);
-        let clutter = (bounds.height() + detours) as u64;
-        Layout { places: rows.places, parents: tree.parents, routes, bounds, axis, clutter }
-    }
-
-    /// The best of the layouts, for a picture that need not resemble the one before it.
-    pub fn tidiest(diagram: &Diagram) -> Layout {
-        let [terms, near] =
-            [Growth::TermsFirst, Growth::NearestFirst].map(|growth| Layout::new(diagram, growth));
-        if near.clutter < terms.clutter { near } else { terms }
+        Layout { places: rows.places, parents: tree.parents, routes, bounds, axis }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use reknit_core::Rng;
+
 use crate::diagram::{Diagram, End, Shape};
 
 /// Which wires the forest prefers.
@@ -11,6 +13,30 @@ pub enum Growth {
     TermsFirst,
     /// Those nearest to the root, which keeps cycles short.
     NearestFirst,
+    /// Like `NearestFirst`, but puts off the wires that this seed picks. Lists stay whole.
+    Shuffled(u64),
+}
+
+impl Growth {
+    /// Whether the forest takes this wire as soon as it reaches it.
+    fn prefers(self, diagram: &Diagram, near: End) -> bool {
+        let far = diagram.peer(near);
+        match self {
+            Growth::TermsFirst => near.port == 0 || far.port == 0,
+            Growth::NearestFirst => !is_list_head(diagram, near) && !is_list_head(diagram, far),
+            Growth::Shuffled(seed) => {
+                let End { node, port } = near.min(far);
+                let is_picked = Rng::new(seed << 32 | (node as u64) << 12 | port as u64).below(3) == 0;
+                let is_spine = |end: End| diagram.nodes[end.node].shape == Shape::Cons && end.port != 1;
+                is_spine(near) || is_spine(far) || !is_picked && Growth::NearestFirst.prefers(diagram, near)
+            }
+        }
+    }
+}
+
+/// A way through an element could be a short cut to the middle of a list, and break its line.
+fn is_list_head(diagram: &Diagram, end: End) -> bool {
+    diagram.nodes[end.node].shape == Shape::Cons && end.port == 1
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +112,7 @@ impl Tree {
                 entries[node] = entry;
                 self.order.push(node);
                 for (port, &peer) in diagram.nodes[node].peers.iter().enumerate() {
-                    let is_soon = growth == Growth::NearestFirst || port == 0 || peer.port == 0;
+                    let is_soon = growth.prefers(diagram, End { node, port });
                     if !seen[peer.node] {
                         (if is_soon { &mut soon } else { &mut later })
                             .push_back((peer.node, Some(peer.port)));

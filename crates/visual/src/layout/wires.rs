@@ -74,21 +74,18 @@ struct Router<'a> {
     columns: Vec<Column>,
 }
 
-/// Places the columns and routes the wires. The number is the length of those outside the forest.
-pub fn route(diagram: &Diagram, tree: &Tree, rows: &mut Rows) -> (Vec<Route>, f64) {
+/// Places the columns and routes the wires.
+pub fn route(diagram: &Diagram, tree: &Tree, rows: &mut Rows) -> Vec<Route> {
     let columns = vec![Column::default(); tree.columns.iter().max().map_or(0, |last| last + 1)];
     let mut router = Router { diagram, tree, rows, columns };
     router.measure_columns();
     let crossings = router.plan_crossings();
     router.place_columns();
     let mut routes: Vec<Route> = crossings.iter().map(|crossing| router.crossing_route(crossing)).collect();
-    let length =
-        |route: &Route| route.points(0).windows(2).map(|pair| (pair[1] - pair[0]).length()).sum::<f64>();
-    let detours = routes.iter().map(length).sum();
     for &node in &tree.order {
         routes.extend((0..tree.arms[node].len()).filter_map(|index| router.tree_route((node, index))));
     }
-    (routes, detours)
+    routes
 }
 
 impl Router<'_> {

@@ -1,7 +1,7 @@
 //! From a figure to a file.
 
 mod dot;
-mod paint;
+pub(crate) mod paint;
 pub(crate) mod scene;
 pub(crate) mod sheet;
 pub(crate) mod svg;

@@ -67,7 +67,7 @@ fn port(scene: &mut Scene, diagram: &Diagram, layout: &Layout, route: &Route, si
         let extra = 2.0 * (digits.len() - 1) as f64;
         let height = points[0].y - layout.places[end.node].centre.y;
         let offset = match outward {
-            Point { x: 0.0, y } => Point::new(6.5 + extra, 7.0 * y),
+            Point { x: 0.0, y } => Point::new(-6.5 - extra, 7.0 * y),
             Point { x, .. } if height == 0.0 => Point::new((6.5 + extra).copysign(x), 6.5),
             Point { .. } => Point::new(4.5 + extra, 7.5_f64.copysign(height)),
         };

@@ -40,7 +40,7 @@ pub fn rows(figure: &Figure) -> Scene {
         }
         if !row.title.is_empty() {
             scene.text(Point::new(0.0, top + 7.0), &row.title, Font::Title, Anchor::Start, Ink::Text);
-            top += ROW_GAP;
+            top += ROW_GAP * 1.2;
         }
         match row.left.as_ref().zip(left.as_ref()) {
             Some(left) => {

@@ -259,7 +259,7 @@ impl fmt::Display for Trace {
             Pace::AllPairs => format!("{interactions} in {steps}"),
         };
         match &self.ending {
-            None | Some(Ending::Finished) => write!(f, "No pair is ready after {length}."),
+            None | Some(Ending::Finished) => write!(f, "The reduction ends after {length}."),
             Some(Ending::TooLong) => {
                 write!(f, "Cut after {steps}: the run goes on. --max-steps sets the limit.")
             }

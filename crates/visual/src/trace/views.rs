@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Ending, Trace, calculus};
+use super::{Ending, Pace, Trace, calculus};
 use crate::Figure;
 
 /// The most room for the column of rules.
@@ -16,7 +16,12 @@ impl Trace {
         loop {
             let net = calculus::equations(&self.snapshot().diagram);
             let net = if net.is_empty() { "(the empty net)" } else { &net };
-            writeln!(out, "{:>4}  {:width$}  {net}", self.steps, self.fired_rules())?;
+            let (step, rules) = (self.steps, self.fired_rules());
+            match self.pace {
+                Pace::OnePair => writeln!(out, "{step:>4}  {rules:width$}  {net}")?,
+                Pace::AllPairs if step == 0 => writeln!(out, "{step:>4}  {net}")?,
+                Pace::AllPairs => writeln!(out, "      by {rules}\n{step:>4}  {net}")?,
+            }
             if !self.advance() {
                 return writeln!(out, "{self}");
             }
@@ -36,15 +41,15 @@ impl Trace {
         figure
     }
 
-    /// The rules of the latest step, as in `2 Add><S + Add><Z`.
+    /// The rules of the latest step, as in `Add><S (2 times), Add><Z`.
     fn fired_rules(&self) -> String {
         let mut titles: Vec<&str> =
             self.fired.iter().map(|firing| self.catalogue.branches[firing.branch].title.as_str()).collect();
         titles.sort_unstable();
         let groups = titles.chunk_by(|a, b| a == b).map(|same| match same.len() {
             1 => same[0].to_owned(),
-            count => format!("{count} {}", same[0]),
+            count => format!("{} ({count} times)", same[0]),
         });
-        groups.collect::<Vec<_>>().join(" + ")
+        groups.collect::<Vec<_>>().join(", ")
     }
 }
