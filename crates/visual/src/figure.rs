@@ -14,7 +14,7 @@ pub const MAX_DRAWN_NODES: usize = 5_000;
 /// How many free ports are tried as the leftmost one.
 const ROOTS_TRIED: usize = 6;
 /// Results read best on the left, and by custom are called `r`, `ret` or `result`.
-const RESULT_BONUS: u64 = 120;
+const RESULT_BONUS: u64 = 200;
 
 /// A net has this many agents, which is more than a picture holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

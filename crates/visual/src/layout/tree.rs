@@ -112,10 +112,16 @@ impl Tree {
                 entries[node] = entry;
                 self.order.push(node);
                 for (port, &peer) in diagram.nodes[node].peers.iter().enumerate() {
-                    let is_soon = growth.prefers(diagram, End { node, port });
-                    if !seen[peer.node] {
-                        (if is_soon { &mut soon } else { &mut later })
-                            .push_back((peer.node, Some(peer.port)));
+                    let (near, next) = (End { node, port }, (peer.node, Some(peer.port)));
+                    if seen[peer.node] {
+                        continue;
+                    } else if diagram.is_active(near) {
+                        // The agents of a pair always face each other.
+                        soon.push_front(next);
+                    } else if growth.prefers(diagram, near) {
+                        soon.push_back(next);
+                    } else {
+                        later.push_back(next);
                     }
                 }
             }

@@ -24,7 +24,8 @@ pub fn document(figure: &Figure) -> String {
             quoted(&[&figure.name])
         ),
         r#"  node [fontname=Helvetica, fontsize=12, margin="0.04,0.02", width=0.5, height=0.5];"#.to_owned(),
-        "  edge [dir=both, fontname=Helvetica, labelfontsize=8, arrowsize=0.7];".to_owned(),
+        "  edge [dir=both, fontname=Helvetica, labelfontsize=8, labeldistance=1.7, arrowsize=0.7];"
+            .to_owned(),
     ];
     // Graphviz stacks clusters from the bottom up.
     for (index, row) in figure.rows.iter().enumerate().rev() {

@@ -17,7 +17,7 @@ fn escape(text: &str) -> String {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped.extend(['\\', letter]),
             '<' | '>' | '|' => escaped.extend(['$', '{', letter, '}', '$']),
             '\\' => escaped.push_str(r"\textbackslash{}"),
-            '~' => escaped.push_str(r"\textasciitilde{}"),
+            '~' => escaped.push_str(r"$\sim$"),
             '^' => escaped.push_str(r"\textasciicircum{}"),
             '…' => escaped.push_str(r"\dots{}"),
             // These would form ligatures with what follows.

@@ -243,9 +243,10 @@ impl Trace {
         Tag { identity: self.identities, cell: (words > 0).then(|| self.heap.take(words)), role }
     }
 
-    /// Whether `a` is on the left of its rule with `b`.
+    /// Whether `a` is on the left of its rule with `b`, or is likely to be.
     fn leads(&mut self, a: Symbol, b: Symbol) -> bool {
-        let found = || self.book.find(a, b).map_or(a > b, |found| found.first == Side::Left);
+        let has_more_rules = self.book.partners(a).len() >= self.book.partners(b).len();
+        let found = || self.book.find(a, b).map_or(has_more_rules, |found| found.first == Side::Left);
         *self.leaders.entry((a, b)).or_insert_with(found)
     }
 }

@@ -56,7 +56,8 @@ impl Stage {
         let names = names.map(|(name, end)| (Socket::from(end).node, name.to_owned())).collect();
         let (engine, holder) = &mut *self.shared.lock();
         let engine = std::mem::replace(engine, ReferenceEngine::new(self.options.clone()));
-        let seeds = [&holder.joined, engine.created()].concat();
+        // The front end makes a term's root last, and cells are best numbered from the root.
+        let seeds: Vec<Id> = holder.joined.iter().chain(engine.created().iter().rev()).copied().collect();
         Trace::new(engine, &self.options, book.clone(), names, &seeds)
     }
 }

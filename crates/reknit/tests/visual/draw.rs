@@ -1,0 +1,107 @@
+use std::process::Command;
+
+use crate::support::*;
+
+/// Names, operators and shapes that need care in some format.
+const AWKWARD_RULES: &str = "
+    f_1'(r, int n) >< (int m) | n < m && m % 2 == 0 || n > -1 => r ~ (n - (m - 1), %g, []) | _ => Eraser ~ r;
+    g(r) >< any => r ~ [any];
+    Gone >< Z => ;
+    w ~ Loop(w), a ~ b, c ~ Wide(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, x, x);";
+
+#[test]
+fn a_rule_shows_its_reused_cells_and_kept_ports() {
+    let desk = Desk::new(&example("paper/add.in"));
+    let reused = desk.ok("draw --rule Add><S");
+    assert_eq!(["*L", "*R", "new", "r"].map(|text| count_text(&reused, text)), [2, 2, 0, 2]);
+    let dots = desk.ok("draw --rule Add><S -o p.dot") + &desk.read("p.dot");
+    assert_eq!(
+        (
+            dots.matches("=dot").count(),
+            dots.matches("arrowtail=inv").count() + dots.matches("arrowhead=inv").count()
+        ),
+        (1, 4)
+    );
+    let fresh = desk.ok("draw --rule Add><S --reuse off");
+    assert_eq!(["*L", "*R", "new", "2 allocations"].map(|text| count_text(&fresh, text)), [1, 1, 2, 1]);
+}
+
+#[test]
+fn guards_and_expressions_read_as_written() {
+    let svg = Desk::new(AWKWARD_RULES).ok("draw");
+    for text in ["n < m && m % 2 == 0 || n > -1", "otherwise", "n - (m - 1)", "%g", "the empty net"] {
+        assert_eq!(count_text(&svg, text), 1, "{text}");
+    }
+}
+
+#[test]
+fn a_long_list_is_one_straight_chain() {
+    let svg = Desk::new(&format!("IS(r) ~ {:?};", Vec::from_iter(0..200))).ok("draw");
+    let mut cells: Vec<_> = texts(&svg).into_iter().filter(|(text, ..)| text == ":").collect();
+    cells.sort_by(|a, b| a.1.total_cmp(&b.1));
+    assert_eq!(cells.len(), 200);
+    assert!(cells.windows(2).all(|pair| pair[0].2 == pair[1].2 && pair[1].1 - pair[0].1 > 40.0));
+}
+
+#[test]
+#[cfg(unix)]
+fn svg_keeps_an_awkward_file_name_as_text() {
+    let svg = Desk::named(&format!("\u{1}{AWKWARD_NAME}"), AWKWARD_RULES).ok("draw");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let title = document.descendants().find(|node| node.has_tag_name("title")).unwrap();
+    assert_eq!(title.text().unwrap(), format!("\u{fffd}{AWKWARD_NAME}"));
+}
+
+#[cfg(unix)]
+fn assert_accepted(mut program: Command, output: &str) -> Desk {
+    let text =
+        [&example("paper/ackermann.in"), &example("church.in"), INSERTION_SORT, AWKWARD_RULES].concat();
+    let desk = Desk::named(&format!("line\n{AWKWARD_NAME}"), &text);
+    desk.ok(&format!("draw -o {output}"));
+    let ran = program.arg(output).current_dir(desk.folder.path()).output().unwrap();
+    let [out, err] = [&ran.stdout, &ran.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(ran.status.success() && err.is_empty(), "{out}{err}");
+    desk
+}
+
+#[test]
+#[cfg(unix)]
+fn graphviz_accepts_the_dot() {
+    let Some(dot) = tool(&["dot"], "the Graphviz test") else { return };
+    let mut dot = Command::new(dot);
+    dot.args(["-Tsvg", "-o", "out.svg"]);
+    assert!(assert_accepted(dot, "p.dot").read("out.svg").contains("n &lt; m &amp;&amp; m % 2"));
+}
+
+#[test]
+#[cfg(unix)]
+fn latex_compiles_the_tikz() {
+    let Some(latex) = optional_tool(&["pdflatex"], "the TikZ test") else { return };
+    let mut latex = Command::new(latex);
+    latex.args(["-halt-on-error", "-interaction=nonstopmode"]);
+    assert!(assert_accepted(latex, "p.tex").read("p.log").contains("Output written on p.pdf (1 page"));
+}
+
+#[test]
+fn wrong_requests_are_refused_and_write_nothing() {
+    let desk = Desk::new(&example("paper/add.in"));
+    desk.fails("draw -o p.png", 2, ".svg, .tex or .dot");
+    desk.fails("draw -o p.svg --net 2", 2, "there is no net 2: the program has 1");
+    desk.fails("draw -o p.svg --rule Mul", 2, "no rule matches `Mul`");
+    desk.fails("draw -o missing/p.svg", 1, "cannot write missing/p.svg");
+    assert!(!desk.path("p.svg").exists() && !desk.path("p.png").exists());
+    Desk::new("// nothing").fails("draw", 2, "no rule and no net");
+    let misnamed = Desk::named("p.tex", "r ~ Z;");
+    misnamed.fails("draw -o ./p.tex", 2, "is the program itself");
+    assert_eq!(misnamed.read("p.tex"), "r ~ Z;");
+}
+
+#[test]
+fn a_net_that_is_too_large_is_left_out_or_refused() {
+    let desk = Desk::new(&format!("{INSERTION_SORT} IS(r) ~ {:?};", [1; 5000]));
+    assert_eq!(
+        count_text(&desk.fails("draw", 0, "5,002 agents, and a picture holds 5,000").out, "IS >< :"),
+        1
+    );
+    desk.fails("draw --net 1", 3, "5,002 agents");
+}

@@ -1,0 +1,151 @@
+//! The trace page in a real browser, judged by what is on screen.
+
+use serde_json::{Value, json};
+
+use crate::browser::Browser;
+use crate::support::*;
+
+/// `settle()` waits until nothing moves, and returns where each node was in each painted frame.
+const HELPERS: &str = r##"
+    window.all = (selector) => [...document.querySelectorAll(selector)];
+    window.x = (node) => node.transform.baseVal[0].matrix.e;
+    window.settle = async () => {
+        const frames = [];
+        do {
+            await new Promise(requestAnimationFrame);
+            frames.push(Object.fromEntries(all(".node").map((node) => [node.dataset.id, x(node)])));
+        } while (document.getElementById("stage").ariaBusy !== "false");
+        return frames;
+    };
+    window.seen = () => ({
+        step: document.getElementById("step").textContent,
+        numbers: all(".node.value").sort((a, b) => x(a) - x(b)).map((node) => Number(node.textContent)),
+        agents: all(".node:is(.agent, .cons)").sort((a, b) => x(a) - x(b)).map((node) => node.children[1].textContent).join(" "),
+        memory: document.getElementById("memory-counts").textContent,
+        fresh: all("#net .fresh, #cells .fresh").length,
+        reused: all("#cells :is(.left, .right)").length,
+        freed: all("#cells .freed").length,
+        cells: all("#cells .cell").length,
+    });
+    settle()"##;
+
+fn open(browser: &mut Browser, desk: &Desk, flags: &str) {
+    desk.ok(format!("trace -o p.html {flags}").trim_end());
+    browser.open(&desk.path("p.html"));
+    browser.eval(HELPERS);
+}
+
+fn seen(browser: &mut Browser) -> Value {
+    browser.eval("settle().then(seen)")
+}
+
+fn set(browser: &mut Browser, id: &str, property: &str, value: u32) {
+    let events = "for (const name of ['input', 'change']) control.dispatchEvent(new Event(name))";
+    browser.eval(&format!("{{ const control = all('#{id}')[0]; control.{property} = {value}; {events} }}"));
+}
+
+fn assert_quiet_and_offline(browser: &Browser) {
+    assert_eq!(browser.complaints, [] as [Value; 0]);
+    let is_local = |address: &String| {
+        address.starts_with("file://") && address.ends_with("/p.html") || address == "data:,"
+    };
+    assert!(!browser.requests.is_empty() && browser.requests.iter().all(is_local), "{:?}", browser.requests);
+}
+
+#[test]
+fn insertion_sort_steps_there_and_back_without_allocating() {
+    let Some(mut browser) = Browser::start("the browser test of the trace page") else { return };
+    let browser = &mut browser;
+    open(browser, &Desk::named(AWKWARD_NAME, &example("paper/insertion_sort.in")), "");
+    assert_eq!(browser.eval("all('h1')[0].textContent"), AWKWARD_NAME);
+    set(browser, "speed", "value", 10);
+
+    let mut steps = vec![seen(browser)];
+    for step in 1..=12 {
+        if step % 2 == 0 {
+            browser.press("ArrowRight")
+        } else {
+            browser.click("next", 0.5)
+        }
+        steps.push(seen(browser));
+    }
+    for (step, state) in steps.iter().enumerate() {
+        assert_eq!(state["step"], format!("Step {step} of 12"));
+        assert!(state["memory"].as_str().unwrap().starts_with("0 allocations;"), "{state}");
+        assert_eq!((&state["fresh"], &state["cells"]), (&json!(0), &json!(5)));
+    }
+    assert_eq!((&steps[0]["numbers"], &steps[0]["agents"]), (&json!([2, 4, 1, 3]), &json!("IS : : : : [ ]")));
+    assert_eq!((&steps[12]["numbers"], &steps[12]["agents"]), (&json!([1, 2, 3, 4]), &json!(": : : : [ ]")));
+    assert_eq!([&steps[1]["reused"], &steps[5]["freed"]], [2, 1]);
+    assert_eq!(steps[12]["memory"], "0 allocations; 20 without reuse");
+    for step in (0..12).rev() {
+        if step % 2 == 0 {
+            browser.press("ArrowLeft")
+        } else {
+            browser.click("back", 0.5)
+        }
+        assert_eq!(seen(browser), steps[step]);
+    }
+
+    browser.click("scrub", 0.5);
+    assert_eq!(seen(browser), steps[6]);
+    browser.press(" ");
+    assert_eq!(seen(browser), steps[12]);
+    browser.press("Home");
+    assert_eq!(seen(browser), steps[0]);
+    assert_nodes_glide(browser);
+
+    let paper = "getComputedStyle(document.body).backgroundColor";
+    let light = browser.eval(paper);
+    browser.click("theme", 0.5);
+    assert_ne!(browser.eval(paper), light);
+    assert_quiet_and_offline(browser);
+}
+
+/// In step 8 two cells change places, and their integers with them.
+fn assert_nodes_glide(browser: &mut Browser) {
+    set(browser, "scrub", "value", 7);
+    set(browser, "speed", "value", 1);
+    let frames = browser
+        .eval("settle().then(async (still) => (all('#next')[0].click(), [still.at(-1), ...await settle()]))");
+    let frames = frames.as_array().unwrap();
+    let mut moved = 0;
+    for node in frames[0].as_object().unwrap().keys() {
+        let path: Vec<f64> = frames.iter().map(|frame| frame[node].as_f64().expect("no node goes")).collect();
+        let distance = (path[path.len() - 1] - path[0]).abs();
+        assert!(path.windows(2).all(|pair| (pair[1] - pair[0]).abs() <= distance / 3.0), "{node}: {path:?}");
+        moved += usize::from(distance > 0.0);
+    }
+    assert_eq!(moved, 4);
+}
+
+#[test]
+fn a_long_trace_is_small_and_scrubs_at_both_paces() {
+    let list = Vec::from_iter((1..=200).rev());
+    let desk = Desk::new(&format!("{INSERTION_SORT} IS(r) ~ {list:?};"));
+    desk.ok("trace -o p.html");
+    assert!(desk.read("p.html").len() < 5_000_000);
+
+    let Some(mut browser) = Browser::start("the browser test of a long trace") else { return };
+    let browser = &mut browser;
+    browser.open(&desk.path("p.html"));
+    browser.eval(HELPERS);
+    assert!(
+        browser.eval("all('#ending')[0].textContent").as_str().unwrap().starts_with("Cut after 5,000 steps")
+    );
+    browser.press("End");
+    let end = seen(browser);
+    assert_eq!(
+        (&end["step"], end["numbers"].as_array().unwrap().len()),
+        (&json!("Step 5,000 of 5,000"), 200)
+    );
+    set(browser, "scrub", "value", 0);
+    assert_eq!(seen(browser)["numbers"], json!(list));
+
+    open(browser, &Desk::new(&format!("{FIB} r << fib(4);")), "--parallel");
+    set(browser, "scrub", "value", 2);
+    assert_eq!([&seen(browser)["step"], &seen(browser)["fresh"]], [&json!("Step 2 of 8"), &json!(8)]);
+    set(browser, "pace", "selectedIndex", 0);
+    assert_eq!(seen(browser)["step"], "Step 3 of 17");
+    assert_quiet_and_offline(browser);
+}

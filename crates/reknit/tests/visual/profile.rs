@@ -1,0 +1,65 @@
+use crate::support::*;
+
+fn rows(csv: &str) -> Vec<Vec<u64>> {
+    csv.lines().skip(1).map(|line| line.split(',').map(|field| field.parse().unwrap()).collect()).collect()
+}
+
+/// A full binary tree of calls: step k has 2^(k-1) pairs.
+const TREE: &str =
+    "t(r) >< (int n) | n == 0 => r ~ 0 | _ => r ~ (a, b), t(a) ~ n - 1, t(b) ~ n - 1; t(r) ~ 5;";
+
+#[test]
+fn unbounded_steps_show_the_depth() {
+    let desk = Desk::new(TREE);
+    let table = desk.ok("profile -o p.csv");
+    assert!(
+        table.starts_with(
+            "work         63 interactions\ndepth        6 steps\nparallelism  10.50 on average, 32 at most\n"
+        ),
+        "{table}"
+    );
+    assert!(table.contains("allocations  62, against 93 without reuse\n"), "{table}");
+    assert_eq!(rows(&desk.read("p.csv")).iter().map(|row| row[2]).collect::<Vec<_>>(), [1, 2, 4, 8, 16, 32]);
+}
+
+#[test]
+fn processors_bound_each_step_and_leave_the_work_alone() {
+    let desk = Desk::new(TREE);
+    assert!(desk.ok("profile -p 1").contains("63 steps on 1 processor\n"));
+    assert!(desk.ok("profile -p 4 -o p.csv").contains("17 steps on 4 processors\n"));
+    let rows = rows(&desk.read("p.csv"));
+    assert!(rows.iter().all(|row| row[2] == row[1].min(4)));
+    assert_eq!([2, 3].map(|column| rows.iter().map(|row| row[column]).sum::<u64>()), [63, 62]);
+}
+
+#[test]
+fn rules_are_counted_one_by_one() {
+    let desk = Desk::new(&format!("{INSERTION_SORT}\nIS(s) ~ [2, 4, 1, 3]; IS(r) ~ [];"));
+    desk.ok("profile -o p.csv --by rule");
+    let expected = "rule,interactions,allocations,allocations_without_reuse,defined_at\n\
+                    I><:,5,0,10,p.in:3\nIS><:,4,0,8,p.in:5\n";
+    assert!(desk.read("p.csv").starts_with(expected), "{}", desk.read("p.csv"));
+    assert!(desk.ok("profile").starts_with("work         13 interactions"));
+    assert!(desk.ok("profile --net 2").starts_with("work         1 interaction\n"));
+    assert!(desk.ok("profile --net 1 --reuse off").contains("allocations  20, against 20 without"));
+}
+
+#[test]
+#[cfg(unix)]
+fn names_are_escaped_in_the_csv_and_the_chart() {
+    let desk = Desk::named("=a\"<b.in", "f(r) >< (a, b) => r ~ a, Eraser ~ b; f(r) ~ (1, 2);");
+    desk.ok("profile -o p.csv -o p.svg --by rule");
+    assert!(desk.read("p.csv").contains("\n\"f><(,)\",1,0,0,\"'=a\"\"<b.in:1\"\n"), "{}", desk.read("p.csv"));
+    assert_eq!(["=a\"<b.in", "f><(,)"].map(|text| count_text(&desk.read("p.svg"), text)), [1, 1]);
+}
+
+#[test]
+fn a_stopped_run_reports_what_it_did() {
+    let desk = Desk::new("A >< B => A ~ B; A ~ B;");
+    let ran = desk.fails("profile --max-interactions 10001 -o p.svg", 3, "limit on interactions");
+    assert!(ran.out.starts_with("work         10,001 interactions\ndepth        10,001 steps\n"));
+    assert!(ran.out.lines().last().unwrap().contains("-10,001 "), "{}", ran.out);
+    assert!(texts(&desk.read("p.svg")).len() < 30);
+    desk.fails("profile -o p.txt", 2, ".svg or .csv");
+    assert!(Desk::new("r ~ Z;").ok("profile -o p.svg").starts_with("work         0 interactions"));
+}
