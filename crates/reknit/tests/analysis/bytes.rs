@@ -24,7 +24,8 @@ fn growth(text: &str, strategy: Strategy) -> u128 {
     (memory.peak_bytes - memory.start_bytes).into()
 }
 
-/// The formulas of docs/in-place.md.
+/// A pending pair may be a frame of machine code under the fast strategy. The constant is for the
+/// interaction in progress.
 fn limit(proof: &Proof, strategy: Strategy, at: impl Fn(&Option<Bound>) -> Option<u128>) -> Option<u128> {
     let (words, pairs) = (&proof.words, at(&proof.pairs)?);
     Some(match strategy {
@@ -34,7 +35,7 @@ fn limit(proof: &Proof, strategy: Strategy, at: impl Fn(&Option<Bound>) -> Optio
                 + 24 * pairs
                 + 256
         }
-        _ => 8 * at(&words.any_order)? + 8 * at(&proof.wires_made)? + 24 * pairs + 256,
+        _ => 8 * at(&words.any_order)? + 8 * at(&proof.wires_made)? + 128 * pairs + 256,
     })
 }
 

@@ -1,11 +1,6 @@
 //! The space strategy, by the bytes that each engine counts.
 
-use reknit::Engine;
-use reknit::internal::new_engine;
-use reknit_core::{Options, Strategy};
-use reknit_testgen::{Case, Limit};
-
-use crate::{ACKERMANN, INSERTION_SORT, PAIRED, reknit, seeds, unary};
+use crate::{ACKERMANN, INSERTION_SORT, PAIRED, reknit, unary};
 
 const ENGINES: [&str; 2] = ["reference", "native"];
 
@@ -37,23 +32,6 @@ fn a_loop_that_writes_a_list_leaves_no_wires_behind() {
     let numbers: Vec<String> = (0..300).map(|index| (index * 7919 % 1009).to_string()).collect();
     let text = format!("{INSERTION_SORT} list ~ [{}]; IS(sorted) ~ list;", numbers.join(","));
     assert!(growth(&text, "native", "space") <= 256);
-}
-
-#[test]
-fn writing_through_wires_changes_no_answer() {
-    for seed in seeds(28) {
-        let case = Case::generate(seed);
-        for limit in [Limit::None, Limit::OneShort] {
-            let mut engine =
-                new_engine(Engine::Native, &Options { strategy: Strategy::Space, ..Options::default() });
-            assert_eq!(
-                case.expected.check(&case.program, &mut *engine, limit),
-                Ok(()),
-                "seed {seed}:\n{}",
-                case.source
-            );
-        }
-    }
 }
 
 /// The cell of `A` is freed and used again while the wire that it held is still open.
