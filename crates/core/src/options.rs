@@ -100,6 +100,7 @@ impl CellSizes {
     }
 
     /// The words for a node with this many ports; 0 if it needs no cell.
+    #[inline]
     pub fn words(self, arity: usize) -> usize {
         if arity == 0 && !self.boxed_leaves { 0 } else { arity.max(self.min_words) }
     }

@@ -55,6 +55,7 @@ impl Symbol {
     pub const MERGER_INLET: Symbol = Symbol(12);
 
     /// The symbol's position in its table.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

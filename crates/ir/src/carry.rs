@@ -47,12 +47,10 @@ impl Origins {
     fn code(&mut self, code: &[Inst]) {
         for inst in code {
             match *inst {
-                Inst::Load(var, place) => drop(self.loaded.insert(var, place)),
-                Inst::Offset(var, address, index) => {
-                    drop(self.offsets.insert(var, Place::Field(address, index)))
-                }
-                _ => {}
-            }
+                Inst::Load(var, place) => self.loaded.insert(var, place),
+                Inst::Offset(var, address, index) => self.offsets.insert(var, Place::Field(address, index)),
+                _ => None,
+            };
         }
     }
 

@@ -21,6 +21,8 @@ pub struct NativeEngine {
     is_sized: bool,
     /// The bytes in use, but for the changes that the graph's heap has counted since.
     live: u64,
+    /// The size of the heap after the last reduction.
+    old_bytes: u64,
     half_freed: FxHashSet<Cell>,
     program: Option<(Program, Known)>,
     stack: Option<Stack>,
@@ -43,6 +45,7 @@ impl NativeEngine {
             )),
             is_sized: false,
             live: 0,
+            old_bytes: 0,
             half_freed: FxHashSet::default(),
             program: None,
             stack: None,
@@ -78,9 +81,17 @@ impl Engine for NativeEngine {
         let (program, known) = self.program.get_or_insert_with(new);
         program.cover(book);
         self.live = self.live.saturating_add_signed(std::mem::take(&mut self.graph.heap.context.live));
-        let terms = Terms { book, run, program, options: &self.options, tuning: &self.tuning };
+        let terms = Terms {
+            book,
+            run,
+            program,
+            options: &self.options,
+            tuning: &self.tuning,
+            old_bytes: self.old_bytes,
+        };
         let outcome =
             Job::new(terms, &self.graph).run(&mut self.graph, known, &mut self.stack, &mut self.live);
+        self.old_bytes = self.graph.heap.pool.bytes();
         if !self.is_sized {
             self.program = None;
         }
@@ -108,7 +119,7 @@ impl Engine for NativeEngine {
         // Without memory for a copy, the terms stay where they are, among what was dropped.
         if let Ok(copies) = graph.copy_terms(&terms, &book.symbols) {
             ends.iter_mut().zip(copies).for_each(|(end, copy)| *end = Port(copy.0));
-            (self.graph, self.live) = (graph, 0);
+            (self.old_bytes, self.live, self.graph) = (graph.heap.pool.bytes(), 0, graph);
             self.half_freed.clear();
         }
     }

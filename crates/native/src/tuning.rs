@@ -23,6 +23,8 @@ pub struct Tuning {
     pub(crate) growth: u64,
     /// So many more agents blocked than woken in one quantum mean that the input is not there yet.
     pub(crate) starved: i64,
+    /// The new bytes from which the heap may be tidied.
+    pub(crate) tidy_from: u64,
 }
 
 impl Default for Tuning {
@@ -36,6 +38,7 @@ impl Default for Tuning {
             unwinding_cost: 2048,
             growth: 1 << 20,
             starved: 128,
+            tidy_from: 192 << 10,
         }
     }
 }
@@ -55,6 +58,7 @@ impl Tuning {
             unwinding_cost: 0,
             growth: up_to(8192),
             starved: up_to(6) as i64,
+            tidy_from: 0,
         }
     }
 }

@@ -99,6 +99,26 @@ impl Heap {
         std::iter::successors(Some(self.context.free[self.growing]), next).nth(cells as usize).is_some()
     }
 
+    /// Takes up to so many cells off a free list.
+    pub fn take_free(&mut self, words: usize, most: usize, mut take: impl FnMut(Cell)) {
+        let first = &mut self.context.free[words];
+        for _ in 0..most {
+            let cell @ Cell(1..) = Cell(*first) else { return };
+            take(cell);
+            *first = cell.get(0).0;
+        }
+    }
+
+    /// Puts cells back on a free list, to be taken first and in this order.
+    pub fn put_free(&mut self, words: usize, mut cells: impl Iterator<Item = Cell>) {
+        let Some(first) = cells.next() else { return };
+        let last = cells.fold(first, |previous, cell| {
+            previous.set(0, Word(cell.0));
+            cell
+        });
+        last.set(0, Word(std::mem::replace(&mut self.context.free[words], first.0)));
+    }
+
     /// Gives away the free lists of the sizes that another worker has run out of.
     pub fn donate(&mut self) {
         let hungry = self.pool.hungry.load(Relaxed);

@@ -1,11 +1,13 @@
 //! Memory for cells: a [`Pool`] for all workers, and a [`Heap`] for each.
 
 mod cell;
+mod cell_set;
 mod census;
 mod heap;
 mod pool;
 
 pub(crate) use cell::Cell;
+pub(crate) use cell_set::{Ascending, CellSet};
 pub(crate) use census::census;
 pub(crate) use heap::Heap;
 pub(crate) use pool::Pool;

@@ -8,12 +8,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use memmap2::MmapMut;
 use rustc_hash::FxHashMap;
 
-use super::Full;
+use super::{Cell, Full};
 use crate::sync::lock;
 
 /// What a worker takes at a time. It holds the largest cell several times.
 const BLOCK: usize = 32 << 10;
-const FIRST_CHUNK: usize = 256 << 10;
+/// Every chunk starts and ends at a multiple of this, and the first ones are just one.
+pub(super) const REGION: usize = 256 << 10;
 const LARGEST_CHUNK: usize = 64 << 20;
 const HUGE_PAGE: usize = 2 << 20;
 /// Below this size a worker grows the heap without waiting for cells from the others.
@@ -56,11 +57,11 @@ pub(super) fn size_bit(words: usize) -> u64 {
 impl Chunk {
     /// Small heaps keep small pages, which cost less to clear.
     fn new(size: usize) -> Option<Chunk> {
-        let slack = if size < HUGE_PAGE { 0 } else { HUGE_PAGE };
+        let slack = if size < HUGE_PAGE { REGION } else { HUGE_PAGE };
         let map = MmapMut::map_anon(size + slack).ok()?;
-        let start = if slack == 0 { 0 } else { map.as_ptr().align_offset(HUGE_PAGE) };
+        let start = map.as_ptr().align_offset(slack);
         #[cfg(target_os = "linux")]
-        if slack > 0 {
+        if slack == HUGE_PAGE {
             // Only advice: without huge pages it is slower, and as right.
             map.advise(memmap2::Advice::HugePage).ok();
         }
@@ -88,6 +89,29 @@ impl Pool {
         self.bytes.load(Relaxed)
     }
 
+    /// The bytes up to the limit.
+    pub fn room(&self) -> u64 {
+        self.limit - self.bytes()
+    }
+
+    /// Where cells would lie if the chunks followed each other. Unlike addresses, this is the same in
+    /// every run.
+    pub fn positions(&self, cells: &[Cell]) -> Vec<u64> {
+        let stock = lock(&self.stock);
+        let position = |cell: &Cell| {
+            let mut before = 0;
+            for chunk in &stock.chunks {
+                let (start, size) = (chunk.map.as_ptr().addr() + chunk.used.start, chunk.used.len());
+                if (start..start + size).contains(&(cell.0 as usize)) {
+                    return before + cell.0 - start as u64;
+                }
+                before += size as u64;
+            }
+            before
+        };
+        cells.iter().map(position).collect()
+    }
+
     /// Counts memory against the limit.
     pub fn charge(&self, bytes: u64) -> Result<(), Full> {
         let add = |used: u64| Some(used + bytes).filter(|&total| total <= self.limit);
@@ -107,7 +131,7 @@ impl Pool {
         self.charge(BLOCK as u64)?;
         if stock.chunks.last().is_none_or(|chunk| chunk.used.end == chunk.end) {
             let size = match stock.chunks.len() {
-                0 | 1 => FIRST_CHUNK,
+                0 | 1 => REGION,
                 _ => (self.bytes() as usize / 2).next_multiple_of(HUGE_PAGE).min(LARGEST_CHUNK),
             };
             let chunk = Chunk::new(size).or_else(|| Chunk::new(HUGE_PAGE)).ok_or(Full)?;

@@ -17,6 +17,7 @@ impl Graph {
     }
 
     /// Reads through filled wires, and frees them.
+    #[inline]
     pub fn resolve(&mut self, mut word: Word) -> Word {
         while word.is_wire()
             && let Some(content) = wire::peek(Cell::of(word).atomic(0))

@@ -6,6 +6,7 @@ mod link;
 mod merger;
 mod rewrite;
 mod terms;
+mod tidy;
 mod wire;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use crate::memory::{Full, Heap, Pool, WORD};
 use build::Scratch;
 pub(crate) use merger::MergerStep;
 pub(crate) use terms::view;
+pub(crate) use tidy::first_cells;
 
 /// Two terms that face each other. Neither is a wire.
 pub(crate) type Pair = [Word; 2];

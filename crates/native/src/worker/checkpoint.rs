@@ -6,6 +6,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::{Stop, Strategy};
+use reknit_ir::Word;
 
 use super::{Stack, Worker};
 use crate::memory::Full;
@@ -21,6 +22,8 @@ pub(super) enum Turn {
     Rest,
     /// Most calls find that their input is not there yet.
     Retreat,
+    /// The terms are scattered over the heap.
+    Tidy,
 }
 
 impl Worker<'_> {
@@ -36,8 +39,9 @@ impl Worker<'_> {
         totals.interactions.fetch_add(new, Relaxed) + new
     }
 
-    /// Starts the next quantum, or the unwinding of a stack of this depth in bytes.
-    pub(super) fn checkpoint(&mut self, depth: u64) -> Result<(), Stop> {
+    /// Starts the next quantum, or the unwinding of a stack of this depth in bytes. `partner` is the
+    /// term that is to be walked next.
+    pub(super) fn checkpoint(&mut self, depth: u64, partner: Word) -> Result<(), Stop> {
         let (total, terms) = (self.report(), self.job.terms);
         terms.run.control.interactions.store(total, Relaxed);
         terms.run.control.bytes.store(self.graph.heap.pool.bytes(), Relaxed);
@@ -49,14 +53,15 @@ impl Worker<'_> {
             terms.run.max_interactions.unwrap_or(u64::MAX).checked_sub(total).ok_or(Stop::Interactions)?;
         self.graph.heap.donate();
 
-        let turn = if terms.options.strategy == Strategy::Fast { self.choose_turn(depth) } else { None };
+        let turn =
+            if terms.options.strategy == Strategy::Fast { self.choose_turn(depth, partner) } else { None };
         self.unwinding = turn.map(|turn| (turn, self.graph.pairs.len()));
         let quantum = terms.tuning.quantum.min(Stack::room(depth)).min(allowed.saturating_add(1));
         self.graph.heap.context.limit = if turn.is_some() { 0 } else { self.count() + quantum };
         Ok(())
     }
 
-    fn choose_turn(&mut self, depth: u64) -> Option<Turn> {
+    fn choose_turn(&mut self, depth: u64, partner: Word) -> Option<Turn> {
         let tuning = self.job.terms.tuning;
         let is_starved = std::mem::take(&mut self.graph.heap.context.blocked) > tuning.starved;
         if is_starved && self.may_retreat() {
@@ -65,6 +70,8 @@ impl Worker<'_> {
             Some(Turn::Rest)
         } else if self.should_share() && !self.offer(0) {
             Some(Turn::Share)
+        } else if partner.tag() != Word::WAITING && self.should_tidy(partner) {
+            Some(Turn::Tidy)
         } else {
             (depth > tuning.depth).then_some(Turn::Flatten)
         }
@@ -78,6 +85,7 @@ impl Worker<'_> {
         let calls = calls + (self.graph.pairs.len() - older) as u64;
         match turn {
             Turn::Flatten => {}
+            Turn::Tidy => self.tidy(),
             Turn::Share => self.share_unwound(calls),
             Turn::Rest => self.rest(older)?,
             Turn::Retreat => self.retreat(older)?,

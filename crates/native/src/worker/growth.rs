@@ -34,6 +34,10 @@ impl Growth {
         heap.grown > self.next
     }
 
+    pub fn rested_pairs(&mut self) -> impl Iterator<Item = &mut Pair> {
+        self.rested.iter_mut().flatten()
+    }
+
     pub fn has_rested(&self) -> bool {
         !self.rested.is_empty()
     }

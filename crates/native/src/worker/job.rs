@@ -36,6 +36,8 @@ pub(crate) struct Terms<'a> {
     pub program: &'a Program,
     pub options: &'a Options,
     pub tuning: &'a Tuning,
+    /// The size of the heap before this reduction's nets were loaded.
+    pub old_bytes: u64,
 }
 
 pub(crate) struct Job<'a> {

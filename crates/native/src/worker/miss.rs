@@ -19,14 +19,14 @@ impl Worker<'_> {
     /// Deals with the call in the context, which this version of the slot's code gave up on. Returns
     /// the code to try again with, or None when every output has been stored.
     pub(super) fn miss(&mut self, slot: &Slot, version: u64, depth: u64) -> Result<Option<u64>, Stop> {
+        let [partner, second, ..] = self.graph.heap.context.args;
         let again = || Ok(Some(slot.target.code.load(Acquire)));
         if self.is_due() && self.unwinding.is_none() {
-            self.checkpoint(depth)?;
+            self.checkpoint(depth, partner)?;
             if self.unwinding.is_none() {
                 return again();
             }
         }
-        let [partner, second, ..] = self.graph.heap.context.args;
         let (Some(symbol), Some(signature)) = (slot.callee.symbol(), &slot.signature) else {
             if self.unwinding.is_some() || partner.tag() == Word::WAITING {
                 self.graph.link(partner, second)?;

@@ -5,6 +5,7 @@ mod crew;
 mod growth;
 mod interpret;
 mod job;
+mod locality;
 mod miss;
 mod retreat;
 mod services;
@@ -19,6 +20,7 @@ use checkpoint::Turn;
 use growth::Growth;
 pub(crate) use interpret::Known;
 pub(crate) use job::{Job, Terms};
+use locality::Locality;
 use retreat::Retreats;
 use sharing::Sharing;
 use stack::Hatch;
@@ -38,6 +40,7 @@ struct Worker<'a> {
     growth: Growth,
     sharing: Sharing,
     retreats: Retreats,
+    locality: Locality,
 }
 
 impl<'a> Worker<'a> {
@@ -57,6 +60,7 @@ impl<'a> Worker<'a> {
             growth,
             sharing,
             retreats: Retreats::default(),
+            locality: Locality::default(),
         }
     }
 
@@ -76,7 +80,7 @@ impl<'a> Worker<'a> {
         loop {
             while let Some(pair) = self.graph.pairs.pop() {
                 if self.is_due() && self.unwinding.is_none() {
-                    self.checkpoint(0)?;
+                    self.checkpoint(0, pair[1])?;
                 }
                 if self.unwinding.is_some() {
                     self.graph.pairs.push(pair);

@@ -32,7 +32,7 @@ impl Worker<'_> {
             self.graph.pairs.clear();
             let Some(pair) = ready.iter_mut().find_map(Vec::pop) else { return Ok(()) };
             if self.is_due() {
-                self.checkpoint(0)?;
+                self.checkpoint(0, pair[1])?;
             }
             self.graph.start_pair();
             self.graph.release(pair, &self.job.terms.book.symbols);
