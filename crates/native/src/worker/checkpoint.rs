@@ -70,7 +70,7 @@ impl Worker<'_> {
             Some(Turn::Rest)
         } else if self.should_share() && !self.offer(0) {
             Some(Turn::Share)
-        } else if partner.tag() != Word::WAITING && self.should_tidy(partner) {
+        } else if self.should_tidy(partner) {
             Some(Turn::Tidy)
         } else {
             (depth > tuning.depth).then_some(Turn::Flatten)

@@ -23,11 +23,17 @@ pub(super) struct Growth {
     /// The growth at which to rest next.
     next: u64,
     rested: VecDeque<Vec<Pair>>,
+    woken: Vec<Pair>,
 }
 
 impl Growth {
     pub fn new(heap: &Heap, tuning: &Tuning) -> Growth {
-        Growth { start: heap.grown, next: heap.grown + tuning.growth, rested: VecDeque::new() }
+        Growth {
+            start: heap.grown,
+            next: heap.grown + tuning.growth,
+            rested: VecDeque::new(),
+            woken: Vec::new(),
+        }
     }
 
     pub fn is_due(&self, heap: &Heap) -> bool {
@@ -44,12 +50,18 @@ impl Growth {
 }
 
 impl Worker<'_> {
+    /// Exempts the newest pair from the coming rest: a result woke it, so it is a consumer.
+    pub(super) fn keep_awake(&mut self) {
+        self.growth.woken.extend(self.graph.pairs.pop());
+    }
+
     /// Sets aside the pairs after `older` others.
     pub(super) fn rest(&mut self, older: usize) -> Result<(), Full> {
         let grown = self.graph.heap.grown;
         self.growth.next = grown + (grown - self.growth.start);
         self.growth.rested.push_back(self.graph.split_off(older)?);
-        Ok(())
+        self.growth.woken.reverse();
+        self.graph.adopt(&std::mem::take(&mut self.growth.woken))
     }
 
     /// Takes up the pairs that have rested longest, if there are any.

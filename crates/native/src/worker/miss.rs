@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Acquire;
 use reknit_core::{Stop, Symbol};
 use reknit_ir::{Callee, Mode, Signature, Word};
 
-use super::Worker;
+use super::{Turn, Worker};
 use crate::jit::Slot;
 use crate::memory::{Cell, Full};
 
@@ -20,6 +20,10 @@ impl Worker<'_> {
     /// the code to try again with, or None when every output has been stored.
     pub(super) fn miss(&mut self, slot: &Slot, version: u64, depth: u64) -> Result<Option<u64>, Stop> {
         let [partner, second, ..] = self.graph.heap.context.args;
+        if partner.tag() == Word::WAITING {
+            // Linking has taken this out of its wire, and could not be tried again with it.
+            return Ok(self.graph.link(partner, second).map(|()| None)?);
+        }
         let again = || Ok(Some(slot.target.code.load(Acquire)));
         if self.is_due() && self.unwinding.is_none() {
             self.checkpoint(depth, partner)?;
@@ -28,8 +32,11 @@ impl Worker<'_> {
             }
         }
         let (Some(symbol), Some(signature)) = (slot.callee.symbol(), &slot.signature) else {
-            if self.unwinding.is_some() || partner.tag() == Word::WAITING {
+            if let Some((turn, _)) = self.unwinding {
                 self.graph.link(partner, second)?;
+                if turn == Turn::Rest {
+                    self.keep_awake();
+                }
             } else {
                 self.interpret_cold([second, partner], LINK_HEAT)?;
             }
