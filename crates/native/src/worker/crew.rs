@@ -25,7 +25,7 @@ pub(crate) struct Crew<Work> {
     wants_work: AtomicBool,
     has_news: AtomicBool,
     is_over: AtomicBool,
-    busy: AtomicUsize,
+    active: AtomicUsize,
 }
 
 impl<Work> Crew<Work> {
@@ -45,7 +45,7 @@ impl<Work> Crew<Work> {
             wants_work: AtomicBool::new(vacancies > 0),
             has_news: AtomicBool::new(false),
             is_over: AtomicBool::new(false),
-            busy: AtomicUsize::new(1),
+            active: AtomicUsize::new(1),
         }
     }
 
@@ -58,19 +58,19 @@ impl<Work> Crew<Work> {
         self.is_over.load(Relaxed)
     }
 
-    pub fn busy(&self) -> usize {
-        self.busy.load(Relaxed)
+    /// The workers that have work, or are about to take some.
+    pub fn active(&self) -> usize {
+        self.active.load(Relaxed)
     }
 
     fn publish(&self, state: &State<Work>) {
         self.wants_work.store(state.idle + state.vacancies > state.offered.len(), Relaxed);
         self.has_news.store(state.over || !state.offered.is_empty(), Relaxed);
         self.is_over.store(state.over, Relaxed);
-        self.busy.store(state.busy, Relaxed);
+        self.active.store(state.busy + state.offered.len().min(state.idle), Relaxed);
     }
 
-    /// Returns whether the caller should start a thread, which then calls [`Crew::join`]. If none can be
-    /// started, the work is taken by whoever runs out first.
+    /// Returns whether the caller should start a thread, which then calls [`Crew::join`].
     pub fn offer(&self, work: Work) -> bool {
         let mut state = lock(&self.state);
         state.offered.push(work);
@@ -86,6 +86,14 @@ impl<Work> Crew<Work> {
             self.news.notify_one();
         }
         hires
+    }
+
+    /// Notes that a thread could not be started. Its work is taken by whoever runs out first.
+    pub fn give_up_hiring(&self) {
+        let mut state = lock(&self.state);
+        state.idle -= 1;
+        state.vacancies = 0;
+        self.publish(&state);
     }
 
     pub fn postpone(&self, work: Work) {

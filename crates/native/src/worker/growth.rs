@@ -85,7 +85,9 @@ impl Worker<'_> {
     /// Fills a free list for machine code.
     pub(super) fn refill(&mut self, words: usize) -> Result<(), Full> {
         let heap = &mut self.graph.heap;
-        if heap.context.shared != 0 && heap.lacks_room(words) && self.wait_for_cells(words) {
+        if heap.context.shared != 0 && self.wait_for_cells(words) {
+            // Another worker consumes, so it is to get what this one has made before the heap grows.
+            self.growth.next = self.graph.heap.grown;
             return Ok(());
         }
         self.graph.heap.refill(words)?;
@@ -98,9 +100,11 @@ impl Worker<'_> {
     /// Past the soft limit, gives the other workers time to free cells. The limit doubles if they do not.
     fn wait_for_cells(&mut self, words: usize) -> bool {
         let (job, heap) = (self.job, &mut self.graph.heap);
-        if heap.restock(words) {
+        if heap.pool.bytes() <= heap.pool.soft_limit.load(Relaxed) {
+            return false;
+        } else if heap.restock(words) {
             return true;
-        } else if heap.pool.bytes() <= heap.pool.soft_limit.load(Relaxed) || job.crew.busy() == 1 {
+        } else if !heap.lacks_room(words) || job.crew.active() == 1 {
             return false;
         }
         let until = job.totals.interactions.load(Relaxed) + PATIENCE * job.terms.tuning.quantum;
@@ -108,7 +112,7 @@ impl Worker<'_> {
         heap.beg(words);
         let mut found = false;
         while !found
-            && job.crew.busy() > job.begging.load(Relaxed)
+            && job.crew.active() > job.begging.load(Relaxed)
             && job.totals.interactions.load(Relaxed) < until
             && !job.crew.is_over()
         {
@@ -117,7 +121,7 @@ impl Worker<'_> {
         }
         job.begging.fetch_sub(1, Relaxed);
         found = found || heap.restock(words);
-        if !found {
+        if !found && job.crew.active() > 1 {
             heap.pool.soft_limit.fetch_max(2 * heap.pool.bytes(), Relaxed);
         }
         found

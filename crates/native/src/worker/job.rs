@@ -109,8 +109,9 @@ impl<'a> Job<'a> {
     fn work<'s>(&'s self, scope: &'s Scope<'s, '_>, graph: &mut Graph, known: &mut Known, stack: &mut Stack) {
         let hire = |seed: u64| {
             let builder = std::thread::Builder::new().name("reknit-worker".into()).stack_size(THREAD_STACK);
-            // Without another thread the work is still done, by those there are.
-            builder.spawn_scoped(scope, move || self.help(scope, seed)).ok();
+            if builder.spawn_scoped(scope, move || self.help(scope, seed)).is_err() {
+                self.crew.give_up_hiring();
+            }
         };
         let mut worker = Worker::new(self, graph, known, &hire);
         if let Err(stop) = stack.run(&mut worker) {
@@ -120,7 +121,7 @@ impl<'a> Job<'a> {
     }
 
     fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, seed: u64) {
-        let Some(mut stack) = Stack::new() else { return };
+        let Some(mut stack) = Stack::new() else { return self.crew.give_up_hiring() };
         let Some(pairs) = self.crew.join() else { return };
         let mut graph = Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed));
         graph.heap.context.shared = 1;

@@ -52,7 +52,7 @@ impl Worker<'_> {
         let far = (1..cells.len()).filter(is_far).count() as u64;
         let weight = if high - low > CACHE { MEMORY_LOSS } else { CACHE_LOSS };
         self.locality.loss += PERIOD * tuning.quantum * weight * far / (cells.len() as u64 - 1) / 128;
-        self.locality.loss >= pool.bytes() / self.job.crew.busy().max(1) as u64
+        self.locality.loss >= pool.bytes() / self.job.crew.active().max(1) as u64
     }
 
     pub(super) fn tidy(&mut self) {

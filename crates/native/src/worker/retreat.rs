@@ -14,7 +14,7 @@ pub(super) struct Retreats {
 impl Worker<'_> {
     pub(super) fn may_retreat(&self) -> bool {
         self.count() >= self.retreats.last + self.retreats.pause
-            && (self.growth.has_rested() || !self.graph.pairs.is_empty() || self.job.crew.busy() > 1)
+            && (self.growth.has_rested() || !self.graph.pairs.is_empty() || self.job.crew.active() > 1)
     }
 
     /// Gives way to other work. The blocking pairs come after `older` others.
@@ -25,7 +25,7 @@ impl Worker<'_> {
         self.retreats = Retreats { last: self.count(), pause };
         if self.growth.has_rested() {
             self.resume_all_rested()?;
-        } else if self.job.crew.busy() > 1 && (older == 0 || follows) {
+        } else if self.job.crew.active() > 1 && (older == 0 || follows) {
             self.job.crew.postpone(self.graph.split_off(0)?);
         } else {
             // Oldest first: the calls that were made before these are the likeliest to feed them.
