@@ -153,8 +153,8 @@ pub fn rule(dice: &mut Dice, left: &str, right: &str, body: &str) -> String {
 pub fn guarded(dice: &mut Dice, guards: &[String], branches: &[String]) -> String {
     match (guards, branches) {
         ([], [only]) => format!("=> {only}"),
-        ([outer, inner], [first, second, last]) if dice.percent(30) => {
-            // The same choice, as nested guards.
+        ([outer, inner], [first, second, last]) if dice.percent(30) && !branches.contains(&String::new()) => {
+            // The same choice, as nested guards. An empty branch among them could be read in two ways.
             format!("| {outer} || {inner} => | {outer} => {first} | _ => {second} | _ => {last}")
         }
         _ => {
