@@ -151,10 +151,13 @@ pub fn rule(dice: &mut Dice, left: &str, right: &str, body: &str) -> String {
 
 /// Chains the branches with the guards, of which there is one fewer.
 pub fn guarded(dice: &mut Dice, guards: &[String], branches: &[String]) -> String {
-    match (guards, branches) {
+    // A guard that follows an empty branch would be read as nested in it.
+    let filled = |net| if str::is_empty(net) && !guards.is_empty() { "Eraser ~ Eraser" } else { net };
+    let branches: Vec<&str> = branches.iter().map(String::as_str).map(filled).collect();
+    match (guards, &branches[..]) {
         ([], [only]) => format!("=> {only}"),
-        ([outer, inner], [first, second, last]) if dice.percent(30) && !branches.contains(&String::new()) => {
-            // The same choice, as nested guards. An empty branch among them could be read in two ways.
+        ([outer, inner], [first, second, last]) if dice.percent(30) => {
+            // The same choice, as nested guards.
             format!("| {outer} || {inner} => | {outer} => {first} | _ => {second} | _ => {last}")
         }
         _ => {
