@@ -32,6 +32,7 @@ impl Profile for Written<'_> {
             data.retain(|other| *other != Symbol::ANY && !partners.contains(other));
             partners.extend(data);
         }
+        partners.sort_by_key(|&partner| book.symbols.arity(partner) == 0);
         partners
     }
 }
