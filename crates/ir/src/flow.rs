@@ -42,13 +42,22 @@ pub(crate) fn infer(library: &mut Library, book: &RuleBook, symbol: Symbol) {
     group.gather(symbol);
     let cycles = group.cycles();
     for (member, (scores, cycle)) in group.vote().into_iter().zip(cycles).enumerate() {
-        let modes =
-            scores.iter().map(|&score| if score > 0.0 { Mode::Output } else { Mode::Input }).collect();
+        let symbol = group.members[member].symbol;
+        let mode = |(port, &score): (usize, &f32)| {
+            if score > 0.0 && !is_int_port(book, symbol, port) { Mode::Output } else { Mode::Input }
+        };
+        let modes = scores.iter().enumerate().map(mode).collect();
         let signature = Signature { modes, keeps_cell: false, cycle };
-        group.library.signatures.insert(group.members[member].symbol, Arc::new(signature));
+        group.library.signatures.insert(symbol, Arc::new(signature));
     }
     group.mark_continuations();
     group.mark_kept_cells();
+}
+
+/// Whether any rule wants an integer there. On an output, which a call cannot read, it would never come.
+fn is_int_port(book: &RuleBook, symbol: Symbol, port: usize) -> bool {
+    let rules = book.partners(symbol).iter().filter_map(|&partner| book.written(symbol, partner));
+    rules.flat_map(|rule| &rule.sides).any(|side| side.symbol == symbol && side.slots[port].is_int)
 }
 
 impl Group<'_> {

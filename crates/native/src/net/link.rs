@@ -68,10 +68,13 @@ impl Graph {
         }
     }
 
+    /// On another open wire the pair goes on waiting. If it ran, a call would give its outputs new wires,
+    /// and in a vicious circle each of them would wake it again.
     fn wake(&mut self, record: Cell, term: Word) -> Result<(), Full> {
-        Cell(record.get(2).0).set(0, term);
+        let (port, term) = (Cell(record.get(2).0), self.resolve(term));
+        port.set(0, term);
         let pair = [record.get(0), record.get(1)];
         self.heap.free(record, WAITING_WORDS);
-        self.push(pair)
+        if term.is_wire() { self.wait(pair, port) } else { self.push(pair) }
     }
 }
