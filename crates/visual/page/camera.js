@@ -53,6 +53,13 @@ class Camera {
     this.takeOver({ x: x + pivot.x * shift, y: y + pivot.y * shift, scale: zoomed });
   }
 
+  /** @returns {number[]} The left, top, right and bottom of what is on screen. */
+  view() {
+    const { x, y, scale } = this.shot;
+    const [across, down] = [this.size.width / 2 / scale, this.size.height / 2 / scale];
+    return [x - across, y - down, x + across, y + down];
+  }
+
   toggleFit() {
     this.mode = this.mode === "auto" ? "fit" : "auto";
     this.changed();

@@ -37,6 +37,8 @@ class Film {
     /** @type {Records} */
     const records = [new Map(), new Map()];
     frames.forEach((changes, step) => {
+      addUpDifferences(changes[0], records[0]);
+      addUpDifferences(changes[2], records[1]);
       applyChanges(records, changes);
       if (step % CHECKPOINT_PERIOD === 0) this.checkpoints.push([new Map(records[0]), new Map(records[1])]);
     });
@@ -56,6 +58,16 @@ class Film {
     const [nodes, wires] = this.checkpoints[checkpoint].map((records) => new Map(records));
     for (let at = checkpoint * CHECKPOINT_PERIOD + 1; at <= step; at++) applyChanges([nodes, wires], this.changes[at]);
     return { nodes: placeNodes(nodes, this.head.labels), wires, facts: this.facts[step] };
+  }
+}
+
+/** Turns differences into whole records, in place. @param {number[][]} changed @param {Map<number, number[]>} known */
+function addUpDifferences(changed, known) {
+  let key = 0;
+  for (const record of changed) {
+    record[0] = key += record[0];
+    const old = known.get(key);
+    for (let field = 1; old && field < record.length; field++) record[field] += old[field];
   }
 }
 

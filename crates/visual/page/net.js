@@ -4,6 +4,8 @@
 const BADGES = { plain: "", left: "*L", right: "*R", fresh: "new" };
 const AGENT_RADIUS = 18;
 const WIRE_CORNER = 14;
+/** Room for the marks at a port. */
+const VIEW_MARGIN = 20;
 /** Where the two ends start in a wire's record. */
 const WIRE_ENDS = [2, 12];
 
@@ -76,15 +78,34 @@ class NetView {
     });
   }
 
-  /** @param {Frame} from @param {Frame} to @param {number} part From 0 to 1. */
-  show(from, to, part) {
+  /**
+   * Only what is in view is drawn, so that a large net costs little.
+   * @param {Frame} from @param {Frame} to @param {number} part From 0 to 1.
+   * @param {number[]} view Left, top, right and bottom.
+   */
+  show(from, to, part, [left, top, right, bottom]) {
     const centres = movingCentres(from, to, part);
-    this.nodes.show(new Set(centres.keys()), (key, group) => {
+    /** @type {(points: Point[]) => boolean} */
+    const isInView = (points) =>
+      points.some(({ x }) => x > left - VIEW_MARGIN) &&
+      points.some(({ x }) => x < right + VIEW_MARGIN) &&
+      points.some(({ y }) => y > top - VIEW_MARGIN) &&
+      points.some(({ y }) => y < bottom + VIEW_MARGIN);
+    const isNodeInView = (/** @type {number} */ key) => {
+      const [{ x, y }, { width, height }] = [centres.get(key), to.nodes.get(key) ?? from.nodes.get(key)];
+      return isInView([{ x: x - width, y: y - height }, { x: x + width, y: y + height }]);
+    };
+    this.nodes.show(new Set([...centres.keys()].filter(isNodeInView)), (key, group) => {
       drawNode(group, from.nodes.get(key), to.nodes.get(key), centres.get(key), part);
     });
+    const courses = new Map();
+    for (const key of new Set([...from.wires.keys(), ...to.wires.keys()])) {
+      const corners = wireCorners(from.wires.get(key), to.wires.get(key), centres, part);
+      if (isInView(corners)) courses.set(key, corners);
+    }
     const next = new Set((part < 0.5 ? from : to).facts.next);
-    this.wires.show(new Set([...from.wires.keys(), ...to.wires.keys()]), (key, group) => {
-      drawWire(group, from.wires.get(key), to.wires.get(key), centres, next, part);
+    this.wires.show(new Set(courses.keys()), (key, group) => {
+      drawWire(group, from.wires.get(key), to.wires.get(key), courses.get(key), next, part);
     });
   }
 }
@@ -136,18 +157,26 @@ function drawNode(group, before, after, centre, part) {
 }
 
 /**
- * @param {Element} group @param {number[]=} before @param {number[]=} after
- * @param {Map<number, Point>} centres @param {Set<number>} next @param {number} part
+ * @param {number[]=} before @param {number[]=} after @param {Map<number, Point>} centres @param {number} part
+ * @returns {Point[]} From the first end to the second.
  */
-function drawWire(group, before, after, centres, next, part) {
+function wireCorners(before, after, centres, part) {
   const [from, to] = [before ?? after, after ?? before];
-  const record = part < 0.5 ? from : to;
   const halves = WIRE_ENDS.map((end) => {
-    const { x, y } = centres.get(record[end]);
+    const { x, y } = centres.get(to[end]);
     const field = (/** @type {number} */ at) => mix(from[end + at], to[end + at], part);
     return [2, 4, 6, 8].map((at) => ({ x: x + field(at), y: y + field(at + 1) }));
   });
-  const points = [...halves[0], ...halves[1].reverse()].filter(
+  return halves[0].concat(halves[1].reverse());
+}
+
+/**
+ * @param {Element} group @param {number[]=} before @param {number[]=} after
+ * @param {Point[]} corners @param {Set<number>} next @param {number} part
+ */
+function drawWire(group, before, after, corners, next, part) {
+  const record = (part < 0.5 ? before : after) ?? before ?? after;
+  const points = corners.filter(
     (point, index, all) => index === 0 || Math.hypot(point.x - all[index - 1].x, point.y - all[index - 1].y) > 0.5,
   );
   if (points.length < 2) points.push(points[0]);
@@ -163,7 +192,7 @@ function drawWire(group, before, after, centres, next, part) {
     if (mark < 0) heads += arrowhead(port, outward, isNext ? 1.2 : 1);
     if (mark <= 0) return;
     const text = group.children[texts++] ?? addShape(group, "text");
-    const height = Math.round(port.y - centres.get(record[end]).y);
+    const height = record[end + 3];
     const [x, y] = Math.abs(outward.x) < 0.1 ? [-6.5, 7 * outward.y] : [6 * Math.sign(outward.x), height < 0 ? -7 : 7];
     update(text, "transform", `translate(${pair({ x: port.x + x, y: port.y + y + 2.8 })})`);
     update(text, "text", mark);

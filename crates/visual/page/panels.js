@@ -27,6 +27,7 @@ class Panels {
     });
     byId("cells").className = this.isDense ? "dense" : "";
     byId("cells").replaceChildren(...this.cells);
+    this.mayOverflow = byId("cells").scrollHeight > byId("cells").clientHeight;
     this.cursor = drawChart(byId("chart"), film);
     byId("ending").textContent = film.head.ending;
     byId("ending").className = film.head.isComplete ? "" : "cut";
@@ -78,6 +79,11 @@ class Panels {
       update(this.cells[address], "class", `cell ${role}`);
       update(this.cells[address], "text", text);
     });
+    const [strip, touched] = [byId("cells"), this.cells[states.findIndex(({ role }) => role in DENSE_MARKS)]];
+    if (touched && this.mayOverflow) {
+      const lowest = touched.offsetTop + touched.offsetHeight - strip.clientHeight;
+      strip.scrollTop = clamp(strip.scrollTop, lowest, touched.offsetTop);
+    }
   }
 }
 

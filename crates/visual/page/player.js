@@ -74,12 +74,12 @@ class Player {
     this.move(seconds);
     const [before, after] = [Math.floor(this.position), Math.ceil(this.position)];
     const part = this.isCalm.matches ? Math.ceil(this.position - before) : (1 - Math.cos(Math.PI * (this.position - before))) / 2;
-    this.net.show(this.film.frame(before), this.film.frame(after), part);
-    this.panels.show(after);
-    this.showControls(after);
     const glide = this.cuts || this.isCalm.matches ? 1 : 1 - Math.exp(-5 * seconds);
     const isGliding = this.camera.glide(this.film, this.film.frame(after), glide);
     this.cuts = false;
+    this.panels.show(after);
+    this.net.show(this.film.frame(before), this.film.frame(after), part, this.camera.view());
+    this.showControls(after);
     this.isAwake = isGliding || this.position !== this.target;
     byId("stage").ariaBusy = String(this.isAwake);
     if (this.isAwake) requestAnimationFrame(() => this.tick());

@@ -1,6 +1,7 @@
 //! A net as a picture needs it: labelled nodes whose ports name each other.
 
 use reknit_core::{Side, Symbol, Symbols};
+use rustc_hash::FxHashSet;
 
 /// One port of one node. Port 0 is the principal one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -72,6 +73,8 @@ pub struct Diagram {
     pub nodes: Vec<Node>,
     /// The nodes that would rather be leftmost, best first.
     pub roots: Vec<usize>,
+    /// The wires, by their lesser end, that the layout should leave out of its forest if it can.
+    pub detours: FxHashSet<End>,
 }
 
 impl Diagram {

@@ -47,7 +47,7 @@ impl Written {
         let first = slot.and_then(|slot| self.ports[slot]);
         let others = self.ports.iter().flatten().copied();
         let roots = first.into_iter().chain(self.diagram.roots.iter().copied()).chain(others).collect();
-        Diagram { nodes: self.diagram.nodes.clone(), roots }
+        Diagram { roots, ..self.diagram.clone() }
     }
 
     pub fn is_free_port(&self, slot: usize) -> bool {

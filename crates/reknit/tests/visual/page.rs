@@ -133,6 +133,9 @@ fn a_long_trace_is_small_and_scrubs_at_both_paces() {
     assert!(
         browser.eval("all('#ending')[0].textContent").as_str().unwrap().starts_with("Cut after 5,000 steps")
     );
+    let following = seen(browser)["numbers"].as_array().unwrap().len();
+    assert!((5..30).contains(&following), "only what is in view is drawn, not {following} numbers");
+    browser.press("f");
     browser.press("End");
     let end = seen(browser);
     assert_eq!(

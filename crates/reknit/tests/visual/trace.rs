@@ -87,6 +87,7 @@ fn a_fault_ends_the_trace_and_keeps_what_led_to_it() {
     assert_eq!(nets(&desk.fails("trace", 1, "no rule for").out), ["f(r) ~ S(Oops)", "f(r) ~ Oops"]);
     desk.fails("trace -o p.html", 1, "no rule for");
     assert!(desk.path("p.html").exists());
+    assert_eq!(nets(&Desk::new("7 ~ 7;").fails("trace", 1, "two integers").out), ["7 ~ 7"]);
 }
 
 #[test]

@@ -47,8 +47,11 @@ impl Route {
 pub struct Layout {
     /// By node.
     pub places: Vec<Place>,
+    /// The leftmost node of each part, from top to bottom.
+    pub roots: Vec<usize>,
     /// By node, in the spanning forest.
     pub parents: Vec<Option<usize>>,
+    /// Those outside the forest come first.
     pub routes: Vec<Route>,
     pub bounds: Bounds,
     /// The height that lines up with a neighbouring picture.
@@ -56,6 +59,11 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The wires that are not in the forest.
+    pub fn detours(&self) -> &[Route] {
+        &self.routes[..self.routes.len() - self.parents.iter().flatten().count()]
+    }
+
     pub fn new(diagram: &Diagram, growth: Growth) -> Layout {
         let tree = Tree::new(diagram, growth);
         let mut rows = rows::arrange(diagram, &tree);
@@ -67,6 +75,6 @@ impl Layout {
         }
         routes.iter().flat_map(|route| route.halves.as_flattened()).for_each(|&point| bounds.cover(point));
         let axis = tree.roots.last().map_or(0.0, |&root| rows.places[root].centre.y / 2.0);
-        Layout { places: rows.places, parents: tree.parents, routes, bounds, axis }
+        Layout { places: rows.places, roots: tree.roots, parents: tree.parents, routes, bounds, axis }
     }
 }

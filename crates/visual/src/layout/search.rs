@@ -19,8 +19,7 @@ fn cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
 impl Layout {
     pub fn tidiest(diagram: &Diagram) -> Layout {
         let first = Layout::new(diagram, Growth::TermsFirst);
-        let tree_wires = first.parents.iter().flatten().count();
-        if first.routes.len() == tree_wires {
+        if first.detours().is_empty() {
             return first;
         }
         let tries = (SEARCH_EFFORT / diagram.nodes.len()).min(8 * diagram.nodes.len());

@@ -27,11 +27,15 @@ impl Growth {
             Growth::Shuffled(seed) => {
                 let End { node, port } = near.min(far);
                 let is_picked = Rng::new(seed << 32 | (node as u64) << 12 | port as u64).below(3) == 0;
-                let is_spine = |end: End| diagram.nodes[end.node].shape == Shape::Cons && end.port != 1;
-                is_spine(near) || is_spine(far) || !is_picked && Growth::NearestFirst.prefers(diagram, near)
+                is_spine(diagram, near) || !is_picked && Growth::NearestFirst.prefers(diagram, near)
             }
         }
     }
+}
+
+/// Whether the wire at this port runs along a list.
+fn is_spine(diagram: &Diagram, near: End) -> bool {
+    [near, diagram.peer(near)].iter().any(|end| diagram.nodes[end.node].shape == Shape::Cons && end.port != 1)
 }
 
 /// A way through an element could be a short cut to the middle of a list, and break its line.
@@ -99,13 +103,15 @@ impl Tree {
         let (mut entries, mut seen) = (vec![None; count], vec![false; count]);
         let in_pair =
             |&node: &usize| diagram.nodes[node].is_agent() && diagram.is_active(End { node, port: 0 });
-        let (mut soon, mut later) = (VecDeque::new(), VecDeque::new());
+        let [mut soon, mut later, mut last] = [(); 3].map(|()| VecDeque::new());
         for root in diagram.roots.iter().copied().chain((0..count).filter(in_pair)).chain(0..count) {
             if !seen[root] {
                 self.roots.push(root);
                 soon.push_back((root, None));
             }
-            while let Some((node, entry)) = soon.pop_front().or_else(|| later.pop_front()) {
+            while let Some((node, entry)) =
+                soon.pop_front().or_else(|| later.pop_front()).or_else(|| last.pop_front())
+            {
                 if std::mem::replace(&mut seen[node], true) {
                     continue;
                 }
@@ -118,6 +124,8 @@ impl Tree {
                     } else if diagram.is_active(near) {
                         // The agents of a pair always face each other.
                         soon.push_front(next);
+                    } else if diagram.detours.contains(&near.min(peer)) && !is_spine(diagram, near) {
+                        last.push_back(next);
                     } else if growth.prefers(diagram, near) {
                         soon.push_back(next);
                     } else {

@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::snapshot::Snapshot;
+use super::steadier::Steadier;
 use super::{Ending, Trace, calculus};
 use crate::Figure;
 use crate::diagram::{End, Role};
-use crate::layout::{Bounds, Growth, Layout, Point, shortened};
+use crate::layout::{Bounds, Layout, Point, shortened};
 use crate::render::{sheet, svg};
 
 /// The most bytes of a frame's equations.
@@ -27,13 +28,20 @@ struct Records<const N: usize>(FxHashMap<i32, [i32; N]>);
 
 impl<const N: usize> Records<N> {
     /// Writes `[[key, fields…], …]` for what is new or changed, and then the keys that are gone.
-    fn write_changes(&mut self, current: Vec<(i32, [i32; N])>, out: &mut String) {
+    /// Differences pack better: a key is counted from the one before, a field from its last value.
+    fn write_changes(&mut self, mut current: Vec<(i32, [i32; N])>, out: &mut String) {
+        current.sort_unstable_by_key(|&(key, _)| key);
         out.push('[');
+        let mut last_key = 0;
         for (key, record) in &current {
-            if self.0.remove(key).as_ref() != Some(record) {
+            let old = self.0.remove(key);
+            if old.as_ref() != Some(record) {
                 out.push_str(if out.ends_with('[') { "[" } else { ",[" });
-                _ = write!(out, "{key}");
-                record.iter().for_each(|field| _ = write!(out, ",{field}"));
+                _ = write!(out, "{}", key - std::mem::replace(&mut last_key, *key));
+                record
+                    .iter()
+                    .zip(old.unwrap_or([0; N]))
+                    .for_each(|(field, old)| _ = write!(out, ",{}", field - old));
                 out.push(']');
             }
         }
@@ -54,33 +62,35 @@ impl<K: std::hash::Hash + Eq> Numbering<K> {
     }
 }
 
-struct Camera {
+struct Recorder {
     nodes: Records<9>,
     wires: Records<21>,
     labels: Numbering<String>,
     wire_keys: Numbering<[i32; 4]>,
+    steadier: Steadier,
     bounds: Bounds,
     frames: String,
 }
 
 /// Runs the trace, and returns it as JSON.
 pub fn record(trace: &mut Trace) -> String {
-    let mut camera = Camera {
+    let mut recorder = Recorder {
         nodes: Records(FxHashMap::default()),
         wires: Records(FxHashMap::default()),
         labels: Numbering(FxHashMap::default()),
         wire_keys: Numbering(FxHashMap::default()),
+        steadier: Steadier::default(),
         bounds: Bounds::default(),
         frames: String::new(),
     };
-    camera.shoot(trace);
+    recorder.add_frame(trace);
     while trace.advance() {
-        camera.frames.push(',');
-        camera.shoot(trace);
+        recorder.frames.push(',');
+        recorder.add_frame(trace);
     }
-    let mut labels: Vec<(String, i32)> = camera.labels.0.into_iter().collect();
+    let mut labels: Vec<(String, i32)> = recorder.labels.0.into_iter().collect();
     labels.sort_unstable_by_key(|&(_, number)| number);
-    let Bounds { min, max } = camera.bounds;
+    let Bounds { min, max } = recorder.bounds;
     let head = json!({
         "labels": labels.iter().map(|(label, _)| shortened(label)).collect::<Vec<_>>(),
         "rules": rule_cards(trace),
@@ -89,7 +99,7 @@ pub fn record(trace: &mut Trace) -> String {
         "ending": trace.to_string(),
         "isComplete": trace.ending == Some(Ending::Finished),
     });
-    format!(r#"{{"head":{head},"frames":[{}]}}"#, camera.frames)
+    format!(r#"{{"head":{head},"frames":[{}]}}"#, recorder.frames)
 }
 
 fn rule_cards(trace: &Trace) -> Vec<Value> {
@@ -107,10 +117,14 @@ fn rule_cards(trace: &Trace) -> Vec<Value> {
     cards.collect()
 }
 
-impl Camera {
-    fn shoot(&mut self, trace: &mut Trace) {
-        let snapshot = trace.snapshot();
-        let layout = Layout::new(&snapshot.diagram, Growth::TermsFirst);
+impl Recorder {
+    fn add_frame(&mut self, trace: &mut Trace) {
+        let mut snapshot = trace.snapshot();
+        let mut text = calculus::equations(&snapshot.diagram);
+        if text.len() > TEXT_LENGTH {
+            text.replace_range(text.floor_char_boundary(TEXT_LENGTH).., "…");
+        }
+        let layout = self.steadier.lay_out(&mut snapshot);
         self.bounds.cover(layout.bounds.min);
         self.bounds.cover(layout.bounds.max);
         let identities = identities(&snapshot);
@@ -122,11 +136,6 @@ impl Camera {
         self.nodes.write_changes(nodes, &mut self.frames);
         self.frames.push(',');
         self.wires.write_changes(wires, &mut self.frames);
-
-        let mut text = calculus::equations(&snapshot.diagram);
-        if text.len() > TEXT_LENGTH {
-            text.replace_range(text.floor_char_boundary(TEXT_LENGTH).., "…");
-        }
         let facts = json!([
             trace.fired.iter().map(|firing| firing.branch).collect::<Vec<_>>(),
             trace.fired.iter().flat_map(|firing| &firing.freed).collect::<Vec<_>>(),

@@ -9,6 +9,7 @@ mod heap;
 mod page;
 mod snapshot;
 mod stage;
+mod steadier;
 mod views;
 
 use std::fmt;

@@ -21,7 +21,7 @@ pub fn page(first: &mut Trace, second: &mut Trace, name: &str, title: &str) -> S
     let pace = first.pace;
     let traces = if pace == Pace::OnePair { [first, second] } else { [second, first] };
     let [single, parallel] = traces.map(film::record);
-    let packed = miniz_oxide::deflate::compress_to_vec_zlib(format!("[{single},{parallel}]").as_bytes(), 4);
+    let packed = miniz_oxide::deflate::compress_to_vec_zlib(format!("[{single},{parallel}]").as_bytes(), 6);
     // One pass over the template, so that nothing in a name is taken for a placeholder.
     let parts = TEMPLATE.split("@@").map(|part| match part {
         "name" => escape(name),

@@ -10,7 +10,7 @@ use crate::diagram::{Diagram, End, Shape};
 pub struct Snapshot {
     /// Its roots are the free ports, and then the left agent of each active pair.
     pub diagram: Diagram,
-    /// By node. The loose ends of wires into what was freed come last, and have none.
+    /// By node, in the order of their identities. The loose ends of wires into what was freed come last, and have none.
     pub(super) tags: Vec<Tag>,
     /// The nodes that the next step consumes.
     pub next: Vec<usize>,

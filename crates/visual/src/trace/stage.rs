@@ -55,9 +55,11 @@ impl Stage {
     ) -> Result<Trace, TooLarge> {
         let names = names.map(|(name, end)| (Socket::from(end).node, name.to_owned())).collect();
         let (engine, holder) = &mut *self.shared.lock();
-        let engine = std::mem::replace(engine, ReferenceEngine::new(self.options.clone()));
+        let mut engine = std::mem::replace(engine, ReferenceEngine::new(self.options.clone()));
         // The front end makes a term's root last, and cells are best numbered from the root.
-        let seeds: Vec<Id> = holder.joined.iter().chain(engine.created().iter().rev()).copied().collect();
+        let mut seeds: Vec<Id> = holder.joined.iter().chain(engine.created().iter().rev()).copied().collect();
+        // Two integers that meet are joined to neither.
+        seeds.extend(engine.ready_pairs(book).iter().map(|pair| pair.0[0]));
         Trace::new(engine, &self.options, book.clone(), names, &seeds)
     }
 }
