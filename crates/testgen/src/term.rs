@@ -55,6 +55,14 @@ impl Term {
         ports.iter_mut().find_map(|port| port.find(wanted))
     }
 
+    fn names(&mut self) -> Vec<&mut Term> {
+        match self {
+            Term::Name(_) => vec![self],
+            Term::Atom(_) => Vec::new(),
+            Term::Node(_, ports) => ports.iter_mut().flat_map(Term::names).collect(),
+        }
+    }
+
     /// The text, with each of the `annotations` put on some node or left.
     fn text(&self, dice: &mut Dice, annotations: &mut Vec<&str>) -> String {
         match self {
@@ -88,6 +96,15 @@ impl Equations {
     /// Empties the list. Names made later differ from all before.
     pub fn take(&mut self) -> Equations {
         Equations { list: std::mem::take(&mut self.list), names: self.names }
+    }
+
+    /// Crosses two wires. The net stays valid, but results may now meet results, or go round in a circle.
+    pub fn tangle(&mut self, dice: &mut Dice) {
+        let mut names: Vec<&mut Term> = self.list.iter_mut().flatten().flat_map(Term::names).collect();
+        dice.shuffle(&mut names);
+        if let [first, second, ..] = &mut names[..] {
+            std::mem::swap(*first, *second);
+        }
     }
 
     /// As a right-hand side, in a random form and often with random annotations.

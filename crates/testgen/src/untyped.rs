@@ -84,7 +84,7 @@ impl Untyped {
         Untyped {
             agents,
             own,
-            loose_numbers: dice.percent(15),
+            loose_numbers: dice.percent(30),
             eagerness: dice.pick(&[30, 70, 95]),
             sizes: dice.pick(&[&[0, 1, 2, 2, 2][..], &[1, 2, 2, 2, 3], &[0, 1, 2, 3, 4, 6]]),
         }

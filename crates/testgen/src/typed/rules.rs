@@ -158,6 +158,9 @@ fn branch(
         outputs.swap(0, 1);
     }
     body.finish(outputs);
+    if dice.percent(universe.tangles) {
+        body.net.tangle(dice);
+    }
     body.net.rule_text(dice) + &bindings
 }
 

@@ -47,12 +47,16 @@ pub struct Universe {
     pub digests: usize,
     /// See [`Numbers::risk`](crate::numbers::Numbers::risk).
     pub risk: usize,
+    /// The chance, in percent, that two wires of a branch are crossed.
+    pub tangles: usize,
 }
 
 impl Universe {
     pub fn new(dice: &mut Dice) -> Universe {
         let risk = dice.pick(&[0, 0, 0, 0, 2, 10]);
-        let mut universe = Universe { types: vec![Type::Int], functions: Vec::new(), digests: 0, risk };
+        let tangles = dice.pick(&[0, 0, 5, 20]);
+        let mut universe =
+            Universe { types: vec![Type::Int], functions: Vec::new(), digests: 0, risk, tangles };
         for _ in 0..dice.between(1, 3) {
             universe.add_data(dice);
         }
