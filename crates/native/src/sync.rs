@@ -3,8 +3,8 @@
 pub(crate) use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
 
-/// How often an idle worker looks for work before it sleeps: about as long as waking it would take.
-pub(crate) const SPINS: usize = 1500;
+/// How often an idle worker looks for work before it sleeps: a few quanta, or about 0.1 ms.
+pub(crate) const SPINS: usize = 4000;
 
 /// Locks a mutex. A worker that panics ends the process, so none is ever poisoned.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -68,7 +68,7 @@ impl Worker<'_> {
             Some(Turn::Retreat)
         } else if self.growth.is_due(&self.graph.heap) {
             Some(Turn::Rest)
-        } else if self.should_share() && !self.offer(0) {
+        } else if self.try_sharing() {
             Some(Turn::Share)
         } else if self.should_tidy(partner) {
             Some(Turn::Tidy)

@@ -10,11 +10,17 @@ const DEALT: usize = 256;
 /// Two workers gained from sharing if both then worked for so many quanta.
 const WORTHWHILE_QUANTA: u64 = 2;
 
+/// How many quanta a sleeping worker gets to wake up.
+const WAKING_QUANTA: u64 = 64;
+
+#[derive(Clone, Copy)]
 pub(super) struct Sharing {
     /// The count at the last try, plus what that try cost.
     last: u64,
     /// What is added to the interval after tries that found nothing to give.
     reluctance: u64,
+    /// The count at which a sleeping worker was woken for the coming try.
+    roused: Option<u64>,
     /// This worker's count and the total when it last took work.
     taken: (u64, u64),
 }
@@ -22,19 +28,46 @@ pub(super) struct Sharing {
 impl Sharing {
     pub fn new(job: &Job) -> Sharing {
         let total = job.totals.interactions.load(Relaxed);
-        Sharing { last: job.terms.tuning.warm_up.saturating_sub(total), reluctance: 0, taken: (0, total) }
+        Sharing {
+            last: job.terms.tuning.warm_up.saturating_sub(total),
+            reluctance: 0,
+            roused: None,
+            taken: (0, total),
+        }
     }
 }
 
 impl Worker<'_> {
-    pub(super) fn should_share(&self) -> bool {
-        self.job.crew.wants_work()
-            && self.count()
-                > self.sharing.last + self.sharing.reluctance + self.job.share_interval.load(Relaxed)
+    /// Shares a pair if a try is due. Returns true if there is none, and the stack should be unwound.
+    pub(super) fn try_sharing(&mut self) -> bool {
+        let (job, Sharing { last, reluctance, roused, .. }) = (self.job, self.sharing);
+        let is_due = self.count() > last + reluctance + job.share_interval.load(Relaxed);
+        if !job.crew.wants_work() || !is_due || self.offer(0) {
+            return false;
+        }
+        // A stage of a pipeline ends sooner than a thread wakes, so the taker must be awake first.
+        match roused {
+            _ if !job.crew.is_asleep() || job.terms.tuning.warm_up == 0 => return true,
+            None => {
+                job.crew.rouse();
+                self.sharing.roused = Some(self.count());
+            }
+            Some(since) if self.count() > since + WAKING_QUANTA * job.terms.tuning.quantum => {
+                self.give_up_sharing()
+            }
+            Some(_) => {}
+        }
+        false
+    }
+
+    fn give_up_sharing(&mut self) {
+        let tuning = self.job.terms.tuning;
+        let reluctance = (2 * self.sharing.reluctance + tuning.quantum).min(*tuning.share_interval.end());
+        self.sharing = Sharing { last: self.count(), reluctance, roused: None, ..self.sharing };
     }
 
     /// Gives away some of the oldest pairs, but never the newest `kept`. Returns whether there were any.
-    pub(super) fn offer(&mut self, kept: usize) -> bool {
+    fn offer(&mut self, kept: usize) -> bool {
         let pairs = &mut self.graph.pairs;
         let (dealt, mut gives) = (pairs.len().saturating_sub(kept).min(DEALT), false);
         let alternate = |_: &mut _| {
@@ -42,11 +75,11 @@ impl Worker<'_> {
             gives
         };
         let work: Vec<_> = pairs.extract_if(..dealt, alternate).collect();
-        self.sharing.last = self.count() + self.graph.pairs.len() as u64;
         let Some(work) = Some(work).filter(|work| !work.is_empty()).or_else(|| self.take_rested()) else {
             return false;
         };
-        self.sharing.reluctance = 0;
+        let last = self.count() + self.graph.pairs.len() as u64;
+        self.sharing = Sharing { last, reluctance: 0, roused: None, ..self.sharing };
         self.graph.heap.context.shared = 1;
         if self.job.crew.offer(work) {
             (self.hire)(self.graph.rng.bits());
@@ -58,8 +91,7 @@ impl Worker<'_> {
     pub(super) fn share_unwound(&mut self, calls: u64) {
         let tuning = self.job.terms.tuning;
         if !self.offer(1) {
-            self.sharing.reluctance =
-                (2 * self.sharing.reluctance + tuning.quantum).min(*tuning.share_interval.end());
+            self.give_up_sharing();
         }
         self.sharing.last += calls * tuning.unwinding_cost;
     }
