@@ -105,7 +105,8 @@ const ON_LISTS: [(&str, &str); 9] = [
 
 const SOURCE: &str = "source(r, int x) >< (int n) | n <= 0 => r ~ [] | _ => r ~ x:w & source(w, (x * 37 + {n x}) % 101) ~ n - 1";
 
-pub fn program(dice: &mut Dice) -> String {
+/// The lists have 10 to 70 times `scale` elements.
+pub fn program(dice: &mut Dice, scale: usize) -> String {
     let mut chosen = ON_LISTS;
     dice.shuffle(&mut chosen);
     let chosen = &chosen[..dice.between(1, 3)];
@@ -114,7 +115,7 @@ pub fn program(dice: &mut Dice) -> String {
         text += &instantiate(dice, template);
     }
     for net in 0..dice.between(1, 3) {
-        let (stages, length) = (dice.between(1, 3), dice.between(10, 70));
+        let (stages, length) = (dice.between(1, 3), dice.between(10, 70) * scale);
         let name = |stage: usize| format!("list{net}_{stage}");
         let mut equations = vec![match dice.percent(50) {
             true => format!("source({}, {}) ~ {length}", name(0), small(dice)),

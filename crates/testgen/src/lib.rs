@@ -17,6 +17,10 @@ use dice::Dice;
 use reknit_front::Program;
 pub use transcript::{Event, Limit, Transcript};
 
+/// The most interactions of one generated net.
+const BUDGET: u64 = 40_000;
+const LONG_BUDGET: u64 = 1_500_000;
+
 /// A kind of program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
@@ -43,7 +47,7 @@ impl Family {
         let text = match self {
             Family::Typed => typed::program(dice),
             Family::Untyped => untyped::program(dice),
-            Family::Classic => classic::program(dice),
+            Family::Classic => classic::program(dice, 1),
             Family::Arithmetic => arithmetic::program(dice),
         };
         disguise::recased(&text, dice)
@@ -60,6 +64,7 @@ impl Family {
 }
 
 /// A program that ends, with what the reference reducer makes of it.
+#[derive(Clone)]
 pub struct Case {
     /// The text.
     pub source: String,
@@ -72,11 +77,26 @@ pub struct Case {
 impl Case {
     /// The case of a seed: the first of the seed's drafts that ends and does enough work.
     pub fn generate(seed: u64) -> Case {
-        let (family, mut dice) = (Family::of(seed), Dice::new(seed));
+        let family = Family::of(seed);
+        Case::first(seed, |dice| family.draft(dice.seed()), family.least_work(), BUDGET)
+    }
+
+    /// A classic program that runs long enough to be compiled and shared under an engine's default tuning.
+    pub fn generate_long(seed: u64) -> Case {
+        let draft = |dice: &mut Dice| {
+            let scale = dice.pick(&[10, 20, 100, 500]);
+            disguise::recased(&classic::program(dice, scale), dice)
+        };
+        Case::first(seed, draft, LONG_BUDGET / 3, LONG_BUDGET)
+    }
+
+    fn first(seed: u64, draft: impl Fn(&mut Dice) -> String, least_work: u64, budget: u64) -> Case {
+        let mut dice = Dice::new(seed);
         loop {
-            let source = family.draft(dice.seed());
-            let case = Case::new(&source).unwrap_or_else(|report| panic!("seed {seed}:\n{source}\n{report}"));
-            if let Some(case) = case.filter(|case| case.expected.interactions() >= family.least_work()) {
+            let source = draft(&mut dice);
+            let case = Case::within(&source, budget)
+                .unwrap_or_else(|report| panic!("seed {seed}:\n{source}\n{report}"));
+            if let Some(case) = case.filter(|case| case.expected.interactions() >= least_work) {
                 return case;
             }
         }
@@ -84,8 +104,13 @@ impl Case {
 
     /// None if the reference reducer does not finish within its budget. The error is a static one.
     pub fn new(source: &str) -> Result<Option<Case>, String> {
+        Case::within(source, LONG_BUDGET)
+    }
+
+    fn within(source: &str, budget: u64) -> Result<Option<Case>, String> {
         let program = reknit_front::compile(source)?;
-        Ok(Transcript::expected(&program).map(|expected| Case { source: source.into(), program, expected }))
+        let expected = Transcript::within(&program, budget);
+        Ok(expected.map(|expected| Case { source: source.into(), program, expected }))
     }
 
     /// Drops statements for as long as the case still `fails`.

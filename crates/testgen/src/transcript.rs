@@ -8,9 +8,6 @@ use reknit_core::{Control, Engine, Fault, Net, Options, Port, Rule, RuleBook, Ru
 use reknit_front::{Action, Name, Program};
 use reknit_reference::ReferenceEngine;
 
-/// The most interactions of one generated net.
-const BUDGET: u64 = 40_000;
-
 /// The end of one net. After any but the first kind, every name is freed and the program goes on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -46,17 +43,21 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    /// From the reference reducer; none if a net is over the budget.
+    /// From the reference reducer; none if a net takes long.
     pub fn expected(program: &Program) -> Option<Transcript> {
+        Transcript::within(program, crate::BUDGET)
+    }
+
+    pub(crate) fn within(program: &Program, budget: u64) -> Option<Transcript> {
         let mut engine = ReferenceEngine::new(Options::default());
         let (mut driver, mut events) = (Driver::new(program), Vec::new());
         while let Some((net, free)) = driver.next_net(&mut engine) {
-            let mut event = driver.reduce(&mut engine, net, free, Some(BUDGET));
+            let mut event = driver.reduce(&mut engine, net, free, Some(budget));
             match &mut event {
                 Event::Reduced { .. } => {}
                 Event::Stopped(_) => return None,
                 Event::Fault(faults) => {
-                    faults.extend(all_faults(&mut engine, &driver.book)?);
+                    faults.extend(all_faults(&mut engine, &driver.book, budget)?);
                     driver.start_afresh(&mut engine);
                 }
             }
@@ -108,9 +109,9 @@ impl Event {
 }
 
 /// Fires every pair that can be fired, to learn each fault that some order would meet first.
-fn all_faults(engine: &mut ReferenceEngine, book: &RuleBook) -> Option<Vec<String>> {
+fn all_faults(engine: &mut ReferenceEngine, book: &RuleBook, budget: u64) -> Option<Vec<String>> {
     let (mut faults, mut faulty, mut steps) = (Vec::new(), HashSet::new(), 0);
-    while steps < BUDGET {
+    while steps < budget {
         let mut pairs = engine.ready_pairs(book);
         pairs.retain(|pair| !faulty.contains(pair));
         if pairs.is_empty() {

@@ -9,9 +9,10 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::{env, fs};
 
+use reknit_core::Options;
 use reknit_testgen::{Case, Family, Limit};
 
-use crate::setting::{Setting, guarded};
+use crate::setting::{Setting, cell_options, guarded};
 
 /// Each seed runs under the first setting and under this many others.
 const SETTINGS_PER_SEED: usize = 3;
@@ -66,20 +67,25 @@ fn check_seed(seed: u64) {
         let (mut setting, turn) = (settings[index].clone(), seed as usize + index / 2);
         setting.options.count_memory = turn % 3 == 2;
         let limit = [Limit::None, Limit::Exact, Limit::None, Limit::OneShort, Limit::None][turn % 5];
-        if seeds() != DEFAULT_SEEDS {
-            // Not `eprintln!`, whose text the test harness holds back.
-            let _ = writeln!(io::stderr(), "seed {seed}, setting {index}");
-        }
-        if let Err(why) = check(&case, &setting, limit) {
-            let fails = |smaller: &Case| check(smaller, &setting, limit).is_err();
-            let small = if why == "a hang" { case } else { case.shrink(fails) };
-            let why = check(&small, &setting, limit).err().unwrap_or(why);
-            panic!(
-                "REKNIT_SEED={seed} fails under {setting:?}, limit {limit:?}\n\n{}\n\n{why}",
-                small.source
-            );
-        }
+        announce(seed, &format!("setting {index}"));
+        insist(seed, &case, &setting, limit);
     }
+}
+
+fn announce(seed: u64, how: &str) {
+    if seeds() != DEFAULT_SEEDS {
+        // Not `eprintln!`, whose text the test harness holds back.
+        let _ = writeln!(io::stderr(), "seed {seed}, {how}");
+    }
+}
+
+/// A failure shows the program, without the statements that it does not need.
+fn insist(seed: u64, case: &Case, setting: &Setting, limit: Limit) {
+    let Err(why) = check(case, setting, limit) else { return };
+    let small = case.clone().shrink(|smaller| why != "a hang" && check(smaller, setting, limit).is_err());
+    let why =
+        if small.source == case.source { why } else { check(&small, setting, limit).err().unwrap_or(why) };
+    panic!("REKNIT_SEED={seed} fails under {setting:?}, limit {limit:?}\n\n{}\n\n{why}", small.source);
 }
 
 #[test]
@@ -90,6 +96,19 @@ fn even_seeds_agree_with_the_reference() {
 #[test]
 fn odd_seeds_agree_with_the_reference() {
     seeds().filter(|seed| seed % 2 == 1).for_each(check_seed);
+}
+
+#[test]
+fn long_runs_agree_under_the_default_tuning() {
+    for seed in seeds().filter(|seed| seed % DEFAULT_SEEDS.end == 0) {
+        let case = Case::generate_long(seed);
+        let cells = cell_options().cycle().nth((seed / DEFAULT_SEEDS.end) as usize).unwrap();
+        for threads in [1, 2, 8] {
+            announce(seed, &format!("long, on {threads} threads"));
+            let setting = Setting { options: Options { threads, ..cells.clone() }, stress: None };
+            insist(seed, &case, &setting, Limit::None);
+        }
+    }
 }
 
 /// These programs leave no cycle behind, so `free` reaches all that is live.
