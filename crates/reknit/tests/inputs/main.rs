@@ -3,5 +3,6 @@
 
 mod command;
 mod examples;
+mod fuzzed;
 mod saved;
 mod sizes;
