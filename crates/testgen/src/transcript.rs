@@ -114,6 +114,8 @@ fn all_faults(engine: &mut ReferenceEngine, book: &RuleBook, budget: u64) -> Opt
     while steps < budget {
         let mut pairs = engine.ready_pairs(book);
         pairs.retain(|pair| !faulty.contains(pair));
+        // Each round lists the faulty pairs again, which must not go on for ever either.
+        steps += faulty.len() as u64 / 8;
         if pairs.is_empty() {
             return Some(faults);
         }

@@ -16,7 +16,7 @@ pub struct Setting {
 }
 
 /// Each reuse mode with each layout.
-pub fn cell_options() -> impl Iterator<Item = Options> {
+pub fn cell_options() -> impl Iterator<Item = Options> + Clone {
     [Reuse::Auto, Reuse::Manual, Reuse::Off].into_iter().flat_map(|reuse| {
         [Layout::Sized, Layout::Fixed].map(|layout| Options { reuse, layout, ..Options::default() })
     })
