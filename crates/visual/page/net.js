@@ -122,7 +122,7 @@ function movingCentres(from, to, part) {
     if (!before) continue;
     const isReused = after.role === "left" || after.role === "right";
     const hangs = to.nodes.get(after.parent)?.x === after.x;
-    const swing = clamp((before.x - after.x) * 0.4, -26, 26) * Math.sin(Math.PI * part);
+    const swing = clamp((before.x - after.x) * 0.6, -42, 42) * Math.sin(Math.PI * part);
     arcs.set(key, isReused ? swing : hangs ? (arcs.get(after.parent) ?? 0) : 0);
     centres.set(key, { x: mix(before.x, after.x, part), y: mix(before.y, after.y, part) + arcs.get(key) });
   }

@@ -63,3 +63,20 @@ fn a_stopped_run_reports_what_it_did() {
     desk.fails("profile -o p.txt", 2, ".svg or .csv");
     assert!(Desk::new("r ~ Z;").ok("profile -o p.svg").starts_with("work         0 interactions"));
 }
+
+#[test]
+fn generated_programs_are_drawn_traced_and_counted_like_the_reference() {
+    for seed in 0..16 {
+        let case = reknit_testgen::Case::generate(seed);
+        let desk = Desk::new(&case.source);
+        assert!(!texts(&desk.ok("draw")).is_empty());
+        let traced = desk.run("trace --net 1 --max-steps 20 -o p.html");
+        assert!(traced.status <= 1 && desk.path("p.html").exists(), "seed {seed}: {}", traced.err);
+        if desk.run("profile -p 3 -o p.csv").status == 0 {
+            let work: u64 = rows(&desk.read("p.csv")).iter().map(|row| row[2]).sum();
+            assert_eq!(work, case.expected.interactions(), "seed {seed}");
+        } else {
+            assert_eq!(desk.run("run --engine reference").status, 1, "seed {seed}");
+        }
+    }
+}
