@@ -77,29 +77,34 @@ pub struct Case {
 impl Case {
     /// The case of a seed: the first of the seed's drafts that ends and does enough work.
     pub fn generate(seed: u64) -> Case {
-        let family = Family::of(seed);
-        Case::first(seed, |dice| family.draft(dice.seed()), family.least_work(), BUDGET)
+        let (family, mut dice) = (Family::of(seed), Dice::new(seed));
+        loop {
+            let case = Case::valid(&family.draft(dice.seed()), BUDGET);
+            if let Some(case) = case.filter(|case| case.expected.interactions() >= family.least_work()) {
+                return case;
+            }
+        }
     }
 
     /// A classic program that runs long enough to be compiled and shared under an engine's default tuning.
     pub fn generate_long(seed: u64) -> Case {
-        let draft = |dice: &mut Dice| {
-            let scale = dice.pick(&[10, 20, 100, 500]);
-            disguise::recased(&classic::program(dice, scale), dice)
-        };
-        Case::first(seed, draft, LONG_BUDGET / 3, LONG_BUDGET)
-    }
-
-    fn first(seed: u64, draft: impl Fn(&mut Dice) -> String, least_work: u64, budget: u64) -> Case {
         let mut dice = Dice::new(seed);
         loop {
-            let source = draft(&mut dice);
-            let case = Case::within(&source, budget)
-                .unwrap_or_else(|report| panic!("seed {seed}:\n{source}\n{report}"));
-            if let Some(case) = case.filter(|case| case.expected.interactions() >= least_work) {
+            // The lists of one draft double until it works enough, or too much.
+            let draft = dice.fork();
+            let scaled = |power: usize| {
+                let dice = &mut draft.clone();
+                Case::valid(&disguise::recased(&classic::program(dice, 1 << power), dice), LONG_BUDGET)
+            };
+            let is_long = |case: &Case| case.expected.interactions() >= LONG_BUDGET / 4;
+            if let Some(case) = (2..10).map_while(scaled).find(is_long) {
                 return case;
             }
         }
+    }
+
+    fn valid(source: &str, budget: u64) -> Option<Case> {
+        Case::within(source, budget).unwrap_or_else(|report| panic!("an invalid draft:\n{source}\n{report}"))
     }
 
     /// None if the reference reducer does not finish within its budget. The error is a static one.
