@@ -17,3 +17,9 @@ fn assert_engines_agree(source: &str, seed: u64) {
 fn a_quantum_may_end_as_a_waiting_pair_is_woken() {
     assert_engines_agree(include_str!("fuzzed/woken_at_checkpoint.in"), 99_601);
 }
+
+#[test]
+fn the_oracle_gives_up_on_an_endless_source_of_faults() {
+    let source = "from(r) >< (int n) => r ~ w:w, from(n) ~ n + 1; xs << from(7); xs ~ a:b:c;";
+    assert!(reknit_testgen::Case::new(source).unwrap().is_none());
+}
