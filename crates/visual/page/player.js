@@ -73,7 +73,8 @@ class Player {
     this.lastTime = now;
     this.move(seconds);
     const [before, after] = [Math.floor(this.position), Math.ceil(this.position)];
-    const part = this.isCalm.matches ? Math.ceil(this.position - before) : (1 - Math.cos(Math.PI * (this.position - before))) / 2;
+    const elapsed = this.position - before;
+    const part = this.isCalm.matches ? Math.ceil(elapsed) : (1 - Math.cos(Math.PI * elapsed)) / 2;
     const glide = this.cuts || this.isCalm.matches ? 1 : 1 - Math.exp(-5 * seconds);
     const isGliding = this.camera.glide(this.film, this.film.frame(after), glide);
     this.cuts = false;
