@@ -22,6 +22,7 @@ use std::{env, fs};
 
 use clap::Parser;
 use programs::{OWN, Set};
+use schedule::Failure;
 use suite::Suite;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
@@ -131,10 +132,14 @@ fn benchmark(args: &Args) -> Fallible<()> {
     }
 
     let failures = schedule::run(&mut rows, args.rounds.into(), Duration::from_mins(args.minutes.into()))?;
-    let report = format!("{}\n\n{}", conditions(&rows), tables::report(&rows));
+    let mut report = format!("{}\n\n{}", conditions(&rows), tables::report(&rows));
+    for Failure { title, contender, message } in &failures {
+        report += &format!("\nA run of {title} by `{contender:?}` failed, and its figures are left out.\n");
+        eprintln!("{message}");
+    }
     write!(io::stdout(), "{report}")?;
-    if !failures.is_empty() {
-        return Err(failures.join("\nerror: ").into());
+    if failures.iter().any(|failure| !failure.contender.is_inpla()) {
+        return Err("a run failed, or gave a wrong answer".into());
     }
     if args.docs {
         let page = root.join("docs/benchmarks.md");

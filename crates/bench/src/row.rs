@@ -31,6 +31,12 @@ pub enum Contender {
     InplaTwoThreads(Form),
 }
 
+impl Contender {
+    pub fn is_inpla(self) -> bool {
+        matches!(self, Contender::Inpla(_) | Contender::InplaTwoThreads(_))
+    }
+}
+
 pub struct Entry {
     pub contender: Contender,
     pub command: Vec<OsString>,
@@ -75,11 +81,10 @@ impl Row {
     /// Keeps the run of an entry if its answer is right.
     pub fn record(&mut self, entry: usize, run: &Finished) -> Result<(), String> {
         let contender = self.entries[entry].contender;
-        // Inpla's exit status is 255 at the end of a good file.
-        let is_inpla = matches!(contender, Contender::Inpla(_) | Contender::InplaTwoThreads(_));
         let is_answer = |line: &&str| !line.is_empty() && !line.starts_with(['(', '{']);
         let answer = run.output.lines().map(str::trim).rfind(is_answer).unwrap_or_default();
-        if !run.succeeded && !is_inpla {
+        // Inpla's exit status is 255 at the end of a good file.
+        if !run.succeeded && !contender.is_inpla() {
             return Err(format!("it failed:\n{}", run.output));
         }
         if contender == Contender::Rust {

@@ -15,8 +15,8 @@ const CLEARLY_SLOWER: f64 = 1.15;
 fn turns(row: &Row, contender: Contender, round: usize, rounds: usize) -> usize {
     let takes_part = match (row.set, contender) {
         (Set::StartUp, _) => return 5,
-        (Set::Large, Contender::Inpla(_)) => round == rounds - 1 && round > 0,
-        (Set::Large, _) => round == 1,
+        (Set::Large, Contender::Inpla(_)) => round == rounds - 1 && round > 2,
+        (Set::Large, _) => round == 2.min(rounds - 1),
         (_, Contender::Counting) => round == 0,
         (_, Contender::ReuseOff) => round.is_multiple_of(3),
         (_, Contender::Inpla(_)) => {
@@ -29,8 +29,16 @@ fn turns(row: &Row, contender: Contender, round: usize, rounds: usize) -> usize 
     usize::from(takes_part)
 }
 
-/// After the first round, starts no run that may end past the `budget`. Returns the failures.
-pub fn run(rows: &mut [Row], rounds: usize, budget: Duration) -> io::Result<Vec<String>> {
+/// A run that gave no answer, or a wrong one.
+pub struct Failure {
+    pub title: String,
+    pub contender: Contender,
+    /// The command, and what went wrong.
+    pub message: String,
+}
+
+/// After the first round, starts no run that may end past the `budget`.
+pub fn run(rows: &mut [Row], rounds: usize, budget: Duration) -> io::Result<Vec<Failure>> {
     let (started, mut failures) = (Instant::now(), Vec::new());
     for round in 0..rounds {
         for row in rows.iter_mut() {
@@ -40,7 +48,9 @@ pub fn run(rows: &mut [Row], rounds: usize, budget: Duration) -> io::Result<Vec<
                     let entry = &row.entries[index];
                     let needs =
                         entry.samples.last().map_or(TIMEOUT, |last| Duration::from_secs_f64(last.seconds));
-                    if entry.has_dropped_out || (round > 0 && started.elapsed() + needs > budget) {
+                    if entry.has_dropped_out
+                        || (round > 0 && started.elapsed() + needs.mul_f64(1.25) > budget)
+                    {
                         break;
                     }
                     has_run = true;
@@ -60,7 +70,7 @@ pub fn run(rows: &mut [Row], rounds: usize, budget: Duration) -> io::Result<Vec<
     Ok(failures)
 }
 
-fn run_entry(row: &mut Row, index: usize) -> io::Result<Option<String>> {
+fn run_entry(row: &mut Row, index: usize) -> io::Result<Option<Failure>> {
     let command = &row.entries[index].command;
     let text = command.join(" ".as_ref()).display().to_string();
     let run = process::run(command).map_err(|error| io::Error::other(format!("{text}: {error}")))?;
@@ -71,5 +81,6 @@ fn run_entry(row: &mut Row, index: usize) -> io::Result<Option<String>> {
         None => Some(format!("{text}: no answer in {} s", TIMEOUT.as_secs())),
     };
     row.entries[index].has_dropped_out = true;
-    Ok(failure)
+    let contender = row.entries[index].contender;
+    Ok(failure.map(|message| Failure { title: row.title.clone(), contender, message }))
 }

@@ -40,9 +40,7 @@ impl Suite {
                 entries.extend(self.entries(set, &plain, twin, program.runs_on_inpla()));
                 if program.name == "countdown" {
                     // It shows what idle threads cost, and would only keep Inpla busy.
-                    entries.retain(|entry| {
-                        !matches!(entry.contender, Contender::Inpla(_) | Contender::InplaTwoThreads(_))
-                    });
+                    entries.retain(|entry| !entry.contender.is_inpla());
                     entries.push(Entry::new(Contender::AllCores, reknit(&self.reknit, &plain, &[])));
                 }
                 rows.push(Row { title, set, answer: None, interactions: None, entries });
