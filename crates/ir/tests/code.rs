@@ -72,6 +72,14 @@ fn a_loop_through_several_rules_is_one_loop() {
 }
 
 #[test]
+fn a_counter_leaves_the_loop_to_the_function_that_walks() {
+    let rules = "take(r, xs) >< (int n) | n == 0 => r ~ [], Eraser ~ xs | _ => next(r, n) ~ xs;
+                 next(r, int n) >< x:xs => r ~ x:w, take(w, xs) ~ n - 1;";
+    function(rules, "take").has(&[("loop(", 0), ("jump next", 1)]);
+    function(rules, "next").has(&[("loop(", 1), ("jump take", 0)]);
+}
+
+#[test]
 fn a_tuple_of_arguments_is_never_built() {
     let rules = "sum(r) >< (int a, int b) => r ~ a + b; twice(r) >< (int n) => sum(r) ~ (n, n);";
     function(rules, "twice").has(&[("count 2", 1), ("alloc", 0), ("call", 0), ("jump", 0)]);

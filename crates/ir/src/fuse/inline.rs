@@ -9,7 +9,7 @@ use super::expr::Env;
 use super::graph::{Agent, End, Kind};
 use super::schedule::Action;
 use super::{Effort, Fuser, Path};
-use crate::{Block, Callee, Cond, Exit, Planned, Val, Word, merge, roles};
+use crate::{Block, Callee, Cond, Exit, Library, Planned, Val, Word, merge, roles};
 
 /// The most rules inlined along one path.
 const MAX_STEPS: usize = 24;
@@ -152,7 +152,10 @@ impl Fuser<'_> {
     /// to this function, so that the recursion becomes a loop.
     fn worthwhile(&mut self, path: &Path, agent: &Agent) -> Cases {
         let (cases, cycle) = (self.likely(agent.symbol), self.signature(agent.symbol).cycle);
+        // A loop belongs where data is walked. Cut at a counter, it would pass that data in cells.
+        let only_counts = Library::written_partners(self.book, self.symbol) == [Symbol::INT];
         let closes_loop = cycle.is_some()
+            && !only_counts
             && cycle == self.signature(self.symbol).cycle
             && agent.symbol != self.symbol
             && matches!(self.callee, Callee::Agent(_))
