@@ -23,7 +23,6 @@ pub(crate) struct Crew<Work> {
     state: Mutex<State<Work>>,
     news: Condvar,
     wants_work: AtomicBool,
-    is_asleep: AtomicBool,
     has_news: AtomicBool,
     is_over: AtomicBool,
     active: AtomicUsize,
@@ -44,7 +43,6 @@ impl<Work> Crew<Work> {
             }),
             news: Condvar::new(),
             wants_work: AtomicBool::new(vacancies > 0),
-            is_asleep: AtomicBool::new(false),
             has_news: AtomicBool::new(false),
             is_over: AtomicBool::new(false),
             active: AtomicUsize::new(1),
@@ -54,16 +52,6 @@ impl<Work> Crew<Work> {
     /// Whether an offer would find a taker.
     pub fn wants_work(&self) -> bool {
         self.wants_work.load(Relaxed)
-    }
-
-    /// Whether that taker would first have to wake up.
-    pub fn is_asleep(&self) -> bool {
-        self.is_asleep.load(Relaxed)
-    }
-
-    /// Wakes a worker, which looks for work for a while.
-    pub fn rouse(&self) {
-        self.news.notify_one();
     }
 
     pub fn is_over(&self) -> bool {
@@ -77,7 +65,6 @@ impl<Work> Crew<Work> {
 
     fn publish(&self, state: &State<Work>) {
         self.wants_work.store(state.idle + state.vacancies > state.offered.len(), Relaxed);
-        self.is_asleep.store(state.sleeping > 0 && state.sleeping == state.idle, Relaxed);
         self.has_news.store(state.over || !state.offered.is_empty(), Relaxed);
         self.is_over.store(state.over, Relaxed);
         self.active.store(state.busy + state.offered.len().min(state.idle), Relaxed);

@@ -8,6 +8,8 @@ use std::thread::Scope;
 use reknit_core::{CellSizes, Memory, Options, Outcome, Rng, RuleBook, Run, Stats, Stop, Strategy};
 
 use super::crew::Crew;
+use super::placement::Core;
+use super::sharing::Pace;
 use super::stack::Stack;
 use super::{Known, Worker};
 use crate::Tuning;
@@ -28,6 +30,13 @@ pub(super) struct Totals {
     pub peak: AtomicI64,
 }
 
+/// Pairs on their way to another worker.
+pub(super) struct Work {
+    pub pairs: Vec<Pair>,
+    /// Where their giver goes on running.
+    pub giver: Core,
+}
+
 /// What does not change during a reduction.
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
@@ -42,10 +51,9 @@ pub(crate) struct Terms<'a> {
 
 pub(crate) struct Job<'a> {
     pub(super) terms: Terms<'a>,
-    pub(super) crew: Crew<Vec<Pair>>,
+    pub(super) crew: Crew<Work>,
     pub(super) totals: Totals,
-    /// The interactions that a worker lets pass between two tries to share.
-    pub(super) share_interval: AtomicU64,
+    pub(super) pace: Pace,
     /// The workers that are waiting for free cells.
     pub(super) begging: AtomicUsize,
     pub(super) threads: usize,
@@ -61,7 +69,7 @@ impl<'a> Job<'a> {
             terms,
             crew: Crew::new(threads),
             totals: Totals::default(),
-            share_interval: AtomicU64::new(*terms.tuning.share_interval.start()),
+            pace: Pace::new(terms.tuning),
             begging: AtomicUsize::new(0),
             threads,
             stop: OnceLock::new(),
@@ -108,8 +116,9 @@ impl<'a> Job<'a> {
 
     fn work<'s>(&'s self, scope: &'s Scope<'s, '_>, graph: &mut Graph, known: &mut Known, stack: &mut Stack) {
         let hire = |seed: u64| {
+            let hirer = Core::current();
             let builder = std::thread::Builder::new().name("reknit-worker".into()).stack_size(THREAD_STACK);
-            if builder.spawn_scoped(scope, move || self.help(scope, seed)).is_err() {
+            if builder.spawn_scoped(scope, move || self.help(scope, seed, hirer)).is_err() {
                 self.crew.give_up_hiring();
             }
         };
@@ -120,9 +129,10 @@ impl<'a> Job<'a> {
         worker.report();
     }
 
-    fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, seed: u64) {
+    fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, seed: u64, hirer: Core) {
+        hirer.leave();
         let Some(mut stack) = Stack::new() else { return self.crew.give_up_hiring() };
-        let Some(pairs) = self.crew.join() else { return };
+        let Some(Work { pairs, .. }) = self.crew.join() else { return };
         let mut graph = Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed));
         graph.heap.context.shared = 1;
         match graph.adopt(&pairs) {

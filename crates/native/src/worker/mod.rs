@@ -7,6 +7,7 @@ mod interpret;
 mod job;
 mod locality;
 mod miss;
+mod placement;
 mod retreat;
 mod services;
 mod sharing;

@@ -2,6 +2,8 @@
 //! must each be woken later. So a worker that mostly blocks first looks for whatever makes the input.
 
 use super::Worker;
+use super::job::Work;
+use super::placement::Core;
 use crate::memory::Full;
 
 /// Some nets block by their nature. Retreats that follow each other closely become ever rarer.
@@ -26,7 +28,7 @@ impl Worker<'_> {
         if self.growth.has_rested() {
             self.resume_all_rested()?;
         } else if self.job.crew.active() > 1 && (older == 0 || follows) {
-            self.job.crew.postpone(self.graph.split_off(0)?);
+            self.job.crew.postpone(Work { pairs: self.graph.split_off(0)?, giver: Core::default() });
         } else {
             // Oldest first: the calls that were made before these are the likeliest to feed them.
             self.graph.pairs.reverse();

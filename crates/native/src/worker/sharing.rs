@@ -1,17 +1,35 @@
 //! When to give work away. Each try has a cost, so tries that gain nothing become rarer.
 
+use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
+use super::job::Work;
+use super::placement::Core;
 use super::{Job, Worker};
+use crate::Tuning;
 use crate::memory::Full;
+use crate::net::Pair;
 
 /// Of so many oldest pairs, every second one is given away.
 const DEALT: usize = 256;
-/// Two workers gained from sharing if both then worked for so many quanta.
-const WORTHWHILE_QUANTA: u64 = 2;
+/// After a try that gained nothing, up to so many older pairs are given away all at once.
+const CLEARED: usize = 4096;
+/// Sharing gained if two workers ran together for this part of all the work since one last ran out.
+/// For less, it only moves the terms from one core's cache to another's.
+const WORTHWHILE_PART: u64 = 16;
+/// The bounds of that part, in quanta.
+const WORTHWHILE_QUANTA: RangeInclusive<u64> = 2..=16;
 
-/// How many quanta a sleeping worker gets to wake up.
-const WAKING_QUANTA: u64 = 64;
+/// What the workers of a job have learnt about sharing.
+pub(super) struct Pace {
+    /// The interactions that a worker lets pass between two tries.
+    interval: AtomicU64,
+    /// The job's interactions when a worker last ran out of work.
+    last_idle: AtomicU64,
+    /// Whether that work had gained nothing by being shared.
+    was_in_vain: AtomicBool,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Sharing {
@@ -19,98 +37,107 @@ pub(super) struct Sharing {
     last: u64,
     /// What is added to the interval after tries that found nothing to give.
     reluctance: u64,
-    /// The count at which a sleeping worker was woken for the coming try.
-    roused: Option<u64>,
     /// This worker's count and the total when it last took work.
     taken: (u64, u64),
+}
+
+impl Pace {
+    pub fn new(tuning: &Tuning) -> Pace {
+        Pace {
+            interval: AtomicU64::new(*tuning.share_interval.start()),
+            last_idle: AtomicU64::new(0),
+            was_in_vain: AtomicBool::new(false),
+        }
+    }
+
+    /// Notes that a worker ran out of work at `total`, after `overlap` interactions beside others.
+    fn learn(&self, total: u64, overlap: u64, tuning: &Tuning) {
+        let part = total.saturating_sub(self.last_idle.swap(total, Relaxed)) / WORTHWHILE_PART;
+        let (least, most) = WORTHWHILE_QUANTA.into_inner();
+        let gained = overlap >= part.clamp(least * tuning.quantum, most * tuning.quantum);
+        self.was_in_vain.store(!gained, Relaxed);
+        let interval = self.interval.load(Relaxed);
+        let interval = if gained { interval / 4 } else { 2 * interval + 1 };
+        let (least, most) = tuning.share_interval.clone().into_inner();
+        self.interval.store(interval.clamp(least, most), Relaxed);
+    }
 }
 
 impl Sharing {
     pub fn new(job: &Job) -> Sharing {
         let total = job.totals.interactions.load(Relaxed);
-        Sharing {
-            last: job.terms.tuning.warm_up.saturating_sub(total),
-            reluctance: 0,
-            roused: None,
-            taken: (0, total),
-        }
+        Sharing { last: job.terms.tuning.warm_up.saturating_sub(total), reluctance: 0, taken: (0, total) }
     }
 }
 
 impl Worker<'_> {
     /// Shares a pair if a try is due. Returns true if there is none, and the stack should be unwound.
     pub(super) fn try_sharing(&mut self) -> bool {
-        let (job, Sharing { last, reluctance, roused, .. }) = (self.job, self.sharing);
-        let is_due = self.count() > last + reluctance + job.share_interval.load(Relaxed);
-        if !job.crew.wants_work() || !is_due || self.offer(0) {
+        let (job, Sharing { last, reluctance, .. }) = (self.job, self.sharing);
+        if !job.crew.wants_work() || self.count() <= last + reluctance + job.pace.interval.load(Relaxed) {
             return false;
         }
-        // A stage of a pipeline ends sooner than a thread wakes, so the taker must be awake first.
-        match roused {
-            _ if !job.crew.is_asleep() || job.terms.tuning.warm_up == 0 => return true,
-            None => {
-                job.crew.rouse();
-                self.sharing.roused = Some(self.count());
-            }
-            Some(since) if self.count() > since + WAKING_QUANTA * job.terms.tuning.quantum => {
-                self.give_up_sharing()
-            }
-            Some(_) => {}
-        }
-        false
+        // If some older pairs came to nothing, the others are likely no better, and would each cost a try.
+        let clears = job.pace.was_in_vain.load(Relaxed) && self.graph.pairs.len() <= CLEARED;
+        let pairs = if clears { self.graph.pairs.drain(..).collect() } else { self.deal(0) };
+        !self.offer(pairs)
     }
 
-    fn give_up_sharing(&mut self) {
+    /// Shares what came of moving so many pending calls to the heap.
+    pub(super) fn share_unwound(&mut self, calls: u64) {
         let tuning = self.job.terms.tuning;
-        let reluctance = (2 * self.sharing.reluctance + tuning.quantum).min(*tuning.share_interval.end());
-        self.sharing = Sharing { last: self.count(), reluctance, roused: None, ..self.sharing };
+        // Two pairs may be a pipeline, in which the newer is ahead in the list. The taker starts late,
+        // so it must get that one: the stages that follow then queue up for it.
+        let pairs =
+            if self.graph.pairs.len() == 2 { self.graph.pairs.drain(1..).collect() } else { self.deal(1) };
+        if !self.offer(pairs) {
+            let reluctance = (2 * self.sharing.reluctance + tuning.quantum).min(*tuning.share_interval.end());
+            self.sharing = Sharing { last: self.count(), reluctance, ..self.sharing };
+        }
+        self.sharing.last += calls * tuning.unwinding_cost;
     }
 
-    /// Gives away some of the oldest pairs, but never the newest `kept`. Returns whether there were any.
-    fn offer(&mut self, kept: usize) -> bool {
+    /// Takes out every second of the oldest pairs, but never the newest `kept`.
+    fn deal(&mut self, kept: usize) -> Vec<Pair> {
         let pairs = &mut self.graph.pairs;
         let (dealt, mut gives) = (pairs.len().saturating_sub(kept).min(DEALT), false);
         let alternate = |_: &mut _| {
             gives = !gives;
             gives
         };
-        let work: Vec<_> = pairs.extract_if(..dealt, alternate).collect();
-        let Some(work) = Some(work).filter(|work| !work.is_empty()).or_else(|| self.take_rested()) else {
+        pairs.extract_if(..dealt, alternate).collect()
+    }
+
+    /// Gives away these pairs, or else some that rest. Returns whether there were any.
+    fn offer(&mut self, pairs: Vec<Pair>) -> bool {
+        let Some(pairs) = Some(pairs).filter(|pairs| !pairs.is_empty()).or_else(|| self.take_rested()) else {
             return false;
         };
         let last = self.count() + self.graph.pairs.len() as u64;
-        self.sharing = Sharing { last, reluctance: 0, roused: None, ..self.sharing };
+        self.sharing = Sharing { last, reluctance: 0, ..self.sharing };
         self.graph.heap.context.shared = 1;
-        if self.job.crew.offer(work) {
+        if self.job.crew.offer(Work { pairs, giver: Core::current() }) {
             (self.hire)(self.graph.rng.bits());
         }
+        std::thread::yield_now();
         true
-    }
-
-    /// Shares what came of moving so many pending calls to the heap.
-    pub(super) fn share_unwound(&mut self, calls: u64) {
-        let tuning = self.job.terms.tuning;
-        if !self.offer(1) {
-            self.give_up_sharing();
-        }
-        self.sharing.last += calls * tuning.unwinding_cost;
     }
 
     /// Waits for work from the others. Returns false when the reduction is over.
     pub(super) fn find_work(&mut self) -> Result<bool, Full> {
-        let (job, tuning) = (self.job, self.job.terms.tuning);
+        let job = self.job;
         if job.threads == 1 || self.graph.heap.context.shared == 0 {
             return Ok(false);
         }
-        let (own, total) = (self.count() - self.sharing.taken.0, self.report() - self.sharing.taken.1);
-        let interval = job.share_interval.load(Relaxed);
-        let gained = own.min(total.saturating_sub(own)) >= WORTHWHILE_QUANTA * tuning.quantum;
-        let interval = if gained { interval / 4 } else { 2 * interval + 1 };
-        job.share_interval
-            .store(interval.clamp(*tuning.share_interval.start(), *tuning.share_interval.end()), Relaxed);
+        let (own, total) = (self.count() - self.sharing.taken.0, self.report());
+        let others = (total - self.sharing.taken.1).saturating_sub(own);
+        job.pace.learn(total, own.min(others), job.terms.tuning);
 
         self.graph.heap.give_lists();
-        let Some(pairs) = job.crew.next() else { return Ok(false) };
+        let Some(Work { pairs, giver }) = job.crew.next() else { return Ok(false) };
+        if job.crew.active() > 1 {
+            giver.leave();
+        }
         self.sharing.taken = (self.count(), job.totals.interactions.load(Relaxed));
         self.sharing.last = self.sharing.last.max(self.count());
         self.graph.heap.context.blocked = 0;
