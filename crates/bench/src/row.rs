@@ -40,7 +40,8 @@ impl Contender {
 pub struct Entry {
     pub contender: Contender,
     pub command: Vec<OsString>,
-    pub samples: Vec<Sample>,
+    /// Each with the round in which it was taken.
+    pub samples: Vec<(usize, Sample)>,
     /// It failed or took too long, and is not run again.
     pub has_dropped_out: bool,
 }
@@ -79,7 +80,7 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 impl Row {
     /// Keeps the run of an entry if its answer is right.
-    pub fn record(&mut self, entry: usize, run: &Finished) -> Result<(), String> {
+    pub fn record(&mut self, entry: usize, round: usize, run: &Finished) -> Result<(), String> {
         let contender = self.entries[entry].contender;
         let is_answer = |line: &&str| !line.is_empty() && !line.starts_with(['(', '{']);
         let answer = run.output.lines().map(str::trim).rfind(is_answer).unwrap_or_default();
@@ -99,15 +100,21 @@ impl Row {
             let nets = run.output.lines().filter_map(|line| line.parse::<serde_json::Value>().ok());
             self.interactions = Some(nets.filter_map(|net| net["interactions"].as_u64()).sum());
         }
-        self.entries[entry].samples.push(run.sample);
+        self.entries[entry].samples.push((round, run.sample));
         Ok(())
     }
 
-    pub fn summary(&self, contender: Contender) -> Option<Summary> {
+    /// None if it has no runs that count.
+    fn entry(&self, contender: Contender) -> Option<&Entry> {
         let entry = self.entries.iter().find(|entry| entry.contender == contender)?;
-        let samples = || entry.samples.iter();
+        (!entry.has_dropped_out && !entry.samples.is_empty()).then_some(entry)
+    }
+
+    pub fn summary(&self, contender: Contender) -> Option<Summary> {
+        let entry = self.entry(contender)?;
+        let samples = || entry.samples.iter().map(|(_, sample)| sample);
         let times = || samples().map(|sample| sample.seconds);
-        (!entry.has_dropped_out && !entry.samples.is_empty()).then(|| Summary {
+        Some(Summary {
             seconds: median(times()),
             fastest: times().fold(f64::INFINITY, f64::min),
             slowest: times().fold(0.0, f64::max),
@@ -125,9 +132,19 @@ impl Row {
         Some(self.summary(contender)?.megabytes)
     }
 
-    /// How many times as long the first takes as the second.
+    /// How many times as long the first takes as the second. Runs of the same round are compared,
+    /// if there are any, so that a drift in the machine's speed cancels.
     pub fn ratio(&self, first: Contender, second: Contender) -> Option<f64> {
-        Some(self.seconds(first)? / self.seconds(second)?)
+        let others = &self.entry(second)?.samples;
+        let mut ratios = Vec::new();
+        for (round, run) in &self.entry(first)?.samples {
+            let beside = others.iter().filter(|(other_round, _)| other_round == round);
+            ratios.extend(beside.map(|(_, other)| run.seconds / other.seconds));
+        }
+        if ratios.is_empty() {
+            return Some(self.seconds(first)? / self.seconds(second)?);
+        }
+        Some(median(ratios.into_iter()))
     }
 
     /// The form in which Inpla is faster on one thread.

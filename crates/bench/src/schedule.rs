@@ -43,18 +43,20 @@ pub fn run(rows: &mut [Row], rounds: usize, budget: Duration) -> io::Result<Vec<
     for round in 0..rounds {
         for row in rows.iter_mut() {
             let mut has_run = false;
-            for index in 0..row.entries.len() {
+            // The first run after another program is often slower, so the contenders swap ends.
+            let last = row.entries.len() - 1;
+            for index in (0..=last).map(|index| if round.is_multiple_of(2) { index } else { last - index }) {
                 for _ in 0..turns(row, row.entries[index].contender, round, rounds) {
                     let entry = &row.entries[index];
                     let needs =
-                        entry.samples.last().map_or(TIMEOUT, |last| Duration::from_secs_f64(last.seconds));
+                        entry.samples.last().map_or(TIMEOUT, |(_, run)| Duration::from_secs_f64(run.seconds));
                     if entry.has_dropped_out
                         || (round > 0 && started.elapsed() + needs.mul_f64(1.25) > budget)
                     {
                         break;
                     }
                     has_run = true;
-                    failures.extend(run_entry(row, index)?);
+                    failures.extend(run_entry(row, index, round)?);
                 }
             }
             if has_run {
@@ -70,11 +72,11 @@ pub fn run(rows: &mut [Row], rounds: usize, budget: Duration) -> io::Result<Vec<
     Ok(failures)
 }
 
-fn run_entry(row: &mut Row, index: usize) -> io::Result<Option<Failure>> {
+fn run_entry(row: &mut Row, index: usize, round: usize) -> io::Result<Option<Failure>> {
     let command = &row.entries[index].command;
     let text = command.join(" ".as_ref()).display().to_string();
     let run = process::run(command).map_err(|error| io::Error::other(format!("{text}: {error}")))?;
-    let failure = match run.map(|run| row.record(index, &run)) {
+    let failure = match run.map(|run| row.record(index, round, &run)) {
         Some(Ok(())) => return Ok(None),
         Some(Err(why)) => Some(format!("{text}: {why}")),
         None if row.set == Set::Large => None,

@@ -81,7 +81,9 @@ fn row(title: &str, times: &[(Contender, &[f64])]) -> Row {
     let answer = Some("7".into());
     let mut row = Row { title: title.into(), set: Set::Inpla, answer, interactions: None, entries };
     for (index, (_, times)) in times.iter().enumerate() {
-        times.iter().for_each(|&seconds| row.record(index, &finished(seconds, "7\n")).unwrap());
+        for (round, &seconds) in times.iter().enumerate() {
+            row.record(index, round, &finished(seconds, "7\n")).unwrap();
+        }
     }
     row
 }
@@ -89,19 +91,27 @@ fn row(title: &str, times: &[(Contender, &[f64])]) -> Row {
 #[test]
 fn a_wrong_answer_is_refused() {
     let mut row = row("fib-38", &[(Contender::Counting, &[])]);
-    assert!(row.record(0, &finished(1.0, "8\n")).is_err());
-    assert!(row.record(0, &finished(1.0, "")).is_err());
-    assert!(row.record(0, &Finished { succeeded: false, ..finished(1.0, "7\n") }).is_err());
+    assert!(row.record(0, 0, &finished(1.0, "8\n")).is_err());
+    assert!(row.record(0, 0, &finished(1.0, "")).is_err());
+    assert!(row.record(0, 0, &Finished { succeeded: false, ..finished(1.0, "7\n") }).is_err());
     assert!(row.summary(Contender::Counting).is_none());
-    row.record(0, &finished(1.0, "{\"interactions\":2}\n{\"interactions\":3}\n7\n")).unwrap();
+    row.record(0, 0, &finished(1.0, "{\"interactions\":2}\n{\"interactions\":3}\n7\n")).unwrap();
     assert_eq!(row.interactions, Some(5));
+}
+
+#[test]
+fn a_drift_in_speed_cancels_in_a_ratio() {
+    let (one, two) = (Contender::Reknit, Contender::TwoThreads);
+    // The machine doubles its speed in the middle of the second round.
+    let row = row("fib-38", &[(one, &[4.0, 4.0, 2.0]), (two, &[2.0, 1.0, 1.0])]);
+    assert_eq!(row.ratio(one, two), Some(2.0));
 }
 
 #[test]
 fn verdicts_set_medians_against_the_faster_form_of_inpla() {
     let [plain, annotated] = [Form::TailCalls, Form::Annotated].map(Contender::Inpla);
     let rows = [
-        row("fib-38", &[(Contender::Reknit, &[9.0, 1.0, 0.5]), (plain, &[8.0]), (annotated, &[3.0])]),
+        row("fib-38", &[(Contender::Reknit, &[1.0, 9.0, 0.5]), (plain, &[8.0]), (annotated, &[3.0])]),
         row("nqueen-12", &[(Contender::Reknit, &[1.0]), (plain, &[2.0]), (annotated, &[9.0])]),
     ];
     let verdicts = targets::verdicts(&rows);
