@@ -9,7 +9,6 @@ use reknit_core::{Stop, Strategy};
 use reknit_ir::Word;
 
 use super::{Stack, Worker};
-use crate::memory::Full;
 
 /// Why the stack is being unwound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +77,7 @@ impl Worker<'_> {
     }
 
     /// Sorts the pairs that unwinding made, which come after `older` others.
-    pub(super) fn take_turn(&mut self, turn: Turn, older: usize) -> Result<(), Full> {
+    pub(super) fn take_turn(&mut self, turn: Turn, older: usize) -> Result<(), Stop> {
         // The innermost call came first, and is to go on first.
         self.graph.pairs[older..].reverse();
         let calls = std::mem::take(&mut self.graph.heap.context.blocked).max(0) as u64;
@@ -86,10 +85,12 @@ impl Worker<'_> {
         match turn {
             Turn::Flatten => {}
             Turn::Tidy => self.tidy(),
-            Turn::Share => self.share_unwound(calls),
+            Turn::Share => self.share_unwound(calls)?,
             Turn::Rest => self.rest(older)?,
             Turn::Retreat => self.retreat(older)?,
         }
+        self.woken.reverse();
+        self.graph.adopt(&std::mem::take(&mut self.woken))?;
         // One interaction is always let through, so that no series of turns can stall the run.
         self.graph.heap.context.limit = self.count() + 1;
         Ok(())

@@ -23,17 +23,11 @@ pub(super) struct Growth {
     /// The growth at which to rest next.
     next: u64,
     rested: VecDeque<Vec<Pair>>,
-    woken: Vec<Pair>,
 }
 
 impl Growth {
     pub fn new(heap: &Heap, tuning: &Tuning) -> Growth {
-        Growth {
-            start: heap.grown,
-            next: heap.grown + tuning.growth,
-            rested: VecDeque::new(),
-            woken: Vec::new(),
-        }
+        Growth { start: heap.grown, next: heap.grown + tuning.growth, rested: VecDeque::new() }
     }
 
     pub fn is_due(&self, heap: &Heap) -> bool {
@@ -50,18 +44,12 @@ impl Growth {
 }
 
 impl Worker<'_> {
-    /// Exempts the newest pair from the coming rest: a result woke it, so it is a consumer.
-    pub(super) fn keep_awake(&mut self) {
-        self.growth.woken.extend(self.graph.pairs.pop());
-    }
-
     /// Sets aside the pairs after `older` others.
     pub(super) fn rest(&mut self, older: usize) -> Result<(), Full> {
         let grown = self.graph.heap.grown;
         self.growth.next = grown + (grown - self.growth.start);
         self.growth.rested.push_back(self.graph.split_off(older)?);
-        self.growth.woken.reverse();
-        self.graph.adopt(&std::mem::take(&mut self.growth.woken))
+        Ok(())
     }
 
     /// Takes up the pairs that have rested longest, if there are any.
@@ -97,7 +85,7 @@ impl Worker<'_> {
         Ok(())
     }
 
-    /// Past the soft limit, gives the other workers time to free cells. The limit doubles if they do not.
+    /// Past the soft limit, gives the other workers time to free cells. The limit rises if they do not.
     fn wait_for_cells(&mut self, words: usize) -> bool {
         let (job, heap) = (self.job, &mut self.graph.heap);
         if heap.pool.bytes() <= heap.pool.soft_limit.load(Relaxed) {
@@ -122,7 +110,7 @@ impl Worker<'_> {
         job.begging.fetch_sub(1, Relaxed);
         found = found || heap.restock(words);
         if !found && job.crew.active() > 1 {
-            heap.pool.soft_limit.fetch_max(2 * heap.pool.bytes(), Relaxed);
+            heap.pool.soft_limit.fetch_max(heap.pool.bytes() / 4 * 5, Relaxed);
         }
         found
     }

@@ -33,9 +33,10 @@ impl Worker<'_> {
         }
         let (Some(symbol), Some(signature)) = (slot.callee.symbol(), &slot.signature) else {
             if let Some((turn, _)) = self.unwinding {
+                let pairs = self.graph.pairs.len();
                 self.graph.link(partner, second)?;
-                if turn == Turn::Rest {
-                    self.keep_awake();
+                if matches!(turn, Turn::Rest | Turn::Share) {
+                    self.woken.extend(self.graph.pairs.drain(pairs..));
                 }
             } else {
                 self.interpret_cold([second, partner], LINK_HEAT)?;

@@ -12,11 +12,12 @@ mod retreat;
 mod services;
 mod sharing;
 mod space;
+mod spread;
 mod stack;
 
 use reknit_core::{Stop, Strategy};
 
-use crate::net::Graph;
+use crate::net::{Graph, Pair};
 use checkpoint::Turn;
 use growth::Growth;
 pub(crate) use interpret::Known;
@@ -38,6 +39,8 @@ struct Worker<'a> {
     reported: u64,
     /// While set, every call moves to the heap instead of running. It has the number of older pairs.
     unwinding: Option<(Turn, usize)>,
+    /// The consumers that were woken by the results of the calls being unwound, innermost first.
+    woken: Vec<Pair>,
     growth: Growth,
     sharing: Sharing,
     retreats: Retreats,
@@ -58,6 +61,7 @@ impl<'a> Worker<'a> {
             hatch: None,
             reported: 0,
             unwinding: None,
+            woken: Vec::new(),
             growth,
             sharing,
             retreats: Retreats::default(),

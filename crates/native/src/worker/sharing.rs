@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
+use reknit_core::Stop;
+
 use super::job::Work;
 use super::placement::Core;
 use super::{Job, Worker};
@@ -15,6 +17,8 @@ use crate::net::Pair;
 const DEALT: usize = 256;
 /// After a try that gained nothing, up to so many older pairs are given away all at once.
 const CLEARED: usize = 4096;
+/// A loop that starts so many calls which are ready to run is no pipeline.
+const SPREAD: usize = 8;
 /// Sharing gained if two workers ran together for this part of all the work since one last ran out.
 /// For less, it only moves the terms from one core's cache to another's.
 const WORTHWHILE_PART: u64 = 16;
@@ -29,6 +33,8 @@ pub(super) struct Pace {
     last_idle: AtomicU64,
     /// Whether that work had gained nothing by being shared.
     was_in_vain: AtomicBool,
+    /// Whether to spread the outermost call before sharing. Each try in vain changes the way.
+    spreads: AtomicBool,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +53,7 @@ impl Pace {
             interval: AtomicU64::new(*tuning.share_interval.start()),
             last_idle: AtomicU64::new(0),
             was_in_vain: AtomicBool::new(false),
+            spreads: AtomicBool::new(false),
         }
     }
 
@@ -56,6 +63,7 @@ impl Pace {
         let (least, most) = WORTHWHILE_QUANTA.into_inner();
         let gained = overlap >= part.clamp(least * tuning.quantum, most * tuning.quantum);
         self.was_in_vain.store(!gained, Relaxed);
+        self.spreads.fetch_xor(!gained, Relaxed);
         let interval = self.interval.load(Relaxed);
         let interval = if gained { interval / 4 } else { 2 * interval + 1 };
         let (least, most) = tuning.share_interval.clone().into_inner();
@@ -84,17 +92,38 @@ impl Worker<'_> {
     }
 
     /// Shares what came of moving so many pending calls to the heap.
-    pub(super) fn share_unwound(&mut self, calls: u64) {
-        let tuning = self.job.terms.tuning;
-        // Two pairs may be a pipeline, in which the newer is ahead in the list. The taker starts late,
-        // so it must get that one: the stages that follow then queue up for it.
-        let pairs =
-            if self.graph.pairs.len() == 2 { self.graph.pairs.drain(1..).collect() } else { self.deal(1) };
+    pub(super) fn share_unwound(&mut self, calls: u64) -> Result<(), Stop> {
+        let (tuning, pairs) = (self.job.terms.tuning, self.choose_unwound()?);
         if !self.offer(pairs) {
             let reluctance = (2 * self.sharing.reluctance + tuning.quantum).min(*tuning.share_interval.end());
             self.sharing = Sharing { last: self.count(), reluctance, ..self.sharing };
         }
         self.sharing.last += calls * tuning.unwinding_cost;
+        Ok(())
+    }
+
+    /// Takes out the pairs to give away.
+    fn choose_unwound(&mut self) -> Result<Vec<Pair>, Stop> {
+        // The consumers of one call are all there is to run beside it. Those of several soon block again.
+        if self.graph.pairs.len() < 2 {
+            let calls = self.graph.split_off(0)?;
+            self.graph.adopt(&std::mem::take(&mut self.woken))?;
+            self.graph.adopt(&calls)?;
+        }
+        let is_two = self.graph.pairs.len() == 2;
+        if self.graph.pairs.len() >= 2 && self.job.pace.spreads.load(Relaxed) {
+            let inner = self.graph.split_off(1)?;
+            let started = self.spread()?;
+            if started.len() >= SPREAD {
+                self.graph.adopt(&inner)?;
+                return Ok(started);
+            }
+            self.graph.adopt(&started)?;
+            self.graph.adopt(&inner)?;
+        }
+        // Two pairs may be a pipeline, in which the newer is ahead in the list. The taker starts late,
+        // so it must get that one: the stages that follow then queue up for it.
+        Ok(if is_two { self.graph.pairs.pop().into_iter().collect() } else { self.deal(1) })
     }
 
     /// Takes out every second of the oldest pairs, but never the newest `kept`.
