@@ -82,23 +82,27 @@ impl Worker<'_> {
 
     /// Interprets a pair whose entry has no code, and adds so much to that entry's heat.
     pub(super) fn interpret_cold(&mut self, pair: Pair, weight: u64) -> Result<(), Stop> {
-        let (branch, terms) = (self.interpret(pair)?, self.job.terms);
-        let Meeting { rule, runner, in_place, .. } = self.known.meeting(&terms, pair);
-        let (runner, [a, b]) = (*runner, pair.map(Word::symbol));
-        if let (Some(planned), Some(branch)) = (rule, branch)
-            && Library::is_callable(terms.book, runner)
-        {
-            let loops =
-                |library: &mut Library| library.loops_in_place(terms.book, runner, &planned.plans[branch]);
-            let in_place = *in_place[branch].get_or_insert_with(|| terms.program.with_library(loops));
-            let weight = if in_place { IN_PLACE_HEAT.max(weight) } else { weight };
-            self.known.note(runner, if runner == a { b } else { a });
-            self.warm(Callee::Entry(runner), weight);
+        if let Some(branch) = self.interpret(pair)? {
+            self.warm_entry(pair, branch, weight);
         }
         if self.growth.is_due(&self.graph.heap) {
             self.graph.heap.context.limit = 0;
         }
         Ok(())
+    }
+
+    fn warm_entry(&mut self, pair: Pair, branch: usize, weight: u64) {
+        let terms = self.job.terms;
+        let Meeting { rule, runner, in_place, .. } = self.known.meeting(&terms, pair);
+        let (runner, [a, b]) = (*runner, pair.map(Word::symbol));
+        let Some(planned) = rule.as_ref().filter(|_| Library::is_callable(terms.book, runner)) else {
+            return;
+        };
+        let loops =
+            |library: &mut Library| library.loops_in_place(terms.book, runner, &planned.plans[branch]);
+        let in_place = *in_place[branch].get_or_insert_with(|| terms.program.with_library(loops));
+        self.known.note(runner, if runner == a { b } else { a });
+        self.warm(Callee::Entry(runner), if in_place { IN_PLACE_HEAT.max(weight) } else { weight });
     }
 
     /// Notes that the callee lacked code, and compiles it if it is hot.
