@@ -55,6 +55,18 @@ fn a_thousand_runs_of_a_sort_agree() {
 }
 
 #[test]
+fn a_thousand_runs_of_a_map_agree() {
+    repeat(
+        "steps(r, int k) >< (int n)
+           | n == 1 => r ~ k | n % 2 == 0 => steps(r, k + 1) ~ n / 2 | _ => steps(r, k + 1) ~ 3 * n + 1;
+         all(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ s:w, steps(s, 0) ~ n, all(w) ~ n - 1;
+         sum(r) >< [] => r ~ 0;
+         sum(r) >< x:xs => Add(r, w) ~ x, sum(w) ~ xs;",
+        "all(a) ~ 60, sum(r) ~ a; r; free r;",
+    );
+}
+
+#[test]
 fn mergers_lose_nothing_and_keep_the_order_of_each_input() {
     // Source k sends 4n + k for falling n. `check` holds the n that it expects next from each.
     let text = |length: u64| {
