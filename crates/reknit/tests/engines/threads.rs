@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
-use std::{io, thread};
+use std::{env, io, thread};
 
 use reknit::internal::{Event, Interpreter, run_text};
 use reknit_core::{Fault, Options, Stop};
@@ -17,15 +17,17 @@ fn parallel() -> [Setting; 4] {
 }
 
 /// A thousand runs on eight threads, a hundred on each of ten engines, which are tuned differently.
+/// `REKNIT_REPEATS` replaces the hundred.
 fn repeat(rules: &str, net: &str) {
+    let repeats = env::var("REKNIT_REPEATS").map_or(100, |text| text.parse().unwrap());
     let options = Options::default();
     let once =
         run_text(&[rules, net].concat(), Box::new(ReferenceEngine::new(options.clone())), &options, None);
     assert!(once.status == 0 && once.interactions() > 500, "{once:?}");
     for seed in 0..10 {
-        let run = Setting::new(8, Some(seed)).succeed(&[rules, &net.repeat(100)].concat());
-        assert_eq!(run.output, once.output.repeat(100), "seed {seed}");
-        assert_eq!(run.nets, once.nets.repeat(100), "seed {seed}");
+        let run = Setting::new(8, Some(seed)).succeed(&[rules, &net.repeat(repeats)].concat());
+        assert_eq!(run.output, once.output.repeat(repeats), "seed {seed}");
+        assert_eq!(run.nets, once.nets.repeat(repeats), "seed {seed}");
     }
 }
 
