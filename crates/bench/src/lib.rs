@@ -1,6 +1,7 @@
 //! `cargo benchmark`: Reknit side by side with hand-written Rust and with Inpla. See `docs/benchmarks.md`.
 
 mod chart;
+mod conditions;
 mod library;
 mod peers;
 mod process;
@@ -131,8 +132,9 @@ fn benchmark(args: &Args) -> Fallible<()> {
         return Err(format!("cannot write the programs to {}", suite.folder.display()).into());
     }
 
+    let ticks = conditions::Ticks::now();
     let failures = schedule::run(&mut rows, args.rounds.into(), Duration::from_mins(args.minutes.into()))?;
-    let mut report = format!("{}\n\n{}", conditions(&rows), tables::report(&rows));
+    let mut report = format!("{}\n\n{}", conditions::describe(&rows, ticks), tables::report(&rows));
     for Failure { title, contender, message } in &failures {
         report += &format!("\nA run of {title} by `{contender:?}` failed, and its figures are left out.\n");
         eprintln!("{message}");
@@ -169,23 +171,4 @@ fn build_reknit(root: &Path) -> Fallible<PathBuf> {
     let messages = serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
     let built = messages.flatten().find_map(|message| Some(message["executable"].as_str()?.into()));
     built.filter(|_| build.status.success()).ok_or_else(|| "reknit does not build".into())
-}
-
-fn conditions(rows: &[row::Row]) -> String {
-    let cpus = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model =
-        cpus.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let usual = || rows.iter().filter(|row| matches!(row.set, Set::Inpla | Set::Own));
-    let least_runs = |contender: fn(&row::Row) -> row::Contender| {
-        usual().filter_map(|row| Some(row.summary(contender(row))?.runs)).min().unwrap_or(0)
-    };
-    format!(
-        "Measured on {}, {cores} cores, {}. At the usual size, each median is of at least {} runs of Reknit and {} \
-         of Inpla.",
-        model.unwrap_or(env::consts::ARCH),
-        env::consts::OS,
-        least_runs(|_| row::Contender::Reknit),
-        least_runs(row::Row::inpla),
-    )
 }

@@ -4,6 +4,7 @@ use reknit_core::{Engine, Options, Origin, View};
 use reknit_front::Action;
 use reknit_reference::ReferenceEngine;
 
+use crate::conditions::Ticks;
 use crate::process::{Finished, Sample};
 use crate::programs::{OWN, Set};
 use crate::row::{Contender, Entry, Form, Row};
@@ -119,4 +120,12 @@ fn verdicts_set_medians_against_the_faster_form_of_inpla() {
     assert_eq!(first, [("", None), ("2.00×", Some(false)), ("3.00×", Some(true))]);
     assert!(tables::report(&rows).contains("| fib-38 | 1.00 | 850% | 3.00 | 3.00× | 5 | 5 |"));
     assert!(chart::svg(&rows).contains(">3.00×<"));
+}
+
+#[test]
+fn stolen_time_is_a_part_of_the_time_asked_for() {
+    let start = Ticks::parse("cpu  100 0 20 900 5 0 0 10 0 0\ncpu0 1 2").unwrap();
+    let end = Ticks::parse("cpu  160 0 35 990 5 0 0 35 0 0\ncpu0 1 2").unwrap();
+    assert_eq!(format!("{:.1}", end.stolen_since(start)), "25.0");
+    assert_eq!(Ticks::parse("cpu 1 2 3"), None);
 }
