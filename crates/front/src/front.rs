@@ -67,6 +67,14 @@ impl Front {
         self.load(file, None, symbols)
     }
 
+    /// Checks a text that was typed at a prompt, where a rule replaces another without a warning.
+    pub fn load_typed(&mut self, name: &str, text: &str, symbols: &mut Symbols) -> Checked {
+        let file = self.sources.add(name, text, Encoding::Utf8);
+        let mut loader = Loader::new(&mut self.sources, &mut self.known, symbols);
+        loader.is_typed = true;
+        loader.run(file, None)
+    }
+
     /// Checks a text in any encoding, such as standard input.
     pub fn load_bytes(&mut self, name: &str, bytes: &[u8], symbols: &mut Symbols) -> Checked {
         let (text, encoding) = decode(bytes);

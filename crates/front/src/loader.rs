@@ -5,11 +5,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use reknit_core::{Span, Symbols};
+use reknit_core::{Rule, Span, Symbols};
 use reknit_syntax::ast::StatementKind;
 use reknit_syntax::{Diagnostic, Parser, Sources, decode};
 
-use crate::check::{Checker, Known};
+use crate::check::{Checker, Known, Provenance};
 use crate::{Action, Checked, Statement};
 
 /// The most bytes in one file or text.
@@ -49,6 +49,11 @@ pub(crate) struct Loader<'a> {
     /// The files being read, outermost first: as they were found, and canonical.
     open: Vec<(PathBuf, PathBuf)>,
     uses: usize,
+    /// The number of the text that uses the others.
+    main: u32,
+    /// Whether that text was typed at a prompt.
+    pub is_typed: bool,
+    defined: Vec<(Arc<Rule>, Provenance)>,
 }
 
 impl<'a> Loader<'a> {
@@ -61,18 +66,25 @@ impl<'a> Loader<'a> {
             diagnostics: Vec::new(),
             open: Vec::new(),
             uses: 0,
+            main: 0,
+            is_typed: false,
+            defined: Vec::new(),
         }
     }
 
     pub fn run(mut self, file: u32, path: Option<&Path>) -> Checked {
         let mark = self.known.mark(self.symbols);
         self.open.extend(path.map(|path| (path.to_owned(), canonical(path))));
+        self.main = file;
         self.text(file);
         if self.diagnostics.iter().any(Diagnostic::is_error) {
             self.known.roll_back(mark, self.symbols);
             self.statements.clear();
         } else {
             self.diagnostics.extend(self.known.settle_percents(mark, self.symbols));
+            for (rule, from) in self.defined {
+                self.diagnostics.extend(self.known.define(&rule, from, self.symbols));
+            }
         }
         Checked { file, statements: self.statements, diagnostics: self.diagnostics }
     }
@@ -96,6 +108,13 @@ impl<'a> Loader<'a> {
                         let checker = Checker::new(&text, &statement.items, self.known, self.symbols);
                         let (action, diagnostics) = checker.statement(&statement);
                         self.diagnostics.extend(diagnostics);
+                        match &action {
+                            Some(Action::Rule { rule, .. }) => {
+                                self.defined.push((Arc::clone(rule), self.provenance(file)))
+                            }
+                            Some(Action::Net { .. }) => self.known.nets += 1,
+                            _ => {}
+                        }
                         self.statements
                             .extend(action.map(|action| Statement { action, span: statement.span }));
                     }
@@ -105,6 +124,12 @@ impl<'a> Loader<'a> {
                 return;
             }
         }
+    }
+
+    fn provenance(&self, file: u32) -> Provenance {
+        let path = self.open.last().map(|(_, canonical)| canonical.as_path().into());
+        let is_typed = self.is_typed && file == self.main;
+        Provenance { file, path, text: self.main, nets: self.known.nets, is_typed }
     }
 
     fn include(&mut self, name: &Path, span: Span) -> Result<(), Box<Diagnostic>> {

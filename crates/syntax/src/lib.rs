@@ -3,6 +3,7 @@
 pub mod ast;
 mod diagnostic;
 mod encoding;
+mod habits;
 mod lexer;
 mod parser;
 mod render;

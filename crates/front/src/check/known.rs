@@ -1,10 +1,13 @@
 //! What outlives a statement: constants and symbols.
 
-use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Span, Symbol, SymbolKind, Symbols, TooManySymbols};
+use std::sync::Arc;
+
+use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Rule, Span, Symbol, SymbolKind, Symbols, TooManySymbols};
 use reknit_syntax::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use super::{Checker, ports};
+use super::symmetry::differ;
+use super::{Checker, Provenance, ports};
 
 /// Takes the place of a symbol that is refused.
 const STAND_IN: Symbol = Symbol::ERASER;
@@ -23,6 +26,10 @@ pub(crate) struct Known {
     places: Vec<Span>,
     /// Each `%f` whose `f` is not known yet. Until it is, it stands for an `f` without ports.
     early_percents: Vec<(Symbol, Span)>,
+    /// The rule in force for each pair.
+    pub rules: FxHashMap<(Symbol, Symbol), (Arc<Rule>, Provenance)>,
+    /// The nets so far.
+    pub nets: usize,
     /// The constants of the text being read.
     new_constants: Vec<Box<str>>,
     /// The text being read has been told that the symbols ran out.
@@ -69,6 +76,15 @@ impl Known {
             true
         });
         warnings
+    }
+
+    /// Notes an accepted rule, and warns if it replaces a different one.
+    pub fn define(&mut self, rule: &Arc<Rule>, from: Provenance, symbols: &Symbols) -> Option<Diagnostic> {
+        let [a, b] = [0, 1].map(|side| rule.sides[side].symbol);
+        let (old, before) = self.rules.insert((a.min(b), a.max(b)), (Arc::clone(rule), from.clone()))?;
+        let pair = |rule: &Rule| rule.sides[0].span.to(rule.sides[1].span);
+        let warning = from.warning(pair(rule), &before, pair(&old), &rule.title(symbols))?;
+        differ(&old, rule, old.sides[0].symbol != a).then_some(warning)
     }
 
     fn place(&self, symbol: Symbol) -> Span {
@@ -122,6 +138,18 @@ impl Checker<'_> {
             self.symbols.with_name(name).iter().find(|&&symbol| self.symbols.arity(symbol) == arity)?;
         let is_constant = arity == 0 && self.known.constants.contains_key(name);
         (!is_constant && self.known.place(symbol) != Span::NONE).then_some(symbol)
+    }
+
+    /// Advice for a name that is probably a constructor in lower case, as a whole side of a rule often is.
+    pub(super) fn constructor_hint(&self, name: &str, is_side: bool) -> Option<String> {
+        const USUAL: [&str; 10] =
+            ["true", "false", "none", "nothing", "zero", "z", "leaf", "empty", "nil", "null"];
+        let capital = name[..1].to_uppercase() + &name[1..];
+        let is_known = self.symbols.with_name(&capital).iter().any(|&symbol| self.symbols.arity(symbol) == 0);
+        let list = if matches!(name, "nil" | "null") { ", or `[]` for the empty list" } else { "" };
+        (is_side || is_known || USUAL.contains(&name)).then(|| {
+            format!("a word in lower case is a name, not an agent: for a constructor write `{capital}`{list}")
+        })
     }
 
     fn compare_arities(&mut self, span: Span, arity: usize) {

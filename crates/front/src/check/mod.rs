@@ -7,6 +7,7 @@ mod known;
 mod long_list;
 mod names;
 mod pattern;
+mod replacement;
 mod rule;
 mod symmetry;
 mod terms;
@@ -17,6 +18,7 @@ use reknit_syntax::ast::{self, Item, StatementKind};
 
 pub use integers::MAX_EXPRESSION_DEPTH;
 pub(crate) use known::{Constant, Known};
+pub(crate) use replacement::Provenance;
 
 use crate::{Action, Name};
 

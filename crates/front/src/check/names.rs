@@ -118,6 +118,11 @@ impl Builder<'_, '_> {
             self.names.local(name).1.excused = true;
             let help = "an expression reads `int` ports and earlier bindings; \
                         to compute with a wire, use an agent such as `r << Add(a, b)`";
+            let help = match name {
+                "otherwise" | "default" => "the guard that always holds is `| _ => ...`",
+                "true" | "false" => "a test is an integer: true is 1, and false is 0",
+                _ => help,
+            };
             self.checker.error(span, format!("`{name}` is not an integer variable"), help);
             return None;
         };
@@ -157,7 +162,7 @@ impl Builder<'_, '_> {
                     self.checker.error(
                         places[0],
                         format!("`{name}` occurs only once in this right-hand side"),
-                        help,
+                        self.checker.constructor_hint(name, false).unwrap_or(help.to_owned()),
                     );
                 }
                 2 => meanings[local] = self.net.add_wire(name),

@@ -85,7 +85,11 @@ impl<'a> Checker<'a> {
                 _ => format!("copy it with `Dup({name}1, {name}2) ~ {name}`"),
             };
             let help = format!("a port is used exactly once: {mend}, or mark an integer as `int {name}`");
-            self.report(error.with_help(help));
+            let habit =
+                self.constructor_hint(name, draft.head.is_wildcard(number)).filter(|_| uses.count == 0);
+            self.report(
+                error.with_help(habit.map_or(help.clone(), |habit| format!("{habit}; otherwise {mend}"))),
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
-//! Whether a rule of a symbol with itself cares which agent is on which side.
+//! Whether two rules differ, and whether a rule of a symbol with itself cares about the sides.
 //!
-//! The rule is tried on sample integers, as written and with the sides exchanged, and the two nets
-//! are compared as graphs. So a warning always has a witness, however the rule is worded.
+//! The rules are tried on sample integers, and the two nets are compared as graphs.
+//! So a warning always has a witness, however the rule is worded.
 
 use reknit_core::{Decision, Expr, Net, NodeId, Rng, Rule, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -18,21 +18,28 @@ enum End {
 }
 
 pub(super) fn depends_on_side(rule: &Rule) -> bool {
-    let half = rule.sides[0].slots.len();
-    let is_int: Vec<bool> = rule.slots().map(|slot| slot.is_int).collect();
-    if is_int[..half] != is_int[half..] {
+    differ(rule, rule, true)
+}
+
+/// `swapped` says that the left side of one rule stands for the right side of the other.
+pub(super) fn differ(first: &Rule, second: &Rule, swapped: bool) -> bool {
+    let turn = if swapped { first.sides[0].slots.len() } else { 0 };
+    let [is_int, others] =
+        [first, second].map(|rule| rule.slots().map(|slot| slot.is_int).collect::<Vec<_>>());
+    if !is_int[turn..].iter().chain(&is_int[..turn]).eq(&others) {
         return true;
     }
-    let nets: Vec<Net> = rule.branches.iter().map(Net::substituted).collect();
+    let nets = [first, second].map(|rule| rule.branches.iter().map(Net::substituted).collect::<Vec<_>>());
     let mut pool = vec![-1, 0, 1, 2, 3, 10];
-    guard_literals(&rule.decision, &mut pool);
+    guard_literals(&first.decision, &mut pool);
+    guard_literals(&second.decision, &mut pool);
     let mut rng = Rng::new(0);
     (0..if is_int.contains(&true) { SAMPLES } else { 1 }).any(|_| {
         let mut ints: Vec<i64> = is_int.iter().map(|_| pool[rng.below(pool.len() as i64) as usize]).collect();
-        let written = outcome(rule, &nets, &is_int, &ints, 0);
-        ints.rotate_left(half);
-        let exchanged = outcome(rule, &nets, &is_int, &ints, half);
-        written.zip(exchanged).is_some_and(|(written, exchanged)| written != exchanged)
+        let one = outcome(first, &nets[0], &is_int, &ints, 0);
+        ints.rotate_left(turn);
+        let other = outcome(second, &nets[1], &others, &ints, turn);
+        one.zip(other).is_some_and(|(one, other)| one != other)
     })
 }
 
@@ -72,7 +79,8 @@ fn outcome(
         Term::Value(index) => Ok(End::Int(values[index as usize])),
         Term::Wire(wire) => Err(wire),
     });
-    let mut pending: Vec<End> = (0..is_int.len()).filter(|&slot| !is_int[slot]).map(End::Slot).collect();
+    let mut pending: Vec<End> =
+        (0..is_int.len()).map(End::Slot).filter(|end| peers.contains_key(end)).collect();
     let mut numbers: FxHashMap<NodeId, NodeId> = FxHashMap::default();
     let (mut met, mut symbols) = (Vec::new(), Vec::new());
     while let Some(end) = pending.pop() {
@@ -88,6 +96,10 @@ fn outcome(
             other => other,
         });
     }
+    // What no slot reaches counts by its symbols.
+    let reached = symbols.len();
+    symbols.extend(net.nodes.iter().map(|node| node.symbol));
+    symbols[reached..].sort_unstable();
     Some((met, symbols))
 }
 

@@ -1,10 +1,12 @@
 //! The front end, through its public interface.
 
 mod accepted;
+mod habits;
 mod incremental;
 mod long_lists;
 mod messages;
 mod refused;
+mod replaced;
 mod show;
 mod sizes;
 mod used_files;

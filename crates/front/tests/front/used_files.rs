@@ -7,7 +7,7 @@ use reknit_front::compile_file;
 use crate::show::show_statements;
 
 /// Writes the files into a folder of this test's own, and returns the first.
-fn write(test: &str, files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> PathBuf {
+pub fn write(test: &str, files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("use").join(test);
     for (name, text) in files {
         let path = folder.join(name);

@@ -8,10 +8,10 @@ mod term;
 pub use long_list::Elements;
 use reknit_core::Span;
 
-use crate::Diagnostic;
 use crate::ast::{Item, ItemKind, Statement, StatementKind};
 use crate::lexer::{Kind, Lexer, Token};
 use crate::stray::stray;
+use crate::{Diagnostic, habits};
 
 /// The most guards or `if`s inside one another. A chain of them counts once.
 pub const MAX_GUARD_DEPTH: usize = 64;
@@ -65,8 +65,12 @@ impl Iterator for Parser<'_> {
         Some(match parsed {
             Ok(kind) => Ok(Statement { kind, items, span: self.span_from(start) }),
             Err(diagnostic) => {
-                self.recover();
-                Err(*diagnostic)
+                let habit = habits::explain(self.text, start, self.token, &diagnostic);
+                match habit.as_ref().and_then(|habit| habit.resume) {
+                    Some(end_of_comment) => self.jump(end_of_comment),
+                    None => self.recover(),
+                }
+                Err(habit.map_or(*diagnostic, |habit| habit.error))
             }
         })
     }
