@@ -139,7 +139,7 @@ pub fn program(dice: &mut Dice, scale: usize) -> String {
     text
 }
 
-fn instantiate(dice: &mut Dice, template: &str) -> String {
+pub fn instantiate(dice: &mut Dice, template: &str) -> String {
     let mutation = dice.pick(&[0, 15, 50]);
     let mut text = String::new();
     for line in template.lines() {

@@ -8,6 +8,7 @@ mod classic;
 mod dice;
 mod disguise;
 mod numbers;
+mod sharing;
 mod term;
 mod transcript;
 mod typed;
@@ -32,13 +33,15 @@ pub enum Family {
     Classic,
     /// Every operator near the edges of 63 bits. Many of its nets end in an error.
     Arithmetic,
+    /// Trees, lists, tuples and closures that are copied, read, updated and dropped, with old versions kept.
+    Sharing,
 }
 
 impl Family {
     /// The family that a seed stands for.
     pub fn of(seed: u64) -> Family {
         use Family::*;
-        [Typed, Untyped, Typed, Classic, Typed, Untyped, Arithmetic][(seed % 7) as usize]
+        [Typed, Untyped, Typed, Classic, Typed, Untyped, Arithmetic, Sharing, Sharing][(seed % 9) as usize]
     }
 
     /// A program of this family. It is valid, but it may do little, or never end.
@@ -49,6 +52,7 @@ impl Family {
             Family::Untyped => untyped::program(dice),
             Family::Classic => classic::program(dice, 1),
             Family::Arithmetic => arithmetic::program(dice),
+            Family::Sharing => sharing::program(dice, 1),
         };
         disguise::recased(&text, dice)
     }
@@ -56,7 +60,7 @@ impl Family {
     /// A draft is kept only if its nets that end well take this many interactions.
     pub fn least_work(self) -> u64 {
         match self {
-            Family::Typed | Family::Classic => 1000,
+            Family::Typed | Family::Classic | Family::Sharing => 1000,
             Family::Untyped => 150,
             Family::Arithmetic => 20,
         }
@@ -77,7 +81,12 @@ pub struct Case {
 impl Case {
     /// The case of a seed: the first of the seed's drafts that ends and does enough work.
     pub fn generate(seed: u64) -> Case {
-        let (family, mut dice) = (Family::of(seed), Dice::new(seed));
+        Case::generate_in(Family::of(seed), seed)
+    }
+
+    /// The same, in a family of one's choice.
+    pub fn generate_in(family: Family, seed: u64) -> Case {
+        let mut dice = Dice::new(seed);
         loop {
             let case = Case::valid(&family.draft(dice.seed()), BUDGET);
             if let Some(case) = case.filter(|case| case.expected.interactions() >= family.least_work()) {
@@ -88,13 +97,22 @@ impl Case {
 
     /// A classic program that runs long enough to be compiled and shared under an engine's default tuning.
     pub fn generate_long(seed: u64) -> Case {
+        Case::long(seed, classic::program)
+    }
+
+    /// The same for [`Family::Sharing`]: many tasks read and update copies of one structure at once.
+    pub fn generate_long_sharing(seed: u64) -> Case {
+        Case::long(seed, sharing::program)
+    }
+
+    fn long(seed: u64, program: fn(&mut Dice, usize) -> String) -> Case {
         let mut dice = Dice::new(seed);
         loop {
-            // The lists of one draft double until it works enough, or too much.
+            // The data of one draft doubles until it works enough, or too much.
             let draft = dice.fork();
             let scaled = |power: usize| {
                 let dice = &mut draft.clone();
-                Case::valid(&disguise::recased(&classic::program(dice, 1 << power), dice), LONG_BUDGET)
+                Case::valid(&disguise::recased(&program(dice, 1 << power), dice), LONG_BUDGET)
             };
             let is_long = |case: &Case| case.expected.interactions() >= LONG_BUDGET / 4;
             if let Some(case) = (2..10).map_while(scaled).find(is_long) {
@@ -161,6 +179,15 @@ mod tests {
                 let verdict = case.expected.check(&case.program, &mut ReferenceEngine::new(options), limit);
                 assert_eq!(verdict, Ok(()), "seed {seed}:\n{}", case.source);
             }
+        }
+    }
+
+    #[test]
+    fn the_programs_that_share_end_without_a_fault() {
+        let cases = (0..12).map(|seed| Case::generate_in(Family::Sharing, seed));
+        for case in cases.chain([Case::generate_long_sharing(0)]) {
+            let ends_well = case.expected.events.iter().all(|event| matches!(event, Event::Reduced { .. }));
+            assert!(ends_well, "{}\n{:?}", case.source, case.expected.events.last());
         }
     }
 
