@@ -27,6 +27,13 @@ pub enum ItemKind {
         /// The bytes of the name, which ends the span.
         name_len: u32,
     },
+    /// `dup x`.
+    DupName {
+        /// The bytes of the name, which ends the span.
+        name_len: u32,
+    },
+    /// `_`.
+    Drop,
     /// Digits.
     Number,
     /// `-` and digits: the least integer has no positive twin to negate.
@@ -45,6 +52,20 @@ pub enum ItemKind {
     Percent {
         /// The bytes of the name, which ends the span.
         name_len: u32,
+    },
+    /// `%f(a, b)`.
+    Closure {
+        /// The bytes of the name, which follows the first byte of the span.
+        name_len: u32,
+        /// Its operands; at least one.
+        ports: u32,
+    },
+    /// `@f(a, b)`.
+    Call {
+        /// The bytes of the name, which follows the first byte of the span.
+        name_len: u32,
+        /// Its operands; at least one.
+        inputs: u32,
     },
     /// Round brackets around this many terms. Around one, they only group.
     Round(u32),
@@ -148,6 +169,19 @@ pub struct Rule {
     pub choice: Choice,
 }
 
+/// `use "file" as t;`, `use "file" (a, B);`, `use list;` and their like.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Import {
+    /// None for a standard module.
+    pub path: Option<String>,
+    /// The string, or the name of the standard module.
+    pub module: Span,
+    /// The word after `as`.
+    pub alias: Option<Span>,
+    /// The words in brackets.
+    pub members: Vec<Span>,
+}
+
 /// The kinds of statement.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum StatementKind {
@@ -171,6 +205,8 @@ pub enum StatementKind {
     Exit,
     /// `use "path";`, with the place of the string.
     Use(String, Span),
+    /// A `use` that loads a module.
+    Import(Import),
     /// `const NAME = value;`
     Const(Binding),
 }

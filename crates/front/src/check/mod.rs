@@ -60,6 +60,10 @@ impl<'a> Checker<'a> {
                 None
             }
             StatementKind::Use(..) => None,
+            StatementKind::Import(import) => {
+                self.error(import.module, "modules are not loaded yet", "write `use \"file.in\";`");
+                None
+            }
         };
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
         (action, self.diagnostics)

@@ -112,6 +112,15 @@ impl Builder<'_, '_> {
                 let operand = self.pop();
                 self.push_binary(BinaryOp::Eq, operand, Operand { value: Value::Int(0), span }, span);
             }
+            ItemKind::Drop | ItemKind::DupName { .. } | ItemKind::Call { .. } | ItemKind::Closure { .. } => {
+                self.checker.error(span, "this form is not translated yet", "write it out with rules");
+                if let ItemKind::Call { inputs: count, .. } | ItemKind::Closure { ports: count, .. } =
+                    item.kind
+                {
+                    self.take_ports(count as usize);
+                }
+                self.push(Value::Refused, span);
+            }
             ItemKind::Rand => self.push_rand(span),
         }
     }

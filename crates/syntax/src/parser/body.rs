@@ -95,9 +95,11 @@ impl Parser<'_> {
         let equations = self.equations(first)?;
         let mut bindings = Vec::new();
         if self.eat(Kind::Where) {
+            self.in_where = true;
             while self.at(Kind::Lower) && (bindings.is_empty() || self.peek() == Kind::Equals) {
                 bindings.push(self.binding()?);
             }
+            self.in_where = false;
             if self.at(Kind::Comma) {
                 return Err(self.unexpected_with("`;`", "separate bindings with spaces: `where a = 1 b = 2`"));
             }
@@ -163,10 +165,7 @@ impl Parser<'_> {
         } else {
             None
         };
-        if !self.eat(Kind::Lower) && !self.eat(Kind::Upper) {
-            return Err(self.unexpected_with("the name of an agent", FORM));
-        }
-        let (name, start) = (self.span_of(self.previous), self.token.start);
+        let (name, start) = (self.word("the name of an agent", FORM)?, self.token.start);
         if !self.eat(Kind::OpenRound) {
             return Err(self.unexpected_with("`(`", FORM));
         }

@@ -30,6 +30,8 @@ pub struct Parser<'a> {
     frames: Vec<term::Frame>,
     /// Between `let` and `in`, or in braces, where `;` does not end the statement.
     in_bindings: bool,
+    /// After `where`, where only a space parts a value from the next name.
+    in_where: bool,
     /// The text has ended inside a statement or a comment.
     cut_short: bool,
     /// The statement is known to be a net.
@@ -91,6 +93,7 @@ impl<'a> Parser<'a> {
             items,
             frames,
             in_bindings: false,
+            in_where: false,
             cut_short: false,
             in_net: false,
             scanned: 0,
@@ -145,6 +148,20 @@ impl<'a> Parser<'a> {
         self.lexer.clone().token().kind
     }
 
+    /// The token after that.
+    fn peek_second(&self) -> Kind {
+        let mut lexer = self.lexer.clone();
+        lexer.token();
+        lexer.token().kind
+    }
+
+    /// Whether the current token is the rest of a word such as `_x`.
+    fn follows_underscore(&self) -> bool {
+        self.previous.kind == Kind::Underscore
+            && self.previous.end == self.token.start
+            && matches!(self.token.kind, Kind::Lower | Kind::Upper | Kind::Number)
+    }
+
     fn advance(&mut self) -> Token {
         self.previous = std::mem::replace(&mut self.token, self.lexer.token());
         self.previous
@@ -191,9 +208,9 @@ impl<'a> Parser<'a> {
                 Diagnostic::error(after_previous, format!("expected {wanted}, but the text ends"))
                     .with_help("finish the statement, and end it with `;`")
             }
-            Kind::Underscore => error.with_help(
-                "a name starts with a letter; to drop a value, name it and connect it to `Eraser`",
-            ),
+            _ if self.at(Kind::Underscore) || self.follows_underscore() => {
+                error.with_help("a name starts with a letter; `_` alone drops a value")
+            }
             kind if is_word
                 && kind != Kind::Lower
                 && (wanted.contains("name") || wanted.contains("term")) =>

@@ -4,13 +4,14 @@ use reknit_core::{BinaryOp, Span};
 
 use super::{Parsed, Parser};
 use crate::Diagnostic;
-use crate::ast::{Binding, Equation, Rule, StatementKind, Terms};
+use crate::ast::{Binding, Equation, Import, Rule, StatementKind, Terms};
 use crate::lexer::{Kind, string};
 
 impl Parser<'_> {
     pub(super) fn statement(&mut self) -> Parsed<StatementKind> {
         self.items.clear();
         self.frames.clear();
+        self.in_where = false;
         self.in_net = matches!(self.token.kind, Kind::Let | Kind::OpenBrace | Kind::Feed);
         let kind = match self.token.kind {
             Kind::Free
@@ -20,13 +21,18 @@ impl Parser<'_> {
             | Kind::Exit
             | Kind::Use
             | Kind::Const => self.command()?,
-            Kind::Lower if matches!(self.peek(), Kind::Lower | Kind::Semicolon | Kind::EndOfText) => {
-                StatementKind::Print(self.names())
-            }
+            Kind::Lower if self.at_names() => StatementKind::Print(self.names()),
             _ if self.in_net => StatementKind::Net(self.body()?),
             _ => self.rule_or_net()?,
         };
         if self.eat(Kind::Semicolon) { Ok(kind) } else { Err(self.unended(&kind)) }
+    }
+
+    /// `dup x;` prints two names, but `dup x << f(y);` is a net.
+    fn at_names(&self) -> bool {
+        let goes_on = |kind| matches!(kind, Kind::Lower | Kind::Semicolon | Kind::EndOfText);
+        let is_mark = self.text_of(self.token) == "dup" && self.peek() == Kind::Lower;
+        goes_on(if is_mark { self.peek_second() } else { self.peek() })
     }
 
     fn command(&mut self) -> Parsed<StatementKind> {
@@ -39,13 +45,44 @@ impl Parser<'_> {
             Kind::PrintNat => StatementKind::PrintNat(self.expect(Kind::Lower, "a name")?),
             Kind::Interface => StatementKind::Interface,
             Kind::MemStat => StatementKind::MemStat,
-            Kind::Use if self.eat(Kind::String) => {
-                StatementKind::Use(string(self.text_of(self.previous)).0, self.span_of(self.previous))
-            }
-            Kind::Use => return Err(self.unexpected_with("a string", "write `use \"file.in\";`")),
+            Kind::Use => self.import()?,
             Kind::Const => self.constant()?,
             _ => StatementKind::Exit,
         })
+    }
+
+    fn import(&mut self) -> Parsed<StatementKind> {
+        const FORM: &str =
+            "write `use \"file.in\";`, `use \"file.in\" as name;` or `use list (map, filter);`";
+        if !self.eat(Kind::String) && !self.eat(Kind::Lower) {
+            return Err(self.unexpected_with("a string or the name of a module", FORM));
+        }
+        let path = (self.previous.kind == Kind::String).then(|| string(self.text_of(self.previous)).0);
+        let (module, mut alias, mut members) = (self.span_of(self.previous), None, Vec::new());
+        if self.at(Kind::Lower) && self.text_of(self.token) == "as" {
+            self.advance();
+            alias = Some(self.word("a name for the module", FORM)?);
+        }
+        if self.eat(Kind::OpenRound) {
+            let open = self.previous.start;
+            while members.is_empty() || self.eat(Kind::Comma) {
+                members.push(self.word("the name of an agent or a constant", FORM)?);
+            }
+            if !self.eat(Kind::CloseRound) {
+                return Err(self.unclosed(open, "`,` or `)`"));
+            }
+        }
+        Ok(match path {
+            Some(path) if alias.is_none() && members.is_empty() => StatementKind::Use(path, module),
+            path => StatementKind::Import(Import { path, module, alias, members }),
+        })
+    }
+
+    pub(super) fn word(&mut self, wanted: &str, help: &str) -> Parsed<Span> {
+        if self.eat(Kind::Lower) || self.eat(Kind::Upper) {
+            return Ok(self.span_of(self.previous));
+        }
+        Err(self.unexpected_with(wanted, help))
     }
 
     fn names(&mut self) -> Vec<Span> {

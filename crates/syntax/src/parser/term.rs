@@ -70,7 +70,28 @@ impl Parser<'_> {
                 true => ItemKind::Agent { name_len, ports: 0 },
                 false => return self.wait(ItemKind::Agent { name_len, ports: 1 }, Level::Bracket, start),
             },
+            Kind::Lower if self.is_dup_mark() => {
+                self.advance();
+                ItemKind::DupName { name_len: self.previous_len() }
+            }
             Kind::Lower => ItemKind::Name,
+            Kind::Underscore => ItemKind::Drop,
+            Kind::At => {
+                const FORM: &str = "a call is `@f(a, b)`, with at least one input";
+                let name = self.word("the name of a function", FORM)?;
+                if name.start != end {
+                    let error = Diagnostic::error(name, "a space parts this name from its `@`");
+                    return Err(Box::new(error.with_help(FORM)));
+                }
+                if !self.eat(Kind::OpenRound) || self.at(Kind::CloseRound) {
+                    return Err(self.unexpected_with("the inputs of the call", FORM));
+                }
+                return self.wait(
+                    ItemKind::Call { name_len: name.end - end, inputs: 1 },
+                    Level::Bracket,
+                    start,
+                );
+            }
             Kind::Upper => ItemKind::Agent { name_len, ports: 0 },
             Kind::OpenRound if self.at(Kind::Operator(BinaryOp::Mul)) => {
                 let Annotation { side, span } = self.annotation()?;
@@ -94,7 +115,11 @@ impl Parser<'_> {
                 if !self.eat(Kind::Upper) {
                     self.expect(Kind::Lower, "the name of an agent")?;
                 }
-                ItemKind::Percent { name_len: self.previous_len() }
+                let name_len = self.previous_len();
+                if self.previous.start == end && self.eat(Kind::OpenRound) {
+                    return self.wait(ItemKind::Closure { name_len, ports: 1 }, Level::Bracket, start);
+                }
+                ItemKind::Percent { name_len }
             }
             Kind::Rand => {
                 self.expect(Kind::OpenRound, "`(`")?;
@@ -106,6 +131,13 @@ impl Parser<'_> {
         };
         self.emit(leaf, start);
         Ok(true)
+    }
+
+    /// Whether the word just taken marks the name after it. In `where a = dup b = 1` it does not.
+    fn is_dup_mark(&self) -> bool {
+        self.at(Kind::Lower)
+            && self.text_of(self.previous) == "dup"
+            && !(self.in_where && self.peek() == Kind::Equals)
     }
 
     /// After an operand: closes what ends here, and returns whether another operand must follow.
@@ -128,7 +160,11 @@ impl Parser<'_> {
             let Some(frame) = self.frames.last_mut() else { return Ok(false) };
             let closed = match (&mut frame.kind, self.token.kind) {
                 (
-                    ItemKind::Agent { ports: count, .. } | ItemKind::Round(count) | ItemKind::List(count),
+                    ItemKind::Agent { ports: count, .. }
+                    | ItemKind::Closure { ports: count, .. }
+                    | ItemKind::Call { inputs: count, .. }
+                    | ItemKind::Round(count)
+                    | ItemKind::List(count),
                     Kind::Comma,
                 ) => {
                     *count += 1;
@@ -138,8 +174,10 @@ impl Parser<'_> {
                     frame.kind = ItemKind::BracketCons;
                     false
                 }
-                (ItemKind::Agent { .. } | ItemKind::Round(_) | ItemKind::Rand, Kind::CloseRound) => true,
                 (ItemKind::List(_) | ItemKind::BracketCons, Kind::CloseSquare) => true,
+                (kind, Kind::CloseRound) if !matches!(kind, ItemKind::List(_) | ItemKind::BracketCons) => {
+                    true
+                }
                 (kind, _) => {
                     let wanted = match kind {
                         ItemKind::List(_) => "`,` or `]`",
@@ -216,6 +254,8 @@ fn starts_term(kind: Kind) -> bool {
             | Kind::OpenRound
             | Kind::OpenSquare
             | Kind::Int
+            | Kind::Underscore
+            | Kind::At
             | Kind::Rand
             | Kind::Not
             | Kind::Operator(BinaryOp::Sub | BinaryOp::Rem)
