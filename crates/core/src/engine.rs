@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use crate::{ArithmeticError, Net, Rule, RuleBook, Symbol};
+use crate::{ArithmeticError, Net, Notices, Rule, RuleBook, Symbol};
 
 /// A handle on a loose end of an engine's net, or on a part of the term found there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,6 +69,8 @@ pub struct Control {
     pub interactions: AtomicU64,
     /// Roughly, the bytes in use.
     pub bytes: AtomicU64,
+    /// What the engine has to say on the way.
+    pub notices: Notices,
 }
 
 /// The terms of one reduction.
@@ -110,6 +112,24 @@ pub struct Outcome {
     pub stop: Option<Stop>,
 }
 
+/// Agents that cannot go on, as handles that are only good for looking.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Leftover {
+    /// A vicious circle. The port shows an agent, and following children leads to this same handle.
+    Circle(Port),
+    /// The two sides of a pair that waits for an integer.
+    Waiting([Port; 2]),
+}
+
+/// How much a search for leftovers may cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Next to nothing if the net is small now, however large it has been. It may miss some.
+    Quick,
+    /// A pass over the whole heap.
+    Thorough,
+}
+
 /// A net and the means to reduce it. Every call gets the same book, which may have grown.
 ///
 /// A pair's `int` slots are looked at in order. At the first that holds no integer, an agent is a
@@ -140,6 +160,12 @@ pub trait Engine: Send {
     /// After a stop: keeps only the terms at these loose ends, whose handles may change, and drops
     /// all else, pending and waiting pairs too. Wires into what was dropped stay open.
     fn recover(&mut self, book: &RuleBook, ends: &mut [Port]);
+
+    /// What the reductions so far have left that is not the term of a loose end. There must be no pair
+    /// left to run. An engine that is only there to be watched need not say.
+    fn leftovers(&self, _book: &RuleBook, _search: Search) -> Vec<Leftover> {
+        Vec::new()
+    }
 
     /// The agents and the wires that can be reached from these loose ends, for `memstat`.
     fn count_nodes(&self, book: &RuleBook, ends: &[Port]) -> (u64, u64) {

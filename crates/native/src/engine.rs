@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use reknit_core::{CellSizes, Engine, Net, Options, Outcome, Port, Rng, RuleBook, Run, Stop, View};
+use reknit_core::{
+    CellSizes, Engine, Leftover, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stop, View,
+};
 use reknit_ir::Word;
 use rustc_hash::FxHashSet;
 
@@ -24,6 +26,8 @@ pub struct NativeEngine {
     /// The size of the heap after the last reduction.
     old_bytes: u64,
     half_freed: FxHashSet<Cell>,
+    /// Whether the heap still has what a stopped net left half built.
+    is_littered: bool,
     program: Option<(Program, Known)>,
     stack: Option<Stack>,
 }
@@ -47,6 +51,7 @@ impl NativeEngine {
             live: 0,
             old_bytes: 0,
             half_freed: FxHashSet::default(),
+            is_littered: false,
             program: None,
             stack: None,
             options,
@@ -110,17 +115,17 @@ impl Engine for NativeEngine {
         self.graph.free_term(Word(end.0), &book.symbols, &mut self.half_freed);
     }
 
-    /// Moves what is kept to a new heap, which gives all else back to the system.
     fn recover(&mut self, book: &RuleBook, ends: &mut [Port]) {
-        self.graph.pairs.clear();
-        let pool = Arc::new(Pool::new(self.options.max_memory));
-        let mut graph = Box::new(Graph::new(pool, self.graph.sizes, self.graph.rng.clone()));
-        let terms: Vec<Word> = ends.iter().map(|end| Word(end.0)).collect();
-        // Without memory for a copy, the terms stay where they are, among what was dropped.
-        if let Ok(copies) = graph.copy_terms(&terms, &book.symbols) {
-            ends.iter_mut().zip(copies).for_each(|(end, copy)| *end = Port(copy.0));
-            (self.old_bytes, self.live, self.graph) = (graph.heap.pool.bytes(), 0, graph);
-            self.half_freed.clear();
+        // Without memory for the walk, the terms stay among what was dropped.
+        self.is_littered = self.graph.keep_only(ends, &book.symbols).is_err();
+        (self.old_bytes, self.live) = (self.graph.heap.pool.bytes(), 0);
+        self.half_freed.clear();
+    }
+
+    fn leftovers(&self, book: &RuleBook, search: Search) -> Vec<Leftover> {
+        if self.is_littered {
+            return Vec::new();
         }
+        self.graph.leftovers(&book.symbols, search).unwrap_or_default()
     }
 }

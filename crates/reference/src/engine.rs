@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::{
-    Engine, Fault, Found, Memory, Net, Options, Outcome, Port, Rng, RuleBook, Run, Stats, Stop, Strategy,
-    Symbol, View,
+    Engine, Fault, Found, Leftover, Memory, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stats,
+    Stop, Strategy, Symbol, View,
 };
 use rustc_hash::FxHashMap;
 
@@ -59,7 +59,12 @@ impl ReferenceEngine {
     }
 
     /// Does one interaction, if the terms of the run allow another.
-    pub(crate) fn perform_counted(&mut self, action: &Action, run: &Run) -> Result<(), Stop> {
+    pub(crate) fn perform_counted(
+        &mut self,
+        book: &RuleBook,
+        action: &Action,
+        run: &Run,
+    ) -> Result<(), Stop> {
         if run.control.interrupt.load(Relaxed) {
             return Err(Stop::Interrupted);
         }
@@ -70,6 +75,9 @@ impl ReferenceEngine {
             run.control.interactions.store(self.interactions, Relaxed);
             run.control.bytes.store(self.graph.bytes(), Relaxed);
         }
+        if let Action::Rule(rule, _) = action {
+            run.control.notices.meet(book, rule);
+        }
         self.perform(action)?;
         self.interactions += 1;
         Ok(())
@@ -78,7 +86,7 @@ impl ReferenceEngine {
     fn reduce_fully(&mut self, book: &RuleBook, run: &Run) -> Result<(), Stop> {
         while let Some(pair) = self.next_pair(book) {
             match self.status(book, pair) {
-                Status::Ready(action) => self.perform_counted(&action, run)?,
+                Status::Ready(action) => self.perform_counted(book, &action, run)?,
                 Status::Waiting(socket) => self.park(pair, socket),
                 Status::Faulty(fault) => return Err(Stop::Fault(fault)),
             }
@@ -139,5 +147,9 @@ impl Engine for ReferenceEngine {
 
     fn recover(&mut self, _: &RuleBook, ends: &mut [Port]) {
         self.graph.keep_only(ends.iter().map(|&end| Socket::from(end).node));
+    }
+
+    fn leftovers(&self, _: &RuleBook, _: Search) -> Vec<Leftover> {
+        self.graph.leftovers()
     }
 }

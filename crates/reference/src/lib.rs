@@ -18,6 +18,7 @@ mod build;
 mod engine;
 mod graph;
 mod interact;
+mod leftovers;
 mod merger;
 mod step;
 mod sweep;

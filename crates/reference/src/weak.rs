@@ -20,7 +20,7 @@ impl ReferenceEngine {
                 let awaited = match self.pair_of(node).map(|pair| self.status(book, pair)) {
                     Some(Status::Faulty(fault)) => return Err(Stop::Fault(fault)),
                     Some(Status::Ready(action)) => {
-                        self.perform_counted(&action, run)?;
+                        self.perform_counted(book, &action, run)?;
                         chain.pop();
                         if let Action::Merger(..) = action {
                             // What one inlet delivers may free what the other was stuck on.

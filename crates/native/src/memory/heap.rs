@@ -8,12 +8,14 @@ use reknit_codegen::Context;
 use reknit_ir::Word;
 
 use super::pool::size_bit;
-use super::{Cell, Full, Pool, WORD};
+use super::{Cell, Full, Marks, Pool, WORD};
 
 /// The bytes that are cut into cells at a time.
 const RUN: u64 = 4096;
 /// A run with room for so many cells can afford to leave one out.
 const GAP_FROM: u64 = 64;
+/// A sweep cuts a gap of fewer bytes into small cells at once.
+const SMALL_GAP: u64 = 1024;
 
 pub(crate) struct Heap {
     /// Holds the free lists and the counts, where machine code finds them.
@@ -143,6 +145,34 @@ impl Heap {
             self.pool.give_list(words, first);
         }
         first != 0
+    }
+
+    /// Every free cell with its size in words. No other worker may be running.
+    pub fn free_cells(&self) -> impl Iterator<Item = (Cell, usize)> {
+        let lists = self.context.free.iter().copied().enumerate().chain(self.pool.lists());
+        let cell = |address: u64| (address != 0).then_some(Cell(address));
+        lists.flat_map(move |(words, first)| {
+            std::iter::successors(cell(first), move |last| cell(last.get(0).0)).map(move |free| (free, words))
+        })
+    }
+
+    /// Frees every word that has no mark, and counts the others as live. No other worker may be running.
+    pub fn sweep(&mut self, kept: &Marks) {
+        self.context.free.fill(0);
+        self.block = 0..0;
+        self.pool.forget_free_memory();
+        for rest in kept.gaps().flat_map(|gap| self.pool.release(gap)) {
+            rest.clone().step_by(WORD as usize).for_each(|address| Cell(address).set(0, Word(0)));
+            if rest.end - rest.start >= SMALL_GAP {
+                self.pool.return_block(rest);
+                continue;
+            }
+            for cell in rest.clone().step_by(2 * WORD as usize) {
+                let words = ((rest.end - cell) / WORD).min(2) as usize;
+                Cell(cell).set(0, Word(std::mem::replace(&mut self.context.free[words], cell)));
+            }
+        }
+        self.context.live = kept.bytes() as i64;
     }
 
     /// Gives back all memory that is not in use, when the worker ends.

@@ -4,12 +4,14 @@ mod cell;
 mod cell_set;
 mod census;
 mod heap;
+mod marks;
 mod pool;
 
 pub(crate) use cell::Cell;
 pub(crate) use cell_set::{Ascending, CellSet};
 pub(crate) use census::census;
 pub(crate) use heap::Heap;
+pub(crate) use marks::Marks;
 pub(crate) use pool::Pool;
 
 /// The bytes of a word.

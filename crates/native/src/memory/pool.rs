@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use memmap2::MmapMut;
+use reknit_ir::Word;
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Full};
@@ -32,6 +33,8 @@ struct Stock {
     chunks: Vec<Chunk>,
     /// The rests of blocks, from workers that have ended.
     remnants: Vec<Range<u64>>,
+    /// Blocks that a sweep gave back to the system. They do not count until they are taken again.
+    released: Vec<u64>,
     /// By size in words, the first cells of free lists.
     lists: FxHashMap<usize, Vec<u64>>,
 }
@@ -54,11 +57,18 @@ pub(super) fn size_bit(words: usize) -> u64 {
     1 << words.min(63)
 }
 
+/// Whether a word can point to all of this memory. Linux maps nothing higher unless it is asked to.
+fn is_addressable(start: usize, bytes: usize) -> bool {
+    (start + bytes) as u64 <= 1 << (u64::BITS - Word::TAG_BITS)
+}
+
 impl Chunk {
     /// Small heaps keep small pages, which cost less to clear.
     fn new(size: usize) -> Option<Chunk> {
         let slack = if size < HUGE_PAGE { REGION } else { HUGE_PAGE };
-        let map = MmapMut::map_anon(size + slack).ok()?;
+        let map = MmapMut::map_anon(size + slack)
+            .ok()
+            .filter(|map| is_addressable(map.as_ptr().addr(), map.len()))?;
         let start = map.as_ptr().align_offset(slack);
         #[cfg(target_os = "linux")]
         if slack == HUGE_PAGE {
@@ -66,6 +76,29 @@ impl Chunk {
             map.advise(memmap2::Advice::HugePage).ok();
         }
         Some(Chunk { map, used: start..start, end: start + size })
+    }
+
+    /// The addresses that have been handed out.
+    fn span(&self) -> Range<u64> {
+        let base = self.map.as_ptr().addr();
+        (base + self.used.start) as u64..(base + self.used.end) as u64
+    }
+
+    /// Zeroes whole blocks that nothing points to, and on Linux gives their pages back.
+    #[allow(unsafe_code)]
+    fn clear(&mut self, blocks: &Range<u64>) {
+        let (offset, bytes) =
+            (blocks.start as usize - self.map.as_ptr().addr(), (blocks.end - blocks.start) as usize);
+        #[cfg(target_os = "linux")]
+        if rustix::param::page_size() <= BLOCK {
+            // SAFETY: these are whole pages, and nothing refers to them, so they may turn to zeros.
+            let advised =
+                unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, offset, bytes) };
+            if advised.is_ok() {
+                return;
+            }
+        }
+        self.map[offset..offset + bytes].fill(0);
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -129,6 +162,9 @@ impl Pool {
             return Ok(remnant);
         }
         self.charge(BLOCK as u64)?;
+        if let Some(start) = stock.released.pop() {
+            return Ok(start..start + BLOCK as u64);
+        }
         if stock.chunks.last().is_none_or(|chunk| chunk.used.end == chunk.end) {
             let size = match stock.chunks.len() {
                 0 | 1 => REGION,
@@ -165,8 +201,65 @@ impl Pool {
         lists.pop()
     }
 
+    /// The size in words and the first cell of each free list in stock.
+    pub(super) fn lists(&self) -> Vec<(usize, u64)> {
+        let stock = lock(&self.stock);
+        stock
+            .lists
+            .iter()
+            .flat_map(|(&words, lists)| lists.iter().map(move |&first| (words, first)))
+            .collect()
+    }
+
+    /// The addresses that each chunk has handed out, in rising order.
+    pub fn spans(&self) -> Vec<Range<u64>> {
+        let mut spans: Vec<Range<u64>> = lock(&self.stock).chunks.iter().map(Chunk::span).collect();
+        spans.sort_by_key(|span| span.start);
+        spans
+    }
+
+    /// Starts a sweep: all memory counts as in use, until it is released or returned.
+    pub(super) fn forget_free_memory(&self) {
+        let mut stock = lock(&self.stock);
+        *stock = Stock { chunks: std::mem::take(&mut stock.chunks), ..Stock::default() };
+        self.bytes.store(stock.chunks.iter().map(|chunk| chunk.used.len() as u64).sum(), Relaxed);
+        self.stocked.store(0, Relaxed);
+        self.soft_limit.store(FIRST_SOFT_LIMIT, Relaxed);
+    }
+
+    /// Gives the whole blocks of a free range back to the system, and returns what is left on each side.
+    pub(super) fn release(&self, gap: Range<u64>) -> [Range<u64>; 2] {
+        let blocks = gap.start.next_multiple_of(BLOCK as u64)..gap.end - gap.end % BLOCK as u64;
+        if blocks.is_empty() {
+            return [gap, 0..0];
+        }
+        let mut stock = lock(&self.stock);
+        let index = stock.chunks.iter().position(|chunk| chunk.span().contains(&gap.start));
+        let index = index.expect("a gap lies in a chunk");
+        if stock.chunks[index].span() == blocks {
+            stock.chunks.remove(index);
+        } else {
+            stock.chunks[index].clear(&blocks);
+            stock.released.extend(blocks.clone().step_by(BLOCK));
+        }
+        self.refund(blocks.end - blocks.start);
+        [gap.start..blocks.start, blocks.end..gap.end]
+    }
+
     /// Shows the memory in use. No worker may be running.
     pub(super) fn inspect<T>(&self, look: impl FnOnce(&[Chunk]) -> T) -> T {
         look(&lock(&self.stock).chunks)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_above_48_bits_is_not_used() {
+        assert!(is_addressable((1 << 48) - REGION, REGION));
+        assert!(!is_addressable((1 << 48) - REGION, 2 * REGION));
+        assert!(!is_addressable(1 << 56, REGION));
     }
 }

@@ -63,8 +63,12 @@ impl Graph {
                 self.heap.free(cell, 1);
                 self.wake(record, content)
             }
-            // If the other end waits too, the two pairs never run.
-            _ => Ok(()),
+            // The other end waits too, so neither pair will run. `leftovers` is to find both.
+            Some(other) => {
+                record.set(2, other);
+                Ok(())
+            }
+            None => Ok(()),
         }
     }
 

@@ -2,8 +2,10 @@
 
 mod build;
 mod holders;
+mod leftovers;
 mod link;
 mod merger;
+mod recover;
 mod rewrite;
 mod terms;
 mod tidy;

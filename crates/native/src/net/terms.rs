@@ -1,12 +1,11 @@
-//! Reads, frees and copies terms between reductions.
+//! Reads and frees terms between reductions.
 
-use reknit_core::{Symbol, Symbols, View};
+use reknit_core::{Symbols, View};
 use reknit_ir::Word;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::merger::HUB_WORDS;
 use super::{Graph, holders, wire};
-use crate::memory::{Cell, Full};
+use crate::memory::Cell;
 
 /// What a word stands for, and the word after reading through filled wires.
 pub(crate) fn view(mut word: Word) -> (View, Word) {
@@ -41,56 +40,5 @@ impl Graph {
                 self.heap.free(cell, self.sizes.words(arity));
             }
         }
-    }
-
-    /// Copies terms from another graph's heap. Pairs that wait in their wires are left behind.
-    pub fn copy_terms(&mut self, terms: &[Word], symbols: &Symbols) -> Result<Vec<Word>, Full> {
-        let mut copier =
-            Copier { graph: self, symbols, shared: FxHashMap::default(), unfinished: Vec::new() };
-        let copies = terms.iter().map(|&term| copier.shallow(term)).collect::<Result<_, _>>()?;
-        while let Some(port) = copier.unfinished.pop() {
-            port.set(0, copier.shallow(port.get(0))?);
-        }
-        Ok(copies)
-    }
-}
-
-struct Copier<'a> {
-    graph: &'a mut Graph,
-    symbols: &'a Symbols,
-    /// The copies of wires and of the hubs of mergers, which two words point to.
-    shared: FxHashMap<Word, Word>,
-    /// New ports that still hold old words.
-    unfinished: Vec<Cell>,
-}
-
-impl Copier<'_> {
-    fn shallow(&mut self, word: Word) -> Result<Word, Full> {
-        let (view, word) = view(word);
-        let copy = match view {
-            View::Agent(symbol) if symbol != Symbol::MERGER_INLET && self.symbols.arity(symbol) > 0 => {
-                let arity = self.symbols.arity(symbol);
-                return self.cell(word, arity, self.graph.sizes.words(arity));
-            }
-            View::Open(_) | View::Agent(Symbol::MERGER_INLET) if self.shared.contains_key(&word) => {
-                return Ok(self.shared[&word]);
-            }
-            View::Open(_) => self.graph.wire()?,
-            View::Agent(Symbol::MERGER_INLET) => self.cell(word, HUB_WORDS, HUB_WORDS)?,
-            View::Int(_) | View::Agent(_) => return Ok(word),
-        };
-        self.shared.try_reserve(1).map_err(|_| Full)?;
-        self.shared.insert(word, copy);
-        Ok(copy)
-    }
-
-    fn cell(&mut self, agent: Word, ports: usize, words: usize) -> Result<Word, Full> {
-        let cell = self.graph.heap.allocate(words)?;
-        self.unfinished.try_reserve(ports).map_err(|_| Full)?;
-        for port in (0..ports).rev() {
-            cell.set(port, Cell::of(agent).get(port));
-            self.unfinished.push(cell.field(port));
-        }
-        Ok(Word::tagged(agent.tag(), cell.0))
     }
 }

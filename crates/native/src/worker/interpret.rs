@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Stop, Symbol, Urgency};
+use reknit_core::{Fault, Notice, Stop, Symbol, Urgency};
 use reknit_ir::{Callee, Library, Planned, Word};
 use rustc_hash::FxHashMap;
 
@@ -49,6 +49,7 @@ impl Known {
         let [a, b] = pair.map(Word::symbol);
         let derive = |library: &mut Library| {
             let rule = library.rule(terms.book, a, b);
+            rule.iter().for_each(|planned| terms.run.control.notices.meet(terms.book, &planned.rule));
             let urgency = match &rule {
                 Some(planned) => planned.rule.urgency(),
                 None => MergerStep::of(pair).map_or(Urgency::Shrinks, |(step, _)| step.urgency()),
@@ -113,6 +114,9 @@ impl Worker<'_> {
         if heat.level >> heat.tries >= terms.tuning.hot {
             *heat = Heat { level: 0, tries: heat.tries + 1 };
             terms.program.improve(terms.book, services(), callee, known.news.drain());
+            if terms.program.gate.get().is_none() {
+                terms.run.control.notices.give(terms.book, Notice::NoMachineCode);
+            }
         }
     }
 }
