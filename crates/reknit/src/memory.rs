@@ -69,15 +69,17 @@ fn control_group(read: Read) -> Option<u64> {
     let groups = read(Path::new("/proc/self/cgroup"))?;
     let left = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (root, limit, usage) = match controllers {
-            "" => ("/sys/fs/cgroup", "memory.max", "anon "),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "),
+        let (root, limits, usage): (_, &[&str], _) = match controllers {
+            // Past `memory.high` the process is not killed, but slowed almost to a halt.
+            "" => ("/sys/fs/cgroup", &["memory.max", "memory.high"], "anon "),
+            "memory" => ("/sys/fs/cgroup/memory", &["memory.limit_in_bytes"], "total_rss "),
             _ => return None,
         };
         let in_group = |group: &Path| {
             let directory = Path::new(root).join(group);
             // The older interface writes "no limit" as a huge number.
-            let limit = number_after(&read(&directory.join(limit))?, "").filter(|&bytes| bytes < 1 << 60)?;
+            let limits = limits.iter().filter_map(|file| number_after(&read(&directory.join(file))?, ""));
+            let limit = limits.filter(|&bytes| bytes < 1 << 60).min()?;
             let used = read(&directory.join("memory.stat")).and_then(|stat| number_after(&stat, usage));
             Some(limit.saturating_sub(used.unwrap_or(0)))
         };
@@ -114,6 +116,20 @@ mod tests {
             ("/sys/fs/cgroup/jobs/memory.stat", "anon 104857600\nfile 400000000\n"),
         ];
         assert_eq!(limit_in_mib(&files, 2), 300);
+    }
+
+    #[test]
+    fn the_lower_of_a_groups_two_limits_counts() {
+        for (max, high) in [("max", "419430400"), ("419430400", "max"), ("999999999", "419430400")] {
+            let group = ("/proc/self/cgroup", "0::/job\n");
+            let files = [
+                MEMINFO,
+                group,
+                ("/sys/fs/cgroup/job/memory.max", max),
+                ("/sys/fs/cgroup/job/memory.high", high),
+            ];
+            assert_eq!(limit_in_mib(&files, 2), 300);
+        }
     }
 
     #[test]

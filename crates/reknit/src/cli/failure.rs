@@ -17,13 +17,11 @@ pub enum Failure {
     Usage(String),
     /// Status 3, and the limit has been named already.
     Limit,
-    /// Status 130.
+    /// Death by Ctrl-C, which a shell shows as status 130.
     Interrupted,
     /// Nobody reads standard output any more, which is no error.
     ClosedPipe,
 }
-
-pub const INTERRUPTED: u8 = 130;
 
 impl Failure {
     /// Shows the reason, if that is still to do, and returns the exit status.
@@ -36,7 +34,7 @@ impl Failure {
             Failure::Reported | Failure::Error(_) => 1,
             Failure::Usage(_) => 2,
             Failure::Limit => 3,
-            Failure::Interrupted => INTERRUPTED,
+            Failure::Interrupted => 130,
         }
     }
 }

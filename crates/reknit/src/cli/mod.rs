@@ -99,5 +99,8 @@ pub fn main() -> ! {
 }
 
 fn exit(done: Done) -> ! {
+    if let Err(Failure::Interrupted) = done {
+        signals::die_of_ctrl_c();
+    }
     std::process::exit(done.map_or_else(Failure::report, |()| 0).into())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use reknit::Engine;
-use reknit::internal::{Event, Interpreter, Reduction, describe_stop, new_engine};
+use reknit::internal::{Event, Interpreter, Reduction, describe_notice, describe_stop, new_engine};
 use reknit_core::{RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
@@ -28,6 +28,8 @@ pub struct Runner<'a> {
     ctrl_c: &'a CtrlC,
     progress: Progress,
     memory_limit: MemoryLimit,
+    /// The text of the last net. The listener has all sources that had been read by then.
+    listens_to: Option<u32>,
     /// Present under `-s`.
     tables: Option<Receiver<Table>>,
 }
@@ -64,6 +66,7 @@ impl<'a> Runner<'a> {
             settings,
             ctrl_c,
             progress: Progress::new(&ctrl_c.control),
+            listens_to: None,
             tables: None,
         }
     }
@@ -87,6 +90,7 @@ impl<'a> Runner<'a> {
         let event = if matches!(statement.action, Action::Net { .. }) {
             // What has been printed is seen during a long reduction, and outlives a kill.
             self.out.flush()?;
+            self.listen(sources, statement.span);
             self.progress.start();
             let event = self.ctrl_c.caught(|| self.interpreter.execute(statement, &mut self.out));
             self.progress.finish();
@@ -106,6 +110,16 @@ impl<'a> Runner<'a> {
             Event::NotUnary(error) => return self.report(sources, &[error]).and(Err(Failure::Reported)),
         }
         if self.interpreter.take_interrupt() { Err(Failure::Interrupted) } else { Ok(()) }
+    }
+
+    /// Has the notices of the net at `net` shown as soon as they are given.
+    fn listen(&mut self, sources: &Sources, net: Span) {
+        if self.listens_to.replace(net.file) != Some(net.file) {
+            let sources = sources.clone();
+            self.interpreter.control.notices.listen(move |book, notice| {
+                output::report(&sources, &[describe_notice(notice, book)]);
+            });
+        }
     }
 
     /// Ends the process without taking the heap apart.

@@ -1,16 +1,15 @@
 //! Ctrl-C.
 
+use std::fs;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use reknit_core::Control;
 use signal_hook::consts::SIGINT;
-use signal_hook::flag;
+use signal_hook::{flag, low_level};
 
-use super::failure::INTERRUPTED;
-
-/// Ctrl-C ends the process at once with status 130, wherever it is blocked or busy, except while
-/// it is caught: then it sets the interrupt flag.
+/// Ctrl-C kills the process at once, wherever it is blocked or busy, except while it is caught: then
+/// it sets the interrupt flag.
 pub struct CtrlC {
     exits: Arc<AtomicBool>,
     pub control: Arc<Control>,
@@ -19,9 +18,11 @@ pub struct CtrlC {
 impl CtrlC {
     pub fn install() -> CtrlC {
         let (exits, control) = (Arc::new(AtomicBool::new(true)), Arc::<Control>::default());
-        // Without the handlers, Ctrl-C still ends the process.
-        let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), Arc::clone(&exits))
-            .and_then(|_| flag::register(SIGINT, Arc::clone(&control.interrupt)));
+        if !is_ignored() {
+            // Without the handlers, Ctrl-C still ends the process.
+            let _ = flag::register_conditional_default(SIGINT, Arc::clone(&exits))
+                .and_then(|_| flag::register(SIGINT, Arc::clone(&control.interrupt)));
+        }
         CtrlC { exits, control }
     }
 
@@ -32,4 +33,17 @@ impl CtrlC {
         self.exits.store(exited, Ordering::SeqCst);
         result
     }
+}
+
+/// A shell leaves a loop only if its command died of the signal; an exit status of 130 is not enough.
+pub fn die_of_ctrl_c() {
+    let _ = low_level::emulate_default_handler(SIGINT);
+}
+
+/// A shell ignores the signal for a job in the background, which Ctrl-C is not meant for.
+fn is_ignored() -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask =
+        status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask & 1 << (SIGINT - 1) != 0)
 }

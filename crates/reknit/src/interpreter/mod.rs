@@ -3,6 +3,7 @@
 mod commands;
 mod messages;
 mod names;
+mod notices;
 pub(crate) mod print;
 mod transcript;
 mod view;
@@ -14,6 +15,7 @@ use std::time::{Duration, Instant};
 
 pub use messages::{byte_size, describe_stop, grouped};
 use names::{GroupId, NameId, Names, Place};
+pub use notices::describe_notice;
 use reknit_core::{
     Control, Engine, Net, Options, Outcome, Port, RuleBook, Run, Span, Stats, Stop, Strategy, Term,
 };

@@ -7,6 +7,8 @@ mod docs;
 mod inpla;
 #[cfg(target_os = "linux")]
 mod limits;
+#[cfg(target_os = "linux")]
+mod process;
 #[cfg(unix)]
 mod prompt;
 mod run;

@@ -12,12 +12,12 @@ use crate::terminal::Terminal;
 const LINE_TAKEN: &str = "\x1b[?2004l";
 
 pub struct Prompt {
-    terminal: Terminal,
+    pub terminal: Terminal,
     own_home: Option<TempDir>,
 }
 
 impl Prompt {
-    fn start(arguments: &str) -> Prompt {
+    pub fn start(arguments: &str) -> Prompt {
         let home = tempfile::tempdir().unwrap();
         let terminal = Prompt::start_in(home.path(), arguments).terminal;
         Prompt { terminal, own_home: Some(home) }
@@ -43,7 +43,7 @@ impl Prompt {
     }
 
     #[track_caller]
-    fn answers(&mut self, keys: &str, part: &str) {
+    pub fn answers(&mut self, keys: &str, part: &str) {
         let answer = self.ask(keys);
         assert!(answer.contains(part), "no {part:?} in {answer:?}");
     }

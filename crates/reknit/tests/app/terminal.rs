@@ -1,6 +1,7 @@
 //! The binary in a real pseudo-terminal.
 
 use std::io::{Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::Child;
 use std::sync::Arc;
@@ -62,8 +63,14 @@ impl Terminal {
         }
     }
 
+    pub fn process_id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// As a shell shows it.
     pub fn status(mut self) -> Option<i32> {
-        self.child.wait().unwrap().code()
+        let status = self.child.wait().unwrap();
+        status.code().or(status.signal().map(|signal| 128 + signal))
     }
 }
 
