@@ -1,8 +1,10 @@
-// What part of the net is on screen. It stands still if the whole trace fits, and else follows the action.
+// What part of the net is on screen. It stands still if the whole trace fits. Otherwise it fits each frame,
+// and follows the action only in a net so large that nothing could be made out.
 
 /** @typedef {Point & {scale: number}} Shot The point at the middle of the screen, and the zoom. */
 
 const LEAST_READABLE_SCALE = 0.6;
+const LEAST_FITTED_SCALE = 0.15;
 const FOLLOWING_SCALE = 0.8;
 const LARGEST_SCALE = 1.7;
 const SCREEN_MARGIN = 28;
@@ -13,8 +15,10 @@ class Camera {
     this.screen = screen;
     this.world = world;
     this.changed = changed;
-    /** @type {"auto" | "fit" | "manual"} */
+    /** @type {"auto" | "fit" | "follow" | "manual"} */
     this.mode = "auto";
+    /** Whether the automatic view holds the whole net. */
+    this.wouldFit = true;
     /** @type {Shot | undefined} */
     this.shot = undefined;
     /** @type {Shot | undefined} */
@@ -61,8 +65,12 @@ class Camera {
   }
 
   toggleFit() {
-    this.mode = this.mode === "auto" ? "fit" : "auto";
+    this.mode = this.isFitting() ? "follow" : "fit";
     this.changed();
+  }
+
+  isFitting() {
+    return this.mode === "fit" || (this.mode === "auto" && this.wouldFit);
   }
 
   /** @param {number[]} bounds @returns {Shot} */
@@ -76,9 +84,12 @@ class Camera {
   aim(film, frame) {
     if (this.mode === "manual") return this.goal;
     const whole = this.fitting(film.head.bounds);
+    this.wouldFit = true;
     if (this.mode === "auto" && whole.scale >= LEAST_READABLE_SCALE) return whole;
     const [left, top, right, bottom] = frameBounds(frame);
-    if (this.mode === "fit") return this.fitting([left, top, right, bottom]);
+    const fitted = this.fitting([left, top, right, bottom]);
+    this.wouldFit = fitted.scale >= LEAST_FITTED_SCALE;
+    if (this.isFitting()) return fitted;
 
     const focus = frame.nodes.get(frame.facts.next[0]) ?? { x: 0, y: 0 };
     const last = this.goal ?? focus;
@@ -114,6 +125,11 @@ function frameBounds(frame) {
   for (const { x, y, width, height } of frame.nodes.values()) {
     [left, right] = [Math.min(left, x - width), Math.max(right, x + width)];
     [top, bottom] = [Math.min(top, y - height), Math.max(bottom, y + height)];
+  }
+  for (const wire of frame.wires.values()) {
+    for (const { x, y } of wireCorners(wire, wire, frame.nodes, 0)) {
+      [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
+    }
   }
   return [left, top, right, bottom];
 }

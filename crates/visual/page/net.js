@@ -71,6 +71,7 @@ class NetView {
       addShape(group, "rect");
       addShape(group, "text", { class: "label", y: 4.5 });
       addShape(group, "text", { class: "badge", y: 12 });
+      addShape(group, "text", { class: "values", y: 15 });
     });
     this.wires = new Layer(wires, (group) => {
       addShape(group, "path", { class: "line" });
@@ -140,19 +141,20 @@ function movingCentres(from, to, part) {
 function drawNode(group, before, after, centre, part) {
   const [from, to] = [before ?? after, after ?? before];
   const [width, height] = [mix(from.width, to.width, part), mix(from.height, to.height, part)];
-  const [box, label, badge] = group.children;
+  const [box, label, badge, values] = group.children;
   const opacity = presence(before, after, part);
-  const text = (part < 0.5 ? from : to).label;
-  update(group, "class", `node ${to.shape} ${to.role}`);
+  const [text, inside = ""] = (part < 0.5 ? from : to).label.split("\n");
+  update(group, "class", `node ${to.shape} ${to.role}${inside && " filled"}`);
   update(group, "transform", `translate(${pair(centre)})` + (opacity < 1 ? ` scale(${0.5 + opacity / 2})` : ""));
   update(group, "opacity", opacity);
   update(box, "x", -width);
   update(box, "y", -height);
   update(box, "width", 2 * width);
   update(box, "height", 2 * height);
-  update(box, "rx", to.shape === "value" ? 3 : AGENT_RADIUS);
+  update(box, "rx", to.shape === "value" ? 3 : Math.min(AGENT_RADIUS, width, height));
   update(label, "text", text === "[]" ? "[ ]" : text);
   update(label, "opacity", from.label === to.label ? 1 : Math.abs(2 * part - 1));
+  update(values, "text", inside);
   update(badge, "text", BADGES[to.role]);
 }
 

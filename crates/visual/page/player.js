@@ -105,7 +105,7 @@ class Player {
     byId("scrub").value = step;
     update(byId("step"), "text", `Step ${grouped(step)} of ${grouped(this.film.last)}`);
     update(byId("play"), "text", this.isPlaying ? "Pause" : "Play");
-    update(byId("fit"), "text", this.camera.mode === "auto" ? "Fit" : "Follow");
+    update(byId("fit"), "text", this.camera.isFitting() ? "Follow" : "Fit");
     for (const id of ["first", "back"]) update(byId(id), "aria-disabled", step === 0);
     for (const id of ["next", "last"]) update(byId(id), "aria-disabled", step === this.film.last);
   }

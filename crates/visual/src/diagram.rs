@@ -51,6 +51,10 @@ pub struct Node {
     pub peers: Vec<End>,
     /// The ports that a reused cell need not write.
     pub kept: Vec<usize>,
+    /// The integers that are written inside, in the order of their ports. These ports have no wire.
+    pub values: Vec<(usize, String)>,
+    /// Whether it is named as functions are, and so is unlikely to be data.
+    pub is_operation: bool,
 }
 
 impl Node {
@@ -64,15 +68,39 @@ impl Node {
 
     /// Whether the auxiliary ports show their numbers. Those of a list cell are plain to see.
     pub fn numbers_ports(&self) -> bool {
-        self.shape == Shape::Agent && self.peers.len() > 2
+        self.shape == Shape::Agent && self.auxiliary_wires() > 1
+    }
+
+    pub fn value(&self, port: usize) -> Option<&str> {
+        let index = self.values.binary_search_by_key(&port, |&(port, _)| port).ok()?;
+        Some(&self.values[index].1)
+    }
+
+    pub fn wired_ports(&self) -> impl Iterator<Item = usize> {
+        (0..self.peers.len()).filter(|&port| self.value(port).is_none())
+    }
+
+    pub fn auxiliary_wires(&self) -> usize {
+        self.peers.len() - 1 - self.values.len()
+    }
+
+    /// Whether it has several auxiliary wires, and is no list cell.
+    pub fn forks(&self) -> bool {
+        self.shape != Shape::Cons && self.auxiliary_wires() > 1
+    }
+
+    pub fn forks_data(&self) -> bool {
+        self.forks() && !self.is_operation
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Diagram {
     pub nodes: Vec<Node>,
-    /// The nodes that would rather be leftmost, best first.
+    /// The nodes that the picture would rather grow from, best first.
     pub roots: Vec<usize>,
+    /// The free ports of a rule, in order: those at which its pictures start, and those at their far side.
+    pub border: [Vec<usize>; 2],
     /// The wires, by their lesser end, that the layout should leave out of its forest if it can.
     pub detours: FxHashSet<End>,
 }
@@ -82,7 +110,8 @@ impl Diagram {
     pub fn add(&mut self, shape: Shape, label: impl Into<String>, ports: usize) -> usize {
         let node = self.nodes.len();
         let peers = (0..ports).map(|port| End { node, port }).collect();
-        self.nodes.push(Node { label: label.into(), shape, role: Role::Plain, peers, kept: Vec::new() });
+        let (label, kept, values) = (label.into(), Vec::new(), Vec::new());
+        self.nodes.push(Node { label, shape, role: Role::Plain, peers, kept, values, is_operation: false });
         node
     }
 
@@ -92,7 +121,9 @@ impl Diagram {
 
     pub fn add_agent(&mut self, symbols: &Symbols, symbol: Symbol, ports: usize) -> usize {
         let shape = if symbol == Symbol::CONS { Shape::Cons } else { Shape::Agent };
-        self.add(shape, symbols.name(symbol), ports)
+        let node = self.add(shape, symbols.name(symbol), ports);
+        self.nodes[node].is_operation = is_operation(symbols, symbol);
+        node
     }
 
     pub fn join(&mut self, a: End, b: End) {
@@ -112,4 +143,57 @@ impl Diagram {
     pub fn is_active(&self, end: End) -> bool {
         self.is_principal(end) && self.is_principal(self.peer(end))
     }
+
+    /// Each wire once.
+    pub fn wires(&self) -> impl Iterator<Item = [End; 2]> {
+        let ends = self
+            .nodes
+            .iter()
+            .enumerate()
+            .flat_map(|(node, shown)| shown.wired_ports().map(move |port| End { node, port }));
+        ends.map(|end| [end, self.peer(end)]).filter(|[near, far]| near < far)
+    }
+
+    /// Moves the integers on auxiliary ports into their agents. Returns, by old number, which nodes remain.
+    pub fn take_values_inside(&mut self) -> Vec<bool> {
+        let mut remains = vec![true; self.nodes.len()];
+        for node in 0..self.nodes.len() {
+            for port in 1..self.nodes[node].peers.len() {
+                let far = self.nodes[node].peers[port].node;
+                if self.nodes[node].is_agent() && self.nodes[far].shape == Shape::Value {
+                    let value = std::mem::take(&mut self.nodes[far].label);
+                    self.nodes[node].values.push((port, value));
+                    self.nodes[node].peers[port] = End { node, port };
+                    remains[far] = false;
+                }
+            }
+        }
+        let numbers = remains
+            .iter()
+            .scan(0, |next, &remains| Some(std::mem::replace(next, *next + usize::from(remains))));
+        let numbers: Vec<usize> = numbers.collect();
+        let mut flags = remains.iter();
+        self.nodes.retain(|_| flags.next() == Some(&true));
+        self.roots.retain(|&root| remains[root]);
+        let peers = self.nodes.iter_mut().flat_map(|node| &mut node.peers).map(|end| &mut end.node);
+        peers
+            .chain(&mut self.roots)
+            .chain(self.border.iter_mut().flatten())
+            .for_each(|node| *node = numbers[*node]);
+        remains
+    }
+
+    /// Forgets what is reused and what is kept.
+    pub fn remove_marks(&mut self) {
+        for node in &mut self.nodes {
+            (node.role, node.kept) = (Role::Plain, Vec::new());
+        }
+    }
+}
+
+pub fn is_operation(symbols: &Symbols, symbol: Symbol) -> bool {
+    let name = symbols.name(symbol);
+    let first = name.rsplit('.').next().and_then(|own| own.chars().next()).unwrap_or_default();
+    ![Symbol::INT, Symbol::ANY].contains(&symbol)
+        && (first.is_ascii_lowercase() || first == '_' || symbol.is_builtin() && first.is_ascii_uppercase())
 }

@@ -1,20 +1,18 @@
 //! What goes on one sheet: rules and nets, each under a title.
 
+use std::num::NonZeroUsize;
+
 use reknit_core::{CellSizes, Net, Reuse, Rule, Side, Symbols};
 use reknit_plan::{Cost, Plan, plan, side_words};
 
 use crate::diagram::Diagram;
 use crate::formula::Scope;
-use crate::layout::{Growth, Layout};
+use crate::layout::Direction;
 use crate::words::counted;
-use crate::written::{self, Written};
+use crate::written;
 
 /// The most agents in one drawn net or right-hand side.
 pub const MAX_DRAWN_NODES: usize = 5_000;
-/// How many free ports are tried as the leftmost one.
-const ROOTS_TRIED: usize = 6;
-/// Results read best on the left, and by custom are called `r`, `ret` or `result`.
-const RESULT_BONUS: u64 = 200;
 
 /// A net has this many agents, which is more than a picture holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,16 +32,51 @@ pub(crate) struct Row {
     pub panels: Vec<Panel>,
 }
 
+impl Row {
+    /// The active pair comes first.
+    pub fn diagrams(&self) -> impl Iterator<Item = &Diagram> {
+        self.left.iter().chain(self.panels.iter().map(|panel| &panel.diagram))
+    }
+}
+
+/// How a figure looks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    /// Black and white, and nothing about reuse.
+    pub is_plain: bool,
+    /// None leaves it to the shape of each net.
+    pub direction: Option<Direction>,
+}
+
+/// How the rows share a sheet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arrangement {
+    /// One under another.
+    Stack,
+    /// As the steps of one net, in this many columns, or as many as give the shape of a page.
+    Grid(Option<NonZeroUsize>),
+}
+
 /// A sheet of rules and nets.
 pub struct Figure {
     pub(crate) name: String,
     pub(crate) rows: Vec<Row>,
+    pub(crate) style: Style,
+    pub(crate) arrangement: Arrangement,
+    /// A last line, if it is not empty.
+    pub(crate) remark: String,
 }
 
 impl Figure {
     /// An empty sheet. The name goes into the file's metadata.
-    pub fn new(name: &str) -> Figure {
-        Figure { name: name.to_owned(), rows: Vec::new() }
+    pub fn new(name: &str, style: Style) -> Figure {
+        Figure {
+            name: name.to_owned(),
+            rows: Vec::new(),
+            style,
+            arrangement: Arrangement::Stack,
+            remark: String::new(),
+        }
     }
 
     /// Whether nothing has been added.
@@ -73,21 +106,18 @@ impl Figure {
     ) -> Result<(), TooLarge> {
         plans.iter().try_for_each(|(_, plan)| check_size(&plan.net))?;
         let has_cell = Side::BOTH.map(|side| side_words(rule, side, symbols, sizes) > 0);
-        let left = written::left_side(rule, symbols, has_cell);
-        let rights: Vec<Written> =
-            plans.iter().map(|(_, plan)| written::right_side(rule, plan, symbols)).collect();
+        let rights: Vec<_> = plans.iter().map(|(_, plan)| written::right_side(rule, plan, symbols)).collect();
+        let border = written::border(rule, symbols, rights.first());
+        let left = written::left_side(rule, symbols, has_cell).into_side(&border);
         let names: Vec<&str> = rule.slots().map(|slot| &*slot.name).collect();
-        let free_ports = (0..rule.first_slot(Side::Right)).filter(|&slot| left.is_free_port(slot));
-        let root = best_root(free_ports, &names, &rights);
-
         let guards = Scope { slots: &names, values: &[] }.guards(&rule.decision, rule.branches.len());
-        let panels = plans.iter().zip(&rights).map(|((branch, plan), right)| Panel {
+        let panels = plans.iter().zip(rights).map(|((branch, plan), right)| Panel {
             guard: guards[*branch].clone(),
             note: cost_note(plan.cost),
-            diagram: right.rooted(root),
+            diagram: right.into_side(&border),
         });
         let title = Side::BOTH.map(|side| symbols.name(rule.side(side).symbol)).join(" >< ");
-        self.rows.push(Row { title, left: Some(left.rooted(root)), panels: panels.collect() });
+        self.add_row(Row { title, left: Some(left), panels: panels.collect() });
         Ok(())
     }
 
@@ -100,35 +130,29 @@ impl Figure {
         symbols: &Symbols,
     ) -> Result<(), TooLarge> {
         check_size(net)?;
-        let written = written::net(net, names, symbols);
-        let root = best_root(0..names.len(), names, std::slice::from_ref(&written));
-        self.add_diagram(title.to_owned(), written.rooted(root));
+        self.add_diagram(title.to_owned(), written::net(net, names, symbols).into_diagram());
         Ok(())
-    }
-
-    pub(crate) fn add_remark(&mut self, title: String) {
-        self.rows.push(Row { title, left: None, panels: Vec::new() });
     }
 
     pub(crate) fn add_diagram(&mut self, title: String, diagram: Diagram) {
         let panel = Panel { guard: String::new(), note: String::new(), diagram };
-        self.rows.push(Row { title, left: None, panels: vec![panel] });
+        self.add_row(Row { title, left: None, panels: vec![panel] });
+    }
+
+    fn add_row(&mut self, mut row: Row) {
+        if self.style.is_plain {
+            row.left.iter_mut().for_each(Diagram::remove_marks);
+            for panel in &mut row.panels {
+                panel.diagram.remove_marks();
+                panel.note.clear();
+            }
+        }
+        self.rows.push(row);
     }
 }
 
 fn check_size(net: &Net) -> Result<(), TooLarge> {
     if net.nodes.len() > MAX_DRAWN_NODES { Err(TooLarge(net.nodes.len())) } else { Ok(()) }
-}
-
-/// The free port that, put leftmost, gives the tidiest pictures.
-fn best_root(slots: impl Iterator<Item = usize>, names: &[&str], nets: &[Written]) -> Option<usize> {
-    let clutter = |slot| {
-        nets.iter()
-            .map(|net| Layout::new(&net.rooted(Some(slot)), Growth::NearestFirst).clutter())
-            .sum::<u64>()
-    };
-    let handicap = |slot: usize| if names[slot].starts_with('r') { 0 } else { RESULT_BONUS };
-    slots.take(ROOTS_TRIED).min_by_key(|&slot| clutter(slot) + handicap(slot))
 }
 
 fn cost_note(cost: Cost) -> String {

@@ -3,7 +3,7 @@
 use reknit_core::{Expr, Net, Rule, Side, Symbol, Symbols, Term};
 use reknit_plan::{Cell, Plan};
 
-use crate::diagram::{Diagram, End, Role, Shape};
+use crate::diagram::{Diagram, End, Role, Shape, is_operation};
 use crate::formula::Scope;
 
 /// How each slot is shown.
@@ -42,17 +42,66 @@ impl Written {
         end
     }
 
-    /// The diagram with this slot leftmost, and the other parts in the order of their slots.
-    pub fn rooted(&self, slot: Option<usize>) -> Diagram {
-        let first = slot.and_then(|slot| self.ports[slot]);
-        let others = self.ports.iter().flatten().copied();
-        let roots = first.into_iter().chain(self.diagram.roots.iter().copied()).chain(others).collect();
-        Diagram { roots, ..self.diagram.clone() }
+    /// The diagram that grows from its free ports, in the order of their slots.
+    pub fn into_diagram(mut self) -> Diagram {
+        self.diagram.roots.splice(0..0, self.ports.iter().flatten().copied());
+        self.diagram.take_values_inside();
+        self.diagram
     }
 
-    pub fn is_free_port(&self, slot: usize) -> bool {
-        self.ports[slot].is_some()
+    /// The same for a side of a rule, with these slots on its two borders.
+    pub fn into_side(mut self, border: &[Vec<usize>; 2]) -> Diagram {
+        self.diagram.border =
+            border.each_ref().map(|slots| slots.iter().filter_map(|&slot| self.ports[slot]).collect());
+        self.into_diagram()
     }
+
+    /// From left to right, the slots that hang from a tree of these agents on one slot.
+    fn fringe(&self, root: usize, label: &str) -> Vec<usize> {
+        let nodes = &self.diagram.nodes;
+        let mut pending: Vec<End> = self.ports[root].map(|node| nodes[node].peers[0]).into_iter().collect();
+        pending.retain(|end| nodes[end.node].label == label);
+        let mut fringe = Vec::new();
+        while let Some(End { node, port }) = pending.pop() {
+            if port == 0 && nodes[node].label == label && nodes[node].forks_data() {
+                pending.extend(nodes[node].peers[1..].iter().rev());
+            } else {
+                fringe.extend(self.ports.iter().position(|&free| free == Some(node)));
+            }
+        }
+        fringe
+    }
+}
+
+/// The slots of the function, where the pictures of a rule start, and those of the data. A subtree that
+/// the function only holds, and puts into the tree that it builds, stands with the data.
+pub fn border(rule: &Rule, symbols: &Symbols, first_branch: Option<&Written>) -> [Vec<usize>; 2] {
+    let leader = leading_side(rule, symbols);
+    let [mut top, mut bottom] = [leader, leader.other()].map(|side| {
+        let first = rule.first_slot(side);
+        Vec::from_iter(first..first + rule.side(side).slots.len())
+    });
+    let data = symbols.name(rule.side(leader.other()).symbol);
+    let fringe =
+        top.first().zip(first_branch).map_or(Vec::new(), |(&root, branch)| branch.fringe(root, data));
+    if let Some(own) = fringe.iter().position(|slot| bottom.contains(slot)) {
+        let [before, after] = [&fringe[..own], &fringe[own..]]
+            .map(|slots| slots.iter().copied().filter(|slot| top.contains(slot)).collect::<Vec<_>>());
+        bottom = [before, bottom, after].concat();
+        top.retain(|slot| !fringe.contains(slot));
+    }
+    [top, bottom]
+}
+
+/// The side that looks more like the function, with which the picture starts.
+fn leading_side(rule: &Rule, symbols: &Symbols) -> Side {
+    let [left, right] = Side::BOTH.map(|side| {
+        let pattern = rule.side(side);
+        let is_data = pattern.symbol.is_builtin() && !is_operation(symbols, pattern.symbol);
+        let has_result = pattern.slots.first().is_some_and(|slot| slot.name.starts_with('r'));
+        (!is_data, is_operation(symbols, pattern.symbol), has_result)
+    });
+    if right > left { Side::Right } else { Side::Left }
 }
 
 /// The active pair. `has_cell` says which of its agents leave a cell.
@@ -75,7 +124,11 @@ pub fn left_side(rule: &Rule, symbols: &Symbols, has_cell: [bool; 2]) -> Written
         End { node, port: 0 }
     });
     written.diagram.join(left, right);
-    written.diagram.roots.push(left.node);
+    written.diagram.roots.push(if leading_side(rule, symbols) == Side::Left {
+        left.node
+    } else {
+        right.node
+    });
     written
 }
 

@@ -8,20 +8,17 @@ use reknit::internal::grouped;
 use reknit_analysis::explain::select;
 use reknit_core::{CellSizes, Span};
 use reknit_front::{Action, Diagnostic, Program, Sources};
-use reknit_visual::{Figure, Format, MAX_DRAWN_NODES, TooLarge};
+use reknit_visual::{Direction, Figure, Format, MAX_DRAWN_NODES, Style, TooLarge, net_title};
 
-use super::flags::Cells;
+use super::flags::{Cells, choice};
 use super::input::Input;
 use super::{Done, Failure, output};
 
-/// The most characters of a net's text that go into its title.
-const TITLE_LENGTH: usize = 72;
-
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
-  reknit draw sort.in -o sort.svg                  every rule and net
-  reknit draw ack.in --rule 'A2><S' -o rule.tex    one rule, for a paper
-  reknit draw sort.in --net 1 -o net.dot           the first net, for Graphviz")]
+  reknit draw sort.in -o sort.svg                         every rule and net
+  reknit draw ack.in --rule 'A2><S' --plain -o rule.tex   one rule, for a paper
+  reknit draw sort.in --net 1 -o net.dot                  the first net, for Graphviz")]
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
@@ -36,6 +33,32 @@ pub struct Args {
     net: Vec<NonZeroUsize>,
     #[command(flatten)]
     cells: Cells,
+    #[command(flatten)]
+    look: Look,
+}
+
+/// How pictures look, for `#[command(flatten)]`.
+#[derive(clap::Args, Debug)]
+pub struct Look {
+    /// Black and white, without the marks of reuse
+    #[arg(long)]
+    plain: bool,
+    /// Where terms grow [default: down for trees, right for lists]
+    #[arg(long, value_parser = choice(&[
+        ("down", Direction::Down, "Roots on top"),
+        ("right", Direction::Right, "Roots on the left"),
+    ]))]
+    direction: Option<Direction>,
+}
+
+impl Look {
+    pub fn style(&self) -> Style {
+        Style { is_plain: self.plain, direction: self.direction }
+    }
+
+    pub fn is_default(&self) -> bool {
+        !self.plain && self.direction.is_none()
+    }
 }
 
 pub fn run(args: Args) -> Done {
@@ -61,7 +84,7 @@ fn figure(args: &Args, program: &Program) -> Result<Figure, Failure> {
         rules = selected.collect::<Result<Vec<_>, _>>()?.concat();
         nets = args.net.iter().map(|&number| pick_net(&nets, Some(number))).collect::<Result<_, _>>()?;
     }
-    let mut figure = Figure::new(&program_name(sources));
+    let mut figure = Figure::new(&program_name(sources), args.look.style());
     let mut left_out = Vec::new();
     let sizes = CellSizes::new(args.cells.layout, &book.symbols);
     for rule in &rules {
@@ -71,7 +94,7 @@ fn figure(args: &Args, program: &Program) -> Result<Figure, Failure> {
     for statement in nets.into_iter().map(|position| &program.statements[position]) {
         if let Action::Net { net, free } = &statement.action {
             let names: Vec<&str> = free.iter().map(|name| &*name.text).collect();
-            let added = figure.add_net(&net_title(sources, statement.span), net, &names, &book.symbols);
+            let added = figure.add_net(&net_title(sources.text(statement.span)), net, &names, &book.symbols);
             left_out.extend(added.err().map(|size| (statement.span, size)));
         }
     }
@@ -132,13 +155,4 @@ pub fn pick_net(positions: &[usize], number: Option<NonZeroUsize>) -> Result<usi
         }
         _ => Failure::Usage("the program has no net; add one, as in `r << Add(1, 2);`".to_owned()),
     })
-}
-
-/// The start of a net statement, on one line.
-pub fn net_title(sources: &Sources, span: Span) -> String {
-    let lines = sources.text(span).trim_end_matches(';').split(['\r', '\n']);
-    let words = lines.flat_map(|line| line.split("//").next().unwrap_or(line).split_whitespace());
-    let mut letters = words.flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let title: String = letters.by_ref().take(TITLE_LENGTH).collect();
-    if letters.next().is_some() { title + "…" } else { title }
 }

@@ -8,16 +8,18 @@ use clap::ValueHint;
 use reknit::internal::{Interpreter, grouped};
 use reknit_core::Strategy;
 use reknit_front::{Diagnostic, Program};
-use reknit_visual::{Ending, Format, MAX_TRACED_NODES, Pace, Stage, TooLarge, Trace, page};
+use reknit_visual::{
+    Ending, Figure, Format, MAX_TRACED_NODES, Pace, Stage, Steps, TooLarge, Trace, net_title, page,
+};
 
-use super::draw::{net_positions, net_title, pick_net, program_name, spare_input, unknown_extension};
+use super::draw::{Look, net_positions, pick_net, program_name, spare_input, unknown_extension};
 use super::flags::choice;
 use super::input::Input;
 use super::stepping::{Stepping, Stopped, run_quietly};
 use super::{CtrlC, Done, Failure, output};
 
 const DEFAULT_STEPS: u64 = 5_000;
-/// For a strip of pictures, in which every step takes room.
+/// For pictures, in which every step takes room.
 const DEFAULT_PICTURES: u64 = 50;
 const MAX_STEPS: u64 = 100_000;
 
@@ -26,11 +28,12 @@ const MAX_STEPS: u64 = 100_000;
   reknit trace sort.in                  print each step as equations
   reknit trace sort.in -o sort.html     a page that plays the steps, and works offline
   reknit trace fib.in --parallel        all ready pairs at once
-  reknit trace add.in -o steps.tex      one picture for each step")]
+  reknit trace add.in -o steps.tex      one picture for each step
+  reknit trace sort.in --steps 0,5-7,last --columns 3 --plain -o steps.svg")]
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
-    /// An .html page, or a strip of pictures: .svg, .tex or .dot [default: text on standard output]
+    /// An .html page, or a grid of pictures: .svg, .tex or .dot [default: text on standard output]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     /// Trace the Nth net of the program, after running those before it [default: the last]
@@ -39,9 +42,17 @@ pub struct Args {
     /// Fire all ready pairs in each step; a page holds both paces, and opens at this one
     #[arg(long)]
     parallel: bool,
-    /// Start no step once N interactions are done [default: 5000, or 50 for pictures]
+    /// Start no step once N interactions are done [default: 5000, or 50 for pictures without --steps]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MAX_STEPS))]
     max_steps: Option<u64>,
+    /// Show only these steps, as in `0,3-5,last`, or `0-100/10` for every tenth
+    #[arg(long, value_name = "LIST")]
+    steps: Option<Steps>,
+    /// The pictures in each row [default: as many as give the shape of a page]
+    #[arg(long, value_name = "N")]
+    columns: Option<NonZeroUsize>,
+    #[command(flatten)]
+    look: Look,
     /// The order of single steps
     #[arg(long, default_value = "fast", value_parser = choice(&[
         ("fast", Strategy::Fast, "The newest pair first"),
@@ -69,15 +80,35 @@ impl Args {
             None => Err(unknown_extension(path, ".html, .svg, .tex or .dot")),
         }
     }
+
+    fn check_flags(&self, target: &Target) -> Done {
+        let refusal = match target {
+            Target::Page(_) if self.steps.is_some() => {
+                "a page holds every step; --steps is for text and pictures"
+            }
+            Target::Text | Target::Page(_) if self.columns.is_some() || !self.look.is_default() => {
+                "--columns, --plain and --direction are for pictures: add `-o steps.svg` or `-o steps.tex`"
+            }
+            _ => return Ok(()),
+        };
+        Err(Failure::Usage(refusal.to_owned()))
+    }
 }
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     let target = args.target()?;
+    args.check_flags(&target)?;
     let program = args.input.load()?;
     let position = pick_net(&net_positions(&program), args.net)?;
     let (sources, net) = (program.front.sources(), program.statements[position].span);
-    let (name, title) = (program_name(sources), net_title(sources, net));
-    let default_steps = if matches!(target, Target::Pictures(..)) { DEFAULT_PICTURES } else { DEFAULT_STEPS };
+    let (name, title) = (program_name(sources), net_title(sources.text(net)));
+    let draws_all = matches!(target, Target::Pictures(..)) && args.steps.is_none();
+    let steps = args.steps.clone().unwrap_or_default();
+    let default_steps = match steps.furthest() {
+        _ if draws_all => DEFAULT_PICTURES,
+        Some(furthest) if furthest > DEFAULT_STEPS => MAX_STEPS,
+        _ => DEFAULT_STEPS,
+    };
     let start = |pace| {
         let (trace, interpreter) = load(&args, &program, position, ctrl_c)?;
         Ok::<_, Failure>((trace.paced(pace, args.max_steps.unwrap_or(default_steps)), interpreter))
@@ -87,11 +118,15 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     match target {
         Target::Text => {
             let mut out = BufWriter::new(io::stdout());
-            trace.write_text(&mut out)?;
+            trace.write_text(&steps, &mut out)?;
             out.flush()?;
         }
         Target::Pictures(path, format) => {
-            output::write_file(path, trace.figure(&name, &title).render(format))?
+            let mut figure = Figure::new(&name, args.look.style());
+            trace.draw(&mut figure, &title, &steps, args.columns);
+            if !figure.is_empty() {
+                output::write_file(path, figure.render(format))?;
+            }
         }
         Target::Page(path) => {
             let (mut other, _) = start(if args.parallel { Pace::OnePair } else { Pace::AllPairs })?;
@@ -99,12 +134,15 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
         }
     }
     match trace.ending() {
-        Some(Ending::Stopped(stop)) => Stopped { stop: stop.clone(), net }.report(&program, &interpreter),
+        Some(Ending::Stopped(stop)) => Stopped { stop: stop.clone(), net }.report(&program, &interpreter)?,
         Some(Ending::TooLong | Ending::TooLarge) if args.output.is_some() => {
-            output::note(&format!("{trace}\n"));
-            Ok(())
+            output::note(&format!("{trace}\n"))
         }
-        _ => Ok(()),
+        _ => {}
+    }
+    match steps.first_missing(trace.steps()) {
+        Some(step) => Err(Failure::Usage(format!("there is no step {step}: the last is {}", trace.steps()))),
+        None => Ok(()),
     }
 }
 

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::process::Command;
 
 use crate::support::*;
@@ -104,4 +105,66 @@ fn a_net_that_is_too_large_is_left_out_or_refused() {
         1
     );
     desk.fails("draw --net 1", 3, "5,002 agents");
+}
+
+fn figures() -> Desk {
+    Desk::new(&std::fs::read_to_string(root().join("docs/img/figures.in")).unwrap())
+}
+
+/// Where a text stands, from left to right.
+fn places(svg: &str, wanted: &str) -> Vec<(f64, f64)> {
+    let mut places: Vec<_> =
+        texts(svg).into_iter().filter(|(text, ..)| text == wanted).map(|(_, x, y)| (x, y)).collect();
+    places.sort_by(|a, b| a.0.total_cmp(&b.0));
+    places
+}
+
+#[test]
+fn a_plain_picture_is_black_and_white_and_silent_on_reuse() {
+    let desk = Desk::new(&example("paper/ackermann.in"));
+    for (format, colour) in [("svg", "\"#"), ("dot", "\"#"), ("tex", "{HTML}{")] {
+        desk.ok(&format!("draw --plain -o p.{format}"));
+        let picture = desk.read(&format!("p.{format}"));
+        let colours: BTreeSet<&str> = picture.split(colour).skip(1).map(|rest| &rest[..6]).collect();
+        assert_eq!(colours, ["000000", "FFFFFF"].into(), "{format}");
+        assert!(!["*L", "*R", "new", "allocation"].iter().any(|mark| picture.contains(mark)), "{picture}");
+    }
+}
+
+#[test]
+fn free_ports_keep_their_places_on_both_sides() {
+    let desks = [figures(), Desk::new(INSERTION_SORT)];
+    for (desk, rule, ports) in [
+        (&desks[0], "splay", &["r", "a", "b", "c", "d"][..]),
+        (&desks[0], "step", &["r", "a", "b", "c", "d", "e", "n"]),
+        (&desks[0], "splay --direction right", &["r", "a", "b", "c", "d"]),
+        (&desks[1], "IS><:", &["r", "x", "xs"]),
+    ] {
+        let svg = desk.ok(&format!("draw --rule {rule}"));
+        let shifts = ports.iter().map(|port| {
+            let [left, right] = places(&svg, port)[..] else { panic!("{rule}: {port}") };
+            ((right.0 - left.0).round() as i64, (right.1 - left.1).round() as i64)
+        });
+        let shifts: BTreeSet<_> = shifts.collect();
+        assert!(shifts.len() == 1 && shifts.first().unwrap().1 == 0, "{rule}: {shifts:?}");
+    }
+}
+
+#[test]
+fn a_tree_grows_downwards_with_its_keys_inside_and_in_order() {
+    let svg = figures().ok("draw --net 1");
+    let keys = ["1", "2", "3", "4", "5", "8"].map(|key| places(&svg, key)[0]);
+    assert!(keys.is_sorted_by(|a, b| a.0 < b.0), "{keys:?}");
+    let [one, two, three, four, five, eight] = keys.map(|(_, y)| y);
+    assert!(five < two && two == eight && two < one && one == three && three < four, "{keys:?}");
+    let nodes = places(&svg, "Node");
+    assert!(keys.iter().zip(&nodes).all(|(key, node)| key.0 == node.0 && (key.1 - node.1).abs() < 20.0));
+}
+
+#[test]
+fn a_tree_of_a_thousand_nodes_still_grows_downwards() {
+    let tree = (0..9).fold("Leaf".to_owned(), |below, key| format!("Node({below}, {key}, {below})"));
+    let svg = Desk::new(&format!("t ~ {tree};")).ok("draw");
+    let heights = ["8", "4", "0"].map(|key| places(&svg, key)[0].1);
+    assert!(heights.is_sorted_by(|a, b| a < b), "{heights:?}");
 }

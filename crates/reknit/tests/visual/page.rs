@@ -152,3 +152,29 @@ fn a_long_trace_is_small_and_scrubs_at_both_paces() {
     assert_eq!(seen(browser)["step"], "Step 3 of 17");
     assert_quiet_and_offline(browser);
 }
+
+#[test]
+fn every_step_is_in_view_in_a_wide_and_in_a_narrow_window() {
+    let Some(mut browser) = Browser::start("the browser test of the page's view") else { return };
+    let browser = &mut browser;
+    let outside = "settle().then(() => {
+        const view = all('#net')[0].getBoundingClientRect();
+        const boxes = all('.node, .wire').map((part) => part.getBoundingClientRect());
+        const isOut = (box) => box.left < view.left || box.right > view.right || box.top < view.top || box.bottom > view.bottom;
+        return [boxes.filter(isOut).length, document.documentElement.scrollWidth - innerWidth > 0, boxes.length];
+    })";
+    let list = Desk::new(&format!("{INSERTION_SORT} IS(r) ~ {:?};", Vec::from_iter(0..20)));
+    for desk in [list, Desk::new(&example("tree.in"))] {
+        open(browser, &desk, "");
+        for step in [0, 9, 25] {
+            set(browser, "scrub", "value", step);
+            let [wide, narrow] = [1400, 500].map(|width| {
+                browser.resize(width, 700);
+                browser.eval("settle()");
+                browser.eval(outside)
+            });
+            assert_eq!((&wide[0], &wide[1]), (&json!(0), &json!(false)), "step {step}");
+            assert_eq!(narrow, wide, "step {step}");
+        }
+    }
+}

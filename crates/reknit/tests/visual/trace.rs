@@ -91,10 +91,42 @@ fn a_fault_ends_the_trace_and_keeps_what_led_to_it() {
 }
 
 #[test]
-fn a_strip_of_pictures_marks_the_reused_cells_of_each_step() {
+fn a_grid_of_pictures_marks_the_reused_cells_of_each_step() {
     let desk = Desk::new(&example("paper/reverse.in"));
     desk.ok("trace -o p.svg");
     assert_eq!(["*L", "*R", "new"].map(|text| count_text(&desk.read("p.svg"), text)), [4, 4, 0]);
     desk.ok("trace -o p.svg --reuse off");
     assert_eq!(["*L", "*R", "new"].map(|text| count_text(&desk.read("p.svg"), text)), [0, 0, 8]);
+}
+
+#[test]
+fn chosen_steps_stand_in_a_grid() {
+    let desk = Desk::new(&example("paper/insertion_sort.in"));
+    desk.ok("trace --steps 1,4-8/2,last --columns 2 -o p.svg");
+    let titles = texts(&desk.read("p.svg")).into_iter().filter(|(text, ..)| text.contains("><"));
+    let (titles, places): (Vec<_>, Vec<_>) = titles.map(|(text, x, y)| (text, (x, y))).unzip();
+    assert_eq!(
+        titles.iter().map(|title| title.split('.').next().unwrap()).collect::<Vec<_>>(),
+        ["1", "4", "6", "8", "12"]
+    );
+    let [a, b, c, d, e] = places[..] else { unreachable!() };
+    assert!(a.1 == b.1 && c.1 == d.1 && a.1 < c.1 && c.1 < e.1 && a.0 == e.0 && b.0 == d.0 && a.0 < b.0);
+
+    assert_eq!(nets(&desk.ok("trace --steps last,0,12")), ["IS(r) ~ [2,4,1,3]", "r ~ [1,2,3,4]"]);
+    desk.fails("trace --steps 13 -o none.svg", 2, "there is no step 13: the last is 12");
+    assert!(!desk.path("none.svg").exists());
+    desk.fails("trace --steps 5-2", 2, "`5-2` is not a step");
+    desk.fails("trace --steps 1 -o p.html", 2, "a page holds every step");
+    desk.fails("trace --plain", 2, "are for pictures");
+}
+
+#[test]
+fn fifty_steps_make_a_sheet_of_about_the_shape_of_a_page() {
+    let desk = Desk::new(&format!("{FIB} r << fib(9);"));
+    desk.ok("trace -o p.svg");
+    let svg = desk.read("p.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let [width, height] = ["width", "height"]
+        .map(|name| document.root_element().attribute(name).unwrap().parse::<f64>().unwrap());
+    assert!((0.5..1.5).contains(&(height / width)), "{width} by {height}");
 }

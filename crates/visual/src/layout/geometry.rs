@@ -30,6 +30,11 @@ impl Point {
         self * (1.0 / self.length().max(f64::EPSILON))
     }
 
+    /// In the diagonal, which turns rightwards into downwards.
+    pub fn mirrored(self) -> Point {
+        Point::new(self.y, self.x)
+    }
+
     /// A quarter turn clockwise.
     pub fn turned(self) -> Point {
         Point::new(-self.y, self.x)
@@ -86,6 +91,7 @@ pub fn text_width(text: &str, size: f64) -> f64 {
         'f' | 'r' | 't' | '(' | ')' | '[' | ']' | '-' | '/' => 0.38,
         'm' | 'w' | 'M' | 'W' | '%' | '@' => 0.9,
         'A'..='Z' | '<' | '>' | '=' | '+' | '&' => 0.74,
+        '·' => 0.3,
         _ if letter.is_ascii() => 0.57,
         _ => 1.0,
     });

@@ -1,23 +1,37 @@
 //! Coordinates for a diagram.
 //!
-//! A spanning tree grows rightwards from a free port, one column for each level. Around every node
-//! the ports keep their clockwise order, and one of them goes straight on, so a list is a line.
-//! Subtrees are stacked by their outlines, and a wire outside the tree gets a thin lane in that
-//! stack. So nothing overlaps, and no wire passes through a node.
+//! A printed picture is `layered`, which takes care and time. The `forest` takes linear time and
+//! changes little when the net does, so it serves the animation and nets of thousands of agents.
+//! Both are worked out for one direction, and mirrored in the diagonal for the other.
 
+mod face;
+mod forest;
 mod geometry;
-mod rows;
-mod search;
+mod layered;
 #[cfg(test)]
 mod tests;
-mod tree;
-mod wires;
 
+pub use face::Face;
+pub use forest::Forest;
 pub use geometry::{Bounds, Point, RADIUS, shortened, text_width};
-pub use tree::Growth;
-use tree::Tree;
 
 use crate::diagram::{Diagram, End};
+
+/// The way in which terms grow from their roots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// For trees.
+    Down,
+    /// For lists and other chains.
+    Right,
+}
+
+impl Direction {
+    /// Down if any of the diagrams holds a tree or a wide agent.
+    pub(crate) fn suiting<'a>(mut diagrams: impl Iterator<Item = &'a Diagram>) -> Direction {
+        if diagrams.any(layered::has_tree) { Direction::Down } else { Direction::Right }
+    }
+}
 
 /// A node's box.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,54 +41,42 @@ pub struct Place {
     pub half: Point,
 }
 
-/// One wire: the corners from each end towards the middle. Corners may coincide.
-#[derive(Clone, Copy, Debug)]
-pub struct Route {
+/// One wire, by its distinct corners from the first end to the second.
+#[derive(Clone, Debug)]
+pub struct Wire {
     pub ends: [End; 2],
-    pub halves: [[Point; 4]; 2],
+    pub points: Vec<Point>,
 }
 
-impl Route {
-    /// The distinct corners, starting at one of the two ends.
-    pub fn points(&self, from: usize) -> Vec<Point> {
-        let mut points: Vec<Point> =
-            self.halves[from].iter().chain(self.halves[1 - from].iter().rev()).copied().collect();
-        points.dedup();
-        points
-    }
-}
-
+/// A diagram that is ready to be painted.
 pub struct Layout {
     /// By node.
     pub places: Vec<Place>,
-    /// The leftmost node of each part, from top to bottom.
-    pub roots: Vec<usize>,
-    /// By node, in the spanning forest.
-    pub parents: Vec<Option<usize>>,
-    /// Those outside the forest come first.
-    pub routes: Vec<Route>,
+    /// By node.
+    pub faces: Vec<Face>,
+    /// By node: whether its auxiliary ports show their numbers.
+    pub numbered: Vec<bool>,
+    pub wires: Vec<Wire>,
     pub bounds: Bounds,
-    /// The height that lines up with a neighbouring picture.
-    pub axis: f64,
 }
 
 impl Layout {
-    /// The wires that are not in the forest.
-    pub fn detours(&self) -> &[Route] {
-        &self.routes[..self.routes.len() - self.parents.iter().flatten().count()]
+    pub fn new(diagram: &Diagram, direction: Direction) -> Layout {
+        Layout::together(&[diagram], direction).swap_remove(0)
     }
 
-    pub fn new(diagram: &Diagram, growth: Growth) -> Layout {
-        let tree = Tree::new(diagram, growth);
-        let mut rows = rows::arrange(diagram, &tree);
-        let routes = wires::route(diagram, &tree, &mut rows);
-        let mut bounds = Bounds::default();
-        for place in &rows.places {
-            bounds.cover(place.centre - place.half);
-            bounds.cover(place.centre + place.half);
-        }
-        routes.iter().flat_map(|route| route.halves.as_flattened()).for_each(|&point| bounds.cover(point));
-        let axis = tree.roots.last().map_or(0.0, |&root| rows.places[root].centre.y / 2.0);
-        Layout { places: rows.places, roots: tree.roots, parents: tree.parents, routes, bounds, axis }
+    /// For the sides of one rule: each free port has the same place in all of them.
+    pub fn together(diagrams: &[&Diagram], direction: Direction) -> Vec<Layout> {
+        layered::lay_out(diagrams, direction).unwrap_or_else(|| match diagrams {
+            [large] => vec![Forest::new(large, direction).into_layout()],
+            _ => diagrams.iter().map(|diagram| Layout::new(diagram, direction)).collect(),
+        })
     }
+}
+
+fn bounds(places: &[Place], corners: impl Iterator<Item = Point>) -> Bounds {
+    let mut bounds = Bounds::default();
+    let boxes = places.iter().flat_map(|place| [place.centre - place.half, place.centre + place.half]);
+    boxes.chain(corners).for_each(|point| bounds.cover(point));
+    bounds
 }

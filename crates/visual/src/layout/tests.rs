@@ -2,7 +2,7 @@
 
 use reknit_core::Rng;
 
-use super::{Growth, Layout, Place, Point};
+use super::{Direction, Forest, Layout, Place, Point};
 use crate::diagram::{Diagram, End, Role, Shape};
 use crate::render::paint;
 use crate::render::scene::{Mark, Scene};
@@ -33,15 +33,35 @@ fn random_net(seed: u64, agents: usize) -> Diagram {
         };
         diagram.join(near, far);
     }
+    diagram.take_values_inside();
     diagram
 }
 
 fn each_layout(check: impl Fn(&Diagram, &Layout, u64)) {
     for seed in 0..90 {
         let diagram = random_net(seed, if seed < 3 { 200 } else { 2 + seed as usize % 17 });
-        let growth = [Growth::TermsFirst, Growth::NearestFirst, Growth::Shuffled(seed)][seed as usize % 3];
-        check(&diagram, &Layout::new(&diagram, growth), seed);
+        check(&diagram, &Forest::new(&diagram, direction(seed)).into_layout(), seed);
     }
+    each_printed_layout(check);
+}
+
+fn each_printed_layout(check: impl Fn(&Diagram, &Layout, u64)) {
+    for seed in 100..150 {
+        let diagram = random_net(seed, 2 + seed as usize % 7);
+        check(&diagram, &Layout::new(&diagram, direction(seed)), seed);
+    }
+}
+
+fn direction(seed: u64) -> Direction {
+    [Direction::Right, Direction::Down][seed as usize % 2]
+}
+
+/// Each end of each wire with its port and the next corner.
+fn departures(layout: &Layout) -> impl Iterator<Item = (End, Point, Point)> {
+    layout.wires.iter().flat_map(|wire| {
+        let (points, last) = (&wire.points, wire.points.len() - 1);
+        [(wire.ends[0], points[0], points[1]), (wire.ends[1], points[last], points[last - 1])]
+    })
 }
 
 fn overlap(a: Place, b: Place) -> bool {
@@ -78,8 +98,8 @@ fn no_nodes_or_labels_overlap() {
 #[test]
 fn no_wire_passes_through_a_node() {
     each_layout(|_, layout, seed| {
-        for route in &layout.routes {
-            for leg in route.points(0).windows(2) {
+        for route in &layout.wires {
+            for leg in route.points.windows(2) {
                 let others = layout
                     .places
                     .iter()
@@ -100,8 +120,12 @@ fn no_wire_passes_through_a_node() {
 fn no_two_wires_share_a_stretch() {
     each_layout(|_, layout, seed| {
         let straight = |across: fn(Point) -> f64, thickness: Point| {
-            let legs =
-                layout.segments().into_iter().filter(|&[from, to]| across(from) == across(to)).map(span_of);
+            let legs = layout
+                .wires
+                .iter()
+                .flat_map(|wire| wire.points.array_windows().copied())
+                .filter(|&[from, to]| across(from) == across(to))
+                .map(span_of);
             legs.map(|leg| Place { half: leg.half + thickness, ..leg }).collect::<Vec<_>>()
         };
         assert_apart(&straight(|point| point.y, Point::new(0.0, 1.5)), "level wires", seed);
@@ -110,19 +134,35 @@ fn no_two_wires_share_a_stretch() {
 }
 
 #[test]
-fn ports_run_clockwise_from_the_principal_one() {
-    each_layout(|diagram, layout, seed| {
-        let mut angles: Vec<Vec<f64>> =
-            diagram.nodes.iter().map(|node| vec![f64::NAN; node.peers.len()]).collect();
-        for route in &layout.routes {
-            for (end, half) in route.ends.iter().zip(&route.halves) {
-                let from_centre = half[0] - layout.places[end.node].centre;
-                angles[end.node][end.port] = from_centre.y.atan2(from_centre.x);
-            }
+fn animated_ports_run_clockwise_from_the_principal_one() {
+    for seed in 0..60 {
+        let diagram = random_net(seed, 2 + seed as usize % 17);
+        let layout = Forest::new(&diagram, Direction::Right).into_layout();
+        let mut angles = vec![std::collections::BTreeMap::new(); diagram.nodes.len()];
+        for (end, port, _) in departures(&layout) {
+            let from_centre = port - layout.places[end.node].centre;
+            angles[end.node].insert(end.port, from_centre.y.atan2(from_centre.x));
         }
         for angles in angles.iter().filter(|angles| angles.len() > 1) {
-            let rises = (0..angles.len()).filter(|&port| angles[port] < angles[(port + 1) % angles.len()]);
+            let rises = angles.values().zip(angles.values().cycle().skip(1)).filter(|(a, b)| a < b);
             assert_eq!(rises.count(), angles.len() - 1, "seed {seed}: {angles:?}");
+        }
+    }
+}
+
+#[test]
+fn printed_ports_are_in_order_and_opposite_the_principal_one() {
+    each_printed_layout(|diagram, layout, seed| {
+        let upright =
+            |point: Point| if direction(seed) == Direction::Down { point } else { point.mirrored() };
+        let mut ports = vec![std::collections::BTreeMap::new(); diagram.nodes.len()];
+        for (end, port, next) in departures(layout) {
+            ports[end.node].insert(end.port, (upright(port).x, upright((next - port).unit())));
+        }
+        for mut ports in ports {
+            let (_, principal) = ports.remove(&0).unwrap();
+            assert!(ports.values().all(|(_, way)| way.dot(principal) < -0.999), "seed {seed}: {ports:?}");
+            assert!(ports.values().is_sorted_by(|a, b| a.0 < b.0), "seed {seed}: {ports:?}");
         }
     });
 }
@@ -141,7 +181,7 @@ fn a_list_is_level_even_when_its_elements_are_wired_together() {
     for index in 0..4 {
         diagram.join(End { node: cells[index], port: 1 }, End { node: cells[7 - index], port: 1 });
     }
-    let layout = Layout::tidiest(&diagram);
+    let layout = Layout::new(&diagram, Direction::Right);
     let centres: Vec<Point> = cells.iter().map(|&cell| layout.places[cell].centre).collect();
     assert!(centres.windows(2).all(|pair| pair[0].y == pair[1].y && pair[0].x < pair[1].x), "{centres:?}");
 }

@@ -1,11 +1,11 @@
-//! Figures for Graphviz. Edges run from left to right as in our own layout.
+//! Figures for Graphviz. Edges run as in our own layout.
 
 use super::printable;
 use super::scene::Ink;
 use crate::Figure;
 use crate::diagram::{Diagram, End, Node, Role, Shape};
 use crate::figure::Row;
-use crate::layout::{Layout, shortened};
+use crate::layout::{Direction, Layout, shortened};
 
 /// A quoted string of these lines.
 fn quoted(lines: &[&str]) -> String {
@@ -16,29 +16,53 @@ fn quoted(lines: &[&str]) -> String {
     format!("\"{}\"", lines.join(r"\n"))
 }
 
+#[derive(Clone, Copy)]
+struct Look {
+    direction: Direction,
+    is_plain: bool,
+}
+
+impl Look {
+    fn hex(self, ink: Ink) -> &'static str {
+        if self.is_plain { ink.plain_hex() } else { ink.hex() }
+    }
+}
+
 pub fn document(figure: &Figure) -> String {
+    let diagrams = figure.rows.iter().flat_map(Row::diagrams);
+    let direction = figure.style.direction.unwrap_or_else(|| Direction::suiting(diagrams));
+    let look = Look { direction, is_plain: figure.style.is_plain };
     let mut lines = vec![
         "digraph net {".to_owned(),
         format!(
-            "  graph [tooltip={}, rankdir=LR, fontname=Helvetica, labeljust=l, compound=true];",
-            quoted(&[&figure.name])
+            "  graph [tooltip={}, rankdir={}, fontname=Helvetica, labeljust=l, compound=true];",
+            quoted(&[&figure.name]),
+            if direction == Direction::Down { "TB" } else { "LR" }
         ),
         r#"  node [fontname=Helvetica, fontsize=12, margin="0.04,0.02", width=0.5, height=0.5];"#.to_owned(),
         "  edge [dir=both, fontname=Helvetica, labelfontsize=8, labeldistance=1.7, arrowsize=0.7];"
             .to_owned(),
     ];
-    // Graphviz stacks clusters from the bottom up.
-    for (index, row) in figure.rows.iter().enumerate().rev() {
-        write_row(&mut lines, row, &format!("r{index}"));
+    if !figure.remark.is_empty() {
+        lines.push(format!("  label={};", quoted(&[&figure.remark])));
+    }
+    let mut rows: Vec<(usize, &Row)> = figure.rows.iter().enumerate().collect();
+    if direction == Direction::Right {
+        // Graphviz stacks clusters from the bottom up.
+        rows.reverse();
+    }
+    for (index, row) in rows {
+        write_row(&mut lines, row, &format!("r{index}"), look);
     }
     lines.join("\n") + "\n}\n"
 }
 
-fn write_row(lines: &mut Vec<String>, row: &Row, id: &str) {
-    lines.push(format!("  subgraph cluster_{id} {{\n    label={}; color=gray80;", quoted(&[&row.title])));
-    let left = row.left.as_ref().map(|left| write_diagram(lines, left, &format!("{id}l"), ""));
+fn write_row(lines: &mut Vec<String>, row: &Row, id: &str, look: Look) {
+    let frame = if look.is_plain { "invis" } else { "gray80" };
+    lines.push(format!("  subgraph cluster_{id} {{\n    label={}; color={frame};", quoted(&[&row.title])));
+    let left = row.left.as_ref().map(|left| write_diagram(lines, left, &format!("{id}l"), "", look));
     for (index, panel) in row.panels.iter().enumerate() {
-        let [first, _] = write_diagram(lines, &panel.diagram, &format!("{id}p{index}"), &panel.note);
+        let [first, _] = write_diagram(lines, &panel.diagram, &format!("{id}p{index}"), &panel.note, look);
         if let Some([_, last]) = &left {
             lines.push(format!(
                 "    {last} -> {first} [ltail=cluster_{id}l, lhead=cluster_{id}p{index}, dir=forward, \
@@ -50,8 +74,14 @@ fn write_row(lines: &mut Vec<String>, row: &Row, id: &str) {
     lines.push("  }".to_owned());
 }
 
-/// Returns the names of the leftmost and the rightmost node.
-fn write_diagram(lines: &mut Vec<String>, diagram: &Diagram, id: &str, note: &str) -> [String; 2] {
+/// Returns the names of the first and the last node.
+fn write_diagram(
+    lines: &mut Vec<String>,
+    diagram: &Diagram,
+    id: &str,
+    note: &str,
+    look: Look,
+) -> [String; 2] {
     lines.push(format!(
         "    subgraph cluster_{id} {{\n      label={}; fontsize=10; color=invis;",
         quoted(&[note])
@@ -60,29 +90,37 @@ fn write_diagram(lines: &mut Vec<String>, diagram: &Diagram, id: &str, note: &st
         lines.push(format!("      {id}n0 [shape=plain, label=\"the empty net\"];"));
     }
     for (index, node) in diagram.nodes.iter().enumerate() {
-        lines.push(format!("      {id}n{index} [{}];", node_attributes(node)));
+        lines.push(format!("      {id}n{index} [{}];", node_attributes(node, look)));
     }
-    let layout = Layout::tidiest(diagram);
-    for route in &layout.routes {
-        let [tail, head] = route.ends;
+    let layout = Layout::new(diagram, look.direction);
+    // Along the direction, and across it.
+    let place = |node: usize| {
+        let centre = layout.places[node].centre;
+        if look.direction == Direction::Down { centre.mirrored() } else { centre }
+    };
+    for wire in &layout.wires {
+        let [a, b] = wire.ends;
+        let [tail, head] = if place(b.node).x < place(a.node).x { [b, a] } else { [a, b] };
         let mut attributes =
             [end_attributes(diagram, tail, "tail"), end_attributes(diagram, head, "head")].join(", ");
         if diagram.is_active(tail) {
-            attributes += &format!(", penwidth=2, color=\"#{}\"", Ink::Active.hex());
+            attributes += &format!(", penwidth=2, color=\"#{}\"", look.hex(Ink::Active));
         }
-        if route.halves[0][0].y == route.halves[1][0].y {
+        if place(tail.node).y == place(head.node).y {
             attributes += ", weight=10";
         }
         lines.push(format!("      {id}n{} -> {id}n{} [{attributes}];", tail.node, head.node));
     }
     lines.push("    }".to_owned());
-    let x = |&node: &usize| layout.places[node].centre.x as u64;
+    let x = |&node: &usize| place(node).x as u64;
     let nodes = 0..diagram.nodes.len();
     [nodes.clone().min_by_key(x), nodes.max_by_key(x)].map(|node| format!("{id}n{}", node.unwrap_or(0)))
 }
 
-fn node_attributes(node: &Node) -> String {
-    let label = quoted(&[&shortened(&node.label), node.role.badge().unwrap_or_default()]);
+fn node_attributes(node: &Node, look: Look) -> String {
+    let cells = (1..node.peers.len()).filter(|_| !node.values.is_empty());
+    let cells: Vec<_> = cells.map(|port| shortened(node.value(port).unwrap_or("·"))).collect();
+    let label = quoted(&[&shortened(&node.label), &cells.join(" "), node.role.badge().unwrap_or_default()]);
     let (ink, tint) = Ink::of_role(node.role);
     let style = if node.role == Role::Fresh { "filled,dashed" } else { "filled" };
     match node.shape {
@@ -91,8 +129,8 @@ fn node_attributes(node: &Node) -> String {
         Shape::Agent | Shape::Cons | Shape::Hub => {
             format!(
                 "label={label}, style=\"{style}\", color=\"#{}\", fillcolor=\"#{}\"",
-                ink.hex(),
-                tint.hex()
+                look.hex(ink),
+                look.hex(tint)
             )
         }
     }

@@ -1,6 +1,7 @@
 //! From a figure to a file.
 
 mod dot;
+mod grid;
 pub(crate) mod paint;
 pub(crate) mod scene;
 pub(crate) mod sheet;

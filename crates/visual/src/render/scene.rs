@@ -23,28 +23,34 @@ pub enum Ink {
 }
 
 impl Ink {
-    /// Each with its name, in the order of the variants.
-    pub const ALL: [(&str, &str); 12] = [
-        ("text", "1F2328"),
-        ("faint", "656D76"),
-        ("rule", "D8DEE4"),
-        ("paper", "FFFFFF"),
-        ("value", "F0F2F4"),
-        ("active", "B8336A"),
-        ("left", "0065A0"),
-        ("lefttint", "CFE8F7"),
-        ("right", "A85400"),
-        ("righttint", "FDE3B8"),
-        ("fresh", "00785A"),
-        ("freshtint", "E4F6EF"),
-    ];
+    pub const ALL: [Ink; 12] = {
+        use Ink::*;
+        [Text, Faint, Rule, Paper, Value, Active, Left, LeftTint, Right, RightTint, Fresh, FreshTint]
+    };
 
-    pub fn name(self) -> &'static str {
-        Ink::ALL[self as usize].0
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
     }
 
     pub fn hex(self) -> &'static str {
-        Ink::ALL[self as usize].1
+        match self {
+            Ink::Text => "1F2328",
+            Ink::Faint => "656D76",
+            Ink::Rule => "D8DEE4",
+            Ink::Paper => "FFFFFF",
+            Ink::Value => "F0F2F4",
+            Ink::Active => "B8336A",
+            Ink::Left => "0065A0",
+            Ink::LeftTint => "CFE8F7",
+            Ink::Right => "A85400",
+            Ink::RightTint => "FDE3B8",
+            Ink::Fresh => "00785A",
+            Ink::FreshTint => "E4F6EF",
+        }
+    }
+
+    pub fn plain_hex(self) -> &'static str {
+        if matches!(self, Ink::Paper | Ink::Value) { "FFFFFF" } else { "000000" }
     }
 
     /// The outline and the filling of a node.
@@ -141,9 +147,15 @@ pub enum Mark {
 pub struct Scene {
     pub marks: Vec<Mark>,
     pub bounds: Bounds,
+    /// Whether it is printed in black and white.
+    pub is_plain: bool,
 }
 
 impl Scene {
+    pub fn hex(&self, ink: Ink) -> &'static str {
+        if self.is_plain { ink.plain_hex() } else { ink.hex() }
+    }
+
     pub fn rounded_box(&mut self, centre: Point, half: Point, corner: f64, pen: Option<Pen>, fill: Ink) {
         self.bounds.cover(centre - half);
         self.bounds.cover(centre + half);

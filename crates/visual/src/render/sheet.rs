@@ -2,59 +2,70 @@
 
 use reknit_core::Side;
 
-use super::paint;
 use super::scene::{Anchor, Font, Ink, Pen, Scene};
+use super::{grid, paint};
 use crate::Figure;
 use crate::diagram::{Diagram, Role};
-use crate::figure::{Panel, Row};
-use crate::layout::{Layout, Point, shortened};
+use crate::figure::{Arrangement, Panel, Row};
+use crate::layout::{Bounds, Direction, Layout, Point, shortened};
 
 /// Around the arrow of a rule.
 const ARROW_MARGIN: f64 = 22.0;
 const ARROW_LENGTH: f64 = 44.0;
 /// The arrows of all rules line up, unless that takes more room than this.
 const MAX_SHARED_WIDTH: f64 = 420.0;
-const ROW_GAP: f64 = 22.0;
+pub const ROW_GAP: f64 = 22.0;
 
 pub fn compose(figure: &Figure) -> Scene {
-    let mut scene = rows(figure);
+    let mut scene = match figure.arrangement {
+        Arrangement::Stack => rows(figure),
+        Arrangement::Grid(columns) => grid::compose(figure, columns),
+    };
+    scene.is_plain = figure.style.is_plain;
+    let under = Point::new(0.0, scene.bounds.max.y + ROW_GAP * 1.2);
+    scene.text(under, &figure.remark, Font::Title, Anchor::Start, Ink::Text);
     key(&mut scene, figure);
     scene
 }
 
-/// The figure without its key.
+/// The active pair comes first.
+pub fn lay_out(figure: &Figure, row: &Row) -> Vec<Layout> {
+    let direction = figure.style.direction.unwrap_or_else(|| Direction::suiting(row.diagrams()));
+    Layout::together(&row.diagrams().collect::<Vec<_>>(), direction)
+}
+
+/// The rows, one under another, without the key.
 pub fn rows(figure: &Figure) -> Scene {
-    let lefts: Vec<Option<Layout>> =
-        figure.rows.iter().map(|row| row.left.as_ref().map(Layout::tidiest)).collect();
+    let layouts: Vec<Vec<Layout>> = figure.rows.iter().map(|row| lay_out(figure, row)).collect();
     let shared = |widths: &mut dyn Iterator<Item = f64>| {
         widths.filter(|&width| width <= MAX_SHARED_WIDTH).fold(0.0, f64::max)
     };
-    let left_width = shared(&mut lefts.iter().flatten().map(|layout| layout.bounds.width()));
+    let rules = figure.rows.iter().zip(&layouts).filter(|(row, _)| row.left.is_some());
+    let left_width = shared(&mut rules.map(|(_, layouts)| layouts[0].bounds.width()));
     let arrow_width = shared(&mut figure.rows.iter().map(arrow_room));
+    // In a paper, a single picture has a caption in place of a title.
+    let has_titles = !figure.style.is_plain || figure.rows.len() > 1;
     let (mut scene, mut dividers) = (Scene::default(), Vec::new());
-    for (index, (row, left)) in figure.rows.iter().zip(&lefts).enumerate() {
+    for (index, (row, layouts)) in figure.rows.iter().zip(&layouts).enumerate() {
         let mut top = scene.bounds.max.y;
         if index > 0 {
             dividers.push(top + ROW_GAP * 0.7);
             top += ROW_GAP * 1.2;
         }
-        if !row.title.is_empty() {
+        if has_titles && !row.title.is_empty() {
             scene.text(Point::new(0.0, top + 7.0), &row.title, Font::Title, Anchor::Start, Ink::Text);
             top += ROW_GAP * 1.2;
         }
-        match row.left.as_ref().zip(left.as_ref()) {
+        match &row.left {
             Some(left) => {
-                let widths = [left_width.max(left.1.bounds.width()), arrow_width.max(arrow_room(row))];
-                rule(&mut scene, left, &row.panels, top, widths);
+                let widths = [left_width.max(layouts[0].bounds.width()), arrow_width.max(arrow_room(row))];
+                rule(&mut scene, left, &row.panels, layouts, top, widths);
             }
-            None => row.panels.iter().for_each(|panel| {
-                let layout = Layout::tidiest(&panel.diagram);
-                net(&mut scene, &panel.diagram, &layout, Point::new(0.0, top - layout.bounds.min.y));
-            }),
+            None => net(&mut scene, &row.panels[0].diagram, &layouts[0], Point::new(0.0, top)),
         }
     }
     let width = scene.bounds.max.x;
-    for y in dividers {
+    for y in dividers.into_iter().filter(|_| !figure.style.is_plain) {
         scene.line(vec![Point::new(0.0, y), Point::new(width, y)], 0.0, Pen::solid(Ink::Rule, 0.8));
     }
     scene
@@ -73,24 +84,38 @@ fn arrow_room(row: &Row) -> f64 {
     widths.fold(ARROW_LENGTH, f64::max) + 2.0 * ARROW_MARGIN
 }
 
-fn net(scene: &mut Scene, diagram: &Diagram, layout: &Layout, origin: Point) {
-    paint::diagram(scene, diagram, layout, origin);
+/// `corner` is its top left.
+pub fn net(scene: &mut Scene, diagram: &Diagram, layout: &Layout, corner: Point) {
+    paint::diagram(scene, diagram, layout, corner - layout.bounds.min);
     if diagram.nodes.is_empty() {
-        scene.text(origin, "the empty net", Font::Name, Anchor::Start, Ink::Faint);
+        scene.text(corner + Point::new(0.0, 7.0), "the empty net", Font::Name, Anchor::Start, Ink::Faint);
     }
 }
 
-fn rule(scene: &mut Scene, left: (&Diagram, &Layout), panels: &[Panel], mut top: f64, widths: [f64; 2]) {
+/// The active pair and its first branch share their origin's height, so their free ports are level.
+fn rule(
+    scene: &mut Scene,
+    left: &Diagram,
+    panels: &[Panel],
+    layouts: &[Layout],
+    mut top: f64,
+    widths: [f64; 2],
+) {
     let [left_width, arrow_width] = widths;
-    let headroom = |layout: &Layout| layout.axis - layout.bounds.min.y;
-    for (index, panel) in panels.iter().enumerate() {
-        let layout = Layout::tidiest(&panel.diagram);
-        let above = if index == 0 { headroom(left.1) } else { 0.0 };
-        let axis = top + headroom(&layout).max(above).max(if panel.guard.is_empty() { 0.0 } else { 24.0 });
+    for (index, (panel, layout)) in panels.iter().zip(&layouts[1..]).enumerate() {
+        let mut both: Bounds = layout.bounds;
         if index == 0 {
-            net(scene, left.0, left.1, Point::new(left_width - left.1.bounds.max.x, axis - left.1.axis));
+            [layouts[0].bounds.min, layouts[0].bounds.max].into_iter().for_each(|corner| both.cover(corner));
         }
-        net(scene, &panel.diagram, &layout, Point::new(left_width + arrow_width, axis - layout.axis));
+        let axis = top + (both.height() / 2.0).max(if panel.guard.is_empty() { 0.0 } else { 24.0 });
+        let corner = |x: f64, layout: &Layout| {
+            let y = axis - both.height() / 2.0 + layout.bounds.min.y - both.min.y;
+            Point::new(x.round(), if layout.places.is_empty() { axis - 7.0 } else { y.round() })
+        };
+        if index == 0 {
+            net(scene, left, &layouts[0], corner(left_width - layouts[0].bounds.width(), &layouts[0]));
+        }
+        net(scene, &panel.diagram, layout, corner(left_width + arrow_width, layout));
         let middle = Point::new(left_width + arrow_width / 2.0, axis);
         double_arrow(scene, middle);
         let guard = shortened(&panel.guard);
@@ -113,13 +138,7 @@ fn double_arrow(scene: &mut Scene, middle: Point) {
 
 /// Explains the marks that occur, on as many lines as the figure's width asks for.
 fn key(scene: &mut Scene, figure: &Figure) {
-    let diagrams = || {
-        figure
-            .rows
-            .iter()
-            .flat_map(|row| row.left.iter().chain(row.panels.iter().map(|panel| &panel.diagram)))
-    };
-    let nodes = || diagrams().flat_map(|diagram| &diagram.nodes);
+    let nodes = || figure.rows.iter().flat_map(Row::diagrams).flat_map(|diagram| &diagram.nodes);
     let entries = [
         (Some(Role::Cell(Side::Left)), "*L: the left agent's cell"),
         (Some(Role::Cell(Side::Right)), "*R: the right agent's cell"),

@@ -23,7 +23,7 @@ pub fn escape(text: &str) -> String {
 
 /// A file of its own, on white.
 pub fn document(scene: &Scene, title: &str) -> String {
-    element(scene, title, &|ink| format!("#{}", ink.hex()))
+    element(scene, title, &|ink| format!("#{}", scene.hex(ink)))
 }
 
 /// For the trace page, whose style sheet defines the colours.

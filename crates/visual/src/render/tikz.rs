@@ -41,7 +41,9 @@ pub fn document(scene: &Scene, name: &str) -> String {
             r"\begin{{tikzpicture}}[x=1pt, y=-1pt, line join=round, every node/.style={{inner sep=0pt{scale}}}]"
         ),
     ];
-    lines.extend(Ink::ALL.iter().map(|(name, hex)| format!(r"\definecolor{{net{name}}}{{HTML}}{{{hex}}}")));
+    lines.extend(
+        Ink::ALL.map(|ink| format!(r"\definecolor{{net{}}}{{HTML}}{{{}}}", ink.name(), scene.hex(ink))),
+    );
     lines.extend(scene.marks.iter().map(|mark| writer.mark(mark)));
     lines.join("\n") + "\n\\end{tikzpicture}\n\\end{document}\n"
 }

@@ -3,6 +3,7 @@
 //! A frame lists only the nodes and wires that differ from the frame before. A node is placed from
 //! its parent in the layout's tree and a wire from its two ends, so a subtree moves for free.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use reknit_core::Side;
@@ -12,10 +13,10 @@ use serde_json::{Value, json};
 use super::snapshot::Snapshot;
 use super::steadier::Steadier;
 use super::{Ending, Trace, calculus};
-use crate::Figure;
-use crate::diagram::{End, Role};
-use crate::layout::{Bounds, Layout, Point, shortened};
+use crate::diagram::{End, Node, Role, Shape};
+use crate::layout::{Bounds, Face, Forest, Point, shortened};
 use crate::render::{sheet, svg};
+use crate::{Figure, Style};
 
 /// The most bytes of a frame's equations.
 const TEXT_LENGTH: usize = 400;
@@ -92,7 +93,7 @@ pub fn record(trace: &mut Trace) -> String {
     labels.sort_unstable_by_key(|&(_, number)| number);
     let Bounds { min, max } = recorder.bounds;
     let head = json!({
-        "labels": labels.iter().map(|(label, _)| shortened(label)).collect::<Vec<_>>(),
+        "labels": labels.iter().map(|(label, _)| label).collect::<Vec<_>>(),
         "rules": rule_cards(trace),
         "cellWords": trace.heap.words,
         "bounds": [min.x, min.y, max.x, max.y],
@@ -105,7 +106,7 @@ pub fn record(trace: &mut Trace) -> String {
 fn rule_cards(trace: &Trace) -> Vec<Value> {
     let cards = trace.catalogue.branches.iter().map(|branch| {
         let picture = branch.planned.as_ref().and_then(|(rule, number, plan)| {
-            let mut figure = Figure::new(&branch.title);
+            let mut figure = Figure::new(&branch.title, Style::default());
             figure
                 .add_branches(rule, &[(*number, plan.clone())], &trace.book.symbols, trace.catalogue.sizes)
                 .ok()?;
@@ -139,7 +140,7 @@ impl Recorder {
         let facts = json!([
             trace.fired.iter().map(|firing| firing.branch).collect::<Vec<_>>(),
             trace.fired.iter().flat_map(|firing| &firing.freed).collect::<Vec<_>>(),
-            snapshot.next.iter().map(|&node| identities[node]).collect::<Vec<_>>(),
+            snapshot.next,
             trace.interactions,
             trace.heap.live,
             trace.allocations,
@@ -149,7 +150,7 @@ impl Recorder {
         _ = write!(self.frames, ",{facts}]");
     }
 
-    fn node(&mut self, snapshot: &Snapshot, layout: &Layout, identities: &[i32], index: usize) -> NodeRecord {
+    fn node(&mut self, snapshot: &Snapshot, layout: &Forest, identities: &[i32], index: usize) -> NodeRecord {
         let (node, place, parent) =
             (&snapshot.diagram.nodes[index], layout.places[index], layout.parents[index]);
         let [x, y] =
@@ -161,8 +162,8 @@ impl Recorder {
             Role::Cell(Side::Right) => 2,
             Role::Fresh => 3,
         };
-        let label =
-            self.labels.0.get(&node.label).copied().unwrap_or_else(|| self.labels.of(node.label.clone()));
+        let text = inscription(node, &layout.faces[index]);
+        let label = self.labels.0.get(&*text).copied().unwrap_or_else(|| self.labels.of(text.into_owned()));
         let cell = snapshot.tags.get(index).and_then(|tag| tag.cell).map_or(-1, |cell| cell as i32);
         [
             parent.map_or(0, |parent| identities[parent]),
@@ -177,7 +178,7 @@ impl Recorder {
         ]
     }
 
-    fn wires(&mut self, snapshot: &Snapshot, layout: &Layout, identities: &[i32]) -> Vec<(i32, WireRecord)> {
+    fn wires(&mut self, snapshot: &Snapshot, layout: &Forest, identities: &[i32]) -> Vec<(i32, WireRecord)> {
         let name = |end: End| [identities[end.node], end.port as i32];
         let records = layout.routes.iter().map(|route| {
             let sides = if name(route.ends[0]) < name(route.ends[1]) { [0, 1] } else { [1, 0] };
@@ -189,7 +190,7 @@ impl Recorder {
                 let node = &snapshot.diagram.nodes[end.node];
                 let mark = match end.port {
                     0 if node.is_agent() => -1,
-                    port if node.numbers_ports() => port as i32,
+                    port if layout.numbered[end.node] => port as i32,
                     _ => 0,
                 };
                 let corners =
@@ -200,6 +201,16 @@ impl Recorder {
             (self.wire_keys.of([a, a_port, b, b_port]), record)
         });
         records.collect()
+    }
+}
+
+/// The label, and on a second line the integers inside.
+fn inscription<'a>(node: &'a Node, face: &Face) -> Cow<'a, str> {
+    let cells = || face.cells.iter().map(|(_, text, _)| text.as_str()).collect::<Vec<_>>().join(" ");
+    match node.shape {
+        _ if face.cells.is_empty() => shortened(&node.label),
+        Shape::Cons => [1, 2].map(|port| shortened(node.value(port).unwrap_or_default())).join(":").into(),
+        _ => format!("{}\n{}", shortened(&node.label), cells()).into(),
     }
 }
 

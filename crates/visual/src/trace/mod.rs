@@ -10,6 +10,7 @@ mod page;
 mod snapshot;
 mod stage;
 mod steadier;
+mod steps;
 mod views;
 
 use std::fmt;
@@ -20,6 +21,7 @@ use reknit_plan::Cell;
 use reknit_reference::{Id, Kind, Pair, ReferenceEngine, Step};
 use rustc_hash::FxHashMap;
 pub use stage::Stage;
+pub use steps::Steps;
 
 use crate::TooLarge;
 use crate::catalogue::Catalogue;

@@ -5,15 +5,32 @@ use reknit_reference::{Id, Kind, Pair};
 use rustc_hash::FxHashMap;
 
 use super::{Tag, Trace};
-use crate::diagram::{Diagram, End, Shape};
+use crate::diagram::{Diagram, End, Node, Shape};
+use crate::layout::Direction;
 
 pub struct Snapshot {
     /// Its roots are the free ports, and then the left agent of each active pair.
     pub diagram: Diagram,
     /// By node, in the order of their identities. The loose ends of wires into what was freed come last, and have none.
     pub(super) tags: Vec<Tag>,
-    /// The nodes that the next step consumes.
-    pub next: Vec<usize>,
+    /// The identities of the nodes that the next step consumes.
+    pub next: Vec<u32>,
+}
+
+impl Snapshot {
+    pub(super) fn has_tree(&self) -> bool {
+        self.diagram.nodes.iter().any(Node::forks) && {
+            let mut compact = self.diagram.clone();
+            compact.take_values_inside();
+            Direction::suiting([&compact].into_iter()) == Direction::Down
+        }
+    }
+
+    pub(super) fn take_values_inside(&mut self) {
+        let remains = self.diagram.take_values_inside();
+        let mut flags = remains.iter();
+        self.tags.retain(|_| flags.next() == Some(&true));
+    }
 }
 
 impl Trace {
@@ -56,7 +73,7 @@ impl Trace {
             }
         }
         let next = self.next_pairs().into_iter().flat_map(|Pair(pair)| pair);
-        let next = next.filter_map(|node| index.get(&node).copied()).collect();
+        let next = next.filter_map(|node| Some(self.live.get(&node)?.identity)).collect();
         Snapshot { diagram, tags: nodes.into_iter().map(|(_, tag)| tag).collect(), next }
     }
 }

@@ -2,18 +2,26 @@
 
 use super::snapshot::Snapshot;
 use crate::diagram::{End, Role, Shape};
-use crate::layout::{Growth, Layout};
+use crate::layout::{Direction, Forest};
 
 /// The last frame's choices. Nodes go by their identities.
 #[derive(Default)]
 pub struct Steadier {
+    /// From then on, the net grows downwards.
+    has_seen_tree: bool,
     roots: Vec<u32>,
     detours: Vec<[(u32, usize); 2]>,
 }
 
 impl Steadier {
-    /// Changes the diagram's roots and detours to suit.
-    pub fn lay_out(&mut self, Snapshot { diagram, tags, .. }: &mut Snapshot) -> Layout {
+    /// Changes the snapshot to suit.
+    pub fn lay_out(&mut self, snapshot: &mut Snapshot) -> Forest {
+        self.has_seen_tree = self.has_seen_tree || snapshot.has_tree();
+        if self.has_seen_tree {
+            snapshot.take_values_inside();
+        }
+        let direction = if self.has_seen_tree { Direction::Down } else { Direction::Right };
+        let Snapshot { diagram, tags, .. } = snapshot;
         let find = |identity: u32| tags.binary_search_by_key(&identity, |tag| tag.identity).ok();
         // A reused node travels through the net, so as a root it would drag all else about.
         let is_still = |&node: &usize| diagram.nodes[node].role == Role::Plain;
@@ -30,7 +38,7 @@ impl Steadier {
                 diagram.detours.insert(a.min(b));
             }
         }
-        let layout = Layout::new(diagram, Growth::TermsFirst);
+        let layout = Forest::new(diagram, direction);
         let name = |end: End| Some((tags.get(end.node)?.identity, end.port));
         let detours =
             layout.detours().iter().filter_map(|route| Some([name(route.ends[0])?, name(route.ends[1])?]));

@@ -1,9 +1,10 @@
 //! The columns' positions, and the course of every wire.
 
+use super::Route;
 use super::rows::{Rows, port_offset};
 use super::tree::{Course, Tree};
-use super::{Place, Point, RADIUS, Route};
 use crate::diagram::{Diagram, End};
+use crate::layout::{Place, Point, RADIUS};
 
 /// The least gap between two columns: room for two arrowheads.
 const GUTTER: f64 = 32.0;

@@ -1,8 +1,8 @@
 //! Sizes and heights: subtrees are pushed together until their outlines nearly touch.
 
 use super::tree::{Arm, Course, Tree};
-use super::{Place, Point, RADIUS, shortened, text_width};
-use crate::diagram::{Diagram, Node, Shape};
+use crate::diagram::{Diagram, Node};
+use crate::layout::{Place, Point, RADIUS};
 
 /// Between two things in one column.
 const GAP: f64 = 14.0;
@@ -63,23 +63,22 @@ pub fn port_offset(arms: &[Arm], index: usize) -> f64 {
     }
 }
 
-fn half_size(node: &Node, arms: &[Arm]) -> Point {
-    let text = (text_width(&shortened(&node.label), 13.0) / 2.0).ceil();
-    match node.shape {
-        Shape::Name => Point::new(text + 4.0, 9.0),
-        Shape::Value => Point::new((text + 5.0).max(11.0), 11.0),
-        Shape::Agent | Shape::Cons | Shape::Hub => {
-            let is_slant = |&index: &usize| arms[index].course == Course::Slant;
-            let outermost = [(0..arms.len()).find(is_slant), (0..arms.len()).rfind(is_slant)];
-            let reach = outermost.into_iter().flatten().map(|index| port_offset(arms, index).abs() + 4.0);
-            let width = if text + 4.0 <= RADIUS { RADIUS } else { text + 7.0 };
-            Point::new(width, reach.fold(RADIUS, f64::max))
-        }
-    }
+/// Makes room for the ports of an agent.
+fn half_size(node: &Node, arms: &[Arm], half: Point) -> Point {
+    let is_slant = |&index: &usize| arms[index].course == Course::Slant && !node.is_leaf();
+    let outermost = [(0..arms.len()).find(is_slant), (0..arms.len()).rfind(is_slant)];
+    let reach = outermost.into_iter().flatten().map(|index| port_offset(arms, index).abs() + 4.0);
+    Point::new(half.x, reach.fold(half.y, f64::max))
 }
 
-pub fn arrange(diagram: &Diagram, tree: &Tree) -> Rows {
-    let sizes = diagram.nodes.iter().zip(&tree.arms).map(|(node, arms)| half_size(node, arms));
+/// `halves` are the least sizes of the nodes.
+pub fn arrange(diagram: &Diagram, tree: &Tree, halves: impl Iterator<Item = Point>) -> Rows {
+    let sizes = diagram
+        .nodes
+        .iter()
+        .zip(&tree.arms)
+        .zip(halves)
+        .map(|((node, arms), half)| half_size(node, arms, half));
     let mut rows = Rows {
         places: sizes.map(|half| Place { centre: Point::default(), half }).collect(),
         lanes: vec![Vec::new(); diagram.nodes.len()],

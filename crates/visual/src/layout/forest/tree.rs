@@ -2,45 +2,12 @@
 
 use std::collections::VecDeque;
 
-use reknit_core::Rng;
-
 use crate::diagram::{Diagram, End, Shape};
-
-/// Which wires the forest prefers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Growth {
-    /// Those with a principal port, so that terms stay whole. It changes little from step to step.
-    TermsFirst,
-    /// Those nearest to the root, which keeps cycles short.
-    NearestFirst,
-    /// Like `NearestFirst`, but puts off the wires that this seed picks. Lists stay whole.
-    Shuffled(u64),
-}
-
-impl Growth {
-    /// Whether the forest takes this wire as soon as it reaches it.
-    fn prefers(self, diagram: &Diagram, near: End) -> bool {
-        let far = diagram.peer(near);
-        match self {
-            Growth::TermsFirst => near.port == 0 || far.port == 0,
-            Growth::NearestFirst => !is_list_head(diagram, near) && !is_list_head(diagram, far),
-            Growth::Shuffled(seed) => {
-                let End { node, port } = near.min(far);
-                let is_picked = Rng::new(seed << 32 | (node as u64) << 12 | port as u64).below(3) == 0;
-                is_spine(diagram, near) || !is_picked && Growth::NearestFirst.prefers(diagram, near)
-            }
-        }
-    }
-}
+use crate::layout::Direction;
 
 /// Whether the wire at this port runs along a list.
 fn is_spine(diagram: &Diagram, near: End) -> bool {
     [near, diagram.peer(near)].iter().any(|end| diagram.nodes[end.node].shape == Shape::Cons && end.port != 1)
-}
-
-/// A way through an element could be a short cut to the middle of a list, and break its line.
-fn is_list_head(diagram: &Diagram, end: End) -> bool {
-    diagram.nodes[end.node].shape == Shape::Cons && end.port == 1
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +42,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(diagram: &Diagram, growth: Growth) -> Tree {
+    pub fn new(diagram: &Diagram, direction: Direction) -> Tree {
         let count = diagram.nodes.len();
         let mut tree = Tree {
             roots: Vec::new(),
@@ -84,9 +51,9 @@ impl Tree {
             parents: vec![None; count],
             columns: vec![0; count],
         };
-        let entries = tree.span(diagram, growth);
+        let entries = tree.span(diagram);
         for &node in &tree.order {
-            tree.arms[node] = arms(diagram, &entries, node);
+            tree.arms[node] = arms(diagram, &entries, node, direction);
             for arm in &tree.arms[node] {
                 if let Some(child) = arm.child {
                     tree.parents[child] = Some(node);
@@ -98,7 +65,7 @@ impl Tree {
     }
 
     /// Fills in the roots and the order, and returns the port by which each node is entered.
-    fn span(&mut self, diagram: &Diagram, growth: Growth) -> Vec<Option<usize>> {
+    fn span(&mut self, diagram: &Diagram) -> Vec<Option<usize>> {
         let count = diagram.nodes.len();
         let (mut entries, mut seen) = (vec![None; count], vec![false; count]);
         let in_pair =
@@ -126,7 +93,8 @@ impl Tree {
                         soon.push_front(next);
                     } else if diagram.detours.contains(&near.min(peer)) && !is_spine(diagram, near) {
                         last.push_back(next);
-                    } else if growth.prefers(diagram, near) {
+                    } else if port == 0 || peer.port == 0 {
+                        // Terms stay whole, which changes little from step to step.
                         soon.push_back(next);
                     } else {
                         later.push_back(next);
@@ -138,7 +106,7 @@ impl Tree {
     }
 }
 
-fn arms(diagram: &Diagram, entries: &[Option<usize>], node: usize) -> Vec<Arm> {
+fn arms(diagram: &Diagram, entries: &[Option<usize>], node: usize, direction: Direction) -> Vec<Arm> {
     let peers = &diagram.nodes[node].peers;
     let ports = match entries[node] {
         Some(entry) => entry + 1..entry + peers.len(),
@@ -152,12 +120,17 @@ fn arms(diagram: &Diagram, entries: &[Option<usize>], node: usize) -> Vec<Arm> {
             course: Course::Slant,
         }
     };
-    let mut arms: Vec<Arm> = ports.map(|port| arm(port % peers.len())).collect();
+    let mut arms: Vec<Arm> = ports
+        .map(|port| port % peers.len())
+        .filter(|&port| diagram.nodes[node].value(port).is_none())
+        .map(arm)
+        .collect();
     let is_leaf = |arm: &Arm| arm.child.is_some_and(|child| diagram.nodes[child].is_leaf());
     let mut inner = (0..arms.len()).filter(|&index| arms[index].child.is_some() && !is_leaf(&arms[index]));
     let straight = match arms.iter().position(|arm| arm.port == 0) {
         Some(principal) => Some(principal),
-        None if arms.len() == 1 || diagram.nodes[node].shape == Shape::Cons => Some(arms.len() - 1),
+        None if arms.len() == 1 || diagram.nodes[node].shape == Shape::Cons => arms.len().checked_sub(1),
+        None if direction == Direction::Down => None,
         None => inner.next().filter(|_| inner.next().is_none()),
     };
     if let Some(straight) = straight {
