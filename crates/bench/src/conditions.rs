@@ -2,9 +2,6 @@
 
 use std::{env, fs, thread};
 
-use crate::programs::Set;
-use crate::row::{Contender, Row};
-
 /// Processor time since the machine started, where Linux tells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ticks {
@@ -34,15 +31,11 @@ impl Ticks {
     }
 }
 
-pub fn describe(rows: &[Row], start: Option<Ticks>) -> String {
+pub fn describe(rounds: u8, start: Option<Ticks>) -> String {
     let cpus = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model =
         cpus.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
     let cores = thread::available_parallelism().map_or(1, usize::from);
-    let usual = || rows.iter().filter(|row| matches!(row.set, Set::Inpla | Set::Own));
-    let least_runs = |contender: fn(&Row) -> Contender| {
-        usual().filter_map(|row| Some(row.summary(contender(row))?.runs)).min().unwrap_or(0)
-    };
     let stolen = Ticks::now().zip(start).map(|(now, start)| now.stolen_since(start));
     let host = stolen.filter(|&stolen| stolen > 0.0).map_or(String::new(), |stolen| {
         format!(
@@ -50,11 +43,8 @@ pub fn describe(rows: &[Row], start: Option<Ticks>) -> String {
         )
     });
     format!(
-        "Measured on {}, {cores} cores, {}. At the usual size, each median is of at least {} runs of Reknit and {} \
-         of Inpla.{host}",
+        "Measured on {}, {cores} cores, {}, in {rounds} rounds.{host}",
         model.unwrap_or(env::consts::ARCH),
         env::consts::OS,
-        least_runs(|_| Contender::Reknit),
-        least_runs(Row::inpla),
     )
 }

@@ -1,11 +1,15 @@
-//! `cargo benchmark`: Reknit side by side with hand-written Rust and with Inpla. See `docs/benchmarks.md`.
+//! `cargo benchmark`: Reknit side by side with OCaml, hand-written Rust and Inpla. See `docs/benchmarks.md`.
 
 mod chart;
+mod cliffs;
 mod conditions;
+mod group;
+mod kernels;
 mod library;
+mod ocaml;
 mod peers;
 mod process;
-mod programs;
+mod qtree;
 mod row;
 mod schedule;
 mod suite;
@@ -13,17 +17,21 @@ mod tables;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod text;
+mod twins;
 
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
-use std::time::Duration;
 use std::{env, fs};
 
 use clap::Parser;
-use programs::{OWN, Set};
-use schedule::Failure;
+use group::Group;
+use kernels::KERNELS;
+use row::{Contender, Kind, Row};
+use schedule::{Failure, Schedule};
 use suite::Suite;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
@@ -31,12 +39,19 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 /// What follows this line in `docs/benchmarks.md` is replaced.
 const MARK: &str = "<!-- `cargo benchmark --docs` writes everything below. -->\n";
 
-/// Runs Reknit side by side with hand-written Rust and with Inpla, and checks every answer.
+/// Runs Reknit side by side with OCaml, hand-written Rust and Inpla, and checks every answer.
 #[derive(Parser)]
 #[command(bin_name = "cargo benchmark")]
 struct Args {
-    /// Run only the programs whose name contains one of these
-    filters: Vec<String>,
+    /// What to run: inpla, kernels, twins, qtree, memory, cliffs, start-up, large, all, or a part of a
+    /// program's name [default: all but large]
+    parts: Vec<String>,
+    /// Beside Reknit on one thread, run only these contenders
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    against: Vec<Kind>,
+    /// A checkout of QTreeInpla
+    #[arg(long, value_name = "FOLDER")]
+    qtree: Option<PathBuf>,
     /// Inpla's executable, at the top of its checkout, or that folder
     #[arg(long, value_name = "PATH")]
     inpla: Option<PathBuf>,
@@ -49,15 +64,8 @@ struct Args {
     /// Another build of Reknit to compare with
     #[arg(long, value_name = "PATH")]
     baseline: Option<PathBuf>,
-    /// The most runs of each contender
-    #[arg(long, value_name = "N", default_value_t = 7, value_parser = clap::value_parser!(u8).range(1..))]
-    rounds: u8,
-    /// After the first round, start no run that may end later than this
-    #[arg(long, value_name = "N", default_value_t = 12)]
-    minutes: u16,
-    /// Leave out the runs at ten times the size
-    #[arg(long)]
-    no_large: bool,
+    #[command(flatten)]
+    schedule: Schedule,
     /// Put the tables and the chart in docs/
     #[arg(long)]
     docs: bool,
@@ -70,9 +78,48 @@ struct Args {
 }
 
 impl Args {
-    fn wants(&self, title: &str, set: Set) -> bool {
-        let matches = self.filters.is_empty() || self.filters.iter().any(|filter| title.contains(filter));
-        matches && !(self.no_large && set == Set::Large)
+    fn suite(&self, reknit: PathBuf, folder: PathBuf) -> Fallible<Suite> {
+        let given =
+            |path: &Option<PathBuf>, name| path.as_deref().map(|path| executable(path, name)).transpose();
+        let suite = Suite {
+            own: env::current_exe()?,
+            baseline: given(&self.baseline, "reknit")?,
+            inpla: given(&self.inpla, "inpla")?,
+            inpla_threaded: given(&self.inpla_threaded, "inpla")?,
+            qtree: self.qtree.as_deref().map(std::path::absolute).transpose()?,
+            reknit,
+            folder,
+        };
+        match suite.inpla.as_ref().filter(|inpla| !inpla.with_file_name("comparison").is_dir()) {
+            Some(inpla) => {
+                Err(format!("{} is not in a checkout of Inpla, which holds its programs", inpla.display())
+                    .into())
+            }
+            None => Ok(suite),
+        }
+    }
+
+    /// The rows and the contenders that are asked for.
+    fn rows(&self, suite: &Suite) -> Fallible<Vec<Row>> {
+        let mut rows = suite.rows()?;
+        if let Some(part) = self.parts.iter().find(|part| !rows.iter().any(|row| group::selects(part, row))) {
+            let groups = group::NAMES.map(|(name, _)| name).join(", ");
+            let titles = rows.iter().map(|row| &*row.title).collect::<Vec<_>>().join(", ");
+            return Err(format!(
+                "no program matches `{part}`\nThe groups are {groups}; inpla and qtree need the flag of that name.\n\
+                 The programs are {titles}."
+            )
+            .into());
+        }
+        rows.retain(|row| match &self.parts[..] {
+            [] => row.group != Group::Large,
+            parts => parts.iter().any(|part| group::selects(part, row)),
+        });
+        let is_wanted = |kind| self.against.is_empty() || self.against.contains(&kind);
+        for row in &mut rows {
+            row.entries.retain(|entry| entry.contender.kind().is_none_or(is_wanted));
+        }
+        Ok(rows)
     }
 }
 
@@ -81,9 +128,7 @@ pub fn main() -> ExitCode {
     let args = Args::parse();
     let done = match (&args.peer, &args.write) {
         (Some(title), _) => peer(title),
-        (_, Some(folder)) => {
-            programs::write_all(folder, |title, set| args.wants(title, set)).map_err(Into::into)
-        }
+        (_, Some(folder)) => write(&args, folder),
         _ => benchmark(&args),
     };
     done.map_or_else(
@@ -97,49 +142,54 @@ pub fn main() -> ExitCode {
 
 fn peer(title: &str) -> Fallible<()> {
     let found = title.rsplit_once('-').and_then(|(name, size)| {
-        Some((OWN.iter().find(|program| program.name == name)?, size.parse().ok()?))
+        Some((KERNELS.iter().find(|program| program.name == name)?, size.parse().ok()?))
     });
     let (program, size) = found.ok_or("name a program and its size, as in queens-12")?;
     Ok(writeln!(io::stdout(), "{}", (program.peer)(size))?)
 }
 
-fn benchmark(args: &Args) -> Fallible<()> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let own = env::current_exe()?;
-    let given = |path: &Option<PathBuf>, name| path.as_deref().map(|path| executable(path, name)).transpose();
-    let suite = Suite {
-        baseline: given(&args.baseline, "reknit")?,
-        inpla: given(&args.inpla, "inpla")?,
-        inpla_threaded: given(&args.inpla_threaded, "inpla")?,
-        reknit: given(&args.reknit, "reknit")?.map_or_else(|| build_reknit(&root), Ok)?,
-        folder: own.with_file_name("benchmark-programs"),
-        own,
-    };
-    if let Some(inpla) = suite.inpla.as_ref().filter(|inpla| !inpla.with_file_name("comparison").is_dir()) {
-        return Err(
-            format!("{} is not in a checkout of Inpla, which holds its programs", inpla.display()).into()
-        );
-    }
-    let mut rows = suite.rows();
-    rows.retain(|row| args.wants(&row.title, row.set));
-    if rows.is_empty() {
-        let titles: Vec<String> = suite.rows().into_iter().map(|row| row.title).collect();
-        return Err(format!("no program matches; there are {}", titles.join(", ")).into());
-    }
+fn write(args: &Args, folder: &Path) -> Fallible<()> {
+    let rows = args.rows(&args.suite(PathBuf::new(), folder.to_owned())?)?;
+    fs::create_dir_all(folder)?;
+    Ok(rows.iter().flat_map(|row| &row.files).try_for_each(|(path, text)| fs::write(path, text()?))?)
+}
+
+/// Writes and builds what the rows run.
+fn prepare(rows: &mut [Row], suite: &Suite) -> Fallible<()> {
     // A child's peak memory is never reported below its parent's, so the large texts are made elsewhere.
     let mut writer = Command::new(&suite.own);
     if !writer.arg("--write").arg(&suite.folder).args(env::args_os().skip(1)).status()?.success() {
         return Err(format!("cannot write the programs to {}", suite.folder.display()).into());
     }
+    let twins = rows.iter().flat_map(|row| &row.entries).filter(|entry| entry.contender == Contender::OCaml);
+    let twins: BTreeSet<PathBuf> = twins.map(|entry| entry.command[0].clone().into()).collect();
+    if twins.is_empty() || ocaml::is_installed() {
+        return Ok(twins.iter().try_for_each(|twin| ocaml::build(twin))?);
+    }
+    eprintln!("notice: there is no `ocamlopt`, so the twins in OCaml are skipped");
+    rows.iter_mut().for_each(|row| row.entries.retain(|entry| entry.contender != Contender::OCaml));
+    Ok(())
+}
+
+fn benchmark(args: &Args) -> Fallible<()> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let mut suite = args.suite(PathBuf::new(), env::current_exe()?.with_file_name("benchmark-programs"))?;
+    // A mistake in the arguments should not wait for the build.
+    args.rows(&suite)?;
+    suite.reknit =
+        args.reknit.as_deref().map_or_else(|| build_reknit(&root), |path| executable(path, "reknit"))?;
+    let mut rows = args.rows(&suite)?;
+    prepare(&mut rows, &suite)?;
 
     let ticks = conditions::Ticks::now();
-    let failures = schedule::run(&mut rows, args.rounds.into(), Duration::from_mins(args.minutes.into()))?;
-    let mut report = format!("{}\n\n{}", conditions::describe(&rows, ticks), tables::report(&rows));
+    let failures = args.schedule.run(&mut rows)?;
+    let mut report =
+        format!("{}\n\n{}", conditions::describe(args.schedule.rounds, ticks), tables::report(&rows));
     for Failure { title, contender, message } in &failures {
-        report += &format!("\nA run of {title} by `{contender:?}` failed, and its figures are left out.\n");
+        report += &format!("A run of {title} by `{contender:?}` failed, and its figures are left out.\n\n");
         eprintln!("{message}");
     }
-    write!(io::stdout(), "{report}")?;
+    write!(io::stdout(), "{report}{}", targets::report(&rows))?;
     if failures.iter().any(|failure| !failure.contender.is_inpla()) {
         return Err("a run failed, or gave a wrong answer".into());
     }
@@ -150,7 +200,10 @@ fn benchmark(args: &Args) -> Fallible<()> {
         fs::write(page.with_extension("svg"), chart::svg(&rows))?;
         fs::write(
             &page,
-            format!("{method}{MARK}\n![The speed of each program](benchmarks.svg)\n\n{report}"),
+            format!(
+                "{method}{MARK}\n![The speed of each program](benchmarks.svg)\n\n{}\n",
+                report.trim_end()
+            ),
         )?;
     }
     Ok(())

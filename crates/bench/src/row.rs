@@ -1,9 +1,12 @@
 //! One program, the ways in which it is run, and what they measured.
 
 use std::ffi::OsString;
+use std::io;
+use std::path::PathBuf;
 
-use crate::process::{Finished, Sample};
-use crate::programs::Set;
+use crate::group::Group;
+use crate::process::{Finished, Passed, Sample};
+use crate::qtree;
 
 /// One of the two ways that Inpla's authors run a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,24 +20,65 @@ pub enum Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contender {
     Rust,
+    OCaml,
+    /// The program of which the row has a rewrite.
+    Original,
     Reknit,
     TwoThreads,
+    EightThreads,
     AllCores,
     ReuseOff,
-    /// `--reuse manual` on the annotated twin.
+    /// `--reuse manual` on the annotated file.
     Manual,
     /// With `--stats`, for the count of interactions. Its time is not reported.
     Counting,
     /// Another build of Reknit.
     Baseline,
+    BaselineTwoThreads,
     Inpla(Form),
     InplaTwoThreads(Form),
 }
 
+/// The contenders that can be asked for together. Reknit on one thread always runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Kind {
+    /// Rust, OCaml, or the original of a rewrite
+    Peer,
+    /// Two threads
+    Two,
+    /// Eight threads, or all cores
+    Many,
+    /// The other build
+    Baseline,
+    /// Inpla, in both forms
+    Inpla,
+    /// The other modes of reuse, and the count of interactions
+    Reuse,
+}
+
 impl Contender {
-    pub fn is_inpla(self) -> bool {
-        matches!(self, Contender::Inpla(_) | Contender::InplaTwoThreads(_))
+    pub fn kind(self) -> Option<Kind> {
+        Some(match self {
+            Contender::Reknit => return None,
+            Contender::Rust | Contender::OCaml | Contender::Original => Kind::Peer,
+            Contender::TwoThreads => Kind::Two,
+            Contender::EightThreads | Contender::AllCores => Kind::Many,
+            Contender::Baseline | Contender::BaselineTwoThreads => Kind::Baseline,
+            Contender::Inpla(_) | Contender::InplaTwoThreads(_) => Kind::Inpla,
+            Contender::ReuseOff | Contender::Manual | Contender::Counting => Kind::Reuse,
+        })
     }
+
+    pub fn is_inpla(self) -> bool {
+        self.kind() == Some(Kind::Inpla)
+    }
+}
+
+/// Why an entry is not run again, and has no figures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dropped {
+    Failed,
+    Passed(Passed),
 }
 
 pub struct Entry {
@@ -42,17 +86,16 @@ pub struct Entry {
     pub command: Vec<OsString>,
     /// Each with the round in which it was taken.
     pub samples: Vec<(usize, Sample)>,
-    /// It failed or took too long, and is not run again.
-    pub has_dropped_out: bool,
+    pub dropped: Option<Dropped>,
 }
 
 impl Entry {
-    pub fn new(contender: Contender, command: Vec<OsString>) -> Entry {
-        Entry { contender, command, samples: Vec::new(), has_dropped_out: false }
+    pub fn last_seconds(&self) -> f64 {
+        self.samples.last().map_or(0.0, |(_, run)| run.seconds)
     }
 }
 
-/// Medians over the runs of one entry, and the range of their times.
+/// Medians over the runs of one entry, the range of their times, and the highest peak of memory.
 #[derive(Clone, Copy)]
 pub struct Summary {
     pub seconds: f64,
@@ -63,13 +106,20 @@ pub struct Summary {
     pub runs: usize,
 }
 
+/// Makes the text of a file.
+pub type Writer = Box<dyn Fn() -> io::Result<String>>;
+
 pub struct Row {
     pub title: String,
-    pub set: Set,
-    /// For our programs, the Rust peer runs first and supplies it.
+    pub group: Group,
+    /// If it is not known beforehand, the first run supplies it.
     pub answer: Option<String>,
     pub interactions: Option<u64>,
     pub entries: Vec<Entry>,
+    /// What must be written before the commands can run.
+    pub files: Vec<(PathBuf, Writer)>,
+    /// Where they run, if that matters.
+    pub folder: Option<PathBuf>,
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -79,22 +129,28 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Row {
+    pub fn new(title: &str, group: Group, answer: Option<&str>) -> Row {
+        let (title, answer) = (title.to_owned(), answer.map(str::to_owned));
+        Row { title, group, answer, interactions: None, entries: Vec::new(), files: Vec::new(), folder: None }
+    }
+
+    pub fn add(&mut self, contender: Contender, command: Vec<OsString>) {
+        self.entries.push(Entry { contender, command, samples: Vec::new(), dropped: None });
+    }
+
     /// Keeps the run of an entry if its answer is right.
     pub fn record(&mut self, entry: usize, round: usize, run: &Finished) -> Result<(), String> {
         let contender = self.entries[entry].contender;
         let is_answer = |line: &&str| !line.is_empty() && !line.starts_with(['(', '{']);
         let answer = run.output.lines().map(str::trim).rfind(is_answer).unwrap_or_default();
+        let answer = qtree::reached(answer).unwrap_or(answer);
         // Inpla's exit status is 255 at the end of a good file.
         if !run.succeeded && !contender.is_inpla() {
             return Err(format!("it failed:\n{}", run.output));
         }
-        if contender == Contender::Rust {
-            self.answer.get_or_insert_with(|| answer.to_owned());
-        }
-        match &self.answer {
-            Some(right) if right == answer => {}
-            Some(right) => return Err(format!("it answered `{answer}`, not `{right}`")),
-            None => return Err("there is no answer from Rust to check it against".to_owned()),
+        let right = self.answer.get_or_insert_with(|| answer.to_owned());
+        if right != answer {
+            return Err(format!("it answered `{answer}`, not `{right}`"));
         }
         if contender == Contender::Counting {
             let nets = run.output.lines().filter_map(|line| line.parse::<serde_json::Value>().ok());
@@ -107,7 +163,11 @@ impl Row {
     /// None if it has no runs that count.
     fn entry(&self, contender: Contender) -> Option<&Entry> {
         let entry = self.entries.iter().find(|entry| entry.contender == contender)?;
-        (!entry.has_dropped_out && !entry.samples.is_empty()).then_some(entry)
+        (entry.dropped.is_none() && !entry.samples.is_empty()).then_some(entry)
+    }
+
+    pub fn dropped(&self, contender: Contender) -> Option<Dropped> {
+        self.entries.iter().find(|entry| entry.contender == contender)?.dropped
     }
 
     pub fn summary(&self, contender: Contender) -> Option<Summary> {
@@ -119,7 +179,7 @@ impl Row {
             fastest: times().fold(f64::INFINITY, f64::min),
             slowest: times().fold(0.0, f64::max),
             cores: median(samples().map(|sample| sample.cpu_seconds / sample.seconds)),
-            megabytes: median(samples().map(|sample| sample.megabytes)),
+            megabytes: samples().map(|sample| sample.megabytes).fold(0.0, f64::max),
             runs: entry.samples.len(),
         })
     }

@@ -1,12 +1,22 @@
 //! Which commands are run on which files.
 
 use std::ffi::OsString;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::programs::{self, INPLA, OWN, Set};
-use crate::row::{Contender, Entry, Form, Row};
+use crate::cliffs::CLIFFS;
+use crate::group::Group;
+use crate::kernels::{INPLA, KERNELS};
+use crate::qtree;
+use crate::row::{Contender, Form, Row};
+use crate::text::{self, file_text};
+use crate::twins::{STEADY, TWINS};
+
+const THREADS: [(Contender, &str); 3] =
+    [(Contender::Reknit, "-t1"), (Contender::TwoThreads, "-t2"), (Contender::EightThreads, "-t8")];
 
 /// Where the executables and the files are.
+#[derive(Default)]
 pub struct Suite {
     /// This executable, which holds the Rust peers.
     pub own: PathBuf,
@@ -15,81 +25,176 @@ pub struct Suite {
     /// An executable at the top of its checkout.
     pub inpla: Option<PathBuf>,
     pub inpla_threaded: Option<PathBuf>,
-    /// Where our programs have been written.
+    /// A checkout of QTreeInpla.
+    pub qtree: Option<PathBuf>,
+    /// Where our programs are written.
     pub folder: PathBuf,
 }
 
 impl Suite {
-    pub fn rows(&self) -> Vec<Row> {
-        let mut rows = Vec::new();
-        if let Some(checkout) = self.inpla.as_deref().and_then(Path::parent) {
-            for (folder, title, answer) in INPLA {
-                let [plain, twin] = programs::paths(&checkout.join(folder), title);
-                let entries = self.entries(Set::Inpla, &plain, Some(&twin), true);
-                let answer = Some(answer.to_owned());
-                rows.push(Row { title: title.into(), set: Set::Inpla, answer, interactions: None, entries });
-            }
-        }
-        for program in &OWN {
-            for &(set, size) in program.sizes {
-                let title = program.title(size);
-                let [plain, twin] = programs::paths(&self.folder, &title);
-                let peer = vec![self.own.clone().into(), "--peer".into(), title.clone().into()];
-                let mut entries = vec![Entry::new(Contender::Rust, peer)];
-                let twin = program.has_twin().then_some(&*twin);
-                entries.extend(self.entries(set, &plain, twin, program.runs_on_inpla()));
-                if program.name == "countdown" {
-                    // It shows what idle threads cost, and would only keep Inpla busy.
-                    entries.retain(|entry| !entry.contender.is_inpla());
-                    entries.push(Entry::new(Contender::AllCores, reknit(&self.reknit, &plain, &[])));
-                }
-                rows.push(Row { title, set, answer: None, interactions: None, entries });
-            }
-        }
+    /// A peer comes first in its row, since it may have to supply the answer.
+    pub fn rows(&self) -> io::Result<Vec<Row>> {
+        let mut rows =
+            [self.inplas(), self.kernels(), self.twins(), self.experiments()?, self.steady(), self.cliffs()]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>();
         // If time runs short, the large sizes go without.
-        rows.sort_by_key(|row| row.set == Set::Large);
+        rows.sort_by_key(|row| row.group == Group::Large);
+        Ok(rows)
+    }
+
+    fn inplas(&self) -> Vec<Row> {
+        let Some(checkout) = self.inpla.as_deref().and_then(Path::parent) else { return Vec::new() };
+        let rows = INPLA.map(|(folder, title, answer)| {
+            let mut row = Row::new(title, Group::Inpla, Some(answer));
+            let [plain, annotated] =
+                ["", "-reuse"].map(|form| checkout.join(folder).join(format!("{title}{form}.in")));
+            self.add_kernel(&mut row, &plain, Some(&annotated));
+            self.add_inpla(&mut row, &plain, Some(&annotated));
+            row
+        });
+        rows.into()
+    }
+
+    fn kernels(&self) -> Vec<Row> {
+        let mut rows = Vec::new();
+        for kernel in &KERNELS {
+            for &(group, size) in kernel.sizes {
+                let mut row = Row::new(&format!("{}-{size}", kernel.name), group, None);
+                row.add(Contender::Rust, command(&self.own, ["--peer", &row.title]));
+                let plain = self.file(&mut row, ".in", move || Ok(text::plain(&kernel.annotated(size))));
+                let annotated = (kernel.has_annotations())
+                    .then(|| self.file(&mut row, "-reuse.in", move || Ok(kernel.annotated(size))));
+                self.add_kernel(&mut row, &plain, annotated.as_deref());
+                if kernel.runs_on_inpla() {
+                    self.add_inpla(&mut row, &plain, annotated.as_deref());
+                }
+                if kernel.name == "countdown" {
+                    row.add(Contender::AllCores, run(&self.reknit, &plain, &[]));
+                }
+                rows.push(row);
+            }
+        }
         rows
     }
 
-    fn entries(&self, set: Set, plain: &Path, twin: Option<&Path>, runs_on_inpla: bool) -> Vec<Entry> {
-        let on = |file: &Path, flags: &[&str]| reknit(&self.reknit, file, flags);
-        let mut entries = vec![Entry::new(Contender::Reknit, on(plain, &["-t1"]))];
-        let mut add = |contender, command| entries.push(Entry::new(contender, command));
-        if set != Set::StartUp {
-            add(Contender::TwoThreads, on(plain, &["-t2"]));
-            add(Contender::Counting, on(plain, &["-t1", "--stats=json"]));
+    fn twins(&self) -> Vec<Row> {
+        let rows = TWINS.iter().map(|twin| {
+            let mut row = Row::new(&format!("{}-{}", twin.name, twin.size), Group::Twins, Some(twin.answer));
+            let executable = self.ocaml(&mut row, twin.name, twin.ocaml());
+            row.add(Contender::OCaml, command(&executable, [twin.size.to_string()]));
+            let file = self.file(&mut row, ".in", || Ok(twin.source(twin.size)));
+            self.add_threads(&mut row, &file, &THREADS);
+            row
+        });
+        rows.collect()
+    }
+
+    fn experiments(&self) -> io::Result<Vec<Row>> {
+        let Some(checkout) = &self.qtree else { return Ok(Vec::new()) };
+        let rows = qtree::experiments(checkout)?.into_iter().map(|experiment| {
+            let mut row = Row::new(&experiment.title, experiment.group, experiment.answer);
+            row.folder = Some(checkout.clone());
+            let executable = self.ocaml(&mut row, "quadtree", file_text!("twins/quadtree.ml").to_owned());
+            let (job, sizes, matrix) = (experiment.job, experiment.sizes()?, experiment.clone());
+            let entries = self.file(&mut row, ".txt", move || matrix.entries());
+            let arguments =
+                [job.into(), entries.into()].into_iter().chain(sizes.into_iter().map(OsString::from));
+            row.add(Contender::OCaml, command(&executable, arguments));
+            let file = self.file(&mut row, ".in", move || experiment.source());
+            self.add_threads(&mut row, &file, &THREADS);
+            Ok(row)
+        });
+        rows.collect()
+    }
+
+    fn steady(&self) -> Vec<Row> {
+        let sizes = STEADY.iter().flat_map(|program| [(program, program.size), (program, 10 * program.size)]);
+        let rows = sizes.map(|(program, size)| {
+            let answer = (program.answer)(size);
+            let mut row = Row::new(&format!("{}-{size}", program.name), Group::Memory, Some(&answer));
+            let file = self.file(&mut row, ".in", move || Ok(text::sized(program.text, size)));
+            self.add_threads(&mut row, &file, &THREADS);
+            row
+        });
+        rows.collect()
+    }
+
+    fn cliffs(&self) -> Vec<Row> {
+        let rows = CLIFFS.iter().map(|cliff| {
+            let mut row = Row::new(cliff.title, Group::Cliffs, None);
+            let text = |index: usize| move || Ok((cliff.texts)(cliff.size)[index].clone());
+            let original = self.file(&mut row, "-original.in", text(0));
+            let rewrite = self.file(&mut row, ".in", text(1));
+            row.add(Contender::Original, run(&self.reknit, &original, &["-t1"]));
+            row.add(Contender::Reknit, run(&self.reknit, &rewrite, &[&["-t1"], cliff.flags].concat()));
+            row
+        });
+        rows.collect()
+    }
+
+    /// Gives a row a file that is named after it.
+    fn file(&self, row: &mut Row, ending: &str, text: impl Fn() -> io::Result<String> + 'static) -> PathBuf {
+        let path = self.folder.join(format!("{}{ending}", row.title));
+        row.files.push((path.clone(), Box::new(text)));
+        path
+    }
+
+    /// Gives a row a source in OCaml, and tells where its executable will be.
+    fn ocaml(&self, row: &mut Row, name: &str, text: String) -> PathBuf {
+        let executable = self.folder.join(name);
+        row.files.push((executable.with_extension("ml"), Box::new(move || Ok(text.clone()))));
+        executable
+    }
+
+    fn add_threads(&self, row: &mut Row, file: &Path, threads: &[(Contender, &str)]) {
+        for &(contender, flag) in threads {
+            row.add(contender, run(&self.reknit, file, &[flag]));
         }
-        let is_usual = matches!(set, Set::Inpla | Set::Own);
-        if is_usual {
-            add(Contender::ReuseOff, on(plain, &["-t1", "--reuse=off"]));
-            if let Some(twin) = twin {
-                add(Contender::Manual, on(twin, &["-t1", "--reuse=manual"]));
-            }
-            if let Some(baseline) = &self.baseline {
-                add(Contender::Baseline, reknit(baseline, plain, &["-t1"]));
+    }
+
+    fn add_kernel(&self, row: &mut Row, plain: &Path, annotated: Option<&Path>) {
+        self.add_threads(row, plain, &THREADS[..if row.group == Group::StartUp { 1 } else { 2 }]);
+        if let Some(baseline) =
+            self.baseline.as_ref().filter(|_| matches!(row.group, Group::Inpla | Group::StartUp))
+        {
+            row.add(Contender::Baseline, run(baseline, plain, &["-t1"]));
+            if row.group == Group::Inpla {
+                row.add(Contender::BaselineTwoThreads, run(baseline, plain, &["-t2"]));
             }
         }
-        let forms = [(Form::TailCalls, Some(plain)), (Form::Annotated, twin)];
+        if matches!(row.group, Group::Inpla | Group::Kernels) {
+            row.add(Contender::Counting, run(&self.reknit, plain, &["-t1", "--stats=json"]));
+            row.add(Contender::ReuseOff, run(&self.reknit, plain, &["-t1", "--reuse=off"]));
+            if let Some(annotated) = annotated {
+                row.add(Contender::Manual, run(&self.reknit, annotated, &["-t1", "--reuse=manual"]));
+            }
+        }
+    }
+
+    fn add_inpla(&self, row: &mut Row, plain: &Path, annotated: Option<&Path>) {
+        let forms = [(Form::TailCalls, Some(plain)), (Form::Annotated, annotated)];
         for (form, file) in forms.into_iter().filter_map(|(form, file)| Some((form, file?))) {
             let inpla = |executable: &Path, flags: &[&str]| {
                 let flag = (form == Form::TailCalls).then_some(&"-foptimise-tail-calls");
                 let flags = flags.iter().chain(flag).map(OsString::from);
-                [executable.into(), "-f".into(), file.into()].into_iter().chain(flags).collect()
+                command(executable, ["-f".into(), file.into()].into_iter().chain(flags))
             };
-            if let Some(executable) = self.inpla.as_ref().filter(|_| runs_on_inpla) {
-                add(Contender::Inpla(form), inpla(executable, &[]));
+            if let Some(executable) = &self.inpla {
+                row.add(Contender::Inpla(form), inpla(executable, &[]));
             }
-            if let Some(executable) = self.inpla_threaded.as_ref().filter(|_| runs_on_inpla && is_usual) {
-                add(Contender::InplaTwoThreads(form), inpla(executable, &["-t", "2"]));
+            if let Some(executable) = self.inpla_threaded.as_ref().filter(|_| row.group == Group::Inpla) {
+                row.add(Contender::InplaTwoThreads(form), inpla(executable, &["-t", "2"]));
             }
         }
-        entries
     }
 }
 
-fn reknit(executable: &Path, file: &Path, flags: &[&str]) -> Vec<OsString> {
-    [executable.into(), "run".into(), file.into()]
-        .into_iter()
-        .chain(flags.iter().map(OsString::from))
-        .collect()
+fn command(executable: &Path, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Vec<OsString> {
+    [executable.into()].into_iter().chain(arguments.into_iter().map(Into::into)).collect()
+}
+
+fn run(reknit: &Path, file: &Path, flags: &[&str]) -> Vec<OsString> {
+    command(reknit, ["run".into(), file.into()].into_iter().chain(flags.iter().map(OsString::from)))
 }

@@ -1,9 +1,11 @@
 //! The report, in Markdown.
 
-use crate::programs::Set;
-use crate::row::Contender::{self, Baseline, InplaTwoThreads, Manual, Reknit, ReuseOff, Rust, TwoThreads};
-use crate::row::Row;
-use crate::targets::{Verdict, verdicts};
+use crate::group::Group;
+use crate::row::Contender::{
+    self, Baseline, BaselineTwoThreads, EightThreads, InplaTwoThreads, Manual, OCaml, Original, Reknit,
+    ReuseOff, Rust, TwoThreads,
+};
+use crate::row::{Dropped, Row};
 
 /// A heading, and the cell for a row.
 type Column = (&'static str, fn(&Row) -> Option<String>);
@@ -18,16 +20,24 @@ fn times(ratio: Option<f64>) -> Option<String> {
     Some(format!("{}×", digits(ratio?)))
 }
 
+/// A figure, or why there is none.
+fn cell(row: &Row, contender: Contender, figure: Option<String>) -> Option<String> {
+    figure.or_else(|| match row.dropped(contender)? {
+        Dropped::Failed => Some("failed".to_owned()),
+        Dropped::Passed(cap) => Some(cap.to_string()),
+    })
+}
+
 fn seconds(row: &Row, contender: Contender) -> Option<String> {
-    row.seconds(contender).map(digits)
+    cell(row, contender, row.seconds(contender).map(digits))
 }
 
 fn megabytes(row: &Row, contender: Contender) -> Option<String> {
-    Some(format!("{:.0}", row.megabytes(contender)?))
+    cell(row, contender, row.megabytes(contender).map(|megabytes| format!("{megabytes:.0}")))
 }
 
 fn milliseconds(row: &Row, contender: Contender) -> Option<String> {
-    Some(digits(row.seconds(contender)? * 1000.0))
+    cell(row, contender, row.seconds(contender).map(|seconds| digits(seconds * 1000.0)))
 }
 
 const ONE_THREAD: &[Column] = &[
@@ -36,25 +46,48 @@ const ONE_THREAD: &[Column] = &[
         let runs = row.summary(Reknit).filter(|runs| runs.runs > 1)?;
         Some(format!("{:.0}%", (runs.slowest - runs.fastest) / runs.seconds * 100.0))
     }),
-    ("Inpla, s", |row| seconds(row, row.inpla())),
-    ("Inpla / Reknit", |row| times(row.speed_up())),
+    ("OCaml, s", |row| seconds(row, OCaml)),
+    ("Reknit / OCaml", |row| times(row.ratio(Reknit, OCaml))),
     ("Rust, s", |row| seconds(row, Rust)),
     ("Reknit / Rust", |row| times(row.ratio(Reknit, Rust))),
+    ("Inpla, s", |row| seconds(row, row.inpla())),
+    ("Inpla / Reknit", |row| times(row.speed_up())),
     ("million interactions a second", |row| {
         Some(digits(row.interactions? as f64 / row.seconds(Reknit)? / 1e6))
     }),
     ("Reknit, MB", |row| megabytes(row, Reknit)),
-    ("Inpla, MB", |row| megabytes(row, row.inpla())),
+    ("OCaml, MB", |row| megabytes(row, OCaml)),
     ("Rust, MB", |row| megabytes(row, Rust)),
+    ("Inpla, MB", |row| megabytes(row, row.inpla())),
     ("Reknit / baseline", |row| times(row.ratio(Reknit, Baseline))),
 ];
 
 const TWO_THREADS: &[Column] = &[
     ("Reknit, s", |row| seconds(row, TwoThreads)),
     ("speed against one thread", |row| times(row.ratio(Reknit, TwoThreads))),
-    ("Reknit, MB", |row| megabytes(row, TwoThreads)),
+    // The table of memory has those that also ran on eight.
+    ("Reknit, MB", |row| megabytes(row, TwoThreads).filter(|_| megabytes(row, EightThreads).is_none())),
     ("Inpla, s", |row| seconds(row, InplaTwoThreads(row.best_form()))),
     ("Inpla / Reknit", |row| times(row.ratio(InplaTwoThreads(row.best_form()), TwoThreads))),
+    ("Reknit / baseline", |row| times(row.ratio(TwoThreads, BaselineTwoThreads))),
+];
+
+const THREADS: [Contender; 3] = [Reknit, TwoThreads, EightThreads];
+
+const MEMORY: &[Column] = &[
+    ("1 thread, MB", |row| megabytes(row, EightThreads).and(megabytes(row, Reknit))),
+    ("2 threads, MB", |row| megabytes(row, EightThreads).and(megabytes(row, TwoThreads))),
+    ("8 threads, MB", |row| megabytes(row, EightThreads)),
+    ("runs of each, at least", |row| {
+        let runs = THREADS.into_iter().filter_map(|threads| Some(row.summary(threads)?.runs));
+        megabytes(row, EightThreads).and(Some(runs.min()?.to_string()))
+    }),
+];
+
+const CLIFFS: &[Column] = &[
+    ("rewrite, s", |row| seconds(row, Reknit)),
+    ("original, s", |row| seconds(row, Original)),
+    ("rewrite / original", |row| times(row.ratio(Reknit, Original))),
 ];
 
 const REUSE: &[Column] = &[
@@ -70,16 +103,17 @@ const START_UP: &[Column] = &[
     ("Inpla, ms", |row| milliseconds(row, row.inpla())),
     ("Rust, ms", |row| milliseconds(row, Rust)),
     ("Reknit, MB", |row| megabytes(row, Reknit)),
+    ("Reknit / baseline", |row| times(row.ratio(Reknit, Baseline))),
 ];
 
-fn line<'a>(cells: impl IntoIterator<Item = &'a str>) -> String {
+pub fn line<'a>(cells: impl IntoIterator<Item = &'a str>) -> String {
     format!("| {} |\n", cells.into_iter().collect::<Vec<_>>().join(" | "))
 }
 
 /// Leaves out the rows and the columns that have no figure.
-fn table(heading: &str, rows: &[Row], sets: &[Set], columns: &[Column]) -> String {
+fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> String {
     let has_figure =
-        |row: &&Row| sets.contains(&row.set) && columns.iter().any(|column| column.1(row).is_some());
+        |row: &&Row| groups.contains(&row.group) && columns.iter().any(|column| column.1(row).is_some());
     let rows: Vec<&Row> = rows.iter().filter(has_figure).collect();
     if rows.is_empty() {
         return String::new();
@@ -97,19 +131,17 @@ fn table(heading: &str, rows: &[Row], sets: &[Set], columns: &[Column]) -> Strin
 }
 
 pub fn report(rows: &[Row]) -> String {
-    let mut text = [
-        table("Inpla's programs, one thread", rows, &[Set::Inpla], ONE_THREAD),
-        table("Our programs, one thread", rows, &[Set::Own], ONE_THREAD),
-        table("Ten times the size, one thread", rows, &[Set::Large], ONE_THREAD),
-        table("Two threads", rows, &[Set::Inpla, Set::Own, Set::Large], TWO_THREADS),
-        table("What reuse buys, one thread", rows, &[Set::Inpla, Set::Own], REUSE),
-        table("Start-up", rows, &[Set::StartUp], START_UP),
+    use Group::{Cliffs, Inpla, Kernels, Large, Memory, Qtree, StartUp, Twins};
+    [
+        table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
+        table("Inpla's programs, one thread", rows, &[Inpla], ONE_THREAD),
+        table("Kernels, one thread", rows, &[Kernels], ONE_THREAD),
+        table("Long runs, one thread", rows, &[Memory, Large], ONE_THREAD),
+        table("Two threads", rows, &[Twins, Qtree, Inpla, Kernels, Memory, Large], TWO_THREADS),
+        table("The highest peak of memory", rows, &[Twins, Qtree, Memory, Large], MEMORY),
+        table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),
+        table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
+        table("Start-up", rows, &[StartUp], START_UP),
     ]
-    .concat();
-    text += "### Targets\n\n| target | measured | verdict |\n| --- | --- | --- |\n";
-    for Verdict { target, measured, is_met } in verdicts(rows) {
-        let verdict = is_met.map_or("not measured", |is_met| if is_met { "met" } else { "**not met**" });
-        text += &line([&*target, &*measured, verdict]);
-    }
-    text
+    .concat()
 }

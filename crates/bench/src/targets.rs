@@ -1,107 +1,183 @@
-//! The project's targets for speed and memory, each with its verdict.
+//! The project's targets for speed and memory, with a verdict on each that the run has measured.
 
-use crate::programs::{INPLA, Set};
-use crate::row::Contender::{AllCores, Baseline, Manual, Reknit, TwoThreads};
+use crate::group::Group;
+use crate::kernels::INPLA;
+use crate::row::Contender::{
+    self, AllCores, Baseline, BaselineTwoThreads, EightThreads, OCaml, Original, Reknit, Rust, TwoThreads,
+};
 use crate::row::Row;
-use crate::tables::digits;
+use crate::tables::{digits, line};
+use crate::twins::{STEADY, TWINS};
+
+/// The most megabytes that these may hold, on any number of threads.
+pub const MEMORY: [(&str, f64); 8] = [
+    ("copy_and_drop-4000", 40.0),
+    ("copy_and_drop-40000", 40.0),
+    ("stream-16000000", 40.0),
+    ("stream-160000000", 40.0),
+    ("pipeline-200", 40.0),
+    ("interp-7000", 40.0),
+    ("triangles-1138_bus", 100.0),
+    ("triangles-G57", 150.0),
+];
+
+/// How far two peaks of one program can lie apart by chance: one huge page.
+const NOISE_MEGABYTES: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 enum Bound {
     AtLeast(f64),
     AtMost(f64),
 }
+use Bound::{AtLeast, AtMost};
 
-pub struct Verdict {
-    pub target: String,
-    pub measured: String,
-    /// None if the run did not measure it.
-    pub is_met: Option<bool>,
+/// A run that was given up counts as endless, in time and in memory.
+fn or_endless(row: &Row, contender: Contender, figure: Option<f64>) -> Option<f64> {
+    figure.or(row.dropped(contender).map(|_| f64::INFINITY))
+}
+
+fn time_over(ours: Contender, theirs: Contender) -> impl Fn(&Row) -> Option<f64> {
+    move |row| row.summary(theirs).and(or_endless(row, ours, row.ratio(ours, theirs)))
+}
+
+fn peak(row: &Row) -> Option<f64> {
+    let peaks =
+        [Reknit, TwoThreads, EightThreads].map(|threads| or_endless(row, threads, row.megabytes(threads)));
+    peaks.into_iter().flatten().reduce(f64::max)
 }
 
 struct Verdicts<'a> {
     rows: &'a [Row],
-    list: Vec<Verdict>,
+    table: String,
 }
 
 impl Verdicts<'_> {
-    fn figure(&self, title: &str, figure: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
-        figure(self.rows.iter().find(|row| row.title == title)?)
+    fn row(&self, title: &str) -> Option<&Row> {
+        self.rows.iter().find(|row| row.title == title)
     }
 
-    fn judge(&mut self, what: &str, bound: Bound, unit: &str, value: Option<f64>, note: &str) {
+    fn judge(&mut self, what: &str, bound: Bound, unit: &str, value: Option<f64>) {
+        let Some(value) = value else { return };
         let (words, limit, is_met) = match bound {
-            Bound::AtLeast(least) => ("at least", least, value.map(|value| value >= least)),
-            Bound::AtMost(most) => ("at most", most, value.map(|value| value <= most)),
+            AtLeast(least) => ("at least", least, value >= least),
+            AtMost(most) => ("at most", most, value <= most),
         };
-        let measured = value.map_or(String::new(), |value| format!("{}{unit}{note}", digits(value)));
-        self.list.push(Verdict { target: format!("{what}: {words} {limit}{unit}"), measured, is_met });
+        let measured =
+            if value.is_finite() { format!("{}{unit}", digits(value)) } else { "given up".to_owned() };
+        let verdict = if is_met { "met" } else { "**not met**" };
+        self.table += &line([&*format!("{what}: {words} {limit}{unit}"), &measured, verdict]);
     }
 
+    /// Judges a ratio of each program that has a bound.
     fn each(
         &mut self,
-        titles: &[&str],
         what: &str,
-        bound: Bound,
-        unit: &str,
-        figure: fn(&Row) -> Option<f64>,
+        ratio: impl Fn(&Row) -> Option<f64>,
+        bound: impl Fn(&Row) -> Option<Bound>,
     ) {
-        for title in titles {
-            self.judge(&format!("{title}, {what}"), bound, unit, self.figure(title, figure), "");
+        for (row, bound) in self.rows.iter().filter_map(|row| Some((row, bound(row)?))) {
+            self.judge(&format!("{}, {what}", row.title), bound, "×", ratio(row));
         }
     }
 
-    /// Judges the highest ratio of all programs, start-up aside.
-    fn worst(&mut self, what: &str, most: f64, ratio: fn(&Row) -> Option<f64>) {
-        let rows = self.rows.iter().filter(|row| row.set != Set::StartUp);
-        let worst = rows.filter_map(|row| Some((ratio(row)?, &row.title))).max_by(|a, b| a.0.total_cmp(&b.0));
-        let note = worst.map_or(String::new(), |(_, title)| format!(" ({title})"));
-        self.judge(what, Bound::AtMost(most), "×", worst.map(|(ratio, _)| ratio), &note);
+    fn mean(&mut self, what: &str, titles: &[&str], bound: Bound, ratio: impl Fn(&Row) -> Option<f64>) {
+        let logs: Option<f64> = titles.iter().map(|title| Some(ratio(self.row(title)?)?.ln())).sum();
+        let mean = logs.map(|sum| (sum / titles.len() as f64).exp());
+        self.judge(&format!("Geometric mean of {what}"), bound, "×", mean);
+    }
+
+    fn speed(&mut self) {
+        let against_ocaml = time_over(Reknit, OCaml);
+        self.each("time over OCaml's", &against_ocaml, |row| {
+            match (row.group, row.title.split('-').next()) {
+                (Group::Twins, Some("lookup" | "versions")) => Some(AtMost(3.0)),
+                (Group::Twins, _) => Some(AtMost(2.0)),
+                (Group::Qtree, _) => Some(AtMost(4.0)),
+                _ => None,
+            }
+        });
+        for twins in [&TWINS[..4], &TWINS[6..]] {
+            let titles: Vec<String> =
+                twins.iter().map(|twin| format!("{}-{}", twin.name, twin.size)).collect();
+            let titles: Vec<&str> = titles.iter().map(String::as_str).collect();
+            self.mean(
+                &format!("{}, time over OCaml's", titles.join(", ")),
+                &titles,
+                AtMost(0.8),
+                &against_ocaml,
+            );
+        }
+        self.each("time over Rust's", time_over(Reknit, Rust), |row| {
+            (row.group == Group::Kernels).then_some(AtMost(1.5))
+        });
+        self.each("time over the original's", time_over(Reknit, Original), |row| {
+            Some(AtMost(if row.title.ends_with(".shorthand") { 1.1 } else { 2.0 }))
+        });
+
+        let seven = &INPLA.map(|(_, title, _)| title)[..7];
+        self.mean("Inpla's seven, speed against Inpla", seven, AtLeast(15.0), Row::speed_up);
+        for (threads, ours, theirs) in
+            [("one thread", Reknit, Baseline), ("two", TwoThreads, BaselineTwoThreads)]
+        {
+            let what = format!("Inpla's seven, time over the baseline's on {threads}");
+            self.mean(&what, seven, AtMost(1.05), time_over(ours, theirs));
+        }
+        self.each("time over the baseline's", time_over(Reknit, Baseline), |row| {
+            (row.group == Group::StartUp).then_some(AtMost(1.5))
+        });
+    }
+
+    fn threads(&mut self) {
+        let what = "speed on two threads against one";
+        let scaling = |row: &Row| time_over(TwoThreads, Reknit)(row).map(f64::recip);
+        self.each(what, scaling, |row| {
+            matches!(&*row.title, "bitonic-19" | "levels-G57").then_some(AtLeast(1.6))
+        });
+        // Each program that misses it, or else the closest.
+        let least = self.rows.iter().filter_map(scaling).fold(f64::INFINITY, f64::min);
+        self.each(what, scaling, |row| {
+            scaling(row).filter(|&ratio| ratio < 0.9 || ratio <= least).map(|_| AtLeast(0.9))
+        });
+        self.each("time on all cores over time on one", time_over(AllCores, Reknit), |_| Some(AtMost(1.1)));
+        let busy = |row: &Row| Some(row.summary(AllCores)?.cores);
+        self.each("processor time over elapsed time on all cores", busy, |_| Some(AtMost(1.1)));
+    }
+
+    fn memory(&mut self) {
+        for (title, most) in MEMORY {
+            self.judge(
+                &format!("{title}, highest peak"),
+                AtMost(most),
+                " MB",
+                self.row(title).and_then(peak),
+            );
+        }
+        for program in &STEADY {
+            let peak = |size| self.row(&format!("{}-{size}", program.name)).and_then(peak);
+            let growth = peak(10 * program.size).zip(peak(program.size)).map(|(large, small)| {
+                match large.is_finite() {
+                    true => (large - small).max(0.0),
+                    false => large,
+                }
+            });
+            let what = format!("{}, growth of the peak at ten times the size", program.name);
+            self.judge(&what, AtMost(NOISE_MEGABYTES), " MB", growth);
+        }
+        for (title, most) in [("qsort-800000", 40.0), ("msort-800000", 40.0), ("hanoi19", 400.0)] {
+            let peak = self.row(title).and_then(|row| row.megabytes(Reknit));
+            self.judge(&format!("{title}, highest peak on one thread"), AtMost(most), " MB", peak);
+        }
     }
 }
 
-pub fn verdicts(rows: &[Row]) -> Vec<Verdict> {
-    use Bound::{AtLeast, AtMost};
-    const AGAINST: &str = "speed against Inpla";
-    let mut all = Verdicts { rows, list: Vec::new() };
-    let titles = INPLA.map(|(_, title, _)| title);
-    let (seven, long_sorts, unary) = (&titles[..7], &titles[7..9], &titles[9..]);
-
-    let logs: Option<Vec<f64>> =
-        seven.iter().map(|title| Some(all.figure(title, Row::speed_up)?.ln())).collect();
-    let mean = logs.map(|logs| (logs.iter().sum::<f64>() / logs.len() as f64).exp());
-    all.judge(&format!("Geometric mean of the next seven, {AGAINST}"), AtLeast(6.0), "×", mean, "");
-    all.each(seven, AGAINST, AtLeast(2.5), "×", Row::speed_up);
-    all.each(unary, AGAINST, AtLeast(4.0), "×", Row::speed_up);
-    all.each(&["library-200000"], AGAINST, AtLeast(4.0), "×", Row::speed_up);
-    all.each(long_sorts, AGAINST, AtLeast(1.0), "×", Row::speed_up);
-
-    let memory = |row: &Row| row.megabytes(Reknit);
-    all.each(long_sorts, "peak memory", AtMost(40.0), " MB", memory);
-    all.each(&["hanoi19"], "peak memory", AtMost(400.0), " MB", memory);
-    let milliseconds = |row: &Row| Some(row.seconds(Reknit)? * 1000.0);
-    all.each(&["ten-lines-10"], "whole process", AtMost(15.0), " ms", milliseconds);
-    all.each(&["library-wide-80"], "whole process", AtMost(150.0), " ms", milliseconds);
-
-    // Within noise: the fastest run with derived reuse is no slower than the median annotated one, and 5%.
-    all.worst("Any program, fastest `--reuse auto` over median `--reuse manual`", 1.05, |row| {
-        Some(row.summary(Reknit)?.fastest / row.seconds(Manual)?)
-    });
-
-    let scaling = |row: &Row| row.ratio(Reknit, TwoThreads);
-    all.each(&["fib-38", "nqueen-12"], "speed on two threads against one", AtLeast(1.7), "×", scaling);
-    all.each(&["bsort-20000", "isort-20000"], "speed on two threads against one", AtLeast(1.5), "×", scaling);
-    all.worst("Any program, time on two threads over time on one", 1.05, |row| {
-        row.ratio(TwoThreads, Reknit).filter(|_| row.set != Set::Large)
-    });
-    all.worst("Any program, memory on two threads, less 8 MB, over memory on one", 1.5, |row| {
-        Some((row.megabytes(TwoThreads)? - 8.0).max(0.0) / row.megabytes(Reknit)?)
-    });
-    all.worst("A sequential loop, time on all cores over time on one", 1.1, |row| {
-        row.ratio(AllCores, Reknit)
-    });
-    all.worst("A sequential loop on all cores, processor time over elapsed time", 1.1, |row| {
-        Some(row.summary(AllCores)?.cores)
-    });
-    all.worst("Any program, time over that of `--baseline`", 1.03, |row| row.ratio(Reknit, Baseline));
-    all.list
+/// A table in Markdown. It is for whoever runs the benchmark, and stays out of the docs.
+pub fn report(rows: &[Row]) -> String {
+    let mut all = Verdicts { rows, table: String::new() };
+    all.speed();
+    all.threads();
+    all.memory();
+    match &*all.table {
+        "" => String::new(),
+        table => format!("### Targets\n\n| target | measured | verdict |\n| --- | --- | --- |\n{table}"),
+    }
 }

@@ -1,21 +1,30 @@
 use std::collections::{HashMap, HashSet};
+use std::fs;
 
 use reknit_core::{Engine, Options, Origin, View};
 use reknit_front::Action;
 use reknit_reference::ReferenceEngine;
 
+use crate::cliffs::CLIFFS;
 use crate::conditions::Ticks;
-use crate::process::{Finished, Sample};
-use crate::programs::{OWN, Set};
-use crate::row::{Contender, Entry, Form, Row};
-use crate::{chart, tables, targets};
+use crate::group::{self, Group};
+use crate::kernels::KERNELS;
+use crate::process::{self, Caps, Finished, Passed, Sample};
+use crate::row::{Contender, Dropped, Form, Row};
+use crate::schedule::Schedule;
+use crate::suite::Suite;
+use crate::twins::{STEADY, TWINS};
+use crate::{chart, ocaml, tables, targets, text};
 
-/// The answer, and how many of the written rules ran, of how many.
-fn reduce(source: &str) -> (View, usize, usize) {
+const CAPS: Caps = Caps { max_seconds: 600, max_megabytes: 2000 };
+
+/// The last line that is printed, and how many of the written rules ran, of how many.
+fn reduce(source: &str) -> (String, usize, usize) {
     let program = reknit_front::compile(source).unwrap();
     assert!(program.warnings.is_empty());
     let (mut book, mut engine) = (program.book, ReferenceEngine::new(Options::default()));
     let (mut names, mut fired, mut written) = (HashMap::new(), HashSet::new(), 0);
+    let mut printed = String::new();
     for statement in program.statements {
         match statement.action {
             Action::Rule { rule, .. } => {
@@ -39,33 +48,76 @@ fn reduce(source: &str) -> (View, usize, usize) {
                     );
                 }
             }
+            Action::Print(asked) => {
+                let show = |name: &reknit_front::Name| match engine.view(names[&*name.text]) {
+                    View::Int(value) => value.to_string(),
+                    _ => "not an integer".to_owned(),
+                };
+                printed = asked.iter().map(show).collect::<Vec<_>>().join(" ");
+            }
             _ => {}
         }
     }
-    (engine.view(names["answer"]), fired.len(), written)
+    (printed, fired.len(), written)
 }
 
 #[test]
-fn each_program_and_its_twin_agree_with_rust() {
-    for program in &OWN {
-        let size = match program.name {
+fn each_kernel_agrees_with_rust_in_both_forms() {
+    for kernel in &KERNELS {
+        let size = match kernel.name {
             "queens" | "lambda" => 6,
             "ackermann" => 3,
             "fibonacci" | "unary" => 15,
             _ => 150,
         };
-        for source in program.sources(size) {
-            assert_eq!(reduce(&source).0, View::Int((program.peer)(size)), "{}", program.name);
+        for source in [text::plain(&kernel.annotated(size)), kernel.annotated(size)] {
+            assert_eq!(reduce(&source).0, (kernel.peer)(size).to_string(), "{}", kernel.name);
         }
     }
 }
 
 #[test]
-fn the_start_up_programs_are_as_large_as_the_targets_say() {
+fn each_program_agrees_with_its_twin_in_ocaml() {
+    if !ocaml::is_installed() {
+        assert!(std::env::var_os("REKNIT_REQUIRE_TOOLS").is_none(), "there is no ocamlopt");
+        return eprintln!("skipped: there is no ocamlopt");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for twin in &TWINS {
+        let size = match twin.name {
+            "cfold" | "pipeline" | "lookup" | "versions" => 2,
+            "rbtree" | "checkpoints" => 100,
+            _ => 5,
+        };
+        let executable = folder.path().join(twin.name);
+        fs::write(executable.with_extension("ml"), twin.ocaml()).unwrap();
+        ocaml::build(&executable).unwrap();
+        let run = process::run(&[executable.into(), size.to_string().into()], None, CAPS).unwrap().unwrap();
+        assert_eq!(reduce(&twin.source(size)).0, run.output.trim(), "{}", twin.name);
+    }
+}
+
+#[test]
+fn a_rewrite_gives_the_answer_of_its_original() {
+    for cliff in CLIFFS {
+        let [original, rewrite] = (cliff.texts)(4).map(|text| reduce(&text).0);
+        assert_eq!(original, rewrite, "{}", cliff.title);
+    }
+}
+
+#[test]
+fn the_programs_of_steady_memory_give_their_answers() {
+    for program in &STEADY {
+        assert_eq!(reduce(&text::sized(program.text, 3)).0, (program.answer)(3));
+    }
+}
+
+#[test]
+fn the_start_up_programs_are_as_large_as_the_docs_say() {
     let source = |name| {
-        let program = OWN.iter().find(|program| program.name == name).unwrap();
-        let (_, size) = program.sizes.iter().find(|(set, _)| *set == Set::StartUp).unwrap();
-        program.sources(*size)[0].clone()
+        let kernel = KERNELS.iter().find(|kernel| kernel.name == name).unwrap();
+        let (_, size) = kernel.sizes.iter().find(|(group, _)| *group == Group::StartUp).unwrap();
+        kernel.annotated(*size)
     };
     assert_eq!(source("ten-lines").lines().count(), 10);
     let (_, fired, written) = reduce(&source("library-wide"));
@@ -78,10 +130,9 @@ fn finished(seconds: f64, output: &str) -> Finished {
 }
 
 fn row(title: &str, times: &[(Contender, &[f64])]) -> Row {
-    let entries = times.iter().map(|&(contender, _)| Entry::new(contender, Vec::new())).collect();
-    let answer = Some("7".into());
-    let mut row = Row { title: title.into(), set: Set::Inpla, answer, interactions: None, entries };
-    for (index, (_, times)) in times.iter().enumerate() {
+    let mut row = Row::new(title, Group::Inpla, Some("7"));
+    for (index, &(contender, times)) in times.iter().enumerate() {
+        row.add(contender, Vec::new());
         for (round, &seconds) in times.iter().enumerate() {
             row.record(index, round, &finished(seconds, "7\n")).unwrap();
         }
@@ -109,17 +160,79 @@ fn a_drift_in_speed_cancels_in_a_ratio() {
 }
 
 #[test]
-fn verdicts_set_medians_against_the_faster_form_of_inpla() {
+fn medians_are_set_against_the_faster_form_of_inpla() {
     let [plain, annotated] = [Form::TailCalls, Form::Annotated].map(Contender::Inpla);
     let rows = [
         row("fib-38", &[(Contender::Reknit, &[1.0, 9.0, 0.5]), (plain, &[8.0]), (annotated, &[3.0])]),
         row("nqueen-12", &[(Contender::Reknit, &[1.0]), (plain, &[2.0]), (annotated, &[9.0])]),
     ];
-    let verdicts = targets::verdicts(&rows);
-    let first: Vec<_> = verdicts[..3].iter().map(|verdict| (&*verdict.measured, verdict.is_met)).collect();
-    assert_eq!(first, [("", None), ("2.00×", Some(false)), ("3.00×", Some(true))]);
+    assert_eq!(rows[1].speed_up(), Some(2.0));
     assert!(tables::report(&rows).contains("| fib-38 | 1.00 | 850% | 3.00 | 3.00× | 5 | 5 |"));
     assert!(chart::svg(&rows).contains(">3.00×<"));
+    assert!(!targets::report(&rows).contains("eometric"), "a mean needs all of its programs");
+}
+
+#[test]
+fn a_target_is_judged_by_the_worst_peak_and_is_missed_past_a_cap() {
+    let mut rows = [row("interp-7000", &[(Contender::Reknit, &[1.0, 1.0, 1.0]), (Contender::OCaml, &[0.8])])];
+    rows[0].group = Group::Twins;
+    rows[0].entries[0].samples[1].1.megabytes = 41.0;
+    let report = targets::report(&rows);
+    assert!(report.contains("| interp-7000, time over OCaml's: at most 2× | 1.25× | met |"), "{report}");
+    assert!(report.contains(": at most 40 MB | 41.0 MB | **not met** |"), "{report}");
+
+    rows[0].entries[0].dropped = Some(Dropped::Passed(Passed::Seconds(60)));
+    assert!(tables::report(&rows).contains("| interp-7000 | over 60 s | 0.800 |"));
+    assert!(targets::report(&rows).contains("at most 2× | given up | **not met** |"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_that_passes_a_cap_is_not_waited_for() {
+    let passed = |caps| process::run(&["sleep".into(), "600".into()], None, caps).unwrap().err();
+    assert_eq!(passed(Caps { max_seconds: 0, ..CAPS }), Some(Passed::Seconds(0)));
+    assert_eq!(passed(Caps { max_megabytes: 0, ..CAPS }), Some(Passed::Megabytes(0)));
+}
+
+#[test]
+fn a_slow_contender_sits_out_rounds() {
+    let row = row("fib-38", &[(Contender::Reknit, &[0.9]), (Contender::Rust, &[3.0])]);
+    let runs = |every_round, entry: usize| -> usize {
+        let schedule = Schedule { rounds: 5, every_round, minutes: 1, caps: CAPS };
+        (0..5).map(|round| schedule.turns(&row, &row.entries[entry], round)).sum()
+    };
+    assert_eq!([runs(false, 0), runs(false, 1), runs(true, 1)], [5, 2, 5]);
+}
+
+#[test]
+fn a_word_selects_a_group_or_a_program() {
+    let rows = Suite::default().rows().unwrap();
+    let titles =
+        |word| rows.iter().filter(|row| group::selects(word, row)).map(|row| &*row.title).collect::<Vec<_>>();
+    assert_eq!(titles("start-up"), ["library-wide-80", "ten-lines-10"]);
+    assert_eq!(titles("queens"), ["queens-12"]);
+    assert_eq!(titles("queens-13"), ["queens-13"]);
+    assert_eq!(titles("memory")[..3], ["interp-7000", "pipeline-200", "copy_and_drop-4000"]);
+    assert_eq!(titles("memory").len(), 6);
+}
+
+#[test]
+fn an_experiment_prints_its_result_and_its_twin_gets_its_matrix() {
+    let checkout = tempfile::tempdir().unwrap();
+    let suite = Suite { qtree: Some(checkout.path().into()), ..Suite::default() };
+    assert!(suite.rows().is_err_and(|error| error.to_string().contains("experiments_tc")));
+    for folder in ["experiments_tc", "experiments_bfs"] {
+        fs::create_dir(checkout.path().join(folder)).unwrap();
+    }
+    let text = "m ~ [(0, 1, 5), (1, 0, 6)];\nconst SSIZE=4;\nconst LENGTH = 3;\n";
+    fs::write(checkout.path().join("experiments_bfs/tiny.in"), format!("{text}exit;\n")).unwrap();
+    let mut row = suite.rows().unwrap().into_iter().find(|row| row.title == "levels-tiny").unwrap();
+    let [_, matrix, source] = &row.files[..] else { panic!("three files") };
+    assert_eq!(matrix.1().unwrap().split_whitespace().collect::<String>(), "015106");
+    assert_eq!(source.1().unwrap(), format!("{text}\nr;\n"));
+    assert_eq!(row.entries[0].command[1..], ["bfs", "levels-tiny.txt", "3", "4"]);
+    row.record(0, 0, &finished(1.0, "2\n")).unwrap();
+    assert_eq!(row.record(1, 0, &finished(1.0, "SparseVector(3,2,4,T)\n")), Ok(()));
 }
 
 #[test]

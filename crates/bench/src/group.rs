@@ -1,0 +1,38 @@
+//! The parts of the benchmark, and the choice among them.
+
+use crate::row::Row;
+use crate::targets::MEMORY;
+
+/// The part of the report that a program belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Inpla,
+    Kernels,
+    Twins,
+    Qtree,
+    Memory,
+    Cliffs,
+    StartUp,
+    /// The kernels with about ten times the work, and QTreeInpla's other experiments.
+    Large,
+}
+
+pub const NAMES: [(&str, Group); 8] = [
+    ("inpla", Group::Inpla),
+    ("kernels", Group::Kernels),
+    ("twins", Group::Twins),
+    ("qtree", Group::Qtree),
+    ("memory", Group::Memory),
+    ("cliffs", Group::Cliffs),
+    ("start-up", Group::StartUp),
+    ("large", Group::Large),
+];
+
+/// Whether a word of the command line asks for this row. A large one must be asked for in full.
+pub fn selects(word: &str, row: &Row) -> bool {
+    match NAMES.iter().find(|(name, _)| *name == word) {
+        Some((_, Group::Memory)) => MEMORY.iter().any(|(title, _)| *title == row.title),
+        Some(&(_, group)) => group == row.group,
+        None => word == "all" || word == row.title || (row.group != Group::Large && row.title.contains(word)),
+    }
+}
