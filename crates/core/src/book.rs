@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Decision, Expr, Origin, Rule, Side, Slot, Symbol, Symbols, Term, builtin};
+use crate::{Expr, Origin, Rule, Side, Slot, Symbol, Symbols, Term, builtin};
 
 /// The rule for a pair.
 #[derive(Clone, Debug)]
@@ -68,6 +68,7 @@ impl RuleBook {
     }
 
     /// Searches user rules, then built-in rules, then wildcards, of which the one defined first wins.
+    /// No wildcard matches a helper, whose own rules say what it does with any agent.
     /// The last two kinds are built on each call: keep the result.
     pub fn find(&self, a: Symbol, b: Symbol) -> Option<Found> {
         if a == Symbol::MERGER_INLET || b == Symbol::MERGER_INLET {
@@ -85,7 +86,7 @@ impl RuleBook {
     fn wildcard(&self, a: Symbol, b: Symbol) -> Option<Rule> {
         let (index, matched) = [(a, b), (b, a)]
             .into_iter()
-            .filter(|&(_, matched)| matched != Symbol::INT)
+            .filter(|&(_, matched)| matched != Symbol::INT && self.symbols.helper(matched).is_none())
             .filter_map(|(owner, matched)| {
                 Some((*self.by_pair.get(&unordered(owner, Symbol::ANY))?, matched))
             })
@@ -106,10 +107,15 @@ fn instantiate(wildcard: &Rule, symbol: Symbol, arity: usize) -> Rule {
     pattern.slots =
         (1..=arity).map(|port| Slot { name: format!("{name}.{port}").into(), is_int: false, span }).collect();
     rule.origin = Origin::Wildcard;
-    shift_decision(&mut rule.decision, &shift);
+    let mut shift_leaf = |leaf: &mut Expr| {
+        if let Expr::Slot(slot) = leaf {
+            *slot = shift(*slot);
+        }
+    };
+    rule.decision.each_leaf(&mut shift_leaf);
     let ports: Vec<Term> = (at..at + arity as u32).map(Term::Slot).collect();
     for net in &mut rule.branches {
-        net.values.iter_mut().for_each(|value| shift_expr(value, &shift));
+        net.values.iter_mut().for_each(|value| value.each_leaf(&mut shift_leaf));
         let node = Term::Node(net.nodes.len() as u32);
         for term in net.terms_mut() {
             if let Term::Slot(slot) = *term {
@@ -119,23 +125,4 @@ fn instantiate(wildcard: &Rule, symbol: Symbol, arity: usize) -> Rule {
         net.add_node(symbol, &ports, Some(side), span);
     }
     rule
-}
-
-fn shift_decision(decision: &mut Decision, shift: &impl Fn(u32) -> u32) {
-    if let Decision::Guards(arms, otherwise) = decision {
-        for (guard, arm) in arms {
-            shift_expr(guard, shift);
-            shift_decision(arm, shift);
-        }
-        shift_decision(otherwise, shift);
-    }
-}
-
-fn shift_expr(expr: &mut Expr, shift: &impl Fn(u32) -> u32) {
-    match expr {
-        Expr::Slot(slot) => *slot = shift(*slot),
-        Expr::Binary(_, operands, _) => operands.iter_mut().for_each(|operand| shift_expr(operand, shift)),
-        Expr::Rand(bound, _) => shift_expr(bound, shift),
-        Expr::Int(_) | Expr::Value(_) => {}
-    }
 }

@@ -5,7 +5,7 @@ use crate::{
 };
 
 /// The built-in rule for a pair, with the function-like agent on its left.
-pub(crate) fn rule(symbols: &Symbols, a: Symbol, b: Symbol) -> Option<Rule> {
+pub fn rule(symbols: &Symbols, a: Symbol, b: Symbol) -> Option<Rule> {
     // `Eraser` is numbered before `Dup`, and so erases it whichever side it comes from.
     let rank = |symbol: Symbol| (!matches!(symbol, Symbol::ERASER | Symbol::DUP), symbol);
     let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };

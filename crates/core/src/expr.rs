@@ -103,6 +103,15 @@ impl Expr {
         Expr::Binary(op, Box::new([left, right]), span)
     }
 
+    /// Visits the literals, slots and values, left to right.
+    pub fn each_leaf(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        match self {
+            Expr::Binary(_, operands, _) => operands.iter_mut().for_each(|operand| operand.each_leaf(visit)),
+            Expr::Rand(bound, _) => bound.each_leaf(visit),
+            Expr::Int(_) | Expr::Slot(_) | Expr::Value(_) => visit(self),
+        }
+    }
+
     /// Computes the value, left to right.
     pub fn eval(&self, scope: &Scope, rng: &mut Rng) -> Result<i64, ArithmeticError> {
         match self {

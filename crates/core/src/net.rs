@@ -46,6 +46,8 @@ pub struct Net {
     pub links: Vec<(Term, Term)>,
     /// The name of each wire, for display; empty where it has none.
     pub wires: Vec<Box<str>>,
+    /// The written rule that a branch comes from, where one rule does the work of several.
+    pub source: Option<Span>,
     pub(crate) terms: Vec<Term>,
 }
 

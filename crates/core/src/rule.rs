@@ -52,6 +52,35 @@ pub enum Decision {
     Guards(Vec<(Expr, Decision)>, Box<Decision>),
 }
 
+impl Decision {
+    /// This decision, for when none of these guards holds.
+    pub fn after(self, guards: Vec<(Expr, Decision)>) -> Decision {
+        if guards.is_empty() { self } else { Decision::Guards(guards, Box::new(self)) }
+    }
+
+    /// Visits the leaves of all guards.
+    pub fn each_leaf(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        if let Decision::Guards(arms, otherwise) = self {
+            for (guard, arm) in arms {
+                guard.each_leaf(visit);
+                arm.each_leaf(visit);
+            }
+            otherwise.each_leaf(visit);
+        }
+    }
+
+    /// Adds to the number of each branch.
+    pub fn shift_branches(&mut self, by: usize) {
+        match self {
+            Decision::Branch(branch) => *branch += by,
+            Decision::Guards(arms, otherwise) => {
+                arms.iter_mut().for_each(|(_, arm)| arm.shift_branches(by));
+                otherwise.shift_branches(by);
+            }
+        }
+    }
+}
+
 /// Where a rule comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
@@ -113,9 +142,20 @@ impl Rule {
         }
     }
 
-    /// The pair, as in `Add><S`.
+    /// The pair as the user wrote it: for a helper's rule, the pair that the helper works for.
+    pub fn written_pair(&self, symbols: &Symbols) -> [Symbol; 2] {
+        let own = [self.sides[0].symbol, self.sides[1].symbol];
+        symbols.helper(own[0]).and_then(|helper| helper.pair).unwrap_or(own)
+    }
+
+    /// The written rule that a branch comes from.
+    pub fn written_span(&self, branch: usize) -> Span {
+        self.branches[branch].source.unwrap_or(self.span)
+    }
+
+    /// The written pair, as in `Add><S`.
     pub fn title(&self, symbols: &Symbols) -> String {
-        format!("{}><{}", symbols.name(self.sides[0].symbol), symbols.name(self.sides[1].symbol))
+        self.written_pair(symbols).map(|symbol| symbols.name(symbol)).join("><")
     }
 
     /// Runs the guards and returns the number of the branch to take.

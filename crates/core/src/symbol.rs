@@ -1,8 +1,10 @@
 //! Symbols: a name with an arity.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use crate::BinaryOp;
+use crate::{BinaryOp, Helper};
 
 /// The most symbols in one program. A native port word has 15 bits for the symbol.
 pub const MAX_SYMBOLS: usize = 32_000;
@@ -18,7 +20,7 @@ pub struct Symbol(pub u32);
 pub enum SymbolKind {
     /// Written by its name.
     Named,
-    /// Cannot be written by a name: lists, integers, the wildcard, second stages of built-ins.
+    /// Cannot be written by a name: lists, integers, the wildcard, second stages of built-ins, helpers.
     Internal,
     /// `()`, `(a,b)`, and so on.
     Tuple,
@@ -104,9 +106,13 @@ pub struct TooManySymbols;
 
 #[derive(Clone, Debug)]
 struct Entry {
-    name: Box<str>,
+    /// What it is looked up by.
+    key: Box<str>,
+    /// What it prints as, if it is a module's or was told so.
+    shown: Option<Box<str>>,
     arity: usize,
     kind: SymbolKind,
+    helper: Option<Arc<Helper>>,
 }
 
 /// Every symbol of a program. A symbol that an engine has seen is never removed.
@@ -183,7 +189,7 @@ impl Symbols {
     pub fn truncate(&mut self, count: usize) {
         for entry in self.entries.drain(count..) {
             match entry.kind {
-                SymbolKind::Named => drop(self.by_name.get_mut(&entry.name).map(Vec::pop)),
+                SymbolKind::Named => drop(self.by_name.get_mut(&entry.key).map(Vec::pop)),
                 SymbolKind::Tuple => drop(self.tuples.remove(&entry.arity)),
                 SymbolKind::Percent(function) => drop(self.percents.remove(&function)),
                 SymbolKind::Internal => {}
@@ -205,7 +211,42 @@ impl Symbols {
 
     /// The name for messages: `S`, `[]`, `:`, `(,,)`, `%f`, `int`, `_Add`.
     pub fn name(&self, symbol: Symbol) -> &str {
-        &self.entries[symbol.index()].name
+        let entry = &self.entries[symbol.index()];
+        entry.shown.as_ref().unwrap_or(&entry.key)
+    }
+
+    /// What [`Symbols::with_name`] finds the symbol by. It is the name, unless that would be ambiguous.
+    pub fn key(&self, symbol: Symbol) -> &str {
+        &self.entries[symbol.index()].key
+    }
+
+    /// Gives a symbol the name that it prints as.
+    pub fn show_as(&mut self, symbol: Symbol, name: &str) {
+        self.entries[symbol.index()].shown = Some(name.into());
+    }
+
+    /// The name without the prefix of its module.
+    pub fn member_name(&self, symbol: Symbol) -> &str {
+        let entry = &self.entries[symbol.index()];
+        entry.shown.as_ref().and_then(|name| name.rsplit('.').next()).unwrap_or(&entry.key)
+    }
+
+    /// Whether that starts with a capital. Without ports, the symbol then needs no brackets.
+    pub fn is_capital(&self, symbol: Symbol) -> bool {
+        self.member_name(symbol).starts_with(char::is_uppercase)
+    }
+
+    /// A new symbol that no program can write. `name` is that of the function that it works for.
+    pub fn add_helper(&mut self, name: &str, arity: usize, helper: Helper) -> Result<Symbol, TooManySymbols> {
+        let symbol = self.add("", arity, SymbolKind::Internal)?;
+        self.show_as(symbol, name);
+        self.entries[symbol.index()].helper = Some(Arc::new(helper));
+        Ok(symbol)
+    }
+
+    /// What a generated symbol stands for.
+    pub fn helper(&self, symbol: Symbol) -> Option<&Helper> {
+        self.entries[symbol.index()].helper.as_deref()
     }
 
     /// The number of auxiliary ports.
@@ -238,7 +279,7 @@ impl Symbols {
 
     fn push(&mut self, name: &str, arity: usize, kind: SymbolKind) -> Symbol {
         let symbol = Symbol(self.entries.len() as u32);
-        self.entries.push(Entry { name: name.into(), arity, kind });
+        self.entries.push(Entry { key: name.into(), shown: None, arity, kind, helper: None });
         match kind {
             SymbolKind::Named => self.by_name.entry(name.into()).or_default().push(symbol),
             SymbolKind::Tuple => drop(self.tuples.insert(arity, symbol)),

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use reknit_core::{MAX_INT, MIN_INT, Span, Symbols};
+use reknit_core::{MAX_INT, MIN_INT, Span, Symbols, WrittenRule};
 use reknit_syntax::{Diagnostic, Encoding, Sources, decode, is_constant_name};
 
 use crate::Statement;
@@ -39,7 +39,10 @@ pub struct Front {
 impl Front {
     /// `-d NAME=N`: a constant that wins over any `const`. The error says what is wrong with it.
     pub fn set_constant(&mut self, name: &str, value: i64) -> Result<(), String> {
-        if !is_constant_name(name) {
+        // `tree.SIZE` is a constant of the module in `tree.in`.
+        if !is_constant_name(name)
+            && !name.split_once('.').is_some_and(|(_, member)| is_constant_name(member))
+        {
             return Err(format!(
                 "`{name}` cannot name a constant: start with a capital letter, then use letters, digits, `_`, `'` or `.`"
             ));
@@ -54,6 +57,21 @@ impl Front {
     /// The constants, in no particular order.
     pub fn constants(&self) -> impl Iterator<Item = (&str, i64)> {
         self.known.constants.iter().map(|(name, constant)| (&**name, constant.value))
+    }
+
+    /// The first form that Inpla lacks in each statement that has one, with what it is called.
+    pub fn shorthand(&self) -> &[(Span, &'static str)] {
+        &self.known.shorthand
+    }
+
+    /// Every rule statement in order, also those that a later one replaces.
+    pub fn written_rules(&self) -> &[WrittenRule] {
+        &self.known.written
+    }
+
+    /// Whether a place is in a standard module.
+    pub fn is_standard(&self, span: Span) -> bool {
+        self.known.modules.iter().any(|module| module.standard.is_some_and(|(_, file)| file == span.file))
     }
 
     /// The texts read so far, which locate and render spans.

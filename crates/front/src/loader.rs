@@ -5,12 +5,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use reknit_core::{Rule, Span, Symbols};
-use reknit_syntax::ast::StatementKind;
-use reknit_syntax::{Diagnostic, Parser, Sources, decode};
+use reknit_core::{Rule, Span, Symbols, WrittenRule};
+use reknit_syntax::ast::{self, Import, StatementKind};
+use reknit_syntax::{Diagnostic, Encoding, Parser, Sources, decode};
 
-use crate::check::{Checker, Known, Provenance};
-use crate::{Action, Checked, Statement};
+use crate::check::{Checker, Known, Meaning};
+use crate::matching::Provenance;
+use crate::{Action, Checked, RuleSyntax, STANDARD_MODULES, StandardModule, Statement};
 
 /// The most bytes in one file or text.
 pub const MAX_SOURCE_BYTES: usize = 1 << 30;
@@ -19,6 +20,10 @@ pub const MAX_USE_DEPTH: usize = 100;
 /// The most `use` statements that one text carries out. A few files that each use the next one twice
 /// would otherwise take for ever.
 pub const MAX_USES: usize = 10_000;
+
+/// With `WORD as NAME`, it makes a first line of a text, and the agent `WORD` then prints as `NAME`. So an
+/// expansion prints what its program did, though no plain agent can be written `%f(k)` or `map.Empty`.
+pub const PRINT_AS: &str = "// reknit prints ";
 
 const TOO_LARGE: &str = "the text is larger than 1 GiB";
 
@@ -53,7 +58,8 @@ pub(crate) struct Loader<'a> {
     main: u32,
     /// Whether that text was typed at a prompt.
     pub is_typed: bool,
-    defined: Vec<(Arc<Rule>, Provenance)>,
+    /// How many of the diagnostics have been seen to be no errors.
+    harmless: usize,
 }
 
 impl<'a> Loader<'a> {
@@ -68,7 +74,7 @@ impl<'a> Loader<'a> {
             uses: 0,
             main: 0,
             is_typed: false,
-            defined: Vec::new(),
+            harmless: 0,
         }
     }
 
@@ -77,16 +83,23 @@ impl<'a> Loader<'a> {
         self.open.extend(path.map(|path| (path.to_owned(), canonical(path))));
         self.main = file;
         self.text(file);
-        if self.diagnostics.iter().any(Diagnostic::is_error) {
+        self.translate();
+        if !self.has_errors() {
+            self.diagnostics.extend(self.known.unsettled_closures(mark.symbols, self.symbols));
+        }
+        if self.has_errors() {
             self.known.roll_back(mark, self.symbols);
             self.statements.clear();
         } else {
-            self.diagnostics.extend(self.known.settle_percents(mark, self.symbols));
-            for (rule, from) in self.defined {
-                self.diagnostics.extend(self.known.define(&rule, from, self.symbols));
-            }
+            self.diagnostics.extend(self.known.settle_percents(&mark, self.symbols));
         }
         Checked { file, statements: self.statements, diagnostics: self.diagnostics }
+    }
+
+    fn has_errors(&mut self) -> bool {
+        self.harmless +=
+            self.diagnostics[self.harmless..].iter().take_while(|diagnostic| !diagnostic.is_error()).count();
+        self.harmless < self.diagnostics.len()
     }
 
     fn text(&mut self, file: u32) {
@@ -95,35 +108,85 @@ impl<'a> Loader<'a> {
             self.diagnostics.push(Diagnostic::error(Span::NONE, TOO_LARGE).with_help("split it into files"));
             return;
         }
+        self.known.print_names.extend(print_names(&text).map(|(word, name)| (word.into(), name.into())));
         for parsed in Parser::new(&text, file) {
-            match parsed {
-                Err(diagnostic) => self.diagnostics.push(diagnostic),
-                Ok(statement) => match &statement.kind {
-                    StatementKind::Use(name, span) => {
-                        if let Err(error) = self.include(Path::new(name), *span) {
-                            self.diagnostics.push(*error);
-                        }
-                    }
-                    _ => {
-                        let checker = Checker::new(&text, &statement.items, self.known, self.symbols);
-                        let (action, diagnostics) = checker.statement(&statement);
-                        self.diagnostics.extend(diagnostics);
-                        match &action {
-                            Some(Action::Rule { rule, .. }) => {
-                                self.defined.push((Arc::clone(rule), self.provenance(file)))
-                            }
-                            Some(Action::Net { .. }) => self.known.nets += 1,
-                            _ => {}
-                        }
-                        self.statements
-                            .extend(action.map(|action| Statement { action, span: statement.span }));
-                    }
-                },
+            if let Err(error) =
+                parsed.map_err(Box::new).and_then(|statement| self.statement(&text, &statement))
+            {
+                self.diagnostics.push(*error);
             }
             if self.statements.last().is_some_and(|last| last.action == Action::Exit) {
                 return;
             }
         }
+    }
+
+    fn statement(&mut self, text: &str, statement: &ast::Statement) -> Loaded<()> {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Use(name, span) => return self.include(Path::new(name), *span),
+            StatementKind::Import(import) => {
+                self.known.shorthand.push((span, "a module"));
+                let module = self.module(import)?;
+                let checker = Checker::new(text, statement, self.known, self.symbols);
+                self.diagnostics.extend(checker.import(import, module));
+                return Ok(());
+            }
+            StatementKind::Rule(_) | StatementKind::Const(_) => {}
+            _ if self.known.scope.module.is_none() => {}
+            _ => {
+                let help = "move this to the program, or let the file stand for its text: `use \"file.in\";`";
+                return Err(refuse(span, "a module holds only rules, constants and `use`".to_owned(), help));
+            }
+        }
+        let (meaning, helpers, diagnostics) =
+            Checker::new(text, statement, self.known, self.symbols).statement(&statement.kind);
+        self.diagnostics.extend(diagnostics);
+        let mut form = statement.items.iter().find_map(|item| Some((item.span, item.kind.shorthand()?)));
+        match meaning {
+            Some(Meaning::Rule(clause, syntax, shorthand)) if !self.has_errors() => {
+                form = form
+                    .or((!clause.patterns.is_flat())
+                        .then(|| (clause.pair_span(), "a nested or literal pattern")));
+                let (from, position) = (self.provenance(span.file), self.statements.len());
+                let (is_flat, warning) =
+                    self.known.definitions.define(&clause, from, position, (self.symbols, self.sources));
+                self.diagnostics.extend(warning);
+                self.known
+                    .written
+                    .push(WrittenRule { rule: Arc::clone(&clause.rule), shorthand: shorthand.map(Arc::new) });
+                let action = Action::Rule { rule: Arc::clone(&clause.rule), syntax };
+                self.statements.extend(is_flat.then_some(Statement { action, span }));
+                self.statements.extend(helpers.into_iter().map(generated));
+            }
+            Some(Meaning::Action(action)) => {
+                if let Action::Net { .. } | Action::Exit = action {
+                    self.known.nets += 1;
+                    self.statements.extend(helpers.into_iter().map(generated));
+                    self.translate();
+                }
+                self.statements.push(Statement { action, span });
+            }
+            _ => {}
+        }
+        self.known.shorthand.extend(form);
+        Ok(())
+    }
+
+    /// Puts in the rules of the pairs that have changed since the last net, where their first change is written.
+    fn translate(&mut self) {
+        if self.has_errors() {
+            return;
+        }
+        let mut rules =
+            self.known.definitions.translate(self.symbols, &mut self.diagnostics).into_iter().peekable();
+        let first = rules.peek().map_or(self.statements.len(), |&(position, _)| position);
+        for (position, statement) in (first..).zip(self.statements.split_off(first)) {
+            let due = std::iter::from_fn(|| rules.next_if(|&(at, _)| at == position));
+            self.statements.extend(due.map(|(_, rule)| generated(rule)).chain([statement]));
+        }
+        let closures = self.known.closure_rules(self.symbols);
+        self.statements.extend(rules.map(|(_, rule)| rule).chain(closures).map(generated));
     }
 
     fn provenance(&self, file: u32) -> Provenance {
@@ -132,38 +195,114 @@ impl<'a> Loader<'a> {
         Provenance { file, path, text: self.main, nets: self.known.nets, is_typed }
     }
 
-    fn include(&mut self, name: &Path, span: Span) -> Result<(), Box<Diagnostic>> {
-        let refuse = |message: String, help: &str| Box::new(Diagnostic::error(span, message).with_help(help));
+    fn include(&mut self, name: &Path, span: Span) -> Loaded<()> {
         self.uses += 1;
         if self.uses > MAX_USES {
-            let error = refuse(format!("more than {MAX_USES} files are used"), "use each file once");
+            let error = refuse(span, format!("more than {MAX_USES} files are used"), "use each file once");
             return if self.uses == MAX_USES + 1 { Err(error) } else { Ok(()) };
         }
-        let shown = name.to_string_lossy().escape_debug().to_string();
-        let beside = self.open.last().and_then(|(path, _)| path.parent()).map(|folder| folder.join(name));
-        let Some(path) = [Some(name.to_owned()), beside].into_iter().flatten().find(|path| path.is_file())
-        else {
-            let help = "`use` looks in the working directory, then beside the file that holds it";
-            return Err(refuse(format!("cannot find the file `{shown}`"), help));
+        let help = "`use` looks in the working directory, then beside the file that holds it";
+        let path = find([Some(name.to_owned()), self.beside(name)], name, span, help)?;
+        let file = self.open_file(path, name, span)?;
+        self.text(file);
+        self.open.pop();
+        Ok(())
+    }
+
+    /// The number of a module, which is read if it is new.
+    fn module(&mut self, import: &Import) -> Loaded<usize> {
+        let span = import.module;
+        let loaded = |known: &Known, identity: &Path| {
+            known.modules.iter().position(|module| module.identity == identity)
         };
+        let (file, stem, standard) = if let Some(name) = import.path.as_deref().map(Path::new) {
+            let help = "a module is looked for beside the file that uses it";
+            let path = find([self.beside(name).or_else(|| Some(name.to_owned())), None], name, span, help)?;
+            let identity = canonical(&path);
+            if let Some(module) =
+                loaded(self.known, &identity).filter(|_| self.open.iter().all(|(_, open)| *open != identity))
+            {
+                return Ok(module);
+            }
+            (
+                self.open_file(path, name, span)?,
+                name.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                None,
+            )
+        } else {
+            let word = self.sources.text(span);
+            let Some(standard @ StandardModule { name, text }) =
+                STANDARD_MODULES.into_iter().find(|module| module.name == word)
+            else {
+                let names = STANDARD_MODULES.map(|module| module.name).join("`, `");
+                let help = format!("they are `{names}`; for a file, write `use \"{word}.in\" as {word};`");
+                return Err(refuse(span, format!("there is no standard module `{word}`"), &help));
+            };
+            if let Some(module) = loaded(self.known, Path::new(name)) {
+                return Ok(module);
+            }
+            self.open.push((name.into(), name.into()));
+            (self.sources.add(&format!("<{name}>"), text, Encoding::Utf8), name.to_owned(), Some(standard))
+        };
+        let (module, identity) = (self.known.modules.len(), self.open[self.open.len() - 1].1.clone());
+        let outer =
+            self.known.enter_module(identity, &stem, standard.map(|module| (module, file)), self.symbols);
+        self.text(file);
+        self.known.scope = outer;
+        self.open.pop();
+        Ok(module)
+    }
+
+    fn beside(&self, name: &Path) -> Option<PathBuf> {
+        self.open.last().and_then(|(path, _)| path.parent()).map(|folder| folder.join(name))
+    }
+
+    /// Reads a file and notes it as open, unless it is open already.
+    fn open_file(&mut self, path: PathBuf, name: &Path, span: Span) -> Loaded<u32> {
         let identity = canonical(&path);
         if let Some(first) = self.open.iter().position(|(_, open)| *open == identity) {
             let cycle = self.open[first..].iter().map(|(path, _)| path).chain([&path]);
             let cycle: Vec<_> = cycle.map(|path| path.to_string_lossy()).collect();
             let help = format!("break the cycle: {}", cycle.join(" uses "));
-            return Err(refuse(format!("`{shown}` uses itself"), &help));
+            return Err(refuse(span, format!("`{}` uses itself", shown(name)), &help));
         }
-        if self.open.len() == MAX_USE_DEPTH {
+        if self.open.len() >= MAX_USE_DEPTH {
             let message = format!("`use` is nested more than {MAX_USE_DEPTH} deep");
-            return Err(refuse(message, "use the files one after another, from one file"));
+            return Err(refuse(span, message, "use the files one after another, from one file"));
         }
-        let file = read(self.sources, &path)
-            .map_err(|error| refuse(format!("cannot read `{shown}`: {error}"), "check the file"))?;
+        let file = read(self.sources, &path).map_err(|error| {
+            refuse(span, format!("cannot read `{}`: {error}", shown(name)), "check the file")
+        })?;
         self.open.push((path, identity));
-        self.text(file);
-        self.open.pop();
-        Ok(())
+        Ok(file)
     }
+}
+
+type Loaded<T> = Result<T, Box<Diagnostic>>;
+
+fn refuse(span: Span, message: String, help: &str) -> Box<Diagnostic> {
+    Box::new(Diagnostic::error(span, message).with_help(help))
+}
+
+fn shown(name: &Path) -> String {
+    name.to_string_lossy().escape_debug().to_string()
+}
+
+fn find(places: [Option<PathBuf>; 2], name: &Path, span: Span, help: &str) -> Loaded<PathBuf> {
+    let found = places.into_iter().flatten().find(|path| path.is_file());
+    found.ok_or_else(|| refuse(span, format!("cannot find the file `{}`", shown(name)), help))
+}
+
+fn generated(rule: Rule) -> Statement {
+    Statement {
+        span: rule.span,
+        action: Action::Rule { rule: Arc::new(rule), syntax: RuleSyntax::translated() },
+    }
+}
+
+/// The words and names of the [`PRINT_AS`] lines that start a text.
+fn print_names(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.lines().map_while(|line| line.strip_prefix(PRINT_AS)?.split_once(" as "))
 }
 
 fn canonical(path: &Path) -> PathBuf {

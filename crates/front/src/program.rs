@@ -45,7 +45,7 @@ impl Program {
         Ok(Program { book, statements: checked.statements, warnings: checked.diagnostics, front })
     }
 
-    /// Every written rule in order, also those that a later one replaces.
+    /// Every rule that is defined, in order: with those of helpers, and those that a later one replaces.
     pub fn rules(&self) -> impl Iterator<Item = &Arc<Rule>> {
         self.statements.iter().filter_map(|statement| match &statement.action {
             Action::Rule { rule, .. } => Some(rule),

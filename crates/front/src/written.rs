@@ -13,6 +13,14 @@ pub struct RuleSyntax {
     pub branches: Vec<Vec<NodeSyntax>>,
     /// Every annotation in source order, also those that the checker dropped.
     pub annotations: Vec<Annotation>,
+    /// Whether the rule comes from shorthand. Then its nodes are not the written ones, and none is listed.
+    pub is_translated: bool,
+}
+
+impl RuleSyntax {
+    pub(crate) fn translated() -> RuleSyntax {
+        RuleSyntax { is_translated: true, ..RuleSyntax::default() }
+    }
 }
 
 /// The written form of one node.

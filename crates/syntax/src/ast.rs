@@ -96,6 +96,41 @@ pub enum ItemKind {
     Rand,
 }
 
+impl ItemKind {
+    /// How many terms before it are its operands.
+    pub fn operands(self) -> usize {
+        match self {
+            ItemKind::Agent { ports: count, .. }
+            | ItemKind::Closure { ports: count, .. }
+            | ItemKind::Call { inputs: count, .. }
+            | ItemKind::Round(count)
+            | ItemKind::List(count) => count as usize,
+            ItemKind::Cons | ItemKind::BracketCons | ItemKind::Binary(_) => 2,
+            ItemKind::Annotated { .. } | ItemKind::Negate | ItemKind::Not | ItemKind::Rand => 1,
+            ItemKind::Name
+            | ItemKind::IntName { .. }
+            | ItemKind::DupName { .. }
+            | ItemKind::Drop
+            | ItemKind::Number
+            | ItemKind::NegativeNumber { .. }
+            | ItemKind::Percent { .. }
+            | ItemKind::LongList
+            | ItemKind::Nothing => 0,
+        }
+    }
+
+    /// What the form is called, if it is shorthand that Inpla lacks.
+    pub fn shorthand(self) -> Option<&'static str> {
+        match self {
+            ItemKind::Drop => Some("`_`"),
+            ItemKind::DupName { .. } => Some("`dup`"),
+            ItemKind::Call { .. } => Some("a call as a term"),
+            ItemKind::Closure { .. } => Some("a closure"),
+            _ => None,
+        }
+    }
+}
+
 /// One written `(*L)` or `(*R)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Annotation {

@@ -67,11 +67,12 @@ impl Builder<'_, '_> {
     }
 
     /// The operand as an expression, with its depth.
-    fn integer(&mut self, operand: Operand) -> Option<(Expr, u32)> {
+    pub fn integer(&mut self, operand: Operand) -> Option<(Expr, u32)> {
         match operand.value {
             Value::Int(number) => Some((Expr::Int(number), 0)),
             Value::Computed(expr, depth) => Some((*expr, depth)),
             Value::Name(name) => Some((self.read_name(name)?, 0)),
+            Value::Wire(wire) => Some((self.await_operand(wire, operand.span), 0)),
             Value::Node(node) => {
                 let text = self.checker.text(self.net.nodes[node as usize].span);
                 let (message, help) = if reknit_syntax::is_constant_name(text) {
@@ -79,7 +80,7 @@ impl Builder<'_, '_> {
                         format!("define it before this with `const {text} = 1;`, or with `-d {text}=1`");
                     (format!("`{text}` is no constant, so it is an agent and not an integer"), help)
                 } else {
-                    let help = "to compute with a result, connect it to `Add`, `Sub`, `Mul`, `Div` or `Mod`";
+                    let help = "to compute with the result of a function, call it as `@f(x)`";
                     ("expected an integer, found an agent".to_owned(), help.to_owned())
                 };
                 self.checker.error(operand.span, message, help);

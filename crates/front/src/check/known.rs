@@ -1,16 +1,16 @@
-//! What outlives a statement: constants and symbols.
+//! What outlives a statement: constants, symbols, rules and modules.
 
-use std::sync::Arc;
-
-use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Rule, Span, Symbol, SymbolKind, Symbols, TooManySymbols};
+use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Span, Symbol, SymbolKind, Symbols, TooManySymbols, WrittenRule};
 use reknit_syntax::Diagnostic;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::symmetry::differ;
-use super::{Checker, Provenance, ports};
+use super::closures::Closure;
+use super::scope::{Module, Scope};
+use super::{Checker, ports};
+use crate::matching::Definitions;
 
 /// Takes the place of a symbol that is refused.
-const STAND_IN: Symbol = Symbol::ERASER;
+pub(super) const STAND_IN: Symbol = Symbol::ERASER;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Constant {
@@ -26,8 +26,18 @@ pub(crate) struct Known {
     places: Vec<Span>,
     /// Each `%f` whose `f` is not known yet. Until it is, it stands for an `f` without ports.
     early_percents: Vec<(Symbol, Span)>,
-    /// The rule in force for each pair.
-    pub rules: FxHashMap<(Symbol, Symbol), (Arc<Rule>, Provenance)>,
+    pub(super) closures: Vec<Closure>,
+    pub definitions: Definitions,
+    pub modules: Vec<Module>,
+    pub scope: Scope,
+    /// By word, what a line of an expansion says that its agents print as.
+    pub print_names: FxHashMap<Box<str>, Box<str>>,
+    /// The names that a net has left in the interface, now or before.
+    pub(super) names: FxHashSet<Box<str>>,
+    /// The first form that Inpla lacks in each statement that has one, with what it is called.
+    pub shorthand: Vec<(Span, &'static str)>,
+    /// Every rule statement, in order.
+    pub written: Vec<WrittenRule>,
     /// The nets so far.
     pub nets: usize,
     /// The constants of the text being read.
@@ -37,17 +47,30 @@ pub(crate) struct Known {
 }
 
 /// The state before a text.
-#[derive(Clone, Copy)]
 pub(crate) struct Mark {
-    symbols: usize,
+    pub symbols: usize,
     early_percents: usize,
+    closures: Vec<Closure>,
+    modules: usize,
+    written: usize,
+    shorthand: usize,
+    scope: Scope,
 }
 
 impl Known {
     pub fn mark(&mut self, symbols: &Symbols) -> Mark {
         self.new_constants.clear();
         self.table_is_full = false;
-        Mark { symbols: symbols.count(), early_percents: self.early_percents.len() }
+        self.definitions.mark();
+        Mark {
+            symbols: symbols.count(),
+            early_percents: self.early_percents.len(),
+            closures: self.closures.clone(),
+            modules: self.modules.len(),
+            written: self.written.len(),
+            shorthand: self.shorthand.len(),
+            scope: self.scope.clone(),
+        }
     }
 
     pub fn roll_back(&mut self, mark: Mark, symbols: &mut Symbols) {
@@ -56,15 +79,20 @@ impl Known {
         }
         self.early_percents.truncate(mark.early_percents);
         self.places.truncate(mark.symbols);
+        self.definitions.roll_back();
+        self.modules.truncate(mark.modules);
+        self.written.truncate(mark.written);
+        self.shorthand.truncate(mark.shorthand);
+        (self.closures, self.scope) = (mark.closures, mark.scope);
         symbols.truncate(mark.symbols);
     }
 
     /// Points each early `%f` at the first `f` that came after it, and warns of the new ones still without.
-    pub fn settle_percents(&mut self, mark: Mark, symbols: &mut Symbols) -> Vec<Diagnostic> {
+    pub fn settle_percents(&mut self, mark: &Mark, symbols: &mut Symbols) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
         self.early_percents.retain(|&(percent, span)| {
             let SymbolKind::Percent(stand_in) = symbols.kind(percent) else { return false };
-            let function = functions(symbols, symbols.name(stand_in)).next();
+            let function = functions(symbols, symbols.key(stand_in)).next();
             if function.is_some_and(|function| symbols.repoint(percent, function).is_ok()) {
                 return false;
             }
@@ -78,36 +106,44 @@ impl Known {
         warnings
     }
 
-    /// Notes an accepted rule, and warns if it replaces a different one.
-    pub fn define(&mut self, rule: &Arc<Rule>, from: Provenance, symbols: &Symbols) -> Option<Diagnostic> {
-        let [a, b] = [0, 1].map(|side| rule.sides[side].symbol);
-        let (old, before) = self.rules.insert((a.min(b), a.max(b)), (Arc::clone(rule), from.clone()))?;
-        let pair = |rule: &Rule| rule.sides[0].span.to(rule.sides[1].span);
-        let warning = from.warning(pair(rule), &before, pair(&old), &rule.title(symbols))?;
-        differ(&old, rule, old.sides[0].symbol != a).then_some(warning)
+    /// The symbol with this key, which prints as its module or an expansion says.
+    fn symbol(&self, key: &str, arity: usize, symbols: &mut Symbols) -> Result<Symbol, TooManySymbols> {
+        let (before, symbol) = (symbols.count(), symbols.named(key, arity)?);
+        let prefix = || {
+            key.split_once('.')
+                .is_some_and(|(prefix, _)| self.modules.iter().any(|module| module.prefix == prefix))
+        };
+        if symbol.index() >= before && (prefix() || self.print_names.contains_key(key)) {
+            symbols.show_as(symbol, &self.shown(key));
+        }
+        Ok(symbol)
     }
 
-    fn place(&self, symbol: Symbol) -> Span {
+    pub(super) fn place(&self, symbol: Symbol) -> Span {
         self.places.get(symbol.index()).copied().unwrap_or(Span::NONE)
     }
 }
 
 /// The agents of this name that `%` can apply, oldest first.
-fn functions<'a>(symbols: &'a Symbols, name: &str) -> impl Iterator<Item = Symbol> + use<'a> {
+pub(super) fn functions<'a>(symbols: &'a Symbols, name: &str) -> impl Iterator<Item = Symbol> + use<'a> {
     symbols.with_name(name).iter().copied().filter(|&symbol| symbols.arity(symbol) > 0)
 }
 
 impl Checker<'_> {
     pub(super) fn constant(&self, name: Span) -> Option<Constant> {
-        self.known.constants.get(self.text(name)).copied()
+        self.known.constants.get(&*self.known.key(self.text(name), Some(0), self.symbols)).copied()
     }
 
     pub(super) fn define_constant(&mut self, span: Span, value: i64) {
         let name = self.text(span);
+        if self.redefines_import(span) {
+            return;
+        }
         match self.constant(span) {
             None => {
-                self.known.constants.insert(name.into(), Constant { value, span });
-                self.known.new_constants.push(name.into());
+                let key: Box<str> = self.known.key(name, Some(0), self.symbols).into();
+                self.known.constants.insert(key.clone(), Constant { value, span });
+                self.known.new_constants.push(key);
             }
             Some(first) if first.value == value || first.span == Span::NONE => {}
             Some(first) => self.report(
@@ -120,12 +156,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn named(&mut self, span: Span, arity: usize) -> Symbol {
-        let name = self.text(span);
-        let Some(symbol) = self.intern(span, arity, |symbols| symbols.named(name, arity)) else {
+        let Some(key) = self.key(span, Some(arity)) else { return STAND_IN };
+        let Some(symbol) = self.intern(span, arity, |known, symbols| known.symbol(&key, arity, symbols))
+        else {
             return STAND_IN;
         };
         if !symbol.is_builtin() && self.known.place(symbol) == Span::NONE {
-            self.compare_arities(span, arity);
+            self.compare_arities(span, &key, arity);
             self.known.places.resize(self.symbols.count(), Span::NONE);
             self.known.places[symbol.index()] = span;
         }
@@ -134,6 +171,7 @@ impl Checker<'_> {
 
     /// What `named` would answer, where it would have nothing to note or to report.
     pub(super) fn seen_before(&self, name: &str, arity: usize) -> Option<Symbol> {
+        let name = &*self.known.key(name, Some(arity), self.symbols);
         let &symbol =
             self.symbols.with_name(name).iter().find(|&&symbol| self.symbols.arity(symbol) == arity)?;
         let is_constant = arity == 0 && self.known.constants.contains_key(name);
@@ -152,10 +190,10 @@ impl Checker<'_> {
         })
     }
 
-    fn compare_arities(&mut self, span: Span, arity: usize) {
+    fn compare_arities(&mut self, span: Span, key: &str, arity: usize) {
         let name = self.text(span);
         let is_written = |&&other: &&Symbol| other.is_builtin() || self.known.place(other) != Span::NONE;
-        let Some(&other) = self.symbols.with_name(name).iter().find(is_written) else { return };
+        let Some(&other) = self.symbols.with_name(key).iter().find(is_written) else { return };
         let (here, there) = (ports(arity), ports(self.symbols.arity(other)));
         let elsewhere = if other.is_builtin() { "as a built-in agent" } else { "earlier" };
         let warning = Diagnostic::warning(span, format!("`{name}` has {here} here, but {there} {elsewhere}"))
@@ -170,16 +208,17 @@ impl Checker<'_> {
     pub(super) fn tuple(&mut self, span: Span, width: usize) -> Symbol {
         match width {
             2 => Symbol::PAIR,
-            _ => self.intern(span, width, |symbols| symbols.tuple(width)).unwrap_or(STAND_IN),
+            _ => self.intern(span, width, |_, symbols| symbols.tuple(width)).unwrap_or(STAND_IN),
         }
     }
 
     /// `%name`, for the newest agent of that name, or else for the first one to come.
     pub(super) fn percent(&mut self, span: Span) -> Symbol {
         let (name, before) = (self.text(span), self.symbols.count());
-        let (count, newest) = (functions(self.symbols, name).count(), functions(self.symbols, name).last());
-        let intern = |symbols: &mut Symbols| {
-            let function = newest.map_or_else(|| symbols.named(name, 0), Ok)?;
+        let Some(key) = self.key(span, None) else { return STAND_IN };
+        let (count, newest) = (functions(self.symbols, &key).count(), functions(self.symbols, &key).last());
+        let intern = |known: &Known, symbols: &mut Symbols| {
+            let function = newest.map_or_else(|| known.symbol(&key, 0, symbols), Ok)?;
             symbols.percent(function)
         };
         let Some(percent) = self.intern(span, 0, intern) else { return STAND_IN };
@@ -197,18 +236,18 @@ impl Checker<'_> {
         percent
     }
 
-    fn intern(
+    pub(super) fn intern(
         &mut self,
         span: Span,
         arity: usize,
-        add: impl FnOnce(&mut Symbols) -> Result<Symbol, TooManySymbols>,
+        add: impl FnOnce(&Known, &mut Symbols) -> Result<Symbol, TooManySymbols>,
     ) -> Option<Symbol> {
         if arity > MAX_PORTS {
             let message = format!("this agent has {arity} ports, and the most is {MAX_PORTS}");
             self.error(span, message, "hold the values in a list, or in nested tuples");
             return None;
         }
-        let symbol = add(self.symbols).ok();
+        let symbol = add(self.known, self.symbols).ok();
         if symbol.is_none() && !std::mem::replace(&mut self.known.table_is_full, true) {
             let message = format!("the program has more than {MAX_SYMBOLS} symbols");
             self.error(span, message, "tell agents apart by an integer, as in `Item(7)`, not by their names");

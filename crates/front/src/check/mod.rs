@@ -1,51 +1,93 @@
 //! From the syntax of one statement to its meaning.
 
 mod annotations;
+mod awaited;
 mod body;
+mod calls;
+mod closures;
+mod copies;
+mod helpers;
 mod integers;
 mod known;
 mod long_list;
 mod names;
 mod pattern;
-mod replacement;
 mod rule;
+mod scope;
 mod symmetry;
 mod terms;
 
-use reknit_core::{Span, Symbols};
-use reknit_syntax::Diagnostic;
-use reknit_syntax::ast::{self, Item, StatementKind};
+use std::sync::Arc;
 
+pub(crate) use helpers::{continuation, new_helper};
 pub use integers::MAX_EXPRESSION_DEPTH;
 pub(crate) use known::{Constant, Known};
-pub(crate) use replacement::Provenance;
+use reknit_core::{Rule, Shorthand, Span, Symbol, Symbols};
+use reknit_syntax::Diagnostic;
+use reknit_syntax::ast::{self, Item, StatementKind};
+pub(crate) use symmetry::differ;
 
-use crate::{Action, Name};
+use crate::matching::Clause;
+use crate::{Action, Name, RuleSyntax};
+
+/// What a statement comes to.
+pub(crate) enum Meaning {
+    /// One of the rules of a pair.
+    Rule(Arc<Clause>, RuleSyntax, Option<Shorthand>),
+    Action(Action),
+}
 
 /// Checks one statement. After an error it goes on with a stand-in, to find the other errors.
 pub(crate) struct Checker<'a> {
     text: &'a str,
     items: &'a [Item],
+    span: Span,
+    has_shorthand: bool,
     known: &'a mut Known,
     symbols: &'a mut Symbols,
     diagnostics: Vec<Diagnostic>,
+    /// The pair, in a rule.
+    pair: Option<[Symbol; 2]>,
+    /// The rules of the statement's helpers.
+    made: Vec<Rule>,
+    /// How many helpers' rules are being built, each inside the one before.
+    depth: usize,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(
         text: &'a str,
-        items: &'a [Item],
+        statement: &'a ast::Statement,
         known: &'a mut Known,
         symbols: &'a mut Symbols,
     ) -> Checker<'a> {
-        Checker { text, items, known, symbols, diagnostics: Vec::new() }
+        Checker {
+            text,
+            items: &statement.items,
+            span: statement.span,
+            has_shorthand: statement.items.iter().any(|item| item.kind.shorthand().is_some()),
+            known,
+            symbols,
+            diagnostics: Vec::new(),
+            pair: None,
+            made: Vec::new(),
+            depth: 0,
+        }
     }
 
-    /// The action means nothing if there is an error among the diagnostics.
-    pub fn statement(mut self, statement: &ast::Statement) -> (Option<Action>, Vec<Diagnostic>) {
+    /// The meaning, and the rules of the helpers that it needs. They mean nothing if there is an error.
+    pub fn statement(mut self, kind: &StatementKind) -> (Option<Meaning>, Vec<Rule>, Vec<Diagnostic>) {
+        let meaning = match kind {
+            StatementKind::Rule(rule) => self.rule(rule, self.span),
+            _ => self.action(kind).map(Meaning::Action),
+        };
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+        (meaning, self.made, self.diagnostics)
+    }
+
+    fn action(&mut self, kind: &StatementKind) -> Option<Action> {
         let names = |spans: &[Span]| spans.iter().map(|&span| self.name(span)).collect();
-        let action = match &statement.kind {
-            StatementKind::Rule(rule) => self.rule(rule, statement.span),
+        match kind {
             StatementKind::Net(body) => Some(self.net(body)),
             StatementKind::Print(spans) => Some(Action::Print(names(spans))),
             StatementKind::PrintNat(span) => Some(Action::PrintNat(self.name(*span))),
@@ -59,14 +101,12 @@ impl<'a> Checker<'a> {
                 self.define_constant(binding.name, value);
                 None
             }
-            StatementKind::Use(..) => None,
-            StatementKind::Import(import) => {
-                self.error(import.module, "modules are not loaded yet", "write `use \"file.in\";`");
-                None
-            }
-        };
-        self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-        (action, self.diagnostics)
+            StatementKind::Rule(_) | StatementKind::Use(..) | StatementKind::Import(_) => None,
+        }
+    }
+
+    fn errors(&self) -> usize {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
     }
 
     fn text(&self, span: Span) -> &'a str {
@@ -94,8 +134,29 @@ fn first_bytes(span: Span, len: u32) -> Span {
     Span { end: span.start + len, ..span }
 }
 
+/// The name after `@` or `%`.
+fn after_sign(span: Span, len: u32) -> Span {
+    Span { start: span.start + 1, end: span.start + 1 + len, ..span }
+}
+
 fn last_bytes(span: Span, len: u32) -> Span {
     Span { start: span.end - len, ..span }
+}
+
+/// Source text without its comments and line ends.
+fn one_line(mut text: &str) -> String {
+    let mut code = String::new();
+    while let Some((before, after)) = text.split_once('/') {
+        code.push_str(before);
+        let (kept, rest) = match after.as_bytes().first() {
+            Some(b'/') => (' ', after.split_once(['\n', '\r']).map_or("", |(_, rest)| rest)),
+            Some(b'*') => (' ', after[1..].split_once("*/").map_or("", |(_, rest)| rest)),
+            _ => ('/', after),
+        };
+        code.push(kept);
+        text = rest;
+    }
+    (code + text).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 fn ports(count: usize) -> String {

@@ -6,6 +6,7 @@ use reknit_syntax::ast::Binding;
 use rustc_hash::FxHashMap;
 
 use super::body::Builder;
+use super::rule::Draft;
 use crate::Name;
 
 /// How often a name is connected, and the first three places in source order.
@@ -46,12 +47,27 @@ pub(super) struct Names<'a> {
     /// Every other name, as an index into `locals`. Until `close_wires` that is its wire.
     numbers: FxHashMap<&'a str, u32>,
     locals: Vec<Uses>,
+    identified: Vec<(usize, Term)>,
 }
 
 impl<'a> Names<'a> {
-    pub fn slot_uses(&self, slot: u32) -> Uses {
-        let uses = self.slots.get(&slot).copied().unwrap_or_default();
-        if uses.excused { Uses { count: 1, ..uses } } else { uses }
+    /// None if an error has been reported for the slot.
+    pub fn slot_uses(&self, slot: u32) -> Option<Uses> {
+        Some(self.slots.get(&slot).copied().unwrap_or_default()).filter(|uses| !uses.excused)
+    }
+
+    /// A wire without a name, to be used twice.
+    pub fn fresh(&mut self) -> Term {
+        self.locals.push(Uses { count: 2, ..Uses::default() });
+        Term::Wire(self.locals.len() as u32 - 1)
+    }
+
+    /// Makes a fresh wire that has been used once stand for a slot, or for the other end of another wire.
+    pub fn identify(&mut self, wire: Term, other: Term) {
+        if let Term::Wire(local) = wire {
+            self.locals[local as usize].excused = true;
+            self.identified.push((local as usize, other));
+        }
     }
 
     fn local(&mut self, name: &'a str) -> (u32, &mut Uses) {
@@ -64,22 +80,36 @@ impl<'a> Names<'a> {
 }
 
 impl Builder<'_, '_> {
-    fn find_slot(&self, name: &str) -> Option<u32> {
+    pub fn find_slot(&self, name: &str) -> Option<u32> {
         self.rule.as_ref()?.head.find(name)
     }
 
+    pub fn is_integer_name(&self, name: &str) -> bool {
+        let is_marked =
+            |rule: &&mut Draft| rule.head.find(name).is_some_and(|slot| rule.head.slot(slot).is_int);
+        self.names.integers.contains_key(name) || self.rule.as_ref().is_some_and(is_marked)
+    }
+
     pub fn bind(&mut self, binding: &Binding) {
-        let (name, value) = (self.checker.text(binding.name), self.expression(binding.value.clone()));
+        let (name, mut value) = (self.checker.text(binding.name), self.expression(binding.value.clone()));
         let slot = self.rule.as_ref().and_then(|rule| Some(rule.head.slot(rule.head.find(name)?).span));
+        let slot = slot.or(self.copies.place(name));
         if let Some(first) = slot.or(self.names.integers.get(name).map(|&(_, span)| span)) {
             let message = format!("`{name}` is already bound");
+            let is_lost = self.waits(&mut value);
             // Inpla ignores a second binding. What it does to a port depends on the expression.
             let diagnostic = match slot {
-                Some(_) => Diagnostic::error(binding.name, message),
-                None => Diagnostic::warning(binding.name, message).with_label("this binding is ignored"),
+                None if !is_lost => {
+                    Diagnostic::warning(binding.name, message).with_label("this binding is ignored")
+                }
+                _ => Diagnostic::error(binding.name, message),
             };
             let help = format!("a name keeps its value: call the new one `{name}'`");
             return self.checker.report(diagnostic.with_related(first, "it is bound here").with_help(help));
+        }
+        if self.waits(&mut value) {
+            let wire = self.value(value, self.checker.items[binding.value.end - 1].span);
+            return self.declare_copied(name, wire, binding.name);
         }
         let term = match value {
             Expr::Int(number) => Term::Int(number),
@@ -95,6 +125,9 @@ impl Builder<'_, '_> {
         let name = self.checker.text(span);
         if let Some(&(term, _)) = self.names.integers.get(name) {
             return term;
+        }
+        if let Some(copy) = self.copy_of_name(name) {
+            return copy;
         }
         if let Some(slot) = self.find_slot(name) {
             self.names.slots.entry(slot).or_default().add(span);
@@ -114,10 +147,13 @@ impl Builder<'_, '_> {
             Some(&(Term::Value(index), _)) => return Some(Expr::Value(index)),
             _ => {}
         }
+        if let Some(copy) = self.copy_of_name(name) {
+            return Some(self.await_operand(copy, span));
+        }
         let (Some(slot), Some(rule)) = (self.find_slot(name), &mut self.rule) else {
             self.names.local(name).1.excused = true;
-            let help = "an expression reads `int` ports and earlier bindings; \
-                        to compute with a wire, use an agent such as `r << Add(a, b)`";
+            let help = "an expression reads `int` ports, earlier bindings and calls such as `@f(x)`; \
+                        to compute with a result, mark it where it is made: `dup a << f(x)`";
             let help = match name {
                 "otherwise" | "default" => "the guard that always holds is `| _ => ...`",
                 "true" | "false" => "a test is an integer: true is 1, and false is 0",
@@ -145,13 +181,14 @@ impl Builder<'_, '_> {
 
     /// Numbers the wires in source order. Returns the names that occur once, which become slots.
     pub fn close_wires(&mut self) -> Vec<Name> {
+        self.close_copies();
         let locals = std::mem::take(&mut self.names.locals);
         let mut order: Vec<usize> = (0..locals.len()).filter(|&local| !locals[local].excused).collect();
-        order.sort_unstable_by_key(|&local| locals[local].places[0].start);
+        order.sort_unstable_by_key(|&local| (locals[local].places[0].start, local));
         let (mut free, mut meanings) = (Vec::new(), vec![Term::Int(0); locals.len()]);
         for local in order {
             let Uses { count, places, .. } = locals[local];
-            let name = self.checker.text(places[0]);
+            let name = if places[0] == Span::NONE { "" } else { self.checker.text(places[0]) };
             match count {
                 1 if self.rule.is_none() => {
                     meanings[local] = Term::Slot(free.len() as u32);
@@ -171,11 +208,12 @@ impl Builder<'_, '_> {
                         .with_label("third")
                         .with_related(places[0], "first")
                         .with_related(places[1], "second")
-                        .with_help(
-                            "a name joins exactly two places: rename a pair, or copy the value with `Dup`",
-                        ),
+                        .with_help(format!("a name joins exactly two places: rename a pair, or copy a result with `dup {name} << ...`")),
                 ),
             }
+        }
+        for &(local, other) in &self.names.identified {
+            meanings[local] = if let Term::Wire(other) = other { meanings[other as usize] } else { other };
         }
         for term in self.net.terms_mut() {
             if let Term::Wire(local) = *term {

@@ -6,16 +6,47 @@ use reknit_syntax::ast::{Item, ItemKind, Terms};
 use rustc_hash::FxHashMap;
 
 use super::{Checker, first_bytes, last_bytes};
+use crate::matching::{Patterns, Test};
 
 /// Both patterns, and the names that they bind.
 pub(super) struct Head<'a> {
+    /// Their slots are the names at any depth, and each `_`.
     pub sides: [Pattern; 2],
+    pub patterns: Patterns,
     /// Whether the pair is written with `=`.
     pub paper: bool,
+    /// The slots that are `_` or marked `dup`, in order.
+    pub copied: Vec<(u32, &'a str)>,
     numbers: FxHashMap<&'a str, u32>,
 }
 
-impl Head<'_> {
+impl<'a> Head<'a> {
+    fn new(paper: bool) -> Head<'a> {
+        let sides = [(); 2].map(|()| Pattern { symbol: Symbol::INT, slots: Vec::new(), span: Span::NONE });
+        Head {
+            sides,
+            patterns: Patterns::default(),
+            paper,
+            copied: Vec::new(),
+            numbers: FxHashMap::default(),
+        }
+    }
+
+    /// The head of a generated rule, with a slot for its result.
+    pub fn of_helper(span: Span) -> Head<'a> {
+        let mut head = Head::new(false);
+        head.sides[0].slots.push(Slot { name: "r".into(), is_int: false, span });
+        head
+    }
+
+    /// Adds a name of the surrounding rule or net, which each branch may use or not.
+    pub fn capture(&mut self, name: &'a str, is_int: bool, span: Span) {
+        let number = self.slot_count() as u32;
+        self.numbers.insert(name, number);
+        self.copied.extend((!is_int).then_some((number, name)));
+        self.sides[0].slots.push(Slot { name: name.into(), is_int, span });
+    }
+
     pub fn find(&self, name: &str) -> Option<u32> {
         self.numbers.get(name).copied()
     }
@@ -42,6 +73,10 @@ impl Head<'_> {
         self.sides[self.locate(slot).0].symbol == Symbol::ANY
     }
 
+    pub fn is_copied(&self, slot: u32) -> bool {
+        self.copied.binary_search_by_key(&slot, |&(slot, _)| slot).is_ok()
+    }
+
     /// The symbol of a side, unless it is an integer or a wildcard.
     pub fn agent(&self, side: Side) -> Option<Symbol> {
         Some(self.sides[side as usize].symbol)
@@ -52,13 +87,14 @@ impl Head<'_> {
 impl<'a> Checker<'a> {
     /// None after an error, which would make the messages about the right-hand side misleading.
     pub(super) fn head(&mut self, patterns: &[Terms; 2], paper: bool) -> Option<Head<'a>> {
-        let [left, right] = patterns.clone().map(|terms| self.pattern(terms));
-        let mut head = Head { sides: [left?, right?], paper, numbers: FxHashMap::default() };
+        let mut head = Head::new(paper);
+        let [left, right] = [0, 1].map(|side| self.pattern(&mut head, side, patterns[side].clone()));
+        left.and(right)?;
         let mut distinct = true;
         for number in 0..head.slot_count() as u32 {
             let (name, span) = (self.text(head.slot(number).span), head.slot(number).span);
             let first = *head.numbers.entry(name).or_insert(number);
-            if first == number {
+            if first == number || name == "_" {
                 continue;
             }
             let message = format!("`{name}` names two ports of the active pair");
@@ -71,81 +107,98 @@ impl<'a> Checker<'a> {
             let diagnostic = diagnostic.with_related(head.slot(first).span, "the first");
             self.report(diagnostic.with_help("give each port its own name"));
         }
+        // A rule for an imported function and a type of one's own extends it. Any other would redefine it.
+        let root = self.items[patterns[0].end - 1];
+        if let ItemKind::Agent { name_len, .. } = root.kind
+            && !self.text(root.span).starts_with(char::is_uppercase)
+            && !self.owns(head.sides[1].symbol)
+        {
+            distinct &= !self.redefines_import(first_bytes(root.span, name_len));
+        }
         distinct.then_some(head)
     }
 
-    fn pattern(&mut self, terms: Terms) -> Option<Pattern> {
-        let items: Vec<Item> =
-            self.items[terms].iter().copied().filter(|item| item.kind != ItemKind::Round(1)).collect();
-        let (&root, inside) = items.split_last()?;
-        if let Some(slot) = self.slot(root) {
-            let symbol = if slot.is_int { Symbol::INT } else { Symbol::ANY };
-            return Some(Pattern { symbol, slots: vec![slot], span: root.span });
+    fn pattern(&mut self, head: &mut Head<'a>, side: usize, terms: Terms) -> Option<()> {
+        let items = &self.items[terms];
+        if let Some((span, (message, help))) =
+            items.iter().rev().find_map(|item| Some((item.span, refusal(item.kind)?)))
+        {
+            self.error(span, message, help);
+            return None;
         }
-        let symbol = match root.kind {
-            ItemKind::Agent { name_len, ports } if !self.is_integer(root) => {
-                self.named(first_bytes(root.span, name_len), ports as usize)
-            }
-            ItemKind::Round(width) => self.tuple(root.span, width as usize),
-            ItemKind::List(0) => Symbol::NIL,
-            ItemKind::Cons | ItemKind::BracketCons => Symbol::CONS,
-            _ => return self.refuse_pattern(root),
+        let (mut stack, errors) = (Vec::<usize>::new(), self.errors());
+        for &item in items.iter().filter(|item| item.kind != ItemKind::Round(1)) {
+            let (item, nodes) = (self.qualify(item), &mut head.patterns);
+            let mut ports = stack.split_off(stack.len() - item.kind.operands());
+            let test = match item.kind {
+                ItemKind::Number | ItemKind::NegativeNumber { .. } => Test::Int(self.number(item)),
+                ItemKind::Agent { name_len, .. } => {
+                    let name = first_bytes(item.span, name_len);
+                    match self.constant(name).filter(|_| ports.is_empty()) {
+                        Some(constant) => Test::Int(constant.value),
+                        None => Test::Agent(self.named(name, ports.len())),
+                    }
+                }
+                ItemKind::Round(_) => Test::Agent(self.tuple(item.span, ports.len())),
+                ItemKind::List(0) => Test::Agent(Symbol::NIL),
+                ItemKind::List(_) => {
+                    let mut tail = nodes.add(Test::Agent(Symbol::NIL), Vec::new(), last_bytes(item.span, 1));
+                    for element in ports.drain(1..).rev() {
+                        let span = nodes.nodes[element].span.to(item.span);
+                        tail = nodes.add(Test::Agent(Symbol::CONS), vec![element, tail], span);
+                    }
+                    ports.push(tail);
+                    Test::Agent(Symbol::CONS)
+                }
+                ItemKind::Cons | ItemKind::BracketCons => Test::Agent(Symbol::CONS),
+                _ => self.bind_slot(head, side, item),
+            };
+            stack.push(head.patterns.add(test, ports, item.span));
+        }
+        let root = stack.pop()?;
+        head.patterns.roots[side] = root;
+        head.sides[side].span = head.patterns.nodes[root].span;
+        head.sides[side].symbol = match head.patterns.nodes[root].test {
+            Test::Agent(symbol) => symbol,
+            Test::Bind(slot) if !head.slot(slot).is_int => Symbol::ANY,
+            Test::Bind(_) | Test::Int(_) => Symbol::INT,
         };
-        if let Some(&nested) = inside.iter().rfind(|&&item| slot_name(item).is_none()) {
-            return self.refuse_pattern(nested);
-        }
-        Some(Pattern {
-            symbol,
-            slots: inside.iter().filter_map(|&item| self.slot(item)).collect(),
-            span: root.span,
-        })
+        (self.errors() == errors).then_some(())
     }
 
-    fn slot(&self, item: Item) -> Option<Slot> {
-        let span = slot_name(item)?;
-        Some(Slot { name: self.text(span).into(), is_int: item.kind != ItemKind::Name, span })
-    }
-
-    fn is_integer(&self, item: Item) -> bool {
-        match item.kind {
-            ItemKind::Agent { name_len, ports: 0 } => {
-                self.constant(first_bytes(item.span, name_len)).is_some()
+    fn bind_slot(&self, head: &mut Head<'a>, side: usize, item: Item) -> Test {
+        let span = match item.kind {
+            ItemKind::IntName { name_len } | ItemKind::DupName { name_len } => {
+                last_bytes(item.span, name_len)
             }
-            ItemKind::Number | ItemKind::NegativeNumber { .. } | ItemKind::Binary(_) => true,
-            kind => matches!(kind, ItemKind::Negate | ItemKind::Not | ItemKind::Rand),
-        }
-    }
-
-    fn refuse_pattern(&mut self, item: Item) -> Option<Pattern> {
-        let (message, help) = match item.kind {
-            _ if self.is_integer(item) => (
-                "a rule cannot match the value of an integer",
-                "write `int n` here, and test it with a guard: `| n == 0 => ...`",
-            ),
-            ItemKind::Annotated { .. } => {
-                ("an active pair takes no annotation", "`(*L)` and `(*R)` belong on the right-hand side")
-            }
-            ItemKind::Percent { .. } => {
-                ("a rule cannot match `%`", "match it with a wildcard, or leave it on a port")
-            }
-            ItemKind::List(1..) => (
-                "a rule matches one cell of a list, not a whole list",
-                "write `x:xs`, and look at `xs` in another rule",
-            ),
-            _ => (
-                "the ports of an active pair must be names",
-                "write a name here, and match it in another rule",
-            ),
+            _ => item.span,
         };
-        self.error(item.span, message, help);
-        None
+        let (name, number) = (self.text(span), head.slot_count() as u32);
+        if let ItemKind::Drop | ItemKind::DupName { .. } = item.kind {
+            head.copied.push((number, name));
+        }
+        let is_int = matches!(item.kind, ItemKind::IntName { .. });
+        head.sides[side].slots.push(Slot { name: name.into(), is_int, span });
+        Test::Bind(number)
     }
 }
 
-fn slot_name(item: Item) -> Option<Span> {
-    match item.kind {
-        ItemKind::Name => Some(item.span),
-        ItemKind::IntName { name_len } => Some(last_bytes(item.span, name_len)),
-        _ => None,
-    }
+/// Why a form is no pattern, and what to write.
+fn refusal(kind: ItemKind) -> Option<(&'static str, &'static str)> {
+    Some(match kind {
+        ItemKind::Binary(_) | ItemKind::Negate | ItemKind::Not | ItemKind::Rand => (
+            "a pattern cannot compute",
+            "write a literal, or write `int n` and test it with a guard: `| n > 0 => ...`",
+        ),
+        ItemKind::Annotated { .. } | ItemKind::Nothing => {
+            ("an active pair takes no annotation", "`(*L)` and `(*R)` belong on the right-hand side")
+        }
+        ItemKind::Percent { .. } | ItemKind::Closure { .. } => {
+            ("a rule cannot match `%`", "match it with a wildcard, or leave it on a port")
+        }
+        ItemKind::Call { .. } => {
+            ("a pattern cannot make a call", "name the port, and make the call in a guard")
+        }
+        _ => return None,
+    })
 }

@@ -2,35 +2,68 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Decision, Net, Origin, Rule, Side, Span};
+use reknit_core::{Decision, Net, Origin, Rule, Shorthand, Side, Slot, Span, Symbol, WrittenBranch};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{self, Choice};
 
-use super::Checker;
+use super::awaited::Postponed;
 use super::body::Builder;
 use super::names::Uses;
 use super::pattern::Head;
 use super::symmetry::depends_on_side;
-use crate::{Action, RuleSyntax};
+use super::{Checker, Meaning, continuation, one_line};
+use crate::RuleSyntax;
+use crate::matching::Clause;
+
+/// A slot that is not used as often as it should be.
+pub(super) struct Misuse {
+    pub slot: u32,
+    pub uses: Uses,
+    /// The branch, which must use it once, or else the guard, which must leave it to the branches.
+    pub place: Span,
+    pub in_guard: bool,
+}
 
 /// A rule in the making.
 pub(super) struct Draft<'a> {
     pub head: Head<'a>,
     pub syntax: RuleSyntax,
     pub branches: Vec<Net>,
-    /// The slots that a branch does not use exactly once, with that branch's place. They are judged
-    /// at the end, because a later branch may show a slot to be an integer.
-    pub misused: Vec<(u32, Uses, Span)>,
+    /// They are judged at the end, because a later branch may show a slot to be an integer.
+    pub misused: Vec<Misuse>,
+    /// What follows each guard that waits: its helper, that one's further slots, and its rule.
+    continuations: Vec<(Symbol, Vec<Slot>, Decision, Vec<Net>)>,
+    /// The guards that lead to the branch being built; none for `_`.
+    path: Vec<Option<Span>>,
+    /// Kept only where there is shorthand.
+    written: Option<Vec<WrittenBranch>>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(head: Head<'a>) -> Draft<'a> {
+        let syntax = RuleSyntax { paper: head.paper, ..RuleSyntax::default() };
+        Draft {
+            head,
+            syntax,
+            branches: Vec::new(),
+            misused: Vec::new(),
+            continuations: Vec::new(),
+            path: Vec::new(),
+            written: None,
+        }
+    }
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn rule(&mut self, rule: &ast::Rule, span: Span) -> Option<Action> {
-        let head = self.head(&rule.patterns, rule.paper)?;
-        let syntax = RuleSyntax { paper: rule.paper, ..RuleSyntax::default() };
-        let mut draft = Draft { head, syntax, branches: Vec::new(), misused: Vec::new() };
-        let decision = self.decision(&rule.choice, &mut draft);
+    pub(super) fn rule(&mut self, rule: &ast::Rule, span: Span) -> Option<Meaning> {
+        let mut draft = Draft::new(self.head(&rule.patterns, rule.paper)?);
+        self.pair = Some([0, 1].map(|side| draft.head.sides[side].symbol));
+        let is_flat = draft.head.patterns.is_flat();
+        draft.written = (!is_flat || self.has_shorthand).then(Vec::new);
+        let decision = self.decision(&rule.choice, &mut draft, false);
+        let [first, last] = [0, 1].map(|side| self.items[rule.patterns[side].end - 1].span);
         self.report_misuse(&draft);
-        let Draft { head, mut syntax, branches, .. } = draft;
+        let Draft { head, mut syntax, branches, continuations, written, .. } = draft;
         syntax.annotations.sort_by_key(|annotation| annotation.span.start);
         let pair = head.sides[0].span.to(head.sides[1].span);
         let is_self_rule = head.sides[0].symbol == head.sides[1].symbol;
@@ -39,41 +72,84 @@ impl<'a> Checker<'a> {
             self.warn(pair, message, "put an agent on one side");
             return None;
         }
+        let takes_integers = head.copied.iter().any(|&(slot, _)| head.is_wildcard(slot));
         let rule = Rule { sides: head.sides, decision, branches, origin: Origin::User, span };
-        if is_self_rule && !self.diagnostics.iter().any(Diagnostic::is_error) && depends_on_side(&rule) {
+        for (helper, operands, decision, branches) in continuations {
+            let slots = rule.slots().cloned().chain(operands).collect();
+            self.made.push(continuation(helper, slots, decision, branches, span));
+        }
+        let has_helpers = !self.made.is_empty();
+        if is_self_rule && is_flat && !has_helpers && self.errors() == 0 && depends_on_side(&rule) {
             let name = self.symbols.name(rule.sides[0].symbol);
             let message =
                 format!("the rule of `{name}` with itself is not symmetric: its result depends on the side");
             self.warn(pair, message, "treat both agents alike, or give one of them another name");
         }
-        Some(Action::Rule { rule: Arc::new(rule), syntax })
+        if written.is_some() {
+            syntax = RuleSyntax::translated();
+        }
+        let shorthand = written.filter(|_| !is_flat || has_helpers).map(|branches| Shorthand {
+            text: one_line(self.text(first.to(last))),
+            pair: head.patterns.net(),
+            branches,
+        });
+        let clause = Clause { rule: Arc::new(rule), patterns: head.patterns, takes_integers, has_helpers };
+        Some(Meaning::Rule(Arc::new(clause), syntax, shorthand))
     }
 
-    fn decision(&mut self, choice: &Choice, draft: &mut Draft<'a>) -> Decision {
-        match choice {
+    fn decision(&mut self, choice: &Choice, draft: &mut Draft<'a>, follows_calls: bool) -> Decision {
+        let (arms, otherwise) = match choice {
             Choice::Body(body) => {
                 Builder::new(self, Some(draft)).branch(body);
-                Decision::Branch(draft.branches.len() - 1)
-            }
-            Choice::Guards(arms, otherwise) => {
-                let mut checked = Vec::new();
-                for (guard, arm) in arms {
-                    let guard = Builder::new(self, Some(draft)).expression(guard.clone());
-                    checked.push((guard, self.decision(arm, draft)));
+                let branch = draft.branches.len() - 1;
+                if let Some(written) = &mut draft.written {
+                    let text = |span: Option<Span>, none: &str| {
+                        span.map_or(none.to_owned(), |span| one_line(self.text(span)))
+                    };
+                    written.push(WrittenBranch {
+                        guards: draft.path.iter().map(|&guard| text(guard, "_")).collect(),
+                        follows_calls,
+                        text: text(Some(body.span).filter(|_| !body.equations.is_empty()), ""),
+                        net: draft.branches[branch].clone(),
+                    });
                 }
-                Decision::Guards(checked, Box::new(self.decision(otherwise, draft)))
+                return Decision::Branch(branch);
             }
+            Choice::Guards(arms, otherwise) => (arms, otherwise),
+        };
+        // A guard that waits ends this rule, and a helper's rule goes on from it.
+        let (mut checked, mut ended) = (Vec::new(), Vec::new());
+        for (guard, arm) in arms {
+            draft.path.push(Some(self.items[guard.end - 1].span));
+            let (guard, postponed) = Builder::new(self, Some(draft)).guard(guard.clone());
+            if let Some(Postponed { net, helper, operands }) = postponed {
+                let before = Decision::Branch(draft.branches.len()).after(std::mem::take(&mut checked));
+                draft.branches.push(net);
+                ended.push((before, std::mem::take(&mut draft.branches), helper, operands));
+            }
+            checked.push((guard, self.decision(arm, draft, follows_calls || !ended.is_empty())));
+            draft.path.pop();
         }
+        draft.path.push(None);
+        let mut decision = self.decision(otherwise, draft, follows_calls || !ended.is_empty()).after(checked);
+        draft.path.pop();
+        for (before, branches, helper, operands) in ended.into_iter().rev() {
+            let branches = std::mem::replace(&mut draft.branches, branches);
+            draft.continuations.push((helper, operands, std::mem::replace(&mut decision, before), branches));
+        }
+        decision
     }
 
     fn report_misuse(&mut self, draft: &Draft) {
-        for &(number, uses, branch) in &draft.misused {
+        for &Misuse { slot: number, uses, place, in_guard } in &draft.misused {
             let slot = draft.head.slot(number);
             let name = &slot.name;
             let error = match uses.count {
                 _ if slot.is_int => continue,
-                0 if draft.branches.len() > 1 => {
-                    Diagnostic::error(branch, format!("`{name}` is not used in this branch"))
+                _ if in_guard => Diagnostic::error(uses.places[0], format!("a guard would use up `{name}`"))
+                    .with_related(slot.span, "it is bound here"),
+                0 if draft.syntax.branches.len() > 1 => {
+                    Diagnostic::error(place, format!("`{name}` is not used in this branch"))
                         .with_related(slot.span, "it is bound here")
                 }
                 0 => Diagnostic::error(slot.span, format!("`{name}` is not used on the right-hand side")),
@@ -81,15 +157,18 @@ impl<'a> Checker<'a> {
                     .with_related(uses.places[0], "first used here"),
             };
             let mend = match uses.count {
-                0 => format!("drop it with `Eraser ~ {name}`"),
-                _ => format!("copy it with `Dup({name}1, {name}2) ~ {name}`"),
+                0 if draft.syntax.branches.len() > 1 => {
+                    format!("drop it with `Eraser ~ {name}`, or mark it `dup {name}`")
+                }
+                0 => format!("drop it with `_` in the pattern or with `Eraser ~ {name}`"),
+                _ => format!("to copy it, write `dup {name}` in the pattern"),
             };
-            let help = format!("a port is used exactly once: {mend}, or mark an integer as `int {name}`");
             let habit =
                 self.constructor_hint(name, draft.head.is_wildcard(number)).filter(|_| uses.count == 0);
-            self.report(
-                error.with_help(habit.map_or(help.clone(), |habit| format!("{habit}; otherwise {mend}"))),
-            );
+            self.report(error.with_help(match habit {
+                Some(habit) => format!("{habit}; otherwise {mend}"),
+                None => format!("a port is used exactly once: {mend}; mark an integer `int {name}`"),
+            }));
         }
     }
 }

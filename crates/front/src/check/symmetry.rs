@@ -22,7 +22,7 @@ pub(super) fn depends_on_side(rule: &Rule) -> bool {
 }
 
 /// `swapped` says that the left side of one rule stands for the right side of the other.
-pub(super) fn differ(first: &Rule, second: &Rule, swapped: bool) -> bool {
+pub(crate) fn differ(first: &Rule, second: &Rule, swapped: bool) -> bool {
     let turn = if swapped { first.sides[0].slots.len() } else { 0 };
     let [is_int, others] =
         [first, second].map(|rule| rule.slots().map(|slot| slot.is_int).collect::<Vec<_>>());

@@ -4,13 +4,15 @@ use reknit_core::{BinaryOp, Expr, NodeId, Span, Symbol, Term};
 use reknit_syntax::ast::{Annotation, Item, ItemKind, Terms};
 
 use super::body::Builder;
-use super::{first_bytes, last_bytes};
+use super::{after_sign, first_bytes, last_bytes};
 use crate::{Form, NodeSyntax};
 
 /// A term that its parent has not taken yet. The parent decides whether it is a port or an integer.
 pub(super) enum Value {
     Node(NodeId),
     Name(Span),
+    /// The result of a call.
+    Wire(Term),
     Int(i64),
     /// With its depth.
     Computed(Box<Expr>, u32),
@@ -27,10 +29,17 @@ pub(super) struct Operand {
 impl Builder<'_, '_> {
     /// Leaves one operand on the stack for each term.
     pub fn run(&mut self, terms: Terms) {
-        let items = &self.checker.items[terms];
-        for (index, &item) in items.iter().enumerate() {
+        let (items, skippable) = (&self.checker.items[..terms.end], self.skippable_calls(terms.clone()));
+        let mut next = terms.start;
+        while let Some(&item) = items.get(next) {
+            if let Some(&operator) = skippable.get(&next) {
+                self.short_circuit(next..operator);
+                next = operator + 1;
+                continue;
+            }
+            next += 1;
             if let ItemKind::Round(_) | ItemKind::Nothing = item.kind
-                && let Some(Item { kind: ItemKind::Annotated { side, .. }, .. }) = items.get(index + 1)
+                && let Some(Item { kind: ItemKind::Annotated { side, .. }, .. }) = items.get(next)
                 && self.keep_symbol(item, *side)
             {
                 continue;
@@ -40,6 +49,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn step(&mut self, item: Item) {
+        let item = self.checker.qualify(item);
         let span = item.span;
         match item.kind {
             ItemKind::Name => self.push(Value::Name(span), span),
@@ -112,14 +122,20 @@ impl Builder<'_, '_> {
                 let operand = self.pop();
                 self.push_binary(BinaryOp::Eq, operand, Operand { value: Value::Int(0), span }, span);
             }
-            ItemKind::Drop | ItemKind::DupName { .. } | ItemKind::Call { .. } | ItemKind::Closure { .. } => {
-                self.checker.error(span, "this form is not translated yet", "write it out with rules");
-                if let ItemKind::Call { inputs: count, .. } | ItemKind::Closure { ports: count, .. } =
-                    item.kind
-                {
-                    self.take_ports(count as usize);
+            ItemKind::Drop => self.push_node(Symbol::ERASER, 0, Form::Named, span),
+            ItemKind::DupName { name_len } => {
+                let name = last_bytes(span, name_len);
+                let output = self.copies.output(self.checker.text(name), name);
+                if output.is_none() && self.checker.errors() == 0 {
+                    let help = "`dup` marks a name in a pattern, or an output as in `dup x << f(y)`";
+                    self.checker.error(span, "`dup` cannot stand here", help);
                 }
-                self.push(Value::Refused, span);
+                self.push(output.map_or(Value::Name(name), Value::Wire), span);
+            }
+            ItemKind::Call { name_len, inputs } => self.call_as_term(item, name_len, inputs as usize),
+            ItemKind::Closure { name_len, ports } => {
+                let symbol = self.checker.closure(after_sign(span, name_len), ports as usize, span);
+                self.push_node(symbol, ports as usize, Form::Percent, span);
             }
             ItemKind::Rand => self.push_rand(span),
         }
@@ -154,10 +170,16 @@ impl Builder<'_, '_> {
     pub fn push_node(&mut self, symbol: Symbol, arity: usize, form: Form, span: Span) {
         self.take_ports(arity);
         self.push(Value::Node(self.net.nodes.len() as NodeId), span);
-        self.net.add_node(symbol, &self.ports, None, span);
+        let ports = std::mem::take(&mut self.ports);
+        self.add_node(symbol, &ports, form, span);
+        self.ports = ports;
+    }
+
+    pub fn add_node(&mut self, symbol: Symbol, ports: &[Term], form: Form, span: Span) -> Term {
         if self.rule.is_some() {
             self.written.push(NodeSyntax { form, span, brackets: None, heads_cons: false, annotation: None });
         }
+        self.net.add_node(symbol, ports, None, span)
     }
 
     /// Moves the top `count` operands into `ports`.
@@ -169,7 +191,8 @@ impl Builder<'_, '_> {
                 Value::Node(node) => Term::Node(node),
                 Value::Name(name) => self.connect_name(name),
                 Value::Int(number) => Term::Int(number),
-                Value::Computed(expr, _) => self.net.add_value(*expr),
+                Value::Wire(wire) => wire,
+                Value::Computed(expr, _) => self.value(*expr, self.stack[index].span),
                 Value::Refused => Term::Int(0),
             };
             self.ports.push(term);

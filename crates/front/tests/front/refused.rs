@@ -77,11 +77,9 @@ fn patterns() {
     assert_each(
         "error",
         &[
-            ("f(r) >< S(S(x)) => r ~ x;", "S(x)", "must be names"),
-            ("f(r) >< a:b:c => r ~ (a, b, c);", "b:c", "must be names"),
-            ("f(r) >< [x] => r ~ x;", "[x]", "one cell"),
-            ("f(r) >< 0 => r ~ Z;", "0", "value of an integer"),
-            ("const N = 1; f(r) >< A(N) => r ~ Z;", "N", "value of an integer"),
+            ("f(r) >< S(n + 1) => r ~ n;", "n + 1", "cannot compute"),
+            ("f(r) >< S(@g(x)) => r ~ x;", "@g(x)", "cannot make a call"),
+            ("f(r) >< A(x, S(x)) => r ~ x;", "x", "two ports"),
             ("(*L)f(r) >< Z => r ~ Z;", "(*L)f(r)", "no annotation"),
             ("f(r) >< %g => r ~ Z;", "%g", "`%`"),
         ],

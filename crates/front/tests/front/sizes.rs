@@ -28,7 +28,7 @@ fn no_form_of_nesting_uses_the_stack() {
     assert_eq!(show(&format!("x ~ {};", nest("1+(", "0", ")", DEEP))), format!("$x~{DEEP}"));
     assert_eq!(show(&format!("x ~ {};", nest("!-", "1", "", DEEP))), "$x~1");
     assert_one_error(&format!("x ~ {};", nest("S(", "Z", "", DEEP)), "expected `,` or `)`");
-    assert_one_error(&format!("f(r) >< {} => r ~ x;", nest("S(", "x", ")", DEEP)), "must be names");
+    assert_one_error(&format!("f(r) >< {} => r ~ x;", nest("S(", "x", ")", DEEP)), "too large to translate");
 }
 
 #[test]

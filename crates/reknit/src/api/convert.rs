@@ -149,6 +149,7 @@ pub fn read<T: Tree>(tree: &mut T, root: T::At) -> Term {
                     Head::Open(name) => (Kind::Name(name.into()), 0),
                     Head::Function(name) => (Kind::Function(name.into()), 0),
                     Head::Agent(name, arity) => (Kind::Agent(name.into()), arity),
+                    Head::Bare(name) => (Kind::Agent(name.into()), 0),
                     Head::Tuple(width) => (Kind::Tuple, width),
                 };
                 tasks.push(Task::Finish(kind, done.len()));

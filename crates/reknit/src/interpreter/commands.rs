@@ -30,6 +30,9 @@ impl Interpreter {
 
     /// Whether the name stands for a port of some other term, and has no term of its own.
     fn is_empty(&mut self, id: NameId) -> bool {
+        if let View::Agent(symbol) = self.engine.view(self.names.entry(id).port) {
+            return self.book.symbols.helper(symbol).is_some();
+        }
         self.open_wire_of(id).is_some_and(|wire| {
             self.view(id).name_on(wire).is_none_or(|other| !self.names.points_at(id, other))
         })
@@ -98,7 +101,7 @@ impl Interpreter {
         let (mut port, mut count) = (self.names.entry(id).port, 0_u64);
         let found = loop {
             match self.engine.view(port) {
-                View::Agent(symbol) => match (symbols.name(symbol), symbols.arity(symbol)) {
+                View::Agent(symbol) => match (symbols.member_name(symbol), symbols.arity(symbol)) {
                     ("Z", 0) => return writeln!(out, "{count}").map(|()| Event::Done),
                     ("S", 1) => (port, count) = (self.engine.child(port, 0), count + 1),
                     _ => break super::messages::agent(symbols, symbol),

@@ -14,6 +14,8 @@ pub enum Head<'a> {
     Cons,
     Tuple(usize),
     Agent(&'a str, usize),
+    /// An agent that needs no brackets, whatever its first letter, as `map.Empty`.
+    Bare(&'a str),
     /// `%f`, without the sign.
     Function(&'a str),
 }
@@ -78,6 +80,7 @@ impl<At: Copy> Printer<At> {
         let (name, arity) = match tree.head(at) {
             Head::Int(value) => return text.push_str(itoa::Buffer::new().format(value)),
             Head::Open(name) => return text.push_str(&name),
+            Head::Bare(name) => return text.push_str(name),
             Head::Function(name) => return text.extend(["%", name]),
             Head::Nil => return text.push_str("[]"),
             Head::Cons => {

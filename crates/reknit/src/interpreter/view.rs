@@ -54,11 +54,18 @@ impl Tree for NetView<'_> {
                 Some(name) => Cow::Borrowed(&*self.names.entry(name).text),
                 None => Cow::Owned(self.names.label(wire, self.owner)),
             }),
+            // As the program is written, this is a port of a pair that waits.
+            View::Agent(symbol) if self.symbols.helper(symbol).is_some() => {
+                Head::Open(Cow::Owned(self.names.label(!at.0, self.owner)))
+            }
             View::Agent(Symbol::NIL) => Head::Nil,
             View::Agent(Symbol::CONS) => Head::Cons,
             View::Agent(symbol) => match self.symbols.kind(symbol) {
                 SymbolKind::Tuple => Head::Tuple(self.symbols.arity(symbol)),
                 SymbolKind::Percent(function) => Head::Function(self.symbols.name(function)),
+                _ if self.symbols.arity(symbol) == 0 && self.symbols.is_capital(symbol) => {
+                    Head::Bare(self.symbols.name(symbol))
+                }
                 _ => Head::Agent(self.symbols.name(symbol), self.symbols.arity(symbol)),
             },
         }

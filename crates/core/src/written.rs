@@ -1,0 +1,45 @@
+//! Rules as the user wrote them, for the reports and pictures that must not speak of helpers.
+
+use std::sync::Arc;
+
+use crate::{Net, Rule};
+
+/// One rule statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WrittenRule {
+    /// The rule. With `shorthand`, only its symbols, spans and slots count; the slots are then the names at
+    /// any depth of its patterns.
+    pub rule: Arc<Rule>,
+    /// Present if it takes helpers to carry the rule out.
+    pub shorthand: Option<Arc<Shorthand>>,
+}
+
+impl From<Arc<Rule>> for WrittenRule {
+    fn from(rule: Arc<Rule>) -> WrittenRule {
+        WrittenRule { rule, shorthand: None }
+    }
+}
+
+/// A rule with nested patterns, or with expressions that wait.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shorthand {
+    /// The pair as it is written, on one line.
+    pub text: String,
+    /// The pair, as the one link of a net. The nodes of the left side come first.
+    pub pair: Net,
+    /// In source order.
+    pub branches: Vec<WrittenBranch>,
+}
+
+/// One right-hand side of such a rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WrittenBranch {
+    /// The guards that lead to it, outermost first.
+    pub guards: Vec<String>,
+    /// Whether a guard has made a call or a copy before it is taken.
+    pub follows_calls: bool,
+    /// As it is written, on one line.
+    pub text: String,
+    /// What it builds. An expression that waits is one node.
+    pub net: Net,
+}

@@ -1,0 +1,270 @@
+//! Which symbol or constant a word means, once there are modules.
+//!
+//! The words of a module are kept under keys that start with its prefix, so `go` in `walk.in` is `walk.go`.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+use reknit_core::{Span, Symbol, Symbols};
+use reknit_syntax::Diagnostic;
+use reknit_syntax::ast::{Import, Item, ItemKind};
+use rustc_hash::FxHashMap;
+
+use super::known::Known;
+use super::{Checker, ports};
+use crate::StandardModule;
+
+/// The constructors that all modules share, besides the built-in agents.
+const COMMON: [&str; 6] = ["Some", "None", "Ok", "Err", "True", "False"];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Module {
+    /// Canonical, or the name of a standard module.
+    pub identity: PathBuf,
+    /// Its stem, with a number if that is taken. It has no dot.
+    pub(super) prefix: String,
+    stem: String,
+    /// With the number of its source, if it is a standard one.
+    pub standard: Option<(StandardModule, u32)>,
+}
+
+impl Module {
+    fn offers(&self, word: &str) -> bool {
+        self.standard.is_none_or(|(module, _)| module.members().any(|member| member.name == word))
+    }
+}
+
+/// What the file being read can see. The modules are numbered as in [`Known::modules`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scope {
+    /// The module that the file is part of.
+    pub module: Option<usize>,
+    aliases: FxHashMap<Box<str>, (usize, Span)>,
+    imports: FxHashMap<Box<str>, (usize, Span)>,
+}
+
+impl Known {
+    /// Starts on a new module, and returns the scope to go back to.
+    pub fn enter_module(
+        &mut self,
+        identity: PathBuf,
+        stem: &str,
+        standard: Option<(StandardModule, u32)>,
+        symbols: &Symbols,
+    ) -> Scope {
+        let mut prefix = stem.replace('.', "#");
+        let is_taken = self.modules.iter().any(|module| module.prefix == prefix);
+        let has_words = self.members(&prefix, symbols).any(|word| {
+            self.constants
+                .get(format!("{prefix}.{word}").as_str())
+                .is_none_or(|constant| constant.span != Span::NONE)
+        });
+        if is_taken || has_words {
+            prefix += &format!("#{}", self.modules.len());
+        }
+        self.modules.push(Module { identity, prefix, stem: stem.to_owned(), standard });
+        std::mem::replace(&mut self.scope, Scope { module: Some(self.modules.len() - 1), ..Scope::default() })
+    }
+
+    fn members<'a>(&'a self, prefix: &'a str, symbols: &'a Symbols) -> impl Iterator<Item = &'a str> {
+        let keys =
+            symbols.iter().map(|symbol| symbols.key(symbol)).chain(self.constants.keys().map(|key| &**key));
+        keys.filter_map(move |key| key.strip_prefix(prefix)?.strip_prefix('.'))
+    }
+
+    fn member_key(&self, module: usize, word: &str) -> String {
+        format!("{}.{word}", self.modules[module].prefix)
+    }
+
+    /// The name that the symbol with this key prints as.
+    pub fn shown<'a>(&'a self, key: &'a str) -> Cow<'a, str> {
+        let in_module = key.split_once('.').and_then(|(prefix, word)| {
+            self.modules
+                .iter()
+                .find(|module| module.prefix == prefix)
+                .map(|module| format!("{}.{word}", module.stem))
+        });
+        in_module
+            .map_or_else(|| Cow::Borrowed(self.print_names.get(key).map_or(key, |name| name)), Cow::Owned)
+    }
+
+    /// The other module that a word leads to, and the word there.
+    fn foreign<'a>(&self, word: &'a str) -> Option<(usize, &'a str)> {
+        let qualified =
+            word.split_once('.').and_then(|(alias, member)| Some((self.scope.aliases.get(alias)?.0, member)));
+        qualified.or_else(|| Some((self.scope.imports.get(word)?.0, word)))
+    }
+
+    /// The key of a word, whether anything has it or not. Without an arity, any will do.
+    pub fn key<'a>(&self, word: &'a str, arity: Option<usize>, symbols: &Symbols) -> Cow<'a, str> {
+        if self.modules.is_empty() {
+            return Cow::Borrowed(word);
+        }
+        let is_builtin = |&symbol: &Symbol| {
+            symbol.is_builtin() && arity.is_none_or(|arity| arity == symbols.arity(symbol))
+        };
+        let is_common = || COMMON.contains(&word) || symbols.with_name(word).iter().any(is_builtin);
+        match self.foreign(word).or_else(|| Some((self.scope.module.filter(|_| !is_common())?, word))) {
+            Some((module, member)) => Cow::Owned(self.member_key(module, member)),
+            None => Cow::Borrowed(word),
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn exists(&self, key: &str) -> bool {
+        !self.symbols.with_name(key).is_empty() || self.known.constants.contains_key(key)
+    }
+
+    pub(super) fn is_agent(&self, word: &str, arity: usize) -> bool {
+        let key = self.known.key(word, Some(arity), self.symbols);
+        self.symbols.with_name(&key).iter().any(|&symbol| self.symbols.arity(symbol) == arity)
+    }
+
+    /// The key of the agent that is written here; none after an error.
+    pub(super) fn key(&mut self, span: Span, arity: Option<usize>) -> Option<Cow<'a, str>> {
+        let word = self.text(span);
+        let key = self.known.key(word, arity, self.symbols);
+        if self.known.modules.is_empty() {
+            return Some(key);
+        }
+        let Some((module, member)) = self.known.foreign(word) else {
+            let prefix =
+                word.split_once('.').filter(|_| self.known.scope.module.is_none()).map(|(prefix, _)| prefix);
+            if let Some(module) = self.known.modules.iter().find(|module| Some(&*module.prefix) == prefix) {
+                let stem = &module.stem;
+                let help = match module.standard.is_some() {
+                    true => format!("write `use {stem};` first"),
+                    false => format!("name the module first, with `use \"{stem}.in\" as {stem};`"),
+                };
+                self.error(span, format!("no module is called `{stem}` here"), help);
+                return None;
+            }
+            return Some(key);
+        };
+        let arities: Vec<usize> =
+            self.symbols.with_name(&key).iter().map(|&symbol| self.symbols.arity(symbol)).collect();
+        match (arities.last(), arity) {
+            (None, _) => self.missing_member(span, module, member),
+            _ if !self.known.modules[module].offers(member) => self.missing_member(span, module, member),
+            (Some(&has), Some(written)) if !arities.contains(&written) => {
+                let error = Diagnostic::error(span, format!("`{word}` has {}, not {written}", ports(has)))
+                    .with_related(
+                        self.known.place(self.symbols.with_name(&key)[arities.len() - 1]),
+                        "it is defined here",
+                    )
+                    .with_help("in a call, the outputs and all inputs but the last are the ports");
+                self.report(error);
+            }
+            _ => return Some(key),
+        }
+        None
+    }
+
+    fn missing_member(&mut self, span: Span, module: usize, member: &str) {
+        let source @ Module { prefix, stem, .. } = &self.known.modules[module];
+        let likeness = |other: &str| {
+            strsim::normalized_damerau_levenshtein(&member.to_lowercase(), &other.to_lowercase())
+        };
+        let mut members: Vec<&str> =
+            self.known.members(prefix, self.symbols).filter(|word| source.offers(word)).collect();
+        members.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)).then(a.cmp(b)));
+        members.dedup();
+        let qualifier = self.text(span).strip_suffix(member).unwrap_or_default();
+        let help = match members.first() {
+            _ if COMMON.contains(&member) => {
+                format!("`{member}` is common to all modules: write it without a prefix or an import")
+            }
+            Some(nearest) if likeness(nearest) >= 0.5 => format!("did you mean `{qualifier}{nearest}`?"),
+            Some(_) if members.len() > 8 => format!("it has `{}` and more", members[..8].join("`, `")),
+            Some(_) => format!("it has `{}`", members.join("`, `")),
+            None => "it defines nothing".to_owned(),
+        };
+        self.error(span, format!("the module `{stem}` has no agent or constant `{member}`"), help);
+    }
+
+    /// Whether a word in lower case starts with the name of a module, and so is no name of a wire.
+    pub(super) fn is_qualified(&self, span: Span) -> bool {
+        let aliases = &self.known.scope.aliases;
+        !aliases.is_empty()
+            && self.text(span).split_once('.').is_some_and(|(alias, _)| aliases.contains_key(alias))
+    }
+
+    /// Reads `t.Leaf` as the agent or the constant that it is.
+    pub(super) fn qualify(&mut self, item: Item) -> Item {
+        if item.kind != ItemKind::Name || !self.is_qualified(item.span) {
+            return item;
+        }
+        let word = self.text(item.span);
+        let key = self.known.key(word, None, self.symbols);
+        if super::known::functions(self.symbols, &key).next().is_some() && !self.is_agent(word, 0) {
+            self.error(
+                item.span,
+                format!("`{word}` needs its ports"),
+                format!("to pass it as a function, write `%{word}`"),
+            );
+            return Item { kind: ItemKind::Drop, ..item };
+        }
+        Item { kind: ItemKind::Agent { name_len: word.len() as u32, ports: 0 }, ..item }
+    }
+
+    /// Makes a loaded module known as the statement asks.
+    pub fn import(mut self, import: &Import, module: usize) -> Vec<Diagnostic> {
+        let implied = (import.path.is_none() && import.members.is_empty()).then_some(import.module);
+        if let Some(span) = import.alias.or(implied) {
+            let alias = self.text(span);
+            let (other, first) = *self.known.scope.aliases.entry(alias.into()).or_insert((module, span));
+            if alias.contains('.') {
+                self.error(
+                    span,
+                    "the name of a module has no dot",
+                    "a dot parts it from the name of a member",
+                );
+            } else if other != module {
+                self.clash(span, "another module", first);
+            }
+        }
+        for &span in &import.members {
+            let word = self.text(span);
+            let (key, own) = (self.known.member_key(module, word), self.known.key(word, None, self.symbols));
+            let constant = self.known.constants.get(&*own).map(|constant| constant.span);
+            let agent = self.symbols.with_name(&own).first().map(|&symbol| self.known.place(symbol));
+            match (self.known.scope.imports.get(word), agent.or(constant).filter(|&span| span != Span::NONE))
+            {
+                _ if !self.exists(&key) || !self.known.modules[module].offers(word) => {
+                    self.missing_member(span, module, word)
+                }
+                (Some(&(other, _)), _) if other == module => {}
+                (Some(&(_, first)), _) => self.clash(span, "a member of another module", first),
+                (None, Some(first)) => self.clash(span, "an agent or a constant of this file", first),
+                (None, None) => drop(self.known.scope.imports.insert(word.into(), (module, span))),
+            }
+        }
+        self.diagnostics
+    }
+
+    fn clash(&mut self, span: Span, what: &str, first: Span) {
+        let error = Diagnostic::error(
+            span,
+            format!("the name `{}` clashes: it already stands for {what}", self.text(span)),
+        )
+        .with_related(first, "it gets that meaning here")
+        .with_help("rename one of them, or load the module with `as` and use its prefix");
+        self.report(error);
+    }
+
+    /// Whether this word, which is being defined, is imported. That is an error.
+    pub(super) fn redefines_import(&mut self, span: Span) -> bool {
+        let first = self.known.scope.imports.get(self.text(span)).map(|&(_, first)| first);
+        first.inspect(|&first| self.clash(span, "a member of a module", first)).is_some()
+    }
+
+    /// Whether the file being read, and no other module, has this symbol.
+    pub(super) fn owns(&self, symbol: Symbol) -> bool {
+        let prefix = self.symbols.key(symbol).split_once('.').map(|(prefix, _)| prefix);
+        let module = self.known.modules.iter().position(|module| Some(&*module.prefix) == prefix);
+        module == self.known.scope.module
+            && !symbol.is_builtin()
+            && self.symbols.kind(symbol) == reknit_core::SymbolKind::Named
+    }
+}
