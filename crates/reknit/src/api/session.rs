@@ -11,7 +11,7 @@ use reknit_front::{Checked, Diagnostic, Front, Statement};
 use super::convert;
 use crate::engine::new_engine;
 use crate::interpreter::print::{Head, Tree};
-use crate::interpreter::{Event, Interpreter, Reduction, describe_stop};
+use crate::interpreter::{Event, Interpreter, Reduction};
 use crate::{Config, Error, ErrorKind, Report, Stats, Term};
 
 /// The most subterms in one call of `reduce`: about as many as the largest text can hold.
@@ -177,6 +177,11 @@ impl Session {
         self.interpreter.budget = self.max_interactions;
         let done =
             checked.statements.into_iter().try_for_each(|next| self.execute(next, &mut output, &mut report));
+        if done.is_ok() {
+            self.interpreter.end_call();
+        }
+        let warnings = self.interpreter.take_warnings();
+        report.warnings.extend(warnings.iter().map(|warning| self.render(warning)));
         report.output = String::from_utf8_lossy(&output).into_owned();
         match done {
             Ok(()) => Ok(report),
@@ -221,10 +226,8 @@ impl Session {
         }
         self.interpreter.recover();
         let max_memory = self.interpreter.options().max_memory;
-        Err(Error::new(
-            kind,
-            &self.render(&describe_stop(stop, &self.interpreter.book, reduction.span, max_memory)),
-        ))
+        let error = self.interpreter.describe(stop, max_memory);
+        Err(Error::new(kind, &self.render(&error)))
     }
 
     fn render(&self, diagnostic: &Diagnostic) -> String {

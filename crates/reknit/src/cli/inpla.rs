@@ -86,9 +86,7 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
         runner
     };
     if file.is_none() && io::stdin().is_terminal() {
-        let mut runner = runner(RuleBook::default(), true);
-        let done = repl::run(&mut runner, constants.front()?, shows_code, ctrl_c);
-        runner.exit(done);
+        return repl::run(&|| runner(RuleBook::default(), true), constants.front()?, shows_code, ctrl_c);
     }
     let has_inpla_shape = file.is_some();
     if has_inpla_shape {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use reknit::Engine;
-use reknit::internal::{Event, Interpreter, Reduction, describe_notice, describe_stop, new_engine};
+use reknit::internal::{Event, Interpreter, Reduction, describe_notice, new_engine};
 use reknit_core::{RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
@@ -78,7 +78,23 @@ impl<'a> Runner<'a> {
             self.interpreter.reclaims = Some(index) < last_net;
             self.run(statement, sources)
         });
+        let done = done.and_then(|()| self.end(Interpreter::end_program, sources));
         self.exit(done)
+    }
+
+    /// Shows what is stuck at the end of a program or an input.
+    pub fn end(&mut self, end: fn(&mut Interpreter), sources: &Sources) -> Done {
+        // The results are seen before a search of the heap, which may take a while.
+        self.out.flush()?;
+        end(&mut self.interpreter);
+        self.warn(sources)
+    }
+
+    fn warn(&mut self, sources: &Sources) -> Done {
+        match &self.interpreter.take_warnings()[..] {
+            [] => Ok(()),
+            warnings => self.report(sources, warnings),
+        }
     }
 
     /// Gives the next statements all of `--max-interactions` again.
@@ -109,6 +125,7 @@ impl<'a> Runner<'a> {
             Event::Warned(warnings) => self.report(sources, &warnings)?,
             Event::NotUnary(error) => return self.report(sources, &[error]).and(Err(Failure::Reported)),
         }
+        self.warn(sources)?;
         if self.interpreter.take_interrupt() { Err(Failure::Interrupted) } else { Ok(()) }
     }
 
@@ -141,7 +158,7 @@ impl<'a> Runner<'a> {
         let table = self.tables.as_ref().and_then(|tables| tables.try_recv().ok());
         match &reduction.stop {
             None => self.finished(reduction, table),
-            Some(stop) => self.stopped(stop, reduction.span, sources),
+            Some(stop) => self.stopped(stop, sources),
         }
     }
 
@@ -160,13 +177,13 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
-    fn stopped(&mut self, stop: &Stop, net: Span, sources: &Sources) -> Done {
+    fn stopped(&mut self, stop: &Stop, sources: &Sources) -> Done {
         let max_memory = self
             .interpreter
             .options()
             .max_memory
             .filter(|_| self.memory_limit != MemoryLimit::AboveAvailable);
-        let error = describe_stop(stop, &self.interpreter.book, net, max_memory);
+        let error = self.interpreter.describe(stop, max_memory);
         let (error, failure) = match stop {
             Stop::Fault(_) => (error, Failure::Reported),
             Stop::Interrupted => (error, Failure::Interrupted),

@@ -6,8 +6,10 @@ use reknit_core::{
 };
 use reknit_front::Diagnostic;
 
+use super::mistakes::suggestion;
+
 /// The most symbols that one message lists.
-const LISTED: usize = 5;
+pub(super) const LISTED: usize = 5;
 
 /// The error for a stop in the net statement at `net`.
 pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option<u64>) -> Diagnostic {
@@ -17,7 +19,7 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
         Stop::Fault(Fault::IntegerPair(a, b)) => here(format!("two integers cannot interact: `{a} ~ {b}`"))
             .with_help("a wire joins two results; one of its ends should be an agent that takes an integer"),
         Stop::Fault(Fault::NotAnInteger { rule, slot, found }) => {
-            not_an_integer(&book.symbols, rule, *slot, *found, net)
+            not_an_integer(book, rule, *slot, *found, net)
         }
         Stop::Fault(Fault::Arithmetic { rule, error }) => {
             arithmetic(&book.symbols, rule.as_deref(), *error, net)
@@ -49,17 +51,21 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
     let symbols = &book.symbols;
     // Engines meet a pair from either side; the message must not depend on which.
     let rank = |symbol: Symbol| {
-        let name = symbols.name(symbol);
-        let is_named = symbols.kind(symbol) == SymbolKind::Named;
+        let name = symbols.name(written(symbols, symbol));
+        let is_named = symbols.kind(written(symbols, symbol)) == SymbolKind::Named;
         (
             !is_named,
-            !name.starts_with(char::is_lowercase),
+            !name.starts_with(char::is_lowercase) && !symbol.is_builtin(),
             std::cmp::Reverse(book.partners(symbol).len()),
             symbol,
         )
     };
     let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
-    let pair = format!("{} >< {}", pattern(symbols, a, 'x'), pattern(symbols, b, 'y'));
+    let pair = format!(
+        "{} >< {}",
+        pattern(symbols, written(symbols, a), 'x'),
+        pattern(symbols, written(symbols, b), 'y')
+    );
     let mut error = Diagnostic::error(net, format!("no rule for `{pair}`")).with_label(WHILE_REDUCING);
     for (side, other) in [(a, b), (b, a)] {
         for &twin in symbols.with_name(symbols.name(side)) {
@@ -69,11 +75,13 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
             }
         }
     }
-    let internal = [a, b].into_iter().find_map(|symbol| builtin_expectation(symbols, symbol));
-    error.with_help(match (internal, book.partners(a)) {
-        (Some(expectation), _) => expectation,
-        (None, []) => format!("define it before this net: `{pair} => ...;`"),
-        (None, partners) => {
+    let expectation = [a, b].into_iter().find_map(|symbol| builtin_expectation(book, symbol));
+    let suggestions = [(a, b), (b, a)].map(|(side, other)| suggestion(book, side, other));
+    let advice: Vec<String> = [expectation].into_iter().chain(suggestions).flatten().collect();
+    error.with_help(match (advice.is_empty(), book.partners(a)) {
+        (false, _) => advice.join("; "),
+        (_, []) => format!("define it before this net: `{pair} => ...;`"),
+        (_, partners) => {
             let known: Vec<String> =
                 partners.iter().take(LISTED).map(|&other| agent(symbols, other)).collect();
             let more = if partners.len() > LISTED { " and more" } else { "" };
@@ -83,40 +91,45 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
     })
 }
 
-/// What the agents take that the user has not written and cannot write a rule for.
-fn builtin_expectation(symbols: &Symbols, symbol: Symbol) -> Option<String> {
-    match (symbol, symbols.kind(symbol)) {
-        (Symbol::ZIP_CONS, _) => Some("`Zip` takes two lists".to_owned()),
-        (Symbol::MERGER_INLET, _) => Some("`Merger` takes two lists".to_owned()),
-        (_, SymbolKind::Percent(_)) => {
-            Some(format!("`{}` is applied to a pair: `(result, argument)`", symbols.name(symbol)))
-        }
-        _ => symbol
-            .arithmetic()
-            .filter(|&(_, is_second_stage)| is_second_stage)
-            .map(|_| format!("`{}` takes two integers", symbols.name(symbol).trim_start_matches('_'))),
+/// What a built-in agent takes, unless the user has given it rules and can add to them.
+fn builtin_expectation(book: &RuleBook, symbol: Symbol) -> Option<String> {
+    let (symbols, name) = (&book.symbols, agent(&book.symbols, symbol));
+    match (written(symbols, symbol), symbols.kind(symbol)) {
+        _ if !book.partners(symbol).is_empty() => None,
+        (Symbol::ZIP | Symbol::MERGER | Symbol::APPEND, _) => Some(format!("{name} takes two lists")),
+        (Symbol::MAP, _) => Some(format!("{name} takes a function and a list")),
+        (_, SymbolKind::Percent(_)) => Some(format!("{name} is applied to a pair: `(result, argument)`")),
+        _ => symbol.arithmetic().map(|_| format!("{name} takes two integers")),
     }
 }
 
-fn not_an_integer(symbols: &Symbols, rule: &Rule, slot: usize, found: Symbol, net: Span) -> Diagnostic {
+fn not_an_integer(book: &RuleBook, rule: &Rule, slot: usize, found: Symbol, net: Span) -> Diagnostic {
+    let (symbols, suggestion) = (&book.symbols, suggestion(book, found, Symbol::INT));
     let (side, port) = rule.locate(slot);
     let (owner, found) = (rule.side(side), agent(symbols, found));
+    if rule.origin == Origin::Builtin {
+        return Diagnostic::error(
+            net,
+            format!("{} needs an integer, but found {found}", agent(symbols, owner.symbol)),
+        )
+        .with_label(WHILE_REDUCING)
+        .with_help(suggestion.unwrap_or_else(|| "arithmetic takes integers".to_owned()));
+    }
     let message = format!(
         "the rule `{}` needs an integer on port {} of {}, but found {found}",
         rule.title(symbols),
         port + 1,
         agent(symbols, owner.symbol),
     );
-    if rule.origin == Origin::Builtin {
-        return Diagnostic::error(net, message)
-            .with_label(WHILE_REDUCING)
-            .with_help("arithmetic takes integers");
-    }
     let slot = &owner.slots[port];
     Diagnostic::error(slot.span, message)
         .with_label(format!("this is {found}"))
         .with_related(net, WHILE_REDUCING)
-        .with_help(format!("pass an integer, or remove `int` from `{}` if it may be any agent", slot.name))
+        .with_help(format!(
+            "pass an integer, or remove `int` from `{}` if it may be any agent{}",
+            slot.name,
+            suggestion.map_or(String::new(), |suggestion| format!("; {suggestion}"))
+        ))
 }
 
 fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, net: Span) -> Diagnostic {
@@ -138,7 +151,7 @@ fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, ne
     let message = match rule {
         None => what.to_owned(),
         Some(rule) if rule.origin == Origin::Builtin => {
-            format!("{what} in the built-in `{}`", symbols.name(rule.sides[0].symbol).trim_start_matches('_'))
+            format!("{what} in the built-in {}", agent(symbols, rule.sides[0].symbol))
         }
         Some(rule) => format!("{what} in the rule `{}`", rule.title(symbols)),
     };
@@ -152,13 +165,24 @@ fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, ne
     diagnostic.with_help(help)
 }
 
+/// The symbol that a program writes: for the later stage of a built-in agent, the first.
+pub(super) fn written(symbols: &Symbols, symbol: Symbol) -> Symbol {
+    match (symbol, symbol.arithmetic()) {
+        (Symbol::ZIP_CONS, _) => Symbol::ZIP,
+        (Symbol::MERGER_INLET, _) => Symbol::MERGER,
+        (_, Some(_)) if symbols.kind(symbol) == SymbolKind::Internal => Symbol(symbol.0 - 1),
+        _ => symbol,
+    }
+}
+
 /// A symbol in a sentence.
 pub(super) fn agent(symbols: &Symbols, symbol: Symbol) -> String {
     match symbol {
         Symbol::INT => "an integer".to_owned(),
         Symbol::ANY => "any agent".to_owned(),
         Symbol::CONS => "`x:xs`".to_owned(),
-        _ => format!("`{}`", symbols.name(symbol)),
+        _ if symbols.kind(symbol) == SymbolKind::Tuple && symbols.arity(symbol) > 0 => "a tuple".to_owned(),
+        _ => format!("`{}`", symbols.name(written(symbols, symbol))),
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod commands;
 mod messages;
+mod mistakes;
 mod names;
 mod notices;
 pub(crate) mod print;
@@ -14,6 +15,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 pub use messages::{byte_size, describe_stop, grouped};
+use mistakes::{Ending, History};
 use names::{GroupId, NameId, Names, Place};
 pub use notices::describe_notice;
 use reknit_core::{
@@ -69,6 +71,7 @@ pub struct Interpreter {
     engine: Box<dyn Engine>,
     options: Options,
     names: Names,
+    history: History,
     has_stopped: bool,
 }
 
@@ -84,6 +87,7 @@ impl Interpreter {
             engine,
             options: options.clone(),
             names: Names::default(),
+            history: History::default(),
             has_stopped: false,
         }
     }
@@ -98,11 +102,29 @@ impl Interpreter {
         self.recover();
         match statement.action {
             Action::Rule { rule, .. } => self.book.define(rule),
-            Action::Net { net, free } => return Ok(Event::Reduced(self.reduce(net, &free, statement.span))),
-            Action::Print(names) => return self.print(&names, out),
-            Action::PrintNat(name) => return self.print_nat(&name, out),
-            Action::Free(names) => return Ok(self.free_names(&names)),
-            Action::FreeAll => self.free_all(),
+            Action::Net { net, free } => {
+                let reduction = self.reduce(net, &free, statement.span);
+                if reduction.stop.is_none() {
+                    self.after_net();
+                }
+                return Ok(Event::Reduced(reduction));
+            }
+            Action::Print(names) => {
+                self.note_printed(&names);
+                return self.print(&names, out);
+            }
+            Action::PrintNat(name) => {
+                self.note_printed(std::slice::from_ref(&name));
+                return self.print_nat(&name, out);
+            }
+            Action::Free(names) => {
+                self.note_freed(self.used(&names));
+                return Ok(self.free_names(&names));
+            }
+            Action::FreeAll => {
+                self.before_free_all();
+                self.free_all();
+            }
             Action::Interface => return self.print_interface(out),
             Action::MemStat => self.print_memory(out)?,
             Action::Exit => return Ok(Event::Exit),
@@ -115,9 +137,9 @@ impl Interpreter {
         self.recover();
         let started = Instant::now();
         let group = self.names.join(self.used(free).into_iter());
+        self.history.held = self.held_for(&net, free);
         let loaded = self.load(&net, free, group);
-        // A large literal should not be held twice while it is reduced.
-        drop(net);
+        self.history.note_net(net, span);
         let Outcome { stats, stop } = match loaded {
             Ok(()) => self.reduce_group(group),
             Err(stop) => Outcome { stats: Stats::default(), stop: Some(stop) },
@@ -125,6 +147,7 @@ impl Interpreter {
         self.budget = self.budget.map(|left| left.saturating_sub(stats.interactions));
         if let Some(stop) = &stop {
             self.used(free).into_iter().for_each(|id| _ = self.names.remove(id));
+            free.iter().for_each(|name| self.history.note_ending(&name.text, Ending::Dropped));
             self.has_stopped = !self.must_keep_pairs(stop, group);
         }
         Reduction { stats, elapsed: started.elapsed(), stop, span }
@@ -144,6 +167,7 @@ impl Interpreter {
     pub fn recover(&mut self) {
         if std::mem::take(&mut self.has_stopped) {
             self.names.replace_ports(|ports| self.engine.recover(&self.book, ports));
+            self.history.forget_leftovers();
         }
     }
 
@@ -178,10 +202,13 @@ impl Interpreter {
         let mut ends = Vec::with_capacity(free.len());
         for (name, place) in free.iter().zip(places) {
             ends.push(match self.names.find(&name.text).and_then(|id| self.names.remove(id)) {
-                Some(end) => end,
+                Some(end) => {
+                    self.history.note_ending(&name.text, Ending::UsedUp(name.span));
+                    end
+                }
                 None => {
                     let [kept, end] = self.engine.open_wire()?;
-                    self.names.insert(&name.text, kept, place, group);
+                    self.names.insert(name, kept, place, group);
                     end
                 }
             });

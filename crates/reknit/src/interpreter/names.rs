@@ -6,7 +6,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use reknit_core::{Engine, Port, View};
+use reknit_core::{Engine, Port, Span, View};
+use reknit_front::Name;
 use rustc_hash::FxHashMap;
 
 /// One life of a name. Later names have larger numbers.
@@ -25,6 +26,9 @@ pub struct Entry {
     pub text: Arc<str>,
     pub port: Port,
     pub group: GroupId,
+    /// Its one occurrence.
+    pub span: Span,
+    pub is_printed: bool,
     place: Place,
 }
 
@@ -51,6 +55,7 @@ pub struct Names {
     groups: FxHashMap<GroupId, Group>,
     next_id: u64,
     next_label: u64,
+    has_labelled: bool,
     changes: u64,
 }
 
@@ -61,6 +66,24 @@ impl Names {
 
     pub fn entry(&self, id: NameId) -> &Entry {
         &self.entries[&id]
+    }
+
+    pub fn get(&self, id: NameId) -> Option<&Entry> {
+        self.entries.get(&id)
+    }
+
+    /// In no particular order.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.values()
+    }
+
+    pub fn mark_printed(&mut self, id: NameId) {
+        self.entries.entry(id).and_modify(|entry| entry.is_printed = true);
+    }
+
+    /// Whether a nameless wire has been printed since the last call.
+    pub fn take_has_labelled(&mut self) -> bool {
+        std::mem::take(&mut self.has_labelled)
     }
 
     /// All names, oldest first.
@@ -101,11 +124,11 @@ impl Names {
         id
     }
 
-    pub fn insert(&mut self, text: &str, port: Port, place: Place, group: GroupId) {
-        let (id, text) = (self.next_id, Arc::<str>::from(text));
+    pub fn insert(&mut self, name: &Name, port: Port, place: Place, group: GroupId) {
+        let (id, text) = (self.next_id, Arc::<str>::from(&*name.text));
         self.next_id += 1;
         self.by_text.insert(Arc::clone(&text), id);
-        self.entries.insert(id, Entry { text, port, group, place });
+        self.entries.insert(id, Entry { text, port, group, span: name.span, is_printed: false, place });
         let group = self.groups.entry(group).or_default();
         group.members.insert(id);
         group.unseen.push(id);
@@ -171,6 +194,7 @@ impl Names {
 
     /// The label of a nameless wire in the term of `asker`: `<a1>` to `<z1>`, then `<a2>`.
     pub fn label(&mut self, wire: u64, asker: NameId) -> String {
+        self.has_labelled = true;
         let group = self.groups.entry(self.entries[&asker].group).or_default();
         let number = *group.labels.entry(wire).or_insert_with(|| {
             self.next_label += 1;

@@ -3,7 +3,7 @@
 use reknit_core::{Engine, Options, Stats, Stop};
 use reknit_front::{Program, compile};
 
-use super::{Event, Interpreter, describe_stop};
+use super::{Event, Interpreter};
 
 /// What a run printed and counted.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -57,12 +57,7 @@ pub fn run_program(
             Ok(Event::Reduced(reduction)) => {
                 transcript.nets.push(reduction.stats);
                 if let Some(stop) = reduction.stop {
-                    diagnostics.push(describe_stop(
-                        &stop,
-                        &interpreter.book,
-                        reduction.span,
-                        options.max_memory,
-                    ));
+                    diagnostics.push(interpreter.describe(&stop, options.max_memory));
                     transcript.status = if matches!(stop, Stop::Fault(_)) { 1 } else { 3 };
                     transcript.stop = Some(stop);
                 }
@@ -74,10 +69,15 @@ pub fn run_program(
             }
             _ => {}
         }
+        diagnostics.extend(interpreter.take_warnings());
         if transcript.status != 0 {
             break;
         }
     }
+    if transcript.status == 0 {
+        interpreter.end_program();
+    }
+    diagnostics.extend(interpreter.take_warnings());
     transcript.output = String::from_utf8_lossy(&output).into_owned();
     transcript.errors = program.front.sources().render_all(&diagnostics, false);
     transcript

@@ -76,6 +76,11 @@ fn the_command_line_page() {
 }
 
 #[test]
+fn the_page_on_mistakes() {
+    run_page("mistakes.md");
+}
+
+#[test]
 fn the_page_for_inpla_users() {
     run_page("from-inpla.md");
 }

@@ -8,6 +8,8 @@ mod inpla;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(target_os = "linux")]
+mod mistakes;
+#[cfg(target_os = "linux")]
 mod process;
 #[cfg(unix)]
 mod prompt;

@@ -29,7 +29,10 @@ impl Terminal {
     pub fn start(home: &Path, arguments: &str, no_color: &str) -> Terminal {
         let (pty, pts) = pty_process::blocking::open().unwrap();
         pty.resize(Size::new(50, 200)).unwrap();
-        let command = Command::new(BINARY).args(arguments.split_whitespace()).current_dir(home);
+        // Tests that are started in the background would pass an ignored Ctrl-C on.
+        let reset = cfg!(target_os = "linux").then_some("--default-signal=INT");
+        let command =
+            Command::new("env").args(reset).arg(BINARY).args(arguments.split_whitespace()).current_dir(home);
         let command = command.env("XDG_STATE_HOME", home).env("TERM", "xterm").env("NO_COLOR", no_color);
         let (child, pty) = (command.spawn(pts).unwrap(), Arc::new(pty));
         let ((sender, chunks), reader) = (mpsc::channel(), Arc::clone(&pty));

@@ -15,8 +15,10 @@ Commands:
   draw -o net.svg                   draw the rules and the last net
   trace [-o net.html]   profile     go through the last net again, step by step
   full x                            print a name without cutting its lists
+  reload                            start afresh, and run the used files again
   exit                              leave, as Ctrl-D does
 
+A name alone on a line is printed. `:q`, `:r`, `:h` and `:load FILE` work too.
 Tab completes, Up and Ctrl-R search the history, and Ctrl-C ends the statement, not the session.
 ";
 
@@ -25,7 +27,12 @@ pub enum Command {
     Help,
     Rules,
     Full,
+    Reload,
+    /// `:load FILE`.
+    Load,
     Exit,
+    /// Any other word after a `:`.
+    Unknown,
     /// A subcommand.
     Tool(&'static str),
 }
@@ -39,9 +46,37 @@ pub const COMMANDS: &[(&str, Command)] = &[
     ("draw", Command::Tool("draw")),
     ("trace", Command::Tool("trace")),
     ("profile", Command::Tool("profile")),
+    ("reload", Command::Reload),
     ("exit", Command::Exit),
     ("quit", Command::Exit),
 ];
+
+/// What other prompts take after a `:`, beside the words above.
+const SHORT: &[(&str, Command)] = &[
+    ("h", Command::Help),
+    ("?", Command::Help),
+    ("q", Command::Exit),
+    ("q!", Command::Exit),
+    ("r", Command::Reload),
+    ("l", Command::Load),
+    ("load", Command::Load),
+];
+
+/// The statement that a line without its `;` can only mean: names to print, or a command of one word.
+pub fn completed(line: &str, is_name: impl Fn(&str) -> bool) -> Option<String> {
+    let is_word = |word: &str| {
+        word.starts_with(|first: char| first.is_ascii_lowercase())
+            && word.chars().all(|next| next.is_ascii_alphanumeric() || "_'.".contains(next))
+    };
+    let is_whole = match line.split_whitespace().collect::<Vec<_>>()[..] {
+        _ if line.contains('\n') => false,
+        [] | ["free" | "prnat" | "use" | "const"] => false,
+        [word] => is_word(word),
+        ["prnat", name] => is_name(name),
+        ref names => names.iter().all(|name| is_name(name)),
+    };
+    is_whole.then(|| format!("{line};"))
+}
 
 impl Command {
     /// The command on a line, and its arguments. These words are not reserved, so a line that can
@@ -50,8 +85,13 @@ impl Command {
         let line = line.trim();
         let bare = line.trim_end_matches(';');
         let (word, rest) = bare.split_once([' ', '\t']).unwrap_or((bare, ""));
-        let &(_, command) = COMMANDS.iter().find(|(known, _)| *known == word)?;
         let rest = rest.trim();
+        // No statement starts with one of these signs.
+        if let Some(word) = word.strip_prefix(':').or((word == "?").then_some(word)) {
+            let found = COMMANDS.iter().chain(SHORT).find(|(known, _)| *known == word);
+            return Some(found.map_or((Command::Unknown, word), |&(_, command)| (command, rest)));
+        }
+        let &(_, command) = COMMANDS.iter().find(|(known, _)| *known == word)?;
         let is_statement = rest.starts_with(['~', ',', '=', '<', '>', ':', '('])
             || rest.contains([';', '\n'])
             || (bare != line && is_name(word));

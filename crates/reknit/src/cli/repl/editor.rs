@@ -33,11 +33,7 @@ impl Editor {
     }
 
     /// The next command, or the next lines that end with a whole statement; none at the end of input.
-    pub fn read(
-        &mut self,
-        words: Words,
-        is_command: impl Fn(&str) -> bool,
-    ) -> Result<Option<String>, Failure> {
+    pub fn read(&mut self, words: Words, is_whole: impl Fn(&str) -> bool) -> Result<Option<String>, Failure> {
         self.lines.set_helper(Some(words));
         let mut text = String::new();
         loop {
@@ -45,7 +41,7 @@ impl Editor {
                 Ok(line) if text.is_empty() && line.trim().is_empty() => {}
                 Ok(line) => {
                     text.push_str(&line);
-                    if is_command(&text) || !is_incomplete(&text) {
+                    if is_whole(&text) || !is_incomplete(&text) {
                         break;
                     }
                     text.push('\n');

@@ -5,11 +5,13 @@ mod completion;
 mod editor;
 mod tool;
 mod typed;
+mod uses;
 
 use std::io::Write;
 
 use command::Command;
 use editor::Editor;
+use reknit::internal::Interpreter;
 use reknit_core::Span;
 use reknit_front::{Action, Front, Name, Statement};
 use reknit_native::Emit;
@@ -23,7 +25,13 @@ use super::{CtrlC, Done, Failure, emit, output};
 const SHOWN_ELEMENTS: usize = 100;
 
 struct Prompt<'a, 'b> {
-    runner: &'a mut Runner<'b>,
+    runner: Runner<'b>,
+    /// Makes a runner without rules or names.
+    new_runner: &'a dyn Fn() -> Runner<'b>,
+    /// It knows only the constants of the command line.
+    first_front: Front,
+    /// The `use` statements that `reload` runs again.
+    uses: Vec<String>,
     ctrl_c: &'a CtrlC,
     front: Front,
     typed: Typed,
@@ -33,25 +41,44 @@ struct Prompt<'a, 'b> {
     shows_code: bool,
 }
 
-pub fn run(runner: &mut Runner, front: Front, shows_code: bool, ctrl_c: &CtrlC) -> Done {
+/// Converses until the user leaves, and ends the process.
+pub fn run<'b>(new_runner: &dyn Fn() -> Runner<'b>, front: Front, shows_code: bool, ctrl_c: &CtrlC) -> Done {
     let mut editor = Editor::new()?;
     output::print(format!("{BANNER}\nType `help` for help, and Ctrl-D to leave.\n"))?;
-    runner.interpreter.max_elements = Some(SHOWN_ELEMENTS);
-    let mut prompt = Prompt { runner, ctrl_c, front, typed: Typed::default(), texts: 0, shows_code };
-    ctrl_c.caught(|| prompt.converse(&mut editor))
+    let new_runner = &|| {
+        let mut runner = new_runner();
+        runner.interpreter.max_elements = Some(SHOWN_ELEMENTS);
+        runner
+    };
+    let (runner, first_front, typed) = (new_runner(), front.clone(), Typed::default());
+    let mut prompt = Prompt {
+        runner,
+        new_runner,
+        first_front,
+        uses: Vec::new(),
+        ctrl_c,
+        front,
+        typed,
+        texts: 0,
+        shows_code,
+    };
+    let done = ctrl_c.caught(|| prompt.converse(&mut editor));
+    drop(editor);
+    prompt.runner.exit(done)
 }
 
 impl Prompt<'_, '_> {
     fn converse(&mut self, editor: &mut Editor) -> Done {
         while !self.runner.has_exited {
             let words = completion::words(&self.runner.interpreter, &self.front);
-            let Some(text) = editor.read(words, |line| self.command(line).is_some())? else { break };
+            let is_whole = |line: &str| self.command(line).is_some() || self.completed(line).is_some();
+            let Some(text) = editor.read(words, is_whole)? else { break };
             // A Ctrl-C that came too late for the last statement is not meant for this one.
             self.runner.interpreter.take_interrupt();
             self.runner.renew_budget();
             let done = match self.command(&text) {
                 Some((command, rest)) => self.obey(command, rest),
-                None => self.evaluate(&text),
+                None => self.evaluate(&self.completed(&text).unwrap_or(text)),
             };
             self.runner.out.flush()?;
             self.runner.interpreter.recover();
@@ -68,6 +95,10 @@ impl Prompt<'_, '_> {
         Command::parse(line, |word| self.runner.interpreter.has_name(word))
     }
 
+    fn completed(&self, line: &str) -> Option<String> {
+        command::completed(line, |word| self.runner.interpreter.has_name(word))
+    }
+
     fn obey(&mut self, command: Command, rest: &str) -> Done {
         let book = &self.runner.interpreter.book;
         match command {
@@ -81,11 +112,33 @@ impl Prompt<'_, '_> {
                 self.typed.borrowed_name(),
                 self.ctrl_c,
             ),
+            Command::Reload => self.reload(),
+            Command::Load if rest.is_empty() => {
+                Err(Failure::Usage("name the file, as in `:load sort.in`".to_owned()))
+            }
+            Command::Load => self.evaluate(&format!("use \"{}\";", rest.trim_matches('"'))),
+            Command::Unknown => {
+                Err(Failure::Usage(format!("there is no command `:{rest}`; `help` lists them")))
+            }
             Command::Exit => {
                 self.runner.has_exited = true;
                 Ok(())
             }
         }
+    }
+
+    fn reload(&mut self) -> Done {
+        if self.uses.is_empty() {
+            return Err(Failure::Usage("no file has been used; run one with `use \"file.in\";`".to_owned()));
+        }
+        self.ctrl_c.control.notices.reset();
+        (self.runner, self.front, self.typed) =
+            ((self.new_runner)(), self.first_front.clone(), Typed::default());
+        output::note("(the rules, constants and names are forgotten)\n");
+        self.uses.clone().iter().try_for_each(|statement| {
+            output::note(&format!("{statement}\n"));
+            self.evaluate(statement)
+        })
     }
 
     fn print_in_full(&mut self, names: &str) -> Done {
@@ -104,7 +157,11 @@ impl Prompt<'_, '_> {
     fn evaluate(&mut self, text: &str) -> Done {
         self.texts += 1;
         let name = format!("<input {}>", self.texts);
-        let checked = self.front.load_text(&name, text, &mut self.runner.interpreter.book.symbols);
+        let checked = self.front.load_typed(&name, text, &mut self.runner.interpreter.book.symbols);
+        // A file with an error is what one edits and reloads, but one that is not there would fail for good.
+        if !checked.has_errors() || self.front.sources().file(checked.file + 1).is_some() {
+            uses::collect(text, &mut self.uses);
+        }
         output::report(self.front.sources(), &checked.diagnostics);
         let version = self.runner.interpreter.book.version();
         let mut statements = checked.statements.into_iter();
@@ -112,6 +169,7 @@ impl Prompt<'_, '_> {
             self.typed.note(&statement, |name| self.runner.interpreter.has_name(name));
             self.runner.run(statement, self.front.sources())
         });
+        let done = done.and_then(|()| self.runner.end(Interpreter::end_input, self.front.sources()));
         self.runner.out.flush()?;
         if self.shows_code && self.runner.interpreter.book.version() != version {
             emit::print(&self.runner.interpreter.book, self.runner.settings, Emit::Ir)?;
