@@ -4,8 +4,6 @@ mod annotate;
 mod certain;
 pub mod explain;
 pub mod inplace;
-mod modes;
-mod roles;
 mod show;
 mod wiring;
 mod words;

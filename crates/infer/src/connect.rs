@@ -1,5 +1,6 @@
 //! Reads the constraints off the rules.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use reknit_core::{Net, Rule, RuleBook, Symbol, SymbolKind, Term};
@@ -231,6 +232,18 @@ impl Flow {
             self.join(end, integer);
         }
         rule.branches.iter().for_each(|net| self.read_net(book, net, &slots));
+    }
+
+    pub(crate) fn read_top_nets(&mut self, book: &RuleBook, nets: &[(&Net, Vec<usize>)]) {
+        let mut first_ends = HashMap::new();
+        for (net, names) in nets {
+            let end = |name: &usize| match first_ends.remove(name) {
+                Some(first) => End::opposite(first),
+                None => *first_ends.entry(*name).or_insert(self.open_end()),
+            };
+            let slots: Vec<End> = names.iter().map(end).collect();
+            self.read_net(book, net, &slots);
+        }
     }
 
     fn read_net(&mut self, book: &RuleBook, written: &Net, slots: &[End]) {

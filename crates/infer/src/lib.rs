@@ -17,7 +17,7 @@ mod signs;
 mod tuples;
 
 use classes::{Class, Classes};
-use reknit_core::{RuleBook, Symbol, SymbolKind};
+use reknit_core::{Net, RuleBook, Symbol, SymbolKind};
 use signs::{Sign, Signs};
 use tuples::Tuple;
 
@@ -35,6 +35,16 @@ pub enum Direction {
 struct End {
     gives: Sign,
     class: Class,
+}
+
+/// How the agents of a book are used from outside its rules.
+#[derive(Clone, Debug, Default)]
+pub struct Uses<'a> {
+    /// These are functions, whatever the rules suggest.
+    pub functions: Vec<Symbol>,
+    /// Top-level nets, which decide what the rules leave open. With each come numbers for its free names, by
+    /// slot; a name that joins two nets has the same number in both.
+    pub nets: Vec<(&'a Net, Vec<usize>)>,
 }
 
 /// What is known of one rule book.
@@ -62,8 +72,13 @@ fn is_structure(book: &RuleBook, symbol: Symbol) -> bool {
 impl Flow {
     /// Solves a whole book.
     pub fn of(book: &RuleBook) -> Flow {
+        Flow::with_uses(book, &Uses::default())
+    }
+
+    /// Solves a book, with what else is known of it.
+    pub fn with_uses(book: &RuleBook, uses: &Uses) -> Flow {
         let mut flow = Flow::default();
-        flow.read_new_rules(book);
+        flow.read_new_rules(book, uses);
         flow
     }
 
@@ -79,19 +94,23 @@ impl Flow {
             });
         let before = self.contradictions;
         if !overturns {
-            self.read_new_rules(book);
+            self.read_new_rules(book, &Uses::default());
         }
         if overturns || (count > 0 && self.contradictions > before) {
             *self = Flow::of(book);
         }
     }
 
-    fn read_new_rules(&mut self, book: &RuleBook) {
+    fn read_new_rules(&mut self, book: &RuleBook, uses: &Uses) {
         let new = &book.rules()[self.read.0..];
         self.read = (book.rules().len(), book.version());
         self.declare_symbols(book, new);
+        for function in &uses.functions {
+            self.signs.equate(self.ports[function.index()][0].gives, Sign::TAKES);
+        }
         new.iter().for_each(|rule| self.read_pair(book, rule));
         new.iter().for_each(|rule| self.read_branches(book, rule));
+        self.read_top_nets(book, &uses.nets);
         for side in new.iter().flat_map(|rule| &rule.sides) {
             self.signs.decide(self.ports[side.symbol.index()][0].gives);
         }

@@ -73,6 +73,16 @@ impl Flow {
 
     /// Gives a tuple the direction of its fields. With some each way, it is given to whatever it calls.
     fn orient(&mut self, tuple: &Tuple) {
+        // `f ~ (r, 1)` builds a pair or calls `f`. If nothing else tells, `r` is a result where it looks like one.
+        if let &[result, _] = &tuple.fields[..]
+            && tuple.faces_slot
+            && [tuple.gives, result].iter().all(|&sign| self.signs.known(sign).is_none())
+            && self.signs.known(tuple.fields[1]) == Some(false)
+            && self.signs.guess(result)
+            && !self.signs.guess(tuple.gives)
+        {
+            self.signs.decide(result);
+        }
         let any = |gives: bool| tuple.fields.iter().any(|&field| self.signs.known(field) == Some(gives));
         let gives = match (any(true), any(false)) {
             (false, false) => return,

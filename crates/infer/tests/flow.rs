@@ -1,7 +1,7 @@
 //! What is inferred, as it is printed.
 
 use reknit_front::Action;
-use reknit_infer::Flow;
+use reknit_infer::{Flow, Uses};
 
 fn flow(text: &str) -> String {
     let book = reknit_front::compile(text).unwrap().final_book();
@@ -79,4 +79,20 @@ fn rule_by_rule_gives_what_all_at_once_does() {
         flow.update(&book);
         assert_eq!(flow.print(&book), Flow::of(&book).print(&book));
     }
+}
+
+#[test]
+fn a_net_decides_what_the_rules_leave_open() {
+    let program = reknit_front::compile("id(a, b) >< Z => a ~ b; x ~ 1; id(x, r) ~ Z;").unwrap();
+    let nets = program.statements.iter().filter_map(|statement| match &statement.action {
+        Action::Net { net, free } => Some((net, (0..free.len()).collect())),
+        _ => None,
+    });
+    let book = program.final_book();
+    assert!(Flow::of(&book).print(&book).contains("id(out _, _)"));
+    assert!(
+        Flow::with_uses(&book, &Uses { nets: nets.collect(), ..Uses::default() })
+            .print(&book)
+            .contains("id(int, out int)")
+    );
 }

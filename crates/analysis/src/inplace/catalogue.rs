@@ -3,11 +3,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use reknit_core::{Net, Rule, RuleBook, Symbol, SymbolKind};
+use reknit_core::{Net, Rule, RuleBook, Symbol, SymbolKind, Term};
+use reknit_infer::{Direction, Flow};
 use rustc_hash::FxHashMap;
 
 use crate::wiring::{End, edges};
-use crate::{modes, roles};
 
 /// A rule without wildcards, with the edges of its branches.
 pub(super) struct Concrete {
@@ -24,28 +24,32 @@ pub(super) struct Catalogue<'a> {
     pub book: &'a RuleBook,
     /// What an input may be made of, besides integers.
     pub constructors: Vec<Symbol>,
-    functions: Vec<bool>,
-    outputs: Vec<Vec<bool>>,
+    /// The agents that only drop terms, and so do not count as nodes; sorted.
+    pub erasers: Vec<Symbol>,
+    flow: Flow,
     rules: FxHashMap<(Symbol, Symbol), Option<Rc<Concrete>>>,
 }
 
 impl<'a> Catalogue<'a> {
-    /// The symbols of `known` are functions, whatever they look like.
-    pub fn new(book: &'a RuleBook, known: &[Symbol]) -> Self {
-        let functions = roles::functions(book, known);
+    pub fn new(book: &'a RuleBook, flow: Flow) -> Self {
         let is_data =
-            |symbol: &Symbol| !functions[symbol.index()] && !matches!(*symbol, Symbol::INT | Symbol::ANY);
+            |&symbol: &Symbol| !flow.is_function(symbol) && !matches!(symbol, Symbol::INT | Symbol::ANY);
         let constructors = book.symbols.iter().filter(is_data).collect();
-        let outputs = modes::outputs(book, &functions);
-        Catalogue { book, constructors, functions, outputs, rules: FxHashMap::default() }
+        let is_portless = |symbol: Symbol| book.symbols.arity(symbol) == 0 && flow.is_function(symbol);
+        let mut erasers: Vec<Symbol> = book.symbols.iter().filter(|&symbol| is_portless(symbol)).collect();
+        erasers.retain(|&symbol| {
+            let mut rules = book.partners(symbol).iter().filter_map(|&partner| book.written(symbol, partner));
+            symbol != Symbol::MERGER_INLET && rules.all(|rule| only_descends(rule, is_portless))
+        });
+        Catalogue { book, constructors, erasers, flow, rules: FxHashMap::default() }
     }
 
     pub fn is_function(&self, symbol: Symbol) -> bool {
-        self.functions[symbol.index()]
+        self.flow.is_function(symbol)
     }
 
     pub fn is_output(&self, symbol: Symbol, port: usize) -> bool {
-        self.outputs[symbol.index()][port]
+        self.flow.direction(symbol, port) == Direction::Out
     }
 
     /// The rule that the engines use for a pair, be it written, built in or a wildcard.
@@ -75,4 +79,20 @@ impl<'a> Catalogue<'a> {
         let meet_anything = self.book.partners(Symbol::ANY).iter().chain(&[Symbol::DUP, Symbol::ERASER]);
         self.book.partners(symbol).iter().chain(meet_anything).copied().filter(is_letter).collect()
     }
+}
+
+/// Whether each such agent that the rule makes is put on a port of the node that it has taken. There are
+/// then never more of them than the ports of the nodes that have gone.
+fn only_descends(rule: &Rule, is_portless: impl Fn(Symbol) -> bool) -> bool {
+    let meets_integer = rule.sides.iter().any(|side| side.symbol == Symbol::INT);
+    rule.branches.iter().map(Net::substituted).all(|net| {
+        let is_one =
+            |term: Term| matches!(term, Term::Node(node) if is_portless(net.nodes[node as usize].symbol));
+        let descends = |&&(a, b): &&(Term, Term)| match (a, b) {
+            (Term::Slot(_), other) | (other, Term::Slot(_)) => is_one(other) && !meets_integer,
+            _ => false,
+        };
+        net.links.iter().filter(descends).count()
+            == net.nodes.iter().filter(|node| is_portless(node.symbol)).count()
+    })
 }

@@ -74,10 +74,10 @@ mod tests {
     fn weights_that_are_nearly_right_are_refused() {
         let program = reknit_front::compile("dbl(r) >< S(x) => r ~ S(S(w)), dbl(w) ~ x;").unwrap();
         let book = program.final_book();
-        let mut catalogue = Catalogue::new(&book, &[]);
+        let mut catalogue = Catalogue::new(&book, reknit_infer::Flow::of(&book));
         let call = Call::guess(&catalogue, book.symbols.with_name("dbl")[0]);
         let network = flow::follow(&mut catalogue, &call, EFFORTS[0]).unwrap();
-        let measure = Measure::nodes(&network);
+        let measure = Measure::nodes(&network, &[]);
         let with_input_weight = |input: i64| {
             let weight =
                 |class: usize| network.classes[class].input.map_or(measure.sizes[class] << 40, |_| input);

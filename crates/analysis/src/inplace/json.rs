@@ -4,7 +4,6 @@ use reknit_core::{Symbol, Symbols};
 use reknit_front::Sources;
 use serde_json::{Value, json};
 
-use super::report::obstacle_text;
 use super::{Bound, Growth, PerInput, Proof, Prover, Verdict};
 use crate::words::place_json;
 
@@ -13,7 +12,8 @@ impl Prover<'_> {
     pub fn json(&self, proofs: &[Proof], sources: &Sources) -> String {
         let constructors = symbols_json(&self.catalogue.book.symbols, &self.catalogue.constructors);
         let agents: Vec<Value> = proofs.iter().map(|proof| proof_json(self, proof, sources)).collect();
-        format!("{:#}\n", json!({"agents": agents, "constructors": constructors}))
+        let erasers = symbols_json(&self.catalogue.book.symbols, self.erasers());
+        format!("{:#}\n", json!({"agents": agents, "constructors": constructors, "erasers": erasers}))
     }
 }
 
@@ -42,7 +42,7 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
             "rule": growth.rule.title(symbols),
             "branch": growth.branch + 1,
             "unit": growth.unit,
-        "before": growth.taken,
+            "before": growth.taken,
             "after": growth.left,
             "source": place_json(sources, growth.span),
         })
@@ -63,11 +63,11 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
         "nodes": bound(&proof.nodes.any_order),
         "nodes_under_space": bound(&proof.nodes.under_space),
         "words": bound(&proof.words.any_order),
-    "words_under_space": bound(&proof.words.under_space),
+        "words_under_space": bound(&proof.words.under_space),
         "open_wires": bound(&proof.open_wires),
         "wires_made": bound(&proof.wires_made),
         "pairs": bound(&proof.pairs),
         "grows": proof.growth.iter().map(growth).collect::<Vec<Value>>(),
-        "reason": obstacle_text(proof, sources),
+        "reason": prover.obstacle_text(proof, sources),
     })
 }

@@ -1,9 +1,9 @@
 //! The quantities that are bounded, each as a least weight for every class.
 
-use reknit_core::{CellSizes, Urgency};
+use reknit_core::{CellSizes, Symbol, Urgency};
 
 use super::catalogue::Catalogue;
-use super::network::{INTEGER, Meeting, Network, Point};
+use super::network::{Meeting, Network, Point};
 
 /// A quantity that is at most the sum of `sizes` over the live nodes, plus the wires made so far if
 /// it counts those.
@@ -28,8 +28,9 @@ impl Measure {
         Measure { bases: sizes.clone(), ..Measure::absolute(sizes) }
     }
 
-    pub fn nodes(network: &Network) -> Measure {
-        Measure::relative((0..network.classes.len()).map(|class| i64::from(class != INTEGER)).collect())
+    pub fn nodes(network: &Network, erasers: &[Symbol]) -> Measure {
+        let counts = |symbol: Symbol| symbol != Symbol::INT && !erasers.contains(&symbol);
+        Measure::relative(network.classes.iter().map(|class| i64::from(counts(class.symbol))).collect())
     }
 
     pub fn words(network: &Network, sizes: CellSizes) -> Measure {

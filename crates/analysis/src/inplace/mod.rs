@@ -15,6 +15,7 @@ mod potential;
 mod proof;
 mod report;
 mod space;
+mod unknown;
 
 pub use bound::{Bound, PerInput};
 pub use call::Call;
@@ -24,7 +25,10 @@ use measure::Measure;
 use network::Network;
 use potential::{Inputs, best_bound, unpaid_growth};
 pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
-use reknit_core::{CellSizes, Layout, RuleBook, Symbol};
+use reknit_core::{CellSizes, Layout, RuleBook, Symbol, SymbolKind};
+use reknit_front::{Action, Statement};
+use reknit_infer::{Flow, Uses};
+use rustc_hash::FxHashMap;
 
 use crate::words::{is_called, unique_name};
 
@@ -40,6 +44,7 @@ const EFFORTS: [Effort; 5] = [
 /// Proves bounds for the agents of one book.
 pub struct Prover<'a> {
     catalogue: Catalogue<'a>,
+    uses: Uses<'a>,
     sizes: CellSizes,
     entries: Vec<Symbol>,
 }
@@ -47,38 +52,56 @@ pub struct Prover<'a> {
 impl<'a> Prover<'a> {
     /// For the function-like agents that have written rules, in the order of their first rules.
     pub fn new(book: &'a RuleBook, layout: Layout) -> Self {
-        let catalogue = Catalogue::new(book, &[]);
+        Prover::with_nets(book, &[], layout)
+    }
+
+    /// The same, where the nets among the statements show how the agents are called.
+    pub fn with_nets(book: &'a RuleBook, statements: &'a [Statement], layout: Layout) -> Self {
+        let uses = uses_in(statements);
+        let catalogue = Catalogue::new(book, Flow::with_uses(book, &uses));
         let mut seen = vec![false; book.symbols.count()];
         let entries = (book.rules().iter().flat_map(|rule| &rule.sides))
             .map(|pattern| pattern.symbol)
             .filter(|&symbol| {
-                catalogue.is_function(symbol) && !std::mem::replace(&mut seen[symbol.index()], true)
+                catalogue.is_function(symbol)
+                    && book.symbols.helper(symbol).is_none()
+                    && !std::mem::replace(&mut seen[symbol.index()], true)
             })
             .collect();
-        Prover { catalogue, sizes: CellSizes::new(layout, &book.symbols), entries }
+        Prover { catalogue, uses, sizes: CellSizes::new(layout, &book.symbols), entries }
     }
 
-    /// For the agents called `f` or `f/2`: those with written rules, or else a built-in one. They count
+    /// Only for the agents called `f` or `f/2`: those with written rules, or else a built-in one. They count
     /// as functions, whatever they look like. The error is a message.
-    pub fn for_entry(book: &'a RuleBook, layout: Layout, name: &str) -> Result<Self, String> {
-        let (symbols, mut prover) = (&book.symbols, Prover::new(book, layout));
-        let bare_name = name.split('/').next().unwrap_or(name);
-        let called = symbols.with_name(bare_name).iter().filter(|&&symbol| is_called(symbols, symbol, name));
+    pub fn for_entry(mut self, name: &str) -> Result<Self, String> {
+        let (book, symbols) = (self.catalogue.book, &self.catalogue.book.symbols);
+        let is_written = |&symbol: &Symbol| symbols.helper(symbol).is_none();
+        let called = symbols.iter().filter(is_written).filter(|&symbol| is_called(symbols, symbol, name));
         let (written, others): (Vec<Symbol>, Vec<Symbol>) =
-            called.partition(|&&symbol| !book.partners(symbol).is_empty());
+            called.partition(|&symbol| !book.partners(symbol).is_empty());
         let entries = if written.is_empty() {
-            others.into_iter().filter(|symbol| symbol.is_builtin()).collect()
+            others
+                .into_iter()
+                .filter(|&symbol| symbol.is_builtin() && symbols.kind(symbol) == SymbolKind::Named)
+                .collect()
         } else {
             written
         };
         if entries.is_empty() {
-            let known = prover.entries.iter().map(|&symbol| unique_name(symbols, symbol));
+            let known = self.entries.iter().map(|&symbol| unique_name(symbols, symbol));
             return Err(format!("no agent `{name}` has rules{}", crate::words::alternatives(known)));
         }
-        if !entries.iter().all(|&symbol| prover.catalogue.is_function(symbol)) {
-            prover.catalogue = Catalogue::new(book, &entries);
+        if !entries.iter().all(|&symbol| self.catalogue.is_function(symbol)) {
+            self.uses.functions.clone_from(&entries);
+            self.catalogue = Catalogue::new(book, Flow::with_uses(book, &self.uses));
         }
-        Ok(Prover { entries, ..prover })
+        Ok(Prover { entries, ..self })
+    }
+
+    /// The agents that only drop terms, as `Eraser` does. They have no cell, so they count as pending pairs
+    /// and not as nodes.
+    pub fn erasers(&self) -> &[Symbol] {
+        &self.catalogue.erasers
     }
 
     /// A proof for each of its agents.
@@ -92,7 +115,7 @@ impl<'a> Prover<'a> {
             Ok(network) => network,
             Err(obstacle) => return Proof { obstacle: Some(obstacle), ..proof },
         };
-        let (nodes, words) = (Measure::nodes(&network), Measure::words(&network, self.sizes));
+        let (nodes, words) = (Measure::nodes(&network, self.erasers()), Measure::words(&network, self.sizes));
         proof.nodes = extra(&network, &nodes);
         if proof.verdict() != Verdict::NotProved {
             proof.words = extra(&network, &words);
@@ -126,8 +149,28 @@ impl<'a> Prover<'a> {
                 _ => break,
             }
         }
-        Ok(best)
+        unknown::called_input(&self.catalogue, &best)
+            .map_or(Ok(best), |input| Err(Obstacle::UnknownFunction(input)))
     }
+}
+
+fn uses_in(statements: &[Statement]) -> Uses<'_> {
+    let (mut nets, mut live, mut count) = (Vec::new(), FxHashMap::default(), 0);
+    for statement in statements {
+        match &statement.action {
+            Action::Net { net, free } => {
+                let numbers = free.iter().map(|name| {
+                    count += 1;
+                    live.remove(&name.text).unwrap_or_else(|| *live.entry(&name.text).or_insert(count))
+                });
+                nets.push((net, numbers.collect()));
+            }
+            Action::Free(names) => names.iter().for_each(|name| _ = live.remove(&name.text)),
+            Action::FreeAll => live.clear(),
+            _ => {}
+        }
+    }
+    Uses { nets, ..Uses::default() }
 }
 
 fn extra(network: &Network, measure: &Measure) -> Extra {

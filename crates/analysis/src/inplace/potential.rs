@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
 use reknit_core::{Origin, Symbol};
@@ -14,9 +13,6 @@ use super::{Bound, Growth};
 
 /// How much worse a unit for each input node is than a unit once.
 const INPUT_PRICE: f64 = 1000.0;
-
-/// A simplex can cycle. A program that takes longer than this counts as having no solution.
-const SOLVER_PATIENCE: Duration = Duration::from_secs(30);
 
 /// Whether nodes of the input may carry more than the least weight.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,7 +69,7 @@ pub(super) fn unpaid_growth(
             let new_loan = || {
                 let span = match rule.origin {
                     Origin::Builtin => network.classes[meeting.actor].origin,
-                    Origin::User | Origin::Wildcard => rule.span,
+                    Origin::User | Origin::Wildcard => rule.written_span(branch),
                 };
                 let growth = Growth { rule: Arc::clone(rule), branch, unit, taken, left, span };
                 (program.problem.add_var(1.0, (0.0, f64::INFINITY)), growth)
@@ -104,7 +100,6 @@ impl Program {
     /// `price` is the cost of a unit of weight on a class.
     fn new(network: &Network, measure: &Measure, inputs: Inputs, price: &dyn Fn(ClassId) -> f64) -> Program {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
-        problem.set_time_limit(SOLVER_PATIENCE);
         let weights = network.classes.iter().zip(&measure.sizes).enumerate().map(|(id, (class, &size))| {
             let is_fixed = id == INTEGER || (class.input.is_some() && inputs == Inputs::PayNothing);
             problem.add_var(price(id), (size as f64, if is_fixed { size as f64 } else { f64::INFINITY }))
@@ -126,6 +121,7 @@ impl Program {
         }
     }
 
+    /// No clock decides a verdict: the solver gives up on a cycle by its count of steps, and `Effort` bounds the size.
     fn solve(&self) -> Option<Solution> {
         self.problem.solve().ok()?.into_solution().ok()
     }

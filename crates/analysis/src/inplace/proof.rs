@@ -24,6 +24,8 @@ pub enum Verdict {
 pub enum Obstacle {
     /// It can start the merger that is written here.
     Merger(Span),
+    /// It calls a function value from this input: an auxiliary port, or else the principal one.
+    UnknownFunction(Option<usize>),
     /// There are too many.
     TooLarge,
 }
@@ -71,7 +73,7 @@ impl Extra {
 pub struct Proof {
     /// The call.
     pub call: Call,
-    /// Live agents.
+    /// Live agents, but for the [erasers](super::Prover::erasers).
     pub nodes: Extra,
     /// The words of their cells.
     pub words: Extra,

@@ -15,44 +15,97 @@ const RULES_SHOWN: usize = 3;
 const SYMBOLS_SHOWN: usize = 24;
 
 impl Prover<'_> {
+    /// A line for each proof, and a total.
+    pub fn summary(&self, proofs: &[Proof], sources: &Sources) -> String {
+        if proofs.is_empty() {
+            return "No function has rules.\n".to_owned();
+        }
+        let line = |proof: &Proof| {
+            let symbols = &self.catalogue.book.symbols;
+            let grows = proof.growth.first().map(|growth| growth_text(growth, symbols, sources));
+            let reason = self.obstacle_text(proof, sources).or(grows);
+            let reason = reason.filter(|_| proof.verdict() == Verdict::NotProved);
+            format!(
+                "{}{}\n",
+                self.headline(proof),
+                reason.map_or(String::new(), |reason| format!(": {reason}"))
+            )
+        };
+        let total = |verdict: Verdict| match proofs.iter().filter(|proof| proof.verdict() == verdict).count()
+        {
+            0 => None,
+            number => Some(format!("{number} {}", words(verdict))),
+        };
+        let verdicts = [Verdict::InPlace, Verdict::InPlaceUnderSpace, Verdict::Bounded, Verdict::NotProved];
+        let totals: Vec<String> = verdicts.into_iter().filter_map(total).collect();
+        let lines: String = proofs.iter().map(line).collect();
+        format!("{lines}{}: {}\n", count(proofs.len(), "function"), totals.join(", "))
+    }
+
     /// A paragraph for each proof, and one on what they cover.
     pub fn text(&self, proofs: &[Proof], sources: &Sources) -> String {
         if proofs.is_empty() {
-            return "No function-like agent has rules.\n".to_owned();
+            return self.summary(proofs, sources);
         }
         let paragraphs: String = proofs.iter().map(|proof| self.paragraph(proof, sources) + "\n").collect();
         format!(
             "{paragraphs}A verdict covers the live nodes of one call and their cells, against those at its start, under\n\
              the rules in force at the end of the file. Wires and pending pairs have the bounds shown.\n\
+             Agents that only drop terms have no cell, and count as pending pairs: {}.\n\
              Bounds hold in any order and on any number of threads, but for those that name the space\n\
              strategy, which hold on its one thread, in runs without errors.\n\
+             A call on data that `Dup` has shared also pays for the part that it changes, and never more\n\
+             than the copy would have cost.\n\
              Outputs are free names. Inputs are any trees of integers and {}.\n",
+            self.list(self.erasers()),
             self.list(&self.catalogue.constructors)
         )
+    }
+
+    fn say(&self, proof: &Proof, bound: &Option<Bound>, noun: &str) -> String {
+        match bound {
+            Some(bound) => self.phrase(bound, noun, &self.port_names(proof.call.function), &proof.call),
+            None => "no linear bound found".to_owned(),
+        }
+    }
+
+    fn headline(&self, proof: &Proof) -> String {
+        let (deciding, noun) = match proof.nodes.verdict() == proof.verdict() {
+            true => (&proof.nodes, "extra node"),
+            false => (&proof.words, "extra word"),
+        };
+        let bound = match proof.verdict() {
+            Verdict::Bounded if deciding.any_order.is_some() => {
+                format!(": {}", self.say(proof, &deciding.any_order, noun))
+            }
+            Verdict::Bounded => {
+                format!(" under the space strategy: {}", self.say(proof, &deciding.under_space, noun))
+            }
+            _ => String::new(),
+        };
+        let name = unique_name(&self.catalogue.book.symbols, proof.call.function);
+        format!("{name}: {}{bound}", words(proof.verdict()))
+    }
+
+    pub(super) fn obstacle_text(&self, proof: &Proof, sources: &Sources) -> Option<String> {
+        Some(match proof.obstacle? {
+            Obstacle::Merger(span) => {
+                format!("it can start a Merger ({}), whose steps are not rules", place(sources, span))
+            }
+            Obstacle::UnknownFunction(port) => {
+                let input = port.map_or("its input".to_owned(), |port| {
+                    format!("`{}`", self.port_names(proof.call.function)[port])
+                });
+                format!("it calls a function that is given in {input}, and that may be any")
+            }
+            Obstacle::TooLarge => "it reaches too many pairs to follow".to_owned(),
+        })
     }
 
     fn paragraph(&self, proof: &Proof, sources: &Sources) -> String {
         let symbols = &self.catalogue.book.symbols;
         let names = self.port_names(proof.call.function);
-        let say = |bound: &Option<Bound>, noun: &str| match bound {
-            Some(bound) => self.phrase(bound, noun, &names, &proof.call),
-            None => "no linear bound found".to_owned(),
-        };
-        let (deciding, noun) = match proof.nodes.verdict() == proof.verdict() {
-            true => (&proof.nodes, "extra node"),
-            false => (&proof.words, "extra word"),
-        };
-        let headline = match proof.verdict() {
-            Verdict::InPlace => "in place".to_owned(),
-            Verdict::InPlaceUnderSpace => "in place under the space strategy".to_owned(),
-            Verdict::Bounded if deciding.any_order.is_some() => {
-                format!("bounded: {}", say(&deciding.any_order, noun))
-            }
-            Verdict::Bounded => {
-                format!("bounded under the space strategy: {}", say(&deciding.under_space, noun))
-            }
-            Verdict::NotProved => "not proved".to_owned(),
-        };
+        let say = |bound: &Option<Bound>, noun: &str| self.say(proof, bound, noun);
         let mut rows = vec![("call", call(symbols, &proof.call, &names))];
         let others = self.other_letters(proof);
         if !others.is_empty() {
@@ -81,8 +134,8 @@ impl Prover<'_> {
         if proof.growth.len() > RULES_SHOWN {
             rows.push(("", format!("and {} more", proof.growth.len() - RULES_SHOWN)));
         }
-        rows.extend(obstacle_text(proof, sources).map(|reason| ("reason", reason)));
-        let mut text = format!("{}: {headline}\n", unique_name(symbols, proof.call.function));
+        rows.extend(self.obstacle_text(proof, sources).map(|reason| ("reason", reason)));
+        let mut text = self.headline(proof) + "\n";
         for (label, row) in rows {
             let _ = writeln!(text, "  {label:<12}{row}");
         }
@@ -155,6 +208,15 @@ impl Prover<'_> {
     }
 }
 
+fn words(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::InPlace => "in place",
+        Verdict::InPlaceUnderSpace => "in place under the space strategy",
+        Verdict::Bounded => "bounded",
+        Verdict::NotProved => "not proved",
+    }
+}
+
 fn fraction(amount: u64, denominator: u64) -> String {
     match gcd(amount, denominator) {
         common if common == denominator => (amount / common).to_string(),
@@ -184,13 +246,4 @@ fn growth_text(growth: &Growth, symbols: &Symbols, sources: &Sources) -> String 
         count(growth.taken, growth.unit),
         growth.left
     )
-}
-
-pub(super) fn obstacle_text(proof: &Proof, sources: &Sources) -> Option<String> {
-    Some(match proof.obstacle? {
-        Obstacle::Merger(span) => {
-            format!("it can start a Merger ({}), whose steps are not rules", place(sources, span))
-        }
-        Obstacle::TooLarge => "it reaches too many pairs to follow".to_owned(),
-    })
 }

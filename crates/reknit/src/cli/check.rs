@@ -15,12 +15,13 @@ use super::{Done, Failure, output};
 #[command(group = ArgGroup::new("proof").args(["in_place", "entry"]).multiple(true))]
 #[command(after_help = "Examples:
   reknit check sort.in                          errors and warnings
-  reknit check sort.in --in-place               a verdict on memory for each function-like agent
+  reknit check sort.in --in-place               a verdict on memory for each function
+  reknit check sort.in --in-place --details     the bounds behind each verdict
   reknit check sort.in --in-place --entry IS    succeed only if IS is proved in place")]
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
-    /// Prove bounds on the memory of each function-like agent
+    /// Prove bounds on the memory of each function
     #[arg(long)]
     in_place: bool,
     /// Only this agent, as in `IS` or `IS/1`; exit with status 1 unless it is proved in place
@@ -32,6 +33,9 @@ pub struct Args {
     /// How large cells are
     #[arg(long, default_value = "sized", value_parser = flags::layout(), requires = "proof")]
     layout: Layout,
+    /// Follow the verdicts with all their bounds, as --entry does
+    #[arg(long, requires = "proof", conflicts_with = "json")]
+    details: bool,
     /// Print the verdicts as one JSON document
     #[arg(long, requires = "proof")]
     json: bool,
@@ -56,13 +60,23 @@ pub fn run(args: Args) -> Done {
 
 fn prove(args: &Args, program: &Program) -> Done {
     let book = program.final_book();
-    let mut prover = match &args.entry {
-        Some(name) => Prover::for_entry(&book, args.layout, name).map_err(Failure::Usage)?,
-        None => Prover::new(&book, args.layout),
-    };
-    let proofs = prover.prove_all();
-    let render = if args.json { Prover::json } else { Prover::text };
-    let printed = output::print(render(&prover, &proofs, program.front.sources()));
+    let mut prover = Prover::with_nets(&book, &program.statements, args.layout);
+    if let Some(name) = &args.entry {
+        prover = prover.for_entry(name).map_err(Failure::Usage)?;
+    }
+    let (proofs, sources) = (prover.prove_all(), program.front.sources());
+    let printed = output::print(match args {
+        Args { json: true, .. } => prover.json(&proofs, sources),
+        Args { entry: Some(_), .. } => prover.text(&proofs, sources),
+        _ if proofs.is_empty() => prover.summary(&proofs, sources),
+        Args { details: true, .. } => {
+            prover.summary(&proofs, sources) + "\n" + &prover.text(&proofs, sources)
+        }
+        _ => {
+            prover.summary(&proofs, sources)
+                + "`--entry NAME` or `--details` shows the bounds, and what they cover.\n"
+        }
+    });
     // A closed pipe is a success, and must not hide a failed proof.
     args.entry.as_ref().map_or(Ok(()), |name| require_in_place(name, &proofs, args.strategy)).and(printed)
 }

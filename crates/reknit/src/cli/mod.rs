@@ -35,7 +35,7 @@ const EXAMPLES: &str = "Examples:
   reknit                            type rules and nets at a prompt
   reknit run sort.in --stats        run a program, and count interactions and memory
   reknit explain sort.in            see which nodes each rule reuses
-  reknit check --in-place sort.in   prove that it needs no more memory than its input
+  reknit check --in-place sort.in   prove that it needs no more nodes than its input
   reknit trace sort.in -o out.html  watch it step by step
   reknit -f sort.in -d N=1000       run it where a script expects Inpla
 

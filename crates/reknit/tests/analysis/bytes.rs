@@ -72,3 +72,18 @@ fn no_native_peak_exceeds_its_bound() {
     }
     assert!(runs > 150, "only {runs} runs");
 }
+
+#[test]
+#[ignore = "the compiled loop keeps a frame for each step"]
+fn a_loop_whose_ports_change_places_stays_within_its_bounds() {
+    let text = include_str!("../cases/proofs/ports_change_places.in");
+    let proof = &crate::json(&["check", "-", "--entry", "f", "--json"], text)["agents"][0];
+    assert_eq!(proof["outputs"], serde_json::json!([2, 3]));
+    let constant = |row: &str| {
+        assert_eq!(proof[row]["per_input"], serde_json::json!([]), "{row}");
+        proof[row]["constant"].as_u64().unwrap()
+    };
+    let limit = 8 * constant("words") + 8 * constant("wires_made") + 128 * constant("pairs") + 256;
+    let measured = crate::space::growth(text, "native", "fast");
+    assert!(measured <= limit, "{measured} bytes, over {limit}");
+}

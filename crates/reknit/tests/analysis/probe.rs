@@ -32,6 +32,8 @@ pub struct Usage {
 pub struct Probe<'a> {
     book: &'a RuleBook,
     call: &'a Call,
+    /// The agents that do not count as nodes.
+    pub erasers: &'a [Symbol],
     order: Order,
     engine: ReferenceEngine,
     rng: Rng,
@@ -54,6 +56,7 @@ impl<'a> Probe<'a> {
         let mut probe = Probe {
             book,
             call,
+            erasers: &[],
             order,
             engine: ReferenceEngine::new(Options { strategy, ..Options::default() }),
             rng: Rng::new(seed),
@@ -155,7 +158,7 @@ impl<'a> Probe<'a> {
         let (graph, symbols) = (self.engine.graph(), &self.book.symbols);
         let mut usage = Usage { wires_made: self.wires_made, ..Usage::default() };
         for (node, symbol) in graph.nodes().filter_map(|(node, _)| Some((node, self.symbol(node)?))) {
-            usage.nodes += i64::from(symbol != Symbol::INT);
+            usage.nodes += i64::from(symbol != Symbol::INT && !self.erasers.contains(&symbol));
             usage.words += symbols.arity(symbol) as i64;
             let partner = graph.term_at(node.port(0)).filter(|&partner| partner > node);
             usage.pairs +=
@@ -166,7 +169,7 @@ impl<'a> Probe<'a> {
         }
         let given = self.given.iter().map(|(&(_, symbol), &count)| (symbol, count as i64));
         for (symbol, count) in given.chain([(self.call.function, 1)]) {
-            usage.nodes -= count;
+            usage.nodes -= count * i64::from(!self.erasers.contains(&symbol));
             usage.words -= count * symbols.arity(symbol) as i64;
         }
         usage

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use reknit_analysis::inplace::{Bound, Proof, Prover, Verdict};
-use reknit_core::{Layout, RuleBook};
+use reknit_core::Layout;
 use reknit_testgen::Family;
 
 use crate::probe::{Order, Probe};
@@ -23,18 +23,28 @@ struct Tally {
 impl Tally {
     fn program(&mut self, text: &str, seed: u64) {
         let book = compile(text).final_book();
-        for proof in Prover::new(&book, Layout::Sized).prove_all() {
+        let mut prover = Prover::new(&book, Layout::Sized);
+        for proof in prover.prove_all() {
             *self.verdicts.entry(proof.verdict()).or_default() += 1;
             if proof.verdict() != Verdict::NotProved {
                 for order in [Order::Space, Order::Random, Order::GrowingFirst] {
-                    self.run(&book, &proof, order, seed, text);
+                    let mut probe = Probe::new(&book, &proof.call, order, INPUT_NODES, seed);
+                    probe.erasers = prover.erasers();
+                    self.run(
+                        probe,
+                        &proof,
+                        order,
+                        &format!(
+                            "seed {seed}, {order:?}, {} in\n{text}",
+                            book.symbols.name(proof.call.function)
+                        ),
+                    );
                 }
             }
         }
     }
 
-    fn run(&mut self, book: &RuleBook, proof: &Proof, order: Order, seed: u64, text: &str) {
-        let mut probe = Probe::new(book, &proof.call, order, INPUT_NODES, seed);
+    fn run(&mut self, mut probe: Probe, proof: &Proof, order: Order, context: &str) {
         for _ in 0..STEPS {
             let Some(usage) = probe.step() else { break };
             let mut checks: Vec<(&str, i64, &Option<Bound>)> = vec![
@@ -52,11 +62,7 @@ impl Tally {
                 let Some(bound) = bound else { continue };
                 let limit =
                     bound.at(|port, symbol| probe.given.get(&(port, symbol)).copied().unwrap_or(0)) as i64;
-                let name = book.symbols.name(proof.call.function);
-                assert!(
-                    measured <= limit,
-                    "seed {seed}, {order:?}: {name} has {measured} {what}, over {limit}\n{text}"
-                );
+                assert!(measured <= limit, "{measured} {what}, over {limit}: {context}");
                 self.tight += usize::from(what == "nodes" && limit > 0 && measured == limit);
             }
             self.steps += 1;

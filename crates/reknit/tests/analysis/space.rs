@@ -5,7 +5,7 @@ use crate::{ACKERMANN, INSERTION_SORT, PAIRED, reknit, unary};
 const ENGINES: [&str; 2] = ["reference", "native"];
 
 /// `peak_bytes - start_bytes` of the last net.
-fn growth(text: &str, engine: &str, strategy: &str) -> u64 {
+pub fn growth(text: &str, engine: &str, strategy: &str) -> u64 {
     let ran =
         reknit(&["run", "-", "--stats=json", "-t", "1", "--engine", engine, "--strategy", strategy], text);
     assert_eq!(ran.status, 0, "{}", ran.err);

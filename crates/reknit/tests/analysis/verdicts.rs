@@ -133,3 +133,84 @@ fn a_function_may_be_written_on_the_right() {
     assert_eq!(headlines(text), ["dbl bounded"]);
     assert!(verdict("S(x) >< dbl(r) => r ~ S(S(w)), dbl(w) ~ x;", "dbl").starts_with("bounded"));
 }
+
+#[test]
+fn the_report_opens_with_a_line_for_each_function_and_a_total() {
+    let summary = "\
+A: not proved: A2><Z (<stdin>:5) turns 2 nodes into 4
+A2: not proved: A2><Z (<stdin>:5) turns 2 nodes into 4
+Pred: in place
+Dup: bounded: at most 1 extra node per input `S` + 2 per input `:` + 2 per input `(,)`
+4 functions: 1 in place, 1 bounded, 2 not proved
+";
+    let [short, long] = [&[][..], &["--details"]]
+        .map(|flags| reknit(&[&["check", "-", "--in-place"], flags].concat(), ACKERMANN).out);
+    assert!(short.starts_with(summary) && short.lines().count() == 6, "{short}");
+    assert!(
+        long.starts_with(summary) && long.contains("Pred: in place\n  call ") && long.contains("Inputs are"),
+        "{long}"
+    );
+}
+
+#[test]
+fn a_function_that_only_drops_data_is_in_place() {
+    let own = "drop() >< Leaf => ; drop() >< Node(a, b, c) => drop() ~ a, drop() ~ b, drop() ~ c;
+        first(r) >< Node(a, b, c) => r ~ a, drop() ~ b, drop() ~ c;
+        root(r) >< Wide(a, _, _, _, _) => r ~ a;";
+    assert_eq!(headlines(include_str!("../cases/proofs/dropping.in")), ["head in-place", "member in-place"]);
+    assert_eq!(headlines(own), ["drop in-place", "first in-place", "root in-place"]);
+    // These have no ports either, but they multiply.
+    assert_eq!(verdict("g() >< (int n) => g() ~ n, g() ~ n;", "g"), "not proved");
+    assert_eq!(
+        verdict("g() >< Box(int n) => g() ~ n, g() ~ n; g() >< (int n) => g() ~ n + 1, g() ~ n;", "g"),
+        "not proved"
+    );
+}
+
+#[test]
+fn a_call_of_an_unknown_function_is_not_proved() {
+    let inc = "inc(r) >< (int n) => r ~ n + 1;";
+    for (text, input) in [
+        (include_str!("../cases/proofs/function_argument.in"), "`f`"),
+        ("apply(r, f) >< (int n) => f ~ (r, n);", "`f`"),
+        ("apply(f, r) >< (int n) => f ~ (r, n); g ~ %inc; apply(g, r) ~ 1;", "`f`"),
+        ("apply(r, f) >< (int n) => r ~ @f(n);", "`f`"),
+        ("apply(r, int n) >< f => f ~ (r, n);", "its input"),
+        ("apply(r, int n) >< (f, k) => f ~ ((w, k), n), inc(r) ~ w;", "its input"),
+        ("apply(r, f) >< x:xs => Map(r, f) ~ x:xs;", "`f`"),
+        ("apply(r, f) >< (int n) => Dup(g, h) ~ f, g ~ (w, n + 1), h ~ (v, 2), Add(r, w) ~ v;", "`f`"),
+        ("apply(r, f) >< Z => r ~ S(w), f ~ (w, []); apply(r, %inc) ~ Z;", "`f`"),
+    ] {
+        let report = report(&format!("{inc}\n{text}"), "apply");
+        assert!(
+            report.starts_with("apply: not proved") && report.contains(&format!("given in {input},")),
+            "{text}\n{report}"
+        );
+    }
+    for text in [
+        "f(r) >< (int n) => %inc ~ (r, n);",
+        "f(r, p) >< Z => p ~ (a, (b, c)), Add(r, a) ~ b, Eraser ~ c;",
+        "f(r) >< (int n) => r ~ (n, n);",
+        "f(args) >< (int n) => args ~ (r, m), Add(r, n) ~ m;",
+    ] {
+        assert_eq!(verdict(&format!("{inc} {text}"), "f"), "in place", "{text}");
+    }
+}
+
+#[test]
+fn letter_case_and_sides_change_no_verdict() {
+    let text =
+        "nil() >< Rev(done, r) => r ~ done; cons(x, xs) >< Rev(done, r) => Rev(cons(x, done), r) ~ xs;";
+    assert_eq!(headlines(text), ["Rev in-place"]);
+    let called = format!("{text} Rev(nil(), r) ~ cons(1, nil());");
+    assert!(report(&called, "Rev").contains("Rev(in done, out r) ~ input"));
+}
+
+#[test]
+fn no_generated_agent_is_named() {
+    let text = "swap(r) >< x:y:rest => r ~ y:x:@swap(rest); swap(r) >< xs => r ~ xs;
+        twice(r) >< S(S(dup n)) => r ~ (n, n, %twice, %Add(1));";
+    assert_eq!(headlines(text), ["swap in-place", "twice bounded"]);
+    let constructors = json(&["check", "-", "--in-place", "--json"], text)["constructors"].to_string();
+    assert!(!constructors.contains("\"swap") && !constructors.contains("\"twice"), "{constructors}");
+}

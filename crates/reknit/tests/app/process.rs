@@ -4,7 +4,8 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
-use std::{env, fs};
+use std::time::Duration;
+use std::{env, fs, thread};
 
 use reknit::internal::{new_engine, run_program};
 use reknit_core::{Decision, Options};
@@ -27,6 +28,14 @@ fn started(before: &str, flags: &str, program: &str) -> Child {
     child
 }
 
+/// The processor time that a child has used.
+fn ticks(child: &Child) -> u64 {
+    let stat = fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+    let mut fields = stat.rsplit(')').next().unwrap().split_whitespace();
+    assert_ne!(fields.next(), Some("Z"), "it has ended");
+    fields.nth(10).unwrap().parse().unwrap()
+}
+
 fn signal(child: &Child, name: &str) {
     assert!(
         Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()
@@ -36,6 +45,11 @@ fn signal(child: &Child, name: &str) {
 #[test]
 fn a_run_reports_ctrl_c_and_then_dies_of_it() {
     let child = started(":", "", &format!("{SPIN}spin() ~ Z;"));
+    // The first line comes just before the net starts, and until then there is nothing to report.
+    let printed_at = ticks(&child);
+    while ticks(&child) < printed_at + 5 {
+        thread::sleep(Duration::from_millis(10));
+    }
     signal(&child, "INT");
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.signal(), Some(SIGINT));
