@@ -1,7 +1,6 @@
 //! The choice of engine.
 
 use reknit_core::{Options, Strategy};
-use reknit_native::NativeEngine;
 use reknit_reference::ReferenceEngine;
 
 /// What reduces a net. Both give the same results and the same counts of interactions.
@@ -25,8 +24,10 @@ impl Engine {
 /// An engine with an empty net.
 pub fn new_engine(engine: Engine, options: &Options) -> Box<dyn reknit_core::Engine> {
     match engine.under(options.strategy) {
-        Engine::Native => Box::new(NativeEngine::new(options.clone())),
-        Engine::Reference => Box::new(ReferenceEngine::new(options.clone())),
+        #[cfg(not(target_family = "wasm"))]
+        Engine::Native => Box::new(reknit_native::NativeEngine::new(options.clone())),
+        // WebAssembly has no other.
+        _ => Box::new(ReferenceEngine::new(options.clone())),
     }
 }
 

@@ -12,6 +12,7 @@ mod view;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+#[cfg(not(target_family = "wasm"))]
 use std::time::{Duration, Instant};
 
 pub use messages::{byte_size, describe_stop, grouped};
@@ -22,7 +23,9 @@ use reknit_core::{
     Control, Engine, Net, Options, Outcome, Port, RuleBook, Run, Span, Stats, Stop, Strategy, Term,
 };
 use reknit_front::{Action, Diagnostic, Name, Statement};
-pub use transcript::{Transcript, run_program, run_text};
+pub use transcript::{Transcript, run_program, run_text, stream_program};
+#[cfg(target_family = "wasm")]
+use web_time::{Duration, Instant};
 
 /// The end of one net statement.
 #[derive(Clone, Debug)]

@@ -1,7 +1,9 @@
 //! A whole program on a given engine, with everything captured, for tests and the fuzzer.
 
+use std::io::Write;
+
 use reknit_core::{Engine, Options, Stats, Stop};
-use reknit_front::{Program, compile};
+use reknit_front::{Diagnostic, Program, compile};
 
 use super::{Event, Interpreter};
 
@@ -48,12 +50,25 @@ pub fn run_program(
     options: &Options,
     max_interactions: Option<u64>,
 ) -> Transcript {
+    let mut output = Vec::new();
+    let (transcript, diagnostics) = stream_program(program, engine, options, max_interactions, &mut output);
+    let errors = program.front.sources().render_all(&[&program.warnings[..], &diagnostics].concat(), false);
+    Transcript { output: String::from_utf8_lossy(&output).into_owned(), errors, ..transcript }
+}
+
+/// The same, but the output goes to `out` as it comes, and the messages of the run are left as data.
+pub fn stream_program(
+    program: &Program,
+    engine: Box<dyn Engine>,
+    options: &Options,
+    max_interactions: Option<u64>,
+    out: &mut dyn Write,
+) -> (Transcript, Vec<Diagnostic>) {
     let mut interpreter = Interpreter::new(engine, options, program.book.clone());
     interpreter.budget = max_interactions;
-    let (mut transcript, mut output, mut diagnostics) =
-        (Transcript::default(), Vec::new(), program.warnings.clone());
+    let (mut transcript, mut diagnostics) = (Transcript::default(), Vec::new());
     for statement in &program.statements {
-        match interpreter.execute(statement.clone(), &mut output) {
+        match interpreter.execute(statement.clone(), out) {
             Ok(Event::Reduced(reduction)) => {
                 transcript.nets.push(reduction.stats);
                 if let Some(stop) = reduction.stop {
@@ -70,7 +85,7 @@ pub fn run_program(
             _ => {}
         }
         diagnostics.extend(interpreter.take_warnings());
-        if transcript.status != 0 {
+        if out.flush().is_err() || transcript.status != 0 {
             break;
         }
     }
@@ -78,7 +93,5 @@ pub fn run_program(
         interpreter.end_program();
     }
     diagnostics.extend(interpreter.take_warnings());
-    transcript.output = String::from_utf8_lossy(&output).into_owned();
-    transcript.errors = program.front.sources().render_all(&diagnostics, false);
-    transcript
+    (transcript, diagnostics)
 }
