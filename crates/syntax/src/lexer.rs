@@ -1,9 +1,13 @@
 //! Tokens. They hold no text, only their place.
 
+use std::ops::Range;
+
 use reknit_core::BinaryOp;
 
+/// What a token is.
+#[allow(missing_docs)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub enum Kind {
     Lower,
     Upper,
     Number,
@@ -51,15 +55,40 @@ pub(crate) enum Kind {
     EndOfText,
 }
 
+impl Kind {
+    /// Whether a term can start with this.
+    pub fn starts_term(self) -> bool {
+        matches!(
+            self,
+            Kind::Lower
+                | Kind::Upper
+                | Kind::Number
+                | Kind::OpenRound
+                | Kind::OpenSquare
+                | Kind::Int
+                | Kind::Underscore
+                | Kind::At
+                | Kind::Rand
+                | Kind::Not
+                | Kind::Operator(BinaryOp::Sub | BinaryOp::Rem)
+        )
+    }
+}
+
+/// A word or a sign.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Token {
+pub struct Token {
+    /// What it is.
     pub kind: Kind,
+    /// Its first byte.
     pub start: u32,
+    /// One past its last byte.
     pub end: u32,
 }
 
+/// Steps over white space and comments. It takes any text.
 #[derive(Clone)]
-pub(crate) struct Lexer<'a> {
+pub struct Lexer<'a> {
     text: &'a str,
     at: usize,
 }
@@ -150,6 +179,7 @@ fn count_while(bytes: &[u8], keep: impl Fn(u8) -> bool) -> usize {
 }
 
 impl<'a> Lexer<'a> {
+    /// Starts at this offset.
     pub fn new(text: &'a str, at: usize) -> Lexer<'a> {
         Lexer { text, at }
     }
@@ -202,6 +232,21 @@ impl<'a> Lexer<'a> {
         self.at += len;
         Token { kind, start: (self.at - len) as u32, end: self.at as u32 }
     }
+}
+
+/// The comments between the end of one token and the start of the next.
+pub fn comments(text: &str, from: u32, to: u32) -> impl Iterator<Item = Range<usize>> {
+    let (text, mut at) = (&text[..to as usize], from as usize);
+    std::iter::from_fn(move || {
+        let start = at + text[at..].find('/')?;
+        let rest = &text[start + 2..];
+        let len = match text.as_bytes()[start + 1] {
+            b'*' => rest.find("*/")? + 2,
+            _ => rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())].trim_end_matches([' ', '\t']).len(),
+        };
+        at = start + 2 + len;
+        Some(start..at)
+    })
 }
 
 /// The value, the length and the kind of the string that starts `text`.

@@ -10,6 +10,11 @@ mod render;
 mod source;
 mod stray;
 
+/// For tools that work on text which may have errors.
+pub mod tokens {
+    pub use crate::lexer::{Kind, Lexer, Token, comments};
+}
+
 pub use diagnostic::{Diagnostic, Severity};
 pub use encoding::{Encoding, decode};
 pub use lexer::{continues_name, is_constant_name};

@@ -8,6 +8,7 @@ mod emit;
 mod explain;
 mod failure;
 mod flags;
+mod fmt;
 mod inpla;
 mod input;
 mod output;
@@ -68,6 +69,8 @@ enum Command {
     Trace(trace::Args),
     /// Count the work of each rule, and the parallelism of each step
     Profile(profile::Args),
+    /// Lay out programs in one style
+    Fmt(fmt::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -82,6 +85,7 @@ impl Command {
             Command::Draw(args) => draw::run(args),
             Command::Trace(args) => trace::run(args, ctrl_c),
             Command::Profile(args) => profile::run(args, ctrl_c),
+            Command::Fmt(args) => fmt::run(args),
             Command::Completions(args) => completions::run(args),
         }
     }

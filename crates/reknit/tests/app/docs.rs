@@ -81,6 +81,11 @@ fn the_page_on_mistakes() {
 }
 
 #[test]
+fn the_page_on_editors() {
+    run_page("editors.md");
+}
+
+#[test]
 fn the_page_for_inpla_users() {
     run_page("from-inpla.md");
 }

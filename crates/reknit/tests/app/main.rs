@@ -4,6 +4,7 @@ mod api;
 mod commands;
 #[cfg(unix)]
 mod docs;
+mod fmt;
 mod inpla;
 #[cfg(target_os = "linux")]
 mod limits;

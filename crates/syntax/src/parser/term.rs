@@ -59,7 +59,7 @@ impl Parser<'_> {
 
     /// Takes an operand and returns true, or takes a prefix or an open bracket and returns false.
     fn operand(&mut self) -> Parsed<bool> {
-        if !starts_term(self.token.kind) {
+        if !self.token.kind.starts_term() {
             return Err(self.unexpected_with("a term", "write a name, an agent or an integer here"));
         }
         let Token { kind, start, end } = self.advance();
@@ -96,7 +96,7 @@ impl Parser<'_> {
             Kind::OpenRound if self.at(Kind::Operator(BinaryOp::Mul)) => {
                 let Annotation { side, span } = self.annotation()?;
                 self.wait(ItemKind::Annotated { side, len: span.end - start }, Level::Annotation, start)?;
-                let alone = !starts_term(self.token.kind);
+                let alone = !self.token.kind.starts_term();
                 if alone {
                     self.emit(ItemKind::Nothing, span.end);
                 }
@@ -237,27 +237,10 @@ impl Parser<'_> {
     pub(super) fn unclosed(&self, open: u32, wanted: &str) -> Box<Diagnostic> {
         let help = match self.token.kind {
             Kind::Bar => "`[h | t]` has one head; for more, write `a:b:t`",
-            kind if starts_term(kind) => "separate terms with `,`",
+            kind if kind.starts_term() => "separate terms with `,`",
             _ => "close the bracket",
         };
         let open = Span { file: self.file, start: open, end: open + 1 };
         Box::new(self.unexpected_with(wanted, help).with_related(open, "this bracket is open"))
     }
-}
-
-fn starts_term(kind: Kind) -> bool {
-    matches!(
-        kind,
-        Kind::Lower
-            | Kind::Upper
-            | Kind::Number
-            | Kind::OpenRound
-            | Kind::OpenSquare
-            | Kind::Int
-            | Kind::Underscore
-            | Kind::At
-            | Kind::Rand
-            | Kind::Not
-            | Kind::Operator(BinaryOp::Sub | BinaryOp::Rem)
-    )
 }
