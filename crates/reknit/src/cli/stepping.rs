@@ -4,8 +4,8 @@ use std::io;
 use std::sync::Arc;
 
 use reknit::Engine;
-use reknit::internal::{Event, Interpreter, default_memory_limit, describe_stop};
-use reknit_core::{Options, Span, Stop, Strategy};
+use reknit::internal::{Event, Interpreter, default_memory_limit};
+use reknit_core::{Options, Stop, Strategy};
 use reknit_front::{Action, Program, Statement};
 
 use super::flags::Cells;
@@ -32,7 +32,6 @@ impl Stepping {
 /// A net statement that did not run to its end.
 pub struct Stopped {
     pub stop: Stop,
-    pub net: Span,
 }
 
 /// Carries out the statements that change the rules or the net.
@@ -56,7 +55,7 @@ pub fn run_quietly(
         let interrupt = interpreter.take_interrupt().then_some(Stop::Interrupted);
         let stop = if let Ok(Event::Reduced(reduction)) = event { reduction.stop } else { None };
         if let Some(stop) = stop.or(interrupt) {
-            return Err(Stopped { stop, net: statement.span });
+            return Err(Stopped { stop });
         }
     }
     Ok(())
@@ -65,7 +64,7 @@ pub fn run_quietly(
 impl Stopped {
     /// Shows the error, and returns the failure that goes with it.
     pub fn report(&self, program: &Program, interpreter: &Interpreter) -> Done {
-        let error = describe_stop(&self.stop, &interpreter.book, self.net, interpreter.options().max_memory);
+        let error = interpreter.describe(&self.stop, interpreter.options().max_memory);
         output::report(program.front.sources(), &[error]);
         Err(match self.stop {
             Stop::Fault(_) => Failure::Reported,

@@ -134,7 +134,7 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
         }
     }
     match trace.ending() {
-        Some(Ending::Stopped(stop)) => Stopped { stop: stop.clone(), net }.report(&program, &interpreter)?,
+        Some(Ending::Stopped(stop)) => Stopped { stop: stop.clone() }.report(&program, &interpreter)?,
         Some(Ending::TooLong | Ending::TooLarge) if args.output.is_some() => {
             output::note(&format!("{trace}\n"))
         }
