@@ -1,0 +1,78 @@
+//! What the playground's page calls. Each function takes a program, and answers in JSON.
+//! `playground/src/protocol.ts` has the types of the answers.
+
+mod output;
+mod pictures;
+mod report;
+
+use reknit::Engine;
+use reknit::internal::{grouped, new_engine, stream_program};
+use reknit_analysis::certain_faults;
+use reknit_analysis::explain::{Settings, describe};
+use reknit_analysis::inplace::Prover;
+use reknit_core::{Layout, Options, Stop};
+use reknit_front::Program;
+use report::{Answer, with_program};
+#[cfg(target_family = "wasm")]
+use wasm_bindgen::prelude::wasm_bindgen;
+
+/// For all the nets of one run.
+const MAX_INTERACTIONS: u64 = 200_000_000;
+const MAX_MEMORY: u64 = 256 << 20;
+
+fn options() -> Options {
+    Options { threads: 1, max_memory: Some(MAX_MEMORY), ..Options::default() }
+}
+
+/// The errors and warnings of `reknit check`.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn check(source: &str) -> String {
+    with_program(source, |program| Answer {
+        diagnostics: certain_faults(&program.book, &program.statements),
+        ..Answer::default()
+    })
+}
+
+/// Runs a program, and hands what it prints to the worker, piece by piece.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn run(source: &str) -> String {
+    with_program(source, |program| {
+        let (engine, mut out) = (new_engine(Engine::Reference, &options()), output::Output::default());
+        let (transcript, diagnostics) =
+            stream_program(program, engine, &options(), Some(MAX_INTERACTIONS), &mut out);
+        let limit = match transcript.stop {
+            _ if out.is_full() => " The output was cut at the playground's limit; the command line has none.",
+            Some(Stop::Interactions | Stop::Memory(_)) => {
+                " That is the playground's limit; the command line goes further."
+            }
+            _ => "",
+        };
+        let count = transcript.interactions();
+        let summary = format!("{} interaction{}.{limit}", grouped(count), if count == 1 { "" } else { "s" });
+        Answer { diagnostics, summary, ..Answer::default() }
+    })
+}
+
+/// The page of `reknit trace` for the last net.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn trace(source: &str) -> String {
+    with_program(source, pictures::trace)
+}
+
+/// The SVG of `reknit draw`.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn draw(source: &str, is_plain: bool) -> String {
+    with_program(source, |program| pictures::draw(program, is_plain))
+}
+
+/// The reports of `reknit check --in-place` and `reknit explain`.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn prove(source: &str) -> String {
+    with_program(source, |program: &Program| {
+        let (book, sources) = (program.final_book(), program.front.sources());
+        let mut prover = Prover::with_nets(&book, &program.statements, Layout::default());
+        let proofs = prover.prove_all();
+        let reuse = describe(&book, sources, Settings::default(), None).unwrap_or_else(|message| message);
+        Answer { body: format!("{}\n{reuse}", prover.summary(&proofs, sources)), ..Answer::default() }
+    })
+}

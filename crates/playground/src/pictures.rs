@@ -1,0 +1,85 @@
+//! The pictures of a program, and the animation of its last net.
+
+use std::io;
+
+use reknit::internal::{Event, Interpreter, grouped};
+use reknit_core::{CellSizes, Stop};
+use reknit_front::{Action, Program};
+use reknit_visual::{Ending, Figure, Format, MAX_TRACED_NODES, Pace, Stage, Style, Trace, net_title, page};
+
+use crate::report::{Answer, NAME};
+use crate::{MAX_INTERACTIONS, options};
+
+const MAX_STEPS: u64 = 2_000;
+
+pub fn draw(program: &Program, is_plain: bool) -> Answer {
+    let (symbols, options) = (&program.book.symbols, options());
+    let mut figure = Figure::new(NAME, Style { is_plain, direction: None });
+    let mut is_whole = true;
+    // The rules of the standard modules would bury the user's own.
+    for rule in program.rules().filter(|rule| rule.span.file == 0) {
+        is_whole &=
+            figure.add_rule(rule, symbols, options.reuse, CellSizes::new(options.layout, symbols)).is_ok();
+    }
+    for statement in &program.statements {
+        if let Action::Net { net, free } = &statement.action {
+            let names: Vec<&str> = free.iter().map(|name| &*name.text).collect();
+            let title = net_title(program.front.sources().text(statement.span));
+            is_whole &= figure.add_net(&title, net, &names, symbols).is_ok();
+        }
+    }
+    let summary = if is_whole { "" } else { "What is too large for a picture is left out." };
+    match figure.is_empty() {
+        true if is_whole => Answer::refusal("The program has no rule and no net to draw."),
+        true => Answer::refusal(summary),
+        false => Answer { body: figure.render(Format::Svg), ..Answer::refusal(summary) },
+    }
+}
+
+pub fn trace(program: &Program) -> Answer {
+    let is_net = |action: &Action| matches!(action, Action::Net { .. });
+    let Some(last) = program.statements.iter().rposition(|statement| is_net(&statement.action)) else {
+        return Answer::refusal("The program has no net. Add one, as in `r << Add(1, 2);`");
+    };
+    let net = program.statements[last].span;
+    let traces = load(program, last, Pace::OnePair)
+        .and_then(|single| Ok((single, load(program, last, Pace::AllPairs)?)));
+    let ((mut single, interpreter), (mut parallel, _)) = match traces {
+        Ok(traces) => traces,
+        Err(refusal) => return refusal,
+    };
+    let body = page(&mut single, &mut parallel, NAME, &net_title(program.front.sources().text(net)));
+    match single.ending() {
+        Some(Ending::Stopped(stop)) => Answer { body, ..stopped(&interpreter, stop) },
+        _ => Answer { body, ..Answer::default() },
+    }
+}
+
+/// Runs the statements before a net, and loads that net.
+fn load(program: &Program, position: usize, pace: Pace) -> Result<(Trace, Interpreter), Answer> {
+    let stage = Stage::new(&options());
+    let mut interpreter = Interpreter::new(stage.engine(), &options(), program.book.clone());
+    interpreter.budget = Some(MAX_INTERACTIONS);
+    for (index, statement) in program.statements[..=position].iter().enumerate() {
+        if index == position {
+            stage.hold();
+        }
+        if let Ok(Event::Reduced(reduction)) = interpreter.execute(statement.clone(), &mut io::sink())
+            && let Some(stop) = reduction.stop
+        {
+            return Err(stopped(&interpreter, &stop));
+        }
+    }
+    let trace = stage.into_trace(&interpreter.book, interpreter.ends()).map_err(|_| {
+        Answer::refusal(format!(
+            "The last net has more than {} nodes. Try a smaller one.",
+            grouped(MAX_TRACED_NODES as u64)
+        ))
+    })?;
+    Ok((trace.paced(pace, MAX_STEPS), interpreter))
+}
+
+fn stopped(interpreter: &Interpreter, stop: &Stop) -> Answer {
+    let error = interpreter.describe(stop, options().max_memory);
+    Answer { diagnostics: vec![error], ..Answer::refusal("A net stops with an error.") }
+}

@@ -1,0 +1,60 @@
+//! From a text to a checked program, and from an answer to JSON.
+
+use reknit_core::RuleBook;
+use reknit_front::{Diagnostic, Front, Program, Sources};
+use serde_json::{Value, json};
+
+/// What messages and pictures call the program.
+pub const NAME: &str = "playground.in";
+/// Each place costs a pass over the text.
+const MAX_PLACES: usize = 200;
+
+#[derive(Default)]
+pub struct Answer {
+    /// Text, SVG or HTML, as the job has it.
+    pub body: String,
+    /// One line on how it went.
+    pub summary: String,
+    /// Besides the warnings of the front end.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Answer {
+    pub fn refusal(summary: impl Into<String>) -> Answer {
+        Answer { summary: summary.into(), ..Answer::default() }
+    }
+}
+
+/// Does the job if the text has no error.
+pub fn with_program(source: &str, job: impl FnOnce(&Program) -> Answer) -> String {
+    let (mut front, mut book) = (Front::default(), RuleBook::default());
+    let checked = front.load_text(NAME, source, &mut book.symbols);
+    let has_errors = checked.has_errors();
+    let program = Program { book, statements: checked.statements, warnings: checked.diagnostics, front };
+    let answer = if has_errors { Answer::refusal("The program has errors.") } else { job(&program) };
+    let (sources, diagnostics) = (program.front.sources(), [program.warnings, answer.diagnostics].concat());
+    let in_text = diagnostics.iter().filter(|diagnostic| diagnostic.span.file == checked.file);
+    json!({
+        "body": answer.body,
+        "summary": answer.summary,
+        "messages": render(sources, &diagnostics),
+        "problems": in_text.take(MAX_PLACES).map(|diagnostic| problem(source, diagnostic)).collect::<Vec<_>>(),
+    })
+    .to_string()
+}
+
+fn render(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
+    if diagnostics.is_empty() { String::new() } else { sources.render_all(diagnostics, false) }
+}
+
+/// JavaScript counts in units of UTF-16.
+fn problem(source: &str, diagnostic: &Diagnostic) -> Value {
+    let units = |offset: u32| source[..source.floor_char_boundary(offset as usize)].encode_utf16().count();
+    let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
+    json!({
+        "from": units(diagnostic.span.start),
+        "to": units(diagnostic.span.end),
+        "severity": if diagnostic.is_error() { "error" } else { "warning" },
+        "message": format!("{}{help}", diagnostic.message),
+    })
+}

@@ -1,0 +1,71 @@
+// The editor, which checks its text as it changes.
+
+import { isolateHistory } from "@codemirror/commands";
+import { lintGutter, linter, setDiagnostics } from "@codemirror/lint";
+import { Prec } from "@codemirror/state";
+import { EditorView, keymap } from "@codemirror/view";
+import { basicSetup } from "codemirror";
+
+import { Engine } from "./engine.ts";
+import { language } from "./language.ts";
+import type { Problem } from "./protocol.ts";
+
+const CHECK_DELAY_MS = 250;
+
+export interface Listeners {
+  /** The user has changed the text. */
+  edited: () => void;
+  run: () => void;
+}
+
+export class Editor {
+  private readonly view: EditorView;
+  private readonly checker: Engine = new Engine();
+  /** What a job has found, for as long as the text stays as it was. */
+  private found: { source: string; problems: Problem[] } | undefined;
+
+  constructor(parent: Element, listeners: Listeners) {
+    const run = (): boolean => (listeners.run(), true);
+    const extensions = [
+      basicSetup,
+      language,
+      lintGutter(),
+      linter(() => this.check(), { delay: CHECK_DELAY_MS }),
+      Prec.highest(keymap.of([{ key: "Mod-Enter", run }])),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ "aria-label": "The program" }),
+      EditorView.updateListener.of(({ docChanged, transactions }) => {
+        if (docChanged && !transactions.some((change) => change.isUserEvent("load"))) listeners.edited();
+      }),
+    ];
+    this.view = new EditorView({ parent, extensions });
+  }
+
+  get source(): string {
+    return this.view.state.doc.toString();
+  }
+
+  /** Replaces the text, in a step of its own that can be undone. */
+  load(source: string): void {
+    this.view.dispatch({
+      changes: { from: 0, to: this.view.state.doc.length, insert: source },
+      selection: { anchor: 0 },
+      scrollIntoView: true,
+      userEvent: "load",
+      annotations: isolateHistory.of("full"),
+    });
+  }
+
+  /** Marks the problems that a job has found in this text. */
+  mark(source: string, problems: Problem[]): void {
+    this.found = { source, problems };
+    if (source === this.source) this.view.dispatch(setDiagnostics(this.view.state, problems));
+  }
+
+  private async check(): Promise<Problem[]> {
+    const source = this.source;
+    const answer = await this.checker.ask("check", source);
+    const found = this.found?.source === source ? this.found.problems : [];
+    return found.length > 0 ? found : (answer?.problems ?? []);
+  }
+}

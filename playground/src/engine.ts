@@ -1,0 +1,51 @@
+// A worker that can be stopped at any moment.
+
+import { fromBase64, inflate } from "./bytes.ts";
+import type { Answer, Job, Reply, Request } from "./protocol.ts";
+
+/** The build puts these in: the worker's script, and the deflated module in base 64. */
+declare const WORKER_SCRIPT: string;
+declare const PACKED_MODULE: string;
+
+const script: string = URL.createObjectURL(new Blob([WORKER_SCRIPT], { type: "text/javascript" }));
+const module: Promise<WebAssembly.Module> = inflate(fromBase64(PACKED_MODULE), Infinity).then((bytes) =>
+  WebAssembly.compile(bytes),
+);
+
+export class Engine {
+  private worker: Worker | undefined;
+  /** Ends the job that is under way, if there is one. */
+  private settle: ((answer: Answer | undefined) => void) | undefined;
+
+  /** Stops any earlier job. The answer is undefined if this one is stopped in its turn. */
+  async ask(job: Job, source: string, print: (text: string) => void = () => {}): Promise<Answer | undefined> {
+    const request: Request = { module: await module, job, source };
+    if (this.settle) this.stop();
+    const worker = (this.worker ??= new Worker(script));
+    return new Promise((resolve) => {
+      const settle = (this.settle = (answer: Answer | undefined): void => {
+        this.settle = undefined;
+        resolve(answer);
+      });
+      const crash = (reason: string): void => {
+        settle({ body: "", messages: "", problems: [], summary: `The browser could not finish this (${reason}).` });
+        this.stop();
+      };
+      worker.onerror = (event): void => crash(event.message);
+      worker.onmessage = ({ data }: MessageEvent<Reply>): void => {
+        if ("printed" in data) print(data.printed);
+        else if ("answer" in data) settle(data.answer);
+        else crash(data.crash);
+      };
+      worker.postMessage(request);
+    });
+  }
+
+  /** Also gives the worker's memory back. */
+  stop(): void {
+    if (this.worker) this.worker.onmessage = null;
+    this.worker?.terminate();
+    this.worker = undefined;
+    this.settle?.(undefined);
+  }
+}

@@ -1,0 +1,110 @@
+// Joins the controls, the editor and the results.
+
+import { Editor } from "./editor.ts";
+import { Engine } from "./engine.ts";
+import { fragmentFor, programIn } from "./link.ts";
+import type { Job } from "./protocol.ts";
+import { Results, element } from "./results.ts";
+
+/** The build puts in the programs of `examples/`, by their paths. */
+declare const EXAMPLES: Record<string, string>;
+
+const FIRST_EXAMPLE = "paper/insertion_sort.in";
+const DRAFT_KEY = "reknit-playground-draft";
+
+const examples = element("examples", HTMLSelectElement);
+const stop = element("stop", HTMLButtonElement);
+const plain = element("plain", HTMLInputElement);
+const link = element("link", HTMLInputElement);
+const engine = new Engine();
+const results = new Results();
+const editor = new Editor(element("editor", HTMLElement), { edited, run: () => void start("run") });
+/** Counts the jobs, so that one which has been replaced shows nothing. */
+let latestJob = 0;
+
+async function start(job: Job): Promise<void> {
+  const [number, source] = [++latestJob, editor.source];
+  results.begin();
+  stop.disabled = false;
+  const answer = await engine.ask(job, source, (text) => results.print(text));
+  if (number !== latestJob) return;
+  engine.stop();
+  stop.disabled = true;
+  results.finish(job, answer);
+  if (answer) editor.mark(source, answer.problems);
+}
+
+function forgetLink(): void {
+  link.hidden = true;
+  if (location.hash) history.replaceState(null, "", location.href.split("#")[0]);
+}
+
+function edited(): void {
+  forgetLink();
+  examples.value = "";
+  try {
+    localStorage.setItem(DRAFT_KEY, editor.source);
+  } catch {
+    // Without storage the page works, and only forgets.
+  }
+}
+
+function draft(): string | null {
+  try {
+    return localStorage.getItem(DRAFT_KEY);
+  } catch {
+    return null;
+  }
+}
+
+/** The empty name is that of the user's own text. */
+function choose(name: string): void {
+  examples.value = name;
+  editor.load(EXAMPLES[name] ?? draft() ?? "");
+}
+
+async function share(): Promise<void> {
+  history.replaceState(null, "", location.href.split("#")[0] + (await fragmentFor(editor.source)));
+  link.value = location.href;
+  link.hidden = false;
+  link.select();
+  try {
+    await navigator.clipboard.writeText(link.value);
+    results.say("The link is copied. It holds the whole program.");
+  } catch {
+    results.say("Copy the link above. It holds the whole program.");
+  }
+}
+
+/** A shared program is shown, and runs only when the user says so. */
+async function openLink(): Promise<void> {
+  const source = await programIn(location.hash);
+  if (source === undefined) return;
+  examples.selectedIndex = -1;
+  editor.load(source);
+  results.say("This program came with the link.");
+}
+
+function reporting(action: () => Promise<void>): () => void {
+  return () => void action().catch((error: unknown) => results.say(error instanceof Error ? error.message : String(error)));
+}
+
+examples.append(...Object.keys(EXAMPLES).map((name) => new Option(name.replace(/\.in$/, ""), name)));
+examples.addEventListener("change", () => {
+  forgetLink();
+  choose(examples.value);
+});
+const draw = (): Promise<void> => start(plain.checked ? "draw-plain" : "draw");
+const actions: Record<string, () => Promise<void>> = {
+  run: () => start("run"),
+  trace: () => start("trace"),
+  prove: () => start("prove"),
+  draw,
+  share,
+};
+for (const [id, action] of Object.entries(actions)) element(id, HTMLButtonElement).onclick = reporting(action);
+plain.onchange = reporting(draw);
+stop.onclick = (): void => engine.stop();
+addEventListener("hashchange", reporting(openLink));
+choose(draft() === null ? FIRST_EXAMPLE : "");
+reporting(openLink)();

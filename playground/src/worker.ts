@@ -1,0 +1,31 @@
+// Does one job after another, off the page's thread.
+
+import init, { check, draw, prove, run, trace } from "../../target/playground/bindings/reknit.js";
+import type { Answer, Job, Reply, Request } from "./protocol.ts";
+
+function reply(message: Reply): void {
+  postMessage(message);
+}
+
+// A run calls this with its output.
+Object.assign(globalThis, { printed: (printed: string): void => reply({ printed }) });
+
+const JOBS: Record<Job, (source: string) => string> = {
+  check,
+  run,
+  trace,
+  prove,
+  draw: (source) => draw(source, false),
+  "draw-plain": (source) => draw(source, true),
+};
+
+async function serve({ module, job, source }: Request): Promise<void> {
+  try {
+    await init({ module_or_path: module });
+    reply({ answer: JSON.parse(JOBS[job](source)) as Answer });
+  } catch (error) {
+    reply({ crash: String(error) });
+  }
+}
+
+addEventListener("message", (event: MessageEvent<Request>) => void serve(event.data));

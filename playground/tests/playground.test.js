@@ -1,0 +1,176 @@
+// The built page in headless Chromium, used as a visitor would. It needs `./build` and `cargo build -p reknit`.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+
+import { chromium } from "playwright-core";
+
+const ROOT = resolve(import.meta.dirname, "../..");
+const PAGE = pathToFileURL(join(ROOT, "target/playground/index.html")).href;
+const REKNIT = process.env.REKNIT ?? join(ROOT, "target/debug/reknit");
+const ENDLESS = "first ~ 1; first; loop(r) >< Z => loop(r) ~ Z; loop(r) ~ Z;";
+
+const executablePath = ["chromium", "chromium-browser", "google-chrome"]
+  .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
+  .find(existsSync);
+assert(executablePath || !process.env.REKNIT_REQUIRE_TOOLS, "these tests need `chromium`");
+const skip = !executablePath && "`chromium` is not installed";
+const browser = executablePath && (await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] }));
+after(() => browser?.close());
+
+/** Runs a test on a fresh page, which must throw nothing and ask for nothing. */
+function visit(name, use, fragment = "") {
+  test(name, { skip }, async () => {
+    const context = await browser.newContext({ viewport: { width: 1280, height: 720 } });
+    context.setDefaultTimeout(120_000);
+    const complaints = [];
+    context.on("request", (request) => {
+      if (!request.url().startsWith(PAGE) && !/^(blob|data):/.test(request.url())) complaints.push(request.url());
+    });
+    context.on("weberror", (error) => complaints.push(error.error().message));
+    context.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+    const page = await context.newPage();
+    await page.goto(PAGE + fragment);
+    await use(page);
+    assert.deepEqual(complaints, []);
+    await context.close();
+  });
+}
+
+async function write(page, text) {
+  await page.click(".cm-content");
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.insertText(text);
+}
+
+async function press(page, button) {
+  await page.click(`#${button}`);
+  await page.waitForSelector("#results[aria-busy=false]");
+  const [status, output, messages] = await page.locator("#status, #output, #messages").allTextContents();
+  return { status, output, messages };
+}
+
+const source = async (page) => (await page.locator(".cm-line").allTextContents()).join("\n");
+
+visit("an example is edited and run, and the edit outlives a reload", async (page) => {
+  assert.deepEqual(await press(page, "run"), { status: "12 interactions.", output: "[1,2,3,4]\n", messages: "" });
+  await page.click(".cm-content");
+  await page.keyboard.press("ControlOrMeta+End");
+  await page.keyboard.type("IS(s) ~ [9, 7, 8]; s;");
+  assert.equal((await press(page, "run")).output, "[1,2,3,4]\n[7,8,9]\n");
+  await page.selectOption("#examples", "fib.in");
+  await page.reload();
+  assert.equal((await press(page, "run")).output, "[1,2,3,4]\n[7,8,9]\n");
+});
+
+visit("every example gives the answer of the command line", async (page) => {
+  const names = await page.locator("#examples option").evaluateAll((all) => all.slice(1).map(({ value }) => value));
+  assert(names.length >= 14, names);
+  for (const name of names) {
+    await page.selectOption("#examples", name);
+    const { output, messages } = await press(page, "run");
+    const expected = execFileSync(REKNIT, ["run", join(ROOT, "examples", name)], { encoding: "utf8" });
+    assert.deepEqual({ name, output, messages }, { name, output: expected, messages: "" });
+  }
+});
+
+visit("an error is marked in its place, also after text that is not ASCII", async (page) => {
+  await write(page, "/* é 😀 */ zero(r) >< S(lost) => r ~ Z;");
+  assert.equal(await page.textContent(".cm-lintRange-error"), "lost");
+  assert.match((await press(page, "run")).messages, /^error: `lost` is not used/);
+
+  await write(page, "f(r) >< (int n) => r ~ 1 / n; r << f(0);");
+  assert.match((await press(page, "run")).messages, /division by zero/);
+  assert.equal((await page.locator(".cm-lintRange-error").allTextContents()).join(""), "1 / n");
+});
+
+visit("an endless net is stopped, and the next run works", async (page) => {
+  await write(page, ENDLESS);
+  await page.click("#run");
+  await page.waitForSelector("#output:text('1')");
+  assert.deepEqual(await press(page, "stop"), { status: "Stopped.", output: "1\n", messages: "" });
+  await write(page, "r << Add(1, 2); r;");
+  assert.equal((await press(page, "run")).output, "3\n");
+});
+
+visit("memory and output have limits", async (page) => {
+  await write(page, "grow(r) >< x => grow(r) ~ Big(x, Z, Z, Z, Z, Z, Z, Z, Z, Z, Z, Z); grow(r) ~ Z;");
+  const grown = await press(page, "run");
+  assert.match(grown.status, /the playground's limit/);
+  assert.match(grown.messages, /memory|heap/);
+
+  await write(page, "up(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ n:w, w << up(n - 1); r << up(200000); r;");
+  const { status, output } = await press(page, "run");
+  assert.match(status, /The output was cut/);
+  assert.equal(output.length, 1 << 20);
+});
+
+visit("a trace is stepped", async (page) => {
+  await press(page, "trace");
+  const trace = page.frameLocator("iframe");
+  await trace.getByText("Step 0 of 12").waitFor();
+  await trace.locator("#next").click();
+  await trace.getByText("Step 1 of 12").waitFor();
+  await trace.locator("#last").click();
+  await trace.getByText("r ~ [1,2,3,4]").waitFor();
+});
+
+visit("the proofs and the picture are those of the command line", async (page) => {
+  const example = join(ROOT, "examples/paper/insertion_sort.in");
+  const cli = (...words) => execFileSync(REKNIT, [...words, "-"], { encoding: "utf8", input: readFileSync(example) });
+  const { output } = await press(page, "prove");
+  assert.equal(output, `${cli("check", "--in-place")}\n${cli("explain")}`.replaceAll("<stdin>", "playground.in"));
+
+  await press(page, "draw");
+  await page.check("#plain");
+  await page.waitForSelector("#results[aria-busy=false]");
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  assert.equal(readFileSync(await download.path(), "utf8"), cli("draw", "--plain").replace("&lt;stdin&gt;", "playground.in"));
+});
+
+visit("a shared link holds the program, and its text stays text", async (page) => {
+  const text = "r ~ /* <b id=bold>é😀</b> </script> */ Shared;\nr; <i id=slanted>";
+  await write(page, text);
+  await page.click("#share");
+  await page.waitForSelector("#link");
+  const other = await page.context().newPage();
+  await write(page, "// The draft, which the link does not replace.");
+  await other.goto(await page.inputValue("#link"));
+  await other.getByText("This program came with the link.").waitFor();
+  assert.equal(await source(other), text);
+  assert.match((await press(other, "run")).messages, /<i id=slanted>/);
+  assert.equal(await other.locator("#bold, #slanted").count(), 0);
+  await other.selectOption("#examples", "");
+  assert.match(await source(other), /The draft/);
+
+  await write(other, text.split("\n")[0]);
+  await press(other, "trace");
+  await other.frameLocator("iframe").getByText("Step 0 of 0").waitFor();
+  assert.match(await other.frameLocator("iframe").locator("header code").textContent(), /<b id=bold>/);
+});
+
+visit(
+  "a link of the first version opens, and one that cannot be read says so",
+  async (page) => {
+    await page.getByText("This program came with the link.").waitFor();
+    assert.equal((await press(page, "run")).output, "42\n");
+    await page.goto(`${PAGE}#v1=K1KwsVHwLc3R`);
+    await page.getByText("This link is damaged").waitFor();
+    await page.goto(`${PAGE}#v99=abc`);
+    await page.getByText("needs a newer playground").waitFor();
+    assert.equal(await source(page), "r << Mul(6, 7); r; // é");
+  },
+  "#v1=K1KwsVHwLc3RMNNRMNe0ViiyVtDXVzi8EgA",
+);
+
+visit("nothing sticks out of a window 500 pixels wide", async (page) => {
+  await page.setViewportSize({ width: 500, height: 800 });
+  for (const button of ["draw", "prove", "trace"]) {
+    await press(page, button);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 500, button);
+  }
+});
