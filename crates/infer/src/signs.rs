@@ -110,6 +110,11 @@ impl Signs {
         (root.variable == 0 || self.0[root.variable as usize].votes > 0) != root.negated
     }
 
+    /// Whether more than spelling is behind the guess.
+    pub fn is_likely(&self, sign: Sign) -> bool {
+        self.0[self.root(sign).variable as usize].votes.unsigned_abs() > 1 << (Habit::Use as u32 - 1)
+    }
+
     /// Takes the guess as known.
     pub fn decide(&mut self, sign: Sign) {
         self.equate(sign, Sign::of(self.guess(sign)));

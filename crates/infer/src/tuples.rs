@@ -71,17 +71,19 @@ impl Flow {
         }
     }
 
+    /// `f ~ (r, 1)` builds a pair or calls `f`. It is a call if `f` is a copy, or `r` looks like a result.
+    fn looks_like_call(&self, tuple: &Tuple) -> bool {
+        let (signs, &[result, argument]) = (&self.signs, &tuple.fields[..]) else { return false };
+        [tuple.gives, result].iter().all(|&sign| signs.known(sign).is_none())
+            && signs.known(argument) == Some(false)
+            && !signs.guess(tuple.gives)
+            && (signs.is_likely(tuple.gives) || (tuple.faces_slot && signs.guess(result)))
+    }
+
     /// Gives a tuple the direction of its fields. With some each way, it is given to whatever it calls.
     fn orient(&mut self, tuple: &Tuple) {
-        // `f ~ (r, 1)` builds a pair or calls `f`. If nothing else tells, `r` is a result where it looks like one.
-        if let &[result, _] = &tuple.fields[..]
-            && tuple.faces_slot
-            && [tuple.gives, result].iter().all(|&sign| self.signs.known(sign).is_none())
-            && self.signs.known(tuple.fields[1]) == Some(false)
-            && self.signs.guess(result)
-            && !self.signs.guess(tuple.gives)
-        {
-            self.signs.decide(result);
+        if self.looks_like_call(tuple) {
+            self.signs.equate(tuple.gives, Sign::TAKES);
         }
         let any = |gives: bool| tuple.fields.iter().any(|&field| self.signs.known(field) == Some(gives));
         let gives = match (any(true), any(false)) {

@@ -96,3 +96,10 @@ fn a_net_decides_what_the_rules_leave_open() {
             .contains("id(int, out int)")
     );
 }
+
+#[test]
+fn a_function_value_is_called_even_if_no_rule_passes_one() {
+    let map = flow("map(r, f) >< x:xs => Dup(g, h) ~ f, r ~ y:ys, g ~ (y, x), map(ys, h) ~ xs;");
+    assert!(map.starts_with("function map(out [_], _)"), "{map}");
+    assert!(flow("apply(r, f) >< (int n) => f ~ (r, n);").starts_with("function apply(out _, _)"));
+}

@@ -31,6 +31,8 @@ impl Call {
         let mut call = self.clone();
         for (point, &kind) in network.points.iter().enumerate() {
             match kind {
+                // Where all connections agree, a reader at an output only comes of classes that were merged.
+                Point::Free(_) if catalogue.is_well_moded() => {}
                 Point::Free(port) => call.outputs[port] &= !is_read(catalogue, network, point),
                 Point::Input(_) => {
                     let readers = network.neighbours[point]

@@ -48,6 +48,10 @@ impl<'a> Catalogue<'a> {
         self.flow.is_function(symbol)
     }
 
+    pub fn is_well_moded(&self) -> bool {
+        self.flow.contradictions() == 0
+    }
+
     pub fn is_output(&self, symbol: Symbol, port: usize) -> bool {
         self.flow.direction(symbol, port) == Direction::Out
     }

@@ -25,7 +25,7 @@ use measure::Measure;
 use network::Network;
 use potential::{Inputs, best_bound, unpaid_growth};
 pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
-use reknit_core::{CellSizes, Layout, RuleBook, Symbol, SymbolKind};
+use reknit_core::{CellSizes, Layout, RuleBook, Span, Symbol, SymbolKind};
 use reknit_front::{Action, Statement};
 use reknit_infer::{Flow, Uses};
 use rustc_hash::FxHashMap;
@@ -60,15 +60,29 @@ impl<'a> Prover<'a> {
         let uses = uses_in(statements);
         let catalogue = Catalogue::new(book, Flow::with_uses(book, &uses));
         let mut seen = vec![false; book.symbols.count()];
-        let entries = (book.rules().iter().flat_map(|rule| &rule.sides))
-            .map(|pattern| pattern.symbol)
-            .filter(|&symbol| {
-                catalogue.is_function(symbol)
-                    && book.symbols.helper(symbol).is_none()
-                    && !std::mem::replace(&mut seen[symbol.index()], true)
-            })
-            .collect();
+        let actors = book.rules().iter().flat_map(|rule| {
+            let [a, b] = [0, 1].map(|side| rule.sides[side].symbol);
+            // Where wires have no direction, two that look like data may meet, and that rule needs a verdict too.
+            let is_named = |symbol: Symbol| book.symbols.kind(symbol) == SymbolKind::Named;
+            let stands_in = a != b && !catalogue.is_function(b) && is_named(a) && is_named(b);
+            [(stands_in || catalogue.is_function(a)).then_some(a), catalogue.is_function(b).then_some(b)]
+        });
+        let is_new = |symbol: &Symbol| !std::mem::replace(&mut seen[symbol.index()], true);
+        let entries =
+            actors.flatten().filter(|&symbol| book.symbols.helper(symbol).is_none()).filter(is_new).collect();
         Prover { catalogue, uses, sizes: CellSizes::new(layout, &book.symbols), entries }
+    }
+
+    /// Leaves out the agents whose rules are all at such places.
+    pub fn without(mut self, is_left_out: impl Fn(Span) -> bool) -> Self {
+        let book = self.catalogue.book;
+        self.entries.retain(|&symbol| {
+            book.partners(symbol)
+                .iter()
+                .filter_map(|&partner| book.written(symbol, partner))
+                .any(|rule| !is_left_out(rule.span))
+        });
+        self
     }
 
     /// Only for the agents called `f` or `f/2`: those with written rules, or else a built-in one. They count

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use reknit_core::{Origin, Side, Span, Symbol, Symbols};
+use reknit_core::{Origin, Span, Symbol, Symbols};
 use reknit_front::Sources;
 
 use super::bound::gcd;
@@ -157,16 +157,17 @@ impl Prover<'_> {
         }
     }
 
-    /// As in the agent's first rule.
+    /// As in the first rule that names the port. The shorthand leaves some unnamed.
     fn port_names(&self, function: Symbol) -> Vec<String> {
         let book = self.catalogue.book;
-        match book.partners(function).first().and_then(|&partner| book.written(function, partner)) {
-            Some(rule) => {
-                let side = if rule.sides[0].symbol == function { Side::Left } else { Side::Right };
-                rule.side(side).slots.iter().map(|slot| slot.name.to_string()).collect()
-            }
-            None => (1..=book.symbols.arity(function)).map(|port| format!("x{port}")).collect(),
-        }
+        let rules = book.partners(function).iter().filter_map(|&partner| book.written(function, partner));
+        let patterns: Vec<_> =
+            rules.map(|rule| &rule.sides[usize::from(rule.sides[0].symbol != function)]).collect();
+        let name = |port: usize| {
+            let mut names = patterns.iter().map(|pattern| &*pattern.slots[port].name);
+            names.find(|&name| name != "_").map_or_else(|| format!("x{}", port + 1), str::to_owned)
+        };
+        (0..book.symbols.arity(function)).map(name).collect()
     }
 
     /// As in "at most 2 extra nodes per input `S` + 1". A long bound is rounded up to a shorter one.

@@ -14,8 +14,10 @@ pub(super) fn called_input(catalogue: &Catalogue, network: &Network) -> Option<R
     let pairs = network.meetings.iter().filter(|meeting| meeting.rule.key == (Symbol::PAIR, Symbol::PAIR));
     let called = pairs.filter_map(|meeting| {
         let [call, function] = meeting.sides;
-        roots[function]
-            .filter(|_| roots[call].is_none() && is_given(catalogue, network, network.auxiliary(call, 1)))
+        let [result, argument] = [0, 1].map(|field| network.auxiliary(call, field));
+        // A tuple of arguments that has its result first is answered, not called.
+        let is_call = || is_given(catalogue, network, argument) && !is_answered(catalogue, network, result);
+        roots[function].filter(|_| roots[call].is_none() && is_call())
     });
     called.min()
 }
@@ -45,6 +47,23 @@ fn roots_of_pairs(network: &Network) -> Vec<Option<Root>> {
     roots
 }
 
+/// Whether the rules put a term or a function's result on this port.
+fn is_answered(catalogue: &Catalogue, network: &Network, port: PointId) -> bool {
+    network.neighbours[port].iter().any(|&far| match network.points[far] {
+        Point::Principal(class) => {
+            let symbol = network.classes[class].symbol;
+            !catalogue.is_function(symbol) && catalogue.book.symbols.kind(symbol) != SymbolKind::Tuple
+        }
+        point => is_result(catalogue, network, point),
+    })
+}
+
+fn is_result(catalogue: &Catalogue, network: &Network, point: Point) -> bool {
+    let Point::Auxiliary(class, port) = point else { return false };
+    let symbol = network.classes[class].symbol;
+    catalogue.is_function(symbol) && catalogue.is_output(symbol, port)
+}
+
 /// Whether a value can arrive at this port, directly or inside what may be a pattern.
 fn is_given(catalogue: &Catalogue, network: &Network, port: PointId) -> bool {
     let (mut seen, mut pending) = (vec![false; network.classes.len()], vec![port]);
@@ -52,11 +71,7 @@ fn is_given(catalogue: &Catalogue, network: &Network, port: PointId) -> bool {
         for &far in &network.neighbours[point] {
             let gives = match network.points[far] {
                 Point::Input(_) => true,
-                Point::Free(_) => false,
-                Point::Auxiliary(class, port) => {
-                    let symbol = network.classes[class].symbol;
-                    catalogue.is_function(symbol) && catalogue.is_output(symbol, port)
-                }
+                point @ (Point::Free(_) | Point::Auxiliary(..)) => is_result(catalogue, network, point),
                 Point::Principal(class) => {
                     let (symbol, arity) = (network.classes[class].symbol, network.classes[class].arity);
                     let may_be_pattern = matches!(symbol, Symbol::CONS | Symbol::NIL)

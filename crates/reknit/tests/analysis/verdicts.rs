@@ -191,6 +191,7 @@ fn a_call_of_an_unknown_function_is_not_proved() {
         "f(r) >< (int n) => %inc ~ (r, n);",
         "f(r, p) >< Z => p ~ (a, (b, c)), Add(r, a) ~ b, Eraser ~ c;",
         "f(r) >< (int n) => r ~ (n, n);",
+        "f(args) >< [] => args ~ (r, x), r ~ [x];",
         "f(args) >< (int n) => args ~ (r, m), Add(r, n) ~ m;",
     ] {
         assert_eq!(verdict(&format!("{inc} {text}"), "f"), "in place", "{text}");
@@ -204,6 +205,20 @@ fn letter_case_and_sides_change_no_verdict() {
     assert_eq!(headlines(text), ["Rev in-place"]);
     let called = format!("{text} Rev(nil(), r) ~ cons(1, nil());");
     assert!(report(&called, "Rev").contains("Rev(in done, out r) ~ input"));
+}
+
+#[test]
+fn each_rule_of_a_net_without_directions_has_a_verdict() {
+    let verdicts = headlines(include_str!("../../../bench/programs/lambda.in")).join(", ");
+    assert!(verdicts.contains("Fan ") || verdicts.contains("App "), "{verdicts}");
+}
+
+#[test]
+fn a_standard_module_is_proved_only_on_request() {
+    let text = "use list; twice(r) >< dup xs => r ~ @list.concat([xs, xs]);";
+    assert_eq!(headlines(text), ["twice bounded"]);
+    assert_eq!(verdict(text, "list.reverse"), "in place");
+    assert!(report(text, "list.map").contains("list.map(out r, in f)"), "{}", report(text, "list.map"));
 }
 
 #[test]
