@@ -70,7 +70,8 @@ pub fn draw(source: &str, is_plain: bool) -> String {
 pub fn prove(source: &str) -> String {
     with_program(source, |program: &Program| {
         let (book, sources) = (program.final_book(), program.front.sources());
-        let mut prover = Prover::with_nets(&book, &program.statements, Layout::default());
+        let mut prover = Prover::with_nets(&book, &program.statements, Layout::default())
+            .without(|rule| program.front.is_standard(rule));
         let proofs = prover.prove_all();
         let reuse = describe(&book, sources, Settings::default(), None).unwrap_or_else(|message| message);
         Answer { body: format!("{}\n{reuse}", prover.summary(&proofs, sources)), ..Answer::default() }

@@ -6,6 +6,7 @@ use reknit_infer::{Direction, Flow};
 
 use super::History;
 use crate::interpreter::Interpreter;
+use crate::interpreter::messages::LISTED;
 
 /// Where a name stands in a net.
 #[derive(Clone, Copy)]
@@ -25,14 +26,15 @@ pub struct Held {
     position: Position,
 }
 
-impl Held {
-    pub(super) fn blame(&self, error: Diagnostic) -> Diagnostic {
-        let Name { text, span } = &self.name;
-        error
+/// Which of several results has met the new one is not known, so each is named.
+pub fn blame(names: &[&Held], mut error: Diagnostic) -> Diagnostic {
+    for Held { name: Name { text, span }, origin, .. } in names.iter().take(LISTED) {
+        error = error
             .with_related(*span, format!("`{text}` still holds an earlier result, which meets the new one"))
-            .with_related(self.origin, format!("`{text}` got that result here"))
-            .with_help(format!("put `free {text};` before this net, or choose another name"))
+            .with_related(*origin, format!("`{text}` got that result here"));
     }
+    let names: Vec<&str> = names.iter().take(LISTED).map(|held| &*held.name.text).collect();
+    error.with_help(format!("put `free {};` before this net, or choose another name", names.join(" ")))
 }
 
 impl Interpreter {
@@ -76,8 +78,8 @@ impl Interpreter {
 }
 
 impl History {
-    /// The name to blame where two results have met: the one that stands most clearly where a result goes.
-    pub(super) fn held_by_mistake(&self, book: &RuleBook, stop: &Stop) -> Option<&Held> {
+    /// The names to blame where two results have met: those that stand most clearly where a result goes.
+    pub(super) fn held_by_mistake(&self, book: &RuleBook, stop: &Stop) -> Option<Vec<&Held>> {
         let met = match *stop {
             Stop::Fault(Fault::NoRule(a, b)) => [a, b],
             Stop::Fault(Fault::IntegerPair(..)) => [Symbol::INT; 2],
@@ -109,7 +111,7 @@ impl History {
             Position::Elsewhere => met.into_iter().all(is_data).then_some(3),
             Position::Port(..) => None,
         };
-        let suspects = held.iter().filter_map(|held| Some((!met.contains(&held.head), doubt(held)?, held)));
-        suspects.min_by_key(|&(is_absent, doubt, _)| (doubt, is_absent)).map(|(.., held)| held)
+        let least = held.iter().filter_map(doubt).min()?;
+        Some(held.iter().filter(|held| doubt(held) == Some(least)).collect())
     }
 }

@@ -32,7 +32,7 @@ impl Interpreter {
             _ => return error,
         };
         match self.history.held_by_mistake(&self.book, stop) {
-            Some(held) => held.blame(error),
+            Some(names) => held::blame(&names, error),
             None => makers::point_at(&met, error, &self.book, &self.history),
         }
     }
