@@ -64,6 +64,21 @@ const WORDS: [(&[&str], &str); 7] = [
     (&["match", "case", "switch"], RULES),
 ];
 
+/// What we write for those signs and words that have a twin here.
+const TWINS: [(&[&str], &str); 11] = [
+    (&["->", "==>", ":-"], "=>"),
+    (&["=/=", "/=", "!==", "<>", "~="], "!="),
+    (&["===", "=:="], "=="),
+    (&["=<"], "<="),
+    (&["::"], ":"),
+    (&["<-"], "<<"),
+    (&["--", "%", "#"], "//"),
+    (&["`div`", "`quot`", "div"], "/"),
+    (&["`mod`", "`rem`", "mod", "rem"], "%"),
+    (&["elif", "elsif", "elseif"], "else if"),
+    (&["#include", "#import", "import", "include", "require"], "use"),
+];
+
 /// A habit, and where the comment ends if it is one that fills a line before the statement.
 pub(crate) struct Habit {
     pub error: Diagnostic,
@@ -81,9 +96,16 @@ pub(crate) fn explain(text: &str, start: u32, last: Token, error: &Diagnostic) -
         .take_while(|token| token.start <= last.start && token.kind != Kind::EndOfText)
         .collect();
     let word = |token: &Token| &text[token.start as usize..token.end as usize];
+    let with_twin = |error: Diagnostic, token: &Token, sign: &str| match advice(&TWINS, sign) {
+        Some(twin) => {
+            let span = Span { start: token.start, end: token.start + sign.len() as u32, ..error.span };
+            error.with_mend(span, twin)
+        }
+        None => error,
+    };
     let foreign = |token: &Token, sign: &str, help: &str| {
         let span = Span { start: token.start, end: token.start + sign.len() as u32, ..error.span };
-        Diagnostic::error(span, format!("unexpected `{sign}`")).with_help(help)
+        with_twin(Diagnostic::error(span, format!("unexpected `{sign}`")).with_help(help), token, sign)
     };
     for (index, token) in tokens.iter().enumerate() {
         let rest = &text[token.start as usize..];
@@ -125,15 +147,31 @@ pub(crate) fn explain(text: &str, start: u32, last: Token, error: &Diagnostic) -
         }
         _ => return None,
     };
-    Some(Habit { error: error.clone().with_help(help), resume: None })
+    let error = Diagnostic { mends: Vec::new(), ..error.clone() }.with_help(help);
+    let place = |token: &Token| Span { start: token.start, end: token.end, ..error.span };
+    let is_told =
+        |token: &&Token| advice(&WORDS, word(token)).or(advice(&OPENERS, word(token))) == Some(help);
+    let is_last_guard = |token: &&Token| token.kind == Kind::Else || OTHER_LAST_GUARDS.contains(&word(token));
+    let error = match tokens.iter().rfind(is_told) {
+        Some(token) => with_twin(error, token, word(token)),
+        None if help == LAST_GUARD
+            && let Some(token) = tokens.iter().rfind(is_last_guard) =>
+        {
+            error.clone().with_mend(place(token), "_")
+        }
+        None if help.starts_with("compare with") => error.clone().with_mend(place(&last), "=="),
+        None => error,
+    };
+    Some(Habit { error, resume: None })
 }
 
 const LAST_GUARD: &str = "the last guard is written `| _ => ...`";
+const OTHER_LAST_GUARDS: [&str; 4] = ["otherwise", "default", "true", "True"];
 
 fn has_other_last_guard(tokens: &[Token], text: &str) -> bool {
     tokens.windows(2).any(|pair| {
         let word = &text[pair[1].start as usize..pair[1].end as usize];
-        pair[0].kind == Kind::Bar && matches!(word, "otherwise" | "default" | "true" | "True")
+        pair[0].kind == Kind::Bar && OTHER_LAST_GUARDS.contains(&word)
     })
 }
 

@@ -15,7 +15,7 @@ pub mod tokens {
     pub use crate::lexer::{Kind, Lexer, Token, comments};
 }
 
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, Mend, Severity};
 pub use encoding::{Encoding, decode};
 pub use lexer::{continues_name, is_constant_name};
 pub use parser::{Elements, MAX_GUARD_DEPTH, Parser, is_incomplete};

@@ -27,7 +27,8 @@ pub(crate) fn stray(c: char, span: Span) -> Diagnostic {
     let code = format!("U+{:04X}", u32::from(c));
     if let Some((name, plain)) = look_alike(c) {
         return Diagnostic::error(span, format!("`{c}` ({code}) is {name}"))
-            .with_help(format!("type `{plain}`"));
+            .with_help(format!("type `{plain}`"))
+            .with_mend(span, plain);
     }
     let shown = match c {
         _ if c.is_ascii_graphic() => format!("`{c}`"),
@@ -45,7 +46,13 @@ pub(crate) fn stray(c: char, span: Span) -> Diagnostic {
         _ if c.is_alphanumeric() => "a name is made of ASCII letters, digits, `_`, `'` and `.`",
         _ => "remove it, or move it into a comment",
     };
-    Diagnostic::error(span, format!("unexpected character {shown}")).with_help(help)
+    let error = Diagnostic::error(span, format!("unexpected character {shown}")).with_help(help);
+    match c {
+        '#' => error.with_mend(span, "//"),
+        '&' => error.with_mend(span, "&&"),
+        _ if help.contains("remove it") => error.with_mend(span, ""),
+        _ => error,
+    }
 }
 
 fn look_alike(c: char) -> Option<(&'static str, String)> {

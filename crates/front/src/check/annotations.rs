@@ -51,6 +51,16 @@ impl Builder<'_, '_> {
 
     /// Puts an annotation on the top operand, if it can apply there.
     pub fn annotate(&mut self, annotation: Annotation) {
+        let known = self.checker.diagnostics.len();
+        self.place_annotation(annotation);
+        // Whatever is wrong with an annotation, the program can do without it.
+        if let Some(found) = self.checker.diagnostics.split_off(known).pop() {
+            let span = found.span;
+            self.checker.report(found.with_mend(span, ""));
+        }
+    }
+
+    fn place_annotation(&mut self, annotation: Annotation) {
         let Annotation { side, span } = annotation;
         let (mark, which) = words(side);
         let Some(rule) = &mut self.rule else {

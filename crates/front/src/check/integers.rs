@@ -1,6 +1,7 @@
 //! Integer expressions. What is constant, and does not fail, is computed here.
 
 use reknit_core::{BinaryOp, Expr, MAX_INT, MIN_INT, Span};
+use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Item, ItemKind, Terms};
 
 use super::body::Builder;
@@ -83,7 +84,13 @@ impl Builder<'_, '_> {
                     let help = "to compute with the result of a function, call it as `@f(x)`";
                     ("expected an integer, found an agent".to_owned(), help.to_owned())
                 };
-                self.checker.error(operand.span, message, help);
+                let mut error = Diagnostic::error(operand.span, message).with_help(help);
+                if reknit_syntax::is_constant_name(text) {
+                    error = error.with_insertion(self.checker.span, format!("const {text} = 1;\n"));
+                } else if text.starts_with(|c: char| c.is_ascii_lowercase()) && !text.ends_with("()") {
+                    error = error.with_insertion(self.net.nodes[node as usize].span, "@");
+                }
+                self.checker.report(error);
                 None
             }
             Value::Refused => None,

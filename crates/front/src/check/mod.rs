@@ -10,6 +10,7 @@ mod helpers;
 mod integers;
 mod known;
 mod long_list;
+mod mends;
 mod names;
 mod pattern;
 mod rule;
@@ -25,6 +26,7 @@ pub(crate) use known::{Constant, Known};
 use reknit_core::{Rule, Shorthand, Span, Symbol, Symbols};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{self, Item, StatementKind};
+pub use scope::COMMON as COMMON_CONSTRUCTORS;
 pub(crate) use symmetry::differ;
 
 use crate::matching::Clause;

@@ -159,13 +159,20 @@ impl Builder<'_, '_> {
                 "true" | "false" => "a test is an integer: true is 1, and false is 0",
                 _ => help,
             };
-            self.checker.error(span, format!("`{name}` is not an integer variable"), help);
+            let error =
+                Diagnostic::error(span, format!("`{name}` is not an integer variable")).with_help(help);
+            self.checker.report(match name {
+                "true" | "false" => error.with_mend(span, u8::from(name == "true").to_string()),
+                _ => self.mend_spelling(error, span),
+            });
             return None;
         };
         if rule.head.is_wildcard(slot) {
             self.names.slots.entry(slot).or_default().excused = true;
             let message = format!("`{name}` is a wildcard, which never matches an integer");
-            self.checker.error(span, message, format!("write `(int {name})` in the active pair"));
+            let error = Diagnostic::error(span, message)
+                .with_help(format!("write `(int {name})` in the active pair"));
+            self.checker.report(error.with_mend(rule.head.slot(slot).span, format!("(int {name})")));
             return None;
         }
         if !rule.head.slot(slot).is_int {
@@ -174,7 +181,7 @@ impl Builder<'_, '_> {
                 Diagnostic::warning(span, format!("`{name}` is used as an integer, but is not marked `int`"))
                     .with_related(rule.head.slot(slot).span, "this port must now hold an integer")
                     .with_help(format!("write `int {name}` in the active pair"));
-            self.checker.report(warning);
+            self.checker.report(warning.with_mend(rule.head.slot(slot).span, format!("int {name}")));
         }
         Some(Expr::Slot(slot))
     }
@@ -196,11 +203,10 @@ impl Builder<'_, '_> {
                 }
                 1 => {
                     let help = "in a rule, a name joins exactly two places: check the spelling, or connect its other end";
-                    self.checker.error(
-                        places[0],
-                        format!("`{name}` occurs only once in this right-hand side"),
-                        self.checker.constructor_hint(name, false).unwrap_or(help.to_owned()),
-                    );
+                    let error = Diagnostic::error(places[0], format!("`{name}` occurs only once in this right-hand side"))
+.with_help(self.checker.constructor_hint(name, false).unwrap_or(help.to_owned()));
+let error = self.checker.mend_constructor(error, places[0], false);
+self.checker.report(self.mend_spelling(error, places[0]));
                 }
                 2 => meanings[local] = self.net.add_wire(name),
                 _ => self.checker.report(

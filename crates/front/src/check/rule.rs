@@ -163,6 +163,11 @@ impl<'a> Checker<'a> {
                 0 => format!("drop it with `_` in the pattern or with `Eraser ~ {name}`"),
                 _ => format!("to copy it, write `dup {name}` in the pattern"),
             };
+            let error = match uses.count {
+                0 => self.mend_constructor(error, slot.span, draft.head.is_wildcard(number)),
+                _ => error,
+            };
+            let error = self.mend_port(error, slot, uses.count, place, draft.syntax.branches.len() == 1);
             let habit =
                 self.constructor_hint(name, draft.head.is_wildcard(number)).filter(|_| uses.count == 0);
             self.report(error.with_help(match habit {

@@ -15,7 +15,7 @@ use super::{Checker, ports};
 use crate::StandardModule;
 
 /// The constructors that all modules share, besides the built-in agents.
-const COMMON: [&str; 6] = ["Some", "None", "Ok", "Err", "True", "False"];
+pub const COMMON: [&str; 6] = ["Some", "None", "Ok", "Err", "True", "False"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Module {
@@ -137,7 +137,12 @@ impl<'a> Checker<'a> {
                     true => format!("write `use {stem};` first"),
                     false => format!("name the module first, with `use \"{stem}.in\" as {stem};`"),
                 };
-                self.error(span, format!("no module is called `{stem}` here"), help);
+                let mut error =
+                    Diagnostic::error(span, format!("no module is called `{stem}` here")).with_help(help);
+                if module.standard.is_some() {
+                    error = error.with_insertion(self.span, format!("use {stem};\n"));
+                }
+                self.report(error);
                 return None;
             }
             return Some(key);
@@ -180,7 +185,11 @@ impl<'a> Checker<'a> {
             Some(_) => format!("it has `{}`", members.join("`, `")),
             None => "it defines nothing".to_owned(),
         };
-        self.error(span, format!("the module `{stem}` has no agent or constant `{member}`"), help);
+        let message = format!("the module `{stem}` has no agent or constant `{member}`");
+        let near = members.iter().take(3).filter(|other| likeness(other) >= 0.5);
+        let error = Diagnostic::error(span, message).with_help(help);
+        let error = near.fold(error, |error, other| error.with_mend(span, format!("{qualifier}{other}")));
+        self.report(error);
     }
 
     /// Whether a word in lower case starts with the name of a module, and so is no name of a wire.

@@ -1,6 +1,7 @@
 //! Terms: from postfix items to nodes.
 
 use reknit_core::{BinaryOp, Expr, NodeId, Span, Symbol, Term};
+use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Annotation, Item, ItemKind, Terms};
 
 use super::body::Builder;
@@ -55,7 +56,8 @@ impl Builder<'_, '_> {
             ItemKind::Name => self.push(Value::Name(span), span),
             ItemKind::IntName { name_len } => {
                 let help = "`int` marks a port of an active pair; here, write the name alone";
-                self.checker.error(span, "`int` cannot stand here", help);
+                let error = Diagnostic::error(span, "`int` cannot stand here").with_help(help);
+                self.checker.report(error.with_mend(span, self.checker.text(last_bytes(span, name_len))));
                 self.push(Value::Name(last_bytes(span, name_len)), span);
             }
             ItemKind::Number | ItemKind::NegativeNumber { .. } => {
@@ -128,7 +130,8 @@ impl Builder<'_, '_> {
                 let output = self.copies.output(self.checker.text(name), name);
                 if output.is_none() && self.checker.errors() == 0 {
                     let help = "`dup` marks a name in a pattern, or an output as in `dup x << f(y)`";
-                    self.checker.error(span, "`dup` cannot stand here", help);
+                    let error = Diagnostic::error(span, "`dup` cannot stand here").with_help(help);
+                    self.checker.report(error.with_mend(span, self.checker.text(last_bytes(span, name_len))));
                 }
                 self.push(output.map_or(Value::Name(name), Value::Wire), span);
             }

@@ -4,6 +4,7 @@ mod accepted;
 mod habits;
 mod incremental;
 mod long_lists;
+mod mends;
 mod messages;
 mod refused;
 mod replaced;

@@ -129,18 +129,22 @@ impl Interpreter {
     }
 
     pub(super) fn free_names(&mut self, names: &[Name]) -> Event {
-        let refusals: Vec<Diagnostic> =
-            names.iter().filter_map(|name| self.free(&name.text, name.span).err()).collect();
+        let refusals: Vec<Diagnostic> = names
+            .iter()
+            .filter_map(|name| self.free(&name.text, name.span).err().map(|warning| *warning))
+            .collect();
         if refusals.is_empty() { Event::Done } else { Event::Warned(refusals) }
     }
 
     /// Frees a name, its term and the names in that term, unless it is in another name's term.
-    pub(crate) fn free(&mut self, name: &str, span: Span) -> Result<(), Diagnostic> {
+    pub(crate) fn free(&mut self, name: &str, span: Span) -> Result<(), Box<Diagnostic>> {
         let Some(id) = self.names.find(name) else { return Ok(()) };
         if let Some(holder) = self.holder(id) {
             let holder = &self.names.entry(holder).text;
             let message = format!("`{name}` cannot be freed because it is referred to by `{holder}`");
-            return Err(Diagnostic::warning(span, message).with_help(format!("`free {holder};` frees both")));
+            return Err(Diagnostic::warning(span, message)
+                .with_help(format!("`free {holder};` frees both"))
+                .into());
         }
         let mut doomed = vec![id];
         if self.names.members(self.names.entry(id).group).nth(1).is_some() {

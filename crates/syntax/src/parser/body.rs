@@ -85,7 +85,9 @@ impl Parser<'_> {
         let first = self.equation()?;
         let equations = self.equations(first)?;
         if closer == Kind::In && !self.eat(Kind::End) {
-            return Err(self.unexpected_with("`,` or `end`", "write `let a = 1 in x ~ a end`"));
+            return Err(
+                self.lacking(" end", self.unexpected_with("`,` or `end`", "write `let a = 1 in x ~ a end`"))
+            );
         }
         Ok(Body { bindings, equations, span: self.span_from(start) })
     }
@@ -101,7 +103,8 @@ impl Parser<'_> {
             }
             self.in_where = false;
             if self.at(Kind::Comma) {
-                return Err(self.unexpected_with("`;`", "separate bindings with spaces: `where a = 1 b = 2`"));
+                let error = self.unexpected_with("`;`", "separate bindings with spaces: `where a = 1 b = 2`");
+                return Err(Box::new(error.with_mend(self.span_of(self.token), "")));
             }
         }
         Ok(Body { bindings, equations, span: self.span_from(start) })

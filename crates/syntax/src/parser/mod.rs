@@ -109,6 +109,7 @@ impl<'a> Parser<'a> {
             Diagnostic::warning(span, "this comment is never closed")
                 .with_label("the rest of the file is not read")
                 .with_help("end it with `*/`")
+                .with_insertion(Span { start: self.text.len() as u32, ..span }, "*/")
         })
     }
 
@@ -203,7 +204,11 @@ impl<'a> Parser<'a> {
         Box::new(match self.token.kind {
             Kind::Stray => stray(text.chars().next().unwrap_or_default(), span),
             Kind::OpenString => Diagnostic::error(span, "this string is not closed")
-                .with_help("end it with `\"` on the same line"),
+                .with_help("end it with `\"` on the same line")
+                .with_insertion(
+                    Span { start: span.start + text.trim_end_matches([';', ' ']).len() as u32, ..span },
+                    "\"",
+                ),
             Kind::EndOfText => {
                 Diagnostic::error(after_previous, format!("expected {wanted}, but the text ends"))
                     .with_help("finish the statement, and end it with `;`")
@@ -215,13 +220,25 @@ impl<'a> Parser<'a> {
                 && kind != Kind::Lower
                 && (wanted.contains("name") || wanted.contains("term")) =>
             {
-                error.with_help(format!("`{text}` is a keyword; for a name, write `{text}'` or another word"))
+                error
+                    .with_help(format!("`{text}` is a keyword; for a name, write `{text}'` or another word"))
+                    .with_mend(span, format!("{text}'"))
             }
             _ => error,
         })
     }
 
-    /// The same, with advice unless the token itself has some.
+    /// Offers to write `text` after the last token that was taken, unless the error has a mend of its own.
+    #[cold]
+    fn lacking(&self, text: &str, error: Box<Diagnostic>) -> Box<Diagnostic> {
+        if error.mends.is_empty() {
+            Box::new(error.with_mend(self.span_from(self.previous.end), text))
+        } else {
+            error
+        }
+    }
+
+    /// The same as `unexpected`, with advice unless the token itself has some.
     #[cold]
     fn unexpected_with(&self, wanted: &str, help: &str) -> Box<Diagnostic> {
         let mut error = self.unexpected(wanted);

@@ -155,11 +155,25 @@ impl Parser<'_> {
             _ if between.contains(['\n', '\r']) => {
                 let error =
                     Diagnostic::error(self.span_from(self.previous.end), format!("expected {wanted} here"));
-                return Box::new(error.with_help("end the statement with `;`"));
+                let error = self.lacking(";", Box::new(error.with_help("end the statement with `;`")));
+                return if connects {
+                    Box::new(error.with_mend(self.span_from(self.previous.end), ","))
+                } else {
+                    error
+                };
             }
             _ if connects => "separate connections with `,` and end the statement with `;`",
             _ => "end the statement with `;`",
         };
-        self.unexpected_with(wanted, help)
+        let error = self.unexpected_with(wanted, help);
+        match (kind, self.token.kind) {
+            (_, Kind::CloseRound | Kind::CloseSquare | Kind::CloseBrace)
+            | (StatementKind::Print(_) | StatementKind::Free(_), Kind::Comma) => {
+                Box::new(error.with_mend(self.span_of(self.token), ""))
+            }
+            (_, Kind::EndOfText) => self.lacking(";", error),
+            (_, found) if found.starts_term() => self.lacking(if connects { "," } else { ";" }, error),
+            _ => error,
+        }
     }
 }

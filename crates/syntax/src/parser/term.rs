@@ -241,6 +241,11 @@ impl Parser<'_> {
             _ => "close the bracket",
         };
         let open = Span { file: self.file, start: open, end: open + 1 };
-        Box::new(self.unexpected_with(wanted, help).with_related(open, "this bracket is open"))
+        let error = Box::new(self.unexpected_with(wanted, help).with_related(open, "this bracket is open"));
+        match self.token.kind {
+            Kind::Bar => error,
+            kind if kind.starts_term() => self.lacking(",", error),
+            _ => self.lacking(if wanted.contains(']') { "]" } else { ")" }, error),
+        }
     }
 }
