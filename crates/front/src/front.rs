@@ -37,6 +37,11 @@ pub struct Front {
 }
 
 impl Front {
+    /// One that starts from these sources, such as [`Sources::with_unsaved`].
+    pub fn with_sources(sources: Sources) -> Front {
+        Front { sources, known: Known::default() }
+    }
+
     /// `-d NAME=N`: a constant that wins over any `const`. The error says what is wrong with it.
     pub fn set_constant(&mut self, name: &str, value: i64) -> Result<(), String> {
         // `tree.SIZE` is a constant of the module in `tree.in`.

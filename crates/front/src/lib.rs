@@ -11,7 +11,7 @@ mod standard;
 mod statement;
 mod written;
 
-pub use check::MAX_EXPRESSION_DEPTH;
+pub use check::{COMMON_CONSTRUCTORS, MAX_EXPRESSION_DEPTH};
 pub use front::{Checked, Front};
 pub use loader::{MAX_SOURCE_BYTES, MAX_USE_DEPTH, MAX_USES, PRINT_AS};
 pub use matching::MAX_TRANSLATION;

@@ -29,6 +29,9 @@ const TOO_LARGE: &str = "the text is larger than 1 GiB";
 
 /// Adds a file to the sources and returns its number.
 pub(crate) fn read(sources: &mut Sources, path: &Path) -> io::Result<u32> {
+    if let Some(file) = sources.add_unsaved(path) {
+        return Ok(file);
+    }
     let file = File::open(path)?;
     let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, TOO_LARGE);
     let size = file.metadata()?.len();

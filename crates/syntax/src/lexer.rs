@@ -184,6 +184,11 @@ impl<'a> Lexer<'a> {
         Lexer { text, at }
     }
 
+    /// Goes on from another offset.
+    pub fn jump(&mut self, offset: u32) {
+        self.at = offset as usize;
+    }
+
     /// The next token; at the end, the same one again and again.
     pub fn token(&mut self) -> Token {
         loop {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use reknit_core::Span;
@@ -59,9 +60,26 @@ fn line_starts(text: &str) -> Vec<usize> {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
+    unsaved: Vec<(PathBuf, Arc<String>)>,
 }
 
 impl Sources {
+    /// With the texts that an editor holds in place of these files.
+    pub fn with_unsaved(texts: impl IntoIterator<Item = (PathBuf, Arc<String>)>) -> Sources {
+        Sources { files: Vec::new(), unsaved: texts.into_iter().collect() }
+    }
+
+    /// Adds the editor's text of a file, if it has one, and returns its number.
+    pub fn add_unsaved(&mut self, path: &Path) -> Option<u32> {
+        let by_path = self.unsaved.iter().find(|(open, _)| open == path);
+        let is_same_file = |open: &Path| {
+            open.canonicalize().is_ok_and(|open| path.canonicalize().is_ok_and(|path| open == path))
+        };
+        let (_, text) = by_path.or_else(|| self.unsaved.iter().find(|(open, _)| is_same_file(open)))?;
+        let text = String::clone(text);
+        Some(self.add(&path.to_string_lossy(), text, Encoding::Utf8))
+    }
+
     /// Adds a text and returns its number.
     pub fn add(&mut self, name: &str, text: impl Into<String>, encoding: Encoding) -> u32 {
         let (name, text) = (name.to_owned(), Arc::new(text.into()));

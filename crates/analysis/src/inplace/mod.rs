@@ -112,6 +112,12 @@ impl<'a> Prover<'a> {
         Ok(Prover { entries, ..self })
     }
 
+    /// Only for those of its agents that are among these.
+    pub fn among(mut self, symbols: &[Symbol]) -> Self {
+        self.entries.retain(|entry| symbols.contains(entry));
+        self
+    }
+
     /// The agents that only drop terms, as `Eraser` does. They have no cell, so they count as pending pairs
     /// and not as nodes.
     pub fn erasers(&self) -> &[Symbol] {

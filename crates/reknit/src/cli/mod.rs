@@ -11,6 +11,7 @@ mod flags;
 mod fmt;
 mod inpla;
 mod input;
+mod lsp;
 mod output;
 mod profile;
 mod progress;
@@ -71,6 +72,8 @@ enum Command {
     Profile(profile::Args),
     /// Lay out programs in one style
     Fmt(fmt::Args),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp(lsp::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -86,6 +89,7 @@ impl Command {
             Command::Trace(args) => trace::run(args, ctrl_c),
             Command::Profile(args) => profile::run(args, ctrl_c),
             Command::Fmt(args) => fmt::run(args),
+            Command::Lsp(args) => lsp::run(args),
             Command::Completions(args) => completions::run(args),
         }
     }

@@ -59,6 +59,8 @@ fn run_page(name: &str) {
                 run_console(session, home.path());
                 sessions += 1;
             }
+            // The settings of editors.
+            ("lua" | "toml" | "elisp", _) => {}
             (kind, _) => panic!("a `{kind}` block is not tested"),
         }
     }

@@ -8,4 +8,5 @@ mod manual;
 mod page;
 mod profile;
 mod support;
+mod tools;
 mod trace;

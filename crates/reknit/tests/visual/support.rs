@@ -1,7 +1,8 @@
-use std::io::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs, io};
+
+pub use crate::tools::{optional_tool, tool};
 
 pub const INSERTION_SORT: &str = "
     I(r, int x) >< [] => r ~ [x];
@@ -82,28 +83,6 @@ impl Desk {
         assert!(ran.status == status && ran.err.contains(message), "{line}: {}: {}", ran.status, ran.err);
         ran
     }
-}
-
-/// The first of these programs on the path. Without one, the test says that it is skipped.
-pub fn optional_tool(names: &[&str], test: &str) -> Option<PathBuf> {
-    let path = env::var_os("PATH").unwrap_or_default();
-    let mut candidates =
-        names.iter().flat_map(|name| env::split_paths(&path).map(move |folder| folder.join(name)));
-    let found = candidates.find(|candidate| candidate.is_file());
-    if found.is_none() {
-        // The harness hides what `eprintln!` says in a test that passes.
-        io::stderr()
-            .write_all(format!("SKIPPED {test}: `{}` is not installed\n", names[0]).as_bytes())
-            .unwrap();
-    }
-    found
-}
-
-/// The same, but `REKNIT_REQUIRE_TOOLS` turns the skip into a failure.
-pub fn tool(names: &[&str], test: &str) -> Option<PathBuf> {
-    let found = optional_tool(names, test);
-    assert!(found.is_some() || env::var_os("REKNIT_REQUIRE_TOOLS").is_none(), "{test} needs `{}`", names[0]);
-    found
 }
 
 /// Each text of a well-formed SVG file, with its position.
