@@ -2,7 +2,8 @@
 //!
 //! An `inpla` block that starts with `// NAME.in` is saved as that file. In a `console` block, a line
 //! that starts with `$ ` goes to the shell and one with `>>> ` to the prompt. The lines after it are the
-//! answer, in which `...` stands for any text.
+//! answer, in which `...` stands for any text. A picture in `img/PAGE/` is the file of that name which those
+//! commands make; `REKNIT_UPDATE_PICTURES=1` copies it there.
 
 use std::path::Path;
 use std::process::Command;
@@ -45,9 +46,17 @@ fn run_console(block: &str, home: &Path) {
     }
 }
 
+fn compare_picture(made: &Path, shown: &Path) {
+    if env::var_os("REKNIT_UPDATE_PICTURES").is_some() {
+        fs::copy(made, shown).unwrap();
+    }
+    let is_current = fs::read(shown).ok() == Some(fs::read(made).unwrap());
+    assert!(is_current, "{} is out of date: run this test with REKNIT_UPDATE_PICTURES=1", shown.display());
+}
+
 fn run_page(name: &str) {
-    let page =
-        fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs").join(name)).unwrap();
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let page = fs::read_to_string(docs.join(name)).unwrap();
     let (home, mut sessions) = (tempfile::tempdir().unwrap(), 0);
     for block in page.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
@@ -65,6 +74,10 @@ fn run_page(name: &str) {
         }
     }
     assert!(sessions > 0);
+    let folder = format!("img/{}/", name.trim_end_matches(".md"));
+    for file in page.split(&format!("]({folder}")).skip(1).filter_map(|rest| rest.split(')').next()) {
+        compare_picture(&home.path().join(file), &docs.join(&folder).join(file));
+    }
 }
 
 #[test]
