@@ -13,11 +13,12 @@ pub enum Group {
     Memory,
     Cliffs,
     StartUp,
+    Editor,
     /// The kernels with about ten times the work, and QTreeInpla's other experiments.
     Large,
 }
 
-pub const NAMES: [(&str, Group); 8] = [
+pub const NAMES: [(&str, Group); 9] = [
     ("inpla", Group::Inpla),
     ("kernels", Group::Kernels),
     ("twins", Group::Twins),
@@ -25,6 +26,7 @@ pub const NAMES: [(&str, Group); 8] = [
     ("memory", Group::Memory),
     ("cliffs", Group::Cliffs),
     ("start-up", Group::StartUp),
+    ("editor", Group::Editor),
     ("large", Group::Large),
 ];
 

@@ -3,6 +3,7 @@
 mod chart;
 mod cliffs;
 mod conditions;
+mod editor;
 mod group;
 mod kernels;
 mod library;
@@ -43,7 +44,7 @@ const MARK: &str = "<!-- `cargo benchmark --docs` writes everything below. -->\n
 #[derive(Parser)]
 #[command(bin_name = "cargo benchmark")]
 struct Args {
-    /// What to run: inpla, kernels, twins, qtree, memory, cliffs, start-up, large, all, or a part of a
+    /// What to run: inpla, kernels, twins, qtree, memory, cliffs, start-up, editor, large, all, or a part of a
     /// program's name [default: all but large]
     parts: Vec<String>,
     /// Beside Reknit on one thread, run only these contenders
@@ -75,6 +76,9 @@ struct Args {
     /// Only run the Rust peer of this program
     #[arg(long, value_name = "PROGRAM")]
     peer: Option<String>,
+    /// Only time the language server's diagnostics after an edit of this file
+    #[arg(long, value_name = "FILE", requires = "reknit")]
+    edit: Option<PathBuf>,
 }
 
 impl Args {
@@ -129,6 +133,7 @@ pub fn main() -> ExitCode {
     let done = match (&args.peer, &args.write) {
         (Some(title), _) => peer(title),
         (_, Some(folder)) => write(&args, folder),
+        _ if let Some((reknit, file)) = args.reknit.as_ref().zip(args.edit.as_ref()) => edit(reknit, file),
         _ => benchmark(&args),
     };
     done.map_or_else(
@@ -146,6 +151,11 @@ fn peer(title: &str) -> Fallible<()> {
     });
     let (program, size) = found.ok_or("name a program and its size, as in queens-12")?;
     Ok(writeln!(io::stdout(), "{}", (program.peer)(size))?)
+}
+
+fn edit(reknit: &Path, file: &Path) -> Fallible<()> {
+    let seconds = editor::time_edit(&executable(reknit, "reknit")?, &std::path::absolute(file)?)?;
+    Ok(writeln!(io::stdout(), "{}", serde_json::json!({"seconds": seconds}))?)
 }
 
 fn write(args: &Args, folder: &Path) -> Fallible<()> {

@@ -23,7 +23,11 @@ pub enum Contender {
     OCaml,
     /// The program of which the row has a rewrite.
     Original,
+    /// `reknit check`.
+    Check,
     Reknit,
+    /// `reknit lsp`. Its client tells the time, which is that of one edit.
+    Server,
     TwoThreads,
     EightThreads,
     AllCores,
@@ -42,7 +46,7 @@ pub enum Contender {
 /// The contenders that can be asked for together. Reknit on one thread always runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
-    /// Rust, OCaml, or the original of a rewrite
+    /// Rust, OCaml, the original of a rewrite, or `reknit check`
     Peer,
     /// Two threads
     Two,
@@ -59,8 +63,8 @@ pub enum Kind {
 impl Contender {
     pub fn kind(self) -> Option<Kind> {
         Some(match self {
-            Contender::Reknit => return None,
-            Contender::Rust | Contender::OCaml | Contender::Original => Kind::Peer,
+            Contender::Reknit | Contender::Server => return None,
+            Contender::Rust | Contender::OCaml | Contender::Original | Contender::Check => Kind::Peer,
             Contender::TwoThreads => Kind::Two,
             Contender::EightThreads | Contender::AllCores => Kind::Many,
             Contender::Baseline | Contender::BaselineTwoThreads => Kind::Baseline,
@@ -156,7 +160,12 @@ impl Row {
             let nets = run.output.lines().filter_map(|line| line.parse::<serde_json::Value>().ok());
             self.interactions = Some(nets.filter_map(|net| net["interactions"].as_u64()).sum());
         }
-        self.entries[entry].samples.push((round, run.sample));
+        let mut sample = run.sample;
+        if contender == Contender::Server {
+            let told = run.output.parse::<serde_json::Value>().ok().and_then(|told| told["seconds"].as_f64());
+            sample.seconds = told.ok_or("it told no time")?;
+        }
+        self.entries[entry].samples.push((round, sample));
         Ok(())
     }
 

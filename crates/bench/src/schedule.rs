@@ -40,7 +40,7 @@ impl Schedule {
     pub fn turns(&self, row: &Row, entry: &Entry, round: usize) -> usize {
         let contender = entry.contender;
         let takes_part = match contender {
-            _ if row.group == Group::StartUp => return 5,
+            _ if matches!(row.group, Group::StartUp | Group::Editor) => return 5,
             Contender::Counting => round == 0,
             Contender::InplaTwoThreads(form) => round == 1 && form == row.best_form(),
             Contender::Inpla(_)

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::cliffs::CLIFFS;
 use crate::group::Group;
 use crate::kernels::{INPLA, KERNELS};
+use crate::library::{self, Ports};
 use crate::qtree;
 use crate::row::{Contender, Form, Row};
 use crate::text::{self, file_text};
@@ -39,6 +40,7 @@ impl Suite {
                 .into_iter()
                 .flatten()
                 .collect::<Vec<_>>();
+        rows.push(self.editor());
         // If time runs short, the large sizes go without.
         rows.sort_by_key(|row| row.group == Group::Large);
         Ok(rows)
@@ -132,6 +134,15 @@ impl Suite {
             row
         });
         rows.collect()
+    }
+
+    fn editor(&self) -> Row {
+        let mut row = Row::new("edit-300-rules", Group::Editor, Some(""));
+        let file = self.file(&mut row, ".in", || Ok(text::plain(&library::source(Ports::Wide, 80))));
+        row.add(Contender::Check, command(&self.reknit, [Path::new("check"), &file]));
+        let arguments = [Path::new("--edit"), &file, Path::new("--reknit"), &self.reknit];
+        row.add(Contender::Server, command(&self.own, arguments));
+        row
     }
 
     /// Gives a row a file that is named after it.

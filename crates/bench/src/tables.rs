@@ -2,8 +2,8 @@
 
 use crate::group::Group;
 use crate::row::Contender::{
-    self, Baseline, BaselineTwoThreads, EightThreads, InplaTwoThreads, Manual, OCaml, Original, Reknit,
-    ReuseOff, Rust, TwoThreads,
+    self, Baseline, BaselineTwoThreads, Check, EightThreads, InplaTwoThreads, Manual, OCaml, Original,
+    Reknit, ReuseOff, Rust, Server, TwoThreads,
 };
 use crate::row::{Dropped, Row};
 
@@ -106,6 +106,12 @@ const START_UP: &[Column] = &[
     ("Reknit / baseline", |row| times(row.ratio(Reknit, Baseline))),
 ];
 
+const EDITOR: &[Column] = &[
+    ("diagnostics after an edit, ms", |row| milliseconds(row, Server)),
+    ("`reknit check`, ms", |row| milliseconds(row, Check)),
+    ("edit / `check`", |row| times(row.ratio(Server, Check))),
+];
+
 pub fn line<'a>(cells: impl IntoIterator<Item = &'a str>) -> String {
     format!("| {} |\n", cells.into_iter().collect::<Vec<_>>().join(" | "))
 }
@@ -131,7 +137,7 @@ fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> S
 }
 
 pub fn report(rows: &[Row]) -> String {
-    use Group::{Cliffs, Inpla, Kernels, Large, Memory, Qtree, StartUp, Twins};
+    use Group::{Cliffs, Editor, Inpla, Kernels, Large, Memory, Qtree, StartUp, Twins};
     [
         table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
         table("Inpla's programs, one thread", rows, &[Inpla], ONE_THREAD),
@@ -142,6 +148,7 @@ pub fn report(rows: &[Row]) -> String {
         table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),
         table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
         table("Start-up", rows, &[StartUp], START_UP),
+        table("The language server", rows, &[Editor], EDITOR),
     ]
     .concat()
 }

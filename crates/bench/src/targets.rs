@@ -3,7 +3,8 @@
 use crate::group::Group;
 use crate::kernels::INPLA;
 use crate::row::Contender::{
-    self, AllCores, Baseline, BaselineTwoThreads, EightThreads, OCaml, Original, Reknit, Rust, TwoThreads,
+    self, AllCores, Baseline, BaselineTwoThreads, Check, EightThreads, OCaml, Original, Reknit, Rust, Server,
+    TwoThreads,
 };
 use crate::row::Row;
 use crate::tables::{digits, line};
@@ -125,6 +126,7 @@ impl Verdicts<'_> {
         self.each("time over the baseline's", time_over(Reknit, Baseline), |row| {
             (row.group == Group::StartUp).then_some(AtMost(1.5))
         });
+        self.each("time over `reknit check`'s", time_over(Server, Check), |_| Some(AtMost(1.0)));
     }
 
     fn threads(&mut self) {

@@ -152,6 +152,18 @@ fn a_wrong_answer_is_refused() {
 }
 
 #[test]
+fn an_edit_has_the_time_that_its_client_tells() {
+    let mut rows = [Row::new("edit", Group::Editor, Some(""))];
+    rows[0].add(Contender::Check, Vec::new());
+    rows[0].add(Contender::Server, Vec::new());
+    rows[0].record(0, 0, &finished(0.004, "")).unwrap();
+    assert!(rows[0].record(1, 0, &finished(1.0, "")).is_err());
+    rows[0].record(1, 0, &finished(1.0, "{\"seconds\":0.002}\n")).unwrap();
+    assert!(tables::report(&rows).contains("| edit | 2.00 | 4.00 | 0.500× |"));
+    assert!(targets::report(&rows).contains("at most 1× | 0.500× | met |"));
+}
+
+#[test]
 fn a_drift_in_speed_cancels_in_a_ratio() {
     let (one, two) = (Contender::Reknit, Contender::TwoThreads);
     // The machine doubles its speed in the middle of the second round.
