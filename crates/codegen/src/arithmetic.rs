@@ -68,10 +68,10 @@ impl Lowering<'_, '_> {
     }
 
     fn fail_if(&mut self, test: Value, kind: ArithmeticKind, site: &Site) {
-        let (failure, next) = (self.asm.cold_block(0), self.block());
+        let (failure, next) = (self.asm.cold_block(0), self.asm.next_block(0));
         self.asm.branch(test, (failure, &[]), (next, &[]));
         self.asm.switch_to(failure);
-        let args = [self.asm.builder.use_var(self.count), self.source(site), self.asm.constant(kind as u64)];
+        let args = [self.meter(), self.source(site), self.asm.constant(kind as u64)];
         self.asm.service(self.asm.services.fault, &args);
         self.asm.builder.ins().trap(TrapCode::unwrap_user(1));
         self.asm.switch_to(next);

@@ -9,7 +9,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use reknit_ir::Word;
 
-use crate::{Context, Services};
+use crate::{Context, Entry, Services};
 
 pub(crate) const WORD: usize = size_of::<Word>();
 
@@ -24,7 +24,7 @@ pub(crate) fn arg_offset(position: usize) -> usize {
     offset_of!(Context, args) + position * WORD
 }
 
-fn signature(convention: CallConv, params: usize, returns: usize) -> Signature {
+pub(crate) fn signature(convention: CallConv, params: usize, returns: usize) -> Signature {
     let words = |count: usize| vec![AbiParam::new(I64); count];
     Signature { params: words(params), returns: words(returns), call_conv: convention }
 }
@@ -49,6 +49,13 @@ impl Assembler<'_> {
         block
     }
 
+    /// A block that is as cold as the current one.
+    pub fn next_block(&mut self, params: usize) -> Block {
+        let is_cold =
+            self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current));
+        if is_cold { self.cold_block(params) } else { self.block(params) }
+    }
+
     pub fn cold_block(&mut self, params: usize) -> Block {
         let block = self.block(params);
         self.builder.set_cold_block(block);
@@ -71,11 +78,14 @@ impl Assembler<'_> {
 
     /// Leaves for `block` if the test holds, or else goes on.
     pub fn leave_if(&mut self, test: Value, block: Block, args: &[Value]) {
-        let next = self.block(0);
-        if self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current)) {
-            self.builder.set_cold_block(next);
-        }
+        let next = self.next_block(0);
         self.branch(test, (block, args), (next, &[]));
+        self.switch_to(next);
+    }
+
+    pub fn leave_unless(&mut self, test: Value, block: Block, args: &[Value]) {
+        let next = self.next_block(0);
+        self.branch(test, (next, &[]), (block, args));
         self.switch_to(next);
     }
 
@@ -138,11 +148,22 @@ impl Assembler<'_> {
         self.builder.ins().band_imm_u(word, 1)
     }
 
-    /// The value, or 0 if the word is an integer.
-    pub fn unless_int(&mut self, word: Value, value: Value) -> Value {
-        let is_not_int = self.is_not_int(word);
-        let mask = self.builder.ins().ineg(is_not_int);
-        self.builder.ins().band(value, mask)
+    /// The low bits of a word that a mask keeps.
+    pub fn low_bits(&mut self, word: Value, mask: u64) -> Value {
+        let low = self.builder.ins().ireduce(I32, word);
+        self.builder.ins().band_imm_u(low, mask as i64)
+    }
+
+    /// The address of the [`Entry`] for a tag.
+    pub fn entry(&mut self, tag: Value) -> Value {
+        let (table, half) = (self.get(offset_of!(Context, entries)), size_of::<Entry>() as i64 / 2);
+        let offset = self.builder.ins().imul_imm_u(tag, half);
+        let end = self.builder.ins().iadd(table, offset);
+        self.add(end, -half)
+    }
+
+    pub fn load_half(&mut self, address: Value, offset: usize) -> Value {
+        self.builder.ins().load(I32, MemFlagsData::trusted(), address, offset as i32)
     }
 
     pub fn address(&mut self, word: Value) -> Value {
@@ -154,15 +175,16 @@ impl Assembler<'_> {
         self.add(high, tag.into())
     }
 
+    /// Takes a cell. The caller adds it to the meter, unless memory is counted.
     pub fn allocate(&mut self, words: u32) -> Value {
         let list = offset_of!(Context, free) + words as usize * WORD;
-        let (refill, ready) = (self.cold_block(0), self.block(1));
+        let (refill, ready) = (self.cold_block(0), self.next_block(1));
         let first = self.get(list);
         self.branch(first, (ready, &[first]), (refill, &[]));
 
         self.switch_to(refill);
-        let (stub, size) = (self.constant(self.services.refill_stub), self.constant(words.into()));
-        self.call_as(CallConv::PreserveAll, stub, &[size], 0);
+        let size = self.constant(words.into());
+        self.call_preserving(self.services.refill_stub, &[size]);
         let first = self.get(list);
         self.jump(ready, &[first]);
 
@@ -177,6 +199,7 @@ impl Assembler<'_> {
         cell
     }
 
+    /// Gives back a cell. The caller takes it off the meter, unless memory is counted.
     pub fn free(&mut self, cell: Value, words: u32) {
         let list = offset_of!(Context, free) + words as usize * WORD;
         let next = self.get(list);
@@ -185,6 +208,11 @@ impl Assembler<'_> {
         if self.counts_memory {
             self.bump(offset_of!(Context, live), -i64::from(words) * WORD as i64);
         }
+    }
+
+    /// What to add to the meter for so many words taken.
+    pub fn growth(&self, words: i64) -> i64 {
+        if self.counts_memory { 0 } else { crate::Meter::step(0, words) }
     }
 
     /// The stack is pending work, so it counts.
@@ -199,39 +227,43 @@ impl Assembler<'_> {
         self.set(offset_of!(Context, peak), peak);
     }
 
-    fn call_as(
-        &mut self,
-        convention: CallConv,
-        code: Value,
-        args: &[Value],
-        returns: usize,
-    ) -> Option<Value> {
+    fn call_as(&mut self, convention: CallConv, code: Value, args: &[Value], returns: usize) -> Vec<Value> {
         let signature = self.builder.import_signature(signature(convention, args.len(), returns));
         let call = self.builder.ins().call_indirect(signature, code, args);
-        self.builder.inst_results(call).first().copied()
+        self.builder.inst_results(call).to_vec()
     }
 
-    /// Calls machine code, and returns its result.
-    pub fn call(&mut self, code: Value, args: &[Value]) -> Value {
-        self.call_as(CallConv::Tail, code, args, 1).expect("one result was asked for")
+    /// Calls machine code, and returns the meter and its results.
+    pub fn call(&mut self, code: Value, args: &[Value], results: usize) -> Vec<Value> {
+        self.call_as(CallConv::Tail, code, args, 1 + results)
+    }
+
+    /// Calls a stub that keeps every register, so that the code around a rare call stays lean.
+    pub fn call_preserving(&mut self, stub: u64, args: &[Value]) {
+        let stub = self.constant(stub);
+        self.call_as(CallConv::PreserveAll, stub, args, 0);
     }
 
     pub fn tail_call(&mut self, code: Value, args: &[Value]) {
-        let signature = self.builder.import_signature(signature(CallConv::Tail, args.len(), 1));
+        let returns = self.builder.func.signature.returns.len();
+        let signature = self.builder.import_signature(signature(CallConv::Tail, args.len(), returns));
         self.builder.ins().return_call_indirect(signature, code, args);
     }
 
     /// Calls a C function of the runtime. The result means nothing if the function has none.
     pub fn service(&mut self, function: u64, args: &[Value]) -> Value {
         let (code, owner) = (self.constant(function), self.get(offset_of!(Context, owner)));
-        self.call_as(self.c_convention, code, &[&[owner], args].concat(), 1)
-            .expect("one result was asked for")
+        self.call_as(self.c_convention, code, &[&[owner], args].concat(), 1)[0]
     }
 
-    /// Hands the count and the register arguments to the runtime, in the name of `callee`.
-    pub fn miss(&mut self, callee: u64, args: &[Value]) {
-        let (callee, stub) = (self.constant(callee), self.constant(self.services.miss_stub));
-        self.set(offset_of!(Context, callee), callee);
+    /// Says who is called, or which residue is bailed with.
+    pub fn name_callee(&mut self, number: u32) {
+        let number = self.constant(number.into());
+        self.set(offset_of!(Context, callee), number);
+    }
+
+    pub fn jump_to_stub(&mut self, stub: u64, args: &[Value]) {
+        let stub = self.constant(stub);
         self.tail_call(stub, args);
     }
 }

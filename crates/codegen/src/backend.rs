@@ -1,35 +1,63 @@
 //! Drives Cranelift.
 
+use cranelift_codegen::FinalizedMachReloc;
+use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use reknit_core::Symbols;
-use reknit_ir::{Callee, Function};
+use reknit_ir::{Callee, End, Function};
 
 use crate::assembler::Assembler;
-use crate::{lower, stubs};
+use crate::{MAX_ARGS, lower, stubs};
+
+/// A function that does not look at the depth of the stack takes at most so many bytes of it.
+pub const SMALL_FRAME: usize = 256;
+/// No function takes more.
+pub const LARGE_FRAME: usize = 64 << 10;
+/// A function of this [size](Function::size) is likely to have a large frame.
+const LARGE_FUNCTION: usize = 400;
 
 /// The addresses that machine code calls. All but the stubs are C functions whose first argument is
 /// [`Context::owner`](crate::Context::owner).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Services {
-    /// Deals with the call in the context. Returns code to run on the context's arguments, or 0.
+    /// Deals with the call in the context. Returns code to run on the context's arguments, or 0 if the
+    /// results are there in their stead.
     pub miss: u64,
+    /// The same for a residue. Always returns 0.
+    pub bail: u64,
     /// Takes a size in words, and fills that free list.
     pub refill: u64,
+    /// Takes a word and the number of a residue, and answers with the [settled](reknit_ir::Settle) word.
+    pub settle: u64,
+    /// Takes a word, and returns it frozen, or else as it is without its filled wires.
+    pub freeze: u64,
+    /// [`Op::Release`](reknit_ir::Op::Release) of a frozen word.
+    pub release: u64,
+    /// [`Op::Erase`](reknit_ir::Op::Erase).
+    pub erase: u64,
+    /// [`Op::Copy`](reknit_ir::Op::Copy). Returns one copy, and answers with the other.
+    pub copy: u64,
+    /// [`Op::Wait`](reknit_ir::Op::Wait).
+    pub wait: u64,
     /// Takes a bound other than 0 as a word, and returns a word.
     pub rand: u64,
-    /// Takes the count, the number of a source and an `ArithmeticKind`. Never returns.
+    /// Takes the meter, the number of a source and an `ArithmeticKind`. Never returns.
     pub fault: u64,
     /// [`Stub::Miss`].
     pub miss_stub: u64,
+    /// [`Stub::Bail`].
+    pub bail_stub: u64,
     /// [`Stub::Refill`].
     pub refill_stub: u64,
-    /// [`Stub::Fill`].
-    pub fill_stub: u64,
-    /// The slot of [`Callee::Link`].
-    pub link_slot: u64,
+    /// [`Stub::Settle`].
+    pub settle_stub: u64,
+    /// [`Stub::Link`].
+    pub link_stub: u64,
+    /// How many bytes after a frozen cell its number of other owners is. Its size is as far after that.
+    pub shadow: u32,
 }
 
 /// Code that does not come from rules.
@@ -37,26 +65,26 @@ pub struct Services {
 pub enum Stub {
     /// A C function of a context, some code and two words, which calls the code on the words.
     Enter,
-    /// Stands in for any function: reads through a filled wire, blocks on an open one, or asks the runtime.
+    /// Stands in for any function, and calls [`Services::miss`].
     Miss,
-    /// Calls [`Services::refill`] and keeps every register, so that callers stay lean.
+    /// Ends any function with [`Services::bail`].
+    Bail,
+    /// Calls [`Services::refill`], and keeps every register.
     Refill,
-    /// [`Inst::Fill`](reknit_ir::Inst::Fill).
-    Fill,
-    /// [`Callee::Link`].
+    /// The same for [`Services::settle`].
+    Settle,
+    /// [`Callee::LINK`].
     Link,
 }
 
 /// Tells where things are.
 pub trait Linker {
-    /// The address of the callee's [`Target`](crate::Target).
+    /// The address of the word that holds the callee's code, or [`Stub::Miss`]. It may change at any time.
     fn slot(&mut self, callee: Callee) -> u64;
-    /// Whether the callee's slot will never hold [`Stub::Miss`] when this code runs.
-    fn has_code(&self, callee: Callee) -> bool;
-    /// The version that a function being compiled gives in [`Context::callee`](crate::Context::callee).
-    fn version(&self) -> u64;
     /// The number that the function's first source has among all.
     fn first_source(&self) -> u32;
+    /// The same for its first residue.
+    fn first_residue(&self) -> u32;
 }
 
 /// Position-independent machine code.
@@ -64,7 +92,7 @@ pub struct Code {
     /// To be placed at a multiple of 64.
     pub bytes: Vec<u8>,
     /// The bytes of stack that one call takes.
-    pub frame: usize,
+    frame: usize,
     /// The assembly, if it was asked for.
     pub listing: Option<String>,
 }
@@ -108,14 +136,28 @@ impl Backend {
         })
     }
 
-    /// Compiles a function. None if it is too large for Cranelift.
+    /// Compiles a function. None if it is too large.
     pub fn function(
         &mut self,
         function: &Function,
         symbols: &Symbols,
         linker: &mut dyn Linker,
     ) -> Option<Code> {
-        self.compile(|asm| lower::function(asm, function, symbols, linker))
+        let bails = function
+            .blocks
+            .iter()
+            .map(|block| if let End::Bail(_, args) = &block.end { args.len() } else { 0 });
+        if bails.max() > Some(MAX_ARGS) {
+            return None;
+        }
+        let mut compile = |checks_stack: bool| {
+            self.compile(|asm| lower::function(asm, function, symbols, linker, checks_stack))
+        };
+        let small = if function.size() < LARGE_FUNCTION { compile(false) } else { None };
+        small
+            .filter(|code| code.frame <= SMALL_FRAME)
+            .or_else(|| compile(true))
+            .filter(|code| code.frame <= LARGE_FRAME)
     }
 
     /// Compiles a stub. [`Stub::Link`] needs the address of [`Stub::Miss`].
@@ -123,8 +165,9 @@ impl Backend {
         self.compile(|asm| match stub {
             Stub::Enter => stubs::enter(asm),
             Stub::Miss => stubs::miss(asm),
-            Stub::Refill => stubs::refill(asm),
-            Stub::Fill => stubs::fill(asm),
+            Stub::Bail => stubs::bail(asm),
+            Stub::Refill => stubs::preserving(asm, asm.services.refill, 1),
+            Stub::Settle => stubs::preserving(asm, asm.services.settle, 2),
             Stub::Link => stubs::link(asm),
         })
     }
@@ -143,8 +186,23 @@ impl Backend {
         asm.builder.finalize(self.isa.frontend_config());
         let compiled = self.context.compile(&*self.isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
-        let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
+        let compiled = compiled.ok()?;
+        let mut bytes = compiled.code_buffer().to_vec();
+        compiled.buffer.relocs().iter().try_for_each(|call| aim_at_start(&mut bytes, call))?;
         let frame = compiled.buffer.frame_layout()?.frame_to_fp_offset as usize + 2 * size_of::<u64>();
-        Some(Code { bytes: compiled.code_buffer().to_vec(), frame, listing: compiled.vcode.clone() })
+        Some(Code { bytes, frame, listing: compiled.vcode.clone() })
     }
+}
+
+/// Completes a function's call of itself, which is the only direct one.
+fn aim_at_start(bytes: &mut [u8], call: &FinalizedMachReloc) -> Option<()> {
+    let (field, distance) =
+        (bytes[call.offset as usize..].first_chunk_mut()?, call.addend - i64::from(call.offset));
+    let bits = match call.kind {
+        Reloc::X86CallPCRel4 => distance as u32,
+        Reloc::Arm64Call => u32::from_le_bytes(*field) | (distance >> 2) as u32 & ((1 << 26) - 1),
+        _ => return None,
+    };
+    *field = bits.to_le_bytes();
+    Some(())
 }

@@ -7,76 +7,103 @@ use reknit_ir::Word;
 
 /// The arguments that travel in registers.
 pub const REGISTER_ARGS: usize = 5;
-/// The most arguments of a function.
-pub const MAX_ARGS: usize = 32;
-/// Where [`Context::callee`] has the version.
-pub const VERSION_SHIFT: u32 = 48;
+/// The most arguments of a function, or operands of a residue.
+pub const MAX_ARGS: usize = 3 * MAX_PORTS;
+
+/// Two counts in the one register that machine code passes along, so that one addition keeps both.
+///
+/// The low half rises with each interaction, and the quantum is over when its top bit is set. The high half
+/// is the words of the heap that were taken, less those that were given back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Meter(pub u64);
+
+impl Meter {
+    const DUE: u32 = 1 << 31;
+
+    /// A meter that is due after so many interactions.
+    pub fn with_fuel(interactions: u32) -> Meter {
+        Meter((Meter::DUE - interactions).into())
+    }
+
+    /// Whether the quantum is over.
+    pub fn is_due(self) -> bool {
+        self.0 as u32 >= Meter::DUE
+    }
+
+    /// The interactions and the words that have been added since an earlier reading.
+    pub fn since(self, earlier: Meter) -> (u64, i64) {
+        let change = self.0.wrapping_sub(earlier.0);
+        ((change as u32).into(), change as i64 >> u32::BITS)
+    }
+
+    /// What to add for so many interactions and words.
+    pub const fn step(interactions: u32, words: i64) -> i64 {
+        (words << u32::BITS) + interactions as i64
+    }
+}
 
 /// The state of one worker.
 #[repr(C)]
 pub struct Context {
-    /// A function misses when the count has reached this.
-    pub limit: u64,
-    /// The worker's interactions. Machine code has it in a register, and stores it before a miss.
-    pub count: u64,
-    /// What missed: the address of its slot, and above that its version, 0 if it has no code.
+    /// Machine code has it in a register, and stores it here before it asks the runtime.
+    pub meter: Meter,
+    /// The number of the function that was last called, or of the residue that is bailed with.
     pub callee: u64,
-    /// Not 0 while other workers may hold ends of this one's wires.
+    /// Not 0 while other workers may hold ends of this one's wires, or own its frozen terms too.
     pub shared: u64,
     /// The address of an [`Entry`] for each symbol.
     pub entries: u64,
-    /// The agents that went to wait in a wire, less the pairs that linking made.
-    pub blocked: i64,
-    /// Cells taken. This and the next three are only kept up when memory is counted.
-    pub allocations: u64,
-    /// The change in live bytes.
+    /// The interactions that the meter does not have.
+    pub count: i64,
+    /// The change in live bytes that the meter does not have. When memory is counted, it has none.
     pub live: i64,
-    /// The highest value of `live` plus the depth of the stack.
+    /// Cells taken, when memory is counted.
+    pub allocations: u64,
+    /// The highest value of `live` plus the depth of the stack, when memory is counted.
     pub peak: i64,
     /// The stack pointer on entering machine code.
     pub stack_base: u64,
+    /// A function with a large frame does not start below this.
+    pub stack_limit: u64,
     /// The first argument of each service.
     pub owner: u64,
-    /// The arguments of a call, by position.
-    pub args: [Word; MAX_ARGS],
+    /// A result of a service that no register can bring.
+    pub answer: Word,
     /// By size in words, the first free cell or 0. A free cell starts with the address of the next.
     pub free: [u64; MAX_PORTS + 1],
+    /// The arguments of a call, the operands of a residue, or the results of either, by position.
+    pub args: [Word; MAX_ARGS],
 }
 
 impl Default for Context {
     fn default() -> Self {
         Context {
-            limit: 0,
-            count: 0,
+            meter: Meter::default(),
             callee: 0,
             shared: 0,
             entries: 0,
-            blocked: 0,
-            allocations: 0,
+            count: 0,
             live: 0,
+            allocations: 0,
             peak: 0,
             stack_base: 0,
+            stack_limit: 0,
             owner: 0,
-            args: [Word(0); MAX_ARGS],
+            answer: Word(0),
             free: [0; MAX_PORTS + 1],
+            args: [Word(0); MAX_ARGS],
         }
     }
 }
 
-/// The start of a slot, where callers find a function's code. The code may be replaced at any time.
-#[repr(C)]
-pub struct Target {
-    /// The function, or the miss stub.
-    pub code: AtomicU64,
-    /// The code for a call whose partner is an open wire, or 0.
-    pub block: AtomicU64,
-}
-
-/// How linking runs a pair with an agent of one symbol.
+/// What machine code knows of one symbol.
 #[repr(C)]
 pub struct Entry {
-    /// Takes the partner, then the agent.
+    /// Runs a pair. Takes the partner, then the agent.
     pub code: AtomicU64,
     /// Of two agents, the one with the higher priority runs the rule.
-    pub priority: u64,
+    pub priority: u32,
+    /// Not 0 if [any wildcard takes it](reknit_ir::is_plain).
+    pub is_plain: u32,
 }

@@ -92,6 +92,8 @@ pub struct Memory {
     pub start_bytes: u64,
     /// The same at its highest.
     pub peak_bytes: u64,
+    /// The cells that `Dup` shared instead of copying them. A cell counts once, however many own it.
+    pub shared_bytes: u64,
 }
 
 /// The counts of one reduction.

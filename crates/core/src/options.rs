@@ -61,6 +61,8 @@ pub struct Options {
     pub seed: u64,
     /// Whether to count allocations and bytes, which costs time.
     pub count_memory: bool,
+    /// Whether the count of interactions must have those that sharing saves, which costs time and memory.
+    pub count_exactly: bool,
     /// The most bytes for cells, wires and pending work.
     pub max_memory: Option<u64>,
 }
@@ -74,6 +76,7 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             count_memory: false,
+            count_exactly: true,
             max_memory: None,
         }
     }

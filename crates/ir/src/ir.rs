@@ -1,17 +1,17 @@
-//! The rule IR. A function is a tree of blocks; its only loop goes back to the top.
+//! The IR: blocks with parameters, in static single assignment. The only loop goes back to the first block.
 
 use std::sync::Arc;
 
 use reknit_core::{BinaryOp, Rule, Span, Symbol};
 
-use crate::Word;
+use crate::{Callee, Residue, Word};
 
-/// A value that is assigned once. The first ones are the parameters.
+/// A value that is assigned once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Var(pub u32);
 
 /// An operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Val {
     /// A word or an address.
     Var(Var),
@@ -19,62 +19,12 @@ pub enum Val {
     Const(Word),
 }
 
-/// Where a word can be stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    /// So many words after an address.
-    Field(Val, u32),
-    /// A slot of the function's own, which receives a result.
-    Local(u32),
-}
+/// An index into [`Function::blocks`].
+pub type BlockId = usize;
 
-/// An argument of a call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arg {
-    /// A word or an address.
-    Val(Val),
-    /// The address of a local.
-    Local(u32),
-}
-
-/// What can be called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Callee {
-    /// Reduces an agent that is in registers. Takes the term on its principal port, then its ports
-    /// as its [`Signature`](crate::Signature) says.
-    Agent(Symbol),
-    /// The same, for one partner only: keeps the rarer rules of `Dup` and its like out of line.
-    Pair(Symbol, Symbol),
-    /// Reduces an agent that is in the heap. Takes its partner, then the agent.
-    Entry(Symbol),
-    /// Moves an agent to the heap, to wait in the open wire on its principal port. Called as `Agent` is.
-    Block(Symbol),
-    /// Connects any two words, and reduces the pair that this may make.
-    Link,
-}
-
-/// A comparison of two integers.
+/// A comparison of two words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Compare(pub BinaryOp, pub Val, pub Val);
-
-/// A test.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Cond {
-    /// Decided already.
-    Known(bool),
-    /// A comparison.
-    Compare(Compare),
-    /// The word is an agent of the symbol, or an integer for [`Symbol::INT`].
-    Is(Val, Symbol),
-    /// The word is an integer or an agent without a cell.
-    IsLeaf(Val),
-    /// Each holds; stops at the first that does not.
-    All(Vec<Cond>),
-    /// One holds; stops at the first that does.
-    Any(Vec<Cond>),
-    /// Runs the instructions, then tests.
-    After(Vec<Inst>, Box<Cond>),
-}
 
 /// An operation that can fail, as the user wrote it.
 #[derive(Clone, Debug)]
@@ -94,153 +44,286 @@ pub enum Site {
     Either(Compare, Box<[Site; 2]>),
 }
 
-/// One step. The first field of most is the variable that it defines.
+/// What an instruction does. Its arguments are in square brackets.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Inst {
-    /// Reads a word.
-    Load(Var, Place),
-    /// Writes a word.
-    Store(Place, Val),
-    /// The place holds this word already. It makes no code, unless it is merged with a store.
-    Keep(Place, Val),
-    /// The address of an agent's cell.
-    Cell(Var, Val),
-    /// An address so many words further.
-    Offset(Var, Val, u32),
-    /// The agent of this symbol whose cell is at the address.
-    Agent(Var, Symbol, Val),
+pub enum Op {
+    /// \[agent\] The address of its cell. The agent is not frozen.
+    Cell,
+    /// \[address\] The word so many words further.
+    Load(u32),
+    /// \[agent\] A port of a frozen agent.
+    Read(u32),
+    /// \[address, word\] Writes so many words further.
+    Store(u32),
+    /// The same, but the word is there already. It makes no code, unless it is merged with a store.
+    Keep(u32),
+    /// \[address\] The address so many words further.
+    Offset(u32),
+    /// The address of a word of the function's own, which a call fills.
+    Local(u32),
+    /// \[address\] The agent of this symbol in that cell.
+    Agent(Symbol),
     /// Takes a cell of so many words.
-    Alloc(Var, u32),
-    /// Gives back a cell of so many words.
-    Free(Val, u32),
+    Alloc(u32),
+    /// \[address\] Gives back a cell of so many words.
+    Free(u32),
     /// Makes a wire; the word is both of its ends.
-    Wire(Var),
-    /// If the first word is an open wire, leaves the second in it. The result is what remains to be
-    /// linked to the second: the first word, or else [`Word::EMPTY`], for which linking does nothing.
-    Fill(Var, Val, Val),
-    /// Checked arithmetic.
-    Arithmetic(Var, BinaryOp, Val, Val, Site),
-    /// `rand`.
-    Rand(Var, Val, Site),
-    /// The integer 1 if the test holds, or else 0.
-    Truth(Var, Cond),
-    /// The first value if the comparison holds, or else the second, without a branch.
-    Select(Var, Compare, Val, Val),
+    Wire,
+    /// \[a, b\] Checked arithmetic.
+    Arithmetic(BinaryOp, Site),
+    /// \[bound\] `rand`.
+    Rand(Site),
+    /// \[a, b\] The integer 1 if the comparison holds, or else 0.
+    Truth(BinaryOp),
+    /// \[a, b, yes, no\] Chooses by a comparison, without a branch.
+    Select(BinaryOp),
     /// Counts interactions.
     Count(u32),
-    /// Calls. When it returns, every output has been stored.
-    Call(Callee, Vec<Arg>),
-    /// An inlined call: a `Return` in the block goes on after it.
-    Inline(Block),
+    /// \[closed word\] Makes the function one more owner.
+    Acquire,
+    /// \[closed word\] Makes it one fewer, and frees the term if it was the last.
+    Release,
+    /// \[closed word\] Counts the interactions, but for the first, that copying or erasing it would take.
+    Weigh,
+    /// \[word\] Does what `Eraser` does, and counts all but the first interaction.
+    Erase,
+    /// \[word\] The same for `Dup`. Gives the two copies.
+    Copy,
+    /// \[a, b\] Leaves a pair with the runtime, to wait for an integer.
+    Wait,
+    /// Calls. When it returns, every place that it was given has been filled.
+    Call(Callee),
+}
+
+/// One step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inst {
+    /// What it defines.
+    pub results: Vec<Var>,
+    /// What it does.
+    pub op: Op,
+    /// What it reads.
+    pub args: Vec<Val>,
+}
+
+/// What a word may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// An integer, or an agent of the symbol. If the word is owned, so is that agent's cell.
+    Is(Symbol),
+    /// An agent that no other arm names, and that [any wildcard takes](crate::is_plain).
+    Plain,
+    /// A frozen agent that has other owners.
+    Shared,
+    /// A wire that is still open.
+    Open,
+}
+
+/// How a match makes an owned word fit its arms: it reads through filled wires, and thaws a frozen cell.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settle {
+    /// The word after that.
+    pub word: Var,
+    /// The address and the port at which the old word lies, and the new one is stored.
+    pub home: Option<(Val, u32)>,
+    /// The residue that the match bails with. The runtime counts its thaws there.
+    pub residue: u32,
+}
+
+/// A branch on what a word is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Match {
+    /// The word.
+    pub word: Val,
+    /// Whether it is borrowed, so that [`Test::Is`] takes frozen agents.
+    pub is_lent: bool,
+    /// None if the word is tested as it is.
+    pub settle: Option<Settle>,
+    /// The likeliest first.
+    pub arms: Vec<(Test, BlockId)>,
+    /// For any other word.
+    pub otherwise: BlockId,
 }
 
 /// How a block ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Exit {
-    /// Every output has been stored.
-    Return,
-    /// A tail call.
-    Jump(Callee, Vec<Val>),
-    /// Goes back to the top with new parameters.
-    Loop {
-        /// The parameters.
-        args: Vec<Val>,
-        /// Whether those in [`Function::integers`] are known to be integers.
-        checked: bool,
-    },
-    /// Nothing was changed since the top: hands the parameters to the runtime.
-    Miss,
-    /// Branches.
-    If(Cond, Box<[Block; 2]>),
-    /// Branches on an agent's symbol; any other word is a miss.
-    Switch(Val, Vec<(Symbol, Block)>),
+pub enum End {
+    /// Goes to a join point, or back to the top.
+    Jump(BlockId, Vec<Val>),
+    /// Goes to the first block if the comparison holds.
+    Branch(Compare, [BlockId; 2]),
+    /// Branches on a word.
+    Match(Box<Match>),
+    /// Freezes an owned word into the variable, and goes to the first block; to the second if it is open.
+    Freeze(Val, Var, [BlockId; 2]),
+    /// Ends the first block. If the quantum is over, the runtime gets the parameters instead.
+    Poll(BlockId),
+    /// Every place has been filled.
+    Return(Vec<Val>),
+    /// The callee's results are the function's.
+    TailCall(Callee, Vec<Val>),
+    /// Leaves the rest to the runtime: an index into [`Function::residues`], and its operands.
+    Bail(u32, Vec<Val>),
 }
 
-/// Instructions and an exit.
+/// Instructions and an end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
+    /// What a jump passes.
+    pub params: Vec<Var>,
     /// In order.
     pub code: Vec<Inst>,
     /// The end.
-    pub exit: Exit,
-    /// Whether the block is the fallback of a failed guess.
-    pub cold: bool,
+    pub end: End,
 }
 
-/// A compiled function. Each time it passes its top it misses if the fuel has run out.
+/// A compiled function.
 #[derive(Clone, Debug)]
 pub struct Function {
     /// What it is.
     pub callee: Callee,
-    /// The number of parameters.
-    pub params: u32,
-    /// The parameters that must be integers, or else it misses.
-    pub integers: Vec<Var>,
-    /// An output in which the partner is stored on entry. It holds the partner at each top after that.
-    pub carrier: Option<Var>,
-    /// The partners for which it does not miss, if their `int` ports hold integers.
-    pub partners: Vec<Symbol>,
-    /// The code.
-    pub body: Block,
+    /// The number of words that it returns.
+    pub results: usize,
+    /// The parameters of the first are the function's.
+    pub blocks: Vec<Block>,
+    /// A parameter at which the partner is stored on entry. It holds the partner at each top after that.
+    pub carrier: Option<usize>,
     /// The number of variables.
     pub vars: u32,
     /// The operations that can fail.
     pub sources: Vec<Source>,
+    /// The nets that it may bail with.
+    pub residues: Vec<Arc<Residue>>,
+    /// The pairs whose rules it rests on. [`Symbol::ANY`] stands for all of a symbol's partners.
+    pub rules: Vec<[Symbol; 2]>,
 }
 
-impl Callee {
-    /// The symbol whose rules it applies.
-    #[inline]
-    pub fn symbol(self) -> Option<Symbol> {
+impl Op {
+    /// Whether the instruction may go if nothing reads its results.
+    pub fn is_pure(&self) -> bool {
+        use Op::{Agent, Cell, Load, Local, Offset, Read, Select, Truth};
+        matches!(self, Cell | Load(_) | Read(_) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
+    }
+}
+
+impl Site {
+    fn visit_vals(&mut self, visit: &mut impl FnMut(&mut Val)) {
+        if let Site::Either(Compare(_, a, b), sites) = self {
+            [a, b].into_iter().for_each(&mut *visit);
+            sites.iter_mut().for_each(|site| site.visit_vals(visit));
+        }
+    }
+}
+
+impl Inst {
+    /// Shows each operand.
+    pub fn visit_vals(&mut self, visit: &mut impl FnMut(&mut Val)) {
+        self.args.iter_mut().for_each(&mut *visit);
+        if let Op::Arithmetic(_, site) | Op::Rand(site) = &mut self.op {
+            site.visit_vals(visit);
+        }
+    }
+}
+
+impl End {
+    /// The blocks that may come next, the likeliest first.
+    pub fn targets(&self) -> Vec<BlockId> {
+        let mut targets = Vec::new();
         match self {
-            Callee::Agent(symbol)
-            | Callee::Pair(symbol, _)
-            | Callee::Entry(symbol)
-            | Callee::Block(symbol) => Some(symbol),
-            Callee::Link => None,
+            End::Jump(target, _) | End::Poll(target) => targets.push(*target),
+            End::Branch(_, both) | End::Freeze(_, _, both) => targets.extend(both),
+            End::Match(tests) => targets.extend(tests.arms.iter().map(|arm| arm.1).chain([tests.otherwise])),
+            End::Return(_) | End::TailCall(..) | End::Bail(..) => {}
+        }
+        targets
+    }
+
+    /// Lets `change` replace each of the targets.
+    pub fn retarget(&mut self, mut change: impl FnMut(BlockId) -> BlockId) {
+        let mut visit = |target: &mut BlockId| *target = change(*target);
+        match self {
+            End::Jump(target, _) | End::Poll(target) => visit(target),
+            End::Branch(_, both) | End::Freeze(_, _, both) => both.iter_mut().for_each(visit),
+            End::Match(tests) => {
+                tests.arms.iter_mut().map(|arm| &mut arm.1).chain([&mut tests.otherwise]).for_each(visit);
+            }
+            End::Return(_) | End::TailCall(..) | End::Bail(..) => {}
+        }
+    }
+
+    /// Shows each operand.
+    pub fn visit_vals(&mut self, visit: &mut impl FnMut(&mut Val)) {
+        match self {
+            End::Jump(_, vals) | End::Return(vals) | End::TailCall(_, vals) | End::Bail(_, vals) => {
+                vals.iter_mut().for_each(visit);
+            }
+            End::Branch(Compare(_, a, b), _) => [a, b].into_iter().for_each(visit),
+            End::Match(tests) => {
+                visit(&mut tests.word);
+                tests
+                    .settle
+                    .iter_mut()
+                    .flat_map(|settle| &mut settle.home)
+                    .for_each(|home| visit(&mut home.0));
+            }
+            End::Freeze(word, ..) => visit(word),
+            End::Poll(_) => {}
+        }
+    }
+
+    /// The variable that the end defines for its targets.
+    pub fn defines(&self) -> Option<Var> {
+        match self {
+            End::Match(tests) => tests.settle.as_ref().map(|settle| settle.word),
+            End::Freeze(_, var, _) => Some(*var),
+            _ => None,
         }
     }
 }
 
 impl Block {
-    /// A block that is only an exit.
-    pub fn of(exit: Exit) -> Block {
-        Block { code: Vec::new(), exit, cold: false }
+    /// Shows each operand of the code and of the end.
+    pub fn visit_vals(&mut self, visit: &mut impl FnMut(&mut Val)) {
+        self.code.iter_mut().for_each(|inst| inst.visit_vals(visit));
+        self.end.visit_vals(visit);
+    }
+}
+
+impl Function {
+    /// A new variable.
+    pub fn var(&mut self) -> Var {
+        self.vars += 1;
+        Var(self.vars - 1)
     }
 
-    /// The blocks that the exit chooses from.
-    pub fn successors(&self) -> Vec<&Block> {
-        match &self.exit {
-            Exit::If(_, arms) => arms.iter().collect(),
-            Exit::Switch(_, cases) => cases.iter().map(|(_, block)| block).collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// The number of instructions and exits in the whole tree.
-    pub fn size(&self) -> usize {
-        let size = |inst: &Inst| if let Inst::Inline(block) = inst { block.size() } else { 1 };
-        1 + self.code.iter().map(size).sum::<usize>()
-            + self.successors().into_iter().map(Block::size).sum::<usize>()
-    }
-
-    /// Shows the callee of each call and jump in the whole tree.
-    pub fn visit_callees(&self, visit: &mut dyn FnMut(Callee)) {
-        for inst in &self.code {
-            match inst {
-                Inst::Call(callee, _) => visit(*callee),
-                Inst::Inline(block) => block.visit_callees(visit),
-                _ => {}
+    /// By block, the blocks that lead to it, each once. The entry leads to the first block too.
+    pub fn predecessors(&self) -> Vec<Vec<BlockId>> {
+        let mut predecessors = vec![Vec::new(); self.blocks.len()];
+        predecessors[0].push(0);
+        for (id, block) in self.blocks.iter().enumerate() {
+            for target in block.end.targets() {
+                if predecessors[target].last() != Some(&id) {
+                    predecessors[target].push(id);
+                }
             }
         }
-        if let Exit::Jump(callee, _) = self.exit {
-            visit(callee);
-        }
-        self.successors().into_iter().for_each(|block| block.visit_callees(visit));
+        predecessors
     }
 
-    /// Whether some path goes back to the top.
-    pub fn loops(&self) -> bool {
-        matches!(self.exit, Exit::Loop { .. }) || self.successors().into_iter().any(Block::loops)
+    /// The number of blocks, instructions and operands of ends: roughly, what compiling it costs.
+    pub fn size(&self) -> usize {
+        let operands = |block: &Block| if let End::Bail(_, vals) = &block.end { vals.len() / 2 } else { 0 };
+        self.blocks.iter().map(|block| 2 + block.code.len() + operands(block)).sum()
+    }
+
+    /// The callee of each call.
+    pub fn callees(&self) -> impl Iterator<Item = Callee> {
+        self.blocks.iter().flat_map(|block| {
+            let calls = block
+                .code
+                .iter()
+                .filter_map(|inst| if let Op::Call(callee) = inst.op { Some(callee) } else { None });
+            calls.chain(if let End::TailCall(callee, _) = block.end { Some(callee) } else { None })
+        })
     }
 }

@@ -1,22 +1,35 @@
-//! From planned rules to the rule IR.
+//! From rules to the IR.
 //!
-//! Each function-like symbol becomes a function that takes the agent's ports in registers and the
-//! term on its principal port. An *output* port is passed as the address at which to store the term
-//! that belongs there. Any choice of outputs is correct, since a wire can always be stored; a good
-//! choice means that none is needed.
+//! ```text
+//! rules -> order -> explore -> passes -> Function
+//!            |         |
+//!          infer     traits, profile
+//! ```
+//!
+//! A function reduces one agent, which is passed in a [`Shape`]: what is known of each port, and where each
+//! result is to go. `explore` runs the rules on a symbolic net of that shape, and leaves code for all
+//! that it cannot do now. Wherever the code meets what it was not made for, it *bails*: it hands the
+//! runtime a [`Residue`], which is the symbolic net at that point. So every guess is safe.
 
-mod carry;
-mod flow;
-mod fuse;
+mod explore;
 mod ir;
 mod library;
-mod merge;
+mod order;
+mod passes;
 mod print;
-mod roles;
+mod profile;
+mod residue;
+mod shape;
+mod traits;
+mod verify;
 mod word;
 
-pub use fuse::{Profile, compile};
-pub use ir::{Arg, Block, Callee, Compare, Cond, Exit, Function, Inst, Place, Site, Source, Val, Var};
-pub use library::{Library, Planned};
-pub use roles::{Mode, Signature, driver, is_function};
+pub use explore::unstarted;
+pub use ir::{Block, BlockId, Compare, End, Function, Inst, Match, Op, Settle, Site, Source, Test, Val, Var};
+pub use library::{Branch, Library, Planned, Settings, is_plain};
+pub use order::arrange_net;
+pub use passes::{Passes, compile, compile_all};
+pub use profile::{Event, Profile, Spot};
+pub use residue::{Cause, Loose, Operand, Residue};
+pub use shape::{Arg, Callee, MAX_RESULTS, Shape, Target};
 pub use word::Word;

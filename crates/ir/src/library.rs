@@ -1,27 +1,44 @@
-//! What is derived from one version of the rule book, each part when it is first asked for.
+//! What is derived from the rule book, each part when it is first asked for.
 
 use std::sync::Arc;
 
 use reknit_core::{CellSizes, Reuse, Rule, RuleBook, Side, Symbol, SymbolKind};
+use reknit_infer::{Direction, Flow};
 use reknit_plan::{Cell, Plan};
 use rustc_hash::FxHashMap;
 
-use crate::roles::{self, Signature};
+use crate::order::{Role, arrange};
+use crate::traits::Traits;
+use crate::{Callee, Passes, Profile, Target};
 
-/// An agent with more ports stays in the heap, and its rules are interpreted.
-const MAX_FUNCTION_PORTS: usize = 30;
-/// A rule with more nodes, ports and values in all is interpreted: its code would gain little.
-const MAX_RULE_SIZE: usize = 600;
-/// A rule with more guard branches is interpreted.
-const MAX_BRANCHES: usize = 48;
+/// What the code is for.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Where reuse comes from.
+    pub reuse: Reuse,
+    /// How large cells are.
+    pub sizes: CellSizes,
+    /// Whether to count the interactions that sharing saves.
+    pub weighs: bool,
+    /// The optimisations.
+    pub passes: Passes,
+}
 
-/// A rule with the plan of each branch.
+/// One right-hand side, ready to be built.
+#[derive(Debug)]
+pub struct Branch {
+    /// Its net has its links in the order of work.
+    pub plan: Plan,
+    pub(crate) roles: Vec<Role>,
+}
+
+/// A rule with its branches.
 #[derive(Debug)]
 pub struct Planned {
     /// The rule.
     pub rule: Arc<Rule>,
-    /// By branch.
-    pub plans: Vec<Plan>,
+    /// In the rule's order.
+    pub branches: Vec<Branch>,
 }
 
 impl Planned {
@@ -30,116 +47,164 @@ impl Planned {
         if self.rule.sides[0].symbol == symbol { Side::Left } else { Side::Right }
     }
 
-    /// Whether the rule is small enough to become machine code.
-    pub fn is_compilable(&self) -> bool {
-        let size = |plan: &Plan| {
-            let ports: usize =
-                (0..plan.net.nodes.len() as u32).map(|node| 1 + plan.net.ports(node).len()).sum();
-            ports + plan.net.values.len() + plan.net.links.len()
-        };
-        self.plans.len() <= MAX_BRANCHES && self.plans.iter().map(size).sum::<usize>() <= MAX_RULE_SIZE
+    /// The symbol that the rule pairs with this one.
+    pub fn partner_of(&self, symbol: Symbol) -> Symbol {
+        self.rule.side(self.side_of(symbol).other()).symbol
+    }
+
+    /// The symbols of the two sides.
+    pub fn sides(&self) -> [Symbol; 2] {
+        [0, 1].map(|side| self.rule.sides[side].symbol)
     }
 }
 
-/// Whether a branch takes no new node.
-pub(crate) fn fits(plan: &Plan) -> bool {
-    !plan.cells.contains(&Cell::Fresh)
+impl Branch {
+    /// Whether the branch takes no new node.
+    pub fn fits(&self) -> bool {
+        !self.plan.cells.contains(&Cell::Fresh)
+    }
+
+    /// The nodes that are calls, with their symbols.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (u32, Symbol)> {
+        let nodes = (0..).zip(&self.plan.net.nodes).zip(&self.roles);
+        nodes.filter(|(_, role)| role.acts).map(|((id, node), _)| (id, node.symbol))
+    }
 }
 
-/// Plans and signatures. Make a new one when the book's version changes.
+/// Whether an agent that has no rule with some function always gets that function's wildcard rule.
+pub fn is_plain(book: &RuleBook, symbol: Symbol) -> bool {
+    let is_internal = book.symbols.kind(symbol) == SymbolKind::Internal;
+    (!is_internal || matches!(symbol, Symbol::NIL | Symbol::CONS))
+        && !matches!(symbol, Symbol::DUP | Symbol::ERASER)
+        && book.written(symbol, Symbol::ANY).is_none()
+}
+
+/// Plans, directions, the profile, and the numbers of all that is called.
 #[derive(Debug)]
 pub struct Library {
-    /// Where reuse comes from.
-    pub reuse: Reuse,
-    /// How large cells are.
-    pub sizes: CellSizes,
-    rules: FxHashMap<(Symbol, Symbol), Option<Arc<Planned>>>,
-    functions: FxHashMap<Symbol, bool>,
-    pub(crate) signatures: FxHashMap<Symbol, Arc<Signature>>,
+    /// What the code is for.
+    pub settings: Settings,
+    /// Which way data flows.
+    pub flow: Flow,
+    /// What the runtime has seen.
+    pub profile: Profile,
+    /// Whether frozen terms obey the built-in rules of `Dup` and `Eraser`. A late rule can end that.
+    pub trusts_frozen: bool,
+    rules: FxHashMap<[Symbol; 2], Option<Arc<Planned>>>,
+    pub(crate) traits: FxHashMap<Symbol, Arc<Traits>>,
+    targets: Vec<Arc<Target>>,
+    numbers: FxHashMap<Arc<Target>, Callee>,
+    functions: FxHashMap<Symbol, Vec<Callee>>,
+    /// The written rules, and the book's version, at the last update.
+    read: (Vec<Arc<Rule>>, u64),
 }
 
 impl Library {
-    /// An empty library.
-    pub fn new(reuse: Reuse, sizes: CellSizes) -> Library {
+    /// A library that has read no rule.
+    pub fn new(settings: Settings) -> Library {
         Library {
-            reuse,
-            sizes,
+            settings,
+            flow: Flow::default(),
+            profile: Profile::default(),
+            trusts_frozen: true,
             rules: FxHashMap::default(),
+            traits: FxHashMap::default(),
+            targets: vec![Arc::new(Target::Link)],
+            numbers: FxHashMap::default(),
             functions: FxHashMap::default(),
-            signatures: FxHashMap::default(),
+            read: (Vec::new(), 0),
         }
     }
 
-    /// The rule for a pair.
+    /// Takes in what the book has gained. Returns the sides of the rules that are new or replaced.
+    pub fn update(&mut self, book: &RuleBook) -> Vec<[Symbol; 2]> {
+        self.flow.update(book);
+        let ((known, version), rules) = (&mut self.read, book.rules());
+        let mut changed: Vec<&Arc<Rule>> = rules[known.len()..].iter().collect();
+        known.extend_from_slice(&rules[known.len()..]);
+        if book.version() - std::mem::replace(version, book.version()) != changed.len() as u64 {
+            for (old, new) in known.iter_mut().zip(rules).filter(|(old, new)| !Arc::ptr_eq(old, new)) {
+                *old = Arc::clone(new);
+                changed.push(new);
+            }
+        }
+        if !changed.is_empty() {
+            (self.rules, self.traits) = Default::default();
+            self.profile.news += 1;
+        }
+        changed.into_iter().map(|rule| [0, 1].map(|side| rule.sides[side].symbol)).collect()
+    }
+
+    /// The rule for a pair. With [`Symbol::ANY`] it is the other symbol's wildcard rule, as written.
     pub fn rule(&mut self, book: &RuleBook, a: Symbol, b: Symbol) -> Option<Arc<Planned>> {
-        let (reuse, sizes) = (self.reuse, self.sizes);
+        let (Settings { reuse, sizes, .. }, flow) = (self.settings, &self.flow);
         let plan = || {
-            let rule = book.find(a, b)?.rule;
-            let plan = |branch: usize| reknit_plan::plan(&rule, branch, &book.symbols, reuse, sizes);
-            Some(Arc::new(Planned { plans: (0..rule.branches.len()).map(plan).collect(), rule }))
+            let is_wildcard = a == Symbol::ANY || b == Symbol::ANY;
+            let rule = if is_wildcard { Arc::clone(book.written(a, b)?) } else { book.find(a, b)?.rule };
+            let gives = |slot: u32| {
+                let (side, port) = rule.locate(slot as usize);
+                flow.direction(rule.side(side).symbol, port) == Direction::In
+            };
+            let branch = |index: usize| {
+                let mut plan = reknit_plan::plan(&rule, index, &book.symbols, reuse, sizes);
+                let roles = arrange(&mut plan.net, book, flow, &gives, &[flow.actor(book, a, b)]);
+                Branch { plan, roles }
+            };
+            let branches = (0..rule.branches.len()).map(branch).collect();
+            Some(Arc::new(Planned { branches, rule }))
         };
-        self.rules.entry((a.min(b), a.max(b))).or_insert_with(plan).clone()
+        self.rules.entry([a.min(b), a.max(b)]).or_insert_with(plan).clone()
     }
 
-    /// How the symbol's function is called.
-    pub fn signature(&mut self, book: &RuleBook, symbol: Symbol) -> Arc<Signature> {
-        if !self.signatures.contains_key(&symbol) {
-            crate::flow::infer(self, book, symbol);
+    /// The partners that a symbol has rules for and acts on, without a wildcard.
+    pub fn partners(&self, book: &RuleBook, symbol: Symbol) -> Vec<Symbol> {
+        let acts_on =
+            |&other: &Symbol| other != Symbol::ANY && self.flow.actor(book, symbol, other) == symbol;
+        let mut partners: Vec<Symbol> = book.partners(symbol).iter().copied().filter(acts_on).collect();
+        if partners.is_empty() {
+            partners.extend(builtin_partners(symbol));
         }
-        Arc::clone(&self.signatures[&symbol])
-    }
-
-    /// Whether agents of the symbol can be kept in registers.
-    pub fn is_callable(book: &RuleBook, symbol: Symbol) -> bool {
-        book.symbols.arity(symbol) <= MAX_FUNCTION_PORTS
-            && !matches!(symbol, Symbol::MERGER | Symbol::MERGER_INLET)
-    }
-
-    /// Whether the symbol acts on others, and is called where its partner is at hand.
-    pub(crate) fn is_function(&mut self, book: &RuleBook, symbol: Symbol) -> bool {
-        *self
-            .functions
-            .entry(symbol)
-            .or_insert_with(|| Library::is_callable(book, symbol) && roles::is_function(book, symbol))
-    }
-
-    /// Of two agents in the heap, the one with the higher priority runs their rule. No two are equal.
-    pub fn priority(&mut self, book: &RuleBook, symbol: Symbol) -> u64 {
-        let class = match symbol {
-            Symbol::INT => return 0,
-            _ if !Library::is_callable(book, symbol) => u8::MAX,
-            _ => 2 * roles::rank(book, symbol) + u8::from(self.is_function(book, symbol)),
-        };
-        u64::from(class) << u32::BITS | u64::from(!symbol.0)
-    }
-
-    /// Whether the branch goes round a loop in place, but for a wire that only compiled code avoids.
-    pub fn loops_in_place(&mut self, book: &RuleBook, symbol: Symbol, plan: &Plan) -> bool {
-        if !fits(plan) || plan.net.wires.is_empty() {
-            return false;
-        }
-        let cycle = self.signature(book, symbol).cycle;
-        let in_cycle = |node: &reknit_core::Node| {
-            self.signatures.get(&node.symbol).is_some_and(|other| other.cycle == cycle)
-        };
-        cycle.is_some() && plan.net.nodes.iter().any(in_cycle)
-    }
-
-    /// The partners that the rules alone suggest, without a profile.
-    pub fn written_partners(book: &RuleBook, symbol: Symbol) -> Vec<Symbol> {
-        let mut partners: Vec<Symbol> = book.partners(symbol).to_vec();
-        let copies = matches!(symbol, Symbol::DUP | Symbol::ERASER);
-        partners.retain(|&other| other != Symbol::ANY && roles::driver(book, symbol, other) == symbol);
-        let builtin: &[Symbol] = match symbol {
-            _ if copies => &[Symbol::INT],
-            _ if !partners.is_empty() => &[],
-            Symbol::APPEND | Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP => &[Symbol::CONS, Symbol::NIL],
-            _ if symbol.arithmetic().is_some() => &[Symbol::INT],
-            _ if matches!(book.symbols.kind(symbol), SymbolKind::Percent(_)) => &[Symbol::PAIR],
-            _ => &[],
-        };
-        partners.retain(|other| !builtin.contains(other));
-        partners.extend(builtin);
         partners
+    }
+
+    /// Whether `Dup` and `Eraser` may take a closed term as a whole. They may not if the program has its own
+    /// rule for one of them and a word that has no cell, since any leaf might be that word.
+    pub fn shares(&self, book: &RuleBook) -> bool {
+        let mut partners = [Symbol::DUP, Symbol::ERASER].into_iter().flat_map(|symbol| book.partners(symbol));
+        let has_leaf_rule = partners.any(|&other| other != Symbol::ANY && book.symbols.arity(other) == 0);
+        self.settings.passes.share && self.trusts_frozen && !has_leaf_rule
+    }
+
+    /// The number of a target.
+    pub fn callee(&mut self, target: Target) -> Callee {
+        if let Some(&callee) = self.numbers.get(&target) {
+            return callee;
+        }
+        let (callee, target) = (Callee(self.targets.len() as u32), Arc::new(target));
+        if let Target::Function(shape) = &*target {
+            self.functions.entry(shape.symbol).or_default().push(callee);
+        }
+        self.targets.push(Arc::clone(&target));
+        self.numbers.insert(target, callee);
+        callee
+    }
+
+    /// What a number stands for.
+    pub fn target(&self, callee: Callee) -> &Arc<Target> {
+        &self.targets[callee.0 as usize]
+    }
+
+    /// The shapes in which a symbol has been called.
+    pub(crate) fn functions(&self, symbol: Symbol) -> &[Callee] {
+        self.functions.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// What a built-in function takes.
+pub(crate) fn builtin_partners(symbol: Symbol) -> &'static [Symbol] {
+    match symbol {
+        Symbol::APPEND | Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP => &[Symbol::CONS, Symbol::NIL],
+        _ if symbol.arithmetic().is_some() => &[Symbol::INT],
+        _ => &[],
     }
 }

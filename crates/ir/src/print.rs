@@ -1,165 +1,222 @@
 //! The printed form of the IR, for `--emit ir`.
 
+use std::fmt::Write;
+
 use reknit_core::{Symbol, Symbols};
 
-use crate::{Arg, Block, Callee, Compare, Cond, Exit, Function, Inst, Place, Val, Var};
+use crate::{
+    Arg, BlockId, Callee, Cause, Compare, End, Event, Function, Inst, Library, Match, Op, Target, Test, Val,
+    Var,
+};
 
 struct Printer<'a> {
+    function: &'a Function,
+    library: &'a Library,
     symbols: &'a Symbols,
-    text: String,
 }
 
-impl Callee {
-    /// The name in printed code.
-    pub fn name(self, symbols: &Symbols) -> String {
+fn list<T>(items: impl IntoIterator<Item = T>, show: impl FnMut(T) -> String) -> String {
+    items.into_iter().map(show).collect::<Vec<_>>().join(", ")
+}
+
+fn name(symbols: &Symbols, symbol: Symbol) -> &str {
+    if symbol == Symbol::CONS { "(:)" } else { symbols.name(symbol) }
+}
+
+impl Arg {
+    fn print(&self, symbols: &Symbols) -> String {
         match self {
-            Callee::Agent(symbol) => symbols.name(symbol).to_owned(),
-            Callee::Pair(symbol, partner) => format!("{}><{}", symbols.name(symbol), symbols.name(partner)),
-            Callee::Entry(symbol) => format!("entry.{}", symbols.name(symbol)),
-            Callee::Block(symbol) => format!("block.{}", symbols.name(symbol)),
-            Callee::Link => "link".to_owned(),
+            Arg::Owned => "_".to_owned(),
+            Arg::Waiter => "waiter".to_owned(),
+            Arg::Int => "int".to_owned(),
+            Arg::Lent => "lent".to_owned(),
+            Arg::Place => "place".to_owned(),
+            Arg::Result(None) => "result".to_owned(),
+            Arg::Result(Some((symbol, _))) => format!("result {}", name(symbols, *symbol)),
+            Arg::Known(symbol, ports) if ports.is_empty() => name(symbols, *symbol).to_owned(),
+            Arg::Known(symbol, ports) => {
+                let head =
+                    Some(name(symbols, *symbol)).filter(|name| !name.starts_with("(,")).unwrap_or_default();
+                format!("{head}({})", list(ports, |port| port.print(symbols)))
+            }
+        }
+    }
+}
+
+impl Library {
+    /// The name in printed code. The functions of one symbol are numbered from the second on.
+    pub fn name(&self, callee: Callee, symbols: &Symbols) -> String {
+        match &**self.target(callee) {
+            Target::Link => "link".to_owned(),
+            Target::Entry(symbol) => format!("entry.{}", name(symbols, *symbol)),
+            Target::Function(shape) => {
+                match self.functions(shape.symbol).iter().position(|&other| other == callee) {
+                    Some(index @ 1..) => format!("{}.{}", name(symbols, shape.symbol), index + 1),
+                    _ => name(symbols, shape.symbol).to_owned(),
+                }
+            }
+        }
+    }
+}
+
+impl Cause {
+    /// Why the fast path is left, in a few words.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Cause::Unstarted => "not started",
+            Cause::Partner(..) | Cause::Event(_, Event::Blocked | Event::Shared) => "another partner",
+            Cause::Integer(..) | Cause::Event(_, Event::Waited) => "no integer",
+            Cause::Event(_, Event::Open) => "an open term",
+            Cause::Event(_, Event::Boxed) => "a result in a cell",
+            Cause::Untried => "not taken yet",
         }
     }
 }
 
 impl Function {
-    /// The function as text.
-    pub fn print(&self, symbols: &Symbols) -> String {
-        let mut printer = Printer { symbols, text: String::new() };
-        let param =
-            |index: u32| format!("{}v{index}", if self.integers.contains(&Var(index)) { "int " } else { "" });
-        printer.line(
-            0,
-            &format!("fn {}({}):", self.callee.name(symbols), list((0..self.params).map(param), ", ")),
+    /// The function as text. A block that only bails is shown where it is named.
+    pub fn print(&self, library: &Library, symbols: &Symbols) -> String {
+        let (printer, params) = (Printer { function: self, library, symbols }, &self.blocks[0].params);
+        let mut text = format!(
+            "fn {}({})",
+            library.name(self.callee, symbols),
+            list(params, |Var(index)| format!("v{index}"))
         );
-        if let Some(Var(index)) = self.carrier {
-            printer.line(1, &format!("on entry v{index}[0] = v0"));
+        if let Target::Function(shape) = &**library.target(self.callee) {
+            let ports = list(&shape.ports[1..], |port| port.print(symbols));
+            write!(text, " = {}({ports}) >< {}", name(symbols, shape.symbol), shape.ports[0].print(symbols))
+                .ok();
+            shape.cells.iter().for_each(|words| _ = write!(text, ", cell {words}"));
         }
-        printer.block(1, &self.body);
-        printer.text
+        text += "\n";
+        if let Some(carrier) = self.carrier {
+            writeln!(text, "  on entry v{}[0] = v0", params[carrier].0).ok();
+        }
+        for (id, block) in
+            self.blocks.iter().enumerate().skip(1).filter(|&(id, _)| printer.bail(id).is_none() || id == 1)
+        {
+            if id > 1 {
+                let params = list(&block.params, |Var(index)| format!("v{index}"));
+                writeln!(text, "b{id}{}:", if params.is_empty() { params } else { format!("({params})") })
+                    .ok();
+            }
+            block.code.iter().for_each(|inst| _ = writeln!(text, "  {}", printer.inst(inst)));
+            writeln!(text, "  {}", printer.end(&block.end)).ok();
+        }
+        text
     }
-}
-
-fn list(items: impl Iterator<Item = String>, separator: &str) -> String {
-    items.collect::<Vec<_>>().join(separator)
 }
 
 impl Printer<'_> {
-    fn line(&mut self, depth: usize, line: &str) {
-        self.text += &format!("{}{line}\n", "  ".repeat(depth));
-    }
-
     fn val(&self, val: Val) -> String {
         match val {
             Val::Var(Var(index)) => format!("v{index}"),
             Val::Const(word) if word.is_int() => word.as_int().to_string(),
-            Val::Const(word) => self.symbols.name(word.symbol()).to_owned(),
+            Val::Const(word) => name(self.symbols, word.symbol()).to_owned(),
         }
     }
 
     fn vals(&self, vals: &[Val]) -> String {
-        list(vals.iter().map(|&val| self.val(val)), ", ")
+        list(vals, |&val| self.val(val))
     }
 
-    fn place(&self, place: Place) -> String {
-        match place {
-            Place::Field(address, index) => format!("{}[{index}]", self.val(address)),
-            Place::Local(local) => format!("local{local}"),
-        }
+    fn bail(&self, block: BlockId) -> Option<String> {
+        let block = &self.function.blocks[block];
+        (block.code.is_empty() && matches!(block.end, End::Bail(..))).then(|| "bail".to_owned())
     }
 
-    fn compare(&self, Compare(op, a, b): Compare) -> String {
-        format!("{} {} {}", self.val(a), op.sign(), self.val(b))
-    }
-
-    fn cond(&self, cond: &Cond) -> String {
-        let join = |conds: &[Cond], word: &str| {
-            let part = |cond: &Cond| match cond {
-                Cond::All(inner) | Cond::Any(inner) if inner.len() > 1 => format!("({})", self.cond(cond)),
-                _ => self.cond(cond),
-            };
-            list(conds.iter().map(part), word)
-        };
-        match cond {
-            Cond::Known(holds) => holds.to_string(),
-            Cond::Compare(compare) => self.compare(*compare),
-            Cond::Is(val, symbol) => format!("{} is {}", self.val(*val), self.symbol(*symbol)),
-            Cond::IsLeaf(val) => format!("{} is leaf", self.val(*val)),
-            Cond::All(conds) if conds.is_empty() => "true".to_owned(),
-            Cond::All(conds) => join(conds, " and "),
-            Cond::Any(conds) => join(conds, " or "),
-            Cond::After(code, cond) => format!(
-                "{{ {} }}",
-                list(code.iter().map(|inst| self.inst(inst)).chain([self.cond(cond)]), "; ")
-            ),
-        }
-    }
-
-    fn symbol(&self, symbol: Symbol) -> &str {
-        if symbol == Symbol::CONS { "(:)" } else { self.symbols.name(symbol) }
+    fn target(&self, block: BlockId) -> String {
+        self.bail(block)
+            .filter(|_| self.function.blocks[block].params.is_empty())
+            .unwrap_or_else(|| format!("b{block}"))
     }
 
     fn inst(&self, inst: &Inst) -> String {
-        let (var, value) = match inst {
-            Inst::Load(var, place) => (var, self.place(*place)),
-            Inst::Cell(var, word) => (var, format!("cell {}", self.val(*word))),
-            Inst::Offset(var, address, index) => {
-                (var, format!("&{}", self.place(Place::Field(*address, *index))))
+        let (arg, all) = (|index: usize| self.val(inst.args[index]), self.vals(&inst.args));
+        let text = match &inst.op {
+            Op::Cell => format!("cell {all}"),
+            Op::Load(offset) => format!("{all}[{offset}]"),
+            Op::Read(port) => format!("read {all}[{port}]"),
+            Op::Store(offset) => format!("{}[{offset}] = {}", arg(0), arg(1)),
+            Op::Keep(offset) => format!("keep {}[{offset}]", arg(0)),
+            Op::Offset(offset) => format!("&{all}[{offset}]"),
+            Op::Local(index) => format!("&local{index}"),
+            Op::Agent(symbol) => format!("{} at {all}", name(self.symbols, *symbol)),
+            Op::Alloc(words) => format!("alloc {words}"),
+            Op::Free(words) => format!("free {words} {all}"),
+            Op::Wire => "wire".to_owned(),
+            Op::Arithmetic(op, _) | Op::Truth(op) => format!("{} {} {}", arg(0), op.sign(), arg(1)),
+            Op::Rand(_) => format!("rand {all}"),
+            Op::Select(op) => {
+                format!("select {} {} {}, {}", arg(0), op.sign(), arg(1), self.vals(&inst.args[2..]))
             }
-            Inst::Agent(var, symbol, address) => {
-                (var, format!("{} at {}", self.symbol(*symbol), self.val(*address)))
-            }
-            Inst::Alloc(var, words) => (var, format!("alloc {words}")),
-            Inst::Wire(var) => (var, "wire".to_owned()),
-            Inst::Fill(var, wire, term) => (var, format!("fill {}", self.vals(&[*wire, *term]))),
-            Inst::Arithmetic(var, op, a, b, _) => (var, self.compare(Compare(*op, *a, *b))),
-            Inst::Rand(var, bound, _) => (var, format!("rand {}", self.val(*bound))),
-            Inst::Truth(var, cond) => (var, self.cond(cond)),
-            Inst::Select(var, compare, a, b) => {
-                (var, format!("select {}, {}", self.compare(*compare), self.vals(&[*a, *b])))
-            }
-            Inst::Store(place, word) => return format!("{} = {}", self.place(*place), self.val(*word)),
-            Inst::Keep(place, _) => return format!("keep {}", self.place(*place)),
-            Inst::Free(address, words) => return format!("free {words} {}", self.val(*address)),
-            Inst::Count(count) => return format!("count {count}"),
-            Inst::Inline(_) => return "inline:".to_owned(),
-            Inst::Call(callee, args) => {
-                let arg = |arg: &Arg| match *arg {
-                    Arg::Val(val) => self.val(val),
-                    Arg::Local(local) => format!("&local{local}"),
-                };
-                return format!("call {}({})", callee.name(self.symbols), list(args.iter().map(arg), ", "));
-            }
+            Op::Count(count) => format!("count {count}"),
+            Op::Acquire => format!("acquire {all}"),
+            Op::Release => format!("release {all}"),
+            Op::Weigh => format!("weigh {all}"),
+            Op::Erase => format!("erase {all}"),
+            Op::Copy => format!("copy {all}"),
+            Op::Wait => format!("wait {all}"),
+            Op::Call(callee) => format!("call {}({all})", self.library.name(*callee, self.symbols)),
         };
-        format!("v{} = {value}", var.0)
+        if inst.results.is_empty() {
+            text
+        } else {
+            format!("{} = {text}", list(&inst.results, |&var| self.val(Val::Var(var))))
+        }
     }
 
-    fn block(&mut self, depth: usize, block: &Block) {
-        for inst in &block.code {
-            self.line(depth, &self.inst(inst));
-            if let Inst::Inline(inner) = inst {
-                self.block(depth + 1, inner);
+    fn tests(&self, tests: &Match) -> String {
+        let arm = |&(test, block): &(Test, BlockId)| {
+            let test = match test {
+                Test::Is(symbol) => name(self.symbols, symbol),
+                Test::Plain => "any",
+                Test::Shared => "shared",
+                Test::Open => "open",
+            };
+            format!("{test} {}", self.target(block))
+        };
+        let settled =
+            tests.settle.as_ref().map(|settle| format!("v{} = ", settle.word.0)).unwrap_or_default();
+        format!(
+            "{settled}match {}: {}, else {}",
+            self.val(tests.word),
+            list(&tests.arms, arm),
+            self.target(tests.otherwise)
+        )
+    }
+
+    fn end(&self, end: &End) -> String {
+        match end {
+            End::Jump(0, args) => format!("loop({})", self.vals(args)),
+            End::Jump(block, args) if args.is_empty() => format!("goto {}", self.target(*block)),
+            End::Jump(block, args) => format!("goto b{block}({})", self.vals(args)),
+            End::Branch(Compare(op, a, b), [yes, no]) => {
+                format!(
+                    "if {} {} {}: {}, else {}",
+                    self.val(*a),
+                    op.sign(),
+                    self.val(*b),
+                    self.target(*yes),
+                    self.target(*no)
+                )
             }
-        }
-        match &block.exit {
-            Exit::Return => self.line(depth, "return"),
-            Exit::Miss => self.line(depth, "miss"),
-            Exit::Jump(callee, args) => {
-                self.line(depth, &format!("jump {}({})", callee.name(self.symbols), self.vals(args)))
+            End::Match(tests) => self.tests(tests),
+            End::Freeze(word, Var(index), [closed, open]) => {
+                format!(
+                    "v{index} = freeze {}: {}, else {}",
+                    self.val(*word),
+                    self.target(*closed),
+                    self.target(*open)
+                )
             }
-            Exit::Loop { args, .. } => self.line(depth, &format!("loop({})", self.vals(args))),
-            Exit::If(cond, arms) => {
-                self.line(depth, &format!("if {}:", self.cond(cond)));
-                self.block(depth + 1, &arms[0]);
-                self.block(depth, &arms[1]);
+            End::Poll(block) => format!("poll {}", self.target(*block)),
+            End::Return(results) => format!("return {}", self.vals(results)).trim_end().to_owned(),
+            End::TailCall(callee, args) => {
+                format!("jump {}({})", self.library.name(*callee, self.symbols), self.vals(args))
             }
-            Exit::Switch(word, cases) => {
-                self.line(depth, &format!("switch {}:", self.val(*word)));
-                for (symbol, case) in cases {
-                    self.line(depth + 1, &format!("case {}:", self.symbol(*symbol)));
-                    self.block(depth + 2, case);
-                }
-                self.line(depth, "miss");
+            End::Bail(residue, _) => {
+                format!("bail: {}", self.function.residues[*residue as usize].cause.describe())
             }
         }
     }

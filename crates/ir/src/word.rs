@@ -1,14 +1,17 @@
 //! The 64-bit word that a port holds.
 //!
 //! ```text
-//!  63                              16 15          1 0
-//! |               integer, 63 bits                 |0|
-//! |  cell address, or 0 if no ports  |   symbol    |1|
+//!  63                           19   17 16 15          1 0
+//! |                integer, 63 bits                     |0|
+//! | cell address, or 0 if no ports |00|F|    symbol     |1|
 //! ```
 //!
 //! With the symbol in the word, a cell is only its ports, dispatch loads nothing, and a name cast
 //! costs no store. Symbol numbers that no agent has mark wires and waiting pairs; those between
 //! [`MAX_SYMBOLS`](reknit_core::MAX_SYMBOLS) and the last are spare.
+//!
+//! Cells are aligned, so the address leaves three bits. `F` says that the term is *frozen*: it is closed,
+//! and its cells may have other owners. Each port of a frozen cell holds a leaf or a frozen word.
 
 use reknit_core::Symbol;
 
@@ -26,6 +29,9 @@ impl Word {
     pub const EMPTY: Word = Word(Word::tag_of(Symbol::ANY) as u64);
     /// The tag of a pair that waits in a wire for an integer.
     pub const WAITING: u16 = u16::MAX;
+
+    /// The bit that marks a frozen agent. An integer uses it for its value.
+    pub const FROZEN: u64 = 1 << Word::TAG_BITS;
 
     /// The low bits of every agent of this symbol.
     #[inline]
@@ -84,6 +90,18 @@ impl Word {
     /// The address of the cell.
     #[inline]
     pub const fn address(self) -> u64 {
-        self.0 >> Word::TAG_BITS
+        self.0 >> Word::TAG_BITS & !7
+    }
+
+    /// Whether this is an integer or an agent without ports, which has no cell.
+    #[inline]
+    pub const fn is_leaf(self) -> bool {
+        self.is_int() || self.0 >> Word::TAG_BITS == 0
+    }
+
+    /// Whether this is a frozen agent.
+    #[inline]
+    pub const fn is_frozen(self) -> bool {
+        self.0 & (Word::FROZEN | 1) == Word::FROZEN | 1
     }
 }

@@ -1,88 +1,149 @@
 //! Each optimisation, by the instructions that it leaves. That the code is right is tested by running it.
 
-use reknit_core::{CellSizes, Layout, Reuse, Symbol};
-use reknit_ir::{Callee, Library, Profile, compile};
+use reknit_core::{CellSizes, Layout, Reuse};
+use reknit_ir::{Library, Passes, Settings, compile_all};
 
-struct Met(Vec<Symbol>);
-
-impl Profile for Met {
-    fn partners(&self, symbol: Symbol) -> Vec<Symbol> {
-        if symbol == Symbol::DUP { self.0.clone() } else { Vec::new() }
-    }
-}
-
-struct Listing(String);
+/// The printed functions of a program.
+struct Listing(Vec<String>);
 
 impl Listing {
-    fn of(rules: &str, name: &str, reuse: Reuse, callee: fn(Symbol) -> Callee) -> Listing {
+    fn with(rules: &str, reuse: Reuse, passes: Passes) -> Listing {
         let book = reknit_front::compile(rules).unwrap().final_book();
-        let mut library = Library::new(reuse, CellSizes::new(Layout::Sized, &book.symbols));
-        let callee = callee(book.symbols.with_name(name)[0]);
-        Listing(
-            compile(&mut library, &book, &Met(vec![Symbol::CONS, Symbol::NIL]), callee).print(&book.symbols),
-        )
+        let sizes = CellSizes::new(Layout::Sized, &book.symbols);
+        let mut library = Library::new(Settings { reuse, sizes, weighs: false, passes });
+        library.update(&book);
+        let functions = compile_all(&mut library, &book);
+        Listing(functions.iter().map(|function| function.print(&library, &book.symbols)).collect())
+    }
+
+    fn of(rules: &str) -> Listing {
+        Listing::with(rules, Reuse::Auto, Passes::ALL)
+    }
+
+    /// The function whose first line has this text.
+    #[track_caller]
+    fn find(&self, head: &str) -> &str {
+        let found = self.0.iter().find(|text| text.lines().next().unwrap().contains(head));
+        found.unwrap_or_else(|| panic!("no `{head}` in\n{}", self.0.concat()))
     }
 
     #[track_caller]
-    fn has(&self, counts: &[(&str, usize)]) {
-        for &(text, count) in counts {
-            assert_eq!(self.0.matches(text).count(), count, "`{text}` in\n{}", self.0);
+    fn has(&self, head: &str, counts: &[(&str, usize)]) {
+        let text = self.find(head);
+        for &(part, count) in counts {
+            assert_eq!(text.matches(part).count(), count, "`{part}` in\n{text}");
         }
     }
-}
-
-fn function(rules: &str, name: &str) -> Listing {
-    Listing::of(rules, name, Reuse::Auto, Callee::Agent)
 }
 
 const INSERTION_SORT: &str = include_str!("../../../examples/paper/insertion_sort.in");
 
 #[test]
 fn insertion_is_a_loop_that_only_reads() {
-    let listing = function(INSERTION_SORT, "I");
-    listing.has(&[("loop(", 1), ("alloc", 0), ("free", 0), ("wire", 0), ("call", 0), ("v1[0] = v0", 1)]);
-    assert!(include_str!("../../../docs/optimisations.md").contains(&listing.0), "{}", listing.0);
+    let listing = Listing::of(INSERTION_SORT);
+    listing
+        .has("= I(", &[("loop(", 1), ("alloc", 0), ("free", 0), ("wire", 0), ("call", 0), ("[0] = v0", 1)]);
+    assert!(
+        include_str!("../../../docs/optimisations.md").contains(listing.find("= I(")),
+        "{}",
+        listing.find("= I(")
+    );
 }
 
 #[test]
 fn without_reuse_each_step_allocates() {
-    Listing::of(INSERTION_SORT, "I", Reuse::Off, Callee::Agent).has(&[
-        ("alloc", 4),
-        ("free", 2),
-        ("keep", 0),
-    ]);
+    Listing::with(INSERTION_SORT, Reuse::Off, Passes::ALL)
+        .has("= I(", &[("alloc", 4), ("free", 1), ("keep", 0)]);
 }
 
 #[test]
 fn pending_work_in_a_cell_needs_no_stack() {
-    function(INSERTION_SORT, "IS").has(&[("loop(", 1), ("jump link", 1), ("call", 0), ("alloc", 0)]);
+    Listing::of(INSERTION_SORT)
+        .has("= IS(waiter)", &[("loop(", 1), ("jump link", 2), ("call", 0), ("alloc", 0)]);
 }
 
 #[test]
-fn integer_results_need_no_cell() {
+fn integer_results_come_back_in_registers() {
     let rules = "fib(r) >< (int n) | n < 2 => r ~ n | _ => Add(r, a) ~ b, fib(a) ~ n - 1, fib(b) ~ n - 2;";
-    function(rules, "fib").has(&[("call fib", 4), ("alloc", 0), ("wire", 0)]);
+    Listing::of(rules)
+        .has("= fib(result) >< int", &[("call fib", 4), ("alloc", 0), ("wire", 0), ("local", 0)]);
 }
 
 #[test]
 fn a_loop_through_several_rules_is_one_loop() {
     let rules = "even(r) >< Z => r ~ 1; even(r) >< S(n) => odd(r) ~ n;
                  odd(r) >< Z => r ~ 0;  odd(r) >< S(n) => even(r) ~ n;";
-    function(rules, "even").has(&[("loop(", 1), ("count 2", 2), ("call", 0)]);
+    Listing::of(rules).has("= even(", &[("loop(", 1), ("call", 0), ("jump", 0)]);
 }
 
 #[test]
 fn a_counter_leaves_the_loop_to_the_function_that_walks() {
     let rules = "take(r, xs) >< (int n) | n == 0 => r ~ [], Eraser ~ xs | _ => next(r, n) ~ xs;
                  next(r, int n) >< x:xs => r ~ x:w, take(w, xs) ~ n - 1;";
-    function(rules, "take").has(&[("loop(", 0), ("jump next", 1)]);
-    function(rules, "next").has(&[("loop(", 1), ("jump take", 0)]);
+    let listing = Listing::of(rules);
+    listing.has("= take(", &[("loop(", 0), ("jump next", 1)]);
+    listing.has("= next(place", &[("loop(", 1), ("jump take", 0)]);
 }
 
 #[test]
 fn a_tuple_of_arguments_is_never_built() {
-    let rules = "sum(r) >< (int a, int b) => r ~ a + b; twice(r) >< (int n) => sum(r) ~ (n, n);";
-    function(rules, "twice").has(&[("count 2", 1), ("alloc", 0), ("call", 0), ("jump", 0)]);
+    let rules = "sum(r) >< (int a, int n) | n == 0 => r ~ a | _ => sum(r) ~ (a + n, n - 1);";
+    Listing::of(rules).has("= sum(result) >< (int, int)", &[("loop(", 1), ("alloc", 0), ("match", 0)]);
+}
+
+#[test]
+fn a_tuple_of_results_is_never_built() {
+    let rules = "ends(r) >< Leaf(x) => Dup(a, b) ~ x, r ~ (a, b);
+                 ends(r) >< Node(s, t) => ends((a, Eraser)) ~ s, ends((Eraser, b)) ~ t, r ~ (a, b);";
+    Listing::of(rules).has("= ends(result (,)) >< _", &[("alloc", 0), ("return (,)", 3)]);
+}
+
+#[test]
+fn a_helper_melts_into_the_test_of_its_answer() {
+    let rules = "isEven(r) >< (int n) | n % 2 == 0 => r ~ True | _ => r ~ No(n);
+                 keep(r, rest) >< True => r ~ rest; keep(r, rest) >< No(x) => r ~ x:rest;
+                 odds(r) >< [] => r ~ []; odds(r) >< x:xs => isEven(keep(r, w)) ~ x, odds(w) ~ xs;";
+    Listing::of(rules)
+        .has("= odds(place", &[("loop(", 2), ("call", 0), ("alloc", 0), ("No", 0), ("True", 0)]);
+}
+
+#[test]
+fn branches_meet_again() {
+    let signs: String = (0..8).map(|index| format!("sign(b{index}) ~ a{index}, ")).collect();
+    let ports = |name: char| (0..8).map(|index| format!("{name}{index}")).collect::<Vec<_>>().join(", ");
+    let rules = format!(
+        "sign(r) >< (int n) | n == 0 => r ~ 0 - n | _ => r ~ n / n;
+         all(r) >< Row({}) => {signs} r ~ Row({});",
+        ports('a'),
+        ports('b')
+    );
+    Listing::of(&rules).has("= all(", &[("if ", 8), ("return", 2)]);
+}
+
+#[test]
+fn a_known_function_is_inlined() {
+    let rules = "inc(r) >< (int n) => r ~ n + 1; go(r) >< (int n) => Map(r, %inc) ~ w, up(w) ~ n;
+                 up(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ n:w, up(w) ~ n - 1;";
+    Listing::of(rules).has("= Map(place, %inc)", &[("loop(", 1), (" + 1", 1), ("call", 0), ("alloc", 0)]);
+}
+
+#[test]
+fn a_borrowed_tree_is_read_without_a_count() {
+    let rules = "find(r, int x) >< Leaf => r ~ 0;
+                 find(r, int x) >< Node(s, int k, t) | x < k => find(r, x) ~ s, Eraser ~ t | _ => find(r, x) ~ t, Eraser ~ s;
+                 twice(r) >< Tree(t) => Dup(a, b) ~ t, find(x, 1) ~ a, find(y, 2) ~ b, r ~ (x, y);";
+    let listing = Listing::of(rules);
+    listing.has("= twice(", &[("freeze", 1), ("acquire", 0), ("copy", 0)]);
+    listing.has(
+        "= find(result, int) >< lent",
+        &[("loop(", 1), ("acquire", 0), ("release", 0), ("erase", 0), ("free", 0)],
+    );
+}
+
+#[test]
+fn a_rule_for_one_leaf_ends_sharing() {
+    let rules = "Dup(a, b) >< Z => a ~ 1, b ~ 2; both(r) >< Box(x) => Dup(a, b) ~ x, r ~ Two(a, b);";
+    Listing::of(rules).has("= both(", &[("freeze", 0), ("call Dup", 1)]);
 }
 
 #[test]
@@ -91,7 +152,7 @@ fn a_partition_selects_its_output() {
                  part(int p, a, b) >< (int x):xs
                    | x < p => a ~ x:w, part(p, w, b) ~ xs
                    | _     => b ~ x:w, part(p, a, w) ~ xs;";
-    function(rules, "part").has(&[("loop(", 1), ("select", 3), ("alloc", 0), ("wire", 0)]);
+    Listing::of(rules).has("= part(", &[("loop(", 1), ("select", 3), ("alloc", 0), ("wire", 0)]);
 }
 
 #[test]
@@ -101,21 +162,5 @@ fn a_bubble_moves_values_and_leaves_cells() {
                  bubble(r, int x) >< (int y):ys
                    | x < y => r ~ x:w, pass(w) ~ y:ys
                    | _     => r ~ y:w, pass(w) ~ x:ys;";
-    function(rules, "bubble").has(&[("loop(", 1), ("select", 2), ("alloc", 0)]);
-}
-
-#[test]
-fn copying_tests_once_for_all_leaves() {
-    function("", "Dup").has(&[("is leaf", 2), ("is []", 0), ("alloc", 1), ("loop(", 1), ("wire", 0)]);
-}
-
-#[test]
-fn a_rule_for_one_leaf_keeps_leaves_apart() {
-    function("Dup(a, b) >< Z => a ~ 1, b ~ 2;", "Dup").has(&[("is leaf", 0), ("v0 is Z", 1)]);
-}
-
-#[test]
-fn an_entry_fills_its_first_result_before_it_links_the_last() {
-    let rules = "split(a, b) >< [] => a ~ [], b ~ []; split(a, b) >< x:xs => a ~ x:w, split(b, w) ~ xs;";
-    Listing::of(rules, "split", Reuse::Auto, Callee::Entry).has(&[("fill", 2), ("link(", 4)]);
+    Listing::of(rules).has("= bubble(place", &[("loop(", 1), ("select", 2), ("alloc", 0)]);
 }

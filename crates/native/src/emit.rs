@@ -1,12 +1,16 @@
 //! `--emit`: the code for a rule book, as it would be if every rule were hot.
 
 use reknit_codegen::{Backend, Linker, Services};
-use reknit_core::{CellSizes, Options, RuleBook, Symbol};
-use reknit_ir::{Callee, Library, Profile};
+use reknit_core::{CellSizes, Options, RuleBook};
+use reknit_ir::{Callee, Library, Passes, Settings, Target};
+
+use crate::memory::Pool;
 
 /// The form of the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Emit {
+    /// What is inferred of each port.
+    Flow,
     /// The rule IR.
     Ir,
     /// Assembly for this machine.
@@ -15,112 +19,93 @@ pub enum Emit {
 
 /// Stands for addresses in a listing, where names then replace it.
 const PLACEHOLDER: u64 = 0x7e57_0000_0000;
-const SERVICES: [&str; 6] = ["miss", "refill", "fill", "rand", "fault", "link"];
+const SERVICES: [&str; 12] = [
+    "miss", "bail", "refill", "settle", "link", "freeze", "release", "erase", "copy", "wait", "rand", "fault",
+];
 
-/// Takes every written rule as met, and `Dup` and `Eraser` as meeting all data.
-struct Written<'a>(&'a RuleBook);
+struct Placeholders;
 
-impl Profile for Written<'_> {
-    fn partners(&self, symbol: Symbol) -> Vec<Symbol> {
-        let book = self.0;
-        let mut partners = Library::written_partners(book, symbol);
-        if matches!(symbol, Symbol::DUP | Symbol::ERASER) || book.written(symbol, Symbol::ANY).is_some() {
-            let sides = book.rules().iter().flat_map(|rule| rule.sides.iter().map(|side| side.symbol));
-            let mut data: Vec<Symbol> = sides.filter(|&other| !reknit_ir::is_function(book, other)).collect();
-            data.sort_unstable();
-            data.dedup();
-            data.retain(|other| *other != Symbol::ANY && !partners.contains(other));
-            partners.extend(data);
-        }
-        partners.sort_by_key(|&partner| book.symbols.arity(partner) == 0);
-        partners
-    }
-}
-
-/// The functions to show, in the order in which they are first called.
-struct Callees(Vec<Callee>);
-
-impl Callees {
-    fn number(&mut self, callee: Callee) -> usize {
-        self.0.iter().position(|&known| known == callee).unwrap_or_else(|| {
-            self.0.push(callee);
-            self.0.len() - 1
-        })
-    }
-
-    fn name_addresses(&self, listing: &str, book: &RuleBook) -> String {
-        let name = |digits: &str| {
-            let number = digits.parse::<u64>().ok()?.checked_sub(PLACEHOLDER)? as usize;
-            match number.checked_sub(SERVICES.len()) {
-                None => Some(SERVICES[number].to_owned()),
-                Some(index) => Some(self.0.get(index)?.name(&book.symbols)),
-            }
-        };
-        let piece = |piece: &str| {
-            let digits = piece.trim_end_matches(|c: char| !c.is_ascii_digit());
-            let hex = digits.strip_prefix("$0x").and_then(|hex| u64::from_str_radix(hex, 16).ok());
-            let named = hex.and_then(|address| name(&address.to_string()));
-            named.map_or(piece.to_owned(), |name| format!("$<{name}>{}", &piece[digits.len()..]))
-        };
-        listing.split_inclusive([' ', ',']).map(piece).collect()
-    }
-}
-
-impl Linker for Callees {
+impl Linker for Placeholders {
     fn slot(&mut self, callee: Callee) -> u64 {
-        PLACEHOLDER + (SERVICES.len() + self.number(callee)) as u64
-    }
-
-    fn has_code(&self, _: Callee) -> bool {
-        true
-    }
-
-    fn version(&self) -> u64 {
-        0
+        PLACEHOLDER + SERVICES.len() as u64 + u64::from(callee.0)
     }
 
     fn first_source(&self) -> u32 {
         0
     }
+
+    fn first_residue(&self) -> u32 {
+        0
+    }
+}
+
+fn name_addresses(listing: &str, library: &Library, book: &RuleBook) -> String {
+    let name = |address: u64| {
+        let number = u32::try_from(address.checked_sub(PLACEHOLDER)?).ok()?;
+        Some(match number.checked_sub(SERVICES.len() as u32) {
+            None => SERVICES[number as usize].to_owned(),
+            Some(callee) => library.name(Callee(callee), &book.symbols),
+        })
+    };
+    let piece = |piece: &str| {
+        let digits = piece.trim_end_matches(|c: char| !c.is_ascii_hexdigit());
+        let named =
+            digits.strip_prefix("$0x").and_then(|hex| u64::from_str_radix(hex, 16).ok()).and_then(name);
+        named.map_or(piece.to_owned(), |name| format!("$<{name}>{}", &piece[digits.len()..]))
+    };
+    listing.split_inclusive([' ', ',']).map(piece).collect()
+}
+
+fn backend(options: &Options) -> Option<Backend> {
+    let mut backend = Backend::new(options.count_memory)?;
+    let [
+        miss_stub,
+        bail_stub,
+        refill_stub,
+        settle_stub,
+        link_stub,
+        freeze,
+        release,
+        erase,
+        copy,
+        wait,
+        rand,
+        fault,
+    ] = std::array::from_fn(|index| PLACEHOLDER + index as u64);
+    let shadow = Pool::new(None, false).geometry.distance() as u32;
+    let stubs =
+        Services { miss_stub, bail_stub, refill_stub, settle_stub, link_stub, shadow, ..Services::default() };
+    backend.services = Services { freeze, release, erase, copy, wait, rand, fault, ..stubs };
+    backend.lists = true;
+    Some(backend)
 }
 
 /// The functions of the user's rules, and those that they call.
 pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
-    let mut library = Library::new(options.reuse, CellSizes::new(options.layout, &book.symbols));
-    let mut backend = if form == Emit::Asm { Backend::new(options.count_memory) } else { None };
-    if let Some(backend) = &mut backend {
-        let [miss_stub, refill_stub, fill_stub, rand, fault, link_slot] =
-            std::array::from_fn(|index| PLACEHOLDER + index as u64);
-        backend.services =
-            Services { miss_stub, refill_stub, fill_stub, rand, fault, link_slot, ..Services::default() };
-        backend.lists = true;
+    let sizes = CellSizes::new(options.layout, &book.symbols);
+    let mut library = Library::new(Settings {
+        reuse: options.reuse,
+        sizes,
+        weighs: options.count_exactly,
+        passes: Passes::ALL,
+    });
+    library.update(book);
+    if form == Emit::Flow {
+        return library.flow.print(book);
     }
-    let mut callees = Callees(Vec::new());
-    for rule in book.rules() {
-        let symbol = reknit_ir::driver(book, rule.sides[0].symbol, rule.sides[1].symbol);
-        if Library::is_callable(book, symbol) {
-            callees.number(Callee::Agent(symbol));
-        }
-    }
-    let (mut texts, mut next) = (Vec::new(), 0);
-    while let Some(&callee) = callees.0.get(next) {
-        next += 1;
-        if callee == Callee::Link {
-            continue;
-        }
-        let function = reknit_ir::compile(&mut library, book, &Written(book), callee);
-        function.body.visit_callees(&mut |callee| {
-            callees.number(callee);
-        });
+    let (functions, mut backend) =
+        (reknit_ir::compile_all(&mut library, book), (form == Emit::Asm).then(|| backend(options)));
+    let shown =
+        functions.iter().filter(|function| matches!(**library.target(function.callee), Target::Function(_)));
+    let text = |function: &reknit_ir::Function| {
+        let Some(backend) = &mut backend else { return function.print(&library, &book.symbols) };
         let code =
-            backend.as_mut().and_then(|backend| backend.function(&function, &book.symbols, &mut callees));
-        texts.push(match (form, code.and_then(|code| code.listing)) {
-            (Emit::Ir, _) => function.print(&book.symbols),
-            (Emit::Asm, Some(listing)) => {
-                format!("{}:\n{}", callee.name(&book.symbols), callees.name_addresses(&listing, book))
-            }
-            (Emit::Asm, None) => format!("{}: interpreted on this machine\n", callee.name(&book.symbols)),
-        });
-    }
-    texts.join("\n")
+            backend.as_mut().and_then(|backend| backend.function(function, &book.symbols, &mut Placeholders));
+        let name = library.name(function.callee, &book.symbols);
+        match code.and_then(|code| code.listing) {
+            Some(listing) => format!("{name}:\n{}", name_addresses(&listing, &library, book)),
+            None => format!("{name}: interpreted on this machine\n"),
+        }
+    };
+    shown.map(text).collect::<Vec<_>>().join("\n")
 }

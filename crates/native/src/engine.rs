@@ -5,31 +5,28 @@ use std::sync::Arc;
 use reknit_core::{
     CellSizes, Engine, Leftover, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stop, View,
 };
-use reknit_ir::Word;
+use reknit_ir::{Settings, Word};
 use rustc_hash::FxHashSet;
 
 use crate::Tuning;
 use crate::jit::Program;
 use crate::memory::{Cell, Pool, census};
 use crate::net::{Graph, view};
-use crate::worker::{Job, Known, Stack, Terms};
+use crate::worker::{Job, Kept, Terms};
 
 /// Runs nets as machine code, under the fast and the space strategy. A handle is a word of the net.
 pub struct NativeEngine {
     options: Options,
     tuning: Tuning,
     graph: Box<Graph>,
-    /// Whether the sizes of cells have been taken from the symbols.
-    is_sized: bool,
-    /// The bytes in use, but for the changes that the graph's heap has counted since.
-    live: u64,
+    /// Made for the first net, whose symbols give the sizes of cells.
+    program: Option<Program>,
+    kept: Kept,
     /// The size of the heap after the last reduction.
     old_bytes: u64,
     half_freed: FxHashSet<Cell>,
     /// Whether the heap still has what a stopped net left half built.
     is_littered: bool,
-    program: Option<(Program, Known)>,
-    stack: Option<Stack>,
 }
 
 impl NativeEngine {
@@ -40,28 +37,32 @@ impl NativeEngine {
 
     /// The same, with other thresholds.
     pub fn with_tuning(options: Options, tuning: Tuning) -> NativeEngine {
+        let pool = Arc::new(Pool::new(options.max_memory, options.count_exactly));
         let sizes = CellSizes { min_words: 1, boxed_leaves: false };
         NativeEngine {
-            graph: Box::new(Graph::new(
-                Arc::new(Pool::new(options.max_memory)),
-                sizes,
-                Rng::new(options.seed),
-            )),
-            is_sized: false,
-            live: 0,
+            kept: Kept::new(&pool),
+            graph: Box::new(Graph::new(pool, sizes, Rng::new(options.seed))),
+            program: None,
             old_bytes: 0,
             half_freed: FxHashSet::default(),
             is_littered: false,
-            program: None,
-            stack: None,
             options,
             tuning,
         }
     }
 
+    /// Takes in the rules and symbols that the book has gained.
+    fn update(&mut self, book: &RuleBook) {
+        let Some(program) = &mut self.program else { return };
+        if program.update(book, self.kept.has_frozen(), &mut self.graph.symbols) {
+            self.kept.forget_rules();
+        }
+    }
+
     fn with_census(&self, book: &RuleBook, stop: Stop) -> Stop {
+        let pending = self.graph.fresh.iter().flat_map(|task| task.pair);
         match stop {
-            Stop::Memory(_) => Stop::Memory(census(&self.graph.heap.pool, &self.graph.pairs, &book.symbols)),
+            Stop::Memory(_) => Stop::Memory(census(&self.graph.heap.pool, pending, &book.symbols)),
             stop => stop,
         }
     }
@@ -73,32 +74,36 @@ impl Engine for NativeEngine {
     }
 
     fn load(&mut self, book: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop> {
-        if !std::mem::replace(&mut self.is_sized, true) {
-            self.graph.sizes = CellSizes::new(self.options.layout, &book.symbols);
-        }
-        self.graph.load(net, ends.iter().map(|end| Word(end.0))).map_err(|stop| self.with_census(book, stop))
+        let (Options { reuse, layout, count_exactly: weighs, count_memory, .. }, graph) =
+            (&self.options, &mut self.graph);
+        self.program.get_or_insert_with(|| {
+            graph.sizes = CellSizes::new(*layout, &book.symbols);
+            let settings =
+                Settings { reuse: *reuse, sizes: graph.sizes, weighs: *weighs, passes: self.tuning.passes };
+            Program::new(settings, *count_memory, graph.heap.shadow as u32)
+        });
+        self.update(book);
+        let program = self.program.as_ref().filter(|_| net.links.len() > 1);
+        let arranged = program
+            .map(|program| program.with_library(|library| reknit_ir::arrange_net(net, book, &library.flow)));
+        let loaded = self.graph.load(arranged.as_ref().unwrap_or(net), ends.iter().map(|end| Word(end.0)));
+        loaded.map_err(|stop| self.with_census(book, stop))
     }
 
     fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome {
-        // Any rule may have been inlined anywhere, so a new one drops all code.
-        self.program.take_if(|(program, _)| program.version != book.version());
-        let new = || (Program::new(book, &self.options, self.graph.sizes), Known::default());
-        let (program, known) = self.program.get_or_insert_with(new);
-        program.cover(book);
-        self.live = self.live.saturating_add_signed(std::mem::take(&mut self.graph.heap.context.live));
-        let terms = Terms {
-            book,
-            run,
-            program,
-            options: &self.options,
-            tuning: &self.tuning,
-            old_bytes: self.old_bytes,
-        };
-        let outcome =
-            Job::new(terms, &self.graph).run(&mut self.graph, known, &mut self.stack, &mut self.live);
+        self.update(book);
+        let Some(program) = &self.program else { return self.kept.idle(&self.options, &mut self.graph) };
+        let (options, tuning, old_bytes) = (&self.options, &self.tuning, self.old_bytes);
+        let job = Job::new(Terms { book, run, program, options, tuning, old_bytes }, &self.graph);
+        let outcome = job.run(&mut self.graph, &mut self.kept);
         self.old_bytes = self.graph.heap.pool.bytes();
-        if !self.is_sized {
-            self.program = None;
+        if cfg!(debug_assertions)
+            && outcome.stats.interactions > 0
+            && outcome.stop.is_none()
+            && self.kept.has_frozen()
+            && !self.is_littered
+        {
+            self.graph.audit_owners();
         }
         Outcome { stop: outcome.stop.map(|stop| self.with_census(book, stop)), ..outcome }
     }
@@ -116,9 +121,10 @@ impl Engine for NativeEngine {
     }
 
     fn recover(&mut self, book: &RuleBook, ends: &mut [Port]) {
+        self.kept.forget_memory(&self.graph.heap.pool);
         // Without memory for the walk, the terms stay among what was dropped.
         self.is_littered = self.graph.keep_only(ends, &book.symbols).is_err();
-        (self.old_bytes, self.live) = (self.graph.heap.pool.bytes(), 0);
+        self.old_bytes = self.graph.heap.pool.bytes();
         self.half_freed.clear();
     }
 

@@ -3,8 +3,9 @@
 //! # Safety
 //!
 //! Every `unsafe` block here rests on one invariant: **a word is owned by exactly one port, pair,
-//! register or handle, and its cell is alive**. A wire is the exception: it has two words, and
-//! `net/wire.rs` says which of them frees the cell.
+//! register or handle, and its cell is alive**. There are two exceptions. A wire has two words, and
+//! `net/wire.rs` says which of them frees the cell. A frozen cell has any number, which
+//! `memory/owners.rs` counts, and is not written while it has more than one.
 //!
 //! Rules keep the invariant because they are linear, which the front end checks, and because plans
 //! and machine code move words as the rules say. So the engine must only be given checked rules and
@@ -23,3 +24,11 @@ mod worker;
 pub use emit::{Emit, emit};
 pub use engine::NativeEngine;
 pub use tuning::Tuning;
+
+/// The bytes that the process may map, used or not.
+fn address_space() -> u64 {
+    #[cfg(target_os = "linux")]
+    return rustix::process::getrlimit(rustix::process::Resource::As).current.unwrap_or(u64::MAX);
+    #[cfg(not(target_os = "linux"))]
+    u64::MAX
+}

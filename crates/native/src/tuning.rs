@@ -3,11 +3,13 @@
 use std::ops::RangeInclusive;
 
 use reknit_core::Rng;
+use reknit_ir::Passes;
 
 /// When to compile, to share work and to change the order of work.
 #[derive(Clone, Debug)]
 pub struct Tuning {
-    /// Interpreting so many interactions takes about as long as compiling their function.
+    pub(crate) passes: Passes,
+    /// Interpreting so many interactions takes about as long as compiling a small function.
     pub(crate) hot: u64,
     /// The interactions between two checkpoints.
     pub(crate) quantum: u64,
@@ -19,10 +21,10 @@ pub struct Tuning {
     pub(crate) share_interval: RangeInclusive<u64>,
     /// What moving one pending call to the heap adds to that interval.
     pub(crate) unwinding_cost: u64,
-    /// The new bytes after which a worker first lets other work run.
-    pub(crate) growth: u64,
-    /// So many more agents blocked than woken in one quantum mean that the input is not there yet.
-    pub(crate) starved: i64,
+    /// The bytes that a producer may take before its consumers get their turn.
+    pub(crate) batch: u64,
+    /// The interactions of a reduction for which the space strategy is followed step by step.
+    pub(crate) exact_steps: u64,
     /// The new bytes from which the heap may be tidied.
     pub(crate) tidy_from: u64,
 }
@@ -30,14 +32,15 @@ pub struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         Tuning {
+            passes: Passes::ALL,
             hot: 1000,
             quantum: 8192,
             depth: 8 << 20,
             warm_up: 1 << 18,
             share_interval: 1 << 13..=1 << 23,
-            unwinding_cost: 2048,
-            growth: 1 << 20,
-            starved: 128,
+            unwinding_cost: 512,
+            batch: 512 << 10,
+            exact_steps: 1 << 16,
             tidy_from: 192 << 10,
         }
     }
@@ -50,15 +53,21 @@ impl Tuning {
         let mut up_to = |most: i64| 1 + rng.below(most) as u64;
         let quantum = 1 << (up_to(7) - 1);
         Tuning {
+            passes: Passes::ALL,
             hot: if up_to(2) == 1 { 1 } else { up_to(6) },
             quantum,
             depth: up_to(4096),
             warm_up: 0,
             share_interval: 0..=4 * quantum,
             unwinding_cost: 0,
-            growth: up_to(8192),
-            starved: up_to(6) as i64,
+            batch: up_to(2048),
+            exact_steps: up_to(64),
             tidy_from: 0,
         }
+    }
+
+    /// The same with only some optimisations: one bit for each, as [`Passes::from_bits`] has them.
+    pub fn with_passes(self, bits: u64) -> Tuning {
+        Tuning { passes: Passes::from_bits(bits), ..self }
     }
 }

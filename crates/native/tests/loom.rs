@@ -1,9 +1,11 @@
-//! Checks the runtime's own source for the wire and hand-over protocols under every interleaving, and
+//! Checks the runtime's own source for the protocols of wires, owners and hand-over under every interleaving, and
 //! every reordering that the C++ memory model allows.
 
 #[path = "../src/worker/crew.rs"]
 #[allow(dead_code)]
 mod crew;
+#[path = "../src/memory/owners.rs"]
+mod owners;
 #[path = "../src/net/wire.rs"]
 mod wire;
 
@@ -75,39 +77,18 @@ fn exactly_one_end_gets_the_pair_and_sees_both_terms() {
     });
 }
 
-/// Machine code also has a form that only fills an open wire, and links later if it was not open.
-#[test]
-fn filling_first_makes_one_pair_too() {
-    use std::sync::atomic::Ordering::SeqCst;
-    loom::model(|| {
-        let (wire, ports) = (open_wire(), Ports::new());
-        let connect = |term: usize| {
-            let (wire, ports) = (wire.clone(), ports.clone());
-            thread::spawn(move || {
-                let own = ports.build(term);
-                let is_filled =
-                    term == 0 && wire.compare_exchange(Word::EMPTY.0, own.0, SeqCst, SeqCst).is_ok();
-                let other = (!is_filled).then(|| wire::meet(&wire, own, true)).flatten();
-                other.map_or(0, |other| ports.read(own) + ports.read(other))
-            })
-        };
-        let mut seen = [connect(0), connect(1)].map(|end| end.join().unwrap());
-        seen.sort_unstable();
-        assert_eq!(seen, [0, 14]);
-    });
-}
-
 #[test]
 fn two_joined_wires_make_one_pair() {
     loom::model(|| {
         let (wires, ports) = ([open_wire(), open_wire()], Ports::new());
+        let index = |end: Word| end.address() as usize / 8;
         let link = |a: Word, b: Option<Word>| {
             let (wires, ports) = (wires.clone(), ports.clone());
             thread::spawn(move || {
-                let (mut a, mut b) = (a, b.unwrap_or_else(|| ports.build(a.address() as usize)));
+                let (mut a, mut b) = (a, b.unwrap_or_else(|| ports.build(index(a))));
                 while a.is_wire() || b.is_wire() {
                     let (end, term) = if b.is_wire() { (b, a) } else { (a, b) };
-                    let Some(content) = wire::meet(&wires[end.address() as usize], term, true) else {
+                    let Some(content) = wire::meet(&wires[index(end)], term, true) else {
                         return 0;
                     };
                     (a, b) = (content, term);
@@ -115,7 +96,7 @@ fn two_joined_wires_make_one_pair() {
                 ports.read(a) + ports.read(b)
             })
         };
-        let [first, second] = [0, 1].map(|index| Word::tagged(Word::WIRE, index));
+        let [first, second] = [0, 8].map(|address| Word::tagged(Word::WIRE, address));
         let ends = [link(first, None), link(second, None), link(first, Some(second))];
         let mut seen = ends.map(|end| end.join().unwrap());
         seen.sort_unstable();
@@ -144,17 +125,59 @@ fn the_inlet_that_closes_last_finds_the_end_of_the_output() {
     });
 }
 
+/// Each owner reads the frozen cell and leaves, and the last one writes it, as freeing does.
+#[test]
+fn exactly_one_owner_frees_a_shared_cell_after_all_have_read_it() {
+    loom::model(|| {
+        let (others, ports) = (Arc::new(AtomicU64::new(1)), Ports::new());
+        ports.build(0);
+        let owner = |copies: usize| {
+            let (others, ports) = (others.clone(), ports.clone());
+            thread::spawn(move || {
+                (1..copies).for_each(|_| owners::join(&others, true));
+                let leave = |_| {
+                    (ports.0[0].get() == 7 && owners::leave(&others, true)).then(|| ports.read(Word::int(0)))
+                };
+                (0..copies).filter_map(leave).sum::<u64>()
+            })
+        };
+        assert_eq!([owner(1), owner(2)].map(|owner| owner.join().unwrap()).iter().sum::<u64>(), 7);
+        assert!(owners::is_sole(&others), "a free cell must count no owner");
+    });
+}
+
+/// An owner that is alone rewrites the cell in place. One that is not copies it, and leaves.
+#[test]
+fn a_cell_is_thawed_only_after_every_other_owner_is_done_with_it() {
+    loom::model(|| {
+        let (others, ports) = (Arc::new(AtomicU64::new(1)), Ports::new());
+        ports.build(0);
+        let update = || {
+            let (others, ports) = (others.clone(), ports.clone());
+            thread::spawn(move || {
+                let (is_sole, seen) = (owners::is_sole(&others), ports.0[0].get());
+                let takes_cell = is_sole || owners::leave(&others, true);
+                takes_cell.then(|| ports.0[0].set(8));
+                (seen, takes_cell)
+            })
+        };
+        let mut ends = [update(), update()].map(|owner| owner.join().unwrap());
+        ends.sort_unstable();
+        assert_eq!(ends, [(7, false), (7, true)]);
+    });
+}
+
 /// Work `n` makes work `n - 1` and gives it away. Returns the sum of all work done by this thread and
 /// those that it hired.
-fn work(crew: &Arc<Crew<u32>>, first: u32) -> u32 {
+fn work(crew: &Arc<Crew<u32>>, id: usize, first: u32) -> u32 {
     let (mut done, mut hired, mut next) = (0, Vec::new(), Some(first));
     while let Some(n) = next {
         done += n;
-        if n > 1 && crew.offer(n - 1) {
+        if let Some(id) = (n > 1).then(|| crew.offer(id, n - 1, n == 2)).flatten() {
             let crew = crew.clone();
-            hired.push(thread::spawn(move || crew.join().map_or(0, |n| work(&crew, n))));
+            hired.push(thread::spawn(move || crew.join(id).map_or(0, |n| work(&crew, id, n))));
         }
-        next = crew.next();
+        next = crew.successor(id).or_else(|| crew.rest(id, None));
     }
     done + hired.into_iter().map(|thread| thread.join().unwrap()).sum::<u32>()
 }
@@ -162,31 +185,44 @@ fn work(crew: &Arc<Crew<u32>>, first: u32) -> u32 {
 #[test]
 fn all_work_is_done_once_and_every_worker_ends() {
     for threads in [2, 3] {
-        bounded(move || assert_eq!(work(&Arc::new(Crew::new(threads)), 3), 6));
+        bounded(move || assert_eq!(work(&Arc::new(Crew::new(threads)), 0, 3), 6));
     }
 }
 
+/// The second worker cannot do its part until it leads.
 #[test]
-fn postponed_work_is_done_before_the_end() {
+fn a_part_that_was_put_down_is_done_after_those_before_it() {
     bounded(|| {
-        let crew = Arc::new(Crew::new(2));
-        crew.postpone(1);
-        assert_eq!(work(&crew, 3), 7);
+        let (crew, ports) = (Arc::new(Crew::new(2)), Ports::new());
+        let id = crew.offer(0, Word::int(0), false).unwrap();
+        let (its_crew, its_ports) = (crew.clone(), ports.clone());
+        let helper = thread::spawn(move || {
+            let again = its_crew.join(id).and_then(|term| its_crew.rest(id, Some(term)));
+            again.map_or(0, |term| (its_ports.read(term), its_crew.rest(id, None)).0)
+        });
+        ports.build(0);
+        let own = crew
+            .successor(0)
+            .or_else(|| crew.rest(0, None))
+            .map_or(0, |term| (ports.read(term), crew.rest(0, None)).0);
+        assert_eq!(own + helper.join().unwrap(), 7);
     });
 }
 
 #[test]
-fn handed_over_work_brings_its_cells() {
-    loom::model(|| {
+fn a_recall_brings_back_every_part_with_its_cells() {
+    bounded(|| {
         let (crew, ports) = (Arc::new(Crew::new(2)), Ports::new());
-        let drain = |crew: &Crew<Word>, ports: &Ports, first: Option<Word>| -> u64 {
-            std::iter::successors(first, |_| crew.next()).map(|term| ports.read(term)).sum()
-        };
-        assert!(crew.offer(ports.build(0)));
+        let id = crew.offer(0, ports.build(0), false).unwrap();
         let (its_crew, its_ports) = (crew.clone(), ports.clone());
-        let helper = thread::spawn(move || drain(&its_crew, &its_ports, its_crew.join()));
-        crew.offer(ports.build(1));
-        assert_eq!(drain(&crew, &ports, crew.next()) + helper.join().unwrap(), 14);
+        let helper = thread::spawn(move || {
+            let term = its_crew.join(id).inspect(|&term| assert_eq!(its_ports.read(term), 7));
+            term.and_then(|_| its_crew.rest(id, Some(its_ports.build(1))))
+        });
+        let parts = crew.recall();
+        assert!(crew.is_alone(0));
+        assert_eq!(parts.into_iter().map(|term| ports.read(term)).sum::<u64>(), 7);
+        assert_eq!((crew.rest(0, None), helper.join().unwrap()), (None, None));
     });
 }
 
@@ -194,9 +230,8 @@ fn handed_over_work_brings_its_cells() {
 fn a_halt_wakes_a_sleeping_worker() {
     loom::model(|| {
         let crew = Arc::new(Crew::new(2));
-        assert!(crew.offer(1));
-        let its_crew = crew.clone();
-        let helper = thread::spawn(move || its_crew.join().and_then(|_| its_crew.next()));
+        let (id, its_crew) = (crew.offer(0, 1, false).unwrap(), crew.clone());
+        let helper = thread::spawn(move || its_crew.join(id).and_then(|_| its_crew.rest(id, None)));
         crew.halt();
         assert_eq!(helper.join().unwrap(), None);
         assert!(crew.is_over());

@@ -123,7 +123,12 @@ impl Engine for ReferenceEngine {
             Strategy::Fast | Strategy::Space => self.reduce_fully(book, run),
             Strategy::Weak => self.reduce_weakly(book, run),
         };
-        let memory = Memory { allocations: self.graph.allocations, start_bytes, peak_bytes: self.peak_bytes };
+        let memory = Memory {
+            allocations: self.graph.allocations,
+            start_bytes,
+            peak_bytes: self.peak_bytes,
+            shared_bytes: 0,
+        };
         let memory = self.options.count_memory.then_some(memory);
         Outcome { stats: Stats { interactions: self.interactions, memory }, stop: result.err() }
     }

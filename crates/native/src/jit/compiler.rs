@@ -1,111 +1,157 @@
-//! Compiles functions and puts them in their slots.
+//! Compiles functions and puts them in their slots. Calls go through those, so that code can be compiled late,
+//! and replaced while it runs.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Release;
 
 use reknit_codegen::{Backend, Linker, Services, Stub};
 use reknit_core::{RuleBook, Symbol};
-use reknit_ir::{Callee, Library, Profile, Source};
+use reknit_ir::{Callee, Library, Source};
 use rustc_hash::FxHashMap;
 
-use super::Slot;
+use super::Exit;
 use super::pages::Pages;
 
-/// A function whose frame has more bytes is not used, so that a quantum's stack has a bound.
-pub(crate) const MAX_FRAME: usize = 2048;
+/// The [size](reknit_ir::Function::size) of the small function that `Tuning::hot` speaks of.
+const SMALL_FUNCTION: u64 = 40;
+
+/// The last try at a function.
+struct Version {
+    /// [`Function::rules`](reknit_ir::Function::rules).
+    rules: Vec<[Symbol; 2]>,
+    size: u64,
+    /// The profile's count of news then.
+    news: u64,
+    /// The time lost since, in interpreted steps.
+    loss: u64,
+}
+
+/// The slots, and the numbers of the function that is being compiled.
+struct Links {
+    slots: FxHashMap<Callee, Arc<AtomicU64>>,
+    miss: u64,
+    first_source: u32,
+    first_residue: u32,
+}
 
 pub(super) struct Compiler {
     pub enter: u64,
     pub sources: Vec<Source>,
+    pub exits: Vec<Exit>,
     backend: Backend,
     pages: Pages,
-    slots: FxHashMap<Callee, Arc<Slot>>,
-    /// The partners that the last try at each function knew of.
-    tried: FxHashMap<Callee, Vec<Symbol>>,
+    links: Links,
+    versions: FxHashMap<Callee, Version>,
 }
 
-struct Linking<'a> {
-    slots: &'a mut FxHashMap<Callee, Arc<Slot>>,
-    library: &'a mut Library,
-    book: &'a RuleBook,
-    miss: u64,
-    callee: Callee,
-    first_source: u32,
+impl Links {
+    fn get(&mut self, callee: Callee) -> &Arc<AtomicU64> {
+        self.slots.entry(callee).or_insert_with(|| Arc::new(AtomicU64::new(self.miss)))
+    }
 }
 
-impl Linker for Linking<'_> {
+impl Linker for Links {
     fn slot(&mut self, callee: Callee) -> u64 {
-        let new = || {
-            Slot::new(callee, callee.symbol().map(|own| self.library.signature(self.book, own)), self.miss)
-        };
-        self.slots.entry(callee).or_insert_with(new).address()
-    }
-
-    fn has_code(&self, callee: Callee) -> bool {
-        callee == self.callee || self.slots[&callee].target.code.load(Relaxed) != self.miss
-    }
-
-    fn version(&self) -> u64 {
-        self.slots[&self.callee].version.load(Relaxed) + 1
+        Arc::as_ptr(self.get(callee)).expose_provenance() as u64
     }
 
     fn first_source(&self) -> u32 {
         self.first_source
     }
+
+    fn first_residue(&self) -> u32 {
+        self.first_residue
+    }
+}
+
+/// Whether a new rule may change what a look-up of this pair found.
+fn overturns(new: [Symbol; 2], old: [Symbol; 2]) -> bool {
+    let is_either =
+        |[a, b]: [Symbol; 2], [c, d]: [Symbol; 2]| a == c && (b == d || b == Symbol::ANY || d == Symbol::ANY);
+    let turn = |[a, b]: [Symbol; 2]| [[a, b], [b, a]].into_iter().filter(|pair| pair[0] != Symbol::ANY);
+    turn(new).any(|new| turn(old).any(|old| is_either(new, old)))
+}
+
+/// Adds to the file in which `perf` looks for the names of generated code, or to one beside it.
+fn tell_perf(extension: &str, text: &str) -> std::io::Result<()> {
+    use std::io::Write;
+    let path = format!("/tmp/perf-{}.{extension}", std::process::id());
+    writeln!(std::fs::File::options().create(true).append(true).open(path)?, "{text}")
 }
 
 impl Compiler {
     pub fn new(services: Services, counts_memory: bool) -> Option<Compiler> {
         let (mut backend, mut pages) = (Backend::new(counts_memory)?, Pages::default());
-        let link = Slot::new(Callee::Link, None, 0);
-        backend.services = Services { link_slot: link.address(), ..services };
-        let mut install = |backend: &mut Backend, stub: Stub| {
-            pages.install(&backend.stub(stub)?.bytes, || format!("{stub:?}"))
-        };
+        backend.services = services;
+        let mut install = |backend: &mut Backend, stub: Stub| pages.install(&backend.stub(stub)?.bytes);
         backend.services.miss_stub = install(&mut backend, Stub::Miss)?;
+        backend.services.bail_stub = install(&mut backend, Stub::Bail)?;
         backend.services.refill_stub = install(&mut backend, Stub::Refill)?;
-        backend.services.fill_stub = install(&mut backend, Stub::Fill)?;
-        link.target.code.store(install(&mut backend, Stub::Link)?, Release);
+        backend.services.settle_stub = install(&mut backend, Stub::Settle)?;
+        backend.services.link_stub = install(&mut backend, Stub::Link)?;
         let enter = install(&mut backend, Stub::Enter)?;
-        let slots = [(Callee::Link, link)].into_iter().collect();
-        Some(Compiler { enter, sources: Vec::new(), backend, pages, slots, tried: FxHashMap::default() })
+        let links = Links {
+            slots: FxHashMap::default(),
+            miss: backend.services.miss_stub,
+            first_source: 0,
+            first_residue: 0,
+        };
+        Some(Compiler {
+            enter,
+            sources: Vec::new(),
+            exits: Vec::new(),
+            backend,
+            pages,
+            links,
+            versions: FxHashMap::default(),
+        })
     }
 
-    pub fn miss_stub(&self) -> u64 {
-        self.backend.services.miss_stub
+    pub fn services(&self) -> Services {
+        self.backend.services
     }
 
-    /// Compiles the function unless nothing new is known of it. Returns its code, if it has any now.
-    pub fn improve(
-        &mut self,
-        library: &mut Library,
-        book: &RuleBook,
-        profile: &dyn Profile,
-        callee: Callee,
-    ) -> Option<u64> {
-        let mut partners =
-            if let Callee::Agent(symbol) = callee { profile.partners(symbol) } else { Vec::new() };
-        if self.tried.get(&callee).is_none_or(|tried| partners.iter().any(|partner| !tried.contains(partner)))
-        {
-            let function = reknit_ir::compile(library, book, profile, callee);
-            partners.extend(&function.partners);
-            self.tried.insert(callee, partners);
-            let (miss, first_source) = (self.miss_stub(), self.sources.len() as u32);
-            let mut linking = Linking { slots: &mut self.slots, library, book, miss, callee, first_source };
-            linking.slot(callee);
-            let code = self.backend.function(&function, &book.symbols, &mut linking);
-            if let Some(code) = code.filter(|code| code.frame <= MAX_FRAME)
-                && let Some(address) = self.pages.install(&code.bytes, || callee.name(&book.symbols))
-            {
-                self.sources.extend(function.sources);
-                // In this order, so that whoever sees the version also finds its code.
-                self.slots[&callee].target.code.store(address, Release);
-                self.slots[&callee].version.fetch_add(1, Release);
-                if let Callee::Block(symbol) = callee {
-                    self.slots[&Callee::Agent(symbol)].target.block.store(address, Release);
-                }
-            }
+    pub fn slot(&mut self, callee: Callee) -> &Arc<AtomicU64> {
+        self.links.get(callee)
+    }
+
+    /// Takes away the code that rests on the rules for these pairs. Returns whose it was.
+    pub fn drop_outdated(&mut self, changed: &[[Symbol; 2]]) -> Vec<Callee> {
+        let is_outdated = |_: &Callee, version: &mut Version| {
+            changed.iter().any(|&new| version.rules.iter().any(|&old| overturns(new, old)))
+        };
+        let outdated: Vec<Callee> = self.versions.extract_if(is_outdated).map(|(callee, _)| callee).collect();
+        outdated.iter().for_each(|callee| self.links.slots[callee].store(self.links.miss, Release));
+        outdated
+    }
+
+    /// Adds to the callee's loss, and says whether to compile it.
+    pub fn is_due(&mut self, callee: Callee, news: u64, loss: u64, hot: u64) -> bool {
+        self.versions.get_mut(&callee).is_none_or(|version| {
+            version.loss += loss;
+            loss > 0 && news > version.news && version.loss * SMALL_FUNCTION >= version.size * hot
+        })
+    }
+
+    /// Returns the new code, unless the function is too large or the system refuses.
+    pub fn compile(&mut self, library: &mut Library, book: &RuleBook, callee: Callee) -> Option<u64> {
+        let mut function = reknit_ir::compile(library, book, callee);
+        let (rules, size) = (std::mem::take(&mut function.rules), function.size() as u64);
+        self.versions.insert(callee, Version { rules, size, news: library.profile.news, loss: 0 });
+        let slot = Arc::clone(self.links.get(callee));
+        (self.links.first_source, self.links.first_residue) =
+            (self.sources.len() as u32, self.exits.len() as u32);
+        let code = self.backend.function(&function, &book.symbols, &mut self.links)?;
+        let address = self.pages.install(&code.bytes)?;
+        if cfg!(feature = "perf-map") {
+            let name = library.name(callee, &book.symbols);
+            tell_perf("map", &format!("{address:x} {:x} {name}", code.bytes.len())).ok();
+            tell_perf("ir", &function.print(library, &book.symbols)).ok();
         }
-        Some(self.slots[&callee].target.code.load(Relaxed)).filter(|&code| code != self.miss_stub())
+        self.sources.extend(function.sources);
+        self.exits.extend(function.residues.into_iter().map(|residue| Exit { callee, residue }));
+        slot.store(address, Release);
+        Some(address)
     }
 }

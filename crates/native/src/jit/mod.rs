@@ -1,101 +1,123 @@
-//! All that is derived from one version of the rules: plans, a profile and machine code.
+//! All that is derived from the rules: plans, a profile and machine code.
 
 mod compiler;
 mod pages;
-mod slots;
 
-use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use reknit_codegen::{Entry, Services};
-use reknit_core::{CellSizes, Options, RuleBook, Symbol};
-use reknit_ir::{Callee, Library, Source, Word};
-use rustc_hash::FxHashMap;
+use reknit_core::{RuleBook, Symbol};
+use reknit_ir::{Callee, Library, Residue, Settings, Source, Target, is_plain, unstarted};
 
-use crate::net::Pair;
+use crate::net::Traits;
 use crate::sync::lock;
 use compiler::Compiler;
-pub(crate) use compiler::MAX_FRAME;
-pub(crate) use slots::Slot;
-
-/// A function gets code for its commonest partners: the first number of them in any case, and up to
-/// the second if they are [`COMMON`]. The others stay interpreted.
-const PARTNERS: RangeInclusive<usize> = 16..=512;
-/// The meetings that make a partner common.
-const COMMON: u64 = 4;
-
-/// How often each symbol has met each partner in the interpreter.
-#[derive(Default)]
-struct Profile(FxHashMap<Symbol, FxHashMap<Symbol, u64>>);
-
-impl reknit_ir::Profile for Profile {
-    fn partners(&self, symbol: Symbol) -> Vec<Symbol> {
-        let mut partners: Vec<(&Symbol, &u64)> = self.0.get(&symbol).into_iter().flatten().collect();
-        partners.sort_by_key(|&(partner, count)| (std::cmp::Reverse(count), partner));
-        let common = partners.partition_point(|&(_, &count)| count >= COMMON);
-        partners.truncate(common.clamp(*PARTNERS.start(), *PARTNERS.end()));
-        partners.into_iter().map(|(&partner, _)| partner).collect()
-    }
-}
 
 /// The way into machine code.
 pub(crate) struct Gate {
     /// The address of [`Stub::Enter`](reknit_codegen::Stub::Enter).
     pub enter: u64,
+    /// That of the linker.
+    pub link: u64,
     /// By symbol.
     pub entries: Vec<Entry>,
-    /// What an entry without code holds.
+    /// What an entry or a slot without code holds.
     miss: u64,
+}
+
+/// What the runtime needs to stand in for a callee.
+pub(crate) struct Called {
+    pub target: Arc<Target>,
+    /// Its whole work.
+    pub residue: Residue,
+    /// Where callers find its code.
+    pub slot: Arc<AtomicU64>,
+}
+
+/// A place at which machine code may bail.
+#[derive(Clone)]
+pub(crate) struct Exit {
+    pub callee: Callee,
+    pub residue: Arc<Residue>,
 }
 
 struct Derived {
     library: Library,
-    profile: Profile,
     /// Made when the first function is hot; then None if this machine cannot run generated code.
     compiler: Option<Option<Compiler>>,
 }
 
 pub(crate) struct Program {
-    pub version: u64,
     pub gate: OnceLock<Gate>,
+    /// [`Library::shares`].
+    pub shares: bool,
     counts_memory: bool,
+    shadow: u32,
     derived: Mutex<Derived>,
 }
 
 impl Gate {
-    /// The code for a pair, and its arguments. It chooses as linking in machine code does.
-    pub fn entry(&self, [a, b]: Pair) -> Option<(u64, Pair)> {
-        let entry = |word: Word| &self.entries[word.symbol().index()];
-        let args @ [_, agent] = if entry(a).priority < entry(b).priority { [a, b] } else { [b, a] };
-        Some((entry(agent).code.load(Acquire), args)).filter(|&(code, _)| code != self.miss)
+    /// The code for the pairs that this symbol runs.
+    pub fn entry(&self, symbol: Symbol) -> Option<u64> {
+        self.code(&self.entries[symbol.index()].code)
     }
 
-    fn cover(&mut self, library: &mut Library, book: &RuleBook) {
-        for symbol in book.symbols.iter().skip(self.entries.len()) {
-            self.entries
-                .push(Entry { code: AtomicU64::new(self.miss), priority: library.priority(book, symbol) });
+    pub fn code(&self, slot: &AtomicU64) -> Option<u64> {
+        Some(slot.load(Acquire)).filter(|&code| code != self.miss)
+    }
+
+    /// Writes the entries from `first` on, and keeps their code.
+    fn describe(&mut self, library: &Library, book: &RuleBook, first: usize) {
+        let blank = || Entry { code: AtomicU64::new(self.miss), priority: 0, is_plain: 0 };
+        self.entries.resize_with(book.symbols.count(), blank);
+        for (symbol, entry) in book.symbols.iter().zip(&mut self.entries).skip(first) {
+            (entry.priority, entry.is_plain) =
+                (library.flow.priority(book, symbol), is_plain(book, symbol).into());
         }
     }
 }
 
+impl Derived {
+    fn compiler(&mut self) -> (&mut Library, &mut Compiler) {
+        (&mut self.library, self.compiler.iter_mut().flatten().next().expect("machine code has a compiler"))
+    }
+}
+
 impl Program {
-    pub fn new(book: &RuleBook, options: &Options, sizes: CellSizes) -> Program {
-        let library = Library::new(options.reuse, sizes);
-        Program {
-            version: book.version(),
-            gate: OnceLock::new(),
-            counts_memory: options.count_memory,
-            derived: Mutex::new(Derived { library, profile: Profile::default(), compiler: None }),
-        }
+    pub fn new(settings: Settings, counts_memory: bool, shadow: u32) -> Program {
+        let derived = Mutex::new(Derived { library: Library::new(settings), compiler: None });
+        Program { gate: OnceLock::new(), shares: settings.passes.share, counts_memory, shadow, derived }
     }
 
-    /// Makes room for symbols that came with a net rather than with a rule.
-    pub fn cover(&mut self, book: &RuleBook) {
-        if let Some(gate) = self.gate.get_mut() {
-            gate.cover(&mut lock(&self.derived).library, book);
+    /// Takes in what the book has gained, and drops the code that rests on what has changed. Returns
+    /// whether any rule has.
+    pub fn update(&mut self, book: &RuleBook, has_frozen: bool, symbols: &mut Arc<Vec<Traits>>) -> bool {
+        let Derived { library, compiler } = self.derived.get_mut().expect("no worker panics");
+        let changed = library.update(book);
+        let first = if changed.is_empty() { symbols.len() } else { 0 };
+        if changed.as_flattened().iter().any(|symbol| matches!(*symbol, Symbol::DUP | Symbol::ERASER)) {
+            library.trusts_frozen &= !has_frozen;
+            self.shares = library.shares(book);
         }
+        let symbols = Arc::make_mut(symbols);
+        symbols.truncate(first);
+        symbols.extend(
+            book.symbols
+                .iter()
+                .skip(first)
+                .map(|symbol| Traits::of(symbol, book, &library.flow, library.settings.sizes)),
+        );
+        if let (Some(gate), Some(Some(compiler))) = (self.gate.get_mut(), compiler) {
+            gate.describe(library, book, first);
+            for callee in compiler.drop_outdated(&changed) {
+                if let Target::Entry(symbol) = **library.target(callee) {
+                    *gate.entries[symbol.index()].code.get_mut() = gate.miss;
+                }
+            }
+        }
+        !changed.is_empty()
     }
 
     pub fn with_library<T>(&self, look: impl FnOnce(&mut Library) -> T) -> T {
@@ -104,38 +126,57 @@ impl Program {
 
     /// The operation that machine code names by this number.
     pub fn source(&self, number: usize) -> Source {
-        let derived = lock(&self.derived);
-        derived.compiler.iter().flatten().next().expect("machine code has a compiler").sources[number].clone()
+        lock(&self.derived).compiler().1.sources[number].clone()
     }
 
-    /// Adds meetings of an agent and a partner to the profile, and compiles the callee if that gains.
-    pub fn improve(
-        &self,
-        book: &RuleBook,
-        services: Services,
-        callee: Callee,
-        meetings: impl Iterator<Item = ([Symbol; 2], u64)>,
-    ) {
-        let Derived { library, profile, compiler } = &mut *lock(&self.derived);
-        for ([agent, partner], count) in meetings {
-            *profile.0.entry(agent).or_default().entry(partner).or_default() += count;
+    /// The same for a residue. Its net is arranged.
+    pub fn exit(&self, book: &RuleBook, number: usize) -> Exit {
+        let mut derived = lock(&self.derived);
+        let (library, compiler) = derived.compiler();
+        compiler.exits[number].residue.arrange(book, &library.flow);
+        compiler.exits[number].clone()
+    }
+
+    /// The same for a callee.
+    pub fn called(&self, book: &RuleBook, callee: Callee) -> Called {
+        let mut derived = lock(&self.derived);
+        let (library, compiler) = derived.compiler();
+        let target = Arc::clone(library.target(callee));
+        let residue = unstarted(book, &target);
+        residue.arrange(book, &library.flow);
+        Called { target, residue, slot: Arc::clone(compiler.slot(callee)) }
+    }
+
+    /// Compiles the entry of a symbol, unless it has code. The gate stays shut if this machine runs none.
+    pub fn open_entry(&self, book: &RuleBook, services: Services, symbol: Symbol) {
+        let callee = {
+            let Derived { library, compiler } = &mut *lock(&self.derived);
+            let services = Services { shadow: self.shadow, ..services };
+            let Some(compiler) = compiler.get_or_insert_with(|| Compiler::new(services, self.counts_memory))
+            else {
+                return;
+            };
+            self.gate.get_or_init(|| {
+                let Services { link_stub: link, miss_stub: miss, .. } = compiler.services();
+                let mut gate = Gate { enter: compiler.enter, link, entries: Vec::new(), miss };
+                gate.describe(library, book, 0);
+                gate
+            });
+            library.callee(Target::Entry(symbol))
+        };
+        self.improve(book, callee, 0, 0);
+    }
+
+    /// Compiles a callee that has no code. One that has gets new code once there is news, and it has lost as
+    /// much time as compiling takes. `loss` is in interpreted steps, and `hot` as in the tuning.
+    pub fn improve(&self, book: &RuleBook, callee: Callee, loss: u64, hot: u64) {
+        let mut derived = lock(&self.derived);
+        let (library, compiler) = derived.compiler();
+        if compiler.is_due(callee, library.profile.news, loss, hot)
+            && let Some(code) = compiler.compile(library, book, callee)
+            && let (Target::Entry(symbol), Some(gate)) = (&**library.target(callee), self.gate.get())
+        {
+            gate.entries[symbol.index()].code.store(code, Release);
         }
-        let Some(compiler) = compiler.get_or_insert_with(|| Compiler::new(services, self.counts_memory))
-        else {
-            return;
-        };
-        let gate = self.gate.get_or_init(|| {
-            let mut gate = Gate { enter: compiler.enter, entries: Vec::new(), miss: compiler.miss_stub() };
-            gate.cover(library, book);
-            gate
-        });
-        let mut compile = |callee: Callee| compiler.improve(library, book, profile, callee);
-        match callee {
-            Callee::Entry(symbol) => {
-                let code = compile(Callee::Agent(symbol)).and_then(|_| compile(callee));
-                code.inspect(|&code| gate.entries[symbol.index()].code.store(code, Release))
-            }
-            _ => compile(callee),
-        };
     }
 }

@@ -18,22 +18,13 @@ impl Pages {
     ///
     /// The pages are new, so no core has stale instructions from them; the kernel synchronises the
     /// caches when it makes them executable.
-    pub fn install(&mut self, code: &[u8], name: impl FnOnce() -> String) -> Option<u64> {
+    pub fn install(&mut self, code: &[u8]) -> Option<u64> {
         let mut map = MmapMut::map_anon(self.offset + code.len()).ok()?;
         map[self.offset..].copy_from_slice(code);
         let map = map.make_exec().ok()?;
         let address = (map.as_ptr().expose_provenance() + self.offset) as u64;
         self.offset = map.len().next_multiple_of(ALIGNMENT) % PAGE;
         self.maps.push(map);
-        if cfg!(feature = "perf-map") {
-            name_for_perf(address, code.len(), &name()).ok();
-        }
         Some(address)
     }
-}
-
-fn name_for_perf(address: u64, size: usize, name: &str) -> std::io::Result<()> {
-    use std::io::Write;
-    let path = format!("/tmp/perf-{}.map", std::process::id());
-    writeln!(std::fs::File::options().create(true).append(true).open(path)?, "{address:x} {size:x} {name}")
 }

@@ -22,12 +22,17 @@ impl Cell {
         Cell(self.0 + index as u64 * WORD)
     }
 
+    /// The words that lie so many bytes further, in a plane that the pool keeps beside the heap.
+    pub fn shadow(self, distance: u64) -> Cell {
+        Cell(self.0 + distance)
+    }
+
     fn pointer(self, index: usize) -> *mut u64 {
         with_exposed_provenance_mut(self.field(index).0 as usize)
     }
 
     pub fn get(self, index: usize) -> Word {
-        // SAFETY: by the crate's invariant the cell is alive and no other thread has it. Callers take
+        // SAFETY: by the crate's invariant the cell is alive and no other thread writes it. Callers take
         // the index from the arity of the symbol that the cell was sized for. Chunks start zeroed.
         Word(unsafe { self.pointer(index).read() })
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::pool::REGION;
+use super::chunk::REGION;
 use super::{Cell, Pool, WORD};
 
 const MASKS: usize = REGION / WORD as usize / u64::BITS as usize;

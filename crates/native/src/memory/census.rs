@@ -14,7 +14,11 @@ const LENGTH: usize = 8;
 
 /// The commonest symbols, most first. Free cells still count for what they last held, but a heap that
 /// is full has few of those.
-pub(crate) fn census(pool: &Pool, pending: &[[Word; 2]], symbols: &Symbols) -> Vec<(Symbol, u64)> {
+pub(crate) fn census(
+    pool: &Pool,
+    pending: impl Iterator<Item = Word>,
+    symbols: &Symbols,
+) -> Vec<(Symbol, u64)> {
     let mut counts = vec![0; symbols.count()];
     let mut count = |word: Word, weight: u64| {
         if let Some(count) = counts.get_mut(word.symbol().index()).filter(|_| word.symbol() > Symbol::ANY) {
@@ -29,7 +33,7 @@ pub(crate) fn census(pool: &Pool, pending: &[[Word; 2]], symbols: &Symbols) -> V
             }
         }
     });
-    pending.as_flattened().iter().for_each(|&word| count(word, 1));
+    pending.for_each(|word| count(word, 1));
     let mut census: Vec<(Symbol, u64)> = symbols.iter().zip(counts).filter(|&(_, count)| count > 0).collect();
     census.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
     census.truncate(LENGTH);

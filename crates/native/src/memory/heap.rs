@@ -16,23 +16,29 @@ const RUN: u64 = 4096;
 const GAP_FROM: u64 = 64;
 /// A sweep cuts a gap of fewer bytes into small cells at once.
 const SMALL_GAP: u64 = 1024;
+/// A free list of more cells did not come from one refill.
+const SURPLUS: usize = 1100;
 
 pub(crate) struct Heap {
     /// Holds the free lists and the counts, where machine code finds them.
     pub context: Context,
     pub pool: Arc<Pool>,
-    /// The bytes cut into cells so far.
-    pub grown: u64,
-    /// The size in words that last made the heap grow.
-    pub growing: usize,
+    /// [`Geometry::distance`](super::chunk::Geometry::distance).
+    pub shadow: u64,
     block: Range<u64>,
 }
 
 impl Heap {
     pub fn new(pool: Arc<Pool>) -> Heap {
-        Heap { context: Context::default(), pool, grown: 0, growing: 0, block: 0..0 }
+        Heap { context: Context::default(), shadow: pool.geometry.distance() as u64, pool, block: 0..0 }
     }
 
+    /// Whether other workers may be running.
+    pub fn is_shared(&self) -> bool {
+        self.context.shared != 0
+    }
+
+    #[inline]
     pub fn allocate(&mut self, words: usize) -> Result<Cell, Full> {
         if self.context.free[words] == 0 {
             self.refill(words)?;
@@ -44,7 +50,9 @@ impl Heap {
         Ok(cell)
     }
 
+    #[inline]
     pub fn free(&mut self, cell: Cell, words: usize) {
+        debug_assert_eq!(cell.shadow(self.shadow).get(0).0, 0, "a cell is freed while it has other owners");
         cell.set(0, Word(self.context.free[words]));
         self.context.free[words] = cell.0;
         self.count_live(-(words as i64));
@@ -55,28 +63,14 @@ impl Heap {
         self.context.peak = self.context.peak.max(self.context.live);
     }
 
-    /// Whether a refill would take another block, unless a list is in stock.
-    pub fn lacks_room(&self, words: usize) -> bool {
-        self.block.end - self.block.start < words as u64 * WORD
-    }
-
-    /// Fills an empty free list with cells that another worker freed, if there are any.
-    pub fn restock(&mut self, words: usize) -> bool {
-        self.pool.take_list(words).map(|first| self.context.free[words] = first).is_some()
-    }
-
-    /// Asks the other workers for their free cells of one size.
-    pub fn beg(&self, words: usize) {
-        self.pool.hungry.fetch_or(size_bit(words), Relaxed);
-    }
-
-    /// Fills an empty free list.
+    /// Fills an empty free list, if possible with cells that another worker freed.
     #[cold]
     pub fn refill(&mut self, words: usize) -> Result<(), Full> {
-        if self.restock(words) {
+        if let Some(first) = self.pool.take_list(words, self.is_shared()) {
+            self.context.free[words] = first;
             return Ok(());
         }
-        while self.lacks_room(words) {
+        while self.block.end - self.block.start < words as u64 * WORD {
             self.block = self.pool.block()?;
         }
         let size = words as u64 * WORD;
@@ -90,15 +84,7 @@ impl Heap {
         }
         Cell(last).set(0, Word(0));
         self.context.free[words] = first;
-        (self.grown, self.growing) = (self.grown + cells * size, words);
         Ok(())
-    }
-
-    /// Whether at least so many bytes are free in cells of the size that last made the heap grow.
-    pub fn has_spare(&self, bytes: u64) -> bool {
-        let next = |&cell: &u64| (cell != 0).then(|| Cell(cell).get(0).0);
-        let cells = bytes / (self.growing.max(1) as u64 * WORD);
-        std::iter::successors(Some(self.context.free[self.growing]), next).nth(cells as usize).is_some()
     }
 
     /// Takes up to so many cells off a free list.
@@ -121,12 +107,16 @@ impl Heap {
         last.set(0, Word(std::mem::replace(&mut self.context.free[words], first.0)));
     }
 
-    /// Gives away the free lists of the sizes that another worker has run out of.
-    pub fn donate(&mut self) {
+    /// Gives away the free lists of the sizes that some worker is running out of. One that has just taken
+    /// more than it freed is likely to be that worker.
+    pub fn donate(&mut self, has_grown: bool) {
         let hungry = self.pool.hungry.load(Relaxed);
         let last = if hungry & size_bit(usize::MAX) == 0 { 63 } else { self.context.free.len() };
         for words in (1..last).take_while(|_| hungry != 0).filter(|&words| hungry & size_bit(words) != 0) {
-            if self.give_list(words) {
+            let next = |&cell: &u64| (cell != 0).then(|| Cell(cell).get(0).0);
+            let is_long =
+                || std::iter::successors(Some(self.context.free[words]), next).nth(SURPLUS).is_some();
+            if (!has_grown || is_long()) && self.give_list(words) {
                 self.pool.hungry.fetch_and(!size_bit(words), Relaxed);
             }
         }

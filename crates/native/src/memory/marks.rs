@@ -40,6 +40,15 @@ impl Marks {
         }
     }
 
+    /// Every marked word, in rising order.
+    pub fn places(&self) -> impl Iterator<Item = Cell> {
+        let masks =
+            self.0.iter().flat_map(|(span, masks)| (span.start..).step_by((BITS * WORD) as usize).zip(masks));
+        masks.filter(|(_, mask)| **mask != 0).flat_map(|(start, &mask)| {
+            (0..BITS).filter(move |bit| mask >> bit & 1 != 0).map(move |bit| Cell(start + bit * WORD))
+        })
+    }
+
     /// The size of all marked words.
     pub fn bytes(&self) -> u64 {
         self.0.iter().flat_map(|(_, masks)| masks).map(|mask| u64::from(mask.count_ones()) * WORD).sum()

@@ -3,8 +3,10 @@
 mod cell;
 mod cell_set;
 mod census;
+mod chunk;
 mod heap;
 mod marks;
+pub(crate) mod owners;
 mod pool;
 
 pub(crate) use cell::Cell;
@@ -12,7 +14,7 @@ pub(crate) use cell_set::{Ascending, CellSet};
 pub(crate) use census::census;
 pub(crate) use heap::Heap;
 pub(crate) use marks::Marks;
-pub(crate) use pool::Pool;
+pub(crate) use pool::{Charge, Pool};
 
 /// The bytes of a word.
 pub(crate) const WORD: u64 = size_of::<reknit_ir::Word>() as u64;

@@ -19,7 +19,7 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    fn word(&self, term: Term) -> Word {
+    pub fn word(&self, term: Term) -> Word {
         match term {
             Term::Node(node) => self.nodes[node as usize],
             Term::Slot(slot) => self.slots[slot as usize],
@@ -39,7 +39,7 @@ impl Graph {
         slots.extend(ends);
         net.eval_values(&[], values, &mut self.rng)
             .map_err(|error| Stop::Fault(Fault::Arithmetic { rule: None, error }))?;
-        let built = self.build(net, None);
+        let built = self.build(net, None).and_then(|()| self.connect_links(net));
         // A literal can be far larger than any rule.
         self.scratch = Scratch::default();
         Ok(built?)
@@ -77,6 +77,10 @@ impl Graph {
                 (0..net.ports(id as u32).len()).for_each(|port| self.hold(cell.field(port)));
             }
         }
-        net.links.iter().try_for_each(|&(a, b)| self.link(self.scratch.word(a), self.scratch.word(b)))
+        Ok(())
+    }
+
+    pub(super) fn connect_links(&mut self, net: &Net) -> Result<(), Full> {
+        net.links.iter().try_for_each(|&(a, b)| self.connect(self.scratch.word(a), self.scratch.word(b)))
     }
 }

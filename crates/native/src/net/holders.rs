@@ -5,7 +5,7 @@
 //! if it knows which port holds the other end, so an empty wire notes its holders in its spare bits.
 //!
 //! A noted port always belongs to a live agent and holds that wire: it is noted when the agent is
-//! built, and forgotten before the agent interacts or is freed. A missing note only costs a filled wire.
+//! built, and forgotten before the agent interacts. A missing note only costs a filled wire.
 //! Neither machine code nor a second thread may ever see a note.
 
 use reknit_core::Symbols;
@@ -27,8 +27,8 @@ impl Holders {
     /// None unless `word` is an empty wire.
     fn of(word: Word) -> Option<Holders> {
         let content = word.is_wire().then(|| Cell::of(word).get(0))?;
-        let count = content.address() % WORD;
-        (content.tag() == Word::EMPTY.tag()).then_some(Holders { count, mix: content.address() - count })
+        let count = (content.0 >> Word::TAG_BITS) % WORD;
+        (content.tag() == Word::EMPTY.tag()).then_some(Holders { count, mix: content.address() })
     }
 
     fn store(self, wire: Word) {
@@ -36,16 +36,17 @@ impl Holders {
     }
 }
 
-/// Forgets both holders of a wire, for when one of them is freed.
-pub(super) fn forget(wire: Word) {
-    if Holders::of(wire).is_some() {
-        Cell::of(wire).set(0, Word::EMPTY);
-    }
-}
-
 impl Graph {
+    /// Ends the noting, and wipes all notes. A wire that has been freed since holds none.
+    pub fn forget_holders(&mut self) {
+        self.notes_holders = false;
+        for wire in std::mem::take(&mut self.noted).into_iter().filter(|&wire| Holders::of(wire).is_some()) {
+            Cell::of(wire).set(0, Word::EMPTY);
+        }
+    }
+
     /// Forgets the ports of a pair that is about to run or to wait.
-    pub fn release(&mut self, pair: Pair, symbols: &Symbols) {
+    pub fn forget_ports(&mut self, pair: Pair, symbols: &Symbols) {
         for agent in pair {
             for port in (0..symbols.arity(agent.symbol())).map(|port| Cell::of(agent).field(port)) {
                 if let Some(Holders { count, mix }) = Holders::of(port.get(0))
@@ -62,6 +63,7 @@ impl Graph {
         let word = self.resolve(port.get(0));
         port.set(0, word);
         if let Some(Holders { count, mix }) = Holders::of(word) {
+            self.noted.extend((count == 0).then_some(word));
             Holders { count: count + 1, mix: mix ^ port.0 }.store(word);
         }
     }

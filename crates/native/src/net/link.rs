@@ -29,6 +29,14 @@ impl Graph {
         word
     }
 
+    /// Like [`Graph::link`], but a call does not go to wait in an open wire. It keeps its turn as a task, since
+    /// the work that fills the wire comes before it.
+    pub fn connect(&mut self, a: Word, b: Word) -> Result<(), Full> {
+        let (a, b) = (self.resolve(a), self.resolve(b));
+        let waits = |call: Word, end: Word| end.is_wire() && self.traits(call).keeps_turn;
+        if !self.notes_holders && (waits(a, b) || waits(b, a)) { self.push([a, b]) } else { self.link(a, b) }
+    }
+
     pub fn link(&mut self, mut a: Word, mut b: Word) -> Result<(), Full> {
         loop {
             if a.tag() == Word::WAITING {
@@ -47,18 +55,20 @@ impl Graph {
                 self.heap.free(cell, 1);
                 return Ok(());
             }
-            let Some(content) = wire::meet(cell.atomic(0), term, self.is_shared()) else { return Ok(()) };
+            let Some(content) = wire::meet(cell.atomic(0), term, self.heap.is_shared()) else {
+                return Ok(());
+            };
             self.heap.free(cell, 1);
             (a, b) = (content, term);
         }
     }
 
     /// Leaves a pair in the open wire on one of its `int` ports.
-    pub(super) fn wait(&mut self, [a, b]: Pair, port: Cell) -> Result<(), Full> {
+    pub fn wait(&mut self, [a, b]: Pair, port: Cell) -> Result<(), Full> {
         let record = self.heap.allocate(WAITING_WORDS)?;
         [a, b, Word(port.0)].into_iter().enumerate().for_each(|(index, word)| record.set(index, word));
         let cell = Cell::of(port.get(0));
-        match wire::meet(cell.atomic(0), Word::tagged(Word::WAITING, record.0), self.is_shared()) {
+        match wire::meet(cell.atomic(0), Word::tagged(Word::WAITING, record.0), self.heap.is_shared()) {
             Some(content) if content.tag() != Word::WAITING => {
                 self.heap.free(cell, 1);
                 self.wake(record, content)

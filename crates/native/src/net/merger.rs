@@ -8,8 +8,10 @@ use super::{Graph, Pair, wire};
 use crate::memory::{Cell, Full};
 
 pub(super) const HUB_WORDS: usize = 2;
-const OUTPUT: usize = 0;
+pub(super) const OUTPUT: usize = 0;
 const CLOSED: usize = 1;
+/// One step moves up to so many more elements.
+const RUN: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum MergerStep {
@@ -35,8 +37,22 @@ impl MergerStep {
 }
 
 impl Graph {
+    /// Counts the further elements that are there already, which move with this one.
+    fn last_of_run(&mut self, mut cell: Cell) -> Result<Cell, Full> {
+        for _ in 0..RUN {
+            let tail = self.settle(cell.get(1))?;
+            cell.set(1, tail);
+            if tail.symbol() != Symbol::CONS {
+                break;
+            }
+            cell = Cell::of(tail);
+            self.heap.context.count += 1;
+        }
+        Ok(cell)
+    }
+
     pub fn merge(&mut self, step: MergerStep, [merger, data]: Pair) -> Result<(), Full> {
-        let (own, cell, shared) = (Cell::of(merger), Cell::of(data), self.is_shared());
+        let (own, cell, shared) = (Cell::of(merger), Cell::of(data), self.heap.is_shared());
         self.heap.context.count += 1;
         match step {
             MergerStep::Start => {
@@ -47,13 +63,14 @@ impl Graph {
                 hub.set(OUTPUT, output);
                 hub.set(CLOSED, Word::int(0));
                 let inlet = Word::agent(Symbol::MERGER_INLET, hub.0);
-                inputs.into_iter().try_for_each(|input| self.link(inlet, input))
+                inputs.into_iter().try_for_each(|input| self.connect(inlet, input))
             }
             MergerStep::Element => {
-                let (rest, end) = (cell.get(1), self.wire()?);
-                cell.set(1, end);
+                let last = if self.notes_holders { cell } else { self.last_of_run(cell)? };
+                let (rest, end) = (last.get(1), self.wire()?);
+                last.set(1, end);
                 self.link(wire::exchange(own.atomic(OUTPUT), end, shared), data)?;
-                self.link(merger, rest)
+                self.connect(merger, rest)
             }
             MergerStep::Close if wire::exchange(own.atomic(CLOSED), Word::int(1), shared) == Word::int(0) => {
                 Ok(())

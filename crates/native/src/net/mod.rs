@@ -1,14 +1,20 @@
 //! One worker's part of the net, and the operations on it that need no machine code.
 
+mod audit;
 mod build;
+mod frozen;
 mod holders;
 mod leftovers;
 mod link;
 mod merger;
 mod recover;
+mod resume;
 mod rewrite;
+mod tasks;
 mod terms;
 mod tidy;
+mod traits;
+mod whole;
 mod wire;
 
 use std::sync::Arc;
@@ -16,88 +22,62 @@ use std::sync::Arc;
 use reknit_core::{CellSizes, Rng};
 use reknit_ir::Word;
 
-use crate::memory::{Full, Heap, Pool, WORD};
+use crate::memory::{Full, Heap, Pool};
 use build::Scratch;
 pub(crate) use merger::MergerStep;
+pub(crate) use tasks::{Task, Tasks};
 pub(crate) use terms::view;
 pub(crate) use tidy::first_cells;
+pub(crate) use traits::Traits;
 
-/// Two terms that face each other. Neither is a wire.
+/// Two terms that face each other.
 pub(crate) type Pair = [Word; 2];
-
-const PAIR_WORDS: usize = 2;
 
 pub(crate) struct Graph {
     pub heap: Heap,
-    /// The pairs to run, newest last.
-    pub pairs: Vec<Pair>,
+    /// The tasks that the current step has made, in their order.
+    pub fresh: Tasks,
     pub sizes: CellSizes,
+    /// By symbol.
+    pub symbols: Arc<Vec<Traits>>,
     pub rng: Rng,
+    /// Whether frozen cells note their sizes.
+    pub weighs: bool,
+    /// The words of the cells that were frozen since this was last taken.
+    pub frozen: u64,
     /// Whether empty wires note their holders. It is only for the space strategy.
     pub notes_holders: bool,
-    /// The bytes of `pairs` that the pool has counted.
-    charged: u64,
+    noted: Vec<Word>,
     scratch: Scratch,
+    /// What a walk over a term has yet to visit.
+    pending: Vec<Word>,
 }
 
 impl Graph {
     pub fn new(pool: Arc<Pool>, sizes: CellSizes, rng: Rng) -> Graph {
         Graph {
+            fresh: Tasks::new(&pool),
+            weighs: pool.geometry.shadows() > 1,
             heap: Heap::new(pool),
-            pairs: Vec::new(),
             sizes,
+            symbols: Arc::default(),
             rng,
+            frozen: 0,
             notes_holders: false,
-            charged: 0,
+            noted: Vec::new(),
             scratch: Scratch::default(),
+            pending: Vec::new(),
         }
     }
 
-    fn is_shared(&self) -> bool {
-        self.heap.context.shared != 0
+    #[inline]
+    pub fn traits(&self, word: Word) -> Traits {
+        self.symbols[word.symbol().index()]
     }
 
-    fn push(&mut self, pair: Pair) -> Result<(), Full> {
-        self.reserve(1)?;
-        self.pairs.push(pair);
-        self.heap.count_live(PAIR_WORDS as i64);
+    pub fn push(&mut self, pair: Pair) -> Result<(), Full> {
+        self.fresh.push_back(Task::new(pair))?;
+        self.heap.count_live(Task::WORDS);
         Ok(())
-    }
-
-    /// Notes that a pair that was taken off a list is no longer pending.
-    pub fn start_pair(&mut self) {
-        self.heap.count_live(-(PAIR_WORDS as i64));
-    }
-
-    /// Takes on pairs that were set aside, or that come from another worker.
-    pub fn adopt(&mut self, pairs: &[Pair]) -> Result<(), Full> {
-        self.reserve(pairs.len())?;
-        self.pairs.extend_from_slice(pairs);
-        Ok(())
-    }
-
-    /// Sets aside the pairs from `start` on.
-    pub fn split_off(&mut self, start: usize) -> Result<Vec<Pair>, Full> {
-        let mut pairs = Vec::new();
-        pairs.try_reserve_exact(self.pairs.len() - start).map_err(|_| Full)?;
-        pairs.extend(self.pairs.drain(start..));
-        Ok(pairs)
-    }
-
-    fn reserve(&mut self, more: usize) -> Result<(), Full> {
-        if self.pairs.capacity() - self.pairs.len() >= more {
-            return Ok(());
-        }
-        let capacity = (self.pairs.len() + more).max(self.pairs.capacity() * 3 / 2 + 16);
-        let bytes = (capacity * PAIR_WORDS) as u64 * WORD;
-        self.heap.pool.charge(bytes - self.charged)?;
-        self.charged = bytes;
-        self.pairs.try_reserve_exact(capacity - self.pairs.len()).map_err(|_| Full)
-    }
-}
-
-impl Drop for Graph {
-    fn drop(&mut self) {
-        self.heap.pool.refund(self.charged);
     }
 }

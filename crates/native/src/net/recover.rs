@@ -4,15 +4,15 @@ use reknit_core::{Port, Symbol, Symbols, View};
 use reknit_ir::Word;
 
 use super::merger::HUB_WORDS;
-use super::{Graph, view};
+use super::{Graph, Tasks, view};
 use crate::memory::{Cell, Full, Marks};
 
 impl Graph {
-    /// Drops all but the terms at these ends, waiting pairs too. On an error nothing has been freed.
+    /// Drops all but the terms at these ends, waiting pairs too, and counts the owners of what is
+    /// frozen again. On an error nothing has been freed.
     pub fn keep_only(&mut self, ends: &mut [Port], symbols: &Symbols) -> Result<(), Full> {
-        self.pairs = Vec::new();
-        self.heap.pool.refund(std::mem::take(&mut self.charged));
-        let mut kept = Marks::new(&self.heap.pool)?;
+        self.fresh = Tasks::new(&self.heap.pool);
+        let (mut kept, mut owned) = (Marks::new(&self.heap.pool)?, Marks::new(&self.heap.pool)?);
         ends.iter_mut().for_each(|end| end.0 = view(Word(end.0)).1.0);
         let mut pending: Vec<Word> = ends.iter().map(|end| Word(end.0)).collect();
         while let Some(word) = pending.pop() {
@@ -36,6 +36,10 @@ impl Graph {
             }
         }
         self.heap.sweep(&kept);
+        let words = kept.places().map(|place| place.get(0)).chain(ends.iter().map(|end| Word(end.0)));
+        for word in words.filter(|word| word.is_frozen()) {
+            if owned.is_clear(Cell::of(word)) { owned.mark(Cell::of(word), 1) } else { self.acquire(word) }
+        }
         Ok(())
     }
 }

@@ -2,17 +2,41 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Side, Stop, Symbol};
+use reknit_core::{Fault, Rule, Side, Stop, Symbol};
 use reknit_ir::Planned;
 
 use super::{Graph, Pair};
 use crate::memory::Cell;
 
+fn sides(rule: &Rule, [a, b]: Pair) -> Pair {
+    if a.symbol() == rule.sides[0].symbol { [a, b] } else { [b, a] }
+}
+
 impl Graph {
+    /// The `int` port that the pair must wait for, if any.
+    pub fn awaited_port(&mut self, rule: &Rule, pair: Pair) -> Option<Cell> {
+        for (pattern, agent) in rule
+            .sides
+            .iter()
+            .zip(sides(rule, pair))
+            .filter(|(_, agent)| !agent.is_int() && !agent.is_frozen())
+        {
+            for port in (0..pattern.slots.len()).filter(|&port| pattern.slots[port].is_int) {
+                let port = Cell::of(agent).field(port);
+                let word = self.resolve(port.get(0));
+                port.set(0, word);
+                if !word.is_int() {
+                    return word.is_wire().then_some(port);
+                }
+            }
+        }
+        None
+    }
+
     /// Returns the branch that was taken, or None if the pair now waits for an integer.
     pub fn rewrite(&mut self, planned: &Planned, [a, b]: Pair) -> Result<Option<usize>, Stop> {
         let rule = &planned.rule;
-        let sides = if a.symbol() == rule.sides[0].symbol { [a, b] } else { [b, a] };
+        let sides = sides(rule, [self.thaw(a)?, self.thaw(b)?]);
         self.scratch.slots.clear();
         self.scratch.numbers.clear();
         for (pattern, agent) in rule.sides.iter().zip(sides) {
@@ -36,7 +60,7 @@ impl Graph {
 
         let fault = |error| Stop::Fault(Fault::Arithmetic { rule: Some(Arc::clone(rule)), error });
         let branch = rule.choose(&self.scratch.numbers, &mut self.rng).map_err(fault)?;
-        let plan = &planned.plans[branch];
+        let plan = &planned.branches[branch].plan;
         plan.net
             .eval_values(&self.scratch.numbers, &mut self.scratch.values, &mut self.rng)
             .map_err(fault)?;
@@ -45,6 +69,7 @@ impl Graph {
             self.heap.free(cells[side as usize], self.sizes.words(rule.side(side).slots.len()));
         }
         self.build(&plan.net, Some((plan, cells)))?;
+        self.connect_links(&plan.net)?;
         self.heap.context.count += 1;
         Ok(Some(branch))
     }

@@ -4,7 +4,7 @@ use reknit_core::{Symbols, View};
 use reknit_ir::Word;
 use rustc_hash::FxHashSet;
 
-use super::{Graph, holders, wire};
+use super::{Graph, wire};
 use crate::memory::Cell;
 
 /// What a word stands for, and the word after reading through filled wires.
@@ -25,8 +25,9 @@ impl Graph {
         while let Some(word) = pending.pop() {
             let word = self.resolve(word);
             let cell = Cell::of(word);
-            if word.is_wire() {
-                holders::forget(word);
+            if word.is_frozen() {
+                self.release(word).ok();
+            } else if word.is_wire() {
                 if !half_freed.insert(cell) {
                     half_freed.remove(&cell);
                     self.heap.free(cell, 1);

@@ -1,7 +1,7 @@
 //! Puts terms back in the order in which they are walked.
 //!
 //! Relinking in place scatters a list over the heap, and then each step waits for memory. But a worker
-//! owns all that hangs from its pairs, down to open wires, so nothing else points to those cells. It
+//! owns all that hangs from its pairs, down to open wires and frozen terms, so nothing else points to those cells. It
 //! may write the terms out, and back into the same cells in another order.
 
 use reknit_core::{Symbol, Symbols};
@@ -50,7 +50,9 @@ impl Walk {
 pub(crate) fn first_cells(term: Word, symbols: &Symbols, most: usize) -> Vec<Cell> {
     let (mut cells, mut pending) = (Vec::with_capacity(most), vec![term]);
     while let Some(word) = pending.pop().filter(|_| cells.len() < most) {
-        if let arity @ 1.. = symbols.arity(word.symbol()) {
+        if let arity @ 1.. = symbols.arity(word.symbol())
+            && !word.is_frozen()
+        {
             cells.push(Cell::of(word));
             pending.extend((0..arity).rev().map(|port| Cell::of(word).get(port)));
         }
@@ -74,6 +76,7 @@ impl Graph {
             let word = self.resolve(port.get(0));
             scratch.push(word);
             if !word.is_int()
+                && !word.is_frozen()
                 && let (arity @ 1.., size) = shapes[word.symbol().index()]
             {
                 let fits = arity <= room;
@@ -95,6 +98,7 @@ impl Graph {
             let port = walk.port().expect("the words were written by the same walk");
             port.set(0, word);
             if !word.is_int()
+                && !word.is_frozen()
                 && let (arity @ 1.., size) = shapes[word.symbol().index()]
                 && moved > 0
             {

@@ -1,47 +1,73 @@
-//! Between two quanta: limits, counts, and the decision to change the order of work.
+//! Between two quanta: counts and limits.
 //!
-//! Every change of order is made the same way. The limit is set to 0, so each pending call misses and
-//! moves to the heap. When the stack is empty, the driver has them as pairs, and sorts them.
+//! Every change of order is made the same way. The meter is left due, so each pending call hands its work to
+//! the runtime as tasks. When the stack is empty, the schedule has them all, in their order.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use reknit_core::{Stop, Strategy};
+use reknit_codegen::{Meter, SMALL_FRAME};
+use reknit_core::{MAX_INT, Stop};
 use reknit_ir::Word;
 
-use super::{Stack, Worker};
+use super::Worker;
+use crate::memory::WORD;
 
-/// Why the stack is being unwound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Turn {
-    /// It is too deep.
-    Flatten,
-    /// Another worker has nothing to do.
-    Share,
-    /// The heap is growing, and other work may free it.
-    Rest,
-    /// Most calls find that their input is not there yet.
-    Retreat,
-    /// The terms are scattered over the heap.
-    Tidy,
+/// An interaction adds at most the frames of an entry, a function, and a variant that it passes the call to.
+const STACK_PER_INTERACTION: u64 = 3 * SMALL_FRAME as u64;
+
+/// Where machine code has stopped for a checkpoint.
+#[derive(Clone, Copy)]
+pub(super) struct Pause {
+    /// The bytes of its stack.
+    pub depth: u64,
+    /// The term that it is about to walk.
+    pub partner: Word,
 }
 
 impl Worker<'_> {
-    /// Adds the worker's counts to the job's, and returns the interactions of all.
-    pub(super) fn report(&mut self) -> u64 {
-        let (context, totals) = (&mut self.graph.heap.context, &self.job.totals);
-        if self.job.terms.options.count_memory {
-            totals.allocations.fetch_add(std::mem::take(&mut context.allocations), Relaxed);
-            let before = totals.live.fetch_add(std::mem::take(&mut context.live), Relaxed);
-            totals.peak.fetch_max(before + std::mem::take(&mut context.peak), Relaxed);
-        }
-        let new = context.count - std::mem::replace(&mut self.reported, context.count);
-        totals.interactions.fetch_add(new, Relaxed) + new
+    /// Gives machine code what is left of the quantum.
+    pub(super) fn wind_meter(&mut self) {
+        let fuel = if self.is_unwinding { 0 } else { self.limit.saturating_sub(self.count()) };
+        self.meter = Meter::with_fuel(fuel as u32);
+        self.graph.heap.context.meter = self.meter;
     }
 
-    /// Starts the next quantum, or the unwinding of a stack of this depth in bytes. `partner` is the
-    /// term that is to be walked next.
-    pub(super) fn checkpoint(&mut self, depth: u64, partner: Word) -> Result<(), Stop> {
-        let (total, terms) = (self.report(), self.job.terms);
+    /// Takes in what machine code has counted.
+    pub(super) fn read_meter(&mut self) {
+        let context = &mut self.graph.heap.context;
+        let (interactions, words) = context.meter.since(std::mem::replace(&mut self.meter, context.meter));
+        context.count = (context.count + interactions as i64).min(MAX_INT);
+        context.live += words * WORD as i64;
+    }
+
+    /// Adds the worker's counts to the job's. Returns the interactions of all.
+    pub(super) fn report(&mut self) -> u64 {
+        let (context, totals) = (&mut self.graph.heap.context, &self.job.totals);
+        let growth = std::mem::take(&mut context.live);
+        let before = totals.live.fetch_add(growth, Relaxed);
+        if self.job.terms.options.count_memory {
+            totals.allocations.fetch_add(std::mem::take(&mut context.allocations), Relaxed);
+            totals.peak.fetch_max(before + std::mem::take(&mut context.peak), Relaxed);
+        }
+        if self.graph.frozen > 0 {
+            totals.frozen.fetch_add(std::mem::take(&mut self.graph.frozen) * WORD, Relaxed);
+        }
+        self.note_growth(growth);
+        let (count, most) = (self.count(), MAX_INT as u64);
+        let new = count.saturating_sub(std::mem::replace(&mut self.reported, count));
+        let add = |total: u64| Some((total + new).min(most));
+        totals.interactions.fetch_update(Relaxed, Relaxed, add).map_or(most, |total| (total + new).min(most))
+    }
+
+    /// The depth past which the stack is unwound.
+    pub(super) fn max_depth(&self) -> u64 {
+        self.job.terms.tuning.depth.min(self.stack.0 / 2)
+    }
+
+    /// Starts the next quantum, or asks for a turn.
+    pub(super) fn checkpoint(&mut self, pause: Option<Pause>) -> Result<(), Stop> {
+        let has_grown = self.graph.heap.context.live > 0;
+        let (total, terms, depth) = (self.report(), self.job.terms, pause.map_or(0, |pause| pause.depth));
         terms.run.control.interactions.store(total, Relaxed);
         terms.run.control.bytes.store(self.graph.heap.pool.bytes(), Relaxed);
         // If another worker has stopped the job, its reason is the one that counts.
@@ -50,49 +76,21 @@ impl Worker<'_> {
         }
         let allowed =
             terms.run.max_interactions.unwrap_or(u64::MAX).checked_sub(total).ok_or(Stop::Interactions)?;
-        self.graph.heap.donate();
-
-        let turn =
-            if terms.options.strategy == Strategy::Fast { self.choose_turn(depth, partner) } else { None };
-        self.unwinding = turn.map(|turn| (turn, self.graph.pairs.len()));
-        let quantum = terms.tuning.quantum.min(Stack::room(depth)).min(allowed.saturating_add(1));
-        self.graph.heap.context.limit = if turn.is_some() { 0 } else { self.count() + quantum };
-        Ok(())
-    }
-
-    fn choose_turn(&mut self, depth: u64, partner: Word) -> Option<Turn> {
-        let tuning = self.job.terms.tuning;
-        let is_starved = std::mem::take(&mut self.graph.heap.context.blocked) > tuning.starved;
-        if is_starved && self.may_retreat() {
-            Some(Turn::Retreat)
-        } else if self.growth.is_due(&self.graph.heap) {
-            Some(Turn::Rest)
-        } else if self.try_sharing() {
-            Some(Turn::Share)
-        } else if self.should_tidy(partner) {
-            Some(Turn::Tidy)
-        } else {
-            (depth > tuning.depth).then_some(Turn::Flatten)
+        self.stack.1.raise(depth)?;
+        self.job.charge_shadows()?;
+        if self.graph.heap.is_shared() {
+            self.graph.heap.donate(has_grown);
         }
-    }
-
-    /// Sorts the pairs that unwinding made, which come after `older` others.
-    pub(super) fn take_turn(&mut self, turn: Turn, older: usize) -> Result<(), Stop> {
-        // The innermost call came first, and is to go on first.
-        self.graph.pairs[older..].reverse();
-        let calls = std::mem::take(&mut self.graph.heap.context.blocked).max(0) as u64;
-        let calls = calls + (self.graph.pairs.len() - older) as u64;
-        match turn {
-            Turn::Flatten => {}
-            Turn::Tidy => self.tidy(),
-            Turn::Share => self.share_unwound(calls)?,
-            Turn::Rest => self.rest(older)?,
-            Turn::Retreat => self.retreat(older)?,
+        if self.count() > MAX_INT as u64 / 2 {
+            // Only sharing can count this far. The job's total stays, and the quantum must still end.
+            (self.graph.heap.context.count, self.reported) = (0, 0);
         }
-        self.woken.reverse();
-        self.graph.adopt(&std::mem::take(&mut self.woken))?;
-        // One interaction is always let through, so that no series of turns can stall the run.
-        self.graph.heap.context.limit = self.count() + 1;
+
+        self.turn = if self.graph.notes_holders { None } else { self.choose_turn(pause)? };
+        let has_tasks = !self.graph.fresh.is_empty();
+        self.is_unwinding = pause.is_some() && (self.turn.is_some() || has_tasks || depth > self.max_depth());
+        let room = self.stack.0.saturating_sub(depth.min(self.max_depth())) / STACK_PER_INTERACTION;
+        self.limit = self.count() + self.job.quantum.min(room).min(allowed.saturating_add(1));
         Ok(())
     }
 }

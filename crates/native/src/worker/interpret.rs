@@ -2,50 +2,51 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Notice, Stop, Symbol, Urgency};
-use reknit_ir::{Callee, Library, Planned, Word};
+use reknit_core::{Fault, Notice, Origin, Stop, Symbol, Urgency};
+use reknit_ir::{Callee, Event, Library, Planned, Spot, Word};
 use rustc_hash::FxHashMap;
 
-use super::Worker;
 use super::services::services;
+use super::{Terms, Worker};
+use crate::jit::{Called, Exit};
+use crate::memory::Cell;
 use crate::net::{MergerStep, Pair};
 
 /// What one step of an in-place loop weighs. Only machine code runs such a loop without a wire for each
 /// step, so it is compiled almost at once.
 const IN_PLACE_HEAT: u64 = 500;
+/// The profile is told of so many frozen partners of one pair.
+const TOLD_THAWS: u32 = 16;
 
 /// What a worker knows of one pair of symbols.
 struct Meeting {
     rule: Option<Arc<Planned>>,
     urgency: Urgency,
-    /// The one whose entry runs the rule.
-    runner: Symbol,
     /// By branch, once it has been taken: whether it is a step of an in-place loop.
     in_place: Vec<Option<bool>>,
+    times: u64,
+    thaws: u32,
 }
 
+/// One worker's copy of what the program has derived, so that it rarely takes a lock.
 #[derive(Default)]
-struct Heat {
-    level: u64,
-    /// Each try to compile doubles what the next one needs.
-    tries: u32,
-}
-
-/// One worker's copy of what the program has derived, so that interpreting takes no lock.
-#[derive(Default)]
-pub(crate) struct Known {
+pub(super) struct Known {
     meetings: FxHashMap<[Symbol; 2], Meeting>,
-    heat: FxHashMap<Callee, Heat>,
-    /// How often an agent has met a partner since the program was last told.
-    news: FxHashMap<[Symbol; 2], u64>,
+    pub calm: FxHashMap<Symbol, bool>,
+    /// The time that was lost for want of an entry, in interpreted steps.
+    pub heat: FxHashMap<Symbol, u64>,
+    pub called: FxHashMap<Callee, Arc<Called>>,
+    /// By number, with the cells that were thawed at each.
+    pub exits: FxHashMap<usize, (Exit, u64)>,
 }
 
 impl Known {
-    pub(super) fn note(&mut self, agent: Symbol, partner: Symbol) {
-        *self.news.entry([agent, partner]).or_default() += 1;
+    pub fn forget_rules(&mut self) {
+        self.meetings.clear();
+        self.calm.clear();
     }
 
-    fn meeting(&mut self, terms: &super::Terms, pair: Pair) -> &mut Meeting {
+    fn meeting(&mut self, terms: &Terms, pair: Pair) -> &mut Meeting {
         let [a, b] = pair.map(Word::symbol);
         let derive = |library: &mut Library| {
             let rule = library.rule(terms.book, a, b);
@@ -54,10 +55,8 @@ impl Known {
                 Some(planned) => planned.rule.urgency(),
                 None => MergerStep::of(pair).map_or(Urgency::Shrinks, |(step, _)| step.urgency()),
             };
-            let runner =
-                if library.priority(terms.book, a) < library.priority(terms.book, b) { b } else { a };
-            let in_place = vec![None; rule.as_ref().map_or(0, |planned| planned.plans.len())];
-            Meeting { rule, urgency, runner, in_place }
+            let in_place = vec![None; rule.as_ref().map_or(0, |planned| planned.branches.len())];
+            Meeting { rule, urgency, in_place, times: 0, thaws: 0 }
         };
         self.meetings.entry([a.min(b), a.max(b)]).or_insert_with(|| terms.program.with_library(derive))
     }
@@ -68,52 +67,89 @@ impl Worker<'_> {
         self.known.meeting(&self.job.terms, pair).urgency
     }
 
-    /// Does one interaction, unless the pair must wait. Returns the branch, if a rule was applied.
-    pub(super) fn interpret(&mut self, pair @ [a, b]: Pair) -> Result<Option<usize>, Stop> {
-        if a.is_int() && b.is_int() {
-            return Err(Stop::Fault(Fault::IntegerPair(a.as_int(), b.as_int())));
+    /// Reads through the pair's filled wires, and puts the agent that acts first.
+    pub(super) fn orient(&mut self, pair: Pair) -> Pair {
+        let [a, b] = pair.map(|word| self.graph.resolve(word));
+        if a.is_wire() || (!b.is_wire() && self.graph.traits(a).priority < self.graph.traits(b).priority) {
+            [b, a]
+        } else {
+            [a, b]
         }
-        if let Some(planned) = &self.known.meeting(&self.job.terms, pair).rule {
-            return self.graph.rewrite(planned, pair);
-        }
-        let (step, pair) = MergerStep::of(pair).ok_or(Stop::Fault(Fault::NoRule(a.symbol(), b.symbol())))?;
-        self.graph.merge(step, pair)?;
-        Ok(None)
     }
 
-    /// Interprets a pair whose entry has no code, and adds so much to that entry's heat.
-    pub(super) fn interpret_cold(&mut self, pair: Pair, weight: u64) -> Result<(), Stop> {
-        if let Some(branch) = self.interpret(pair)? {
-            self.warm_entry(pair, branch, weight);
+    /// The open wire that an oriented pair waits for, as its partner or on an `int` port.
+    pub(super) fn obstacle(&mut self, pair @ [_, partner]: Pair) -> Option<Word> {
+        if partner.is_wire() { Some(partner) } else { self.awaited_port(pair).map(|port| port.get(0)) }
+    }
+
+    pub(super) fn awaited_port(&mut self, pair: Pair) -> Option<Cell> {
+        let planned = self.known.meeting(&self.job.terms, pair).rule.as_ref()?;
+        self.graph.awaited_port(&planned.rule, pair)
+    }
+
+    /// Does one interaction of an oriented pair, unless it must wait. Returns the branch, if a rule was applied.
+    pub(super) fn interpret(&mut self, pair @ [agent, partner]: Pair) -> Result<Option<usize>, Stop> {
+        if agent.is_int() && partner.is_int() {
+            return Err(Stop::Fault(Fault::IntegerPair(agent.as_int(), partner.as_int())));
         }
-        if self.growth.is_due(&self.graph.heap) {
-            self.graph.heap.context.limit = 0;
+        let (terms, graph) = (&self.job.terms, &mut *self.graph);
+        let Some(planned) = &self.known.meeting(terms, pair).rule else {
+            let no_rule = Stop::Fault(Fault::NoRule(agent.symbol(), partner.symbol()));
+            let (step, [merger, data]) = MergerStep::of(pair).ok_or(no_rule)?;
+            let pair = [graph.thaw(merger)?, graph.thaw(data)?];
+            graph.merge(step, pair)?;
+            return Ok(None);
+        };
+        match agent.symbol() {
+            _ if !terms.program.shares || graph.notes_holders || planned.rule.origin != Origin::Builtin => {
+                return graph.rewrite(planned, pair);
+            }
+            Symbol::ERASER => graph.erase(partner)?,
+            Symbol::DUP => {
+                let (outputs, partner) =
+                    ([0, 1].map(|port| Cell::of(agent).get(port)), graph.freeze(partner));
+                graph.heap.free(Cell::of(agent), graph.traits(agent).words.into());
+                let copies = graph.copy(partner)?;
+                (0..2).try_for_each(|port| graph.connect(outputs[port], copies[port]))?;
+            }
+            _ => return graph.rewrite(planned, pair),
         }
+        Ok(Some(0))
+    }
+
+    /// Interprets an oriented pair, tells the profile, and warms the agent's entry.
+    pub(super) fn interpret_cold(&mut self, pair: Pair) -> Result<(), Stop> {
+        let (Some(branch), terms) = (self.interpret(pair)?, self.job.terms) else { return Ok(()) };
+        let ([agent, partner], meeting) = (pair.map(Word::symbol), self.known.meeting(&terms, pair));
+        let planned = meeting.rule.as_ref().expect("it has been applied");
+        let in_place = *meeting.in_place[branch].get_or_insert_with(|| {
+            terms.program.with_library(|library| {
+                library.profile.take_branch(planned.sides(), branch);
+                library.loops_in_place(terms.book, agent, &planned.branches[branch])
+            })
+        });
+        meeting.times += 1;
+        if meeting.times.is_power_of_two() {
+            terms.program.with_library(|library| {
+                library.profile.meet(Spot::of(agent), partner, meeting.times.div_ceil(2))
+            });
+        }
+        if pair[1].is_frozen() && meeting.thaws < TOLD_THAWS {
+            meeting.thaws += 1;
+            terms.program.with_library(|library| library.profile.note(Spot::of(agent), Event::Shared));
+        }
+        self.warm(agent, if in_place { IN_PLACE_HEAT } else { 1 });
         Ok(())
     }
 
-    fn warm_entry(&mut self, pair: Pair, branch: usize, weight: u64) {
-        let terms = self.job.terms;
-        let Meeting { rule, runner, in_place, .. } = self.known.meeting(&terms, pair);
-        let (runner, [a, b]) = (*runner, pair.map(Word::symbol));
-        let Some(planned) = rule.as_ref().filter(|_| Library::is_callable(terms.book, runner)) else {
-            return;
-        };
-        let loops =
-            |library: &mut Library| library.loops_in_place(terms.book, runner, &planned.plans[branch]);
-        let in_place = *in_place[branch].get_or_insert_with(|| terms.program.with_library(loops));
-        self.known.note(runner, if runner == a { b } else { a });
-        self.warm(Callee::Entry(runner), if in_place { IN_PLACE_HEAT.max(weight) } else { weight });
-    }
-
-    /// Notes that the callee lacked code, and compiles it if it is hot.
-    pub(super) fn warm(&mut self, callee: Callee, weight: u64) {
-        let (known, terms) = (&mut *self.known, self.job.terms);
-        let heat = known.heat.entry(callee).or_default();
-        heat.level += weight;
-        if heat.level >> heat.tries >= terms.tuning.hot {
-            *heat = Heat { level: 0, tries: heat.tries + 1 };
-            terms.program.improve(terms.book, services(), callee, known.news.drain());
+    /// Notes time that was lost for want of an entry, and compiles that once it is hot.
+    pub(super) fn warm(&mut self, symbol: Symbol, loss: u64) {
+        let (heat, terms) = (self.known.heat.entry(symbol).or_default(), self.job.terms);
+        *heat += loss;
+        if *heat >= terms.tuning.hot && !matches!(symbol, Symbol::INT | Symbol::MERGER | Symbol::MERGER_INLET)
+        {
+            *heat = 0;
+            terms.program.open_entry(terms.book, services(), symbol);
             if terms.program.gate.get().is_none() {
                 terms.run.control.notices.give(terms.book, Notice::NoMachineCode);
             }

@@ -1,24 +1,29 @@
 //! One reduction: what its workers share, and how they start and end.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicI64, AtomicU64};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::Scope;
 
 use reknit_core::{CellSizes, Memory, Options, Outcome, Rng, RuleBook, Run, Stats, Stop, Strategy};
 
 use super::crew::Crew;
 use super::placement::Core;
-use super::sharing::Pace;
+use super::schedule::{Policy, Work};
 use super::stack::Stack;
 use super::{Known, Worker};
 use crate::Tuning;
 use crate::jit::Program;
-use crate::memory::{Full, Pool};
-use crate::net::{Graph, Pair};
+use crate::memory::{Charge, Full, Pool};
+use crate::net::{Graph, Traits};
+use crate::sync::lock;
 
 /// A thread needs little stack of its own, since it works on a [`Stack`].
 const THREAD_STACK: usize = 256 << 10;
+/// What a thread takes however little it does: its context, and the pages of its stacks that it touches.
+const THREAD_BYTES: u64 = 128 << 10;
+/// The space strategy looks at memory so many times as often.
+const SPACE_CHECKS: u64 = 32;
 
 /// The sums over all workers, up to their last checkpoints.
 #[derive(Default)]
@@ -28,13 +33,8 @@ pub(super) struct Totals {
     /// The change in live bytes.
     pub live: AtomicI64,
     pub peak: AtomicI64,
-}
-
-/// Pairs on their way to another worker.
-pub(super) struct Work {
-    pub pairs: Vec<Pair>,
-    /// Where their giver goes on running.
-    pub giver: Core,
+    /// The bytes that were frozen.
+    pub frozen: AtomicU64,
 }
 
 /// What does not change during a reduction.
@@ -49,56 +49,104 @@ pub(crate) struct Terms<'a> {
     pub old_bytes: u64,
 }
 
+/// What an engine keeps from one reduction for the next.
+pub(crate) struct Kept {
+    known: Known,
+    stack: Option<Stack>,
+    /// The bytes in use, but for the changes that the graph's heap has counted since.
+    live: u64,
+    has_frozen: bool,
+    /// For the counts of frozen cells.
+    shadows: Charge,
+}
+
 pub(crate) struct Job<'a> {
     pub(super) terms: Terms<'a>,
     pub(super) crew: Crew<Work>,
     pub(super) totals: Totals,
-    pub(super) pace: Pace,
-    /// The workers that are waiting for free cells.
-    pub(super) begging: AtomicUsize,
+    pub(super) policy: Policy,
     pub(super) threads: usize,
+    /// The interactions between two checkpoints.
+    pub(super) quantum: u64,
+    /// What this reduction adds to [`Kept::shadows`], and the frozen bytes that it covers.
+    shadows: (Mutex<Charge>, AtomicU64),
     stop: OnceLock<Stop>,
     pool: Arc<Pool>,
     sizes: CellSizes,
+    symbols: Arc<Vec<Traits>>,
+}
+
+impl Kept {
+    pub fn new(pool: &Arc<Pool>) -> Kept {
+        Kept { known: Known::default(), stack: None, live: 0, has_frozen: false, shadows: Charge::new(pool) }
+    }
+
+    /// Whether any term may be frozen.
+    pub fn has_frozen(&self) -> bool {
+        self.has_frozen
+    }
+
+    pub fn forget_rules(&mut self) {
+        self.known.forget_rules();
+    }
+
+    /// Before the heap is swept.
+    pub fn forget_memory(&mut self, pool: &Arc<Pool>) {
+        (self.live, self.shadows) = (0, Charge::new(pool));
+    }
+
+    /// The outcome of a reduction that has nothing to do.
+    pub fn idle(&mut self, options: &Options, graph: &mut Graph) -> Outcome {
+        self.live = self.live.saturating_add_signed(std::mem::take(&mut graph.heap.context.live));
+        let memory = Memory { start_bytes: self.live, peak_bytes: self.live, ..Memory::default() };
+        Outcome {
+            stats: Stats { interactions: 0, memory: options.count_memory.then_some(memory) },
+            stop: None,
+        }
+    }
 }
 
 impl<'a> Job<'a> {
     pub fn new(terms: Terms<'a>, graph: &Graph) -> Job<'a> {
-        let threads = if terms.options.strategy == Strategy::Fast { terms.options.threads } else { 1 };
+        let (is_fast, quantum) = (terms.options.strategy == Strategy::Fast, terms.tuning.quantum);
+        let (threads, quantum) =
+            if is_fast { (terms.options.threads, quantum) } else { (1, quantum.div_ceil(SPACE_CHECKS)) };
         Job {
             terms,
             crew: Crew::new(threads),
             totals: Totals::default(),
-            pace: Pace::new(terms.tuning),
-            begging: AtomicUsize::new(0),
+            policy: Policy::new(&terms),
             threads,
+            quantum,
+            shadows: (Mutex::new(Charge::new(&graph.heap.pool)), AtomicU64::new(0)),
             stop: OnceLock::new(),
             pool: Arc::clone(&graph.heap.pool),
             sizes: graph.sizes,
+            symbols: Arc::clone(&graph.symbols),
         }
     }
 
-    /// Reduces the graph's pairs. `live` is the bytes in use, before and after.
-    pub fn run(
-        self,
-        graph: &mut Graph,
-        known: &mut Known,
-        stack: &mut Option<Stack>,
-        live: &mut u64,
-    ) -> Outcome {
-        if !graph.pairs.is_empty() {
-            *stack = stack.take().or_else(Stack::new);
-            match stack {
-                Some(stack) => std::thread::scope(|scope| self.work(scope, graph, known, stack)),
-                None => self.halt(Full.into()),
-            }
+    /// Reduces the graph's tasks.
+    pub fn run(mut self, graph: &mut Graph, kept: &mut Kept) -> Outcome {
+        let idle = kept.idle(self.terms.options, graph);
+        if graph.fresh.is_empty() {
+            return idle;
+        }
+        std::mem::swap(self.shadows.0.get_mut().expect("no worker has started"), &mut kept.shadows);
+        kept.stack = kept.stack.take().or_else(|| Stack::new(self.terms.options));
+        match &mut kept.stack {
+            Some(stack) => std::thread::scope(|scope| self.work(scope, 0, graph, &mut kept.known, stack)),
+            None => self.halt(Full.into()),
         }
         graph.heap.context.shared = 0;
-        let (start_bytes, totals) = (*live, &self.totals);
-        *live = live.saturating_add_signed(totals.live.load(Relaxed));
-        let peak_bytes = start_bytes.saturating_add_signed(totals.peak.load(Relaxed));
-        let memory = Memory { allocations: totals.allocations.load(Relaxed), start_bytes, peak_bytes };
-        let memory = self.terms.options.count_memory.then_some(memory);
+        std::mem::swap(self.shadows.0.get_mut().expect("no worker panics"), &mut kept.shadows);
+        let (totals, shared_bytes) = (&self.totals, self.totals.frozen.load(Relaxed));
+        kept.has_frozen |= shared_bytes > 0;
+        let (allocations, peak_bytes) =
+            (totals.allocations.load(Relaxed), kept.live.saturating_add_signed(totals.peak.load(Relaxed)));
+        let memory =
+            idle.stats.memory.map(|memory| Memory { allocations, peak_bytes, shared_bytes, ..memory });
+        kept.live = kept.live.saturating_add_signed(totals.live.load(Relaxed));
         // Limits are looked at between functions, so a few more interactions may have happened.
         let (interactions, stop) = match (totals.interactions.load(Relaxed), self.terms.run.max_interactions)
         {
@@ -108,37 +156,69 @@ impl<'a> Job<'a> {
         Outcome { stats: Stats { interactions, memory }, stop }
     }
 
+    /// Counts the planes beside the heap against the limit, as if frozen cells lay close together.
+    pub(super) fn charge_shadows(&self) -> Result<(), Full> {
+        let frozen = self.totals.frozen.load(Relaxed);
+        let new = frozen.saturating_sub(self.shadows.1.load(Relaxed));
+        if new < THREAD_BYTES {
+            return Ok(());
+        }
+        self.shadows.1.store(frozen, Relaxed);
+        let (mut charge, planes) = (lock(&self.shadows.0), self.pool.geometry.shadows());
+        let (old, heap) = (charge.bytes(), self.pool.bytes() - charge.bytes());
+        charge.raise((old + new * planes).min(heap * planes))
+    }
+
     /// Stops every worker. The first reason is the one that is reported.
     fn halt(&self, stop: Stop) {
         self.stop.get_or_init(|| stop);
         self.crew.halt();
     }
 
-    fn work<'s>(&'s self, scope: &'s Scope<'s, '_>, graph: &mut Graph, known: &mut Known, stack: &mut Stack) {
-        let hire = |seed: u64| {
+    fn work<'s>(
+        &'s self,
+        scope: &'s Scope<'s, '_>,
+        id: usize,
+        graph: &mut Graph,
+        known: &mut Known,
+        stack: &mut Stack,
+    ) {
+        let hire = |id: usize, seed: u64| {
             let hirer = Core::current();
             let builder = std::thread::Builder::new().name("reknit-worker".into()).stack_size(THREAD_STACK);
-            if builder.spawn_scoped(scope, move || self.help(scope, seed, hirer)).is_err() {
+            if builder.spawn_scoped(scope, move || self.help(scope, id, seed, hirer)).is_err() {
                 self.crew.give_up_hiring();
             }
         };
-        let mut worker = Worker::new(self, graph, known, &hire);
+        let _halt_on_panic = HaltOnPanic(self);
+        let mut worker = Worker::new(self, id, graph, known, &hire);
         if let Err(stop) = stack.run(&mut worker) {
             self.halt(stop);
+            worker.abandon();
         }
         worker.report();
     }
 
-    fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, seed: u64, hirer: Core) {
+    fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, id: usize, seed: u64, hirer: Core) {
         hirer.leave();
-        let Some(mut stack) = Stack::new() else { return self.crew.give_up_hiring() };
-        let Some(Work { pairs, .. }) = self.crew.join() else { return };
+        let mut charge = Charge::new(&self.pool);
+        let stack = Stack::new(self.terms.options).filter(|_| charge.raise(THREAD_BYTES).is_ok());
+        let Some(mut stack) = stack else { return self.crew.give_up_hiring() };
+        let Some(Work { tasks, .. }) = self.crew.join(id) else { return };
         let mut graph = Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed));
-        graph.heap.context.shared = 1;
-        match graph.adopt(&pairs) {
-            Ok(()) => self.work(scope, &mut graph, &mut Known::default(), &mut stack),
-            Err(full) => self.halt(full.into()),
-        }
+        (graph.fresh, graph.symbols, graph.heap.context.shared) = (tasks, Arc::clone(&self.symbols), 1);
+        self.work(scope, id, &mut graph, &mut Known::default(), &mut stack);
         graph.heap.retire();
+    }
+}
+
+/// Keeps a fault of the runtime from leaving the other workers waiting.
+struct HaltOnPanic<'a>(&'a Job<'a>);
+
+impl Drop for HaltOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.halt(Stop::Interrupted);
+        }
     }
 }

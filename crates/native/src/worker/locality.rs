@@ -18,7 +18,7 @@ const CACHE: u64 = 1 << 20;
 /// What 128 steps lose, as bytes that could be tidied, if each waits for memory or for the cache.
 const MEMORY_LOSS: u64 = 1024;
 const CACHE_LOSS: u64 = 32;
-/// The terms of so many newest pairs are tidied.
+/// The terms of so many nearest tasks are tidied.
 const ROOTS: usize = 1 << 16;
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Worker<'_> {
         let is_far = |&at: &usize| cells[..at].iter().all(|earlier| earlier.abs_diff(cells[at]) > NEAR);
         let far = (1..cells.len()).filter(is_far).count() as u64;
         let weight = if high - low > CACHE { MEMORY_LOSS } else { CACHE_LOSS };
-        self.locality.loss += PERIOD * tuning.quantum * weight * far / (cells.len() as u64 - 1) / 128;
+        self.locality.loss += PERIOD * self.job.quantum * weight * far / (cells.len() as u64 - 1) / 128;
         self.locality.loss >= pool.bytes() / self.job.crew.active().max(1) as u64
     }
 
@@ -64,10 +64,8 @@ impl Worker<'_> {
             // Without the memory, nothing moves.
             scratch.try_reserve_exact(words).ok();
         }
-        let pairs = self.graph.pairs.iter_mut().rev().chain(self.growth.rested_pairs());
-        let mut roots: Vec<Word> = pairs.take(ROOTS).flat_map(|pair| *pair).collect();
+        let mut roots: Vec<Word> = self.schedule.nearest().take(ROOTS).flat_map(|task| task.pair).collect();
         self.graph.tidy(&mut roots, &self.job.terms.book.symbols, scratch);
-        let pairs = self.graph.pairs.iter_mut().rev().chain(self.growth.rested_pairs());
-        pairs.zip(roots.as_chunks().0).for_each(|(pair, moved)| *pair = *moved);
+        self.schedule.nearest().zip(roots.as_chunks().0).for_each(|(task, moved)| task.pair = *moved);
     }
 }

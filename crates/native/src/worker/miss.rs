@@ -1,105 +1,154 @@
-//! What happens when machine code cannot go on with a call.
+//! What happens when machine code cannot go on.
+//!
+//! At a *miss* a call has not started, so it can be tried again. At a *bail* it has. Either way, what is left
+//! of it can become tasks. Its callers then follow, since their work comes after those.
 
-use std::sync::atomic::Ordering::Acquire;
+use std::sync::Arc;
 
-use reknit_core::{Stop, Symbol};
-use reknit_ir::{Callee, Mode, Signature, Word};
+use reknit_core::Stop;
+use reknit_ir::{Arg, Callee, Cause, Event, Residue, Spot, Target, Word};
 
-use super::{Turn, Worker};
-use crate::jit::Slot;
-use crate::memory::{Cell, Full};
+use super::Worker;
+use super::checkpoint::Pause;
+use crate::jit::{Exit, Gate};
+use crate::memory::Full;
+use crate::net::Pair;
 
-/// What a miss adds to a function's heat. It costs more than an interpreted step, since the caller
-/// then goes on without the result.
-const MISS_HEAT: u64 = 250;
-/// The same for a pair that linking found no entry for. Nothing waits for that one.
-const LINK_HEAT: u64 = 20;
+/// What unwinding the stack costs, in interpreted steps.
+const UNWINDING: u64 = 50;
+/// Thawing so many cells costs as much as an interpreted step.
+const THAWS: u64 = 4;
 
-impl Worker<'_> {
-    /// Deals with the call in the context, which this version of the slot's code gave up on. Returns
-    /// the code to try again with, or None when every output has been stored.
-    pub(super) fn miss(&mut self, slot: &Slot, version: u64, depth: u64) -> Result<Option<u64>, Stop> {
-        let [partner, second, ..] = self.graph.heap.context.args;
-        if partner.tag() == Word::WAITING {
+impl<'a> Worker<'a> {
+    fn gate(&self) -> &'a Gate {
+        self.job.terms.program.gate.get().expect("machine code is running")
+    }
+
+    /// Deals with the call in the context. Returns the code to try again with, or None when it is done.
+    pub(super) fn miss(&mut self, depth: u64) -> Result<Option<u64>, Stop> {
+        let (terms, callee) = (self.job.terms, Callee(self.graph.heap.context.callee as u32));
+        let [first, second, ..] = self.graph.heap.context.args;
+        if callee == Callee::LINK && first.tag() == Word::WAITING {
             // Linking has taken this out of its wire, and could not be tried again with it.
-            return Ok(self.graph.link(partner, second).map(|()| None)?);
+            self.graph.link(first, second)?;
+            self.is_unwinding |= !self.graph.fresh.is_empty();
+            return Ok(None);
         }
-        let again = || Ok(Some(slot.target.code.load(Acquire)));
-        if self.is_due() && self.unwinding.is_none() {
-            self.checkpoint(depth, partner)?;
-            if self.unwinding.is_none() {
-                return again();
-            }
+        let called = self
+            .known
+            .called
+            .entry(callee)
+            .or_insert_with(|| Arc::new(terms.program.called(terms.book, callee)));
+        let called = Arc::clone(called);
+        let partner = match &*called.target {
+            Target::Function(shape) if !matches!(shape.ports[0], Arg::Owned | Arg::Lent) => None,
+            _ => Some(first),
+        };
+        if !self.is_unwinding && (self.is_due() || depth > self.max_depth()) {
+            self.checkpoint(Some(Pause { depth, partner: partner.unwrap_or(Word::int(0)) }))?;
         }
-        let (Some(symbol), Some(signature)) = (slot.callee.symbol(), &slot.signature) else {
-            if let Some((turn, _)) = self.unwinding {
-                let pairs = self.graph.pairs.len();
-                self.graph.link(partner, second)?;
-                if matches!(turn, Turn::Rest | Turn::Share) {
-                    self.woken.extend(self.graph.pairs.drain(pairs..));
+        let code = match &*called.target {
+            _ if self.is_unwinding => None,
+            Target::Link => self.retry_link([first, second])?,
+            target => self.gate().code(&called.slot).or_else(|| {
+                let partner = partner.filter(|partner| !partner.is_wire());
+                if let Some((symbol, partner)) = target.symbol().zip(partner) {
+                    terms
+                        .program
+                        .with_library(|library| library.profile.meet(Spot::of(symbol), partner.symbol(), 1));
                 }
-            } else {
-                self.interpret_cold([second, partner], LINK_HEAT)?;
-            }
-            return Ok(None);
+                terms.program.improve(terms.book, callee, 0, 0);
+                self.gate().code(&called.slot)
+            }),
         };
-        if self.unwinding.is_some() || partner.is_wire() {
-            let agent = self.house(symbol, signature)?;
-            self.graph.heap.context.blocked += i64::from(partner.is_wire());
-            self.graph.link(agent, partner)?;
-            if partner.is_wire() && slot.callee == Callee::Agent(symbol) {
-                self.warm(Callee::Block(symbol), 1);
-            }
-            return Ok(None);
+        if code.is_none() {
+            let is_stuck = !self.is_unwinding || self.count() == self.started;
+            let made = self.leave(&called.residue, is_stuck)?;
+            let is_woken = !matches!(*called.target, Target::Function(_));
+            self.graph.fresh.range_mut(made).for_each(|task| task.is_woken = is_woken);
         }
-        let is_outdated = || slot.version.load(Acquire) > version;
-        if self.resolve_ports(partner, signature) || is_outdated() {
-            return again();
-        }
-        self.known.note(symbol, partner.symbol());
-        self.warm(slot.callee, MISS_HEAT);
-        if is_outdated() {
-            return again();
-        }
-        let agent = self.house(symbol, signature)?;
-        self.interpret([agent, partner])?;
-        Ok(None)
+        Ok(code)
     }
 
-    /// Reads through the filled wires on the pair's ports, where machine code may have wanted integers.
-    fn resolve_ports(&mut self, partner: Word, signature: &Signature) -> bool {
-        let mut changed = false;
-        for port in (0..signature.modes.len()).filter(|&port| signature.modes[port] != Mode::Output) {
-            let word = self.graph.heap.context.args[port + 1];
-            self.graph.heap.context.args[port + 1] = self.graph.resolve(word);
-            changed |= self.graph.heap.context.args[port + 1] != word;
+    /// The linker has found an agent that is frozen, or has no entry.
+    fn retry_link(&mut self, pair: Pair) -> Result<Option<u64>, Full> {
+        let [agent, partner] = self.orient(pair);
+        let agent = self.graph.thaw(agent)?;
+        self.graph.heap.context.args[..2].copy_from_slice(&[agent, partner]);
+        if self.gate().entry(agent.symbol()).is_none() {
+            self.warm(agent.symbol(), UNWINDING);
         }
-        let cell = Cell::of(partner);
-        for port in 0..self.job.terms.book.symbols.arity(partner.symbol()) {
-            let word = cell.get(port);
-            cell.set(port, self.graph.resolve(word));
-            changed |= cell.get(port) != word;
-        }
-        changed
+        Ok(self.gate().entry(agent.symbol()).map(|_| self.gate().link))
     }
 
-    /// Moves the called agent from the arguments to the heap. Each output becomes a wire.
-    fn house(&mut self, symbol: Symbol, signature: &Signature) -> Result<Word, Full> {
-        let arity = signature.modes.len();
-        let cell = match arity {
-            0 => Cell(0),
-            _ if signature.keeps_cell => Cell(self.graph.heap.context.args[arity + 1].0),
-            _ => self.graph.heap.allocate(self.graph.sizes.words(arity))?,
-        };
-        for (port, &mode) in signature.modes.iter().enumerate() {
-            let mut word = self.graph.heap.context.args[port + 1];
-            if mode == Mode::Output {
-                let place = Cell(word.0);
-                word = self.graph.wire()?;
-                place.set(0, word);
-            }
-            cell.set(port, word);
+    /// Makes tasks of a residue, and starts the unwinding. Returns where they are among the fresh ones.
+    fn leave(&mut self, residue: &Residue, is_refused: bool) -> Result<std::ops::Range<usize>, Full> {
+        let first = self.graph.fresh.len();
+        self.graph.resume(residue, residue.arranged().expect("the program arranges what it hands out"))?;
+        let made = first..self.graph.fresh.len();
+        self.graph.fresh.range_mut(made.clone()).for_each(|task| task.is_refused = is_refused);
+        self.is_unwinding |= !self.graph.fresh.is_empty();
+        Ok(made)
+    }
+
+    fn exit(&mut self, number: usize) -> &mut (Exit, u64) {
+        let terms = self.job.terms;
+        self.known.exits.entry(number).or_insert_with(|| (terms.program.exit(terms.book, number), 0))
+    }
+
+    pub(super) fn bail(&mut self) -> Result<(), Full> {
+        let Exit { callee, residue } = self.exit(self.graph.heap.context.callee as usize).0.clone();
+        let is_first = !self.is_unwinding;
+        if is_first {
+            self.learn(callee, residue.cause);
         }
-        Ok(Word::agent(symbol, cell.0))
+        self.leave(&residue, is_first).map(drop)
+    }
+
+    /// Tells the profile why a function bailed, unless that was only the order of work.
+    fn learn(&mut self, callee: Callee, cause: Cause) {
+        let (mut partner, mut event) = (None, None);
+        match cause {
+            Cause::Partner(spot, word) if !self.graph.operand(word).is_wire() => {
+                partner = Some((spot, self.graph.operand(word).symbol()))
+            }
+            Cause::Partner(..) | Cause::Integer(..) if !self.is_in_order() => return,
+            Cause::Partner(spot, _) => event = Some((spot, Event::Blocked)),
+            Cause::Integer(spot, _) => event = Some((spot, Event::Waited)),
+            Cause::Event(spot, happened) => event = Some((spot, happened)),
+            Cause::Unstarted | Cause::Untried => {}
+        }
+        let terms = self.job.terms;
+        terms.program.with_library(|library| {
+            partner.into_iter().for_each(|(spot, partner)| library.profile.meet(spot, partner, 1));
+            event.into_iter().for_each(|(spot, event)| library.profile.note(spot, event));
+        });
+        terms.program.improve(terms.book, callee, UNWINDING, terms.tuning.hot);
+    }
+
+    /// See [`Settle`](reknit_ir::Settle).
+    pub(super) fn settle(&mut self, word: Word, exit: usize) -> Result<Word, Full> {
+        let (word, terms) = (self.graph.resolve(word), self.job.terms);
+        if word.is_frozen() {
+            let (Exit { callee, residue }, thaws) = self.exit(exit);
+            *thaws += 1;
+            let batch = terms.tuning.hot.min(UNWINDING);
+            if let (Cause::Partner(spot, _), true) = (residue.cause, thaws.is_multiple_of(batch * THAWS)) {
+                terms.program.with_library(|library| {
+                    (0..batch * THAWS).for_each(|_| library.profile.note(spot, Event::Shared))
+                });
+                terms.program.improve(terms.book, *callee, batch, terms.tuning.hot);
+            }
+        }
+        self.graph.thaw(word)
+    }
+
+    /// See [`Op::Wait`](reknit_ir::Op::Wait).
+    pub(super) fn wait(&mut self, pair: Pair) -> Result<(), Full> {
+        let pair @ [agent, partner] = self.orient(pair);
+        match (!partner.is_wire()).then(|| self.awaited_port(pair)).flatten() {
+            Some(port) => self.graph.wait(pair, port),
+            None => self.graph.link(agent, partner),
+        }
     }
 }

@@ -1,108 +1,129 @@
-//! A worker: one thread's loop over pairs, and all that interrupts it.
+//! A worker: one thread's loop over tasks, and all that interrupts it.
 
 mod checkpoint;
 mod crew;
-mod growth;
 mod interpret;
 mod job;
 mod locality;
 mod miss;
 mod placement;
-mod retreat;
+mod schedule;
 mod services;
-mod sharing;
 mod space;
-mod spread;
 mod stack;
 
+use reknit_codegen::Meter;
 use reknit_core::{Stop, Strategy};
 
-use crate::net::{Graph, Pair};
-use checkpoint::Turn;
-use growth::Growth;
-pub(crate) use interpret::Known;
-pub(crate) use job::{Job, Terms};
+use crate::memory::Charge;
+use crate::net::{Graph, Task};
+use interpret::Known;
+pub(crate) use job::{Job, Kept, Terms};
 use locality::Locality;
-use retreat::Retreats;
-use sharing::Sharing;
+use schedule::{Schedule, Turn};
 use stack::Hatch;
-pub(crate) use stack::Stack;
 
 struct Worker<'a> {
     job: &'a Job<'a>,
+    /// Its number in the crew.
+    id: usize,
     graph: &'a mut Graph,
     known: &'a mut Known,
-    /// Starts another worker, with a seed for its `rand`.
-    hire: &'a dyn Fn(u64),
+    /// Starts another worker, with its number and a seed for its `rand`.
+    hire: &'a dyn Fn(usize, u64),
     hatch: Option<Hatch>,
+    /// The bytes of stack that machine code may use, and those that it has used.
+    stack: (u64, Charge),
+    /// The meter as machine code was last given it.
+    meter: Meter,
+    /// The count at which the quantum is over.
+    limit: u64,
     /// The count that the job's totals include.
     reported: u64,
-    /// While set, every call moves to the heap instead of running. It has the number of older pairs.
-    unwinding: Option<(Turn, usize)>,
-    /// The consumers that were woken by the results of the calls being unwound, innermost first.
-    woken: Vec<Pair>,
-    growth: Growth,
-    sharing: Sharing,
-    retreats: Retreats,
+    /// The count when the current task began.
+    started: u64,
+    /// While set, every call becomes a task instead of running.
+    is_unwinding: bool,
+    /// What is to be done once the stack is empty.
+    turn: Option<Turn>,
+    schedule: Schedule,
     locality: Locality,
 }
 
 impl<'a> Worker<'a> {
-    fn new(job: &'a Job<'a>, graph: &'a mut Graph, known: &'a mut Known, hire: &'a dyn Fn(u64)) -> Self {
+    fn new(
+        job: &'a Job<'a>,
+        id: usize,
+        graph: &'a mut Graph,
+        known: &'a mut Known,
+        hire: &'a dyn Fn(usize, u64),
+    ) -> Self {
         let context = &mut graph.heap.context;
-        (context.count, context.limit, context.allocations, context.live, context.peak) = (0, 0, 0, 0, 0);
-        context.blocked = 0;
-        let (growth, sharing) = (Growth::new(&graph.heap, job.terms.tuning), Sharing::new(job));
+        (context.count, context.allocations, context.live, context.peak) = (0, 0, 0, 0);
+        let (schedule, stack) = (Schedule::new(job, &graph.heap.pool), (0, Charge::new(&graph.heap.pool)));
         Worker {
             job,
+            id,
             graph,
             known,
             hire,
             hatch: None,
+            stack,
+            meter: Meter::default(),
+            limit: 0,
             reported: 0,
-            unwinding: None,
-            woken: Vec::new(),
-            growth,
-            sharing,
-            retreats: Retreats::default(),
+            started: 0,
+            is_unwinding: false,
+            turn: None,
+            schedule,
             locality: Locality::default(),
         }
     }
 
     fn count(&self) -> u64 {
-        self.graph.heap.context.count
+        self.graph.heap.context.count as u64
     }
 
     fn is_due(&self) -> bool {
-        self.count() >= self.graph.heap.context.limit
+        self.count() >= self.limit
     }
 
     /// Works until the reduction is over.
     fn drive(&mut self) -> Result<(), Stop> {
         if self.job.terms.options.strategy == Strategy::Space {
-            return self.drive_by_urgency();
+            self.follow_urgency()?;
         }
         loop {
-            while let Some(pair) = self.graph.pairs.pop() {
-                if self.is_due() && self.unwinding.is_none() {
-                    self.checkpoint(0, pair[1])?;
-                }
-                if self.unwinding.is_some() {
-                    self.graph.pairs.push(pair);
-                } else {
-                    self.graph.start_pair();
-                    match self.job.terms.program.gate.get().and_then(|gate| Some((gate, gate.entry(pair)?))) {
-                        Some((gate, (code, args))) => self.enter(gate, code, args),
-                        None => self.interpret_cold(pair, 1)?,
-                    }
-                }
-                if let Some((turn, older)) = self.unwinding.take() {
-                    self.take_turn(turn, older)?;
-                }
+            self.schedule.adopt(&mut self.graph.fresh)?;
+            if self.is_due() && self.turn.is_none() {
+                self.checkpoint(None)?;
             }
-            if !self.resume_rested()? && !self.find_work()? {
-                return Ok(());
+            if let Some(turn) = self.turn.take() {
+                self.take_turn(turn)?;
             }
+            let Some(task) = self.next_task()? else { return Ok(()) };
+            self.graph.heap.count_live(-Task::WORDS);
+            self.run(task)?;
+        }
+    }
+
+    fn run(&mut self, task: Task) -> Result<(), Stop> {
+        let [agent, partner] = task.pair;
+        if partner.is_wire() {
+            return Ok(self.graph.link(agent, partner)?);
+        }
+        let gate = self.job.terms.program.gate.get().filter(|_| !task.is_refused);
+        match gate.and_then(|gate| Some((gate, gate.entry(agent.symbol())?))) {
+            Some((gate, code)) => {
+                let agent = self.graph.thaw(agent)?;
+                self.started = self.count();
+                self.wind_meter();
+                self.enter(gate, code, [partner, agent]);
+                self.read_meter();
+                self.is_unwinding = false;
+                Ok(())
+            }
+            None => self.interpret_cold(task.pair),
         }
     }
 }

@@ -3,18 +3,25 @@
 
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
 
-use reknit_codegen::{Context, Services, VERSION_SHIFT};
+use reknit_codegen::{Context, LARGE_FRAME, Meter, Services};
 use reknit_core::{ArithmeticError, ArithmeticKind, Fault, Stop};
 use reknit_ir::Word;
 
 use super::Worker;
-use crate::jit::{Gate, Slot};
+use crate::jit::Gate;
 use crate::net::Pair;
 
 pub(super) fn services() -> Services {
     let address = |function: *const ()| function.expose_provenance() as u64;
     Services {
         miss: address(miss as *const ()),
+        bail: address(bail as *const ()),
+        settle: address(settle as *const ()),
+        freeze: address(freeze as *const ()),
+        release: address(release as *const ()),
+        erase: address(erase as *const ()),
+        copy: address(copy as *const ()),
+        wait: address(wait as *const ()),
         refill: address(refill as *const ()),
         rand: address(rand as *const ()),
         fault: address(fault as *const ()),
@@ -27,6 +34,9 @@ impl Worker<'_> {
     pub(super) fn enter(&mut self, gate: &Gate, code: u64, [partner, agent]: Pair) {
         type Enter = extern "C" fn(*mut Context, u64, Word, Word);
         self.graph.heap.context.entries = gate.entries.as_ptr().expose_provenance() as u64;
+        // The slack lets the entry itself start, however low the limit is.
+        self.graph.heap.context.stack_limit =
+            ((&raw const code).addr() as u64).saturating_sub(self.max_depth() + LARGE_FRAME as u64);
         let worker: *mut Worker = self;
         // SAFETY: `gate.enter` is the stub with this signature, and it and all that it can reach live as
         // long as the program that the job borrows. The gate has an entry for every symbol. The code
@@ -41,6 +51,7 @@ impl Worker<'_> {
 }
 
 /// Runs a service, and leaves the stack if it fails.
+#[inline(always)]
 fn serve<T>(owner: u64, service: impl FnOnce(&mut Worker) -> Result<T, Stop>) -> T {
     // SAFETY: only machine code calls the services, with the owner that `enter` set. That worker is
     // inside `enter`, which does not use it until the code returns; and no service enters again.
@@ -50,29 +61,73 @@ fn serve<T>(owner: u64, service: impl FnOnce(&mut Worker) -> Result<T, Stop>) ->
 
 extern "C" fn miss(owner: u64) -> u64 {
     serve(owner, |worker| {
-        let context = &worker.graph.heap.context;
-        let (address, version) =
-            (context.callee & ((1 << VERSION_SHIFT) - 1), context.callee >> VERSION_SHIFT);
-        // SAFETY: machine code names a slot before each miss, and slots live as long as the code.
-        let slot = unsafe { &*with_exposed_provenance::<Slot>(address as usize) };
-        let depth = context.stack_base.saturating_sub((&raw const address).addr() as u64);
-        Ok(worker.miss(slot, version, depth)?.unwrap_or(0))
+        let depth = worker.graph.heap.context.stack_base.saturating_sub((&raw const owner).addr() as u64);
+        worker.read_meter();
+        let code = worker.miss(depth)?;
+        worker.wind_meter();
+        Ok(code.unwrap_or(0))
     })
 }
 
+extern "C" fn bail(owner: u64) {
+    serve(owner, |worker| {
+        worker.read_meter();
+        worker.bail()?;
+        worker.wind_meter();
+        Ok(())
+    });
+}
+
 extern "C" fn refill(owner: u64, words: usize) {
-    serve(owner, |worker| Ok(worker.refill(words)?));
+    serve(owner, |worker| Ok(worker.graph.heap.refill(words)?));
+}
+
+extern "C" fn settle(owner: u64, word: Word, exit: usize) {
+    serve(owner, |worker| {
+        worker.graph.heap.context.answer = worker.settle(word, exit)?;
+        Ok(())
+    });
+}
+
+extern "C" fn freeze(owner: u64, word: Word) -> Word {
+    serve(owner, |worker| Ok(worker.graph.freeze(word)))
+}
+
+extern "C" fn release(owner: u64, word: Word) {
+    serve(owner, |worker| Ok(worker.graph.release(word)?));
+}
+
+/// Machine code counts the first interaction of this and the next itself.
+extern "C" fn erase(owner: u64, word: Word) {
+    serve(owner, |worker| {
+        worker.graph.heap.context.count -= 1;
+        Ok(worker.graph.erase(word)?)
+    });
+}
+
+extern "C" fn copy(owner: u64, word: Word) -> Word {
+    serve(owner, |worker| {
+        worker.graph.heap.context.count -= 1;
+        let [first, second] = worker.graph.copy(word)?;
+        worker.graph.heap.context.answer = second;
+        Ok(first)
+    })
+}
+
+extern "C" fn wait(owner: u64, agent: Word, partner: Word) {
+    serve(owner, |worker| Ok(worker.wait([agent, partner])?));
 }
 
 extern "C" fn rand(owner: u64, bound: Word) -> Word {
     serve(owner, |worker| Ok(Word::int(worker.graph.rng.below(bound.as_int()))))
 }
 
-extern "C" fn fault(owner: u64, count: u64, source: usize, kind: usize) {
+extern "C" fn fault(owner: u64, meter: Meter, source: usize, kind: usize) {
     const KINDS: [ArithmeticKind; 3] =
         [ArithmeticKind::Overflow, ArithmeticKind::DivisionByZero, ArithmeticKind::RandOfZero];
     serve(owner, |worker| {
-        worker.graph.heap.context.count = count;
+        worker.graph.heap.context.meter = meter;
+        worker.read_meter();
         let source = worker.job.terms.program.source(source);
         let error = ArithmeticError { kind: KINDS[kind], span: source.span };
         Err(Stop::Fault(Fault::Arithmetic { rule: Some(source.rule), error }))

@@ -1,42 +1,46 @@
-//! The space strategy. It chooses anew after each interaction, so it is always interpreted.
+//! The space strategy, step by step. A long reduction goes on under the schedule, which keeps close to it.
 
 use reknit_core::{Stop, Urgency};
 
 use super::Worker;
-use crate::memory::Full;
-use crate::net::Pair;
+use crate::net::{Task, Tasks};
 
 impl Worker<'_> {
-    pub(super) fn drive_by_urgency(&mut self) -> Result<(), Stop> {
-        let mut ready: [Vec<Pair>; Urgency::Grows as usize + 1] = Default::default();
-        let mut charged = 0;
+    /// Leaves the tasks that it has not come to among the fresh ones, most urgent first.
+    pub(super) fn follow_urgency(&mut self) -> Result<(), Stop> {
+        let mut ready: [Tasks; Urgency::Grows as usize + 1] =
+            std::array::from_fn(|_| Tasks::new(&self.graph.heap.pool));
         self.graph.notes_holders = true;
-        let result = self.run_ready(&mut ready, &mut charged);
-        self.graph.heap.pool.refund(charged);
-        result
+        let result = self.run_ready(&mut ready);
+        self.graph.forget_holders();
+        result?;
+        for list in &mut ready {
+            while let Some(task) = list.pop_back() {
+                self.graph.fresh.push_back(task)?;
+            }
+        }
+        Ok(())
     }
 
-    fn run_ready(&mut self, ready: &mut [Vec<Pair>], charged: &mut u64) -> Result<(), Stop> {
-        loop {
-            for index in 0..self.graph.pairs.len() {
-                let pair = self.graph.pairs[index];
-                let list = &mut ready[self.urgency(pair) as usize];
-                if list.len() == list.capacity() {
-                    let more = list.len() / 2 + 16;
-                    self.graph.heap.pool.charge((more * size_of::<Pair>()) as u64)?;
-                    *charged += (more * size_of::<Pair>()) as u64;
-                    list.try_reserve_exact(more).map_err(|_| Full)?;
+    fn run_ready(&mut self, ready: &mut [Tasks]) -> Result<(), Stop> {
+        while self.count() < self.job.terms.tuning.exact_steps {
+            while let Some(task) = self.graph.fresh.pop_front() {
+                let pair @ [agent, partner] = self.orient(task.pair);
+                if partner.is_wire() {
+                    self.graph.heap.count_live(-Task::WORDS);
+                    self.graph.link(agent, partner)?;
+                } else {
+                    ready[self.urgency(pair) as usize].push_back(Task { pair, ..task })?;
                 }
-                list.push(pair);
             }
-            self.graph.pairs.clear();
-            let Some(pair) = ready.iter_mut().find_map(Vec::pop) else { return Ok(()) };
+            let Some(Task { pair, .. }) = ready.iter_mut().find_map(Tasks::pop_back) else { return Ok(()) };
             if self.is_due() {
-                self.checkpoint(0, pair[1])?;
+                self.checkpoint(None)?;
             }
-            self.graph.start_pair();
-            self.graph.release(pair, &self.job.terms.book.symbols);
+            self.graph.heap.count_live(-Task::WORDS);
+            self.graph.forget_ports(pair, &self.job.terms.book.symbols);
             self.interpret(pair)?;
         }
+        Ok(())
     }
 }

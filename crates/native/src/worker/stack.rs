@@ -2,23 +2,24 @@
 //! can leave machine code, which cannot unwind, by dropping the whole stack.
 #![allow(unsafe_code)]
 
+use std::ops::RangeInclusive;
 use std::ptr::NonNull;
 
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use reknit_core::Stop;
+use reknit_core::{Options, Stop};
 
 use super::Worker;
-use crate::jit::MAX_FRAME;
 
-/// What machine code may use. Only the part that a run reaches takes memory.
-const CODE_BYTES: u64 = 40 << 20;
+/// The most that machine code may use, and the least. Only the part that a run reaches takes memory.
+const CODE_BYTES: RangeInclusive<u64> = 256 << 10..=16 << 20;
 /// For the runtime and the compiler, which machine code calls.
-const RUNTIME_BYTES: u64 = 4 << 20;
-/// An interaction adds at most the frames of an entry and of a function.
-const BYTES_PER_INTERACTION: u64 = 2 * MAX_FRAME as u64;
+const RUNTIME_BYTES: u64 = 2 << 20;
 
-pub(crate) struct Stack(DefaultStack);
+pub(super) struct Stack {
+    memory: DefaultStack,
+    code_bytes: u64,
+}
 
 // SAFETY: it is only mapped memory, and holds no frame between two runs.
 unsafe impl Send for Stack {}
@@ -28,22 +29,21 @@ unsafe impl Send for Stack {}
 pub(super) struct Hatch(NonNull<Yielder<(), Stop>>);
 
 impl Stack {
-    pub fn new() -> Option<Stack> {
-        DefaultStack::new((CODE_BYTES + RUNTIME_BYTES) as usize).ok().map(Stack)
-    }
-
-    /// The interactions that cannot overflow a stack of this depth.
-    pub(super) fn room(depth: u64) -> u64 {
-        CODE_BYTES.saturating_sub(depth) / BYTES_PER_INTERACTION
+    /// The stacks of all threads together may take an eighth of the memory.
+    pub fn new(options: &Options) -> Option<Stack> {
+        let memory = options.max_memory.unwrap_or(u64::MAX).min(crate::address_space());
+        let code_bytes = (memory / 8 / options.threads as u64).clamp(*CODE_BYTES.start(), *CODE_BYTES.end());
+        Some(Stack { memory: DefaultStack::new((code_bytes + RUNTIME_BYTES) as usize).ok()?, code_bytes })
     }
 
     pub(super) fn run(&mut self, worker: &mut Worker) -> Result<(), Stop> {
+        worker.stack.0 = self.code_bytes;
         let body = |yielder: &Yielder<(), Stop>, ()| {
             worker.hatch = Some(Hatch(yielder.into()));
             worker.drive()
         };
         // SAFETY: the coroutine borrows the worker, and has ended or been reset when this returns.
-        let mut coroutine = unsafe { Coroutine::with_stack_unchecked(&mut self.0, body) };
+        let mut coroutine = unsafe { Coroutine::with_stack_unchecked(&mut self.memory, body) };
         match coroutine.resume(()) {
             CoroutineResult::Return(result) => result,
             CoroutineResult::Yield(stop) => {

@@ -28,7 +28,7 @@ pub enum Strategy {
 ///
 /// let mut session = Session::with_config(Config::new().threads(1).max_memory(100 << 20).count_memory(true));
 /// let report = session.load("a, b << Dup([1, 2, 3]);")?;
-/// assert!(report.nets[0].memory.unwrap().allocations >= 3);
+/// assert!(report.nets[0].memory.unwrap().shared_bytes > 0);
 /// # Ok::<(), reknit::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

@@ -26,6 +26,8 @@ pub struct MemoryStats {
     pub start_bytes: u64,
     /// The same at its highest.
     pub peak_bytes: u64,
+    /// The cells that `Dup` shared instead of copying them. A cell counts once, however many own it.
+    pub shared_bytes: u64,
 }
 
 /// What came of running a text.
@@ -46,6 +48,7 @@ impl Stats {
             allocations: memory.allocations,
             start_bytes: memory.start_bytes,
             peak_bytes: memory.peak_bytes,
+            shared_bytes: memory.shared_bytes,
         });
         Stats { interactions: reduction.stats.interactions, elapsed: reduction.elapsed, memory }
     }

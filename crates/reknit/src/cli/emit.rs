@@ -12,6 +12,7 @@ use super::{Done, output};
 /// The value parser of `--emit`.
 pub fn form() -> impl TypedValueParser<Value = Emit> {
     choice(&[
+        ("flow", Emit::Flow, "The direction of each port, and the symbols that can reach it"),
         ("ir", Emit::Ir, "The rule IR, after fusion"),
         ("asm", Emit::Asm, "Machine code for this processor"),
     ])

@@ -76,20 +76,20 @@ fn stray_file(file: &str) -> Failure {
 }
 
 pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
-    let Args { file, constants, processors, shows_code, verbose_memory_usage, settings } = args;
-    let runner = |book: RuleBook, shows_counts: bool| {
+    let Args { file, constants, processors, shows_code, verbose_memory_usage, mut settings } = args;
+    settings.shows_counts = file.is_some() || io::stdin().is_terminal();
+    let runner = |book: RuleBook| {
         let mut runner = match processors {
             Some(processors) => Runner::simulating(processors, &settings, book, ctrl_c),
             None => Runner::new(&settings, book, ctrl_c),
         };
-        (runner.shows_counts, runner.shows_memory) = (shows_counts, verbose_memory_usage);
+        runner.shows_memory = verbose_memory_usage;
         runner
     };
     if file.is_none() && io::stdin().is_terminal() {
-        return repl::run(&|| runner(RuleBook::default(), true), constants.front()?, shows_code, ctrl_c);
+        return repl::run(&|| runner(RuleBook::default()), constants.front()?, shows_code, ctrl_c);
     }
-    let has_inpla_shape = file.is_some();
-    if has_inpla_shape {
+    if file.is_some() {
         output::print(format!("{BANNER}\n"))?;
     }
     let file = file.map_or_else(|| "-".into(), with_extension_if_missing);
@@ -97,7 +97,7 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     if shows_code {
         emit::print(&program.final_book(), &settings, Emit::Ir)?;
     }
-    runner(program.book, has_inpla_shape).run_to_exit(program.statements, program.front.sources())
+    runner(program.book).run_to_exit(program.statements, program.front.sources())
 }
 
 fn with_extension_if_missing(file: PathBuf) -> PathBuf {

@@ -18,8 +18,6 @@ use super::{Done, Failure, output, stats};
 pub struct Runner<'a> {
     pub interpreter: Interpreter,
     pub out: BufWriter<Stdout>,
-    /// Whether each net is followed by Inpla's `(N interactions, T sec)`.
-    pub shows_counts: bool,
     /// Whether each net is followed by the answer to `memstat;`.
     pub shows_memory: bool,
     /// Whether `exit;` has been reached.
@@ -60,7 +58,6 @@ impl<'a> Runner<'a> {
             memory_limit: settings.memory_limit(interpreter.options()),
             interpreter,
             out: BufWriter::with_capacity(64 << 10, io::stdout()),
-            shows_counts: false,
             shows_memory: false,
             has_exited: false,
             settings,
@@ -166,7 +163,7 @@ impl<'a> Runner<'a> {
         if let Some(table) = &table {
             table.write_csv(&self.interpreter.book.symbols, &mut BufWriter::new(io::stderr()))?;
         }
-        if self.shows_counts {
+        if self.settings.shows_counts {
             let (count, seconds) = (reduction.stats.interactions, reduction.elapsed.as_secs_f64());
             let agents = table.map_or(String::new(), |table| format!(", {} agents", table.agents));
             writeln!(self.out, "({count} interactions, {seconds:.2} sec{agents})")?;

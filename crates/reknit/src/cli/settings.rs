@@ -37,6 +37,9 @@ pub struct Settings {
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
     pub stats: Option<Format>,
+    /// Whether each net is followed by Inpla's `(N interactions, T sec)`.
+    #[arg(skip)]
+    pub shows_counts: bool,
 }
 
 /// Where the limit on memory comes from.
@@ -77,6 +80,7 @@ impl Settings {
             threads: self.threads.unwrap_or_else(default_threads),
             seed: self.seed,
             count_memory: self.stats.is_some(),
+            count_exactly: self.shows_counts || self.stats.is_some() || self.max_interactions.is_some(),
             max_memory: None,
         };
         let max_memory = self.max_memory.unwrap_or_else(|| default_memory_limit(engine, &options));

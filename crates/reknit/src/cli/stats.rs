@@ -13,15 +13,17 @@ pub enum Format {
 /// One line about one net statement.
 pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String {
     let (interactions, seconds) = (reduction.stats.interactions, reduction.elapsed.as_secs_f64());
-    let Memory { allocations, start_bytes, peak_bytes } = reduction.stats.memory.unwrap_or_default();
+    let Memory { allocations, start_bytes, peak_bytes, shared_bytes } =
+        reduction.stats.memory.unwrap_or_default();
     let (file, line) = sources.locate(reduction.span).map_or(("", 0), |at| (at.file, at.line));
     match format {
         Format::Text => format!(
-            "{file}:{line}: {}, {seconds:.3} s, {}, {} at the start, {} at the peak\n",
+            "{file}:{line}: {}, {seconds:.3} s, {}, {} at the start, {} at the peak{}\n",
             counted(interactions, "interaction"),
             counted(allocations, "allocation"),
             byte_size(start_bytes),
             byte_size(peak_bytes),
+            if shared_bytes == 0 { String::new() } else { format!(", {} shared", byte_size(shared_bytes)) },
         ),
         Format::Json => {
             let stop = match reduction.stop {
@@ -35,7 +37,7 @@ pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String 
             format!(
                 "{{\"file\":{file},\"line\":{line},\"interactions\":{interactions},\"seconds\":{seconds:.6},\
                  \"allocations\":{allocations},\"start_bytes\":{start_bytes},\"peak_bytes\":{peak_bytes},\
-                 \"stop\":{stop}}}\n"
+                 \"shared_bytes\":{shared_bytes},\"stop\":{stop}}}\n"
             )
         }
     }

@@ -74,7 +74,6 @@ fn no_native_peak_exceeds_its_bound() {
 }
 
 #[test]
-#[ignore = "the compiled loop keeps a frame for each step"]
 fn a_loop_whose_ports_change_places_stays_within_its_bounds() {
     let text = include_str!("../cases/proofs/ports_change_places.in");
     let proof = &crate::json(&["check", "-", "--entry", "f", "--json"], text)["agents"][0];

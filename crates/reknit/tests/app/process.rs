@@ -65,7 +65,6 @@ fn a_signal_that_was_ignored_stays_ignored() {
 }
 
 #[test]
-#[ignore = "a worker's stack takes 44 MiB of address space"]
 fn a_small_program_runs_in_a_tiny_address_space() {
     // A debug build's own code takes much of the space, so the limit is counted from there.
     let mut prompt = Prompt::start("-t 1");
@@ -88,7 +87,6 @@ fn growth(mebibytes: u64, flags: &str, converse: impl FnOnce(&mut Prompt)) -> f6
 }
 
 #[test]
-#[ignore = "the stacks of the workers do not count against the limit"]
 fn the_limit_on_memory_holds_on_many_threads() {
     let growth = growth(128, "-t 64", |prompt| {
         prompt.answers("g() >< (int n) => g() ~ n + 1, g() ~ n + 1; g() ~ 0;", "out of memory");

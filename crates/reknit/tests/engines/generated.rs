@@ -12,7 +12,7 @@ use std::{env, fs};
 use reknit_core::Options;
 use reknit_testgen::{Case, Family, Limit};
 
-use crate::setting::{Setting, cell_options, guarded};
+use crate::setting::{PASSES, Setting, cell_options, guarded};
 
 /// Each seed runs under the first setting and under this many others.
 const SETTINGS_PER_SEED: usize = 3;
@@ -99,14 +99,31 @@ fn odd_seeds_agree_with_the_reference() {
 }
 
 #[test]
+fn each_optimisation_may_be_off_or_alone() {
+    for seed in seeds() {
+        let (Case { expected, program, source, .. }, bit) =
+            (Case::generate(seed), 1 << (seed % u64::from(PASSES)));
+        let run = move |passes: u64| {
+            let mut engine = Setting::new(1, Some(seed)).engine_with(passes);
+            expected
+                .check(&program, &mut *engine, Limit::None)
+                .map_err(|why| format!("passes {passes:b}: {why}"))
+        };
+        announce(seed, "with other passes");
+        let outcome = guarded(move || [bit, !bit].into_iter().try_for_each(run)).flatten();
+        outcome.unwrap_or_else(|why| panic!("REKNIT_SEED={seed}: {why}\n\n{source}"));
+    }
+}
+
+#[test]
 fn long_runs_agree_under_the_default_tuning() {
     for seed in seeds().filter(|seed| seed % DEFAULT_SEEDS.end == 0) {
-        let case = Case::generate_long(seed);
+        let cases = [Case::generate_long(seed), Case::generate_long_sharing(seed)];
         let cells = cell_options().cycle().nth((seed / DEFAULT_SEEDS.end) as usize).unwrap();
         for threads in [1, 2, 8] {
             announce(seed, &format!("long, on {threads} threads"));
             let setting = Setting { options: Options { threads, ..cells.clone() }, stress: None };
-            insist(seed, &case, &setting, Limit::None);
+            cases.iter().for_each(|case| insist(seed, case, &setting, Limit::None));
         }
     }
 }
@@ -114,7 +131,7 @@ fn long_runs_agree_under_the_default_tuning() {
 /// These programs leave no cycle behind, so `free` reaches all that is live.
 #[test]
 fn no_cell_or_wire_is_lost() {
-    for seed in seeds().filter(|&seed| Family::of(seed) == Family::Classic) {
+    for seed in seeds().filter(|&seed| matches!(Family::of(seed), Family::Classic | Family::Sharing)) {
         let (source, settings) = (Case::generate(seed).source, Setting::all(seed));
         for index in chosen(seed, settings.len()) {
             let mut setting = settings[index].clone();

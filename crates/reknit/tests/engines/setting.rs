@@ -15,6 +15,9 @@ pub struct Setting {
     pub stress: Option<u64>,
 }
 
+/// So many optimisations can be turned off.
+pub const PASSES: u32 = 7;
+
 /// Each reuse mode with each layout.
 pub fn cell_options() -> impl Iterator<Item = Options> + Clone {
     [Reuse::Auto, Reuse::Manual, Reuse::Off].into_iter().flat_map(|reuse| {
@@ -42,8 +45,13 @@ impl Setting {
     }
 
     pub fn engine(&self) -> Box<dyn Engine> {
+        self.engine_with(u64::MAX)
+    }
+
+    /// An engine with one bit for each optimisation.
+    pub fn engine_with(&self, passes: u64) -> Box<dyn Engine> {
         let tuning = self.stress.map_or_else(Tuning::default, Tuning::stress);
-        Box::new(NativeEngine::with_tuning(self.options.clone(), tuning))
+        Box::new(NativeEngine::with_tuning(self.options.clone(), tuning.with_passes(passes)))
     }
 
     pub fn run(&self, text: &str, max_interactions: Option<u64>) -> Transcript {

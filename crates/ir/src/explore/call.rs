@@ -1,0 +1,242 @@
+//! Calls: passes an agent in its shape, and goes on with the results. The last call is a jump.
+
+use std::sync::Arc;
+
+use reknit_core::{BinaryOp, Reuse, Symbol};
+use reknit_infer::Direction;
+
+use super::Explorer;
+use super::graph::{Agent, Class, End, Graph, Kind};
+use super::state::State;
+use super::variant::Partner;
+use crate::{Arg, Callee, Cause, Compare, End as Exit, Event, Op, Spot, Target, Val, Word};
+
+/// How a result comes back.
+#[derive(Clone, Copy)]
+enum Way {
+    Returned(Option<(Symbol, usize)>),
+    /// In the function's own word at this address.
+    Local(Val),
+}
+
+/// A call that is being put together.
+#[derive(Default)]
+struct Passing {
+    args: Vec<Val>,
+    /// The ports of the removed agents that get results.
+    outputs: Vec<(End, Way)>,
+    /// The words that the callee borrows. They stay in the net until it returns, and so keep their holds.
+    lent: Vec<usize>,
+}
+
+impl Explorer<'_> {
+    /// Leaves a pair to the linker.
+    pub(super) fn link(&mut self, mut state: State, node: usize) {
+        let args = self.take_pair(&mut state, node).to_vec();
+        let wanted = self.wanted_cells(&state, None);
+        let surplus = Self::surplus(&mut state, wanted);
+        self.free_cells(&state, surplus);
+        self.make_call(state, Callee::LINK, Passing { args, ..Passing::default() }, Spot::of(Symbol::ANY));
+    }
+
+    pub(super) fn call(&mut self, mut state: State, node: usize, partner: Option<Partner>) {
+        let Agent { symbol, spot, .. } = *state.graph.agent(node).expect("an agent is called");
+        let traits = self.traits(symbol);
+        let integers: Vec<End> =
+            state.graph.ports(node).filter(|port| traits.integers[port.port - 1]).collect();
+        if !self.test_integers(&mut state, node, &integers) {
+            return;
+        }
+        let is_alone = self.is_alone(&state.graph, node);
+        for (index, port) in state.graph.ports(node).enumerate() {
+            let wants_place = traits.places[index] || (is_alone && traits.cycle.is_some());
+            if wants_place && self.library.flow.direction(symbol, index) == Direction::Out {
+                output_above(&state.graph, port).inspect(|&output| self.flush(&mut state, output));
+            }
+        }
+        let mut actual = self.describe(&mut state, node, partner, is_alone);
+        if is_alone
+            && traits.may_loop
+            && has_misplaced_results(&state.graph, node, &actual, self.function.results)
+        {
+            // The callee can then jump to itself, whichever way it passes its outputs on.
+            actual.iter_mut().filter(|arg| matches!(arg, Arg::Result(_))).for_each(|arg| *arg = Arg::Place);
+        }
+
+        let mut appetite =
+            if self.library.settings.reuse == Reuse::Off { Vec::new() } else { traits.appetite.clone() };
+        let mut wanted = self.wanted_cells(&state, Some(node));
+        if let Arg::Known(head, ports) = &actual[0]
+            && !ports.is_empty()
+            && !self.is_tuple(*head)
+        {
+            // The partner has no cell, and its rule may count on one.
+            appetite.push(self.words(*head));
+            wanted
+                .iter()
+                .position(|&words| words == self.words(*head))
+                .inspect(|&at| _ = wanted.swap_remove(at));
+        }
+        let mut offered: Vec<u32> = state.spare.iter().map(|cell| cell.words).collect();
+        offered.retain(|words| {
+            wanted.iter().position(|other| other == words).map(|at| wanted.swap_remove(at)).is_none()
+        });
+        offered.retain(|words| {
+            appetite.iter().position(|other| other == words).map(|at| appetite.swap_remove(at)).is_some()
+        });
+        offered.sort_unstable();
+
+        let callee = self.variant(symbol, &actual, &offered, partner);
+        let target = Arc::clone(self.library.target(callee));
+        let Target::Function(shape) = &*target else { unreachable!("a variant is a function") };
+        let mut passing = Passing::default();
+        state.graph.remove(node);
+        for (port, arg) in shape.ports.iter().enumerate() {
+            self.pass(&mut state, End { node, port }, arg, &mut passing);
+        }
+        let wanted = self.wanted_cells(&state, None);
+        let mut surplus = Self::surplus(&mut state, wanted);
+        for &words in &shape.cells {
+            let list =
+                if surplus.iter().any(|cell| cell.words == words) { &mut surplus } else { &mut state.spare };
+            let cell = list.iter().rposition(|cell| cell.words == words).map(|at| list.remove(at).address);
+            passing.args.push(cell.unwrap_or_else(|| self.define(state.block, Op::Alloc(words), &[])));
+        }
+        self.free_cells(&state, surplus);
+        self.make_call(state, callee, passing, spot);
+    }
+
+    fn pass(&mut self, state: &mut State, port: End, arg: &Arg, passing: &mut Passing) {
+        let peer = state.graph.peer(port);
+        let val = match (arg, state.graph.kind(peer.node)) {
+            (Arg::Known(_, ports), _) => {
+                state.graph.remove(peer.node);
+                return state
+                    .graph
+                    .ports(peer.node)
+                    .zip(ports)
+                    .for_each(|(port, arg)| self.pass(state, port, arg, passing));
+            }
+            (Arg::Result(unboxed), _) => return passing.outputs.push((port, Way::Returned(*unboxed))),
+            (Arg::Lent, &Kind::Word(val, Class::Lent(_))) => {
+                passing.lent.push(peer.node);
+                val
+            }
+            (Arg::Place, &Kind::Place(address, offset)) => {
+                state.graph.remove(peer.node);
+                if offset == 0 { address } else { self.define(state.block, Op::Offset(offset), &[address]) }
+            }
+            (Arg::Place, _) => {
+                self.locals += 1;
+                let local = self.define(state.block, Op::Local(self.locals - 1), &[]);
+                passing.outputs.push((port, Way::Local(local)));
+                local
+            }
+            _ => self.take(state, port),
+        };
+        passing.args.push(val);
+    }
+
+    fn make_call(&mut self, mut state: State, callee: Callee, passing: Passing, spot: Spot) {
+        let is_complete = |state: &State, output: usize, term: usize| {
+            matches!(state.graph.kind(output), Kind::Place(..)) && state.graph.is_closed(term)
+        };
+        self.flush_outputs(&mut state, is_complete);
+        self.release_idle_holds(&mut state);
+        self.wake_stalled(&mut state);
+        state.is_twin = false;
+        if self.is_last(&state, &passing) {
+            let spare = std::mem::take(&mut state.spare);
+            self.free_cells(&state, spare);
+            let end = if callee == self.function.callee {
+                Exit::Jump(0, passing.args)
+            } else {
+                Exit::TailCall(callee, passing.args)
+            };
+            return self.end(state.block, end);
+        }
+
+        let count = self.library.target(callee).results();
+        let mut results = self.emit_many(state.block, Op::Call(callee), &passing.args, count).into_iter();
+        passing.lent.into_iter().for_each(|word| _ = state.graph.remove(word));
+        let mut unboxed = None;
+        for (port, way) in passing.outputs {
+            let val = match way {
+                Way::Local(local) => self.define(state.block, Op::Load(0), &[local]),
+                Way::Returned(_) => results.next().expect("the callee returns one for each output"),
+            };
+            let word = state.graph.replace(port, Kind::Word(val, Class::Owned));
+            if let Way::Returned(Some((symbol, arity))) = way {
+                unboxed = Some((word, symbol, results.by_ref().take(arity).collect()));
+            }
+        }
+        match unboxed {
+            Some((word, symbol, ports)) => self.receive_unboxed(state, word, symbol, ports, spot),
+            None => self.advance(state),
+        }
+    }
+
+    /// Whether the callee's results are just the function's, and nothing else is left to do.
+    fn is_last(&self, state: &State, passing: &Passing) -> bool {
+        let mut next = 0;
+        let is_own_result =
+            |&(port, way): &(End, Way)| match (state.graph.kind(state.graph.peer(port).node), way) {
+                (&Kind::Result(index, own), Way::Returned(unboxed))
+                    if index as usize == next && own == unboxed =>
+                {
+                    next += Arg::Result(own).results();
+                    true
+                }
+                _ => false,
+            };
+        passing.outputs.iter().all(is_own_result)
+            && next == self.function.results
+            && state.holds.is_empty()
+            && state.graph.nodes().count() == passing.outputs.len() + passing.lent.len()
+    }
+
+    fn receive_unboxed(
+        &mut self,
+        mut state: State,
+        word: usize,
+        symbol: Symbol,
+        ports: Vec<Val>,
+        spot: Spot,
+    ) {
+        let (val, _) = state.graph.word(word).expect("the result is a word");
+        let [bare, other] =
+            self.branch(state.block, Compare(BinaryOp::Eq, val, Val::Const(Word::agent(symbol, 0))));
+        if self.is_tuple(symbol) && !self.library.profile.is_common(spot, Event::Boxed) {
+            self.bail(&state.at(other), Cause::Event(spot, Event::Boxed));
+        } else {
+            self.advance(state.at(other));
+        }
+        let graph = &mut state.graph;
+        graph.remove(word);
+        let node = graph.add(Kind::Agent(Agent::given(symbol, false)), ports.len());
+        graph.connect(End::principal(node), graph.peer(End::principal(word)));
+        graph
+            .ports(node)
+            .zip(ports)
+            .for_each(|(port, val)| _ = graph.attach(Kind::Word(val, Class::Owned), port));
+        state.block = bare;
+        self.advance(state);
+    }
+}
+
+/// The output that gets the data which has a hole at this port.
+fn output_above(graph: &Graph, port: End) -> Option<usize> {
+    let far = Some(graph.peer(port)).filter(|far| far.port > 0)?;
+    let head = Some(graph.head(far.node)).filter(|&head| !graph.acts(head))?;
+    graph.child(End::principal(head)).filter(|&output| graph.is_output(output))
+}
+
+/// Whether the call's results all go to the function's own, but not one to one.
+fn has_misplaced_results(graph: &Graph, node: usize, actual: &[Arg], results: usize) -> bool {
+    let returned = graph.ports(node).zip(&actual[1..]).filter(|(_, arg)| matches!(arg, Arg::Result(_)));
+    let index = |(port, _): (End, &Arg)| {
+        if let Kind::Result(index, _) = graph.kind(graph.peer(port).node) { Some(*index) } else { None }
+    };
+    let Some(indices) = returned.map(index).collect::<Option<Vec<u32>>>() else { return false };
+    !indices.is_sorted() || actual.iter().map(Arg::results).sum::<usize>() != results
+}

@@ -1,0 +1,276 @@
+//! The net that is known at one point of a function.
+
+use std::rc::Rc;
+
+use reknit_core::{Net, Symbol, Term};
+
+use crate::{Spot, Val};
+
+/// A port of a node. Port 0 is the principal one, and the only one of whatever is no agent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct End {
+    pub node: usize,
+    pub port: usize,
+}
+
+impl End {
+    pub fn principal(node: usize) -> End {
+        End { node, port: 0 }
+    }
+
+    pub fn auxiliary(node: usize, index: usize) -> End {
+        End { node, port: index + 1 }
+    }
+}
+
+/// A position in the order of work. The nodes that a rule makes extend the path of its pair.
+pub(super) type Path = Rc<[u32]>;
+
+/// What has been decided about an agent's next step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    Fresh,
+    /// It is the function's own agent, so it cannot be left to a call.
+    Root,
+    /// It is left to a call.
+    Called,
+}
+
+/// An agent that has no cell, so far.
+#[derive(Clone, Debug)]
+pub(super) struct Agent {
+    pub symbol: Symbol,
+    /// Whether it is a call, rather than data.
+    pub acts: bool,
+    pub stage: Stage,
+    /// Whether its rule wants an integer that other work has yet to give.
+    pub is_stalled: bool,
+    /// Whether it may be built in a spare cell.
+    pub reuses: bool,
+    pub path: Path,
+    /// The symbols whose rules were unfolded to make it.
+    pub lineage: Rc<[Symbol]>,
+    /// Where it is written.
+    pub spot: Spot,
+}
+
+/// What is known of a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Int,
+    Owned,
+    /// Owned, and expected to wait for a result rather than to be one.
+    Waiter,
+    /// A leaf or a frozen word, which this hold keeps alive, or else a caller.
+    Lent(Option<Val>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    Agent(Agent),
+    Word(Val, Class),
+    /// The word so far after an address, which must be given what it is connected to.
+    Place(Val, u32),
+    /// The same for a result of the function. See [`Arg::Result`](crate::Arg::Result).
+    Result(u32, Option<(Symbol, usize)>),
+    Gone,
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    kind: Kind,
+    /// Where its ports start in `peers`.
+    first: usize,
+    arity: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Graph {
+    nodes: Vec<Node>,
+    peers: Vec<End>,
+}
+
+impl Graph {
+    pub fn add(&mut self, kind: Kind, arity: usize) -> usize {
+        let node = self.nodes.len();
+        self.nodes.push(Node { kind, first: self.peers.len(), arity });
+        self.peers.extend(std::iter::repeat_n(End::principal(node), arity + 1));
+        node
+    }
+
+    /// Adds something without auxiliary ports at the end `to`.
+    pub fn attach(&mut self, kind: Kind, to: End) -> usize {
+        let node = self.add(kind, 0);
+        self.connect(End::principal(node), to);
+        node
+    }
+
+    /// Puts something without auxiliary ports in the stead of a port that is done with.
+    pub fn replace(&mut self, port: End, kind: Kind) -> usize {
+        self.attach(kind, self.peer(port))
+    }
+
+    pub fn connect(&mut self, a: End, b: End) {
+        self.peers[self.nodes[a.node].first + a.port] = b;
+        self.peers[self.nodes[b.node].first + b.port] = a;
+    }
+
+    pub fn peer(&self, end: End) -> End {
+        self.peers[self.nodes[end.node].first + end.port]
+    }
+
+    /// The node whose principal port is connected to this end.
+    pub fn child(&self, end: End) -> Option<usize> {
+        Some(self.peer(end)).filter(|peer| peer.port == 0).map(|peer| peer.node)
+    }
+
+    /// The auxiliary ports of a node.
+    pub fn ports(&self, node: usize) -> impl DoubleEndedIterator<Item = End> + ExactSizeIterator + use<> {
+        (0..self.nodes[node].arity).map(move |index| End::auxiliary(node, index))
+    }
+
+    pub fn arity(&self, node: usize) -> usize {
+        self.nodes[node].arity
+    }
+
+    pub fn kind(&self, node: usize) -> &Kind {
+        &self.nodes[node].kind
+    }
+
+    pub fn kind_mut(&mut self, node: usize) -> &mut Kind {
+        &mut self.nodes[node].kind
+    }
+
+    pub fn agent(&self, node: usize) -> Option<&Agent> {
+        if let Kind::Agent(agent) = self.kind(node) { Some(agent) } else { None }
+    }
+
+    pub fn agent_mut(&mut self, node: usize) -> Option<&mut Agent> {
+        if let Kind::Agent(agent) = self.kind_mut(node) { Some(agent) } else { None }
+    }
+
+    pub fn word(&self, node: usize) -> Option<(Val, Class)> {
+        if let Kind::Word(val, class) = *self.kind(node) { Some((val, class)) } else { None }
+    }
+
+    pub fn symbol(&self, node: usize) -> Option<Symbol> {
+        self.agent(node).map(|agent| agent.symbol)
+    }
+
+    pub fn acts(&self, node: usize) -> bool {
+        self.agent(node).is_some_and(|agent| agent.acts)
+    }
+
+    pub fn is_output(&self, node: usize) -> bool {
+        matches!(self.kind(node), Kind::Place(..) | Kind::Result(..))
+    }
+
+    /// Removes a node. Its ports still tell, and follow, what they were connected to.
+    pub fn remove(&mut self, node: usize) -> Kind {
+        std::mem::replace(self.kind_mut(node), Kind::Gone)
+    }
+
+    /// More than any node's number.
+    pub fn bound(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = usize> {
+        (0..self.nodes.len()).filter(|&node| !matches!(self.kind(node), Kind::Gone))
+    }
+
+    pub fn agents(&self) -> impl Iterator<Item = (usize, &Agent)> {
+        (0..self.nodes.len()).filter_map(|node| Some((node, self.agent(node)?)))
+    }
+
+    /// The connections between two principal ports; all else hangs from these, or from a cycle.
+    pub fn roots(&self) -> Vec<(usize, usize)> {
+        let root =
+            |node: usize| Some((node, self.child(End::principal(node)).filter(|&other| node < other)?));
+        self.nodes().filter_map(root).collect()
+    }
+
+    /// A node and all that hangs from it, parents first. It does not look into the calls that it finds.
+    pub fn tree(&self, root: usize) -> Vec<usize> {
+        let (mut tree, mut next) = (vec![root], 0);
+        while let Some(&node) = tree.get(next) {
+            next += 1;
+            if node == root || !self.acts(node) {
+                tree.extend(
+                    self.ports(node).filter_map(|port| self.child(port)).filter(|&child| child != root),
+                );
+            }
+        }
+        tree
+    }
+
+    /// Whether a node heads data that is complete: only constructors and words.
+    pub fn is_closed(&self, root: usize) -> bool {
+        self.tree(root).into_iter().all(|node| {
+            !self.acts(node)
+                && !self.is_output(node)
+                && self.ports(node).all(|port| self.child(port).is_some())
+        })
+    }
+
+    /// The nearest call that a node hangs from, or else the top of its tree. It may be the node itself.
+    pub fn head(&self, mut node: usize) -> usize {
+        // The bound ends the climb in a vicious circle.
+        for _ in 0..self.nodes.len() {
+            let parent = self.peer(End::principal(node));
+            if self.acts(node) || parent.port == 0 {
+                break;
+            }
+            node = parent.node;
+        }
+        node
+    }
+
+    /// Wires up a right-hand side whose agents are `nodes`, in place of the removed ports `slots`.
+    ///
+    /// Each term is given a removed port that faces what the term stands for, and hands that over.
+    /// This works in any order, also when the pair's own ports were connected to each other.
+    pub fn splice(&mut self, net: &Net, nodes: &[usize], slots: &[End], int: impl Fn(Term) -> Option<Val>) {
+        let mut second_ends: Vec<Option<End>> = vec![None; net.wires.len()];
+        let mut facing = |graph: &mut Graph, term: Term| {
+            let port = End::principal(graph.add(Kind::Gone, 1));
+            match (term, int(term)) {
+                (_, Some(val)) => _ = graph.attach(Kind::Word(val, Class::Int), port),
+                (Term::Slot(slot), _) => return slots[slot as usize],
+                (Term::Node(node), _) => graph.connect(port, End::principal(nodes[node as usize])),
+                (Term::Wire(wire), _) => {
+                    let second = End::auxiliary(port.node, 0);
+                    graph.connect(port, second);
+                    return second_ends[wire as usize].replace(second).unwrap_or(port);
+                }
+                (Term::Int(_) | Term::Value(_), None) => unreachable!("integers have values"),
+            }
+            port
+        };
+        for (id, &node) in nodes.iter().enumerate() {
+            for (index, &term) in net.ports(id as u32).iter().enumerate() {
+                let port = facing(self, term);
+                self.connect(End::auxiliary(node, index), self.peer(port));
+            }
+        }
+        for &(left, right) in &net.links {
+            let (left, right) = (facing(self, left), facing(self, right));
+            self.connect(self.peer(left), self.peer(right));
+        }
+    }
+
+    /// Forgets the removed nodes. The others keep their order, but not their numbers.
+    pub fn compact(&mut self) {
+        let (old, mut numbers) = (std::mem::take(self), Vec::new());
+        let mut count = 0;
+        for node in &old.nodes {
+            numbers.push(count);
+            count += usize::from(!matches!(node.kind, Kind::Gone));
+        }
+        for node in old.nodes.into_iter().filter(|node| !matches!(node.kind, Kind::Gone)) {
+            let (peers, first) = (&old.peers[node.first..=node.first + node.arity], self.peers.len());
+            self.peers.extend(peers.iter().map(|peer| End { node: numbers[peer.node], port: peer.port }));
+            self.nodes.push(Node { first, ..node });
+        }
+    }
+}

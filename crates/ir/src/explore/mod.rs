@@ -1,0 +1,213 @@
+//! Runs the rules on a symbolic net, and leaves code for what only a run can decide.
+//!
+//! A [`State`] is a net in which some terms are words in registers. Each step takes one pair of it:
+//!
+//! | pair | step |
+//! | --- | --- |
+//! | two agents | `rewrite` applies the rule, at no cost at run time |
+//! | an agent and a word | `dispatch` tests the word, and has a state for each answer; or `call` |
+//! | `Dup` or `Eraser` | `share` |
+//! | two words | a call of the linker |
+//!
+//! `choose` says which pair is next. States wait in the order of their next pairs, so those that came
+//! from one test meet again, and `join` makes them one where that loses nothing. An agent gets a cell
+//! only when `build` must make a word of it.
+
+mod bail;
+mod build;
+mod call;
+mod choose;
+mod dispatch;
+mod expr;
+mod graph;
+mod join;
+mod rewrite;
+mod share;
+mod state;
+mod variant;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use reknit_core::{RuleBook, Symbol, SymbolKind};
+
+use crate::traits::Traits;
+use crate::{
+    Block, BlockId, Callee, Cause, End as Exit, Function, Inst, Library, Op, Planned, Target, Val, Var,
+};
+pub use bail::unstarted;
+use graph::{Kind, Path, Stage};
+use state::State;
+
+/// Past so many instructions, a function takes in only what leaves no call. Past twice as many, nothing.
+const BUDGET: usize = 1200;
+/// After so many steps all that is left bails, so that rules which never end still compile.
+const STEPS: usize = 60_000;
+
+struct Explorer<'a> {
+    library: &'a mut Library,
+    book: &'a RuleBook,
+    function: Function,
+    target: Arc<Target>,
+    /// The cycle of the call graph that the function is in.
+    cycle: Option<Symbol>,
+    /// Whether `Dup` and `Eraser` may take a closed term as a whole.
+    shares: bool,
+    waiting: BTreeMap<(Path, Stage), Vec<State>>,
+    size: usize,
+    steps: usize,
+    locals: u32,
+}
+
+/// The function, before any pass.
+pub(crate) fn explore(library: &mut Library, book: &RuleBook, callee: Callee) -> Function {
+    let target = Arc::clone(library.target(callee));
+    let function = Function {
+        callee,
+        results: target.results(),
+        blocks: Vec::new(),
+        carrier: None,
+        vars: 0,
+        sources: Vec::new(),
+        residues: Vec::new(),
+        rules: Vec::new(),
+    };
+    let cycle =
+        if let Target::Function(shape) = &*target { library.traits(book, shape.symbol).cycle } else { None };
+    let (shares, waiting) = (library.shares(book), BTreeMap::new());
+    let mut explorer =
+        Explorer { library, book, function, target, cycle, shares, waiting, size: 0, steps: 0, locals: 0 };
+    explorer.run();
+    explorer.function.rules.sort_unstable();
+    explorer.function.rules.dedup();
+    explorer.function
+}
+
+impl Explorer<'_> {
+    fn run(&mut self) {
+        let (top, body) = (self.block(), self.block());
+        self.function.blocks[top].params = (0..self.target.params()).map(|_| self.function.var()).collect();
+        self.end(top, Exit::Poll(body));
+        let state = match &*Arc::clone(&self.target) {
+            Target::Function(shape) => State::of_shape(self.book, shape).at(body),
+            Target::Entry(symbol) => self.open_entry(State::of_pair().at(body), *symbol),
+            Target::Link => unreachable!("the linker is not made of rules"),
+        };
+        self.advance(state);
+        while let Some((_, states)) = self.waiting.pop_first() {
+            for state in self.join(states) {
+                self.step(state);
+            }
+        }
+    }
+
+    /// Takes the steps that need no test, and lets the state wait for its next one.
+    fn advance(&mut self, mut state: State) {
+        loop {
+            self.steps += 1;
+            if self.steps > STEPS {
+                return self.bail(&state, Cause::Untried);
+            }
+            state.graph.compact();
+            let roots = state.graph.roots();
+            let steps = roots.into_iter().filter(|&(a, b)| self.take_free_step(&mut state, a, b)).count();
+            if steps == 0 {
+                break;
+            }
+        }
+        self.release_idle_holds(&mut state);
+        self.reclaim_holds(&mut state);
+        match self.choose(&state) {
+            Some(task) => {
+                let stage = state.graph.agent(task.node).map_or(Stage::Fresh, |agent| agent.stage);
+                self.waiting.entry((task.path, stage)).or_default().push(state);
+            }
+            None => self.finish(state),
+        }
+    }
+
+    fn take_free_step(&mut self, state: &mut State, a: usize, b: usize) -> bool {
+        [(a, b), (b, a)].into_iter().any(|(node, other)| {
+            let is_pair = state.graph.child(graph::End::principal(node)) == Some(other);
+            match state.graph.kind(node) {
+                _ if !is_pair || matches!(state.graph.kind(other), Kind::Gone) => false,
+                Kind::Result(..) => self.unbox_result(state, node, other),
+                Kind::Agent(agent) if agent.stage != Stage::Fresh => false,
+                Kind::Agent(agent) if matches!(agent.symbol, Symbol::DUP | Symbol::ERASER) => {
+                    self.share_freely(state, node, other)
+                }
+                Kind::Agent(_) => self.match_structures(state, node, other),
+                _ => false,
+            }
+        })
+    }
+
+    fn step(&mut self, mut state: State) {
+        let Some(task) = self.choose(&state) else { return self.finish(state) };
+        let stalled = state.graph.agent(task.node).filter(|agent| agent.is_stalled);
+        if stalled.is_some_and(|agent| agent.stage == Stage::Root) {
+            // Its integer is to come from a caller. The linker would only call the function again.
+            self.bail(&state, Cause::Untried);
+        } else if stalled.is_some() || task.is_link {
+            self.wake_stalled(&mut state);
+            self.link(state, task.node);
+        } else if state.graph.agent(task.other).is_some() {
+            self.meet_agent(state, task.node, task.other);
+        } else {
+            self.meet_word(state, task.node, task.other);
+        }
+    }
+
+    fn block(&mut self) -> BlockId {
+        self.size += 1;
+        self.function.blocks.push(Block {
+            params: Vec::new(),
+            code: Vec::new(),
+            end: Exit::Return(Vec::new()),
+        });
+        self.function.blocks.len() - 1
+    }
+
+    fn end(&mut self, block: BlockId, end: Exit) {
+        self.function.blocks[block].end = end;
+    }
+
+    fn emit_many(&mut self, block: BlockId, op: Op, args: &[Val], results: usize) -> Vec<Val> {
+        let results: Vec<Var> = (0..results).map(|_| self.function.var()).collect();
+        let vals = results.iter().copied().map(Val::Var).collect();
+        self.size += usize::from(!matches!(op, Op::Count(_) | Op::Keep(_)));
+        self.function.blocks[block].code.push(Inst { results, op, args: args.to_vec() });
+        vals
+    }
+
+    fn emit(&mut self, block: BlockId, op: Op, args: &[Val]) {
+        self.emit_many(block, op, args, 0);
+    }
+
+    fn define(&mut self, block: BlockId, op: Op, args: &[Val]) -> Val {
+        self.emit_many(block, op, args, 1)[0]
+    }
+
+    fn traits(&mut self, symbol: Symbol) -> Arc<Traits> {
+        self.library.traits(self.book, symbol)
+    }
+
+    /// The rule for a pair, on which the function now rests.
+    fn rule(&mut self, a: Symbol, b: Symbol) -> Option<Arc<Planned>> {
+        self.function.rules.push([a, b]);
+        self.library.rule(self.book, a, b)
+    }
+
+    fn is_tuple(&self, symbol: Symbol) -> bool {
+        self.book.symbols.kind(symbol) == SymbolKind::Tuple
+    }
+
+    fn words(&self, symbol: Symbol) -> u32 {
+        self.library.settings.sizes.words(self.book.symbols.arity(symbol)) as u32
+    }
+
+    /// Whether a call of this symbol can come round to the function again.
+    fn is_recursive(&mut self, symbol: Symbol) -> bool {
+        self.cycle.is_some() && self.traits(symbol).cycle == self.cycle
+    }
+}

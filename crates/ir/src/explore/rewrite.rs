@@ -1,0 +1,258 @@
+//! Applies a rule at compile time, and decides when that is better than a call.
+
+use std::rc::Rc;
+
+use reknit_core::{Origin, Reuse, Side, Symbol, Term};
+use reknit_plan::Cell;
+
+use super::expr::{Env, is_random};
+use super::graph::{Agent, End, Kind, Stage};
+use super::state::State;
+use super::{BUDGET, Explorer};
+use crate::{Branch, Cause, Op, Planned, Spot, Target, Val};
+
+/// Code for a branch of at most this cost is made even if it has never been taken, or is only a guess.
+pub(super) const CHEAP: usize = 12;
+/// A larger branch is left to the interpreter, which spends its time on the nodes just as code would.
+const MAX_NODES: usize = 4096;
+
+/// How far to go with an agent's next step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Approach {
+    /// Apply its rule here.
+    Unfold,
+    /// Do so only if the rule ends the recursion. Half of all calls in a tree do.
+    Peek,
+    /// Take its partner apart, and call.
+    Unpack,
+    Call,
+}
+
+impl Explorer<'_> {
+    pub(super) fn inlines(&mut self, agent: &Agent) -> bool {
+        let traits = self.traits(agent.symbol);
+        let is_wanted = match self.size / BUDGET {
+            _ if agent.stage == Stage::Called || matches!(agent.symbol, Symbol::DUP | Symbol::ERASER) => {
+                false
+            }
+            _ if agent.symbol.arithmetic().is_some() && traits.is_flat => true,
+            _ if !self.library.settings.passes.inline => false,
+            // A listing shows each function once, in its own right.
+            _ if self.library.profile.assumes_all && agent.lineage.is_empty() => false,
+            0 if matches!(*self.target, Target::Function(_)) => traits.is_inlined,
+            0 | 1 => traits.is_flat,
+            _ => false,
+        };
+        is_wanted && depth(agent) < 2
+    }
+
+    pub(super) fn approach(&mut self, state: &State, node: usize, partner_is_int: bool) -> Approach {
+        let agent = state.graph.agent(node).expect("an agent does the work");
+        if agent.stage == Stage::Root || !agent.acts || self.inlines(agent) {
+            return Approach::Unfold;
+        }
+        let is_inner = agent.stage == Stage::Fresh
+            && self.library.settings.passes.peek
+            && self.size < BUDGET
+            && self.is_recursive(agent.symbol)
+            && !self.is_alone(&state.graph, node);
+        let rules = self.library.own_rules(self.book, agent.symbol);
+        let sole = if let [rule] = &rules[..] { Some(rule.partner_of(agent.symbol)) } else { None };
+        if is_inner && partner_is_int && depth(agent) == 1 && self.traits(agent.symbol).cost <= CHEAP {
+            Approach::Unfold
+        } else if is_inner && sole.is_none_or(|sole| sole == Symbol::INT && partner_is_int) {
+            Approach::Peek
+        } else if sole.is_some_and(|sole| sole == Symbol::INT || self.is_tuple(sole)) {
+            Approach::Unpack
+        } else {
+            Approach::Call
+        }
+    }
+
+    /// Whether the branch leaves no call, and little code.
+    pub(super) fn is_leaf_branch(&mut self, branch: &Branch) -> bool {
+        self.library.flat_cost(self.book, branch).is_some_and(|cost| cost <= CHEAP / 2)
+    }
+
+    /// Two tuples, two lists, or a `%f` and its arguments.
+    pub(super) fn match_structures(&mut self, state: &mut State, node: usize, other: usize) -> bool {
+        let (Some(a), Some(b)) = (state.graph.agent(node), state.graph.agent(other)) else { return false };
+        if a.acts || b.acts || a.path < b.path {
+            return false;
+        }
+        self.apply_builtin(state, node, other)
+    }
+
+    /// Applies the pair's rule if it is a built-in one that computes nothing.
+    pub(super) fn apply_builtin(&mut self, state: &mut State, node: usize, other: usize) -> bool {
+        let [a, b] = [node, other].map(|node| state.graph.symbol(node).expect("both are agents"));
+        let is_plain = |planned: &Planned| {
+            planned.rule.origin == Origin::Builtin && planned.rule.slots().all(|slot| !slot.is_int)
+        };
+        let Some(planned) = self.rule(a, b).filter(|planned| is_plain(planned)) else { return false };
+        let slots = slots(state, node, other, &planned);
+        self.apply(state, [node, other], &planned, 0, &slots);
+        true
+    }
+
+    pub(super) fn meet_agent(&mut self, mut state: State, node: usize, other: usize) {
+        let [a, b] = [node, other].map(|node| state.graph.symbol(node).expect("both are agents"));
+        let Some(planned) = self.rule(a, b) else {
+            return if a == Symbol::MERGER {
+                self.link(state, node)
+            } else {
+                self.bail(&state, Cause::Untried)
+            };
+        };
+        if a == Symbol::DUP && planned.rule.origin == Origin::Builtin && self.would_share(&state, node, other)
+        {
+            self.flatten(&mut state, End::principal(node));
+            return self.advance(state);
+        }
+        let is_small = self.library.settings.passes.inline
+            && self.size < 2 * BUDGET
+            && planned
+                .branches
+                .iter()
+                .all(|branch| self.library.flat_cost(self.book, branch).is_some_and(|cost| cost <= CHEAP));
+        if is_small || self.approach(&state, node, false) == Approach::Unfold {
+            self.rewrite(state, node, other, &planned, Approach::Unfold);
+        } else {
+            self.call(state, node, None);
+        }
+    }
+
+    /// Tests the pair's integers, runs its guards, and goes on in each branch. `other` is an agent, an
+    /// integer, or a word that a wildcard takes.
+    pub(super) fn rewrite(
+        &mut self,
+        mut state: State,
+        node: usize,
+        other: usize,
+        planned: &Planned,
+        approach: Approach,
+    ) {
+        let (rule, slots) = (&planned.rule, slots(&state, node, other, planned));
+        let integers: Vec<End> =
+            slots.iter().zip(rule.slots()).filter(|(_, slot)| slot.is_int).map(|(&end, _)| end).collect();
+        if !self.test_integers(&mut state, node, &integers) {
+            return;
+        }
+        let vals = integer_slots(&state, planned, &slots);
+        let taken = self.decide(state.block, &Env { rule, slots: &vals, values: Vec::new() }, &rule.decision);
+        let (is_guarded, must_commit) = (taken.len() > 1, is_random(&rule.decision));
+        // A pair of two wildcards is warned of when the interpreter first sees it.
+        let is_ambiguous = rule.origin == Origin::Wildcard
+            && planned.sides().iter().all(|&symbol| self.book.written(symbol, Symbol::ANY).is_some());
+        for &(block, index) in &taken {
+            let (mut state, branch) = (state.at(block), &planned.branches[index]);
+            let is_new = !self.library.profile.has_taken(planned.sides(), index);
+            let is_guess = is_guarded && !must_commit && self.library.cost(self.book, branch) > CHEAP;
+            if approach == Approach::Peek && !self.is_leaf_branch(branch) {
+                state.graph.agent_mut(node).expect("an agent does the work").stage = Stage::Called;
+            } else if branch.plan.net.nodes.len() > MAX_NODES || (is_new && (is_guess || is_ambiguous)) {
+                self.bail(&state, Cause::Untried);
+                continue;
+            } else {
+                state.is_twin |= taken
+                    .iter()
+                    .any(|other| other.1 != index && are_twins(branch, &planned.branches[other.1]));
+                self.apply(&mut state, [node, other], planned, index, &slots);
+            }
+            self.advance(state);
+        }
+    }
+
+    /// Makes sure that these ports hold integers. Returns false if it has dealt with the state otherwise.
+    pub(super) fn test_integers(&mut self, state: &mut State, node: usize, ports: &[End]) -> bool {
+        for &port in ports {
+            let child = state.graph.child(port);
+            if let Some(word) = child.filter(|&child| state.graph.word(child).is_some()) {
+                self.test_integer(state, node, word);
+                continue;
+            }
+            let mut state = std::mem::take(state);
+            if child.is_some_and(|child| state.graph.agent(child).is_some()) {
+                self.bail(&state, Cause::Untried);
+            } else {
+                state.graph.agent_mut(node).expect("an agent does the work").is_stalled = true;
+                self.advance(state);
+            }
+            return false;
+        }
+        true
+    }
+
+    fn apply(&mut self, state: &mut State, pair: [usize; 2], planned: &Planned, index: usize, slots: &[End]) {
+        let (branch, vals) = (&planned.branches[index], integer_slots(state, planned, slots));
+        let (net, mut env) =
+            (&branch.plan.net, Env { rule: &planned.rule, slots: &vals, values: Vec::new() });
+        for expr in &net.values {
+            let value = self.value(&mut state.block, &env, expr);
+            env.values.push(value);
+        }
+        self.emit(state.block, Op::Count(1), &[]);
+        self.wake_stalled(state);
+
+        let graph = &mut state.graph;
+        for (&port, _) in slots.iter().zip(&vals).filter(|(_, val)| val.is_some()) {
+            graph.remove(graph.peer(port).node);
+        }
+        let Kind::Agent(actor) = graph.remove(pair[0]) else { unreachable!("an agent does the work") };
+        if graph.agent(pair[1]).is_some() {
+            graph.remove(pair[1]);
+        }
+        let lineage: Rc<[Symbol]> = actor.lineage.iter().copied().chain([actor.symbol]).collect();
+        let add = |(id, node): (usize, &reknit_core::Node)| {
+            let role = branch.roles[id];
+            let agent = Agent {
+                reuses: self.library.settings.reuse == Reuse::Auto
+                    || matches!(branch.plan.cells[id], Cell::Reused(_)),
+                path: actor.path.iter().copied().chain([role.rank << u16::BITS | id as u32]).collect(),
+                lineage: Rc::clone(&lineage),
+                spot: Spot::named((planned.sides(), index, id)),
+                ..Agent::given(node.symbol, role.acts)
+            };
+            graph.add(Kind::Agent(agent), net.ports(id as u32).len())
+        };
+        let nodes: Vec<usize> = net.nodes.iter().enumerate().map(add).collect();
+        graph.splice(net, &nodes, slots, |term| match term {
+            Term::Int(n) => Some(Val::Const(crate::Word::int(n))),
+            Term::Value(index) => Some(env.values[index as usize]),
+            Term::Slot(slot) => vals[slot as usize],
+            _ => None,
+        });
+    }
+}
+
+/// How often the agent's own rules were unfolded to make it.
+fn depth(agent: &Agent) -> usize {
+    agent.lineage.iter().filter(|&&symbol| symbol == agent.symbol).count()
+}
+
+/// By slot, the port that faces what it stands for.
+fn slots(state: &State, node: usize, other: usize, planned: &Planned) -> Vec<End> {
+    let own = planned.side_of(state.graph.symbol(node).expect("an agent does the work"));
+    let ports = |side: Side| match state.graph.agent(other) {
+        _ if side == own => state.graph.ports(node).collect(),
+        Some(_) => state.graph.ports(other).collect(),
+        None => vec![End::principal(node)],
+    };
+    Side::BOTH.map(ports).concat()
+}
+
+fn integer_slots(state: &State, planned: &Planned, slots: &[End]) -> Vec<Option<Val>> {
+    let val = |&port: &End| state.graph.word(state.graph.peer(port).node).expect("it has been tested").0;
+    slots.iter().zip(planned.rule.slots()).map(|(port, slot)| slot.is_int.then(|| val(port))).collect()
+}
+
+/// Whether two branches make the same agents, some of which are data.
+fn are_twins(a: &Branch, b: &Branch) -> bool {
+    let symbols = |branch: &Branch| {
+        let mut symbols: Vec<Symbol> = branch.plan.net.nodes.iter().map(|node| node.symbol).collect();
+        symbols.sort_unstable();
+        symbols
+    };
+    let is_loop = |branch: &Branch| branch.calls().count() == 1 && branch.plan.net.nodes.len() > 1;
+    is_loop(a) && a.plan.net.nodes.len() == b.plan.net.nodes.len() && symbols(a) == symbols(b)
+}

@@ -1,0 +1,119 @@
+//! Pending work, in its order. Its memory counts against the limit.
+
+use std::collections::VecDeque;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use super::Pair;
+use crate::memory::{Charge, Full, Pool, WORD};
+
+/// A pair, or a call on a wire that earlier work is to fill.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Task {
+    pub pair: Pair,
+    /// The words that were taken ahead of the serial order before this task was left behind.
+    pub debt: u32,
+    /// Whether machine code could not take its next step.
+    pub is_refused: bool,
+    /// Whether it is expected to take memory rather than to give any back.
+    pub is_source: bool,
+    /// Whether it was woken by a part of what an earlier task is still making.
+    pub is_woken: bool,
+}
+
+pub(crate) struct Tasks {
+    tasks: VecDeque<Task>,
+    charge: Charge,
+}
+
+impl Task {
+    pub const WORDS: i64 = size_of::<Task>() as i64 / WORD as i64;
+
+    pub fn new(pair: Pair) -> Task {
+        Task { pair, debt: 0, is_refused: false, is_source: false, is_woken: false }
+    }
+}
+
+impl Deref for Tasks {
+    type Target = VecDeque<Task>;
+
+    fn deref(&self) -> &VecDeque<Task> {
+        &self.tasks
+    }
+}
+
+impl Tasks {
+    pub fn new(pool: &Arc<Pool>) -> Tasks {
+        Tasks { tasks: VecDeque::new(), charge: Charge::new(pool) }
+    }
+
+    #[inline]
+    fn reserve(&mut self, more: usize) -> Result<(), Full> {
+        if self.tasks.capacity() - self.tasks.len() >= more {
+            return Ok(());
+        }
+        let capacity = (self.tasks.len() + more).max(self.tasks.capacity() * 3 / 2 + 16);
+        self.charge.raise((capacity * size_of::<Task>()) as u64)?;
+        self.tasks.try_reserve_exact(capacity - self.tasks.len()).map_err(|_| Full)
+    }
+
+    #[inline]
+    pub fn push_back(&mut self, task: Task) -> Result<(), Full> {
+        self.reserve(1)?;
+        self.tasks.push_back(task);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn pop_front(&mut self) -> Option<Task> {
+        self.tasks.pop_front()
+    }
+
+    pub fn pop_back(&mut self) -> Option<Task> {
+        self.tasks.pop_back()
+    }
+
+    pub fn range_mut(&mut self, range: Range<usize>) -> impl DoubleEndedIterator<Item = &mut Task> {
+        self.tasks.range_mut(range)
+    }
+
+    pub fn iter_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut Task> {
+        self.tasks.iter_mut()
+    }
+
+    /// Moves all of `earlier` before these, at a cost that follows the shorter list.
+    #[inline]
+    pub fn prepend(&mut self, earlier: &mut Tasks) -> Result<(), Full> {
+        if earlier.len() > self.len().max(64) {
+            std::mem::swap(self, earlier);
+            self.reserve(earlier.len())?;
+            self.tasks.append(&mut earlier.tasks);
+            return Ok(());
+        }
+        self.reserve(earlier.len())?;
+        while let Some(task) = earlier.tasks.pop_back() {
+            self.tasks.push_front(task);
+        }
+        Ok(())
+    }
+
+    /// Moves all of `later` after these.
+    pub fn append(&mut self, mut later: Tasks) -> Result<(), Full> {
+        later.prepend(self)?;
+        *self = later;
+        Ok(())
+    }
+
+    /// Takes out the tasks from `start` on.
+    pub fn split_off(&mut self, start: usize) -> Result<Tasks, Full> {
+        let mut part = Tasks::new(&self.charge.pool);
+        if start > self.len() / 2 {
+            part.reserve(self.len() - start)?;
+            part.tasks.extend(self.tasks.drain(start..));
+            return Ok(part);
+        }
+        part.reserve(start)?;
+        part.tasks.extend(self.tasks.drain(..start));
+        Ok(std::mem::replace(self, part))
+    }
+}
