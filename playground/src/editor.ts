@@ -1,7 +1,7 @@
 // The editor, which checks its text as it changes.
 
 import { isolateHistory } from "@codemirror/commands";
-import { lintGutter, linter, setDiagnostics } from "@codemirror/lint";
+import { type Diagnostic, lintGutter, linter, setDiagnostics } from "@codemirror/lint";
 import { Prec } from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
 import { basicSetup } from "codemirror";
@@ -16,6 +16,19 @@ export interface Listeners {
   /** The user has changed the text. */
   edited: () => void;
   run: () => void;
+}
+
+/** A mend has its place only in the text that was checked, so in any other it does nothing. */
+function diagnostics(source: string, problems: Problem[]): Diagnostic[] {
+  return problems.map(({ mends, ...problem }) => ({
+    ...problem,
+    actions: mends.map(({ title, ...changes }) => ({
+      name: title,
+      apply: (view): void => {
+        if (view.state.doc.toString() === source) view.dispatch({ changes });
+      },
+    })),
+  }));
 }
 
 export class Editor {
@@ -59,13 +72,13 @@ export class Editor {
   /** Marks the problems that a job has found in this text. */
   mark(source: string, problems: Problem[]): void {
     this.found = { source, problems };
-    if (source === this.source) this.view.dispatch(setDiagnostics(this.view.state, problems));
+    if (source === this.source) this.view.dispatch(setDiagnostics(this.view.state, diagnostics(source, problems)));
   }
 
-  private async check(): Promise<Problem[]> {
+  private async check(): Promise<Diagnostic[]> {
     const source = this.source;
     const answer = await this.checker.ask("check", source);
     const found = this.found?.source === source ? this.found.problems : [];
-    return found.length > 0 ? found : (answer?.problems ?? []);
+    return diagnostics(source, found.length > 0 ? found : (answer?.problems ?? []));
   }
 }

@@ -2,12 +2,21 @@
 
 export type Job = "check" | "run" | "trace" | "draw" | "draw-plain" | "prove";
 
+/** An edit that mends a problem. */
+export interface Mend {
+  title: string;
+  from: number;
+  to: number;
+  insert: string;
+}
+
 /** A diagnostic, by its place in the editor. */
 export interface Problem {
   from: number;
   to: number;
   severity: "error" | "warning";
   message: string;
+  mends: Mend[];
 }
 
 export interface Answer {

@@ -88,6 +88,13 @@ visit("an error is marked in its place, also after text that is not ASCII", asyn
   assert.equal((await page.locator(".cm-lintRange-error").allTextContents()).join(""), "1 / n");
 });
 
+visit("a quick fix mends an error", async (page) => {
+  await write(page, "/* é 😀 */ twice(r) >< S(x) => r ~ (x, x);");
+  await page.hover(".cm-lintRange-error");
+  await page.locator(".cm-diagnosticAction").first().click();
+  assert.equal(await source(page), "/* é 😀 */ twice(r) >< S(dup x) => r ~ (x, x);");
+});
+
 visit("an endless net is stopped, and the next run works", async (page) => {
   await write(page, ENDLESS);
   await page.click("#run");

@@ -38,7 +38,7 @@ pub fn with_program(source: &str, job: impl FnOnce(&Program) -> Answer) -> Strin
         "body": answer.body,
         "summary": answer.summary,
         "messages": render(sources, &diagnostics),
-        "problems": in_text.take(MAX_PLACES).map(|diagnostic| problem(source, diagnostic)).collect::<Vec<_>>(),
+        "problems": in_text.take(MAX_PLACES).map(|diagnostic| problem(source, sources, diagnostic)).collect::<Vec<_>>(),
     })
     .to_string()
 }
@@ -48,13 +48,17 @@ fn render(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
 }
 
 /// JavaScript counts in units of UTF-16.
-fn problem(source: &str, diagnostic: &Diagnostic) -> Value {
+fn problem(source: &str, sources: &Sources, diagnostic: &Diagnostic) -> Value {
     let units = |offset: u32| source[..source.floor_char_boundary(offset as usize)].encode_utf16().count();
-    let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
+    let mends = diagnostic.mends.iter().filter(|mend| mend.span.file == diagnostic.span.file).map(|mend| {
+        let (from, to) = (units(mend.span.start), units(mend.span.end));
+        json!({"title": mend.title(sources), "from": from, "to": to, "insert": mend.text})
+    });
     json!({
         "from": units(diagnostic.span.start),
         "to": units(diagnostic.span.end),
         "severity": if diagnostic.is_error() { "error" } else { "warning" },
-        "message": format!("{}{help}", diagnostic.message),
+        "message": diagnostic.plain_text(),
+        "mends": mends.collect::<Value>(),
     })
 }
