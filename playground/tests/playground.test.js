@@ -130,7 +130,9 @@ visit("the proofs and the picture are those of the command line", async (page) =
   const example = join(ROOT, "examples/paper/insertion_sort.in");
   const cli = (...words) => execFileSync(REKNIT, [...words, "-"], { encoding: "utf8", input: readFileSync(example) });
   const { output } = await press(page, "prove");
-  assert.equal(output, `${cli("check", "--in-place")}\n${cli("explain")}`.replaceAll("<stdin>", "playground.in"));
+  // The page has no flags to advise.
+  const verdicts = cli("check", "--in-place").replace(/^`--entry.*\n/m, "");
+  assert.equal(output, `${verdicts}\n${cli("explain")}`.replaceAll("<stdin>", "playground.in"));
 
   await press(page, "draw");
   await page.check("#plain");
