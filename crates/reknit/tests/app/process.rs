@@ -44,24 +44,24 @@ fn signal(child: &Child, name: &str) {
 
 #[test]
 fn a_run_reports_ctrl_c_and_then_dies_of_it() {
-    let child = started(":", "", &format!("{SPIN}spin() ~ Z;"));
+    let mut child = started(":", "", &format!("{SPIN}spin() ~ Z;"));
     // The first line comes just before the net starts, and until then there is nothing to report.
     let printed_at = ticks(&child);
     while ticks(&child) < printed_at + 5 {
         thread::sleep(Duration::from_millis(10));
     }
     signal(&child, "INT");
+    assert_eq!(ended(&mut child).signal(), Some(SIGINT));
     let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.signal(), Some(SIGINT));
     assert!(String::from_utf8_lossy(&output.stderr).contains("error: interrupted"), "{output:?}");
 }
 
 #[test]
 fn a_signal_that_was_ignored_stays_ignored() {
-    let child =
+    let mut child =
         started("trap '' INT", "--engine reference --max-interactions 500000", &format!("{SPIN}spin() ~ Z;"));
     signal(&child, "INT");
-    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(3));
+    assert_eq!(ended(&mut child).code(), Some(3));
 }
 
 #[test]

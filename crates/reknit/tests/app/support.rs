@@ -1,10 +1,15 @@
 //! Running the binary, and the programs that several tests share.
 
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_reknit");
 pub const ENGINES: [&str; 2] = ["native", "reference"];
+
+/// Only a hang takes this long.
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub const INC: &str = "inc(r) >< (int n) => r ~ n + 1;\n";
 /// `spin() ~ Z` never ends and never grows.
@@ -38,6 +43,20 @@ impl Ran {
         let lines = self.err.lines().filter(|line| line.starts_with('{'));
         lines.map(|line| serde_json::from_str(line).unwrap()).collect()
     }
+}
+
+/// Waits for a child, and kills one that hangs.
+#[track_caller]
+pub fn ended(child: &mut Child) -> ExitStatus {
+    let deadline = Instant::now() + PATIENCE;
+    while Instant::now() < deadline {
+        if let Some(status) = child.try_wait().unwrap() {
+            return status;
+        }
+        thread::sleep(Duration::from_millis(5));
+    }
+    let _ = child.kill().and_then(|()| child.wait());
+    panic!("the process did not end");
 }
 
 pub fn feed(command: &mut Command, input: &str) -> Ran {

@@ -7,15 +7,12 @@ use std::process::Child;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
 
 use crate::support::*;
-
-/// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Terminal {
     pty: Arc<Pty>,
@@ -72,7 +69,7 @@ impl Terminal {
 
     /// As a shell shows it.
     pub fn status(mut self) -> Option<i32> {
-        let status = self.child.wait().unwrap();
+        let status = ended(&mut self.child);
         status.code().or(status.signal().map(|signal| 128 + signal))
     }
 }
