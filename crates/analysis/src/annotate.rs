@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 
 use reknit_core::{CellSizes, MAX_PORTS, NodeId, Rule, Side, Span, Symbol, SymbolKind, Symbols};
-use reknit_front::{Action, Annotation, Form, NodeSyntax, RuleSyntax, Statement};
+use reknit_front::{Action, Annotation, Diagnostic, Form, Front, NodeSyntax, RuleSyntax, Statement};
 use reknit_plan::{Cell, plan_where};
 
 use crate::show::mark;
+use crate::words::count;
 
 /// Inpla's nodes: one size for all, those without ports too, and the symbol in the cell.
 const INPLA: CellSizes = CellSizes { min_words: MAX_PORTS, boxed_leaves: true };
@@ -19,6 +20,27 @@ pub fn annotate(text: &str, file: u32, statements: &[Statement], symbols: &Symbo
 /// The text of `file` without annotations.
 pub fn strip(text: &str, file: u32, statements: &[Statement], symbols: &Symbols) -> String {
     rewrite(text, file, statements, symbols, false)
+}
+
+/// A warning, if the program has shorthand. Rules that have any get no annotations.
+pub fn unreadable_for_inpla(front: &Front) -> Option<Diagnostic> {
+    let places: Vec<_> = front.shorthand().iter().filter(|(span, _)| !front.is_standard(*span)).collect();
+    let mut firsts: Vec<(Span, &str)> = Vec::new();
+    for &&(span, form) in &places {
+        if firsts.iter().all(|&(_, seen)| seen != form) {
+            firsts.push((span, form));
+        }
+    }
+    let (&(span, form), others) = firsts.split_first()?;
+    let message = format!(
+        "Inpla cannot read this program: it has shorthand in {}, and no such rule is annotated",
+        count(places.len(), "statement")
+    );
+    let warning = Diagnostic::warning(span, message).with_label(format!("Inpla cannot read {form}"));
+    let warning = others
+        .iter()
+        .fold(warning, |warning, &(span, form)| warning.with_related(span, format!("nor {form}")));
+    Some(warning.with_help("for Inpla, annotate the expansion: `reknit expand FILE | reknit annotate -`"))
 }
 
 /// The plan never looks at the annotations that are there, and one that is right is left alone, so

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use reknit_core::{Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term};
 use reknit_front::{Action, Diagnostic, Name, Statement};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explain::visible_pairs;
 
@@ -28,12 +28,17 @@ pub fn certain_faults(start: &RuleBook, statements: &[Statement]) -> Vec<Diagnos
     }
     let mut book = start.clone();
     let mut named: FxHashMap<&str, Head> = FxHashMap::default();
-    let mut found = Vec::new();
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     for Statement { action, span } in statements {
         match action {
             Action::Rule { rule, .. } => {
                 book.define(Arc::clone(rule));
-                found.extend(rule_faults(&last, rule));
+                // The translation of patterns may hold one written branch many times.
+                found.extend(
+                    rule_faults(&last, rule)
+                        .into_iter()
+                        .filter(|fault| seen.insert((fault.span, fault.message.clone()))),
+                );
             }
             Action::Net { net, free } => {
                 let net = net.substituted();
@@ -67,7 +72,10 @@ fn head(net: &Net, (term, symbol): (Term, Symbol), otherwise: Span) -> Head {
 fn rule_faults(book: &RuleBook, rule: &Rule) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for net in rule.branches.iter().map(Net::substituted) {
-        for pair in visible_pairs(Some(rule), &net) {
+        // A helper that is sent to an integer without a rule for it is how a failed match stops the run.
+        let is_written =
+            |pair: &[(Term, Symbol); 2]| pair.iter().all(|&(_, side)| book.symbols.helper(side).is_none());
+        for pair in visible_pairs(Some(rule), &net).filter(is_written) {
             found.extend(fault(book, &net, pair.map(|side| head(&net, side, rule.span))).map(|fault| {
                 let message =
                     format!("{}, whenever {} runs this branch", fault.message, rule.title(&book.symbols));

@@ -1,18 +1,27 @@
-//! Right-hand sides and guards as source text.
+//! Rules and nets as source text.
 
 use std::fmt::Write;
 
 use reknit_core::{BinaryOp, Decision, Expr, Net, NodeId, Rule, Side, Symbol, SymbolKind, Symbols, Term};
+use rustc_hash::FxHashSet;
+
+/// How the symbols and the slots of one rule or net are written.
+pub(crate) struct Notation<'a> {
+    symbols: &'a Symbols,
+    /// By symbol, in a program that is to be read back.
+    words: Option<&'a [String]>,
+    /// They differ from each other and from all wires.
+    slots: Vec<String>,
+    /// With a number, it makes no name of the rule.
+    prefix: String,
+}
 
 /// Writes the parts of one branch.
 pub(crate) struct Printer<'a> {
-    symbols: &'a Symbols,
+    notation: &'a Notation<'a>,
     net: &'a Net,
-    slots: Vec<&'a str>,
-    /// The names of the values that are not used exactly once, as a term.
+    /// The names of the values that cannot stand where they are used.
     values: Vec<Option<String>>,
-    /// Begins no name of the rule.
-    prefix: String,
 }
 
 enum Piece {
@@ -26,29 +35,94 @@ pub(crate) fn mark(side: Side) -> &'static str {
     if side == Side::Left { "*L" } else { "*R" }
 }
 
-impl<'a> Printer<'a> {
-    pub fn new(rule: &'a Rule, branch: usize, symbols: &'a Symbols) -> Self {
-        let net = &rule.branches[branch];
-        let slots: Vec<&str> = rule.slots().map(|slot| &*slot.name).collect();
-        let names = || slots.iter().copied().chain(net.wires.iter().map(|name| &**name));
-        let longest = names().map(|name| name.bytes().take_while(|&byte| byte == b'v').count()).max();
-        let prefix = "v".repeat(longest.unwrap_or(0) + 1);
+impl<'a> Notation<'a> {
+    pub fn new(slots: &[&str], nets: &[Net], symbols: &'a Symbols, words: Option<&'a [String]>) -> Self {
+        let mut taken: FxHashSet<&str> = nets.iter().flat_map(|net| &net.wires).map(|name| &**name).collect();
+        let lead = |name: &&str| match name.trim_start_matches('v') {
+            rest if rest.trim_start_matches(['_', 'p']).starts_with(|next: char| next.is_ascii_digit()) => {
+                name.len() - rest.len()
+            }
+            _ => 0,
+        };
+        let prefix = "v".repeat(slots.iter().chain(&taken).map(lead).max().unwrap_or(0) + 1);
+        let name = |(&name, number): (&&'_ str, usize)| match name != "_" && !taken.contains(name) {
+            true => name.to_owned(),
+            false => format!("{prefix}p{number}"),
+        };
+        let mut names: Vec<String> = slots.iter().zip(1..).map(name).collect();
+        taken.clear();
+        for (number, _) in slots.iter().enumerate().filter(|&(_, name)| !taken.insert(name)) {
+            names[number] = format!("{prefix}p{}", number + 1);
+        }
+        Notation { symbols, words, slots: names, prefix }
+    }
+
+    pub fn of_rule(rule: &Rule, symbols: &'a Symbols, words: Option<&'a [String]>) -> Self {
+        Notation::new(
+            &rule.slots().map(|slot| &*slot.name).collect::<Vec<_>>(),
+            &rule.branches,
+            symbols,
+            words,
+        )
+    }
+
+    pub fn slot(&self, slot: u32) -> &str {
+        &self.slots[slot as usize]
+    }
+
+    /// What stands before the ports, and whether these need brackets even if there are none.
+    pub fn head(&self, symbol: Symbol) -> (&str, bool) {
+        match self.words {
+            _ if self.symbols.kind(symbol) == SymbolKind::Tuple => ("", true),
+            Some(words) => (&words[symbol.index()], words[symbol.index()].starts_with(char::is_lowercase)),
+            None => {
+                let name = self.symbols.name(symbol);
+                (name, name.starts_with(char::is_lowercase) && !self.symbols.is_capital(symbol))
+            }
+        }
+    }
+
+    pub fn printer(&'a self, net: &'a Net) -> Printer<'a> {
         let mut uses = vec![0; net.values.len()];
-        for term in net.clone().terms_mut() {
-            if let Term::Value(value) = *term {
+        let ports = (0..net.nodes.len() as NodeId).flat_map(|node| net.ports(node).iter().copied());
+        for term in ports.chain(net.links.iter().flat_map(|&(left, right)| [left, right])) {
+            if let Term::Value(value) = term {
                 uses[value as usize] += 1;
             }
         }
         net.values.iter().for_each(|value| note_shared(value, &mut uses));
-        let name = |(index, uses): (usize, usize)| (uses != 1).then(|| format!("{prefix}{}", index + 1));
-        let values = uses.into_iter().enumerate().map(name).collect();
-        Printer { symbols, net, slots, values, prefix }
+        // Bindings keep the order in which random numbers are drawn.
+        let is_ordered = net.values.iter().filter(|value| draws(value)).count() > 1;
+        let name = |(index, uses): (usize, usize)| {
+            (uses != 1 || is_ordered).then(|| format!("{}{}", self.prefix, index + 1))
+        };
+        Printer { notation: self, net, values: uses.into_iter().enumerate().map(name).collect() }
     }
 
-    pub fn slot(&self, slot: u32) -> &str {
-        self.slots[slot as usize]
+    pub fn guard(&self, guard: &Expr) -> String {
+        Printer { notation: self, net: &Net::default(), values: Vec::new() }.expr(guard, 0)
     }
 
+    /// By branch, the guards that lead to it, outermost first. `_` is an arm that takes the rest.
+    pub fn guards(&self, rule: &Rule) -> Vec<Vec<String>> {
+        let mut guards = vec![Vec::new(); rule.branches.len()];
+        let mut pending = vec![(&rule.decision, Vec::new())];
+        while let Some((decision, path)) = pending.pop() {
+            match decision {
+                Decision::Branch(branch) => guards[*branch] = path,
+                Decision::Guards(arms, otherwise) => {
+                    let arms = arms.iter().map(|(guard, arm)| (self.guard(guard), arm));
+                    for (guard, arm) in arms.chain([("_".to_owned(), &**otherwise)]) {
+                        pending.push((arm, path.iter().cloned().chain([guard]).collect()));
+                    }
+                }
+            }
+        }
+        guards
+    }
+}
+
+impl Printer<'_> {
     /// The branch, with the annotations that `annotation` gives.
     pub fn branch(&self, annotation: impl Fn(NodeId) -> Option<Side>) -> String {
         let mut pending = Vec::new();
@@ -60,16 +134,14 @@ impl<'a> Printer<'a> {
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Text(piece) => text.push_str(piece),
-                Piece::Head(term @ Term::Node(node))
-                    if annotation(node).is_some() || self.net.nodes[node as usize].symbol == Symbol::CONS =>
-                {
+                Piece::Head(term @ Term::Node(node)) if annotation(node).is_some() || self.is_cons(node) => {
                     pending.extend([Piece::Text(")"), Piece::Term(term), Piece::Text("(")]);
                 }
                 Piece::Head(term) | Piece::Term(term) => match term {
-                    Term::Node(node) => self.node(node, annotation(node), &mut text, &mut pending),
-                    Term::Slot(slot) => text.push_str(self.slot(slot)),
+                    Term::Node(node) => self.node(node, &annotation, &mut text, &mut pending),
+                    Term::Slot(slot) => text.push_str(self.notation.slot(slot)),
                     Term::Wire(wire) => match &*self.net.wires[wire as usize] {
-                        "" => text.push_str(&format!("{}_{}", self.prefix, wire + 1)),
+                        "" => text.push_str(&format!("{}_{}", self.notation.prefix, wire + 1)),
                         name => text.push_str(name),
                     },
                     Term::Int(number) => text.push_str(&number.to_string()),
@@ -89,31 +161,60 @@ impl<'a> Printer<'a> {
         text
     }
 
-    fn node(&self, node: NodeId, annotation: Option<Side>, text: &mut String, pending: &mut Vec<Piece>) {
-        let (symbol, ports) = (self.net.nodes[node as usize].symbol, self.net.ports(node));
-        if let Some(side) = annotation {
+    fn is_cons(&self, node: NodeId) -> bool {
+        self.net.nodes[node as usize].symbol == Symbol::CONS
+    }
+
+    fn node(
+        &self,
+        node: NodeId,
+        annotation: &impl Fn(NodeId) -> Option<Side>,
+        text: &mut String,
+        pending: &mut Vec<Piece>,
+    ) {
+        if let Some(side) = annotation(node) {
             let _ = write!(text, "({})", mark(side));
         }
-        let kind = self.symbols.kind(symbol);
-        if symbol == Symbol::CONS {
-            if annotation.is_some() {
-                text.push('(');
-                pending.push(Piece::Text(")"));
-            }
-            pending.extend([Piece::Term(ports[1]), Piece::Text(":"), Piece::Head(ports[0])]);
-            return;
+        if self.is_cons(node) {
+            return self.list(node, annotation, text, pending);
         }
-        let name = if kind == SymbolKind::Tuple { "" } else { self.symbols.name(symbol) };
+        let ((name, needs_brackets), ports) =
+            (self.notation.head(self.net.nodes[node as usize].symbol), self.net.ports(node));
         text.push_str(name);
-        // Without brackets, a word in lower case is a name.
-        if !ports.is_empty() || name.is_empty() || name.starts_with(|first: char| first.is_lowercase()) {
+        if !ports.is_empty() || needs_brackets {
+            text.push('(');
+            push_separated(ports, ")", pending);
+        }
+    }
+
+    /// All the cells from `first` on, up to one with an annotation.
+    fn list(
+        &self,
+        first: NodeId,
+        annotation: &impl Fn(NodeId) -> Option<Side>,
+        text: &mut String,
+        pending: &mut Vec<Piece>,
+    ) {
+        let (mut heads, mut tail) = (vec![self.net.ports(first)[0]], self.net.ports(first)[1]);
+        while let Term::Node(cell) = tail
+            && annotation(cell).is_none()
+        {
+            if self.net.nodes[cell as usize].symbol == Symbol::NIL && self.notation.words.is_some() {
+                text.push('[');
+                return push_separated(&heads, "]", pending);
+            }
+            if !self.is_cons(cell) {
+                break;
+            }
+            heads.push(self.net.ports(cell)[0]);
+            tail = self.net.ports(cell)[1];
+        }
+        if annotation(first).is_some() {
             text.push('(');
             pending.push(Piece::Text(")"));
-            for (index, &port) in ports.iter().enumerate().rev() {
-                pending.push(Piece::Term(port));
-                pending.extend((index > 0).then_some(Piece::Text(", ")));
-            }
         }
+        pending.push(Piece::Term(tail));
+        pending.extend(heads.into_iter().rev().flat_map(|head| [Piece::Text(":"), Piece::Head(head)]));
     }
 
     /// In brackets if it binds less tightly than `least`.
@@ -121,7 +222,7 @@ impl<'a> Printer<'a> {
         match expr {
             Expr::Int(number) if *number < 0 && least > 0 => format!("({number})"),
             Expr::Int(number) => number.to_string(),
-            Expr::Slot(slot) => self.slot(*slot).to_owned(),
+            Expr::Slot(slot) => self.notation.slot(*slot).to_owned(),
             Expr::Value(value) => match &self.values[*value as usize] {
                 Some(name) => name.clone(),
                 None => self.expr(&self.net.values[*value as usize], least),
@@ -135,23 +236,17 @@ impl<'a> Printer<'a> {
             }
         }
     }
+}
 
-    /// By branch, the guards that lead to it, outermost first. `_` is an arm that takes the rest.
-    pub fn guards(&self, rule: &Rule) -> Vec<Vec<String>> {
-        let mut guards = vec![Vec::new(); rule.branches.len()];
-        let mut pending = vec![(&rule.decision, Vec::new())];
-        while let Some((decision, path)) = pending.pop() {
-            match decision {
-                Decision::Branch(branch) => guards[*branch] = path,
-                Decision::Guards(arms, otherwise) => {
-                    let arms = arms.iter().map(|(guard, arm)| (self.expr(guard, 0), arm));
-                    for (guard, arm) in arms.chain([("_".to_owned(), &**otherwise)]) {
-                        pending.push((arm, path.iter().cloned().chain([guard]).collect()));
-                    }
-                }
-            }
-        }
-        guards
+fn push_separated(terms: &[Term], close: &'static str, pending: &mut Vec<Piece>) {
+    pending.push(Piece::Text(close));
+    pending.extend(terms.iter().rev().flat_map(|&term| [Piece::Text(", "), Piece::Term(term)]).skip(1));
+}
+
+fn draws(expr: &Expr) -> bool {
+    match expr {
+        Expr::Binary(_, operands, _) => operands.iter().any(draws),
+        _ => matches!(expr, Expr::Rand(..)),
     }
 }
 

@@ -169,6 +169,12 @@ pub trait Engine: Send {
         Vec::new()
     }
 
+    /// Just after a [`Fault::NoRule`], the two sides of that pair in either order, as handles that are only good
+    /// for looking. Without them, a failed match shows only the agents that its patterns name.
+    fn faulty_pair(&self) -> Option<[Port; 2]> {
+        None
+    }
+
     /// The agents and the wires that can be reached from these loose ends, for `memstat`.
     fn count_nodes(&self, book: &RuleBook, ends: &[Port]) -> (u64, u64) {
         let (mut agents, mut wires) = (0, rustc_hash::FxHashSet::default());

@@ -18,8 +18,7 @@ pub enum Part {
 /// What a helper does.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Work {
-    /// It is a pair that is being matched: here are both sides, as far as they have been taken apart. If
-    /// no part is inspected, a rule has matched and waits for its `int` names.
+    /// It is a pair that is being matched: here are both sides, as far as they have been taken apart.
     Match(Vec<Part>),
     /// It waits for the operands of an expression or a guard, which is given as in `_ + 1`.
     Compute(Box<str>),

@@ -50,7 +50,9 @@ impl Notices {
     pub fn meet(&self, book: &RuleBook, rule: &Rule) {
         if rule.origin == Origin::Wildcard {
             let [a, b] = [0, 1].map(|side| rule.sides[side].symbol);
-            if let [Some(first), Some(_)] = [a, b].map(|owner| book.written(owner, Symbol::ANY)) {
+            if let [Some(first), Some(_)] = [a, b].map(|owner| book.written(owner, Symbol::ANY))
+                && book.symbols.helper(a).is_none()
+            {
                 self.give(book, Notice::TwoWildcards(if first.span == rule.span { [a, b] } else { [b, a] }));
             }
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::{BinaryOp, Helper};
+use crate::{BinaryOp, Helper, Part, Work};
 
 /// The most symbols in one program. A native port word has 15 bits for the symbol.
 pub const MAX_SYMBOLS: usize = 32_000;
@@ -247,6 +247,20 @@ impl Symbols {
     /// What a generated symbol stands for.
     pub fn helper(&self, symbol: Symbol) -> Option<&Helper> {
         self.entries[symbol.index()].helper.as_deref()
+    }
+
+    /// The pair that a helper has taken apart, if it is one that matches patterns.
+    pub fn held_pair(&self, symbol: Symbol) -> Option<&[Part]> {
+        match &self.helper(symbol)?.work {
+            Work::Match(shape) => Some(shape),
+            Work::Compute(_) => None,
+        }
+    }
+
+    /// The side of a written pair that is its function, as far as the names tell.
+    pub fn function_of(&self, [left, right]: [Symbol; 2]) -> Symbol {
+        let rank = |symbol: Symbol| (self.kind(symbol) == SymbolKind::Named, !self.is_capital(symbol));
+        if rank(right) > rank(left) { right } else { left }
     }
 
     /// The number of auxiliary ports.

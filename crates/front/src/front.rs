@@ -2,8 +2,9 @@
 
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
-use reknit_core::{MAX_INT, MIN_INT, Span, Symbols, WrittenRule};
+use reknit_core::{MAX_INT, MIN_INT, RuleBook, Span, Symbols, WrittenRule};
 use reknit_syntax::{Diagnostic, Encoding, Sources, decode, is_constant_name};
 
 use crate::Statement;
@@ -72,6 +73,14 @@ impl Front {
     /// Every rule statement in order, also those that a later one replaces.
     pub fn written_rules(&self) -> &[WrittenRule] {
         &self.known.written
+    }
+
+    /// Forgets the rule statements that are not in force in this book.
+    pub fn keep_rules_in_force(&mut self, book: &RuleBook) {
+        self.known.written.retain(|WrittenRule { rule, .. }| {
+            let current = book.written(rule.sides[0].symbol, rule.sides[1].symbol);
+            current.is_some_and(|current| Arc::ptr_eq(current, rule) || self.known.definitions.tries(rule))
+        });
     }
 
     /// Whether a place is in a standard module.

@@ -50,13 +50,14 @@ fn about_rule(files: &Files, index: &Index, rule: &Statement) -> String {
     };
     let (book, sources) = (program.final_book(), program.front.sources());
     let is_here = |span: reknit_core::Span| span.file == 0 && rule.bytes.contains(&span.start);
-    let Some(written) = program.rules().find(|written| is_here(written.span)) else {
+    let Some(written) = program.front.written_rules().iter().find(|written| is_here(written.rule.span))
+    else {
         return "This rule never applies.".to_owned();
     };
     let explanation = Explainer::new(&book, Settings::default()).explain(written);
     let reuse = code(&text(&[explanation], &book.symbols, sources, false));
     let verdict = if is_whole {
-        let pair = written.sides.each_ref().map(|side| side.symbol);
+        let pair = written.rule.sides.each_ref().map(|side| side.symbol);
         let mut prover = Prover::with_nets(&book, &program.statements, Layout::default()).among(&pair);
         let proofs = prover.prove_all();
         let summary = prover.summary(&proofs, sources);

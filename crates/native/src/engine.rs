@@ -121,11 +121,16 @@ impl Engine for NativeEngine {
     }
 
     fn recover(&mut self, book: &RuleBook, ends: &mut [Port]) {
+        self.graph.faulty_pair = None;
         self.kept.forget_memory(&self.graph.heap.pool);
         // Without memory for the walk, the terms stay among what was dropped.
         self.is_littered = self.graph.keep_only(ends, &book.symbols).is_err();
         self.old_bytes = self.graph.heap.pool.bytes();
         self.half_freed.clear();
+    }
+
+    fn faulty_pair(&self) -> Option<[Port; 2]> {
+        self.graph.faulty_pair.map(|pair| pair.map(|word| Port(word.0)))
     }
 
     fn leftovers(&self, book: &RuleBook, search: Search) -> Vec<Leftover> {

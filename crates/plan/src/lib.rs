@@ -4,10 +4,12 @@ mod checker;
 mod matching;
 mod plan;
 mod planner;
+mod shorthand;
 mod steps;
 
 pub use checker::{Flaw, check, check_steps};
 pub use matching::{Match, Score, TermPath, matches, score};
 pub use plan::{Cell, Cost, Plan, side_words};
 pub use planner::{plan, plan_where};
+pub use shorthand::{Estimate, estimate, pattern_side};
 pub use steps::Step;

@@ -8,7 +8,7 @@ mod report;
 use reknit::Engine;
 use reknit::internal::{grouped, new_engine, stream_program};
 use reknit_analysis::certain_faults;
-use reknit_analysis::explain::{Settings, describe};
+use reknit_analysis::explain::{Explainer, Settings, listed, text};
 use reknit_analysis::inplace::Prover;
 use reknit_core::{Layout, Options, Stop};
 use reknit_front::Program;
@@ -70,10 +70,12 @@ pub fn draw(source: &str, is_plain: bool) -> String {
 pub fn prove(source: &str) -> String {
     with_program(source, |program: &Program| {
         let (book, sources) = (program.final_book(), program.front.sources());
-        let mut prover = Prover::with_nets(&book, &program.statements, Layout::default())
-            .without(|rule| program.front.is_standard(rule));
+        let mut prover =
+            Prover::with_nets(&book, &program.statements, Layout::default()).for_own_agents(&program.front);
         let proofs = prover.prove_all();
-        let reuse = describe(&book, sources, Settings::default(), None).unwrap_or_else(|message| message);
+        let explainer = Explainer::new(&book, Settings::default());
+        let rules: Vec<_> = listed(&program.front).iter().map(|rule| explainer.explain(rule)).collect();
+        let reuse = text(&rules, &book.symbols, sources, false);
         Answer { body: format!("{}\n{reuse}", prover.summary(&proofs, sources)), ..Answer::default() }
     })
 }

@@ -3,6 +3,7 @@
 use std::io;
 
 use reknit::internal::{Event, Interpreter, grouped};
+use reknit_analysis::explain::listed;
 use reknit_core::{CellSizes, Stop};
 use reknit_front::{Action, Program};
 use reknit_visual::{Ending, Figure, Format, MAX_TRACED_NODES, Pace, Stage, Style, Trace, net_title, page};
@@ -17,7 +18,7 @@ pub fn draw(program: &Program, is_plain: bool) -> Answer {
     let mut figure = Figure::new(NAME, Style { is_plain, direction: None });
     let mut is_whole = true;
     // The rules of the standard modules would bury the user's own.
-    for rule in program.rules().filter(|rule| rule.span.file == 0) {
+    for rule in &listed(&program.front) {
         is_whole &=
             figure.add_rule(rule, symbols, options.reuse, CellSizes::new(options.layout, symbols)).is_ok();
     }

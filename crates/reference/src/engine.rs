@@ -27,6 +27,8 @@ pub struct ReferenceEngine {
     /// What the book of `found_version` answered for each pair.
     pub(crate) found: FxHashMap<(Symbol, Symbol), Option<Found>>,
     pub(crate) found_version: u64,
+    /// The last pair that was found to have no rule.
+    pub(crate) faulty_pair: Option<[Port; 2]>,
     pub(crate) peak_agents: u64,
     peak_bytes: u64,
     interactions: u64,
@@ -42,6 +44,7 @@ impl ReferenceEngine {
             rng: Rng::new(options.seed),
             found: FxHashMap::default(),
             found_version: 0,
+            faulty_pair: None,
             peak_agents: 0,
             peak_bytes: 0,
             interactions: 0,
@@ -152,6 +155,10 @@ impl Engine for ReferenceEngine {
 
     fn recover(&mut self, _: &RuleBook, ends: &mut [Port]) {
         self.graph.keep_only(ends.iter().map(|&end| Socket::from(end).node));
+    }
+
+    fn faulty_pair(&self) -> Option<[Port; 2]> {
+        self.faulty_pair
     }
 
     fn leftovers(&self, _: &RuleBook, _: Search) -> Vec<Leftover> {

@@ -71,7 +71,10 @@ impl ReferenceEngine {
             return match (MergerStep::of(first, second), MergerStep::of(second, first)) {
                 (Some(step), _) => Status::Ready(Action::Merger(step, [a, b])),
                 (_, Some(step)) => Status::Ready(Action::Merger(step, [b, a])),
-                _ => Status::Faulty(Fault::NoRule(first, second)),
+                _ => {
+                    self.faulty_pair = Some([a, b].map(|node| node.port(0).into()));
+                    Status::Faulty(Fault::NoRule(first, second))
+                }
             };
         };
         let (rule, nodes) = (found.rule, if found.first == Side::Left { [a, b] } else { [b, a] });

@@ -7,11 +7,15 @@ use reknit_plan::{Cell, Plan, plan};
 use reknit_reference::Step;
 use rustc_hash::FxHashMap;
 
+use crate::unfold;
+
 pub struct Branch {
     /// The pair, as in `Add><S`.
     pub title: String,
     /// None for the steps of a merger, which are not rules.
     pub planned: Option<(Arc<Rule>, usize, Plan)>,
+    /// Whether it is a part of matching nested patterns. Then its plan says nothing: all their cells are reused.
+    pub matches_patterns: bool,
     /// The cells that one application takes.
     pub allocations: u64,
     /// The same if nothing were reused.
@@ -24,7 +28,7 @@ type Key = Option<([Symbol; 2], Span, usize)>;
 pub struct Catalogue {
     pub branches: Vec<Branch>,
     pub sizes: CellSizes,
-    reuse: Reuse,
+    pub reuse: Reuse,
     numbers: FxHashMap<Key, usize>,
 }
 
@@ -44,17 +48,26 @@ impl Catalogue {
             self.branches.push(match &step.rule {
                 Some(rule) => {
                     let plan = plan(rule, step.branch, symbols, self.reuse, self.sizes);
-                    let boxed = plan.cells.iter().filter(|&&cell| cell != Cell::Unboxed);
+                    let boxed = plan.cells.iter().filter(|&&cell| cell != Cell::Unboxed).count();
+                    let matches_patterns = unfold::matches_patterns(rule, step.branch, symbols);
+                    let (allocations, without_reuse) = match matches_patterns {
+                        false => (plan.cost.allocations, boxed),
+                        true if unfold::goes_on_matching(rule, step.branch, symbols) => (0, 0),
+                        true if self.reuse == Reuse::Off => (boxed, boxed),
+                        true => (cells_lacking(rule, step.branch, symbols, self.sizes), boxed),
+                    };
                     Branch {
                         title: rule.title(symbols),
-                        allocations: plan.cost.allocations as u64,
-                        allocations_without_reuse: boxed.count() as u64,
+                        matches_patterns,
+                        allocations: allocations as u64,
+                        allocations_without_reuse: without_reuse as u64,
                         planned: Some((Arc::clone(rule), step.branch, plan)),
                     }
                 }
                 None => Branch {
                     title: "Merger".to_owned(),
                     planned: None,
+                    matches_patterns: false,
                     allocations: 0,
                     allocations_without_reuse: 0,
                 },
@@ -62,4 +75,11 @@ impl Catalogue {
             self.branches.len() - 1
         })
     }
+}
+
+/// The nodes of a branch for which the patterns leave no cell.
+fn cells_lacking(rule: &Rule, branch: usize, symbols: &Symbols, sizes: CellSizes) -> usize {
+    let mut free = unfold::cells(rule.sides.iter().map(|side| side.symbol), symbols, sizes);
+    let needed = unfold::cells(rule.branches[branch].nodes.iter().map(|node| node.symbol), symbols, sizes);
+    needed.iter().filter(|words| free.binary_search(words).map(|at| free.remove(at)).is_err()).count()
 }

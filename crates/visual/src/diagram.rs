@@ -1,7 +1,9 @@
 //! A net as a picture needs it: labelled nodes whose ports name each other.
 
-use reknit_core::{Side, Symbol, Symbols};
+use reknit_core::{Part, Side, Symbol, Symbols, Work};
 use rustc_hash::FxHashSet;
+
+use crate::unfold::Unfolded;
 
 /// One port of one node. Port 0 is the principal one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -121,9 +123,28 @@ impl Diagram {
 
     pub fn add_agent(&mut self, symbols: &Symbols, symbol: Symbol, ports: usize) -> usize {
         let shape = if symbol == Symbol::CONS { Shape::Cons } else { Shape::Agent };
-        let node = self.add(shape, symbols.name(symbol), ports);
+        let label = match symbols.helper(symbol).map(|helper| &helper.work) {
+            Some(Work::Compute(formula)) => format!("{{{formula}}}"),
+            _ => symbols.name(symbol).to_owned(),
+        };
+        let node = self.add(shape, label, ports);
         self.nodes[node].is_operation = is_operation(symbols, symbol);
         node
+    }
+
+    /// Adds what an agent stands for, and returns where its ports are.
+    pub fn add_unfolded(&mut self, symbols: &Symbols, symbol: Symbol) -> Vec<End> {
+        let (Unfolded { nodes, wires, ports }, first) = (Unfolded::of(symbols, symbol), self.nodes.len());
+        for part in nodes {
+            match part {
+                Part::Node(symbol) => self.add_agent(symbols, symbol, 1 + symbols.arity(symbol)),
+                Part::Int(number) => self.add(Shape::Value, number.to_string(), 1),
+                Part::Port | Part::Inspected => continue,
+            };
+        }
+        let placed = |end: End| End { node: first + end.node, ..end };
+        wires.into_iter().for_each(|[a, b]| self.join(placed(a), placed(b)));
+        ports.into_iter().map(placed).collect()
     }
 
     pub fn join(&mut self, a: End, b: End) {

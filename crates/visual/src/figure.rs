@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use reknit_core::{CellSizes, Net, Reuse, Rule, Side, Symbols};
-use reknit_plan::{Cost, Plan, plan, side_words};
+use reknit_core::{CellSizes, Net, Reuse, Rule, Shorthand, Side, Symbols, WrittenRule};
+use reknit_plan::{Cost, Plan, estimate, plan, side_words};
 
 use crate::diagram::Diagram;
 use crate::formula::Scope;
@@ -87,14 +87,48 @@ impl Figure {
     /// Adds a rule with all its branches.
     pub fn add_rule(
         &mut self,
-        rule: &Rule,
+        WrittenRule { rule, shorthand }: &WrittenRule,
         symbols: &Symbols,
         reuse: Reuse,
         sizes: CellSizes,
     ) -> Result<(), TooLarge> {
+        if let Some(shorthand) = shorthand {
+            return self.add_shorthand(rule, shorthand, symbols, reuse, sizes);
+        }
         let plans =
             (0..rule.branches.len()).map(|branch| (branch, plan(rule, branch, symbols, reuse, sizes)));
         self.add_branches(rule, &plans.collect::<Vec<_>>(), symbols, sizes)
+    }
+
+    fn add_shorthand(
+        &mut self,
+        rule: &Rule,
+        shorthand: &Shorthand,
+        symbols: &Symbols,
+        reuse: Reuse,
+        sizes: CellSizes,
+    ) -> Result<(), TooLarge> {
+        shorthand
+            .branches
+            .iter()
+            .map(|branch| &branch.net)
+            .chain([&shorthand.pair])
+            .try_for_each(check_size)?;
+        let right = |branch: usize| {
+            let chosen = estimate(shorthand, branch, reuse, sizes);
+            let keeps = |node: u32, port: usize| chosen.kept[node as usize].contains(&port);
+            (written::marked(rule, &chosen.net, &chosen.cells, keeps, symbols), chosen.cost)
+        };
+        let rights: Vec<_> = (0..shorthand.branches.len()).map(right).collect();
+        let border = written::border(rule, symbols, rights.first().map(|(right, _)| right));
+        let left = written::patterns(rule, &shorthand.pair, symbols, sizes).into_side(&border);
+        let panels = shorthand.branches.iter().zip(rights).map(|(branch, (right, cost))| Panel {
+            guard: guard_text(&branch.guards),
+            note: cost_note(cost),
+            diagram: right.into_side(&border),
+        });
+        self.add_row(Row { title: title(rule, symbols), left: Some(left), panels: panels.collect() });
+        Ok(())
     }
 
     pub(crate) fn add_branches(
@@ -116,8 +150,7 @@ impl Figure {
             note: cost_note(plan.cost),
             diagram: right.into_side(&border),
         });
-        let title = Side::BOTH.map(|side| symbols.name(rule.side(side).symbol)).join(" >< ");
-        self.add_row(Row { title, left: Some(left), panels: panels.collect() });
+        self.add_row(Row { title: title(rule, symbols), left: Some(left), panels: panels.collect() });
         Ok(())
     }
 
@@ -149,6 +182,14 @@ impl Figure {
         }
         self.rows.push(row);
     }
+}
+
+fn title(rule: &Rule, symbols: &Symbols) -> String {
+    rule.written_pair(symbols).map(|symbol| symbols.name(symbol)).join(" >< ")
+}
+
+fn guard_text(guards: &[String]) -> String {
+    guards.iter().map(|guard| if guard == "_" { "otherwise" } else { guard }).collect::<Vec<_>>().join(", ")
 }
 
 fn check_size(net: &Net) -> Result<(), TooLarge> {

@@ -13,6 +13,7 @@ mod profile;
 mod render;
 mod shared;
 mod trace;
+mod unfold;
 mod words;
 mod written;
 

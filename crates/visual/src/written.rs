@@ -1,7 +1,7 @@
 //! Diagrams of what a program says: the two sides of a rule, and top-level nets.
 
-use reknit_core::{Expr, Net, Rule, Side, Symbol, Symbols, Term};
-use reknit_plan::{Cell, Plan};
+use reknit_core::{CellSizes, Expr, Net, Rule, Side, Symbol, Symbols, Term};
+use reknit_plan::{Cell, Plan, pattern_side};
 
 use crate::diagram::{Diagram, End, Role, Shape, is_operation};
 use crate::formula::Scope;
@@ -113,35 +113,62 @@ pub fn left_side(rule: &Rule, symbols: &Symbols, has_cell: [bool; 2]) -> Written
         if matches!(pattern.symbol, Symbol::INT | Symbol::ANY) {
             return written.slot(&slots, first);
         }
-        let node = written.diagram.add_agent(symbols, pattern.symbol, 1 + pattern.slots.len());
+        let node = written.diagram.nodes.len();
+        let ends = written.diagram.add_unfolded(symbols, pattern.symbol);
         if has_cell[side as usize] {
             written.diagram.nodes[node].role = Role::Cell(side);
         }
         for port in 0..pattern.slots.len() {
             let slot = written.slot(&slots, first + port);
-            written.diagram.join(End { node, port: 1 + port }, slot);
+            written.diagram.join(ends[1 + port], slot);
         }
-        End { node, port: 0 }
+        ends[0]
     });
     written.diagram.join(left, right);
-    written.diagram.roots.push(if leading_side(rule, symbols) == Side::Left {
-        left.node
-    } else {
-        right.node
+    written.diagram.roots.push(match leading_side(rule, symbols) {
+        _ if symbols.helper(rule.sides[0].symbol).is_some() => 0,
+        Side::Left => left.node,
+        Side::Right => right.node,
     });
+    written
+}
+
+/// The same for a pair with nested patterns.
+pub fn patterns(rule: &Rule, pair: &Net, symbols: &Symbols, sizes: CellSizes) -> Written {
+    let mut written = build(pair, &Slots::of_rule(rule), symbols);
+    for node in (0..pair.nodes.len() as u32).filter(|&node| sizes.words(pair.ports(node).len()) > 0) {
+        written.diagram.nodes[node as usize].role = Role::Cell(pattern_side(pair, node));
+    }
+    if let Term::Node(root) = <[Term; 2]>::from(pair.links[0])[leading_side(rule, symbols) as usize] {
+        written.diagram.roots.push(root as usize);
+    }
     written
 }
 
 /// One branch, with what its plan reuses and keeps.
 pub fn right_side(rule: &Rule, plan: &Plan, symbols: &Symbols) -> Written {
-    let mut written = build(&plan.net, &Slots::of_rule(rule), symbols);
-    for ((id, node), cell) in (0..).zip(&mut written.diagram.nodes).zip(&plan.cells) {
+    marked(rule, &plan.net, &plan.cells, |node, port| plan.keeps(node, port), symbols)
+}
+
+/// A substituted branch, with the cell of each node and the auxiliary ports that need not be written.
+pub fn marked(
+    rule: &Rule,
+    net: &Net,
+    cells: &[Cell],
+    keeps: impl Fn(u32, usize) -> bool,
+    symbols: &Symbols,
+) -> Written {
+    let mut written = build(net, &Slots::of_rule(rule), symbols);
+    if net.nodes.iter().any(|node| symbols.held_pair(node.symbol).is_some()) {
+        return written;
+    }
+    for ((id, node), cell) in (0..).zip(&mut written.diagram.nodes).zip(cells) {
         node.role = match *cell {
             Cell::Unboxed => Role::Plain,
             Cell::Fresh => Role::Fresh,
             Cell::Reused(side) => Role::Cell(side),
         };
-        node.kept = (1..node.peers.len()).filter(|port| plan.keeps(id, port - 1)).collect();
+        node.kept = (1..node.peers.len()).filter(|port| keeps(id, port - 1)).collect();
     }
     written
 }
@@ -152,17 +179,17 @@ pub fn net(net: &Net, names: &[&str], symbols: &Symbols) -> Written {
     build(&net.substituted(), &slots, symbols)
 }
 
-/// The net has its names substituted, so no equation joins two wires. Its nodes keep their numbers.
+/// The net has its names substituted, so no equation joins two wires. Its nodes keep their numbers, unless
+/// one is unfolded.
 fn build(net: &Net, slots: &Slots, symbols: &Symbols) -> Written {
     let mut written = Written::new(slots);
-    for (id, node) in (0..).zip(&net.nodes) {
-        written.diagram.add_agent(symbols, node.symbol, 1 + net.ports(id).len());
-    }
+    let ends: Vec<Vec<End>> =
+        net.nodes.iter().map(|node| written.diagram.add_unfolded(symbols, node.symbol)).collect();
     let scope = Scope { slots: &slots.names, values: &net.values };
     let mut first_ends = vec![None; net.wires.len()];
     let mut attach = |written: &mut Written, term: Term, near: Option<End>| {
         let far = match term {
-            Term::Node(node) => Some(End { node: node as usize, port: 0 }),
+            Term::Node(node) => Some(ends[node as usize][0]),
             Term::Slot(slot) => Some(written.slot(slots, slot as usize)),
             Term::Int(number) => Some(written.diagram.add_leaf(Shape::Value, number.to_string())),
             Term::Value(value) => {
@@ -175,9 +202,9 @@ fn build(net: &Net, slots: &Slots, symbols: &Symbols) -> Written {
         }
         far
     };
-    for node in 0..net.nodes.len() {
-        for (port, &term) in (1..).zip(net.ports(node as u32)) {
-            attach(&mut written, term, Some(End { node, port }));
+    for (node, ends) in (0..).zip(&ends) {
+        for (&end, &term) in ends[1..].iter().zip(net.ports(node)) {
+            attach(&mut written, term, Some(end));
         }
     }
     for &(left, right) in &net.links {

@@ -3,17 +3,20 @@
 mod case;
 mod notes;
 mod report;
+mod shorthand;
 
 use std::sync::Arc;
 
 pub use case::Case;
 pub(crate) use case::visible_pairs;
-use reknit_core::{CellSizes, Layout, NodeId, Reuse, Rule, RuleBook, Side, Symbol, Term};
-use reknit_front::Sources;
+use reknit_core::{
+    CellSizes, Layout, NodeId, Reuse, Rule, RuleBook, Shorthand, Side, Symbol, Term, WrittenRule,
+};
+use reknit_front::Front;
 use reknit_plan::{Cell, Cost, plan};
 pub use report::{json, text};
 
-use crate::show::Printer;
+use crate::show::Notation;
 use crate::words::{alternatives, is_called, nodes_left};
 
 /// The options that plans depend on.
@@ -30,6 +33,8 @@ pub struct Settings {
 pub struct Explanation {
     /// The rule.
     pub rule: Arc<Rule>,
+    /// How it is written, if it takes helpers to carry it out.
+    pub shorthand: Option<Arc<Shorthand>>,
     /// In source order.
     pub branches: Vec<Branch>,
 }
@@ -43,7 +48,9 @@ pub struct Branch {
     pub case: Case,
     /// The nodes that it leaves.
     pub nodes: usize,
-    /// Its text, with the plan's annotations.
+    /// The allocations and frees if every node had a cell of one size.
+    pub paper: (usize, usize),
+    /// Its text, with the plan's annotations. Shorthand that takes helpers is as written.
     pub annotated: String,
     /// The ports that are not written: the cell, the port from 0, and the name on it.
     pub kept: Vec<(Side, usize, String)>,
@@ -69,21 +76,26 @@ impl<'a> Explainer<'a> {
     }
 
     /// Explains a rule, which need not be in force.
-    pub fn explain(&self, rule: &Arc<Rule>) -> Explanation {
-        let guards = Printer::new(rule, 0, &self.book.symbols).guards(rule).into_iter().enumerate();
-        let branches = guards.map(|(branch, guards)| self.branch(rule, branch, guards)).collect();
-        Explanation { rule: Arc::clone(rule), branches }
+    pub fn explain(&self, WrittenRule { rule, shorthand }: &WrittenRule) -> Explanation {
+        let branches = if let Some(shorthand) = shorthand {
+            (0..shorthand.branches.len()).map(|branch| self.written_branch(rule, shorthand, branch)).collect()
+        } else {
+            let notation = Notation::of_rule(rule, &self.book.symbols, None);
+            let guards = notation.guards(rule).into_iter().enumerate();
+            guards.map(|(branch, guards)| self.branch(rule, &notation, branch, guards)).collect()
+        };
+        Explanation { rule: Arc::clone(rule), shorthand: shorthand.clone(), branches }
     }
 
-    fn branch(&self, rule: &Rule, branch: usize, guards: Vec<String>) -> Branch {
+    fn branch(&self, rule: &Rule, notation: &Notation, branch: usize, guards: Vec<String>) -> Branch {
         let symbols = &self.book.symbols;
         let chosen = plan(rule, branch, symbols, self.reuse, self.sizes);
-        let printer = Printer::new(rule, branch, symbols);
+        let printer = notation.printer(&rule.branches[branch]);
         let mut kept = Vec::new();
         for (side, node) in Side::BOTH.into_iter().filter_map(|side| Some((side, chosen.reuser(side)?))) {
             for (port, &term) in chosen.net.ports(node).iter().enumerate() {
                 if let (Term::Slot(slot), true) = (term, chosen.keeps(node, port)) {
-                    kept.push((side, port, printer.slot(slot).to_owned()));
+                    kept.push((side, port, notation.slot(slot).to_owned()));
                 }
             }
         }
@@ -91,6 +103,7 @@ impl<'a> Explainer<'a> {
             guards,
             case: Case::of(self.book, rule, branch),
             nodes: nodes_left(rule, branch),
+            paper: notes::paper_count(rule, branch),
             annotated: printer.branch(|node: NodeId| match chosen.cells[node as usize] {
                 Cell::Reused(side) => Some(side),
                 Cell::Unboxed | Cell::Fresh => None,
@@ -103,38 +116,37 @@ impl<'a> Explainer<'a> {
     }
 }
 
-/// The report on the rules in force: all of them, or those that [`select`] finds. The error is a message.
-pub fn describe(
-    book: &RuleBook,
-    sources: &Sources,
-    settings: Settings,
-    query: Option<&str>,
-) -> Result<String, String> {
-    let rules = query.map_or_else(|| Ok(book.rules().to_vec()), |query| select(book, book.rules(), query))?;
-    let explainer = Explainer::new(book, settings);
-    let explanations: Vec<Explanation> = rules.iter().map(|rule| explainer.explain(rule)).collect();
-    Ok(text(&explanations, &book.symbols, sources, false))
+/// The rules that a report has unless it is asked for others: all but those of the standard modules.
+pub fn listed(front: &Front) -> Vec<WrittenRule> {
+    front.written_rules().iter().filter(|written| !front.is_standard(written.rule.span)).cloned().collect()
 }
 
 /// The rules that `query` asks for: `A2><S` in either order, or `A2` for all the rules of one agent.
 /// A pair that is not among `written` gets its built-in or wildcard rule. The error is a message.
-pub fn select(book: &RuleBook, written: &[Arc<Rule>], query: &str) -> Result<Vec<Arc<Rule>>, String> {
+pub fn select(book: &RuleBook, written: &[WrittenRule], query: &str) -> Result<Vec<WrittenRule>, String> {
     let symbols = &book.symbols;
     let names: Vec<String> = query.split("><").map(|name| name.split_whitespace().collect()).collect();
     let called =
         |symbol: Symbol, index: usize| names.get(index).is_none_or(|name| is_called(symbols, symbol, name));
-    let is_asked = |rule: &&Arc<Rule>| {
+    let is_asked = |WrittenRule { rule, .. }: &&WrittenRule| {
         let (a, b) = (rule.sides[0].symbol, rule.sides[1].symbol);
         names.len() <= 2 && ((called(a, 0) && called(b, 1)) || (called(b, 0) && called(a, 1)))
     };
-    let mut rules: Vec<Arc<Rule>> = written.iter().filter(is_asked).cloned().collect();
+    let mut rules: Vec<WrittenRule> = written.iter().filter(is_asked).cloned().collect();
     if rules.is_empty() && names.len() == 2 {
-        let all =
-            |index| symbols.iter().filter(move |&symbol| symbol != Symbol::ANY && called(symbol, index));
-        rules.extend(all(0).flat_map(|a| all(1).filter_map(move |b| Some(book.find(a, b)?.rule))));
+        let is_agent = |&symbol: &Symbol| symbol != Symbol::ANY && symbols.helper(symbol).is_none();
+        let all = |index| symbols.iter().filter(is_agent).filter(move |&symbol| called(symbol, index));
+        for rule in all(0).flat_map(|a| all(1).filter_map(move |b| Some(book.find(a, b)?.rule))) {
+            let mut made = rule.branches.iter().flat_map(|net| &net.nodes);
+            let source = written.iter().find(|written| written.rule.span == rule.span);
+            let source = source.filter(|_| made.any(|node| symbols.helper(node.symbol).is_some()));
+            rules.push(source.cloned().unwrap_or_else(|| rule.into()));
+        }
     }
     if rules.is_empty() {
-        let known = alternatives(written.iter().map(|rule| rule.title(symbols)));
+        let mut titles: Vec<String> = written.iter().map(|written| written.rule.title(symbols)).collect();
+        titles.dedup();
+        let known = alternatives(titles.into_iter());
         return Err(format!("no rule matches `{query}`{known}"));
     }
     Ok(rules)

@@ -7,7 +7,6 @@ use reknit_front::Sources;
 use reknit_plan::{Cost, matches};
 use serde_json::{Value, json};
 
-use super::notes::paper_count;
 use super::{Branch, Case, Explanation};
 use crate::show::mark;
 use crate::words::{count, place, place_json};
@@ -24,11 +23,14 @@ pub fn text(explanations: &[Explanation], symbols: &Symbols, sources: &Sources, 
 impl Explanation {
     fn paragraph(&self, symbols: &Symbols, sources: &Sources, scores: bool) -> String {
         let mut text = format!("{} ({})\n", self.rule.title(symbols), place(sources, self.rule.span));
+        if let Some(shorthand) = &self.shorthand {
+            let _ = writeln!(text, "  {}", shorthand.text);
+        }
         for (index, branch) in self.branches.iter().enumerate() {
             let guards: String = branch.guards.iter().map(|guard| format!("| {guard} ")).collect();
             let _ = writeln!(text, "  {}", format!("{guards}=> {}", branch.annotated).trim_end());
             let mut rows = rows(branch);
-            if scores {
+            if scores && self.shorthand.is_none() {
                 rows.push(("match *L", score_list(&self.rule, Side::Left, index)));
                 rows.push(("match *R", score_list(&self.rule, Side::Right, index)));
             }
@@ -73,14 +75,19 @@ fn score_list(rule: &Rule, side: Side, branch: usize) -> String {
 
 /// The rules as one JSON document, with the lists of `Match` if `scores` is set.
 pub fn json(explanations: &[Explanation], symbols: &Symbols, sources: &Sources, scores: bool) -> String {
-    let rule = |Explanation { rule, branches }: &Explanation| {
+    let rule = |Explanation { rule, shorthand, branches }: &Explanation| {
+        let scores = scores && shorthand.is_none();
         let branches =
             branches.iter().enumerate().map(|(index, branch)| branch_json(rule, index, branch, scores));
-        json!({
+        let mut value = json!({
             "rule": rule.title(symbols),
             "source": place_json(sources, rule.span),
             "branches": branches.collect::<Vec<Value>>(),
-        })
+        });
+        if let Some(shorthand) = shorthand {
+            value["patterns"] = json!(shorthand.text);
+        }
+        value
     };
     format!("{:#}\n", json!({"rules": explanations.iter().map(rule).collect::<Vec<Value>>()}))
 }
@@ -89,7 +96,7 @@ fn branch_json(rule: &Rule, index: usize, branch: &Branch, scores: bool) -> Valu
     let cost =
         |cost: Cost| json!({"allocations": cost.allocations, "frees": cost.frees, "stores": cost.stores});
     let port = |(side, port, name): &(Side, usize, String)| json!({"cell": mark(*side), "port": port + 1, "name": name});
-    let (allocations, frees) = paper_count(rule, index);
+    let (allocations, frees) = branch.paper;
     let mut value = json!({
         "guards": branch.guards,
         "case": branch.case.number(),

@@ -16,6 +16,7 @@ mod proof;
 mod report;
 mod space;
 mod unknown;
+mod written;
 
 pub use bound::{Bound, PerInput};
 pub use call::Call;
@@ -25,8 +26,8 @@ use measure::Measure;
 use network::Network;
 use potential::{Inputs, best_bound, unpaid_growth};
 pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
-use reknit_core::{CellSizes, Layout, RuleBook, Span, Symbol, SymbolKind};
-use reknit_front::{Action, Statement};
+use reknit_core::{CellSizes, Layout, RuleBook, Symbol, SymbolKind};
+use reknit_front::{Action, Front, Statement};
 use reknit_infer::{Flow, Uses};
 use rustc_hash::FxHashMap;
 
@@ -73,18 +74,6 @@ impl<'a> Prover<'a> {
         Prover { catalogue, uses, sizes: CellSizes::new(layout, &book.symbols), entries }
     }
 
-    /// Leaves out the agents whose rules are all at such places.
-    pub fn without(mut self, is_left_out: impl Fn(Span) -> bool) -> Self {
-        let book = self.catalogue.book;
-        self.entries.retain(|&symbol| {
-            book.partners(symbol)
-                .iter()
-                .filter_map(|&partner| book.written(symbol, partner))
-                .any(|rule| !is_left_out(rule.span))
-        });
-        self
-    }
-
     /// Only for the agents called `f` or `f/2`: those with written rules, or else a built-in one. They count
     /// as functions, whatever they look like. The error is a message.
     pub fn for_entry(mut self, name: &str) -> Result<Self, String> {
@@ -115,6 +104,16 @@ impl<'a> Prover<'a> {
     /// Only for those of its agents that are among these.
     pub fn among(mut self, symbols: &[Symbol]) -> Self {
         self.entries.retain(|entry| symbols.contains(entry));
+        self
+    }
+
+    /// Not for closures, nor for the agents that have rules only in standard modules.
+    pub fn for_own_agents(mut self, front: &Front) -> Self {
+        let book = self.catalogue.book;
+        self.entries.retain(|&symbol| {
+            let mut rules = book.partners(symbol).iter().filter_map(|&partner| book.written(symbol, partner));
+            !book.symbols.name(symbol).starts_with('%') && rules.any(|rule| !front.is_standard(rule.span))
+        });
         self
     }
 
@@ -149,7 +148,8 @@ impl<'a> Prover<'a> {
                 false => (&proof.words, &words, "word"),
             };
             let inputs = if found.any_order.is_some() { Inputs::PayNothing } else { Inputs::MayPay };
-            proof.growth = unpaid_growth(&network, measure, unit, inputs);
+            let growth = unpaid_growth(&network, measure, unit, inputs);
+            proof.growth = written::growth(growth, &self.catalogue.book.symbols, self.sizes);
         }
         proof
     }

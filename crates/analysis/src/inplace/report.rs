@@ -239,8 +239,11 @@ fn growth_text(growth: &Growth, symbols: &Symbols, sources: &Sources) -> String 
         Origin::Builtin => format!("built in, called at {}", place(sources, growth.span)),
         Origin::User | Origin::Wildcard => place(sources, growth.span),
     };
-    let branch =
-        if rule.branches.len() > 1 { format!(" in branch {}", growth.branch + 1) } else { String::new() };
+    let branch = if rule.branches.len() > 1 && !growth.is_translated(symbols) {
+        format!(" in branch {}", growth.branch + 1)
+    } else {
+        String::new()
+    };
     format!(
         "{} ({at}) turns {} into {}{branch}",
         rule.title(symbols),

@@ -17,11 +17,11 @@ use crate::Form;
 /// Until it is moved, an expression reads awaited operand `i` as the slot `AWAITED + i`.
 const AWAITED: u32 = 1 << 31;
 
-/// A guard that must wait.
-pub(super) struct Postponed {
-    /// Computes its operands, and hands them and all of the rule's names to `helper`.
-    pub net: Net,
+/// The helper that goes on from a guard that must wait.
+pub(super) struct Waiter {
     pub helper: Symbol,
+    /// The slots of the written rule that it does not hold.
+    pub spent: Vec<u32>,
     /// The slots that the helper's rule has after those of the written one.
     pub operands: Vec<Slot>,
 }
@@ -44,12 +44,13 @@ impl<'a> Builder<'a, '_> {
         found
     }
 
-    /// Adds the awaited operands to a helper's ports, and makes the expression read them there.
-    fn move_awaited(&self, expr: &mut Expr, ports: &mut Vec<Term>, slots: &mut Vec<Slot>) {
+    /// Adds the awaited operands to a helper's ports, and makes the expression read them as the slots from `next` on.
+    fn move_awaited(&self, expr: &mut Expr, mut next: u32, ports: &mut Vec<Term>, slots: &mut Vec<Slot>) {
         expr.each_leaf(&mut |leaf| {
             if let Expr::Slot(slot @ AWAITED..) = *leaf {
                 let (wire, span) = self.awaited[(slot - AWAITED) as usize];
-                *leaf = Expr::Slot(ports.len() as u32);
+                *leaf = Expr::Slot(next);
+                next += 1;
                 slots.push(integer_slot(ports.len(), span));
                 ports.push(wire);
             }
@@ -105,7 +106,7 @@ impl<'a> Builder<'a, '_> {
             }));
         });
         let known = slots.len();
-        self.move_awaited(&mut expr, &mut ports, &mut slots);
+        self.move_awaited(&mut expr, known as u32, &mut ports, &mut slots);
         let helper =
             self.send_waiter(&ports, slots[slots.len() - 1].span, self.formula(span, &slots[known..]));
         let mut net = Net::default();
@@ -121,23 +122,30 @@ impl<'a> Builder<'a, '_> {
         result
     }
 
-    /// A guard, and what must come before it if it has to wait.
-    pub fn guard(mut self, terms: Terms) -> (Expr, Option<Postponed>) {
+    /// A guard. If it has to wait, a net comes first, which computes its operands and hands them to a helper,
+    /// with those of the rule's names that are still needed.
+    pub fn guard(mut self, terms: Terms) -> (Expr, Option<(Net, Waiter)>) {
         let span = self.checker.items[terms.end - 1].span;
-        let mut expr = self.expression(terms);
+        let mut expr = self.expression(terms.clone());
         if !self.waits(&mut expr) {
             return (expr, None);
         }
-        let count = self.rule.as_ref().map_or(0, |rule| rule.head.slot_count() as u32);
+        let rule = self.rule.as_ref().expect("only a rule has guards");
+        let is_needed = |name| rule.last_mentions.get(name).is_some_and(|&last| last >= terms.end);
+        let spent: Vec<u32> =
+            rule.head.copied.iter().filter(|(_, name)| !is_needed(name)).map(|&(slot, _)| slot).collect();
+        let count = rule.head.slot_count() as u32;
         self.judge_slots(span, 0);
-        let mut ports: Vec<Term> =
-            (0..count).map(|slot| self.copy_of_slot(slot).unwrap_or(Term::Slot(slot))).collect();
+        let mut ports: Vec<Term> = (0..count)
+            .filter(|slot| spent.binary_search(slot).is_err())
+            .map(|slot| self.copy_of_slot(slot).unwrap_or(Term::Slot(slot)))
+            .collect();
         let mut operands = Vec::new();
-        self.move_awaited(&mut expr, &mut ports, &mut operands);
+        self.move_awaited(&mut expr, count, &mut ports, &mut operands);
         let formula = format!("if {}", self.formula(span, &operands));
         let helper = self.send_waiter(&ports, operands[operands.len() - 1].span, formula);
         self.close_wires();
-        (expr, Some(Postponed { net: self.net, helper, operands }))
+        (expr, Some((self.net, Waiter { helper, spent, operands })))
     }
 
     /// For each right operand of `&&` or `||` that holds a call: where it starts, and its operator.

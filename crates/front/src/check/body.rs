@@ -48,6 +48,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             rule.head
                 .copied
                 .iter()
+                .filter(|(slot, _)| rule.spent.binary_search(slot).is_err())
                 .map(|&(slot, name)| (name, Term::Slot(slot), rule.head.slot(slot).span))
                 .collect()
         };
@@ -99,7 +100,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             body.bindings.iter().for_each(|binding| self.survey(binding.value.clone(), 0));
             for equation in &body.equations {
                 match equation {
-                    Equation::Link(terms) => self.survey(terms.clone(), 0),
+                    Equation::Link(terms) => self.survey(terms.clone(), 1),
                     Equation::Call(call) => self.survey(call.terms.clone(), call.outputs),
                 }
             }

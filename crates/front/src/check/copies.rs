@@ -43,7 +43,7 @@ impl<'a> Builder<'a, '_> {
         self.copies.values.push(Copied { source, uses: Vec::new(), span });
     }
 
-    /// `dup name << …`. It holds in the whole body, so it is declared before any of that is built.
+    /// `dup name << …` or `dup name ~ …`. It holds in the whole body, so it is declared before any of that is built.
     pub fn declare_output(&mut self, span: Span) {
         let name = self.checker.text(span);
         let slot = self.rule.as_ref().and_then(|rule| Some(rule.head.slot(rule.head.find(name)?).span));

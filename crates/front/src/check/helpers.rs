@@ -1,8 +1,8 @@
 //! The agents and rules that the shorthand generates.
 
 use reknit_core::{
-    Decision, Helper, MAX_PORTS, MAX_SYMBOLS, Net, Origin, Pattern, Rule, Slot, Span, Symbol, SymbolKind,
-    Symbols, Work,
+    Decision, Expr, Helper, MAX_PORTS, MAX_SYMBOLS, Net, Origin, Pattern, Rule, Slot, Span, Symbol, Symbols,
+    Term, Work,
 };
 use reknit_syntax::Diagnostic;
 
@@ -14,9 +14,7 @@ pub(crate) fn new_helper(
     helper: Helper,
     arity: usize,
 ) -> Result<Symbol, Box<Diagnostic>> {
-    let is_function =
-        |&symbol: &Symbol| (symbols.kind(symbol) == SymbolKind::Named, !symbols.is_capital(symbol));
-    let owner = helper.pair.and_then(|pair| pair.into_iter().rev().max_by_key(is_function));
+    let owner = helper.pair.map(|pair| symbols.function_of(pair));
     let (name, span) = (owner.map_or("expression", |owner| symbols.name(owner)).to_owned(), helper.span);
     let (message, help) = if arity > MAX_PORTS {
         (
@@ -46,6 +44,23 @@ pub(crate) fn continuation(
     let sides =
         [(helper, slots), (Symbol::INT, integer)].map(|(symbol, slots)| Pattern { symbol, slots, span });
     Rule { sides, decision, branches, origin: Origin::User, span }
+}
+
+pub(crate) fn renumber_slots(decision: &mut Decision, branches: &mut [Net], number: impl Fn(u32) -> u32) {
+    let mut read = |leaf: &mut Expr| {
+        if let Expr::Slot(slot) = leaf {
+            *slot = number(*slot);
+        }
+    };
+    decision.each_leaf(&mut read);
+    for net in branches {
+        net.values.iter_mut().for_each(|value| value.each_leaf(&mut read));
+        for term in net.terms_mut() {
+            if let Term::Slot(slot) = term {
+                *slot = number(*slot);
+            }
+        }
+    }
 }
 
 impl Checker<'_> {

@@ -20,7 +20,7 @@ mod terms;
 
 use std::sync::Arc;
 
-pub(crate) use helpers::{continuation, new_helper};
+pub(crate) use helpers::{continuation, new_helper, renumber_slots};
 pub use integers::MAX_EXPRESSION_DEPTH;
 pub(crate) use known::{Constant, Known};
 use reknit_core::{Rule, Shorthand, Span, Symbol, Symbols};

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Decision, Net, Origin, Rule, Shorthand, Side, Slot, Span, Symbol, WrittenBranch};
+use reknit_core::{Decision, Net, Origin, Rule, Shorthand, Side, Span, WrittenBranch};
 use reknit_syntax::Diagnostic;
-use reknit_syntax::ast::{self, Choice};
+use reknit_syntax::ast::{self, Choice, ItemKind};
+use rustc_hash::FxHashMap;
 
-use super::awaited::Postponed;
+use super::awaited::Waiter;
 use super::body::Builder;
 use super::names::Uses;
 use super::pattern::Head;
 use super::symmetry::depends_on_side;
-use super::{Checker, Meaning, continuation, one_line};
+use super::{Checker, Meaning, after_sign, continuation, one_line, renumber_slots};
 use crate::RuleSyntax;
 use crate::matching::Clause;
 
@@ -31,8 +32,12 @@ pub(super) struct Draft<'a> {
     pub branches: Vec<Net>,
     /// They are judged at the end, because a later branch may show a slot to be an integer.
     pub misused: Vec<Misuse>,
-    /// What follows each guard that waits: its helper, that one's further slots, and its rule.
-    continuations: Vec<(Symbol, Vec<Slot>, Decision, Vec<Net>)>,
+    /// The copied slots that a guard has used up, since nothing after it names them; in order.
+    pub spent: Vec<u32>,
+    /// By name, the last item that has it.
+    pub last_mentions: FxHashMap<&'a str, usize>,
+    /// What follows each guard that waits.
+    continuations: Vec<(Waiter, Decision, Vec<Net>)>,
     /// The guards that lead to the branch being built; none for `_`.
     path: Vec<Option<Span>>,
     /// Kept only where there is shorthand.
@@ -47,6 +52,8 @@ impl<'a> Draft<'a> {
             syntax,
             branches: Vec::new(),
             misused: Vec::new(),
+            spent: Vec::new(),
+            last_mentions: FxHashMap::default(),
             continuations: Vec::new(),
             path: Vec::new(),
             written: None,
@@ -60,6 +67,15 @@ impl<'a> Checker<'a> {
         self.pair = Some([0, 1].map(|side| draft.head.sides[side].symbol));
         let is_flat = draft.head.patterns.is_flat();
         draft.written = (!is_flat || self.has_shorthand).then(Vec::new);
+        for (index, item) in self.items.iter().enumerate().filter(|_| self.has_shorthand) {
+            match item.kind {
+                ItemKind::Name => draft.last_mentions.insert(self.text(item.span), index),
+                ItemKind::Call { name_len, .. } => {
+                    draft.last_mentions.insert(self.text(after_sign(item.span, name_len)), index)
+                }
+                _ => None,
+            };
+        }
         let decision = self.decision(&rule.choice, &mut draft, false);
         let [first, last] = [0, 1].map(|side| self.items[rule.patterns[side].end - 1].span);
         self.report_misuse(&draft);
@@ -74,8 +90,12 @@ impl<'a> Checker<'a> {
         }
         let takes_integers = head.copied.iter().any(|&(slot, _)| head.is_wildcard(slot));
         let rule = Rule { sides: head.sides, decision, branches, origin: Origin::User, span };
-        for (helper, operands, decision, branches) in continuations {
-            let slots = rule.slots().cloned().chain(operands).collect();
+        for (Waiter { helper, operands, spent }, mut decision, mut branches) in continuations {
+            let live = rule.slots().zip(0..).filter(|(_, number)| spent.binary_search(number).is_err());
+            let slots = live.map(|(slot, _)| slot.clone()).chain(operands).collect();
+            renumber_slots(&mut decision, &mut branches, |slot| {
+                slot - spent.partition_point(|&gone| gone < slot) as u32
+            });
             self.made.push(continuation(helper, slots, decision, branches, span));
         }
         let has_helpers = !self.made.is_empty();
@@ -118,14 +138,15 @@ impl<'a> Checker<'a> {
             Choice::Guards(arms, otherwise) => (arms, otherwise),
         };
         // A guard that waits ends this rule, and a helper's rule goes on from it.
-        let (mut checked, mut ended) = (Vec::new(), Vec::new());
+        let (mut checked, mut ended, spent) = (Vec::new(), Vec::new(), draft.spent.clone());
         for (guard, arm) in arms {
             draft.path.push(Some(self.items[guard.end - 1].span));
             let (guard, postponed) = Builder::new(self, Some(draft)).guard(guard.clone());
-            if let Some(Postponed { net, helper, operands }) = postponed {
+            if let Some((net, waiter)) = postponed {
+                draft.spent.clone_from(&waiter.spent);
                 let before = Decision::Branch(draft.branches.len()).after(std::mem::take(&mut checked));
                 draft.branches.push(net);
-                ended.push((before, std::mem::take(&mut draft.branches), helper, operands));
+                ended.push((before, std::mem::take(&mut draft.branches), waiter));
             }
             checked.push((guard, self.decision(arm, draft, follows_calls || !ended.is_empty())));
             draft.path.pop();
@@ -133,9 +154,10 @@ impl<'a> Checker<'a> {
         draft.path.push(None);
         let mut decision = self.decision(otherwise, draft, follows_calls || !ended.is_empty()).after(checked);
         draft.path.pop();
-        for (before, branches, helper, operands) in ended.into_iter().rev() {
+        draft.spent = spent;
+        for (before, branches, waiter) in ended.into_iter().rev() {
             let branches = std::mem::replace(&mut draft.branches, branches);
-            draft.continuations.push((helper, operands, std::mem::replace(&mut decision, before), branches));
+            draft.continuations.push((waiter, std::mem::replace(&mut decision, before), branches));
         }
         decision
     }

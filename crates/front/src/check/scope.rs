@@ -171,9 +171,10 @@ impl<'a> Checker<'a> {
         let likeness = |other: &str| {
             strsim::normalized_damerau_levenshtein(&member.to_lowercase(), &other.to_lowercase())
         };
+        let edits = |other: &str| strsim::levenshtein(member, other);
         let mut members: Vec<&str> =
             self.known.members(prefix, self.symbols).filter(|word| source.offers(word)).collect();
-        members.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)).then(a.cmp(b)));
+        members.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)).then((edits(a), a).cmp(&(edits(b), b))));
         members.dedup();
         let qualifier = self.text(span).strip_suffix(member).unwrap_or_default();
         let help = match members.first() {

@@ -129,7 +129,7 @@ impl Builder<'_, '_> {
                 let name = last_bytes(span, name_len);
                 let output = self.copies.output(self.checker.text(name), name);
                 if output.is_none() && self.checker.errors() == 0 {
-                    let help = "`dup` marks a name in a pattern, or an output as in `dup x << f(y)`";
+                    let help = "`dup` marks a name in a pattern, or a new value as in `dup x << f(y)` and `dup x ~ [1]`";
                     let error = Diagnostic::error(span, "`dup` cannot stand here").with_help(help);
                     self.checker.report(error.with_mend(span, self.checker.text(last_bytes(span, name_len))));
                 }

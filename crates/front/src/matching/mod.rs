@@ -72,6 +72,13 @@ impl Definitions {
         }
     }
 
+    /// Whether the rule is one of those that the translation of its pair tries.
+    pub fn tries(&self, rule: &Arc<Rule>) -> bool {
+        let pair =
+            self.pairs.get(&key([0, 1].map(|side| rule.sides[side].symbol))).filter(|pair| !pair.is_flat());
+        pair.is_some_and(|pair| pair.clauses.iter().any(|(clause, _)| Arc::ptr_eq(&clause.rule, rule)))
+    }
+
     fn pair_mut(&mut self, sides: [Symbol; 2]) -> &mut Pair {
         let (key, age) = (key(sides), self.pairs.len());
         self.before.entry(key).or_insert_with(|| self.pairs.get(&key).cloned());

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clause::Test;
 use super::situation::{Fit, Held, Row, Split, subterm};
-use crate::check::{continuation, new_helper};
+use crate::check::{continuation, new_helper, renumber_slots};
 
 /// The most agents and ports that the translation of one pair may have, beyond [`GROWTH`] for each written one.
 pub const MAX_TRANSLATION: usize = 300_000;
@@ -37,8 +37,8 @@ struct Translator<'a> {
     helpers: FxHashMap<Situation, Symbol>,
     /// The helpers that have no rules yet.
     pending: VecDeque<(Symbol, Situation)>,
-    /// By row, the helper that waits for its `int` names.
-    waiters: FxHashMap<usize, Symbol>,
+    /// By row and slot, the helper that waits for that `int` name.
+    waiters: FxHashMap<(usize, usize), Symbol>,
     rules: Vec<Rule>,
     reached: FxHashSet<Span>,
     steps: usize,
@@ -311,8 +311,10 @@ impl<'a> Translator<'a> {
             Part::Port if is_int[held.slots[part] as usize] => Some(Expr::Slot(held.slots[part])),
             _ => None,
         };
-        if parts.iter().any(|&part| fit.needs_integer(part) && integer(part).is_none()) {
-            return self.wait(rule, held, fit, &parts);
+        if let Some(awaited) =
+            parts.iter().position(|&part| fit.needs_integer(part) && integer(part).is_none())
+        {
+            return self.wait(rule, held, fit, &parts, awaited);
         }
         let mut read = |leaf: &mut Expr| {
             if let Expr::Slot(slot) = *leaf {
@@ -349,36 +351,49 @@ impl<'a> Translator<'a> {
         Ok(decision)
     }
 
-    /// Hands the names of a row to a helper, since this rule may not wait for those that are `int`.
-    fn wait(&mut self, rule: &mut Rule, held: &Held, fit: &Fit, parts: &[usize]) -> Translated<Decision> {
-        let (written, span) = (&*fit.row.clause.rule, fit.row.clause.pair_span());
-        let helper = match self.waiters.get(&fit.number) {
+    /// Hands the names of a row to a helper, which meets the slot `awaited`. This rule may not wait for it.
+    fn wait(
+        &mut self,
+        rule: &mut Rule,
+        held: &Held,
+        fit: &Fit,
+        parts: &[usize],
+        awaited: usize,
+    ) -> Translated<Decision> {
+        let span = fit.row.slots[awaited].span;
+        let helper = match self.waiters.get(&(fit.number, awaited)) {
             Some(&helper) => helper,
-            None => {
-                let helper = Helper {
-                    pair: Some(self.pair),
-                    span,
-                    work: Work::Match(fit.row.clause.patterns.shape()),
-                };
-                let helper = new_helper(self.symbols, helper, parts.len())?;
-                let slots = [&fit.row.slots[..], &[Slot { name: "go".into(), is_int: true, span }]].concat();
-                self.rules.push(continuation(
-                    helper,
-                    slots,
-                    written.decision.clone(),
-                    written.branches.clone(),
-                    written.span,
-                ));
-                self.waiters.insert(fit.number, helper);
-                helper
-            }
+            None => self.new_waiter(fit, awaited)?,
         };
         let mut net = Net::default();
-        net.source = Some(written.span);
-        let ports: Vec<Term> =
+        net.source = Some(fit.row.clause.rule.span);
+        let mut ports: Vec<Term> =
             parts.iter().map(|&part| held.build(part, &mut net, self.symbols, span)).collect();
+        let integer = ports.remove(awaited);
         let helper = net.add_node(helper, &ports, None, span);
-        net.links.push((helper, Term::Int(0)));
+        net.links.push((helper, integer));
         self.add_branch(rule, net)
+    }
+
+    /// Its rule is the row's, with the awaited slot moved to the end.
+    fn new_waiter(&mut self, fit: &Fit, awaited: usize) -> Translated<Symbol> {
+        let (mut shape, mut slots) = (fit.row.clause.patterns.shape(), fit.row.slots.clone());
+        shape
+            .iter_mut()
+            .filter(|part| **part == Part::Port)
+            .nth(awaited)
+            .into_iter()
+            .for_each(|part| *part = Part::Inspected);
+        let helper = Helper { pair: Some(self.pair), span: slots[awaited].span, work: Work::Match(shape) };
+        let helper = new_helper(self.symbols, helper, slots.len() - 1)?;
+        slots[awaited..].rotate_left(1);
+        let last = slots.len() as u32 - 1;
+        let Rule { mut decision, mut branches, span, .. } = Rule::clone(&fit.row.clause.rule);
+        let moved =
+            |slot: u32| if slot == awaited as u32 { last } else { slot - u32::from(slot > awaited as u32) };
+        renumber_slots(&mut decision, &mut branches, moved);
+        self.rules.push(continuation(helper, slots, decision, branches, span));
+        self.waiters.insert((fit.number, awaited), helper);
+        Ok(helper)
     }
 }

@@ -10,6 +10,7 @@ mod refused;
 mod replaced;
 mod show;
 mod sizes;
+mod translation;
 mod used_files;
 mod warned;
 mod written;

@@ -47,6 +47,8 @@ pub(crate) struct Graph {
     pub frozen: u64,
     /// Whether empty wires note their holders. It is only for the space strategy.
     pub notes_holders: bool,
+    /// The pair without a rule that stopped the last reduction.
+    pub faulty_pair: Option<Pair>,
     noted: Vec<Word>,
     scratch: Scratch,
     /// What a walk over a term has yet to visit.
@@ -64,6 +66,7 @@ impl Graph {
             rng,
             frozen: 0,
             notes_holders: false,
+            faulty_pair: None,
             noted: Vec::new(),
             scratch: Scratch::default(),
             pending: Vec::new(),

@@ -94,8 +94,10 @@ impl Worker<'_> {
         }
         let (terms, graph) = (&self.job.terms, &mut *self.graph);
         let Some(planned) = &self.known.meeting(terms, pair).rule else {
-            let no_rule = Stop::Fault(Fault::NoRule(agent.symbol(), partner.symbol()));
-            let (step, [merger, data]) = MergerStep::of(pair).ok_or(no_rule)?;
+            let Some((step, [merger, data])) = MergerStep::of(pair) else {
+                graph.faulty_pair = Some(pair);
+                return Err(Stop::Fault(Fault::NoRule(agent.symbol(), partner.symbol())));
+            };
             let pair = [graph.thaw(merger)?, graph.thaw(data)?];
             graph.merge(step, pair)?;
             return Ok(None);

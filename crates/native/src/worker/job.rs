@@ -15,7 +15,7 @@ use super::{Known, Worker};
 use crate::Tuning;
 use crate::jit::Program;
 use crate::memory::{Charge, Full, Pool};
-use crate::net::{Graph, Traits};
+use crate::net::{Graph, Pair, Traits};
 use crate::sync::lock;
 
 /// A thread needs little stack of its own, since it works on a [`Stack`].
@@ -70,7 +70,8 @@ pub(crate) struct Job<'a> {
     pub(super) quantum: u64,
     /// What this reduction adds to [`Kept::shadows`], and the frozen bytes that it covers.
     shadows: (Mutex<Charge>, AtomicU64),
-    stop: OnceLock<Stop>,
+    /// With the pair, if it is one without a rule.
+    stop: OnceLock<(Stop, Option<Pair>)>,
     pool: Arc<Pool>,
     sizes: CellSizes,
     symbols: Arc<Vec<Traits>>,
@@ -136,7 +137,7 @@ impl<'a> Job<'a> {
         kept.stack = kept.stack.take().or_else(|| Stack::new(self.terms.options));
         match &mut kept.stack {
             Some(stack) => std::thread::scope(|scope| self.work(scope, 0, graph, &mut kept.known, stack)),
-            None => self.halt(Full.into()),
+            None => self.halt(Full.into(), None),
         }
         graph.heap.context.shared = 0;
         std::mem::swap(self.shadows.0.get_mut().expect("no worker panics"), &mut kept.shadows);
@@ -147,11 +148,13 @@ impl<'a> Job<'a> {
         let memory =
             idle.stats.memory.map(|memory| Memory { allocations, peak_bytes, shared_bytes, ..memory });
         kept.live = kept.live.saturating_add_signed(totals.live.load(Relaxed));
+        let (stop, faulty_pair) = self.stop.into_inner().unzip();
+        graph.faulty_pair = faulty_pair.flatten();
         // Limits are looked at between functions, so a few more interactions may have happened.
         let (interactions, stop) = match (totals.interactions.load(Relaxed), self.terms.run.max_interactions)
         {
             (count, Some(most)) if count > most => (most, Some(Stop::Interactions)),
-            (count, _) => (count, self.stop.into_inner()),
+            (count, _) => (count, stop),
         };
         Outcome { stats: Stats { interactions, memory }, stop }
     }
@@ -170,8 +173,8 @@ impl<'a> Job<'a> {
     }
 
     /// Stops every worker. The first reason is the one that is reported.
-    fn halt(&self, stop: Stop) {
-        self.stop.get_or_init(|| stop);
+    fn halt(&self, stop: Stop, faulty_pair: Option<Pair>) {
+        self.stop.get_or_init(|| (stop, faulty_pair));
         self.crew.halt();
     }
 
@@ -193,7 +196,7 @@ impl<'a> Job<'a> {
         let _halt_on_panic = HaltOnPanic(self);
         let mut worker = Worker::new(self, id, graph, known, &hire);
         if let Err(stop) = stack.run(&mut worker) {
-            self.halt(stop);
+            self.halt(stop, worker.graph.faulty_pair.take());
             worker.abandon();
         }
         worker.report();
@@ -218,7 +221,7 @@ struct HaltOnPanic<'a>(&'a Job<'a>);
 impl Drop for HaltOnPanic<'_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.0.halt(Stop::Interrupted);
+            self.0.halt(Stop::Interrupted, None);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use reknit_analysis::{annotate, strip};
+use reknit_analysis::{annotate, strip, unreadable_for_inpla};
 
 use super::input::Input;
 use super::{Done, Failure, output};
@@ -31,6 +31,9 @@ pub fn run(args: Args) -> Done {
         return Err(Failure::Usage("--write needs a file, not standard input".to_owned()));
     }
     let program = args.input.load()?;
+    if !args.strip {
+        output::report(program.front.sources(), unreadable_for_inpla(&program.front).as_slice());
+    }
     let source = program.front.sources().file(MAIN_FILE).expect("a program has a main file");
     let rewrite = if args.strip { strip } else { annotate };
     let text = rewrite(&source.text, MAIN_FILE, &program.statements, &program.book.symbols);

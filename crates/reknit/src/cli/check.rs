@@ -60,8 +60,8 @@ pub fn run(args: Args) -> Done {
 
 fn prove(args: &Args, program: &Program) -> Done {
     let book = program.final_book();
-    let mut prover = Prover::with_nets(&book, &program.statements, args.layout)
-        .without(|rule| program.front.is_standard(rule));
+    let mut prover =
+        Prover::with_nets(&book, &program.statements, args.layout).for_own_agents(&program.front);
     if let Some(name) = &args.entry {
         prover = prover.for_entry(name).map_err(Failure::Usage)?;
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use reknit::internal::grouped;
-use reknit_analysis::explain::select;
+use reknit_analysis::explain::{listed, select};
 use reknit_core::{CellSizes, Span};
 use reknit_front::{Action, Diagnostic, Program, Sources};
 use reknit_visual::{Direction, Figure, Format, MAX_DRAWN_NODES, Style, TooLarge, net_title};
@@ -76,11 +76,14 @@ pub fn run(args: Args) -> Done {
 
 fn figure(args: &Args, program: &Program) -> Result<Figure, Failure> {
     let (book, sources) = (program.final_book(), program.front.sources());
-    let mut rules: Vec<_> = program.rules().cloned().collect();
+    let mut rules: Vec<_> = listed(&program.front);
     let mut nets = net_positions(program);
     let wants_all = args.rule.is_empty() && args.net.is_empty();
     if !wants_all {
-        let selected = args.rule.iter().map(|query| select(&book, &rules, query).map_err(Failure::Usage));
+        let selected = args
+            .rule
+            .iter()
+            .map(|query| select(&book, program.front.written_rules(), query).map_err(Failure::Usage));
         rules = selected.collect::<Result<Vec<_>, _>>()?.concat();
         nets = args.net.iter().map(|&number| pick_net(&nets, Some(number))).collect::<Result<_, _>>()?;
     }
@@ -89,7 +92,7 @@ fn figure(args: &Args, program: &Program) -> Result<Figure, Failure> {
     let sizes = CellSizes::new(args.cells.layout, &book.symbols);
     for rule in &rules {
         let added = figure.add_rule(rule, &book.symbols, args.cells.reuse, sizes);
-        left_out.extend(added.err().map(|size| (rule.span, size)));
+        left_out.extend(added.err().map(|size| (rule.rule.span, size)));
     }
     for statement in nets.into_iter().map(|position| &program.statements[position]) {
         if let Action::Net { net, free } = &statement.action {

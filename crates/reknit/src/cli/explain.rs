@@ -1,6 +1,6 @@
 //! `reknit explain`.
 
-use reknit_analysis::explain::{Explainer, Settings, json, select, text};
+use reknit_analysis::explain::{Explainer, Settings, json, listed, select, text};
 
 use super::flags::Cells;
 use super::input::Input;
@@ -30,10 +30,10 @@ pub struct Args {
 pub fn run(args: Args) -> Done {
     let program = args.input.load()?;
     let book = program.final_book();
-    let mut rules: Vec<_> = program.rules().cloned().collect();
-    if let Some(query) = &args.rule {
-        rules = select(&book, &rules, query).map_err(Failure::Usage)?;
-    }
+    let rules = match &args.rule {
+        Some(query) => select(&book, program.front.written_rules(), query).map_err(Failure::Usage)?,
+        None => listed(&program.front),
+    };
     let explainer = Explainer::new(&book, Settings { reuse: args.cells.reuse, layout: args.cells.layout });
     let explanations: Vec<_> = rules.iter().map(|rule| explainer.explain(rule)).collect();
     let render = if args.json { json } else { text };

@@ -5,6 +5,7 @@ mod check;
 mod completions;
 mod draw;
 mod emit;
+mod expand;
 mod explain;
 mod failure;
 mod flags;
@@ -64,6 +65,8 @@ enum Command {
     Explain(explain::Args),
     /// Write the best (*L) and (*R) for Inpla into a program
     Annotate(annotate::Args),
+    /// Print a program without its shorthand and its modules
+    Expand(expand::Args),
     /// Draw rules and nets as SVG, TikZ or DOT
     Draw(draw::Args),
     /// Show a reduction step by step, as text or as an animated page
@@ -85,6 +88,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),
             Command::Annotate(args) => annotate::run(args),
+            Command::Expand(args) => expand::run(args),
             Command::Draw(args) => draw::run(args),
             Command::Trace(args) => trace::run(args, ctrl_c),
             Command::Profile(args) => profile::run(args, ctrl_c),

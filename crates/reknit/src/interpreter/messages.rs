@@ -7,6 +7,7 @@ use reknit_core::{
 use reknit_front::Diagnostic;
 
 use super::mistakes::suggestion;
+use super::unmatched;
 
 /// The most symbols that one message lists.
 pub(super) const LISTED: usize = 5;
@@ -15,7 +16,8 @@ pub(super) const LISTED: usize = 5;
 pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option<u64>) -> Diagnostic {
     let here = |message: String| Diagnostic::error(net, message).with_label(WHILE_REDUCING);
     match stop {
-        Stop::Fault(Fault::NoRule(a, b)) => no_rule(book, *a, *b, net),
+        Stop::Fault(Fault::NoRule(a, b)) => unmatched::no_rule(&book.symbols, [*a, *b], net, None)
+            .unwrap_or_else(|| no_rule(book, *a, *b, net)),
         Stop::Fault(Fault::IntegerPair(a, b)) => here(format!("two integers cannot interact: `{a} ~ {b}`"))
             .with_help("a wire joins two results; one of its ends should be an agent that takes an integer"),
         Stop::Fault(Fault::NotAnInteger { rule, slot, found }) => {
@@ -33,7 +35,7 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
     }
 }
 
-const WHILE_REDUCING: &str = "while reducing this net";
+pub(super) const WHILE_REDUCING: &str = "while reducing this net";
 
 fn heap(symbols: &Symbols, census: &[(Symbol, u64)]) -> String {
     let total: u64 = census.iter().map(|(_, count)| count).sum();
@@ -94,11 +96,13 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
 /// What a built-in agent takes, unless the user has given it rules and can add to them.
 fn builtin_expectation(book: &RuleBook, symbol: Symbol) -> Option<String> {
     let (symbols, name) = (&book.symbols, agent(&book.symbols, symbol));
-    match (written(symbols, symbol), symbols.kind(symbol)) {
+    match written(symbols, symbol) {
+        _ if symbols.name(symbol).starts_with('%') => {
+            Some(format!("{name} is applied to a pair: `(result, argument)`"))
+        }
         _ if !book.partners(symbol).is_empty() => None,
-        (Symbol::ZIP | Symbol::MERGER | Symbol::APPEND, _) => Some(format!("{name} takes two lists")),
-        (Symbol::MAP, _) => Some(format!("{name} takes a function and a list")),
-        (_, SymbolKind::Percent(_)) => Some(format!("{name} is applied to a pair: `(result, argument)`")),
+        Symbol::ZIP | Symbol::MERGER | Symbol::APPEND => Some(format!("{name} takes two lists")),
+        Symbol::MAP => Some(format!("{name} takes a function and a list")),
         _ => symbol.arithmetic().map(|_| format!("{name} takes two integers")),
     }
 }
@@ -106,6 +110,9 @@ fn builtin_expectation(book: &RuleBook, symbol: Symbol) -> Option<String> {
 fn not_an_integer(book: &RuleBook, rule: &Rule, slot: usize, found: Symbol, net: Span) -> Diagnostic {
     let (symbols, suggestion) = (&book.symbols, suggestion(book, found, Symbol::INT));
     let (side, port) = rule.locate(slot);
+    if let Some(helper) = symbols.helper(rule.sides[0].symbol) {
+        return unmatched::not_an_integer(symbols, helper, rule.side(side).slots[port].span, found, net);
+    }
     let (owner, found) = (rule.side(side), agent(symbols, found));
     if rule.origin == Origin::Builtin {
         return Diagnostic::error(
@@ -153,6 +160,9 @@ fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, ne
         Some(rule) if rule.origin == Origin::Builtin => {
             format!("{what} in the built-in {}", agent(symbols, rule.sides[0].symbol))
         }
+        Some(rule) if symbols.helper(rule.sides[0].symbol).is_some_and(|helper| helper.pair.is_none()) => {
+            what.to_owned()
+        }
         Some(rule) => format!("{what} in the rule `{}`", rule.title(symbols)),
     };
     let diagnostic = match (error.span, rule) {
@@ -165,9 +175,13 @@ fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, ne
     diagnostic.with_help(help)
 }
 
-/// The symbol that a program writes: for the later stage of a built-in agent, the first.
+/// The symbol that a program writes: for the later stage of a built-in agent, the first, and for a
+/// helper, its function.
 pub(super) fn written(symbols: &Symbols, symbol: Symbol) -> Symbol {
     match (symbol, symbol.arithmetic()) {
+        _ if let Some(pair) = symbols.helper(symbol).and_then(|helper| helper.pair) => {
+            symbols.function_of(pair)
+        }
         (Symbol::ZIP_CONS, _) => Symbol::ZIP,
         (Symbol::MERGER_INLET, _) => Symbol::MERGER,
         (_, Some(_)) if symbols.kind(symbol) == SymbolKind::Internal => Symbol(symbol.0 - 1),
@@ -181,6 +195,7 @@ pub(super) fn agent(symbols: &Symbols, symbol: Symbol) -> String {
         Symbol::INT => "an integer".to_owned(),
         Symbol::ANY => "any agent".to_owned(),
         Symbol::CONS => "`x:xs`".to_owned(),
+        _ if symbols.helper(symbol).is_some_and(|helper| helper.pair.is_none()) => "an expression".to_owned(),
         _ if symbols.kind(symbol) == SymbolKind::Tuple && symbols.arity(symbol) > 0 => "a tuple".to_owned(),
         _ => format!("`{}`", symbols.name(written(symbols, symbol))),
     }
@@ -198,7 +213,9 @@ fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String {
         (Symbol::INT, _) => "(int n)".to_owned(),
         (Symbol::CONS, _) => format!("{letter}:{letter}s"),
         (_, SymbolKind::Tuple) => format!("({ports})"),
-        _ if arity == 0 && !name.starts_with(char::is_lowercase) => name.to_owned(),
+        _ if arity == 0 && (symbols.is_capital(symbol) || !name.starts_with(char::is_lowercase)) => {
+            name.to_owned()
+        }
         _ => format!("{name}({ports})"),
     }
 }

@@ -7,6 +7,7 @@ mod names;
 mod notices;
 pub(crate) mod print;
 mod transcript;
+mod unmatched;
 mod view;
 
 use std::io::{self, Write};

@@ -159,7 +159,8 @@ impl Simulation {
         let number = catalogue.number(&step, &book.symbols);
         let (branch, rules) = (&catalogue.branches[number], &mut self.profile.rules);
         if number == self.rule_of.len() {
-            let (title, span) = (branch.title.clone(), step.rule.map_or(Span::NONE, |rule| rule.span));
+            let (title, span) =
+                (branch.title.clone(), step.rule.map_or(Span::NONE, |rule| rule.written_span(step.branch)));
             let known = rules.iter().position(|rule| rule.span == span && rule.title == title);
             self.rule_of.push(known.unwrap_or_else(|| {
                 rules.push(RuleCount {

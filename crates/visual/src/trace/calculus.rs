@@ -116,7 +116,10 @@ impl Writer<'_> {
             Shape::Name if label.is_empty() => self.wire(End { node: index, port: 0 }),
             Shape::Name | Shape::Value => self.text.push_str(label),
             Shape::Cons => self.list(index, tasks),
-            Shape::Agent if node.is_leaf() && !label.starts_with(char::is_lowercase) => {
+            Shape::Agent
+                if node.is_leaf()
+                    && !label.rsplit('.').next().unwrap_or(label).starts_with(char::is_lowercase) =>
+            {
                 self.text.push_str(label)
             }
             Shape::Agent | Shape::Hub => {

@@ -106,7 +106,8 @@ pub fn record(trace: &mut Trace) -> String {
 fn rule_cards(trace: &Trace) -> Vec<Value> {
     let cards = trace.catalogue.branches.iter().map(|branch| {
         let picture = branch.planned.as_ref().and_then(|(rule, number, plan)| {
-            let mut figure = Figure::new(&branch.title, Style::default());
+            let mut figure =
+                Figure::new(&branch.title, Style { is_plain: branch.matches_patterns, ..Style::default() });
             figure
                 .add_branches(rule, &[(*number, plan.clone())], &trace.book.symbols, trace.catalogue.sizes)
                 .ok()?;

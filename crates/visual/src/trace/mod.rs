@@ -16,7 +16,7 @@ mod views;
 use std::fmt;
 
 pub use page::page;
-use reknit_core::{Options, RuleBook, Side, Stop, Symbol};
+use reknit_core::{Options, Part, Reuse, RuleBook, Side, Stop, Symbol};
 use reknit_plan::Cell;
 use reknit_reference::{Id, Kind, Pair, ReferenceEngine, Step};
 use rustc_hash::FxHashMap;
@@ -26,6 +26,7 @@ pub use steps::Steps;
 use crate::TooLarge;
 use crate::catalogue::Catalogue;
 use crate::diagram::Role;
+use crate::unfold::{self, Unfolded};
 use crate::words::{counted, grouped};
 use heap::Heap;
 
@@ -64,7 +65,18 @@ struct Tag {
     role: Role,
 }
 
-/// One interaction of the latest step.
+/// Which spare tags a new node may take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Handover {
+    /// That of an equal node, which it is shown to be.
+    Same,
+    /// That of any node with a cell of its size.
+    Cells,
+    /// None with a cell.
+    Nothing,
+}
+
+/// One interaction of the latest step, or all those that match one written rule.
 #[derive(Clone, Debug)]
 struct Firing {
     /// An index into the catalogue.
@@ -81,6 +93,8 @@ pub struct Trace {
     /// The free ports, oldest first.
     names: Vec<(Id, String)>,
     live: FxHashMap<Id, Tag>,
+    /// For a helper that matches patterns, the tags of all but the first of the nodes that it stands for.
+    held: FxHashMap<Id, Vec<Tag>>,
     identities: u32,
     heap: Heap,
     catalogue: Catalogue,
@@ -111,6 +125,7 @@ impl Trace {
             max_interactions: u64::MAX,
             names,
             live: FxHashMap::default(),
+            held: FxHashMap::default(),
             identities: 0,
             heap: Heap::default(),
             leaders: FxHashMap::default(),
@@ -121,7 +136,7 @@ impl Trace {
             allocations_without_reuse: 0,
             ending: None,
         };
-        seeds.iter().for_each(|&seed| trace.discover(vec![seed], &mut Vec::new()));
+        seeds.iter().for_each(|&seed| trace.discover(vec![seed], &mut Vec::new(), Handover::Same));
         trace.names.retain(|(end, _)| trace.live.contains_key(end));
         if trace.live.len() > MAX_TRACED_NODES { Err(TooLarge(trace.live.len())) } else { Ok(trace) }
     }
@@ -181,22 +196,61 @@ impl Trace {
         (0..graph.ports(node)).filter_map(move |port| Some(graph.peer(node.port(port))?.node))
     }
 
+    /// Fires a pair, and goes on for as long as its patterns can be matched without waiting.
     fn fire(&mut self, pair: Pair) -> Result<(), Stop> {
+        let mut created = self.interact(pair)?;
+        while let Some(&helper) = created.iter().find(|node| self.held.contains_key(node))
+            && let Some(pair) =
+                self.engine.ready_pairs(&self.book).into_iter().find(|pair| pair.0.contains(&helper))
+        {
+            created = self.interact(pair)?;
+            let before = self.fired.swap_remove(self.fired.len() - 2);
+            self.fired.last_mut().into_iter().for_each(|firing| firing.freed.extend(&before.freed));
+        }
+        Ok(())
+    }
+
+    /// Returns the new agents.
+    fn interact(&mut self, pair: Pair) -> Result<Vec<Id>, Stop> {
         let around: Vec<Id> = pair.0.iter().flat_map(|&node| self.neighbours(node)).collect();
         let kinds: Vec<Option<Kind>> = around.iter().map(|&node| self.engine.graph().kind(node)).collect();
         let step = self.engine.fire(&self.book, pair)?;
         let branch = self.catalogue.number(&step, &self.book.symbols);
-        self.reuse_cells(&step, branch);
+        let handover = match &step.rule {
+            Some(rule) if self.catalogue.branches[branch].matches_patterns => match self.catalogue.reuse {
+                _ if unfold::goes_on_matching(rule, step.branch, &self.book.symbols) => Handover::Same,
+                Reuse::Off => Handover::Nothing,
+                Reuse::Auto | Reuse::Manual => Handover::Cells,
+            },
+            _ => {
+                self.reuse_cells(&step, branch);
+                Handover::Same
+            }
+        };
 
         let gone = around.iter().zip(kinds).filter(|&(&node, _)| self.engine.graph().kind(node).is_none());
-        let mut spare: Vec<(Kind, Tag)> =
-            gone.filter_map(|(node, kind)| Some((kind?, self.live.remove(node)?))).collect();
-        self.discover([&step.created[..], &around].concat(), &mut spare);
+        let mut spare: Vec<(Kind, Tag)> = Vec::new();
+        for (node, kind) in gone.filter_map(|(&node, kind)| Some((node, kind?))).collect::<Vec<_>>() {
+            let tags = self.live.remove(&node).into_iter().chain(self.held.remove(&node).unwrap_or_default());
+            spare.extend(self.shown(kind).into_iter().zip(tags));
+        }
+        self.discover([&step.created[..], &around].concat(), &mut spare, handover);
         self.fired.push(Firing { branch, freed: spare.iter().filter_map(|(_, tag)| tag.cell).collect() });
         self.interactions += 1;
         self.allocations += self.catalogue.branches[branch].allocations;
         self.allocations_without_reuse += self.catalogue.branches[branch].allocations_without_reuse;
-        Ok(())
+        Ok(step.created)
+    }
+
+    /// The nodes that a picture has for one of the net.
+    fn shown(&self, kind: Kind) -> Vec<Kind> {
+        let Kind::Agent(symbol) = kind else { return vec![kind] };
+        let kind = |part| match part {
+            Part::Node(symbol) => Some(Kind::Agent(symbol)),
+            Part::Int(number) => Some(Kind::Int(number)),
+            Part::Port | Part::Inspected => None,
+        };
+        Unfolded::of(&self.book.symbols, symbol).nodes.into_iter().filter_map(kind).collect()
     }
 
     /// Tags the new nodes that have a cell.
@@ -205,7 +259,7 @@ impl Trace {
         for (&node, cell) in step.created.iter().zip(plan.cells.clone()) {
             let tag = match cell {
                 Cell::Unboxed => None,
-                Cell::Fresh => Some(self.new_tag(node, Role::Fresh)),
+                Cell::Fresh => self.engine.graph().kind(node).map(|kind| self.new_tag(kind, Role::Fresh)),
                 Cell::Reused(side) => self
                     .live
                     .remove(&step.consumed[side as usize])
@@ -217,7 +271,7 @@ impl Trace {
 
     /// Tags every untagged node at or beyond the seeds. One that equals a spare node takes its
     /// place, so that an integer which a rule only moves is seen to move.
-    fn discover(&mut self, mut pending: Vec<Id>, spare: &mut Vec<(Kind, Tag)>) {
+    fn discover(&mut self, mut pending: Vec<Id>, spare: &mut Vec<(Kind, Tag)>, handover: Handover) {
         let seeds = pending.len();
         let mut next = 0;
         while let Some(&node) = pending.get(next) {
@@ -225,11 +279,12 @@ impl Trace {
             let Some(kind) = self.engine.graph().kind(node) else { continue };
             let is_new = !self.live.contains_key(&node);
             if is_new {
-                let tag = match spare.iter().position(|&(old, _)| old == kind) {
-                    Some(index) => Tag { role: Role::Plain, ..spare.remove(index).1 },
-                    None => self.new_tag(node, Role::Plain),
-                };
-                self.live.insert(node, tag);
+                let mut tags: Vec<Tag> =
+                    self.shown(kind).into_iter().map(|kind| self.tag(kind, spare, handover)).collect();
+                self.live.insert(node, tags.remove(0));
+                if matches!(kind, Kind::Agent(symbol) if self.book.symbols.held_pair(symbol).is_some()) {
+                    self.held.insert(node, tags);
+                }
             }
             if is_new || next <= seeds {
                 pending.extend(self.neighbours(node));
@@ -237,11 +292,31 @@ impl Trace {
         }
     }
 
-    fn new_tag(&mut self, node: Id, role: Role) -> Tag {
-        let words = match self.engine.graph().kind(node) {
-            Some(Kind::Agent(symbol)) => self.catalogue.sizes.words(self.book.symbols.arity(symbol)),
-            _ => 0,
+    fn words(&self, kind: Kind) -> usize {
+        if let Kind::Agent(symbol) = kind {
+            self.catalogue.sizes.words(self.book.symbols.arity(symbol))
+        } else {
+            0
+        }
+    }
+
+    fn tag(&mut self, kind: Kind, spare: &mut Vec<(Kind, Tag)>, handover: Handover) -> Tag {
+        let (words, equal) = (self.words(kind), spare.iter().position(|&(old, _)| old == kind));
+        let (found, kept, new) = match handover {
+            Handover::Cells if words > 0 => {
+                let fitting = equal.or_else(|| spare.iter().position(|&(old, _)| self.words(old) == words));
+                (fitting, Role::Cell(Side::Right), Role::Fresh)
+            }
+            Handover::Nothing if words > 0 => (None, Role::Fresh, Role::Fresh),
+            _ => (equal, Role::Plain, Role::Plain),
         };
+        found
+            .map(|index| Tag { role: kept, ..spare.remove(index).1 })
+            .unwrap_or_else(|| self.new_tag(kind, new))
+    }
+
+    fn new_tag(&mut self, kind: Kind, role: Role) -> Tag {
+        let words = self.words(kind);
         self.identities += 1;
         Tag { identity: self.identities, cell: (words > 0).then(|| self.heap.take(words)), role }
     }
@@ -259,8 +334,8 @@ impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (steps, interactions) = (counted(self.steps, "step"), counted(self.interactions, "interaction"));
         let length = match self.pace {
-            Pace::OnePair => interactions,
-            Pace::AllPairs => format!("{interactions} in {steps}"),
+            Pace::OnePair if self.steps == self.interactions => interactions,
+            Pace::OnePair | Pace::AllPairs => format!("{interactions} in {steps}"),
         };
         match &self.ending {
             None | Some(Ending::Finished) => write!(f, "The reduction ends after {length}."),

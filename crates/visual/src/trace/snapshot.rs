@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Tag, Trace};
 use crate::diagram::{Diagram, End, Node, Shape};
 use crate::layout::Direction;
+use crate::unfold::Unfolded;
 
 pub struct Snapshot {
     /// Its roots are the free ports, and then the left agent of each active pair.
@@ -34,46 +35,68 @@ impl Snapshot {
 }
 
 impl Trace {
+    /// What the picture shows, in the order of identities: a node of the net, and one of those that it stands for.
+    fn pieces(&self) -> Vec<((Id, usize), Kind, Tag)> {
+        let mut pieces = Vec::new();
+        for (&node, tag) in &self.live {
+            let tags = [tag].into_iter().chain(self.held.get(&node).into_iter().flatten());
+            let kinds = self.shown(self.engine.graph().kind(node).unwrap_or(Kind::End));
+            pieces.extend((0..).zip(kinds).zip(tags).map(|((piece, kind), &tag)| ((node, piece), kind, tag)));
+        }
+        pieces.sort_unstable_by_key(|(.., tag)| tag.identity);
+        pieces
+    }
+
     pub(super) fn snapshot(&mut self) -> Snapshot {
-        let mut nodes: Vec<(Id, Tag)> = self.live.iter().map(|(&node, &tag)| (node, tag)).collect();
-        nodes.sort_unstable_by_key(|(_, tag)| tag.identity);
-        let index: FxHashMap<Id, usize> = nodes.iter().map(|&(node, _)| node).zip(0..).collect();
-        let (graph, mut diagram) = (self.engine.graph(), Diagram::default());
-        for &(node, tag) in &nodes {
-            let added = match graph.kind(node) {
-                Some(Kind::Agent(symbol)) => diagram.add_agent(&self.book.symbols, symbol, graph.ports(node)),
-                Some(Kind::Int(number)) => diagram.add(Shape::Value, number.to_string(), 1),
-                Some(Kind::Hub { .. }) => diagram.add(Shape::Hub, "_Merging", graph.ports(node)),
+        let pieces = self.pieces();
+        let index: FxHashMap<(Id, usize), usize> = pieces.iter().map(|&(piece, ..)| piece).zip(0..).collect();
+        let (graph, symbols, mut diagram) = (self.engine.graph(), &self.book.symbols, Diagram::default());
+        for &((node, _), kind, tag) in &pieces {
+            let added = match kind {
+                Kind::Agent(symbol) if self.held.contains_key(&node) => {
+                    diagram.add_agent(symbols, symbol, 1 + symbols.arity(symbol))
+                }
+                Kind::Agent(symbol) => diagram.add_agent(symbols, symbol, graph.ports(node)),
+                Kind::Int(number) => diagram.add(Shape::Value, number.to_string(), 1),
+                Kind::Hub { .. } => diagram.add(Shape::Hub, "_Merging", graph.ports(node)),
                 _ => diagram.add(Shape::Name, "", 1),
             };
             diagram.nodes[added].role = tag.role;
         }
         for (end, name) in &self.names {
-            diagram.nodes[index[end]].label.clone_from(name);
-            diagram.roots.push(index[end]);
+            diagram.nodes[index[&(*end, 0)]].label.clone_from(name);
+            diagram.roots.push(index[&(*end, 0)]);
         }
-        for (node, &(id, _)) in nodes.iter().enumerate() {
-            for port in 0..graph.ports(id) {
-                let far = match graph.peer(id.port(port)) {
-                    Some(peer) => End { node: index[&peer.node], port: peer.port as usize },
+        let placed = |node: Id, end: End| End { node: index[&(node, end.node)], ..end };
+        let mut unfolded = FxHashMap::default();
+        for &node in self.held.keys() {
+            let Some(Kind::Agent(symbol)) = graph.kind(node) else { continue };
+            let Unfolded { wires, ports, .. } = Unfolded::of(symbols, symbol);
+            wires.into_iter().for_each(|[a, b]| diagram.join(placed(node, a), placed(node, b)));
+            unfolded.insert(node, ports);
+        }
+        let end = |node: Id, port: usize| {
+            placed(node, unfolded.get(&node).map_or(End { node: 0, port }, |ports| ports[port]))
+        };
+        for &((node, _), ..) in pieces.iter().filter(|((_, piece), ..)| *piece == 0) {
+            for port in 0..graph.ports(node) {
+                let far = match graph.peer(node.port(port)) {
+                    Some(peer) => end(peer.node, peer.port as usize),
                     None => diagram.add_leaf(Shape::Name, ""),
                 };
-                diagram.join(End { node, port }, far);
+                diagram.join(end(node, port), far);
             }
         }
-        let symbol = |&(node, _): &(Id, Tag)| match graph.kind(node) {
-            Some(Kind::Agent(symbol)) => symbol,
-            _ => Symbol::INT,
-        };
-        let symbols: Vec<Symbol> = nodes.iter().map(symbol).collect();
-        for node in 0..nodes.len() {
+        let symbol =
+            |node: usize| if let Kind::Agent(symbol) = pieces[node].1 { symbol } else { Symbol::INT };
+        for node in 0..pieces.len() {
             let partner = diagram.nodes[node].peers[0].node;
             if node < partner && diagram.is_active(End { node, port: 0 }) {
-                diagram.roots.push(if self.leads(symbols[node], symbols[partner]) { node } else { partner });
+                diagram.roots.push(if self.leads(symbol(node), symbol(partner)) { node } else { partner });
             }
         }
         let next = self.next_pairs().into_iter().flat_map(|Pair(pair)| pair);
         let next = next.filter_map(|node| Some(self.live.get(&node)?.identity)).collect();
-        Snapshot { diagram, tags: nodes.into_iter().map(|(_, tag)| tag).collect(), next }
+        Snapshot { diagram, tags: pieces.into_iter().map(|(.., tag)| tag).collect(), next }
     }
 }

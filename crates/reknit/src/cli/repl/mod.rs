@@ -103,7 +103,7 @@ impl Prompt<'_, '_> {
         let book = &self.runner.interpreter.book;
         match command {
             Command::Help => output::print(command::HELP),
-            Command::Rules => output::print(self.typed.listing(book, self.front.sources())),
+            Command::Rules => output::print(self.typed.listing(book, &self.front)),
             Command::Full => self.print_in_full(rest),
             Command::Tool(name) => tool::run(
                 name,

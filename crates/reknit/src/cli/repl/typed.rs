@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use reknit_analysis::explain::listed;
 use reknit_core::RuleBook;
-use reknit_front::{Action, Front, Program, Sources, Statement};
+use reknit_front::{Action, Front, Program, Statement};
 
 #[derive(Default)]
 pub struct Typed {
@@ -30,8 +31,12 @@ impl Typed {
     }
 
     /// The rules in force, as they were written.
-    pub fn listing(&self, book: &RuleBook, sources: &Sources) -> String {
-        let listing: String = self.in_force(book).flat_map(|rule| [sources.text(rule.span), "\n"]).collect();
+    pub fn listing(&self, book: &RuleBook, front: &Front) -> String {
+        let front = self.program(book, front).front;
+        let listing: String = listed(&front)
+            .iter()
+            .flat_map(|written| [front.sources().text(written.rule.span), "\n"])
+            .collect();
         if listing.is_empty() { "(no rules yet)\n".to_owned() } else { listing }
     }
 
@@ -40,7 +45,9 @@ impl Typed {
         let statements = self.in_force(book).chain(&self.last_net).cloned().collect();
         let mut without_rules = RuleBook::default();
         without_rules.symbols = book.symbols.clone();
-        Program { book: without_rules, statements, warnings: Vec::new(), front: front.clone() }
+        let mut front = front.clone();
+        front.keep_rules_in_force(book);
+        Program { book: without_rules, statements, warnings: Vec::new(), front }
     }
 
     fn in_force(&self, book: &RuleBook) -> impl Iterator<Item = &Statement> {

@@ -18,7 +18,7 @@ pub fn point_at(met: &[Symbol], mut error: Diagnostic, book: &RuleBook, history:
         let is_maker =
             |node: &&Node| node.symbol == symbol || symbols.kind(node.symbol) == SymbolKind::Percent(symbol);
         // A rule that only hands its own agent on does not make it.
-        let others = rules.iter().filter(|rule| rule.sides.iter().all(|side| side.symbol != symbol));
+        let others = rules.iter().filter(|rule| !rule.written_pair(symbols).contains(&symbol));
         let mut places: Vec<(Span, String)> = others
             .filter_map(|rule| {
                 Some((agents(rule).find(is_maker)?.span, format!("the rule `{}`", rule.title(symbols))))

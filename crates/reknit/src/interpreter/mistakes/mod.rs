@@ -16,7 +16,7 @@ use reknit_core::{Fault, Search, Stop, Strategy};
 use reknit_front::Diagnostic;
 
 use super::names::NameId;
-use super::{Interpreter, describe_notice, describe_stop};
+use super::{Interpreter, describe_notice, describe_stop, unmatched};
 
 /// So many nets are each followed by a search, which tells the very net that ends in a deadlock.
 const EARLY_SEARCHES: u32 = 32;
@@ -24,6 +24,12 @@ const EARLY_SEARCHES: u32 = 32;
 impl Interpreter {
     /// The error for a net that has just stopped, with what is known of its cause.
     pub fn describe(&self, stop: &Stop, max_memory: Option<u64>) -> Diagnostic {
+        if let Stop::Fault(Fault::NoRule(a, b)) = *stop
+            && let Some(error) =
+                unmatched::no_rule(&self.book.symbols, [a, b], self.history.last_span(), Some(&*self.engine))
+        {
+            return error;
+        }
         let error = describe_stop(stop, &self.book, self.history.last_span(), max_memory);
         let met = match *stop {
             Stop::Fault(Fault::NoRule(a, b)) => vec![a, b],

@@ -1,6 +1,7 @@
 //! What a misspelt word was meant to be.
 
 use reknit_core::{RuleBook, Symbol, SymbolKind};
+use reknit_front::STANDARD_MODULES;
 
 /// Longer words are not compared, since that takes the product of their lengths.
 const LONGEST: usize = 64;
@@ -28,6 +29,14 @@ pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<Str
         return None;
     }
     let (name, arity) = (symbols.name(unknown), symbols.arity(unknown));
+    if let Some((prefix, member)) = name.split_once('.')
+        && STANDARD_MODULES
+            .iter()
+            .any(|module| module.name == prefix && module.members().any(|known| known.name == member))
+        && symbols.member_name(unknown) == name
+    {
+        return Some(format!("`{name}` is in a standard module: write `use {prefix};` first"));
+    }
     let fits = |symbol: Symbol| book.find(symbol, other).is_some() || (is_named(other) && !is_known(other));
     let candidates = symbols.iter().filter(|&symbol| is_named(symbol) && is_known(symbol) && fits(symbol));
     let meant = match (&*name.to_lowercase(), arity) {

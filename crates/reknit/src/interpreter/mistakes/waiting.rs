@@ -79,9 +79,10 @@ impl Interpreter {
         let mut suspects: Vec<(NameId, Symbol, bool)> = Vec::new();
         for id in self.names.ids() {
             let entry = self.names.entry(id);
-            let (View::Agent(symbol), false) = (self.engine.view(entry.port), entry.is_printed) else {
+            let View::Agent(symbol) = self.engine.view(entry.port) else { continue };
+            if entry.is_printed && self.book.symbols.helper(symbol).is_none() {
                 continue;
-            };
+            }
             let is_pattern = symbol == Symbol::CONS || self.book.symbols.kind(symbol) == SymbolKind::Tuple;
             if if is_pattern { !missed.is_empty() } else { self.history.flow(&self.book).is_function(symbol) }
             {

@@ -1,0 +1,80 @@
+//! A plain word for each symbol, also for helpers, closures and the agents of modules.
+
+use reknit_core::{Symbol, SymbolKind, Symbols};
+use reknit_front::{Action, PRINT_AS};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::order::mentions;
+
+pub(super) struct Words {
+    pub by_symbol: Vec<String>,
+}
+
+fn is_letter(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || matches!(letter, '_' | '\'' | '.')
+}
+
+impl Words {
+    pub fn new(symbols: &Symbols) -> Words {
+        let function = |symbol| {
+            if let SymbolKind::Percent(function) = symbols.kind(symbol) { Some(function) } else { None }
+        };
+        let applied: FxHashSet<&str> =
+            symbols.iter().filter_map(function).map(|function| symbols.key(function)).collect();
+        let keeps_key = |symbol: Symbol| {
+            let key = symbols.key(symbol);
+            let is_word = key.starts_with(char::is_alphabetic) && key.chars().all(is_letter);
+            // What `%f` means would depend on the order of the statements.
+            let with_ports = symbols.with_name(key).iter().filter(|&&other| symbols.arity(other) > 0);
+            symbol.is_builtin() || (is_word && !(applied.contains(key) && with_ports.count() > 1))
+        };
+        let mut counts: FxHashMap<String, usize> = FxHashMap::default();
+        let mut by_symbol: Vec<String> = Vec::new();
+        for symbol in symbols.iter() {
+            let name = symbols.name(symbol);
+            by_symbol.push(match symbols.kind(symbol) {
+                SymbolKind::Tuple | SymbolKind::Percent(_) => String::new(),
+                _ if keeps_key(symbol) => symbols.key(symbol).to_owned(),
+                _ => {
+                    let mut stem: String = name.chars().filter(|&letter| is_letter(letter)).collect();
+                    if name.starts_with('%') {
+                        stem += "_closure";
+                    }
+                    if !stem.starts_with(char::is_alphabetic) {
+                        stem.insert_str(0, "agent");
+                    }
+                    let count = counts.entry(stem.clone()).or_default();
+                    loop {
+                        *count += 1;
+                        let word = format!("{stem}_{count}");
+                        if symbols.with_name(&word).is_empty() {
+                            break word;
+                        }
+                    }
+                }
+            });
+        }
+        for (percent, function) in symbols.iter().filter_map(|symbol| Some((symbol, function(symbol)?))) {
+            by_symbol[percent.index()] = format!("%{}", by_symbol[function.index()]);
+        }
+        Words { by_symbol }
+    }
+
+    /// A line for each agent that would not print as it does in the program.
+    pub fn preamble(&self, symbols: &Symbols, actions: &[&Action]) -> String {
+        let mut is_used = vec![false; symbols.count()];
+        actions
+            .iter()
+            .flat_map(|action| mentions(action, symbols))
+            .for_each(|symbol| is_used[symbol.index()] = true);
+        let line = |symbol: Symbol| {
+            let (word, name) = (&self.by_symbol[symbol.index()], symbols.name(symbol));
+            let differs = word != name
+                || (symbols.arity(symbol) == 0
+                    && symbols.is_capital(symbol) != word.starts_with(char::is_uppercase));
+            (differs && symbols.kind(symbol) == SymbolKind::Named)
+                .then(|| format!("{PRINT_AS}{word} as {name}\n"))
+        };
+        symbols.iter().filter(|symbol| is_used[symbol.index()]).filter_map(line).collect()
+    }
+}
