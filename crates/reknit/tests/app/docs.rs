@@ -86,6 +86,11 @@ fn the_tutorial() {
 }
 
 #[test]
+fn the_page_on_modules() {
+    run_page("modules.md");
+}
+
+#[test]
 fn the_command_line_page() {
     run_page("cli.md");
 }
