@@ -48,6 +48,8 @@ pub static CLIFFS: &[Cliff] = &[
     rewrite!("", "unary", "data_on_the_left", 400),
     rewrite!("cliffs/", "guards", "one_more", 20_000_000),
     rewrite!("cliffs/", "literal", "longer", 20_000_000),
+    rewrite!("twins/", "rbtree", "shorthand", 400_000),
+    rewrite!("twins/", "interp", "shorthand", 7000),
     Cliff { title: "jobs.alternating", size: 500, texts: jobs, flags: &[] },
     space!("add", 1000),
     space!("ackermann", 9),
