@@ -9,6 +9,7 @@ mod dice;
 mod disguise;
 mod numbers;
 mod sharing;
+mod shorthand;
 mod term;
 mod transcript;
 mod typed;
@@ -16,6 +17,7 @@ mod untyped;
 
 use dice::Dice;
 use reknit_front::Program;
+pub use shorthand::Matched;
 pub use transcript::{Event, Limit, Transcript};
 
 /// The most interactions of one generated net.
@@ -35,13 +37,16 @@ pub enum Family {
     Arithmetic,
     /// Trees, lists, tuples and closures that are copied, read, updated and dropped, with old versions kept.
     Sharing,
+    /// Nested patterns, calls as terms, copies and closures. See [`Matched`].
+    Shorthand,
 }
 
 impl Family {
     /// The family that a seed stands for.
     pub fn of(seed: u64) -> Family {
         use Family::*;
-        [Typed, Untyped, Typed, Classic, Typed, Untyped, Arithmetic, Sharing, Sharing][(seed % 9) as usize]
+        [Typed, Untyped, Typed, Classic, Shorthand, Untyped, Arithmetic, Sharing, Sharing]
+            [(seed % 9) as usize]
     }
 
     /// A program of this family. It is valid, but it may do little, or never end.
@@ -53,6 +58,7 @@ impl Family {
             Family::Classic => classic::program(dice, 1),
             Family::Arithmetic => arithmetic::program(dice),
             Family::Sharing => sharing::program(dice, 1),
+            Family::Shorthand => return Matched::roll(dice).source,
         };
         disguise::recased(&text, dice)
     }
@@ -60,7 +66,7 @@ impl Family {
     /// A draft is kept only if its nets that end well take this many interactions.
     pub fn least_work(self) -> u64 {
         match self {
-            Family::Typed | Family::Classic | Family::Sharing => 1000,
+            Family::Typed | Family::Classic | Family::Sharing | Family::Shorthand => 1000,
             Family::Untyped => 150,
             Family::Arithmetic => 20,
         }

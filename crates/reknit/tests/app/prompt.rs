@@ -190,3 +190,15 @@ fn an_endless_stream_outlives_an_error_under_the_weak_strategy() {
     prompt.answers("Div(bad, 1) ~ 0;", "division by zero");
     prompt.answers("a:b:rest ~ all; a b;", "\n0 1");
 }
+
+#[test]
+fn the_rules_of_a_pair_add_up_and_are_listed_as_written() {
+    let mut prompt = Prompt::start("");
+    let rules =
+        ["f(r) >< [_] => r ~ Old;", "f(r) >< x:xs => r ~ @list.reverse(x:xs);", "f(r) >< [_] => r ~ One;"];
+    assert_eq!(prompt.ask("use list;"), "");
+    rules.iter().for_each(|rule| assert_eq!(prompt.ask(rule), ""));
+    prompt.answers("f(r) >< [x, y] => r ~ Refused;", "is not used");
+    prompt.answers("a ~ (@f([1]), @f([1, 2])); a;", "(One,[2,1])");
+    assert_eq!(prompt.ask("rules"), rules[1..].join("\n"));
+}

@@ -90,3 +90,12 @@ fn formatting_changes_only_the_untidy_lines() {
         client.ask_with("formatting", "a.in", "", json!({})).unwrap_err().contains("line 3: expected a term")
     );
 }
+
+#[test]
+fn the_hover_takes_a_nested_rule_as_it_is_written() {
+    let rules = "turn(o) >< N(N(a, b), c) => o ~ N(a, N(b, c));\nturn(o) >< other => o ~ other;\n";
+    let shown = hover(&mut Client::start(&[("a.in", rules)]), "N(b, c)");
+    for words in ["turn(o) >< N(N(a, b), c)", "with reuse  0 allocations"] {
+        assert!(shown.contains(words), "{shown}");
+    }
+}
