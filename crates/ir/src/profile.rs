@@ -15,6 +15,12 @@ impl Spot {
         Spot(symbol.0.into())
     }
 
+    /// A port of every agent of a symbol. The fields of a tuple that it meets are counted on from its ports.
+    /// The profile has [`Symbol::ANY`] there for whatever has a cell.
+    pub fn argument(symbol: Symbol, index: usize) -> Spot {
+        Spot(u64::from(symbol.0) | (index as u64 + 1) << u32::BITS)
+    }
+
     /// Whatever else has a name. Two that collide only share what is known of them.
     pub(crate) fn named(name: impl Hash) -> Spot {
         let mut hasher = FxHasher::default();
@@ -59,6 +65,11 @@ impl Profile {
         let count = self.partners.entry(spot).or_default().entry(partner).or_default();
         self.news += u64::from(*count == 0);
         *count += times;
+    }
+
+    /// Notes an argument. It only steers guesses, so it is no news.
+    pub fn see(&mut self, spot: Spot, argument: Symbol) {
+        *self.partners.entry(spot).or_default().entry(argument).or_default() += 1;
     }
 
     /// Notes that the rule with these sides took a branch.

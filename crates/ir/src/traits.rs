@@ -12,7 +12,7 @@ use crate::{Branch, Library, Planned};
 
 /// A function that would add more than this to each caller is called. Calls pass tuples and results in
 /// registers too, so little hangs on the number.
-const INLINED_COST: usize = 64;
+pub(crate) const INLINED_COST: usize = 32;
 const CALL_COST: usize = 3;
 /// A function that wants more spare cells than this is taken to grow without end.
 const MAX_APPETITE: usize = 4;

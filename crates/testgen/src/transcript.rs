@@ -27,6 +27,8 @@ pub enum Event {
 /// The limit on interactions that an engine is checked under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
+    /// None, and the engine need not count what sharing saves.
+    Uncounted,
     /// No limit.
     None,
     /// Just what each net needs, which must not stop it.
@@ -78,8 +80,11 @@ impl Transcript {
         for (index, expected) in self.events.iter().enumerate() {
             let (net, free) = driver.next_net(engine).ok_or("the program has too few nets")?;
             let short = limit == Limit::OneShort && Some(index) == last_at_work;
-            let most = expected.interactions().filter(|_| limit != Limit::None);
-            let found = driver.reduce(engine, net, free, most.map(|most| most - u64::from(short)));
+            let most = expected.interactions().filter(|_| matches!(limit, Limit::Exact | Limit::OneShort));
+            let mut found = driver.reduce(engine, net, free, most.map(|most| most - u64::from(short)));
+            if let (Limit::Uncounted, Event::Reduced { interactions, .. }) = (limit, &mut found) {
+                *interactions = expected.interactions().unwrap_or(0);
+            }
             let expected = if short { &Event::Stopped(Stop::Interactions) } else { expected };
             let agrees = match (&found, expected) {
                 (Event::Fault(found), Event::Fault(possible)) => found.is_subset(possible),

@@ -40,6 +40,13 @@ impl Explorer<'_> {
     }
 
     pub(super) fn call(&mut self, mut state: State, node: usize, partner: Option<Partner>) {
+        if let Some(guessed) = self.guess_arguments(&mut state, node) {
+            self.call_as_known(guessed, node, partner);
+        }
+        self.call_as_known(state, node, partner);
+    }
+
+    fn call_as_known(&mut self, mut state: State, node: usize, partner: Option<Partner>) {
         let Agent { symbol, spot, .. } = *state.graph.agent(node).expect("an agent is called");
         let traits = self.traits(symbol);
         let integers: Vec<End> =
@@ -63,12 +70,16 @@ impl Explorer<'_> {
             actual.iter_mut().filter(|arg| matches!(arg, Arg::Result(_))).for_each(|arg| *arg = Arg::Place);
         }
 
-        let mut appetite =
-            if self.library.settings.reuse == Reuse::Off { Vec::new() } else { traits.appetite.clone() };
+        let mut appetite = if self.library.settings.reuse == Reuse::Off || traits.grows {
+            Vec::new()
+        } else {
+            traits.appetite.clone()
+        };
         let mut wanted = self.wanted_cells(&state, Some(node));
         if let Arg::Known(head, ports) = &actual[0]
             && !ports.is_empty()
             && !self.is_tuple(*head)
+            && !traits.grows
         {
             // The partner has no cell, and its rule may count on one.
             appetite.push(self.words(*head));

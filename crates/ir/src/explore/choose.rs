@@ -5,9 +5,9 @@ use std::rc::Rc;
 use reknit_core::Symbol;
 use reknit_infer::Direction;
 
-use super::Explorer;
 use super::graph::{Class, End, Graph, Path, Stage};
 use super::state::State;
+use super::{BUDGET, Explorer};
 
 /// A pair that can be stepped.
 #[derive(Clone)]
@@ -89,12 +89,20 @@ impl Explorer<'_> {
         self.is_recursive(agent.symbol) && !self.traits(agent.symbol).is_inlined
     }
 
-    /// Whether a helper can go on without all of its inputs, as one that keeps or drops an element can.
+    /// Whether a call can go on without all of its inputs, as a helper that keeps or drops an element can, or
+    /// the last step of a countdown.
     fn can_start_early(&mut self, graph: &Graph, task: &Task) -> bool {
         let Some(agent) = graph.agent(task.node).filter(|agent| agent.acts && !task.is_link) else {
             return false;
         };
-        agent.symbol != Symbol::DUP && self.inlines(agent)
+        let is_on_number = graph.word(task.other).is_some_and(|word| word.1 == Class::Int);
+        let may_peek = is_on_number
+            && agent.stage == Stage::Fresh
+            && self.library.settings.passes.peek
+            && self.size < BUDGET
+            && self.is_recursive(agent.symbol)
+            && !self.traits(agent.symbol).integers.contains(&true);
+        may_peek || (agent.symbol != Symbol::DUP && self.inlines(agent))
     }
 
     /// Whether no other work is still to give the pair an input.

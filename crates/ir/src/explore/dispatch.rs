@@ -99,6 +99,7 @@ impl Explorer<'_> {
         } else {
             partners.push(agent.symbol);
         }
+        let is_last = agent.stage == Stage::Root || self.is_alone(&state.graph, node);
         let mut arms: Vec<(Symbol, Arc<Planned>)> = Vec::new();
         for (index, partner) in partners.into_iter().enumerate() {
             let Some(planned) = self.rule(agent.symbol, partner) else { continue };
@@ -108,6 +109,8 @@ impl Explorer<'_> {
             let is_wanted = match approach {
                 Approach::Peek => self.is_worth(&planned, approach),
                 _ if index < seen || takes_all || !agent.acts => true,
+                // A helper's guess would be followed through all the work after it.
+                _ if seen > 0 && !is_last => false,
                 _ => planned.branches.iter().any(|branch| self.library.cost(self.book, branch) <= CHEAP),
             };
             if is_wanted && !is_covered && arms.iter().all(|arm| arm.0 != partner) {

@@ -47,6 +47,8 @@ pub(super) struct Agent {
     pub is_stalled: bool,
     /// Whether it may be built in a spare cell.
     pub reuses: bool,
+    /// How many of its symbol its right-hand side has.
+    pub copies: usize,
     pub path: Path,
     /// The symbols whose rules were unfolded to make it.
     pub lineage: Rc<[Symbol]>,

@@ -20,6 +20,7 @@ mod choose;
 mod dispatch;
 mod expr;
 mod graph;
+mod guess;
 mod join;
 mod rewrite;
 mod share;

@@ -9,6 +9,7 @@ use super::expr::{Env, is_random};
 use super::graph::{Agent, End, Kind, Stage};
 use super::state::State;
 use super::{BUDGET, Explorer};
+use crate::traits::INLINED_COST;
 use crate::{Branch, Cause, Op, Planned, Spot, Target, Val};
 
 /// Code for a branch of at most this cost is made even if it has never been taken, or is only a guess.
@@ -39,6 +40,7 @@ impl Explorer<'_> {
             _ if !self.library.settings.passes.inline => false,
             // A listing shows each function once, in its own right.
             _ if self.library.profile.assumes_all && agent.lineage.is_empty() => false,
+            _ if traits.cost > CHEAP && traits.cost * agent.copies > INLINED_COST => false,
             0 if matches!(*self.target, Target::Function(_)) => traits.is_inlined,
             0 | 1 => traits.is_flat,
             _ => false,
@@ -58,7 +60,13 @@ impl Explorer<'_> {
             && !self.is_alone(&state.graph, node);
         let rules = self.library.own_rules(self.book, agent.symbol);
         let sole = if let [rule] = &rules[..] { Some(rule.partner_of(agent.symbol)) } else { None };
-        if is_inner && partner_is_int && depth(agent) == 1 && self.traits(agent.symbol).cost <= CHEAP {
+        let has_inputs = state.graph.ports(node).all(|port| !self.is_fed(&state.graph, port));
+        if is_inner
+            && partner_is_int
+            && has_inputs
+            && depth(agent) == 1
+            && self.traits(agent.symbol).cost <= 2 * CHEAP
+        {
             Approach::Unfold
         } else if is_inner && sole.is_none_or(|sole| sole == Symbol::INT && partner_is_int) {
             Approach::Peek
@@ -209,6 +217,11 @@ impl Explorer<'_> {
                 reuses: self.library.settings.reuse == Reuse::Auto
                     || matches!(branch.plan.cells[id], Cell::Reused(_)),
                 path: actor.path.iter().copied().chain([role.rank << u16::BITS | id as u32]).collect(),
+                copies: if role.acts {
+                    net.nodes.iter().filter(|other| other.symbol == node.symbol).count()
+                } else {
+                    1
+                },
                 lineage: Rc::clone(&lineage),
                 spot: Spot::named((planned.sides(), index, id)),
                 ..Agent::given(node.symbol, role.acts)

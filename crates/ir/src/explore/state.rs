@@ -51,7 +51,17 @@ impl Agent {
     /// An agent that the function was given.
     pub fn given(symbol: Symbol, acts: bool) -> Agent {
         let (path, lineage, spot) = (Rc::from([]), Rc::from([]), Spot::of(symbol));
-        Agent { symbol, acts, stage: Stage::Fresh, is_stalled: false, reuses: true, path, lineage, spot }
+        Agent {
+            symbol,
+            acts,
+            stage: Stage::Fresh,
+            is_stalled: false,
+            reuses: true,
+            copies: 1,
+            path,
+            lineage,
+            spot,
+        }
     }
 }
 

@@ -6,12 +6,14 @@ use reknit_infer::Direction;
 use super::Explorer;
 use super::graph::{Class, End, Graph, Kind};
 use super::share::refold;
-use super::state::State;
+use super::state::{Spare, State};
 use crate::traits::Traits;
 use crate::{Arg, Callee, MAX_RESULTS, Shape, Target, Val};
 
-/// A symbol gets so many functions for one kind of partner. Further calls make do with those.
-const VARIANTS: usize = 6;
+/// A symbol gets so many functions for one kind of partner and one choice of known functions, and about so many
+/// in all. Further calls make do with those.
+const VARIANTS: usize = 4;
+const ALL_VARIANTS: usize = 32;
 /// Tuples are passed without cells down to this depth, and up to so many words for one call.
 const UNPACKED_DEPTH: usize = 3;
 const UNPACKED_WORDS: usize = 16;
@@ -21,6 +23,16 @@ const UNPACKED_WORDS: usize = 16;
 pub(super) enum Partner {
     Unpacked,
     Borrowed,
+}
+
+/// What a new variant does not get to know, each with those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+enum Forgetting {
+    /// Which leaf a port holds, unless it is a function.
+    Leaves,
+    /// Whether a word is an integer, or borrowed.
+    Classes,
+    All,
 }
 
 /// Describes the ports of one call.
@@ -72,12 +84,11 @@ impl Explorer<'_> {
             refold(state, port);
         }
         let child = state.graph.peer(port).node;
+        // A partner that is put together again in its own cell costs no store.
         let is_light = |symbol: Symbol| {
-            let is_in_place =
-                state.spare.iter().any(|cell| cell.former.is_some_and(|former| former.0 == symbol));
+            let is_in_place = |cell: &Spare| cell.former.is_some_and(|former| former.0 == symbol);
             self.library.settings.passes.unbox
-                && !is_in_place
-                && !self.library.flow.is_recursive(self.book, symbol)
+                && !(self.library.flow.is_recursive(self.book, symbol) && state.spare.iter().any(is_in_place))
         };
         match state.graph.symbol(child) {
             Some(symbol)
@@ -109,7 +120,7 @@ impl Explorer<'_> {
     }
 
     /// Whether the port is connected to the result of a call.
-    fn is_fed(&self, graph: &Graph, port: End) -> bool {
+    pub(super) fn is_fed(&self, graph: &Graph, port: End) -> bool {
         let far = graph.peer(port);
         let call = graph.agent(far.node).filter(|agent| agent.acts && far.port > 0);
         call.is_some_and(|call| self.library.flow.direction(call.symbol, far.port - 1) == Direction::Out)
@@ -149,7 +160,7 @@ impl Explorer<'_> {
     }
 
     /// Whether the symbol is a function that a tuple applies.
-    fn is_closure(&self, symbol: Symbol) -> bool {
+    pub(super) fn is_closure(&self, symbol: Symbol) -> bool {
         matches!(self.book.symbols.kind(symbol), SymbolKind::Percent(_))
             || (!self.library.flow.is_function(symbol) && self.book.written(symbol, Symbol::PAIR).is_some())
     }
@@ -232,6 +243,7 @@ impl Explorer<'_> {
         partner: Option<Partner>,
     ) -> Callee {
         let known = self.library.functions(symbol);
+        let (is_crowded, functions) = (known.len() >= ALL_VARIANTS, self.closures(actual));
         let own = known.iter().filter(|&&callee| callee == self.function.callee);
         let shape = |&callee: &Callee| match &**self.library.target(callee) {
             Target::Function(shape) => (callee, shape),
@@ -242,7 +254,12 @@ impl Explorer<'_> {
             (a, b) if partner.is_some() => a == b,
             (_, b) => !matches!(b, Arg::Known(..)),
         };
-        let rivals: Vec<(Callee, &Shape)> = own.chain(known).map(shape).filter(is_rival).collect();
+        let rivals: Vec<(Callee, &Shape)> = own
+            .chain(known)
+            .map(shape)
+            .filter(is_rival)
+            .filter(|rival| is_crowded || self.closures(&rival.1.ports) == functions)
+            .collect();
         let loss = |&(callee, shape): &(Callee, &Shape)| {
             let mut unused = cells.to_vec();
             for words in &shape.cells {
@@ -250,14 +267,20 @@ impl Explorer<'_> {
             }
             Some((self.losses(actual, &shape.ports)? + unused.len(), callee))
         };
-        let is_full = rivals.iter().filter(|rival| rival.0 != self.function.callee).count() >= VARIANTS;
+        let is_full =
+            is_crowded || rivals.iter().filter(|rival| rival.0 != self.function.callee).count() >= VARIANTS;
         match rivals.iter().filter_map(loss).min_by_key(|&(loss, _)| loss) {
             Some((loss, callee)) if loss == 0 || is_full => callee,
             _ => {
-                let mut ports: Vec<Arg> = actual.iter().map(|arg| self.generalise(arg, is_full)).collect();
+                let level = match (is_full, is_crowded) {
+                    (false, _) => Forgetting::Leaves,
+                    (_, false) => Forgetting::Classes,
+                    _ => Forgetting::All,
+                };
+                let mut ports: Vec<Arg> = actual.iter().map(|arg| self.generalise(arg, level)).collect();
                 if let (Some(_), Arg::Known(symbol, inner)) = (partner, &actual[0]) {
                     ports[0] =
-                        Arg::Known(*symbol, inner.iter().map(|arg| self.generalise(arg, is_full)).collect());
+                        Arg::Known(*symbol, inner.iter().map(|arg| self.generalise(arg, level)).collect());
                 } else if partner.is_some() || actual[0] == Arg::Int {
                     ports[0] = actual[0].clone();
                 }
@@ -270,16 +293,27 @@ impl Explorer<'_> {
         }
     }
 
-    /// Forgets which leaf a port holds, unless it is a function; and `wholly`, all that it can.
-    fn generalise(&self, arg: &Arg, wholly: bool) -> Arg {
+    /// The known functions among some arguments.
+    fn closures(&self, args: &[Arg]) -> Vec<Symbol> {
+        let within = |arg: &Arg| match arg {
+            Arg::Known(symbol, ports) if ports.is_empty() && self.is_closure(*symbol) => vec![*symbol],
+            Arg::Known(_, ports) => self.closures(ports),
+            _ => Vec::new(),
+        };
+        args.iter().flat_map(within).collect()
+    }
+
+    fn generalise(&self, arg: &Arg, level: Forgetting) -> Arg {
         match arg {
-            Arg::Known(symbol, ports) if ports.is_empty() && (wholly || !self.is_closure(*symbol)) => {
+            Arg::Known(symbol, ports)
+                if ports.is_empty() && (level == Forgetting::All || !self.is_closure(*symbol)) =>
+            {
                 Arg::Owned
             }
             Arg::Known(symbol, ports) => {
-                Arg::Known(*symbol, ports.iter().map(|arg| self.generalise(arg, wholly)).collect())
+                Arg::Known(*symbol, ports.iter().map(|arg| self.generalise(arg, level)).collect())
             }
-            Arg::Int | Arg::Lent if wholly => Arg::Owned,
+            Arg::Int | Arg::Lent if level > Forgetting::Leaves => Arg::Owned,
             arg => arg.clone(),
         }
     }

@@ -1,6 +1,7 @@
 //! The passes, in their order. In a debug build the verifier runs after each.
 
 mod carry;
+mod fold;
 mod select;
 mod simplify;
 
@@ -28,6 +29,8 @@ pub struct Passes {
     pub select: bool,
     /// A loop that passes a list on does not write its links.
     pub carry: bool,
+    /// A comparison whose outcome is known is not made again.
+    pub fold: bool,
 }
 
 impl Passes {
@@ -44,6 +47,7 @@ impl Passes {
             share: bits & 16 != 0,
             select: bits & 32 != 0,
             carry: bits & 64 != 0,
+            fold: bits & 128 != 0,
         }
     }
 }
@@ -53,6 +57,7 @@ pub fn compile(library: &mut Library, book: &RuleBook, callee: Callee) -> Functi
     let (mut function, wanted) = (explore(library, book, callee), library.settings.passes);
     let passes = [
         ("simplify", true, simplify::run as fn(&mut Function)),
+        ("fold", wanted.fold, |function| [fold::run, simplify::run].iter().for_each(|pass| pass(function))),
         ("select", wanted.select, select::run),
         ("carry", wanted.carry, carry::run),
     ];

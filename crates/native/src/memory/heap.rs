@@ -55,7 +55,7 @@ impl Heap {
         debug_assert_eq!(cell.shadow(self.shadow).get(0).0, 0, "a cell is freed while it has other owners");
         cell.set(0, Word(self.context.free[words]));
         self.context.free[words] = cell.0;
-        self.count_live(-(words as i64));
+        self.context.live -= words as i64 * WORD as i64;
     }
 
     pub fn count_live(&mut self, words: i64) {

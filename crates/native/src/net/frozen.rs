@@ -3,7 +3,7 @@
 use reknit_core::MAX_INT;
 use reknit_ir::Word;
 
-use super::Graph;
+use super::{Graph, Traits};
 use crate::memory::{Cell, Full, owners};
 
 /// While a term is being frozen, the port that the walk went down holds the way back up, with this bit.
@@ -11,8 +11,66 @@ const WAY_BACK: u64 = Word::FROZEN << 1;
 /// The way back from the top.
 const TOP: Word = Word(Word::WIRE as u64);
 
+/// The quick walks call themselves so many times.
+pub(super) const DEPTH: u32 = 48;
+
+#[inline]
 fn is_closed(word: Word) -> bool {
-    word.is_leaf() || word.is_frozen()
+    // The frozen bit is part of an integer's value, and an integer is closed too.
+    word.0 & Word::FROZEN != 0 || word.is_leaf()
+}
+
+/// The quick way to freeze a term that has no wire, and is deep only by its last ports.
+struct Freezer<'a> {
+    symbols: &'a [Traits],
+    /// Those of the cells that it has frozen.
+    words: u64,
+}
+
+impl Freezer<'_> {
+    /// Marks all below `top` on its way down, and takes the marks on its own path back if it fails.
+    #[inline]
+    fn freeze(&mut self, top: Word, depth: u32) -> bool {
+        let (mut word, mut words) = (top, 0);
+        'down: loop {
+            let (cell, traits) = (Cell::of(word), &self.symbols[usize::from(word.tag() >> 1)]);
+            if word.is_wire() || !traits.may_freeze() {
+                break;
+            }
+            let last = usize::from(traits.arity) - 1;
+            for port in 0..last {
+                let child = cell.get(port);
+                if !is_closed(child) {
+                    if depth == 0 || !self.branch(child, depth - 1) {
+                        break 'down;
+                    }
+                    cell.set(port, Word(child.0 | Word::FROZEN));
+                }
+            }
+            (word, words) = (cell.get(last), words + u64::from(traits.words));
+            if is_closed(word) {
+                self.words += words;
+                return true;
+            }
+            cell.set(last, Word(word.0 | Word::FROZEN));
+        }
+        self.undo(top, word);
+        false
+    }
+
+    #[inline(never)]
+    fn branch(&mut self, top: Word, depth: u32) -> bool {
+        self.freeze(top, depth)
+    }
+
+    #[cold]
+    fn undo(&self, mut word: Word, end: Word) {
+        while word != end {
+            let port = Cell::of(word).field(usize::from(self.symbols[word.symbol().index()].arity) - 1);
+            word = Word(port.get(0).0 & !Word::FROZEN);
+            port.set(0, word);
+        }
+    }
 }
 
 impl Graph {
@@ -45,8 +103,37 @@ impl Graph {
     }
 
     /// The term frozen if it is closed, or else as it is. Either way its filled wires may be gone, and closed
-    /// parts of it frozen. The walk turns pointers round, and so needs no memory.
+    /// parts of it frozen.
+    #[inline]
     pub fn freeze(&mut self, word: Word) -> Word {
+        // Most often only the top cell is new.
+        if let Some(traits) = self.symbols.get(usize::from(word.tag() >> 1))
+            && !(is_closed(word) || word.is_wire() || self.weighs)
+            && traits.may_freeze()
+            && (0..traits.arity.into()).all(|port| is_closed(Cell::of(word).get(port)))
+        {
+            self.frozen += u64::from(traits.words);
+            return Word(word.0 | Word::FROZEN);
+        }
+        self.freeze_deep(word)
+    }
+
+    #[inline(never)]
+    fn freeze_deep(&mut self, word: Word) -> Word {
+        if !self.weighs && !is_closed(word) {
+            let mut freezer = Freezer { symbols: &self.symbols, words: 0 };
+            let is_done = freezer.freeze(word, DEPTH);
+            self.frozen += freezer.words;
+            if is_done {
+                return Word(word.0 | Word::FROZEN);
+            }
+        }
+        self.freeze_any(word)
+    }
+
+    /// The walk turns pointers round, and so needs no memory.
+    #[inline(never)]
+    fn freeze_any(&mut self, word: Word) -> Word {
         let (mut word, mut parent, mut port) = (self.resolve(word), TOP, 0);
         if is_closed(word) || word.is_wire() || !self.traits(word).may_freeze() {
             return word;
@@ -95,7 +182,34 @@ impl Graph {
     }
 
     /// Gives up a frozen word, and frees all that only it kept alive.
-    pub fn release(&mut self, mut word: Word) -> Result<(), Full> {
+    #[inline]
+    pub fn release(&mut self, word: Word) -> Result<(), Full> {
+        self.release_within(word, DEPTH)
+    }
+
+    fn release_within(&mut self, mut word: Word, depth: u32) -> Result<(), Full> {
+        if depth == 0 {
+            return self.release_deep(word);
+        }
+        while owners::leave(self.others(word).atomic(0), self.heap.is_shared()) {
+            let (cell, Traits { arity, words, .. }) =
+                (Cell::of(word), self.symbols[usize::from(word.tag() >> 1)]);
+            for child in
+                (0..usize::from(arity) - 1).map(|port| cell.get(port)).filter(|child| child.is_frozen())
+            {
+                self.release_within(child, depth - 1)?;
+            }
+            word = cell.get(usize::from(arity) - 1);
+            self.heap.free(cell, words.into());
+            if !word.is_frozen() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn release_deep(&mut self, mut word: Word) -> Result<(), Full> {
         let (floor, shared) = (self.pending.len(), self.heap.is_shared());
         loop {
             let mut next = None;

@@ -29,6 +29,17 @@ impl Graph {
         word
     }
 
+    /// Reads through the filled wires on the agent's ports, and on those of a tuple that it meets, so that its
+    /// entry finds what it guesses.
+    pub fn resolve_arguments(&mut self, [agent, partner]: Pair) {
+        let tuple = Some(partner).filter(|&word| self.traits(word).is_tuple && !word.is_frozen());
+        for holder in [Some(agent), tuple].into_iter().flatten() {
+            for port in 0..self.traits(holder).arity.into() {
+                Cell::of(holder).set(port, self.resolve(Cell::of(holder).get(port)));
+            }
+        }
+    }
+
     /// Like [`Graph::link`], but a call does not go to wait in an open wire. It keeps its turn as a task, since
     /// the work that fills the wire comes before it.
     pub fn connect(&mut self, a: Word, b: Word) -> Result<(), Full> {

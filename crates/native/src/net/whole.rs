@@ -4,7 +4,8 @@
 use reknit_core::Symbol;
 use reknit_ir::Word;
 
-use super::Graph;
+use super::frozen::DEPTH;
+use super::{Graph, Traits};
 use crate::memory::{Cell, Full};
 
 /// An agent that is being copied.
@@ -23,7 +24,37 @@ enum Copies {
 }
 
 impl Graph {
-    pub fn erase(&mut self, mut word: Word) -> Result<(), Full> {
+    #[inline]
+    pub fn erase(&mut self, word: Word) -> Result<(), Full> {
+        if self.weighs { self.erase_any(word) } else { self.erase_within(word, DEPTH) }
+    }
+
+    /// The quick way, for when no one sees the count. It adds one for each cell, so that a quantum ends.
+    fn erase_within(&mut self, mut word: Word, depth: u32) -> Result<(), Full> {
+        while !word.is_leaf() {
+            self.heap.context.count += 1;
+            if word.is_frozen() {
+                return self.release(word);
+            }
+            let (cell, Traits { arity, words, is_erased, .. }) =
+                (Cell::of(word), self.symbols[usize::from(word.tag() >> 1)]);
+            if word.is_wire() || !is_erased || depth == 0 {
+                return self.erase_any(word);
+            }
+            for child in
+                (0..usize::from(arity) - 1).map(|port| cell.get(port)).filter(|child| !child.is_leaf())
+            {
+                self.erase_within(child, depth - 1)?;
+            }
+            word = cell.get(usize::from(arity) - 1);
+            self.heap.free(cell, words.into());
+        }
+        self.heap.context.count += 1;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn erase_any(&mut self, mut word: Word) -> Result<(), Full> {
         let floor = self.pending.len();
         loop {
             word = self.resolve(word);

@@ -10,7 +10,7 @@ use super::services::services;
 use super::{Terms, Worker};
 use crate::jit::{Called, Exit};
 use crate::memory::Cell;
-use crate::net::{MergerStep, Pair};
+use crate::net::{MergerStep, Pair, view};
 
 /// What one step of an in-place loop weighs. Only machine code runs such a loop without a wire for each
 /// step, so it is compiled almost at once.
@@ -121,6 +121,10 @@ impl Worker<'_> {
 
     /// Interprets an oriented pair, tells the profile, and warms the agent's entry.
     pub(super) fn interpret_cold(&mut self, pair: Pair) -> Result<(), Stop> {
+        let meeting = self.known.meeting(&self.job.terms, pair);
+        if meeting.rule.is_some() && (meeting.times + 1).is_power_of_two() {
+            self.note_arguments(pair);
+        }
         let (Some(branch), terms) = (self.interpret(pair)?, self.job.terms) else { return Ok(()) };
         let ([agent, partner], meeting) = (pair.map(Word::symbol), self.known.meeting(&terms, pair));
         let planned = meeting.rule.as_ref().expect("it has been applied");
@@ -142,6 +146,22 @@ impl Worker<'_> {
         }
         self.warm(agent, if in_place { IN_PLACE_HEAT } else { 1 });
         Ok(())
+    }
+
+    /// Tells the profile what the agent holds, and a tuple that it meets.
+    pub(super) fn note_arguments(&self, [agent, partner]: Pair) {
+        let holders = [Some(agent), Some(partner).filter(|&tuple| self.graph.traits(tuple).is_tuple)];
+        let ports = |word: Word| {
+            (0..self.graph.traits(word).arity.into()).map(move |port| view(Cell::of(word).get(port)).1)
+        };
+        let arguments =
+            holders.into_iter().flatten().flat_map(ports).enumerate().filter(|(_, word)| !word.is_wire());
+        self.job.terms.program.with_library(|library| {
+            for (index, word) in arguments {
+                let symbol = if word.is_leaf() { word.symbol() } else { Symbol::ANY };
+                library.profile.see(Spot::argument(agent.symbol(), index), symbol);
+            }
+        });
     }
 
     /// Notes time that was lost for want of an entry, and compiles that once it is hot.

@@ -116,6 +116,7 @@ impl<'a> Worker<'a> {
         match gate.and_then(|gate| Some((gate, gate.entry(agent.symbol())?))) {
             Some((gate, code)) => {
                 let agent = self.graph.thaw(agent)?;
+                self.graph.resolve_arguments([agent, partner]);
                 self.started = self.count();
                 self.wind_meter();
                 self.enter(gate, code, [partner, agent]);

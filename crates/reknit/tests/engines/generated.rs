@@ -49,7 +49,8 @@ fn chosen(seed: u64, settings: usize) -> Vec<usize> {
 }
 
 fn check(case: &Case, setting: &Setting, limit: Limit) -> Result<(), String> {
-    let (expected, program, setting) = (case.expected.clone(), case.program.clone(), setting.clone());
+    let (expected, program, mut setting) = (case.expected.clone(), case.program.clone(), setting.clone());
+    setting.options.count_exactly = limit != Limit::Uncounted;
     guarded(move || expected.check(&program, &mut *setting.engine(), limit))?
 }
 
@@ -66,7 +67,8 @@ fn check_seed(seed: u64) {
         // Counting memory and counting towards a limit each change the generated code.
         let (mut setting, turn) = (settings[index].clone(), seed as usize + index / 2);
         setting.options.count_memory = turn % 3 == 2;
-        let limit = [Limit::None, Limit::Exact, Limit::None, Limit::OneShort, Limit::None][turn % 5];
+        let limit =
+            [Limit::Uncounted, Limit::Exact, Limit::None, Limit::OneShort, Limit::Uncounted][turn % 5];
         announce(seed, &format!("setting {index}"));
         insist(seed, &case, &setting, limit);
     }
@@ -123,7 +125,8 @@ fn long_runs_agree_under_the_default_tuning() {
         for threads in [1, 2, 8] {
             announce(seed, &format!("long, on {threads} threads"));
             let setting = Setting { options: Options { threads, ..cells.clone() }, stress: None };
-            cases.iter().for_each(|case| insist(seed, case, &setting, Limit::None));
+            let limit = if threads == 2 { Limit::None } else { Limit::Uncounted };
+            cases.iter().for_each(|case| insist(seed, case, &setting, limit));
         }
     }
 }
@@ -135,7 +138,7 @@ fn no_cell_or_wire_is_lost() {
         let (source, settings) = (Case::generate(seed).source, Setting::all(seed));
         for index in chosen(seed, settings.len()) {
             let mut setting = settings[index].clone();
-            setting.options.count_memory = true;
+            (setting.options.count_memory, setting.options.count_exactly) = (true, index % 2 == 0);
             let run = setting.run(&format!("probe ~ 1; free ifce;\n{source}free ifce; probe ~ 1;"), None);
             let [first, last] = [0, run.nets.len() - 1].map(|net| run.nets[net].memory.unwrap().start_bytes);
             assert!(

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicI64, AtomicU64};
 
-use reknit_core::{Stop, Strategy};
+use reknit_core::{Stop, Strategy, Symbol};
 
 use super::checkpoint::Pause;
 use super::placement::Core;
@@ -24,7 +24,7 @@ use crate::net::{Task, Tasks};
 use split::{Pace, Splitting};
 use tour::Tour;
 
-/// A worker that is ahead gives up after passing so many tasks, since each costs more than it would in order.
+/// Work out of order gives up after leaving so many tasks, since each costs more than it would in order.
 const PATIENCE: usize = 1024;
 /// Under the space strategy a batch is so many times smaller.
 const SPACE_BATCHES: u64 = 128;
@@ -69,6 +69,8 @@ pub(super) struct Schedule {
     /// Its share of [`Policy::ahead`] that no task carries.
     debt: i64,
     tour: Option<Tour>,
+    /// Whether the last task was a `Dup`. It takes its memory at once, and what follows it is not to blame.
+    was_copy: bool,
     splitting: Splitting,
 }
 
@@ -89,6 +91,7 @@ impl Schedule {
             todo: Tasks::new(pool),
             debt: 0,
             tour: None,
+            was_copy: false,
             splitting: Splitting::new(job),
         }
     }
@@ -97,6 +100,10 @@ impl Schedule {
     #[inline]
     pub fn adopt(&mut self, fresh: &mut Tasks) -> Result<(), Full> {
         self.todo.prepend(fresh)
+    }
+
+    fn len(&self) -> usize {
+        self.passed.len() + self.todo.len()
     }
 
     fn rewind(&mut self) -> Result<(), Full> {
@@ -169,6 +176,9 @@ impl Worker<'_> {
     /// The next task to run, oriented. One that is blocked is to wait in its wire. None ends the reduction.
     pub(super) fn next_task(&mut self) -> Result<Option<Task>, Stop> {
         loop {
+            if self.tour_widens() {
+                self.end_tour()?;
+            }
             let leads = self.leads();
             if leads && !self.schedule.passed.is_empty() && self.schedule.tour.is_none() && !self.keeps_cut()
             {
@@ -187,7 +197,7 @@ impl Worker<'_> {
             let is_blocked = self.obstacle(task.pair).is_some();
             let is_first = leads && self.schedule.passed.is_empty();
             if (is_blocked && !is_first) || !is_patient || (!is_blocked && self.tour_skips(&mut task)) {
-                self.pass(task)?;
+                self.pass(Task { is_woken: task.is_woken || task.pair[1].is_wire(), ..task })?;
                 if !is_patient && !self.rest()? {
                     return Ok(None);
                 }
@@ -195,6 +205,7 @@ impl Worker<'_> {
             }
             self.schedule.debt += i64::from(task.debt) * WORD as i64;
             self.schedule.splitting.was_ahead = !is_first;
+            self.schedule.was_copy = task.pair[0].symbol() == Symbol::DUP;
             return Ok(Some(Task { is_refused: task.is_refused || is_blocked, ..task }));
         }
     }

@@ -19,6 +19,8 @@ const SEARCHED: usize = 4096;
 const PATH: usize = 64;
 /// The quanta for which a pipeline's cut is kept open without a hand-over.
 const CUT_QUANTA: u64 = 64;
+/// The stages that have been passed in so many quanta are handed over together.
+const BATCH_QUANTA: u64 = 8;
 /// Splitting gained if two workers ran together for this part of all the work since one last ran out.
 /// For less, it only moves the terms from one core's cache to another's.
 const WORTHWHILE_PART: u64 = 16;
@@ -48,6 +50,8 @@ pub(super) struct Splitting {
     rewound: u64,
     /// The count up to which it leaves the tasks that it has passed for another worker.
     cut_until: u64,
+    /// The quanta since the last hand-over in which another worker had nothing to do.
+    idle: u64,
 }
 
 impl Pace {
@@ -79,7 +83,7 @@ impl Splitting {
     pub fn new(job: &Job) -> Splitting {
         let total = job.totals.interactions.load(Relaxed);
         let last = job.terms.tuning.warm_up.saturating_sub(total);
-        Splitting { was_ahead: false, last, taken: (0, total), rewound: 0, cut_until: 0 }
+        Splitting { was_ahead: false, last, taken: (0, total), rewound: 0, cut_until: 0, idle: 0 }
     }
 }
 
@@ -108,7 +112,21 @@ impl Worker<'_> {
     /// Gives away a part if a try is due. Returns true if there is none, and the stack should be unwound.
     pub(super) fn try_split(&mut self, is_in_call: bool) -> Result<bool, Full> {
         let (job, last) = (self.job, self.schedule.splitting.last);
-        if !job.crew.wants_work() || (is_in_call && self.hand_over_passed()?) {
+        if !job.crew.wants_work() {
+            return Ok(false);
+        }
+        if is_in_call && self.keeps_cut() && !self.schedule.passed.is_empty() {
+            let (count, splitting) = (self.count(), &mut self.schedule.splitting);
+            splitting.idle += 1;
+            if count < splitting.taken.0 + BATCH_QUANTA * job.quantum {
+                return Ok(false);
+            }
+            // The other worker has too short a piece of the list, so the cut moves to where this one is.
+            if std::mem::take(&mut splitting.idle) > BATCH_QUANTA * 5 / 8 {
+                return Ok(true);
+            }
+        }
+        if is_in_call && self.hand_over_passed()? {
             return Ok(false);
         }
         if self.count() <= last + job.policy.pace.interval.load(Relaxed)
@@ -140,7 +158,7 @@ impl Worker<'_> {
 
     pub(super) fn split_unwound(&mut self) -> Result<(), Full> {
         let (tuning, calls) = (self.job.terms.tuning, self.schedule.todo.len().min(1 << 20) as u64);
-        if !self.split(1, Promise::Started)? && !self.cut()? {
+        if !self.split(1, Promise::Independent)? && !self.cut()? && !self.split(1, Promise::Started)? {
             self.job.policy.pace.adjust(false, tuning);
         }
         self.schedule.splitting.last = self.count() + calls * tuning.unwinding_cost;
@@ -149,8 +167,8 @@ impl Worker<'_> {
 
     /// Passes the first stage of a pipeline, so that each later one stops where it did.
     fn cut(&mut self) -> Result<bool, Full> {
-        let mut positions = (1..self.schedule.todo.len().min(PATH)).filter(|_| self.schedule.tour.is_none());
-        let Some(stage) = positions.find(|&position| self.schedule.todo[position].is_woken) else {
+        let searched = if self.schedule.tour.is_none() { self.schedule.todo.len().min(PATH) } else { 0 };
+        let Some(stage) = (1..searched).find(|&position| self.promise(position) > Promise::Blocked) else {
             return Ok(false);
         };
         for _ in 0..stage {

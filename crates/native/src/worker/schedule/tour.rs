@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::{Strategy, Urgency};
 
+use super::PATIENCE;
 use crate::memory::{Full, WORD};
 use crate::net::Task;
 use crate::worker::Worker;
@@ -16,6 +17,8 @@ use crate::worker::Worker;
 pub(super) struct Tour {
     /// The serial bytes when the ceiling was reached.
     height: i64,
+    /// The number of tasks then.
+    tasks: usize,
     /// Whether the ceiling has been set again since, and a producer is running out of turn.
     is_pulling: bool,
 }
@@ -32,8 +35,7 @@ impl Worker<'_> {
     /// The bytes up to the next ceiling. They grow with the memory that turns out to be needed, so a program
     /// makes few tours in vain, and with the tasks that a tour goes through.
     fn allowance(&self, was_in_vain: bool) -> i64 {
-        let tasks =
-            (self.schedule.passed.len() + self.schedule.todo.len()) as i64 * Task::WORDS * WORD as i64;
+        let tasks = self.schedule.len() as i64 * Task::WORDS * WORD as i64;
         let (needed, part) =
             (if was_in_vain { self.serial_bytes() } else { tasks }, if self.saves_space() { 8 } else { 2 });
         self.job.policy.batch.max(needed / part)
@@ -49,7 +51,11 @@ impl Worker<'_> {
 
     pub(super) fn start_tour(&mut self) -> Result<(), Full> {
         let (policy, height) = (&self.job.policy, self.serial_bytes());
-        self.schedule.todo.iter_mut().take(1).for_each(|task| task.is_source = true);
+        if self.schedule.tour.is_none() {
+            self.schedule.nearest().for_each(|task| task.is_source = false);
+        }
+        let culprits = usize::from(!self.schedule.was_copy);
+        self.schedule.todo.iter_mut().take(culprits).for_each(|task| task.is_source = true);
         if let Some(tour) = self.schedule.tour.filter(|tour| !tour.is_pulling) {
             // A consumer has turned out to produce.
             self.mark_sources();
@@ -59,9 +65,15 @@ impl Worker<'_> {
         self.recall()?;
         self.schedule.rewind()?;
         self.mark_sources();
-        self.schedule.tour = Some(Tour { height, is_pulling: false });
+        self.schedule.tour = Some(Tour { height, tasks: self.schedule.len(), is_pulling: false });
         policy.ceiling.store(height + self.allowance(true) / 2, Relaxed);
         Ok(())
+    }
+
+    /// Whether the tour's consumers leave more and more tasks, as a sort of an unfinished list does. A stream
+    /// leaves none.
+    pub(super) fn tour_widens(&self) -> bool {
+        self.schedule.tour.is_some_and(|tour| self.schedule.len() > tour.tasks + PATIENCE)
     }
 
     /// A call on a number has nothing to consume.
@@ -88,19 +100,20 @@ impl Worker<'_> {
     }
 
     pub(super) fn end_tour(&mut self) -> Result<(), Full> {
-        let Some(Tour { height, .. }) = self.schedule.tour else { return Ok(()) };
+        let Some(tour @ Tour { height, .. }) = self.schedule.tour else { return Ok(()) };
         if self.schedule.todo.is_empty() && self.recall()? {
             return Ok(());
         }
         self.schedule.rewind()?;
         let (policy, bytes) = (&self.job.policy, self.serial_bytes());
         policy.ceiling.store(bytes + self.allowance(height - bytes < policy.batch / 4), Relaxed);
+        let has_widened = self.tour_widens();
         self.schedule.tour = None;
-        if let Some(position @ 1..) = self.demanded() {
+        if !has_widened && let Some(position @ 1..) = self.demanded() {
             let rest = self.schedule.todo.split_off(position)?;
             self.schedule.passed = std::mem::replace(&mut self.schedule.todo, rest);
             self.schedule.todo.iter_mut().take(1).for_each(|task| task.is_source = false);
-            self.schedule.tour = Some(Tour { height, is_pulling: true });
+            self.schedule.tour = Some(Tour { is_pulling: true, ..tour });
         }
         Ok(())
     }

@@ -1,0 +1,54 @@
+//! An entry knows nothing of its agent. It tests for the integers and functions that the profile has always seen
+//! there, so that a run which starts in the interpreter still comes to the variants that a caller would choose.
+
+use reknit_core::Symbol;
+
+use super::Explorer;
+use super::graph::{Agent, Class, End, Kind};
+use super::state::State;
+use crate::{End as Exit, Match, Spot, Target, Test};
+
+impl Explorer<'_> {
+    /// The state in which all guesses hold, if there is any. `state` goes on where one does not.
+    pub(super) fn guess_arguments(&mut self, state: &mut State, node: usize) -> Option<State> {
+        let graph = &state.graph;
+        let symbol = graph.agent(node).filter(|agent| agent.lineage.is_empty())?.symbol;
+        if *self.target != Target::Entry(symbol) || !self.library.settings.passes.unbox {
+            return None;
+        }
+        let tuple = graph
+            .child(End::principal(node))
+            .filter(|&other| graph.symbol(other).is_some_and(|other| self.is_tuple(other)));
+        let ports = graph.ports(node).chain(tuple.into_iter().flat_map(|tuple| graph.ports(tuple)));
+        let guess = |(index, port): (usize, End)| {
+            let word = graph
+                .child(port)
+                .filter(|&word| graph.word(word).is_some_and(|word| word.1 == Class::Owned))?;
+            match self.library.profile.partners(Spot::argument(symbol, index))[..] {
+                [Symbol::INT] => Some((word, Symbol::INT)),
+                [leaf, ..] if leaf != Symbol::ANY && leaf != Symbol::INT && self.is_closure(leaf) => {
+                    Some((word, leaf))
+                }
+                _ => None,
+            }
+        };
+        let guesses: Vec<(usize, Symbol)> = ports.enumerate().filter_map(guess).collect();
+        if guesses.is_empty() {
+            return None;
+        }
+        let mut right = state.clone();
+        state.block = self.block();
+        for (node, symbol) in guesses {
+            let ((word, _), next, otherwise) = (right.graph.word(node)?, self.block(), self.block());
+            let tests =
+                Match { word, is_lent: false, settle: None, arms: vec![(Test::Is(symbol), next)], otherwise };
+            self.end(otherwise, Exit::Jump(state.block, Vec::new()));
+            self.end(std::mem::replace(&mut right.block, next), Exit::Match(Box::new(tests)));
+            *right.graph.kind_mut(node) = match symbol {
+                Symbol::INT => Kind::Word(word, Class::Int),
+                leaf => Kind::Agent(Agent::given(leaf, false)),
+            };
+        }
+        Some(right)
+    }
+}
