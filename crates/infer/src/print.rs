@@ -37,6 +37,8 @@ impl Flow {
 
     fn terms(&self, book: &RuleBook, class: Class, depth: usize) -> String {
         let symbols = self.classes.symbols(class);
+        // Where so many can come, as in a generic equality, their fields would fill pages.
+        let depth = if symbols.len() > LISTED { 0 } else { depth };
         let is_list = symbols.contains(&Symbol::CONS);
         let term = |&symbol: &Symbol| {
             let structure = self.classes.structures(class).iter().find(|(known, _)| *known == symbol);

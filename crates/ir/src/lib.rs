@@ -11,6 +11,7 @@
 //! that it cannot do now. Wherever the code meets what it was not made for, it *bails*: it hands the
 //! runtime a [`Residue`], which is the symbolic net at that point. So every guess is safe.
 
+mod detour;
 mod explore;
 mod ir;
 mod library;
@@ -24,6 +25,7 @@ mod traits;
 mod verify;
 mod word;
 
+pub use detour::{Detour, Detours};
 pub use explore::unstarted;
 pub use ir::{Block, BlockId, Compare, End, Function, Inst, Match, Op, Settle, Site, Source, Test, Val, Var};
 pub use library::{Branch, Library, Planned, Settings, is_plain};

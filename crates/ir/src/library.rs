@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::order::{Role, arrange};
 use crate::traits::Traits;
-use crate::{Callee, Passes, Profile, Target};
+use crate::{Callee, Detours, Passes, Profile, Target};
 
 /// What the code is for.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +90,8 @@ pub struct Library {
     pub profile: Profile,
     /// Whether frozen terms obey the built-in rules of `Dup` and `Eraser`. A late rule can end that.
     pub trusts_frozen: bool,
+    /// Where to note what leaves the fast path.
+    pub detours: Option<Detours>,
     rules: FxHashMap<[Symbol; 2], Option<Arc<Planned>>>,
     pub(crate) traits: FxHashMap<Symbol, Arc<Traits>>,
     targets: Vec<Arc<Target>>,
@@ -107,6 +109,7 @@ impl Library {
             flow: Flow::default(),
             profile: Profile::default(),
             trusts_frozen: true,
+            detours: None,
             rules: FxHashMap::default(),
             traits: FxHashMap::default(),
             targets: vec![Arc::new(Target::Link)],

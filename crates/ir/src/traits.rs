@@ -71,6 +71,17 @@ fn holders(net: &Net, term: Term) -> impl Iterator<Item = (u32, usize)> {
         .filter_map(move |node| Some((node, net.ports(node).iter().position(|&held| held == term)?)))
 }
 
+/// Whether some data is part of what the rule gives, rather than of an argument.
+fn is_given_out(branch: &Branch, mut node: u32) -> bool {
+    let net = &branch.plan.net;
+    while let Some((parent, _)) =
+        holders(net, Term::Node(node)).next().filter(|_| !branch.roles[node as usize].acts)
+    {
+        node = parent;
+    }
+    !branch.roles[node as usize].acts && matches!(partner(net, node), Some(Term::Slot(_)))
+}
+
 impl Library {
     pub(crate) fn traits(&mut self, book: &RuleBook, symbol: Symbol) -> Arc<Traits> {
         if !self.traits.contains_key(&symbol) {
@@ -325,8 +336,8 @@ impl Group<'_> {
                     if self.library.flow.direction(callee, port) == Direction::In {
                         continue;
                     }
-                    let is_wrapped =
-                        matches!(term, Term::Wire(_)) && holders(net, term).any(|(node, _)| is_data(node));
+                    let is_wrapped = matches!(term, Term::Wire(_))
+                        && holders(net, term).any(|(node, _)| is_data(node) && is_given_out(branch, node));
                     is_last &= is_wrapped || matches!(term, Term::Slot(_));
                     if callee == *symbol {
                         places[port] |= is_wrapped;

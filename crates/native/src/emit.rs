@@ -2,7 +2,7 @@
 
 use reknit_codegen::{Backend, Linker, Services};
 use reknit_core::{CellSizes, Options, RuleBook};
-use reknit_ir::{Callee, Library, Passes, Settings, Target};
+use reknit_ir::{Callee, Detour, Detours, Library, Passes, Settings, Target};
 
 use crate::memory::Pool;
 
@@ -80,8 +80,7 @@ fn backend(options: &Options) -> Option<Backend> {
     Some(backend)
 }
 
-/// The functions of the user's rules, and those that they call.
-pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
+fn library(book: &RuleBook, options: &Options) -> Library {
     let sizes = CellSizes::new(options.layout, &book.symbols);
     let mut library = Library::new(Settings {
         reuse: options.reuse,
@@ -90,6 +89,20 @@ pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
         passes: Passes::ALL,
     });
     library.update(book);
+    library
+}
+
+/// Where the rules would leave the fast path on any input.
+pub fn foresee_detours(book: &RuleBook, options: &Options) -> Vec<Detour> {
+    let (mut library, detours) = (library(book, options), Detours::default());
+    library.detours = Some(detours.clone());
+    reknit_ir::compile_all(&mut library, book);
+    detours.take()
+}
+
+/// The functions of the user's rules, and those that they call.
+pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
+    let mut library = library(book, options);
     if form == Emit::Flow {
         return library.flow.print(book);
     }

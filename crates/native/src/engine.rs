@@ -5,7 +5,7 @@ use std::sync::Arc;
 use reknit_core::{
     CellSizes, Engine, Leftover, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stop, View,
 };
-use reknit_ir::{Settings, Word};
+use reknit_ir::{Detours, Settings, Word};
 use rustc_hash::FxHashSet;
 
 use crate::Tuning;
@@ -27,6 +27,7 @@ pub struct NativeEngine {
     half_freed: FxHashSet<Cell>,
     /// Whether the heap still has what a stopped net left half built.
     is_littered: bool,
+    detours: Option<Detours>,
 }
 
 impl NativeEngine {
@@ -46,9 +47,15 @@ impl NativeEngine {
             old_bytes: 0,
             half_freed: FxHashSet::default(),
             is_littered: false,
+            detours: None,
             options,
             tuning,
         }
+    }
+
+    /// Collects where the hot code leaves the fast path. It must be called before the first net.
+    pub fn watch_detours(&mut self) -> Detours {
+        self.detours.get_or_insert_default().clone()
     }
 
     /// Takes in the rules and symbols that the book has gained.
@@ -80,7 +87,9 @@ impl Engine for NativeEngine {
             graph.sizes = CellSizes::new(*layout, &book.symbols);
             let settings =
                 Settings { reuse: *reuse, sizes: graph.sizes, weighs: *weighs, passes: self.tuning.passes };
-            Program::new(settings, *count_memory, graph.heap.shadow as u32)
+            let program = Program::new(settings, *count_memory, graph.heap.shadow as u32);
+            program.with_library(|library| library.detours = self.detours.clone());
+            program
         });
         self.update(book);
         let program = self.program.as_ref().filter(|_| net.links.len() > 1);

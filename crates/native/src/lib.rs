@@ -21,8 +21,9 @@ mod sync;
 mod tuning;
 mod worker;
 
-pub use emit::{Emit, emit};
+pub use emit::{Emit, emit, foresee_detours};
 pub use engine::NativeEngine;
+pub use reknit_ir::Detour;
 pub use tuning::Tuning;
 
 /// The bytes that the process may map, used or not.

@@ -9,6 +9,7 @@ use super::Explorer;
 use super::graph::{Agent, Class, End, Graph, Kind};
 use super::state::State;
 use super::variant::Partner;
+use crate::detour::Obstacle;
 use crate::{Arg, Callee, Cause, Compare, End as Exit, Event, Op, Spot, Target, Val, Word};
 
 /// How a result comes back.
@@ -39,6 +40,11 @@ impl Explorer<'_> {
         self.make_call(state, Callee::LINK, Passing { args, ..Passing::default() }, Spot::of(Symbol::ANY));
     }
 
+    pub(super) fn link_slowly(&mut self, state: State, node: usize, obstacle: Obstacle) {
+        self.note_detour(&state, node, obstacle);
+        self.link(state, node);
+    }
+
     pub(super) fn call(&mut self, mut state: State, node: usize, partner: Option<Partner>) {
         if let Some(guessed) = self.guess_arguments(&mut state, node) {
             self.call_as_known(guessed, node, partner);
@@ -54,11 +60,29 @@ impl Explorer<'_> {
         if !self.test_integers(&mut state, node, &integers) {
             return;
         }
+        if state.graph.ports(node).any(|port| self.is_fed(&state.graph, port)) {
+            self.note_detour(&state, node, Obstacle::EarlyCall);
+        }
+        if symbol == Symbol::DUP && !self.shares {
+            self.note_detour(&state, node, Obstacle::Unshared);
+        }
         let is_alone = self.is_alone(&state.graph, node);
         for (index, port) in state.graph.ports(node).enumerate() {
             let wants_place = traits.places[index] || (is_alone && traits.cycle.is_some());
             if wants_place && self.library.flow.direction(symbol, index) == Direction::Out {
                 output_above(&state.graph, port).inspect(|&output| self.flush(&mut state, output));
+            }
+        }
+        if is_alone && traits.cycle.is_some() {
+            let graph = &state.graph;
+            let arguments = graph
+                .tree(node)
+                .into_iter()
+                .chain(graph.child(End::principal(node)).into_iter().flat_map(|other| graph.tree(other)));
+            let tuples =
+                arguments.filter(|&tuple| graph.symbol(tuple).is_some_and(|symbol| self.is_tuple(symbol)));
+            for field in tuples.flat_map(|tuple| graph.ports(tuple)).collect::<Vec<_>>() {
+                output_above(&state.graph, field).inspect(|&output| self.flush(&mut state, output));
             }
         }
         let mut actual = self.describe(&mut state, node, partner, is_alone);

@@ -11,6 +11,7 @@ use super::rewrite::{Approach, CHEAP};
 use super::state::{Fact, Spare, State};
 use super::variant::Partner;
 use super::{BUDGET, Explorer};
+use crate::detour::Obstacle;
 use crate::{BlockId, End as Exit, Event, Match, Op, Planned, Settle, Spot, Test, Val, Word, is_plain};
 
 use super::bail::Reason;
@@ -186,7 +187,7 @@ impl Explorer<'_> {
                 }
                 (Test::Plain, Some(planned)) => self.rewrite(state, node, word, planned, Approach::Unfold),
                 (Test::Shared, _) => self.borrow(state, node, word, approach),
-                _ => self.link(state, node),
+                _ => self.link_slowly(state, node, Obstacle::Partner),
             }
         }
     }
@@ -251,6 +252,7 @@ impl Explorer<'_> {
         let (mut tests, next) = (self.open_match(state, word, true), self.block());
         tests.arms.push((Test::Is(Symbol::INT), next));
         if !tests.is_lent && self.library.profile.is_common(spot, Event::Waited) {
+            self.note_detour(state, node, Obstacle::Integer);
             let mut waiting = state.at(self.block());
             tests.arms.push((Test::Open, waiting.block));
             let pair = self.take_pair(&mut waiting, node);

@@ -54,6 +54,8 @@ pub(super) struct Agent {
     pub lineage: Rc<[Symbol]>,
     /// Where it is written.
     pub spot: Spot,
+    /// The sides of the rule that made it.
+    pub maker: Option<[Symbol; 2]>,
 }
 
 /// What is known of a word.

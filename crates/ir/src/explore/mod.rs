@@ -32,12 +32,13 @@ use std::sync::Arc;
 
 use reknit_core::{RuleBook, Symbol, SymbolKind};
 
+use crate::detour::{Detour, Obstacle};
 use crate::traits::Traits;
 use crate::{
     Block, BlockId, Callee, Cause, End as Exit, Function, Inst, Library, Op, Planned, Target, Val, Var,
 };
 pub use bail::unstarted;
-use graph::{Kind, Path, Stage};
+use graph::{Class, Kind, Path, Stage};
 use state::State;
 
 /// Past so many instructions, a function takes in only what leaves no call. Past twice as many, nothing.
@@ -150,6 +151,14 @@ impl Explorer<'_> {
             // Its integer is to come from a caller. The linker would only call the function again.
             self.bail(&state, Cause::Untried);
         } else if stalled.is_some() || task.is_link {
+            let obstacle = match (state.graph.symbol(task.node), state.graph.word(task.other)) {
+                _ if stalled.is_some() => Some(Obstacle::Integer),
+                (Some(Symbol::MERGER), _) => Some(Obstacle::Merger),
+                // This only hands a result over.
+                (_, Some((_, Class::Waiter))) => None,
+                _ => Some(Obstacle::UnknownPair),
+            };
+            obstacle.into_iter().for_each(|obstacle| self.note_detour(&state, task.node, obstacle));
             self.wake_stalled(&mut state);
             self.link(state, task.node);
         } else if state.graph.agent(task.other).is_some() {
@@ -157,6 +166,17 @@ impl Explorer<'_> {
         } else {
             self.meet_word(state, task.node, task.other);
         }
+    }
+
+    fn note_detour(&mut self, state: &State, node: usize, obstacle: Obstacle) {
+        let Some((all, agent)) = self.library.detours.clone().zip(state.graph.agent(node)) else { return };
+        let planned = match agent.maker {
+            Some([a, b]) => self.library.rule(self.book, a, b),
+            None => self.library.own_rules(self.book, agent.symbol).into_iter().next(),
+        };
+        planned.into_iter().for_each(|planned| {
+            all.add(Detour { rule: Arc::clone(&planned.rule), agent: agent.symbol, obstacle })
+        });
     }
 
     fn block(&mut self) -> BlockId {

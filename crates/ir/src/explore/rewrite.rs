@@ -9,6 +9,7 @@ use super::expr::{Env, is_random};
 use super::graph::{Agent, End, Kind, Stage};
 use super::state::State;
 use super::{BUDGET, Explorer};
+use crate::detour::Obstacle;
 use crate::traits::INLINED_COST;
 use crate::{Branch, Cause, Op, Planned, Spot, Target, Val};
 
@@ -107,7 +108,7 @@ impl Explorer<'_> {
         let [a, b] = [node, other].map(|node| state.graph.symbol(node).expect("both are agents"));
         let Some(planned) = self.rule(a, b) else {
             return if a == Symbol::MERGER {
-                self.link(state, node)
+                self.link_slowly(state, node, Obstacle::Merger)
             } else {
                 self.bail(&state, Cause::Untried)
             };
@@ -159,6 +160,14 @@ impl Explorer<'_> {
             if approach == Approach::Peek && !self.is_leaf_branch(branch) {
                 state.graph.agent_mut(node).expect("an agent does the work").stage = Stage::Called;
             } else if branch.plan.net.nodes.len() > MAX_NODES || (is_new && (is_guess || is_ambiguous)) {
+                if branch.plan.net.nodes.len() > MAX_NODES {
+                    state
+                        .graph
+                        .agent_mut(node)
+                        .into_iter()
+                        .for_each(|agent| agent.maker = Some(planned.sides()));
+                    self.note_detour(&state, node, Obstacle::LargeBranch);
+                }
                 self.bail(&state, Cause::Untried);
                 continue;
             } else {
@@ -221,6 +230,11 @@ impl Explorer<'_> {
                     net.nodes.iter().filter(|other| other.symbol == node.symbol).count()
                 } else {
                     1
+                },
+                maker: if planned.rule.origin == Origin::Builtin {
+                    actor.maker
+                } else {
+                    Some(planned.sides())
                 },
                 lineage: Rc::clone(&lineage),
                 spot: Spot::named((planned.sides(), index, id)),

@@ -9,6 +9,7 @@ use reknit_core::Symbol;
 use super::Explorer;
 use super::graph::{Agent, Class, End, Graph, Kind, Stage};
 use super::state::{Fact, State};
+use crate::detour::Obstacle;
 use crate::{Cause, End as Exit, Event, Op, Val};
 
 /// So many agents that have no cells yet are copied, since each copy may yet melt away.
@@ -100,6 +101,7 @@ impl Explorer<'_> {
         } else if self.is_ruled(Symbol::DUP) {
             self.call(rest, node, None);
         } else {
+            self.note_detour(&rest, node, Obstacle::OpenTerm);
             let copies = self.emit_many(open, Op::Copy, &[val], 2);
             self.take_whole(&mut rest, node, word, [0, 1].map(|index| (copies[index], Class::Owned)));
             self.advance(rest);

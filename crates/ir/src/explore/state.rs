@@ -58,6 +58,7 @@ impl Agent {
             is_stalled: false,
             reuses: true,
             copies: 1,
+            maker: None,
             path,
             lineage,
             spot,

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use reknit::internal::{Interpreter, grouped};
-use reknit_core::{Span, Strategy};
+use reknit_core::{Options, Span, Stop, Strategy};
+use reknit_native::NativeEngine;
 use reknit_visual::{MAX_LISTED_STEPS, Profiler};
 
 use super::draw::{net_positions, pick_net, program_name, spare_input, unknown_extension};
+use super::explain::detours::section;
 use super::input::Input;
-use super::stepping::{Stepping, run_quietly};
+use super::stepping::{Stepping, Stopped, run_quietly};
 use super::{CtrlC, Done, output};
 
 #[derive(clap::Args, Debug)]
@@ -88,5 +90,14 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
         output::write_file(path, contents)?;
     }
     output::print(profile.table(&place))?;
+    if !matches!(ran, Err(Stopped { stop: Stop::Interrupted })) {
+        let mut engine = NativeEngine::new(Options { threads: 1, ..options.clone() });
+        let detours = engine.watch_detours();
+        let mut native = Interpreter::new(Box::new(engine), &options, program.book.clone());
+        native.budget = args.max_interactions;
+        // It stops where the run above did, and that one reports it.
+        run_quietly(&mut native, &program.statements[..=last], ctrl_c).ok();
+        output::print(section(&detours.take(), &program.final_book().symbols, sources, |_| true))?;
+    }
     ran.or_else(|stopped| stopped.report(&program, &interpreter))
 }

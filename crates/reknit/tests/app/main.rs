@@ -3,12 +3,14 @@
 mod api;
 mod commands;
 #[cfg(unix)]
+mod detours;
 mod docs;
 mod fmt;
 mod inpla;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(target_os = "linux")]
+mod memory;
 mod mistakes;
 #[cfg(target_os = "linux")]
 mod process;

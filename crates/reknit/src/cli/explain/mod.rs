@@ -1,6 +1,12 @@
 //! `reknit explain`.
 
+pub(super) mod detours;
+
+use std::collections::HashSet;
+
 use reknit_analysis::explain::{Explainer, Settings, json, listed, select, text};
+use reknit_core::{Options, Rule};
+use reknit_native::foresee_detours;
 
 use super::flags::Cells;
 use super::input::Input;
@@ -37,5 +43,18 @@ pub fn run(args: Args) -> Done {
     let explainer = Explainer::new(&book, Settings { reuse: args.cells.reuse, layout: args.cells.layout });
     let explanations: Vec<_> = rules.iter().map(|rule| explainer.explain(rule)).collect();
     let render = if args.json { json } else { text };
-    output::print(render(&explanations, &book.symbols, program.front.sources(), args.scores))
+    let mut report = render(&explanations, &book.symbols, program.front.sources(), args.scores);
+    if !args.json {
+        let options = Options { reuse: args.cells.reuse, layout: args.cells.layout, ..Options::default() };
+        let pairs: HashSet<_> =
+            rules.iter().map(|written| written.rule.written_pair(&book.symbols)).collect();
+        let is_shown = |rule: &Rule| pairs.contains(&rule.written_pair(&book.symbols));
+        report += &detours::section(
+            &foresee_detours(&book, &options),
+            &book.symbols,
+            program.front.sources(),
+            is_shown,
+        );
+    }
+    output::print(report)
 }
