@@ -3,10 +3,12 @@
 use std::sync::atomic::AtomicU64;
 
 use reknit_core::MAX_PORTS;
-use reknit_ir::Word;
+use reknit_ir::{MAX_RESULTS, Word};
 
 /// The arguments that travel in registers.
 pub const REGISTER_ARGS: usize = 5;
+/// The results that do. Beside the meter, Cranelift has only five registers for them on AArch64.
+pub(crate) const REGISTER_RESULTS: usize = if cfg!(target_arch = "aarch64") { 5 } else { MAX_RESULTS };
 /// The most arguments of a function, or operands of a residue.
 pub const MAX_ARGS: usize = 3 * MAX_PORTS;
 

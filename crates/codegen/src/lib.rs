@@ -2,7 +2,7 @@
 //!
 //! Every function has one convention, so that a stub can stand in for any: it takes the [`Meter`] and up to
 //! [`REGISTER_ARGS`] words in registers, finds further ones in [`Context::args`], and returns the new meter
-//! and its results. A reserved register points to the [`Context`].
+//! and its results in the same way. A reserved register points to the [`Context`].
 
 mod arithmetic;
 mod assembler;

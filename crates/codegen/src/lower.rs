@@ -13,6 +13,7 @@ use reknit_core::Symbols;
 use reknit_ir::{BlockId, Callee, Compare, End, Function, Inst, Op, Val, Var, Word};
 
 use crate::assembler::{Assembler, WORD, arg_offset, signature};
+use crate::context::REGISTER_RESULTS;
 use crate::{Context, Linker, Meter, REGISTER_ARGS};
 
 /// The meter, with a constant that is still to be added. Most paths then add to it only once.
@@ -42,7 +43,8 @@ pub(crate) fn function(
     checks_stack: bool,
 ) {
     let arity = function.blocks[0].params.len();
-    let mut args = asm.begin(CallConv::Tail, 1 + arity.min(REGISTER_ARGS), 1 + function.results);
+    let mut args =
+        asm.begin(CallConv::Tail, 1 + arity.min(REGISTER_ARGS), 1 + function.results.min(REGISTER_RESULTS));
     args.extend((REGISTER_ARGS..arity).map(|position| asm.get(arg_offset(position))));
     if let Some(carrier) = function.carrier {
         asm.store(args[1 + carrier], 0, args[1]);
@@ -200,10 +202,10 @@ impl Lowering<'_, '_> {
     }
 
     fn call(&mut self, callee: Callee, args: &[Value], results: usize) -> Vec<Value> {
-        let args = self.pass(args, REGISTER_ARGS);
+        let (args, in_registers) = (self.pass(args, REGISTER_ARGS), results.min(REGISTER_RESULTS));
         let mut returned = if callee == self.function.callee {
             let builder = &mut self.asm.builder;
-            let signature = builder.import_signature(signature(CallConv::Tail, args.len(), 1 + results));
+            let signature = builder.import_signature(signature(CallConv::Tail, args.len(), 1 + in_registers));
             let name =
                 ExternalName::user(builder.func.declare_imported_user_function(UserExternalName::default()));
             let own =
@@ -212,9 +214,10 @@ impl Lowering<'_, '_> {
             builder.inst_results(call).to_vec()
         } else {
             let code = self.code(callee);
-            self.asm.call(code, &args, results)
+            self.asm.call(code, &args, in_registers)
         };
         self.reading = Reading(returned.remove(0), 0);
+        returned.extend((in_registers..results).map(|position| self.asm.get(arg_offset(position))));
         returned
     }
 
@@ -238,7 +241,7 @@ impl Lowering<'_, '_> {
             End::Poll(body) => self.poll(*body),
             End::Return(results) => {
                 let results = self.vals(results);
-                let results = self.pass(&results, usize::MAX);
+                let results = self.pass(&results, REGISTER_RESULTS);
                 self.asm.builder.ins().return_(&results);
             }
             End::TailCall(callee, args) => {

@@ -6,9 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::CallConv;
-use reknit_ir::{Callee, MAX_RESULTS, Word};
+use reknit_ir::{Callee, Word};
 
 use crate::assembler::{Assembler, arg_offset};
+use crate::context::REGISTER_RESULTS;
 use crate::{Context, Entry, REGISTER_ARGS};
 
 const METER: usize = offset_of!(Context, meter);
@@ -39,7 +40,7 @@ fn fields(args: usize) -> impl Iterator<Item = usize> {
 }
 
 pub(crate) fn miss(asm: &mut Assembler) {
-    let params = asm.begin(CallConv::Tail, 1 + REGISTER_ARGS, 1 + MAX_RESULTS);
+    let params = asm.begin(CallConv::Tail, 1 + REGISTER_ARGS, 1 + REGISTER_RESULTS);
     fields(REGISTER_ARGS).zip(params).for_each(|(field, param)| asm.set(field, param));
     let (code, done) = (asm.service(asm.services.miss, &[]), asm.block(0));
     asm.leave_unless(code, done, &[]);
@@ -50,15 +51,15 @@ pub(crate) fn miss(asm: &mut Assembler) {
 }
 
 pub(crate) fn bail(asm: &mut Assembler) {
-    let meter = asm.begin(CallConv::Tail, 1, 1 + MAX_RESULTS)[0];
+    let meter = asm.begin(CallConv::Tail, 1, 1 + REGISTER_RESULTS)[0];
     asm.set(METER, meter);
     asm.service(asm.services.bail, &[]);
     return_results(asm);
 }
 
-/// All results come back in registers, so a caller can ignore those that it does not expect.
+/// A caller can ignore the results that it does not expect. Those that get no register are in their place already.
 fn return_results(asm: &mut Assembler) {
-    let results: Vec<Value> = fields(MAX_RESULTS).map(|field| asm.get(field)).collect();
+    let results: Vec<Value> = fields(REGISTER_RESULTS).map(|field| asm.get(field)).collect();
     asm.builder.ins().return_(&results);
 }
 
