@@ -8,6 +8,8 @@ const LEAST_FITTED_SCALE = 0.15;
 const FOLLOWING_SCALE = 0.8;
 const LARGEST_SCALE = 1.7;
 const SCREEN_MARGIN = 28;
+/** How far the buttons reach past the top margin. */
+const BUTTON_ROOM = 16;
 
 class Camera {
   /** @param {SVGElement} screen @param {Element} world @param {() => void} changed */
@@ -75,9 +77,10 @@ class Camera {
 
   /** @param {number[]} bounds @returns {Shot} */
   fitting([left, top, right, bottom]) {
-    const [width, height] = [this.size.width, this.size.height].map((room) => Math.max(room - 2 * SCREEN_MARGIN, 1));
+    const rooms = [this.size.width, this.size.height - BUTTON_ROOM];
+    const [width, height] = rooms.map((room) => Math.max(room - 2 * SCREEN_MARGIN, 1));
     const scale = Math.min(width / (right - left), height / (bottom - top), LARGEST_SCALE);
-    return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
+    return { x: (left + right) / 2, y: (top + bottom - BUTTON_ROOM / scale) / 2, scale };
   }
 
   /** @param {Film} film @param {Frame} frame @returns {Shot} */

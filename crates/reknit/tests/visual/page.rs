@@ -160,7 +160,8 @@ fn every_step_is_in_view_in_a_wide_and_in_a_narrow_window() {
     let outside = "settle().then(() => {
         const view = all('#net')[0].getBoundingClientRect();
         const boxes = all('.node, .wire').map((part) => part.getBoundingClientRect());
-        const isOut = (box) => box.left < view.left || box.right > view.right || box.top < view.top || box.bottom > view.bottom;
+        const top = all('#zoom')[0].getBoundingClientRect().bottom;
+        const isOut = (box) => box.left < view.left || box.right > view.right || box.top < top || box.bottom > view.bottom;
         return [boxes.filter(isOut).length, document.documentElement.scrollWidth - innerWidth > 0, boxes.length];
     })";
     let list = Desk::new(&format!("{INSERTION_SORT} IS(r) ~ {:?};", Vec::from_iter(0..20)));
