@@ -58,6 +58,9 @@ fn check_file(path: &Path) {
         let run = guarded(move || run_program(&program, setting.engine(), &setting.options, None));
         let run = run.unwrap_or_else(|why| panic!("{why} in {context}"));
         check(&text, &run, &context);
+        // The interpreter gives the same answers, and would leave the compiler untested.
+        let has_compiler = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+        assert!(!(has_compiler && run.errors.contains("does not run generated code")), "{context}");
         assert_eq!(counts(&run), right_counts, "{context}");
     }
 }
