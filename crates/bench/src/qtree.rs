@@ -12,7 +12,8 @@ const JOBS: [(&str, &str); 2] = [("triangles", "tc"), ("levels", "bfs")];
 const USUAL: [(&str, Group, &str); 3] = [
     ("triangles-1138_bus", Group::Qtree, "Some(4182)"),
     ("levels-G57", Group::Qtree, "5000"),
-    ("triangles-G57", Group::Memory, "Some(0)"),
+    // It has none, and the library's empty sum is `None`.
+    ("triangles-G57", Group::Memory, "None"),
 ];
 
 #[derive(Clone)]

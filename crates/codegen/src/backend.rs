@@ -10,7 +10,7 @@ use reknit_core::Symbols;
 use reknit_ir::{Callee, End, Function};
 
 use crate::assembler::Assembler;
-use crate::{MAX_ARGS, lower, stubs};
+use crate::{MAX_ARGS, chains, lower, stubs};
 
 /// A function that does not look at the depth of the stack takes at most so many bytes of it.
 pub const SMALL_FRAME: usize = 256;
@@ -56,6 +56,10 @@ pub struct Services {
     pub settle_stub: u64,
     /// [`Stub::Link`].
     pub link_stub: u64,
+    /// [`Stub::Freeze`], or 0 if the runtime must count the interactions that sharing saves.
+    pub freeze_stub: u64,
+    /// The same for [`Stub::Drop`].
+    pub drop_stub: u64,
     /// How many bytes after a frozen cell its number of other owners is. Its size is as far after that.
     pub shadow: u32,
 }
@@ -75,6 +79,10 @@ pub enum Stub {
     Settle,
     /// [`Callee::LINK`].
     Link,
+    /// Freezes a simple term.
+    Freeze,
+    /// Erases or releases one.
+    Drop,
 }
 
 /// Tells where things are.
@@ -169,6 +177,8 @@ impl Backend {
             Stub::Refill => stubs::preserving(asm, asm.services.refill, 1),
             Stub::Settle => stubs::preserving(asm, asm.services.settle, 2),
             Stub::Link => stubs::link(asm),
+            Stub::Freeze => chains::freeze(asm),
+            Stub::Drop => chains::drop(asm),
         })
     }
 

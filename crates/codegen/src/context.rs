@@ -60,6 +60,8 @@ pub struct Context {
     pub count: i64,
     /// The change in live bytes that the meter does not have. When memory is counted, it has none.
     pub live: i64,
+    /// The bytes of the cells that were frozen since this was last taken.
+    pub frozen: u64,
     /// Cells taken, when memory is counted.
     pub allocations: u64,
     /// The highest value of `live` plus the depth of the stack, when memory is counted.
@@ -87,6 +89,7 @@ impl Default for Context {
             entries: 0,
             count: 0,
             live: 0,
+            frozen: 0,
             allocations: 0,
             peak: 0,
             stack_base: 0,
@@ -108,4 +111,8 @@ pub struct Entry {
     pub priority: u32,
     /// Not 0 if [any wildcard takes it](reknit_ir::is_plain).
     pub is_plain: u32,
+    /// The size of its ports, or 0 if it cannot be frozen.
+    pub port_bytes: u32,
+    /// The size of its cell.
+    pub cell_bytes: u32,
 }

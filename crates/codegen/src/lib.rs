@@ -7,6 +7,7 @@
 mod arithmetic;
 mod assembler;
 mod backend;
+mod chains;
 mod context;
 mod lower;
 mod matching;

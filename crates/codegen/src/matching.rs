@@ -13,7 +13,7 @@ use crate::assembler::WORD;
 use crate::lower::Lowering;
 use crate::{Context, Entry};
 
-/// Up to so many symbols are tested one by one. Of more, only the likeliest is.
+/// Up to so many symbols are tested one by one. Of more, only the two likeliest are.
 const CHAIN: usize = 5;
 const TAG: u64 = u16::MAX as u64;
 
@@ -55,7 +55,7 @@ impl Lowering<'_, '_> {
 
     /// Leaves for the arm of the word's symbol, judging by the bits of the mask.
     fn named(&mut self, word: Value, mask: u64, arms: &[(Symbol, Block)]) {
-        let (chain, table) = arms.split_at(if arms.len() <= CHAIN { arms.len() } else { 1 });
+        let (chain, table) = arms.split_at(if arms.len() <= CHAIN { arms.len() } else { 2 });
         for &(symbol, block) in chain {
             let tag = Word::tag_of(symbol).into();
             let holds = if symbol == Symbol::INT {

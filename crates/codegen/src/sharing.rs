@@ -21,7 +21,7 @@ impl Assembler<'_> {
     }
 
     /// The address so many bytes after a frozen word's cell.
-    fn beyond(&mut self, word: Value, offset: usize) -> Value {
+    pub(crate) fn beyond(&mut self, word: Value, offset: usize) -> Value {
         let skewed = self.address(word);
         self.add(skewed, offset as i64 - SKEW)
     }
@@ -73,8 +73,7 @@ impl Assembler<'_> {
             asm.jump(done, &[]);
 
             asm.switch_to(slow);
-            asm.service(asm.services.release, &[word]);
-            asm.jump(done, &[]);
+            asm.drop_with(asm.services.release, word, done);
         });
     }
 
@@ -92,18 +91,37 @@ impl Assembler<'_> {
     }
 
     /// Leaves for `block` if the word is an integer, or an agent without a cell.
-    fn leave_if_leaf(&mut self, word: Value, block: Block, args: &[Value]) {
+    pub(crate) fn leave_if_leaf(&mut self, word: Value, block: Block, args: &[Value]) {
         let is_not_int = self.is_not_int(word);
         self.leave_unless(is_not_int, block, args);
         let is_bare = self.compare(IntCC::UnsignedLessThan, word, Word::FROZEN);
         self.leave_if(is_bare, block, args);
     }
 
+    pub(crate) fn leave_if_closed(&mut self, word: Value, block: Block) {
+        // The bit is part of an integer's value, and an integer is closed too.
+        let is_marked = self.low_bits(word, Word::FROZEN);
+        self.leave_if(is_marked, block, &[]);
+        self.leave_if_leaf(word, block, &[]);
+    }
+
+    /// Drops a word that is no leaf, with the service where the stub does not do, and leaves for `done`.
+    fn drop_with(&mut self, service: u64, mut word: Value, done: Block) {
+        if self.services.drop_stub != 0 {
+            self.call_preserving(self.services.drop_stub, &[word]);
+            let rest = self.cold_block(0);
+            word = self.get(offset_of!(Context, answer));
+            self.branch(word, (rest, &[]), (done, &[]));
+            self.switch_to(rest);
+        }
+        self.service(service, &[word]);
+        self.jump(done, &[]);
+    }
+
     pub(crate) fn erase(&mut self, word: Value) {
         let done = self.next_block(0);
         self.leave_if_leaf(word, done, &[]);
-        self.service(self.services.erase, &[word]);
-        self.jump(done, &[]);
+        self.drop_with(self.services.erase, word, done);
         self.switch_to(done);
     }
 
@@ -112,13 +130,16 @@ impl Assembler<'_> {
         let (top, slow) = (self.block(1), self.cold_block(0));
         self.jump(top, &[word]);
         let word = self.switch_to(top)[0];
-        // The bit is part of an integer's value, and an integer is closed too.
-        let is_marked = self.low_bits(word, Word::FROZEN);
-        self.leave_if(is_marked, closed, &[]);
-        self.leave_if_leaf(word, closed, &[]);
+        self.leave_if_closed(word, closed);
         self.jump(slow, &[]);
 
         self.switch_to(slow);
+        if self.services.freeze_stub != 0 {
+            self.call_preserving(self.services.freeze_stub, &[word]);
+            let frozen = self.get(offset_of!(Context, answer));
+            let is_new = self.builder.ins().icmp(IntCC::NotEqual, frozen, word);
+            self.leave_if(is_new, top, &[frozen]);
+        }
         let frozen = self.service(self.services.freeze, &[word]);
         let is_new = self.builder.ins().icmp(IntCC::NotEqual, frozen, word);
         self.branch(is_new, (top, &[frozen]), (open, &[]));

@@ -36,6 +36,8 @@ pub(crate) struct Traits {
     pub grows: bool,
     /// By port: whether every rule wants an integer there.
     pub integers: Vec<bool>,
+    /// By port: whether every branch gives what is there to a call that looks at it.
+    pub inspects: Vec<bool>,
     /// By port: whether a rule builds data around a recursive call, which then wants a place to fill.
     pub places: Vec<bool>,
     /// By port: whether the result goes to a waiting agent. A rule such as `IS(r) >< x:xs => IS(I(r,x)) ~ xs`
@@ -358,9 +360,27 @@ impl Group<'_> {
             continuations.fill(false);
         }
         may_loop |= continuations.contains(&true);
+        let inspects = (0..arity).map(|port| self.inspects(member, port)).collect();
         self.change(member, |traits| {
-            *traits = Traits { integers, places, continuations, may_loop, ..traits.clone() }
+            *traits = Traits { integers, inspects, places, continuations, may_loop, ..traits.clone() }
         });
+    }
+
+    fn inspects(&self, member: usize, port: usize) -> bool {
+        let Member { symbol, rules, .. } = &self.members[member];
+        let inspects = |rule: &Planned, branch: &Branch| {
+            let (net, slot) =
+                (&branch.plan.net, Term::Slot((rule.rule.first_slot(rule.side_of(*symbol)) + port) as u32));
+            branch.calls().any(|(node, callee)| {
+                let is_inspected = |at: usize| {
+                    let traits = &self.library.traits[&callee];
+                    [&traits.inspects, &traits.integers].iter().any(|ports| ports.get(at) == Some(&true))
+                };
+                partner(net, node) == Some(slot)
+                    || net.ports(node).iter().position(|&term| term == slot).is_some_and(is_inspected)
+            })
+        };
+        rules.iter().all(|rule| rule.branches.iter().all(|branch| inspects(rule, branch)))
     }
 
     /// Raises the appetites of a cycle until they hold.

@@ -95,13 +95,17 @@ impl Explorer<'_> {
         let Some(agent) = graph.agent(task.node).filter(|agent| agent.acts && !task.is_link) else {
             return false;
         };
+        let traits = self.traits(agent.symbol);
+        if graph.ports(task.node).any(|port| traits.inspects[port.port - 1] && self.is_fed(graph, port)) {
+            return false;
+        }
         let is_on_number = graph.word(task.other).is_some_and(|word| word.1 == Class::Int);
         let may_peek = is_on_number
             && agent.stage == Stage::Fresh
             && self.library.settings.passes.peek
             && self.size < BUDGET
             && self.is_recursive(agent.symbol)
-            && !self.traits(agent.symbol).integers.contains(&true);
+            && !traits.integers.contains(&true);
         may_peek || (agent.symbol != Symbol::DUP && self.inlines(agent))
     }
 

@@ -78,9 +78,10 @@ impl Explorer<'_> {
         }
     }
 
-    /// Whether the branch leaves no call, and little code.
+    /// Whether the branch ends the recursion, with little code.
     pub(super) fn is_leaf_branch(&mut self, branch: &Branch) -> bool {
-        self.library.flat_cost(self.book, branch).is_some_and(|cost| cost <= CHEAP / 2)
+        branch.calls().all(|(_, symbol)| !self.is_recursive(symbol))
+            && self.library.cost(self.book, branch) <= CHEAP / 2
     }
 
     /// Two tuples, two lists, or a `%f` and its arguments.

@@ -81,7 +81,7 @@ fn tell_perf(extension: &str, text: &str) -> std::io::Result<()> {
 }
 
 impl Compiler {
-    pub fn new(services: Services, counts_memory: bool) -> Option<Compiler> {
+    pub fn new(services: Services, counts_memory: bool, weighs: bool) -> Option<Compiler> {
         let (mut backend, mut pages) = (Backend::new(counts_memory)?, Pages::default());
         backend.services = services;
         let mut install = |backend: &mut Backend, stub: Stub| pages.install(&backend.stub(stub)?.bytes);
@@ -90,6 +90,10 @@ impl Compiler {
         backend.services.refill_stub = install(&mut backend, Stub::Refill)?;
         backend.services.settle_stub = install(&mut backend, Stub::Settle)?;
         backend.services.link_stub = install(&mut backend, Stub::Link)?;
+        if !weighs {
+            backend.services.freeze_stub = install(&mut backend, Stub::Freeze)?;
+            backend.services.drop_stub = install(&mut backend, Stub::Drop)?;
+        }
         let enter = install(&mut backend, Stub::Enter)?;
         let links = Links {
             slots: FxHashMap::default(),

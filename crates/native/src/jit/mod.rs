@@ -11,6 +11,7 @@ use reknit_codegen::{Entry, Services};
 use reknit_core::{RuleBook, Symbol};
 use reknit_ir::{Callee, Library, Residue, Settings, Source, Target, is_plain, unstarted};
 
+use crate::memory::WORD;
 use crate::net::Traits;
 use crate::sync::lock;
 use compiler::Compiler;
@@ -70,11 +71,19 @@ impl Gate {
 
     /// Writes the entries from `first` on, and keeps their code.
     fn describe(&mut self, library: &Library, book: &RuleBook, first: usize) {
-        let blank = || Entry { code: AtomicU64::new(self.miss), priority: 0, is_plain: 0 };
+        let blank = || Entry {
+            code: AtomicU64::new(self.miss),
+            priority: 0,
+            is_plain: 0,
+            port_bytes: 0,
+            cell_bytes: 0,
+        };
         self.entries.resize_with(book.symbols.count(), blank);
         for (symbol, entry) in book.symbols.iter().zip(&mut self.entries).skip(first) {
-            (entry.priority, entry.is_plain) =
-                (library.flow.priority(book, symbol), is_plain(book, symbol).into());
+            let traits = Traits::of(symbol, book, &library.flow, library.settings.sizes);
+            (entry.priority, entry.is_plain) = (traits.priority, is_plain(book, symbol).into());
+            entry.port_bytes = if traits.may_freeze() { u32::from(traits.arity) * WORD as u32 } else { 0 };
+            entry.cell_bytes = u32::from(traits.words) * WORD as u32;
         }
     }
 }
@@ -152,7 +161,8 @@ impl Program {
         let callee = {
             let Derived { library, compiler } = &mut *lock(&self.derived);
             let services = Services { shadow: self.shadow, ..services };
-            let Some(compiler) = compiler.get_or_insert_with(|| Compiler::new(services, self.counts_memory))
+            let Some(compiler) = compiler
+                .get_or_insert_with(|| Compiler::new(services, self.counts_memory, library.settings.weighs))
             else {
                 return;
             };

@@ -4,7 +4,7 @@ use reknit_core::MAX_INT;
 use reknit_ir::Word;
 
 use super::{Graph, Traits};
-use crate::memory::{Cell, Full, owners};
+use crate::memory::{Cell, Full, WORD, owners};
 
 /// While a term is being frozen, the port that the walk went down holds the way back up, with this bit.
 const WAY_BACK: u64 = Word::FROZEN << 1;
@@ -93,7 +93,7 @@ impl Graph {
     #[inline]
     pub(super) fn seal(&mut self, word: Word) -> Word {
         let traits = self.traits(word);
-        self.frozen += u64::from(traits.words);
+        self.heap.context.frozen += u64::from(traits.words) * WORD;
         if self.weighs {
             let ports = (0..traits.arity.into()).map(|port| 1 + self.weight(Cell::of(word).get(port)));
             let weight = ports.fold(0, u64::saturating_add).min(MAX_INT as u64);
@@ -106,24 +106,10 @@ impl Graph {
     /// parts of it frozen.
     #[inline]
     pub fn freeze(&mut self, word: Word) -> Word {
-        // Most often only the top cell is new.
-        if let Some(traits) = self.symbols.get(usize::from(word.tag() >> 1))
-            && !(is_closed(word) || word.is_wire() || self.weighs)
-            && traits.may_freeze()
-            && (0..traits.arity.into()).all(|port| is_closed(Cell::of(word).get(port)))
-        {
-            self.frozen += u64::from(traits.words);
-            return Word(word.0 | Word::FROZEN);
-        }
-        self.freeze_deep(word)
-    }
-
-    #[inline(never)]
-    fn freeze_deep(&mut self, word: Word) -> Word {
         if !self.weighs && !is_closed(word) {
             let mut freezer = Freezer { symbols: &self.symbols, words: 0 };
             let is_done = freezer.freeze(word, DEPTH);
-            self.frozen += freezer.words;
+            self.heap.context.frozen += freezer.words * WORD;
             if is_done {
                 return Word(word.0 | Word::FROZEN);
             }

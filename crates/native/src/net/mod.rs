@@ -43,8 +43,6 @@ pub(crate) struct Graph {
     pub rng: Rng,
     /// Whether frozen cells note their sizes.
     pub weighs: bool,
-    /// The words of the cells that were frozen since this was last taken.
-    pub frozen: u64,
     /// Whether empty wires note their holders. It is only for the space strategy.
     pub notes_holders: bool,
     /// The pair without a rule that stopped the last reduction.
@@ -64,7 +62,6 @@ impl Graph {
             sizes,
             symbols: Arc::default(),
             rng,
-            frozen: 0,
             notes_holders: false,
             faulty_pair: None,
             noted: Vec::new(),

@@ -49,8 +49,8 @@ impl Worker<'_> {
             totals.allocations.fetch_add(std::mem::take(&mut context.allocations), Relaxed);
             totals.peak.fetch_max(before + std::mem::take(&mut context.peak), Relaxed);
         }
-        if self.graph.frozen > 0 {
-            totals.frozen.fetch_add(std::mem::take(&mut self.graph.frozen) * WORD, Relaxed);
+        if context.frozen > 0 {
+            totals.frozen.fetch_add(std::mem::take(&mut context.frozen), Relaxed);
         }
         self.note_growth(growth);
         let (count, most) = (self.count(), MAX_INT as u64);

@@ -1,0 +1,141 @@
+//! Stubs that freeze and drop the commonest terms: chains, whose cells lead on only by their last port.
+//!
+//! They call nothing and keep every register, so they cost less than the runtime's walks. Each leaves in
+//! [`Context::answer`] what the runtime must still deal with.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::isa::CallConv;
+use reknit_ir::Word;
+
+use crate::assembler::{Assembler, WORD};
+use crate::{Context, Entry};
+
+const ANSWER: usize = offset_of!(Context, answer);
+
+/// One cell of a chain.
+struct Link {
+    cell: Value,
+    /// The address of its last port.
+    last: Value,
+    bytes: Value,
+}
+
+impl Assembler<'_> {
+    /// Leaves for `other` if the word is a wire, or `Dup` or `Eraser` has a rule of its own for it.
+    fn link(&mut self, word: Value, other: Block) -> Link {
+        let tag = self.builder.ins().band_imm_u(word, i64::from(u16::MAX));
+        let entry = self.entry(tag);
+        let [ports, bytes] = [offset_of!(Entry, port_bytes), offset_of!(Entry, cell_bytes)].map(|field| {
+            let half = self.load_half(entry, field);
+            self.builder.ins().uextend(I64, half)
+        });
+        self.leave_unless(ports, other, &[]);
+        let address = self.address(word);
+        let cell = self.builder.ins().band_imm_s(address, -(WORD as i64));
+        let end = self.builder.ins().iadd(cell, ports);
+        Link { cell, last: self.add(end, -(WORD as i64)), bytes }
+    }
+
+    /// Goes on if `leave_if_fit` leaves for its block on each port but the last. Otherwise leaves for `other`.
+    fn check_sides(&mut self, link: &Link, other: Block, leave_if_fit: fn(&mut Self, Value, Block)) {
+        let (top, next, done) = (self.block(1), self.block(0), self.block(0));
+        self.jump(top, &[link.cell]);
+        let port = self.switch_to(top)[0];
+        let is_last = self.builder.ins().icmp(IntCC::Equal, port, link.last);
+        self.leave_if(is_last, done, &[]);
+        let child = self.load(port, 0);
+        leave_if_fit(self, child, next);
+        self.jump(other, &[]);
+        self.switch_to(next);
+        let after = self.add(port, WORD as i64);
+        self.jump(top, &[after]);
+        self.switch_to(done);
+    }
+
+    fn answer(&mut self, word: Value) {
+        self.set(ANSWER, word);
+        self.builder.ins().return_(&[]);
+    }
+
+    fn add_to(&mut self, field: usize, amount: Value) {
+        let old = self.get(field);
+        let new = self.builder.ins().iadd(old, amount);
+        self.set(field, new);
+    }
+}
+
+/// Takes a word that is not closed. Answers with it, frozen if it is a chain with closed sides.
+pub(crate) fn freeze(asm: &mut Assembler) {
+    let top = asm.begin(CallConv::PreserveAll, 1, 0)[0];
+    let (check, mark, done, other) = (asm.block(2), asm.block(1), asm.block(0), asm.cold_block(0));
+    let (checked, zero) = (asm.block(0), asm.constant(0));
+    asm.jump(check, &[top, zero]);
+
+    let params = asm.switch_to(check);
+    let link = asm.link(params[0], other);
+    asm.check_sides(&link, other, Assembler::leave_if_closed);
+    let (next, bytes) = (asm.load(link.last, 0), asm.builder.ins().iadd(params[1], link.bytes));
+    asm.leave_if_closed(next, checked);
+    asm.jump(check, &[next, bytes]);
+
+    asm.switch_to(checked);
+    asm.add_to(offset_of!(Context, frozen), bytes);
+    asm.jump(mark, &[top]);
+
+    let word = asm.switch_to(mark)[0];
+    let is_end = asm.builder.ins().icmp(IntCC::Equal, word, params[0]);
+    asm.leave_if(is_end, done, &[]);
+    let last = asm.link(word, other).last;
+    let next = asm.load(last, 0);
+    let frozen = asm.add(next, Word::FROZEN as i64);
+    asm.store(last, 0, frozen);
+    asm.jump(mark, &[next]);
+
+    asm.switch_to(done);
+    let frozen = asm.add(top, Word::FROZEN as i64);
+    asm.answer(frozen);
+    asm.switch_to(other);
+    asm.answer(top);
+}
+
+/// Takes an owned word that is no leaf, and drops it as far as it is a chain with leaves at its sides. Answers
+/// with the rest, or with 0.
+pub(crate) fn drop(asm: &mut Assembler) {
+    let first = asm.begin(CallConv::PreserveAll, 1, 0)[0];
+    let (top, sole, done, other) = (asm.block(1), asm.block(0), asm.block(0), asm.cold_block(0));
+    asm.jump(top, &[first]);
+
+    let word = asm.switch_to(top)[0];
+    let is_frozen = asm.low_bits(word, Word::FROZEN);
+    asm.leave_unless(is_frozen, sole, &[]);
+    let others = asm.other_owners(word);
+    asm.leave_unless(others, sole, &[]);
+    let shared = asm.get(offset_of!(Context, shared));
+    asm.leave_if(shared, other, &[]);
+    let (count, fewer) = (asm.beyond(word, asm.services.shadow as usize), asm.add(others, -1));
+    asm.store(count, 0, fewer);
+    asm.jump(done, &[]);
+
+    asm.switch_to(sole);
+    let link = asm.link(word, other);
+    asm.check_sides(&link, other, |asm, child, fit| asm.leave_if_leaf(child, fit, &[]));
+    let (next, context) = (asm.load(link.last, 0), asm.builder.ins().get_pinned_reg(I64));
+    let list = asm.builder.ins().iadd(context, link.bytes);
+    let free = asm.load(list, offset_of!(Context, free));
+    asm.store(link.cell, 0, free);
+    asm.store(list, offset_of!(Context, free), link.cell);
+    let change = asm.builder.ins().ineg(link.bytes);
+    asm.add_to(offset_of!(Context, live), change);
+    asm.leave_if_leaf(next, done, &[]);
+    asm.jump(top, &[next]);
+
+    asm.switch_to(done);
+    let nothing = asm.constant(0);
+    asm.answer(nothing);
+    asm.switch_to(other);
+    asm.answer(word);
+}
