@@ -24,7 +24,7 @@ impl Measure {
     }
 
     /// The quantity is the sum of the sizes, so a bound can be on its growth.
-    fn relative(sizes: Vec<i64>) -> Measure {
+    pub fn relative(sizes: Vec<i64>) -> Measure {
         Measure { bases: sizes.clone(), ..Measure::absolute(sizes) }
     }
 

@@ -1,6 +1,7 @@
 //! The command line. Each subcommand has a file with its `Args` and its `run`.
 
 mod annotate;
+mod build;
 mod check;
 mod completions;
 mod draw;
@@ -59,6 +60,8 @@ struct Cli {
 enum Command {
     /// Run a program
     Run(run::Args),
+    /// Build a program into C or an executable, or an agent into a library that needs no heap
+    Build(build::Args),
     /// Report errors without running, and prove bounds on memory
     Check(check::Args),
     /// Show how each rule reuses its two nodes, and what that saves
@@ -85,6 +88,7 @@ impl Command {
     fn run(self, ctrl_c: &CtrlC) -> Done {
         match self {
             Command::Run(args) => run::run(args, ctrl_c),
+            Command::Build(args) => build::run(args),
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),
             Command::Annotate(args) => annotate::run(args),

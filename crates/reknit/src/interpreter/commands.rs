@@ -180,7 +180,7 @@ impl Interpreter {
 }
 
 /// Inpla lists the interface in the order of this number, and scripts may count on that.
-fn inpla_rank(name: &str) -> usize {
+pub(super) fn inpla_rank(name: &str) -> usize {
     let bytes = name.as_bytes();
     let last = bytes.len().saturating_sub(1);
     [0, last / 2, last].iter().filter_map(|&at| bytes.get(at)).map(|&byte| usize::from(byte)).sum::<usize>()

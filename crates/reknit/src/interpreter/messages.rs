@@ -49,26 +49,23 @@ fn heap(symbols: &Symbols, census: &[(Symbol, u64)]) -> String {
     if shares.is_empty() { String::new() } else { format!(": the heap is full of {}", shares.join(", ")) }
 }
 
+/// Engines meet a pair from either side; its message names the symbol with the lower rank first.
+pub(super) fn rank(book: &RuleBook, symbol: Symbol) -> impl Ord + use<> {
+    let symbols = &book.symbols;
+    let name = symbols.name(written(symbols, symbol));
+    let is_named = symbols.kind(written(symbols, symbol)) == SymbolKind::Named;
+    (
+        !is_named,
+        !name.starts_with(char::is_lowercase) && !symbol.is_builtin(),
+        std::cmp::Reverse(book.partners(symbol).len()),
+        symbol,
+    )
+}
+
 fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
     let symbols = &book.symbols;
-    // Engines meet a pair from either side; the message must not depend on which.
-    let rank = |symbol: Symbol| {
-        let name = symbols.name(written(symbols, symbol));
-        let is_named = symbols.kind(written(symbols, symbol)) == SymbolKind::Named;
-        (
-            !is_named,
-            !name.starts_with(char::is_lowercase) && !symbol.is_builtin(),
-            std::cmp::Reverse(book.partners(symbol).len()),
-            symbol,
-        )
-    };
-    let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
-    let pair = format!(
-        "{} >< {}",
-        pattern(symbols, written(symbols, a), 'x'),
-        pattern(symbols, written(symbols, b), 'y')
-    );
-    let mut error = Diagnostic::error(net, format!("no rule for `{pair}`")).with_label(WHILE_REDUCING);
+    let (a, b) = if rank(book, a) <= rank(book, b) { (a, b) } else { (b, a) };
+    let mut error = plain_no_rule(book, a, b, net);
     for (side, other) in [(a, b), (b, a)] {
         for &twin in symbols.with_name(symbols.name(side)) {
             if let Some(rule) = book.written(twin, other) {
@@ -80,10 +77,21 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
     let expectation = [a, b].into_iter().find_map(|symbol| builtin_expectation(book, symbol));
     let suggestions = [(a, b), (b, a)].map(|(side, other)| suggestion(book, side, other));
     let advice: Vec<String> = [expectation].into_iter().chain(suggestions).flatten().collect();
-    error.with_help(match (advice.is_empty(), book.partners(a)) {
-        (false, _) => advice.join("; "),
-        (_, []) => format!("define it before this net: `{pair} => ...;`"),
-        (_, partners) => {
+    if advice.is_empty() { error } else { error.with_help(advice.join("; ")) }
+}
+
+/// The same for a pair in its order, without a guess at the cause.
+pub(super) fn plain_no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
+    let symbols = &book.symbols;
+    let pair = format!(
+        "{} >< {}",
+        pattern(symbols, written(symbols, a), 'x'),
+        pattern(symbols, written(symbols, b), 'y')
+    );
+    let error = Diagnostic::error(net, format!("no rule for `{pair}`")).with_label(WHILE_REDUCING);
+    error.with_help(match book.partners(a) {
+        [] => format!("define it before this net: `{pair} => ...;`"),
+        partners => {
             let known: Vec<String> =
                 partners.iter().take(LISTED).map(|&other| agent(symbols, other)).collect();
             let more = if partners.len() > LISTED { " and more" } else { "" };
@@ -94,7 +102,7 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
 }
 
 /// What a built-in agent takes, unless the user has given it rules and can add to them.
-fn builtin_expectation(book: &RuleBook, symbol: Symbol) -> Option<String> {
+pub(super) fn builtin_expectation(book: &RuleBook, symbol: Symbol) -> Option<String> {
     let (symbols, name) = (&book.symbols, agent(&book.symbols, symbol));
     match written(symbols, symbol) {
         _ if symbols.name(symbol).starts_with('%') => {
@@ -202,7 +210,7 @@ pub(super) fn agent(symbols: &Symbols, symbol: Symbol) -> String {
 }
 
 /// A symbol as the side of a rule.
-fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String {
+pub(super) fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String {
     let (name, arity) = (symbols.name(symbol), symbols.arity(symbol));
     let ports = match arity {
         1 => letter.to_string(),

@@ -9,6 +9,8 @@ pub(crate) mod print;
 mod transcript;
 mod unmatched;
 mod view;
+#[cfg(feature = "cli")]
+mod wording;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -27,6 +29,8 @@ use reknit_front::{Action, Diagnostic, Name, Statement};
 pub use transcript::{Transcript, run_program, run_text, stream_program};
 #[cfg(target_family = "wasm")]
 use web_time::{Duration, Instant};
+#[cfg(feature = "cli")]
+pub use wording::RunWording;
 
 /// The end of one net statement.
 #[derive(Clone, Debug)]

@@ -1,0 +1,163 @@
+/* Whole terms: erasing, freezing and copying them. Each walk keeps its way in the cells, and needs no stack. */
+
+#define RK_TOP RK_WIRE
+
+/* An inlet has an address, but no ports, and no rule for Dup or Eraser. */
+RK_INLINE int rk_is_inlet(rk_word word) { return rk_tag(word) == RK_LEAF(RK_S_INLET); }
+RK_INLINE int rk_is_closed(rk_word word) { return rk_is_leaf(word) || rk_is_frozen(word); }
+
+/* Frees a term. If `erases`, its open wires get an Eraser; or else they stay open. */
+RK_CALLED void rk_dismantle(rk_machine *m, rk_word word, int erases) {
+    /* The dead cells that still have terms in them. The first port of each leads to the next. */
+    rk_word pending = RK_TOP;
+    for (;;) {
+        rk_word *cell;
+        unsigned port = 1, arity;
+        word = rk_resolve(m, word);
+        if (rk_is_leaf(word)) {
+            /* It has no cell. */
+        } else if (rk_is_frozen(word) && *rk_others(word) > 0) {
+            --*rk_others(word);
+        } else if (rk_is_wire(word) || rk_is_inlet(word)) {
+            if (erases) rk_leave(m, RK_LEAF(RK_S_ERASER), word);
+        } else {
+            rk_word first = rk_any_cell(word)[0];
+            rk_any_cell(word)[0] = pending;
+            pending = word;
+            word = first;
+            if (!rk_is_leaf(word)) continue;
+        }
+        if (pending == RK_TOP) return;
+        cell = rk_any_cell(pending);
+        arity = rk_arity(m, pending);
+        while (port < arity && rk_is_leaf(cell[port])) port++;
+        word = port < arity ? cell[port] : 0;
+        if (port + 1 < arity) {
+            cell[port] = 0;
+        } else {
+            pending = cell[0];
+            rk_free(m, cell, arity);
+        }
+    }
+}
+
+RK_INLINE void rk_erase(rk_machine *m, rk_word word) {
+    if (!rk_is_leaf(word)) rk_dismantle(m, word, 1);
+}
+
+/* One more owner of a closed word, and one fewer. */
+RK_INLINE void rk_acquire(rk_word word) {
+    if (rk_is_frozen(word)) ++*rk_others(word);
+}
+
+RK_INLINE void rk_release(rk_machine *m, rk_word word) {
+    if (!rk_is_frozen(word)) return;
+    if (RK_RARELY(*rk_others(word) == 0)) {
+        rk_dismantle(m, word, 1);
+    } else {
+        --*rk_others(word);
+    }
+}
+
+/* The same agent in a cell that is the caller's alone: its own if there is no other owner, or else a copy. */
+RK_INLINE rk_word rk_thaw(rk_machine *m, rk_word word) {
+    rk_word *copy;
+    unsigned port, arity;
+    if (!rk_is_frozen(word)) return word;
+    if (*rk_others(word) == 0) return word - RK_FROZEN;
+    arity = rk_arity(m, word);
+    copy = rk_alloc(m, arity);
+    for (port = 0; port < arity; port++) rk_acquire(copy[port] = rk_frozen_cell(word)[port]);
+    --*rk_others(word);
+    return rk_tagged(rk_tag(word), copy);
+}
+
+RK_INLINE int rk_is_unsettled(rk_word word) { return rk_is_frozen(word) || rk_is_filled(word); }
+RK_COLD rk_word rk_settle(rk_machine *m, rk_word word) { return rk_thaw(m, rk_resolve(m, word)); }
+
+RK_INLINE unsigned rk_way_back(const rk_word *cell) {
+    unsigned port = 0;
+    while ((cell[port] & (RK_WAY_BACK | 1)) != (RK_WAY_BACK | 1)) port++;
+    return port;
+}
+
+/* The term frozen if it is closed, or else as it is. Either way, closed parts of it may now be frozen. */
+RK_CALLED rk_word rk_freeze_cells(rk_machine *m, rk_word word) {
+    rk_word parent = RK_TOP;
+    unsigned port = 0;
+    int is_open = 0;
+    word = rk_resolve(m, word);
+    if (!RK_SHARES || rk_is_closed(word) || !rk_has(m, word, RK_FREEZES)) return word;
+    for (;;) {
+        rk_word *cell = rk_cell(word), other;
+        const unsigned arity = rk_arity(m, word);
+        for (; port < arity && !is_open; port++) {
+            cell[port] = rk_resolve(m, cell[port]);
+            if (!rk_is_closed(cell[port])) break;
+        }
+        if (port < arity && !is_open && rk_has(m, cell[port], RK_FREEZES)) {
+            other = cell[port];
+            cell[port] = parent | RK_WAY_BACK;
+            parent = word;
+            word = other;
+            port = 0;
+            continue;
+        }
+        is_open |= port < arity;
+        other = is_open ? word : word | RK_FROZEN;
+        if (parent == RK_TOP) return other;
+        word = parent;
+        port = rk_way_back(rk_cell(word));
+        parent = rk_cell(word)[port] & ~(rk_word)RK_WAY_BACK;
+        rk_cell(word)[port++] = other;
+    }
+}
+
+RK_INLINE rk_word rk_freeze(rk_machine *m, rk_word word) { return RK_RARELY(!rk_is_closed(word)) ? rk_freeze_cells(m, word) : word; }
+
+/* The copies of a word that the walk does not go below. */
+RK_INLINE rk_pair rk_copy_end(rk_machine *m, rk_word word) {
+    rk_pair copies = rk_pair_of(word, word);
+    if (rk_is_closed(word)) {
+        rk_acquire(word);
+    } else if (rk_symbol_of(word) == RK_S_DUP) {
+        copies = rk_pair_of(rk_cell(word)[0], rk_cell(word)[1]);
+        rk_free(m, rk_cell(word), 2);
+    } else {
+        rk_word *dup = rk_alloc(m, 2);
+        copies.first = dup[0] = rk_wire(m);
+        copies.second = dup[1] = rk_wire(m);
+        rk_leave(m, rk_agent(RK_S_DUP, dup), word);
+    }
+    return copies;
+}
+
+/* What Dup does. The first copy stays in the term's own cells. */
+RK_CALLED rk_pair rk_copy(rk_machine *m, rk_word word) {
+    rk_pair parents = rk_pair_of(RK_TOP, RK_TOP), copies;
+    for (;;) {
+        unsigned port = 0;
+        word = rk_resolve(m, word);
+        if (!rk_is_closed(word) && !rk_is_wire(word) && !rk_is_inlet(word) && rk_symbol_of(word) != RK_S_DUP) {
+            copies = rk_pair_of(word, rk_tagged(rk_tag(word), rk_alloc(m, rk_arity(m, word))));
+        } else {
+            copies = rk_copy_end(m, word);
+            do {
+                const rk_pair done = copies;
+                rk_word *first, *second;
+                if (parents.first == RK_TOP) return done;
+                copies = parents;
+                port = rk_way_back(rk_cell(copies.first));
+                first = rk_cell(copies.first) + port;
+                second = rk_cell(copies.second) + port;
+                parents = rk_pair_of(*first & ~(rk_word)RK_WAY_BACK, *second);
+                *first = done.first;
+                *second = done.second;
+            } while (++port == rk_arity(m, copies.first));
+        }
+        word = rk_cell(copies.first)[port];
+        rk_cell(copies.first)[port] = parents.first | RK_WAY_BACK;
+        rk_cell(copies.second)[port] = parents.second;
+        parents = copies;
+    }
+}

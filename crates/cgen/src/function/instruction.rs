@@ -1,0 +1,109 @@
+//! The C for one instruction.
+
+use reknit_core::BinaryOp;
+use reknit_ir::{Callee, Compare, Inst, Op, Site, Source, Val, Var};
+
+use super::Writer;
+use crate::recipe::operator;
+use crate::unit::Runtime;
+use crate::vars::is_silent;
+
+impl Writer<'_, '_> {
+    pub(super) fn compare(&self, Compare(op, a, b): Compare) -> String {
+        let (left, right) = (self.word(a), self.word(b));
+        match op {
+            // A compiler warns of a variable that is compared with itself.
+            BinaryOp::Eq | BinaryOp::Ne if a != b => format!("{left} {} {right}", op.sign()),
+            _ => format!("rk_signed({left}) {} rk_signed({right})", op.sign()),
+        }
+    }
+
+    /// The message for an operation that fails. `op` is None for `rand`.
+    fn message(&mut self, op: Option<BinaryOp>, site: &Site) -> String {
+        match site {
+            _ if self.unit.runtime != Runtime::Program => "0".to_owned(),
+            Site::At(index) => {
+                let Source { rule, span } = &self.function.sources[*index as usize];
+                self.unit.arithmetic(self.code.book, Some(rule), op, *span).to_string()
+            }
+            Site::Either(compare, sites) => {
+                let [yes, no] = [0, 1].map(|side| self.message(op, &sites[side]));
+                format!("({} ? {yes} : {no})", self.compare(*compare))
+            }
+        }
+    }
+
+    pub(super) fn instruction(&mut self, inst @ Inst { results, op, args }: &Inst) {
+        if is_silent(inst) || (op.is_pure() && !self.needs(results[0])) {
+            return;
+        }
+        let word = |index: usize| self.word(args[index]);
+        let expression = match *op {
+            Op::Cell => format!("rk_cell({})", word(0)),
+            Op::Load(offset) => format!("{}[{offset}]", self.address(args[0])),
+            Op::Read(port) => format!("rk_frozen_cell({})[{port}]", word(0)),
+            Op::Store(offset) => format!("{}[{offset}] = {}", self.address(args[0]), word(1)),
+            Op::Offset(offset) => format!("{} + {offset}", self.address(args[0])),
+            Op::Local(index) => format!("&local{index}"),
+            Op::Agent(symbol) => format!("rk_agent({}, {})", self.unit.symbol(symbol), self.address(args[0])),
+            Op::Alloc(words) => format!("rk_alloc(m, {words})"),
+            Op::Free(words) => format!("rk_free(m, {}, {words})", self.address(args[0])),
+            Op::Wire => "rk_wire(m)".to_owned(),
+            Op::Arithmetic(op, ref site) => {
+                let (a, b) = (word(0), word(1));
+                format!("rk_{}(m, {a}, {b}, {})", operator(op).to_lowercase(), self.message(Some(op), site))
+            }
+            Op::Rand(ref site) => {
+                let bound = word(0);
+                format!("rk_rand(m, {bound}, {})", self.message(None, site))
+            }
+            Op::Truth(op) => format!("RK_NUMBER({})", self.compare(Compare(op, args[0], args[1]))),
+            Op::Select(op) => {
+                let [yes, no] =
+                    [2, 3].map(|index| self.typed(args[index], self.is_address[results[0].0 as usize]));
+                format!("{} ? {yes} : {no}", self.compare(Compare(op, args[0], args[1])))
+            }
+            Op::Acquire => format!("rk_acquire({})", word(0)),
+            Op::Release => format!("rk_release(m, {})", word(0)),
+            Op::Erase => format!("rk_erase(m, {})", word(0)),
+            Op::Copy => return self.copy(args[0], results),
+            Op::Wait => return self.call_and_return(Callee::LINK, args, results),
+            Op::Call(callee) => return self.call_and_return(callee, args, results),
+            Op::Keep(_) | Op::Count(_) | Op::Weigh => unreachable!("{op:?} is silent"),
+        };
+        self.assign(results.first(), &expression);
+    }
+
+    fn assign(&mut self, var: Option<&Var>, expression: &str) {
+        match var.filter(|&&var| self.needs(var)) {
+            Some(Var(index)) => self.line(format!("v{index} = {expression};")),
+            None => self.line(format!("{expression};")),
+        }
+    }
+
+    fn copy(&mut self, word: Val, results: &[Var]) {
+        self.line("{");
+        self.line(format!("const rk_pair copies = rk_copy(m, {});", self.word(word)));
+        self.assign(results.first(), "copies.first");
+        self.assign(results.last(), "copies.second");
+        self.line("}");
+    }
+
+    fn call_and_return(&mut self, callee: Callee, args: &[Val], results: &[Var]) {
+        let call = self.call(callee, args);
+        match self.unit.runtime {
+            Runtime::Program => self.assign(results.first(), &call),
+            Runtime::Direct => self.assign(results.first(), &format!("rk_land(m, {call})")),
+            Runtime::Library => {
+                self.line("m->depth++;");
+                self.assign(results.first(), &format!("rk_land(m, {call})"));
+                self.line("m->depth--;");
+            }
+        }
+        for (index, var) in results.iter().enumerate().skip(1) {
+            if self.needs(*var) {
+                self.assign(Some(var), &format!("m->results[{index}]"));
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Decides whether a library's code can do without tasks and recipes.
+//!
+//! It can if it makes no wire, has an arm for each pair that can form, and does not recurse on the C stack. By
+//! induction the only wires are then those on the outputs of the call, and a bail can only be an error.
+
+use std::collections::BTreeSet;
+
+use reknit_core::Symbol;
+use reknit_ir::{Callee, Cause, End, Function, Op};
+use rustc_hash::FxHashMap;
+
+use crate::cast::is_whole;
+use crate::compile::{Code, bails, built};
+
+/// The most functions on the C stack, if the code can. `results` are the symbols that can face an output.
+pub fn depth(code: &Code, alphabet: &[Symbol], results: &BTreeSet<Symbol>) -> Option<usize> {
+    // The linker has no code for this.
+    let is_left_out = |symbol: &Symbol| *symbol == Symbol::DUP && is_whole(code.book, Symbol::DUP);
+    let is_complete = |function: &Function| {
+        let dispatches = code.dispatches(function);
+        let mut agents = dispatches
+            .iter()
+            .flat_map(|dispatch| dispatch.agents.iter().map(move |&agent| (dispatch, agent)));
+        let mut ops = function.blocks.iter().flat_map(|block| &block.code).map(|inst| &inst.op);
+        ops.all(|op| !matches!(op, Op::Wire | Op::Wait))
+            && bails(function).filter(|residue| !matches!(residue.cause, Cause::Integer(..))).count()
+                == dispatches.len()
+            && dispatches.iter().all(|dispatch| !dispatch.agents.is_empty())
+            && agents.all(|(dispatch, agent)| {
+                !results.contains(&agent) && code.uncovered(dispatch, agent).next().is_none()
+            })
+            && !built(function).iter().any(is_left_out)
+    };
+    let is_direct = !code.functions.is_empty()
+        && !alphabet.iter().any(is_left_out)
+        && code.functions.iter().all(is_complete);
+    is_direct.then(|| longest_chain(code)).flatten()
+}
+
+/// The callee of each call, with the frames that the caller keeps: none for a tail call.
+fn calls(function: &Function) -> impl Iterator<Item = (Callee, usize)> {
+    function.blocks.iter().flat_map(|block| {
+        let calls = block
+            .code
+            .iter()
+            .filter_map(|inst| if let Op::Call(callee) = inst.op { Some((callee, 1)) } else { None });
+        calls.chain(if let End::TailCall(callee, _) = block.end { Some((callee, 0)) } else { None })
+    })
+}
+
+/// None if there is no end to it.
+fn longest_chain(code: &Code) -> Option<usize> {
+    let mut edges: Vec<(Callee, Callee, usize)> =
+        code.entries.values().map(|&entry| (Callee::LINK, entry, 0)).collect();
+    for function in &code.functions {
+        edges.extend(calls(function).map(|(callee, kept)| (function.callee, callee, kept)));
+    }
+    let mut depths: FxHashMap<Callee, usize> = FxHashMap::default();
+    loop {
+        let mut has_changed = false;
+        for &(caller, callee, kept) in edges.iter().rev() {
+            let depth = depths.get(&callee).unwrap_or(&1) + kept;
+            let known = depths.entry(caller).or_insert(1);
+            has_changed |= depth > *known;
+            *known = depth.max(*known);
+        }
+        let longest = depths.values().copied().max().unwrap_or(1);
+        if longest > code.functions.len() + 1 || !has_changed {
+            return (!has_changed).then_some(longest);
+        }
+    }
+}

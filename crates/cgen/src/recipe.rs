@@ -1,0 +1,268 @@
+//! Writes nets as the data that `runtime/recipes.c` follows.
+
+use std::sync::Arc;
+
+use reknit_core::{BinaryOp, Decision, Expr, Net, Rule, RuleBook, Span, Symbol, Term};
+use reknit_ir::{Loose, Operand, Planned, Residue, Word};
+
+use crate::compile::Code;
+use crate::text::{comment, wrapped};
+use crate::unit::Unit;
+
+/// An operand of an item has so many bits.
+const OPERAND_BITS: u32 = 27;
+
+/// What a slot or a value stands for.
+#[derive(Clone, Copy)]
+enum Source {
+    Register(usize),
+    Const(Word),
+    /// The register has the address at which the term belongs.
+    Output(usize),
+}
+
+struct Recipe<'a, 'b> {
+    unit: &'a mut Unit<'b>,
+    book: &'a RuleBook,
+    rule: Option<&'a Arc<Rule>>,
+    steps: Vec<String>,
+    /// In items, of which a step may be several.
+    length: usize,
+    slots: Vec<Source>,
+    values: Vec<Source>,
+    /// The number of registers in use.
+    registers: usize,
+}
+
+pub fn operator(op: BinaryOp) -> String {
+    format!("{op:?}").to_uppercase()
+}
+
+impl Unit<'_> {
+    /// Returns where the recipe starts, as the next two do.
+    pub fn net(&mut self, book: &RuleBook, net: &Net, slots: usize) -> usize {
+        let mut recipe = Recipe::new(self, book, slots);
+        recipe.net(net);
+        recipe.finish("a net")
+    }
+
+    pub fn rule(&mut self, book: &RuleBook, planned: &Planned) -> usize {
+        let rule = &planned.rule;
+        let mut recipe = Recipe { rule: Some(rule), ..Recipe::new(self, book, rule.slots().count()) };
+        for (slot, _) in rule.slots().enumerate().filter(|(_, slot)| slot.is_int) {
+            let (side, port) = rule.locate(slot);
+            if rule.side(side).symbol != Symbol::INT {
+                let message = recipe.unit.not_an_integer(rule, slot);
+                recipe.add(format!("RK_NEEDS({}, {port}, {message})", side as usize), 2);
+            }
+        }
+        recipe.decide(planned, &rule.decision);
+        recipe.finish(&rule.title(&book.symbols))
+    }
+
+    pub fn residue(&mut self, code: &Code, residue: &Residue, operands: usize) -> usize {
+        let mut recipe = Recipe::new(self, code.book, operands);
+        recipe.slots = residue.slots.iter().map(|&slot| recipe.loose(slot)).collect();
+        for &(address, words) in &residue.spare {
+            recipe.add(format!("RK_FREE({}, {words})", register(address)), 2);
+        }
+        for &hold in residue.held.iter().filter(|hold| matches!(hold, Operand::Arg(_))) {
+            recipe.add(format!("RK_RELEASE({})", register(hold)), 1);
+        }
+        recipe.net(residue.arrange(code.book, &code.library.flow));
+        recipe.finish("the rest of a function")
+    }
+}
+
+fn register(address: Operand) -> u32 {
+    let Operand::Arg(index) = address else { unreachable!("no address is a constant") };
+    index
+}
+
+impl<'a, 'b> Recipe<'a, 'b> {
+    /// The first registers hold the slots.
+    fn new(unit: &'a mut Unit<'b>, book: &'a RuleBook, registers: usize) -> Self {
+        unit.registers = unit.registers.max(registers);
+        let slots = (0..registers).map(Source::Register).collect();
+        Recipe { unit, book, rule: None, steps: Vec::new(), length: 0, slots, values: Vec::new(), registers }
+    }
+
+    fn finish(self, title: &str) -> usize {
+        let (recipes, text) = (&mut self.unit.recipes, wrapped(&self.steps));
+        *recipes.starts.entry(text).or_insert_with_key(|text| {
+            recipes.text += &format!("    {}\n{text}", comment(&format!("{}: {title}", recipes.length)));
+            recipes.length += self.length;
+            recipes.length - self.length
+        })
+    }
+
+    fn add(&mut self, step: String, items: usize) {
+        self.length += items;
+        self.steps.push(step);
+    }
+
+    fn register(&mut self) -> usize {
+        self.registers += 1;
+        self.unit.registers = self.unit.registers.max(self.registers);
+        self.registers - 1
+    }
+
+    fn loose(&mut self, slot: Loose) -> Source {
+        match slot {
+            Loose::Word(Operand::Const(word))
+            | Loose::Waiter(Operand::Const(word))
+            | Loose::Lent(Operand::Const(word)) => Source::Const(word),
+            Loose::Word(word) | Loose::Waiter(word) => Source::Register(register(word) as usize),
+            Loose::Lent(word) => {
+                self.add(format!("RK_ACQUIRE({})", register(word)), 1);
+                Source::Register(register(word) as usize)
+            }
+            Loose::Place(address, 0) => Source::Output(register(address) as usize),
+            Loose::Place(address, offset) => {
+                let place = self.register();
+                self.add(format!("RK_PLACE({place}, {}, {offset})", register(address)), 3);
+                Source::Output(place)
+            }
+            Loose::Result(index) => {
+                let place = self.register();
+                self.add(format!("RK_RESULT({place}, {index})"), 2);
+                Source::Output(place)
+            }
+        }
+    }
+
+    fn source(&mut self, source: Source) {
+        match source {
+            Source::Register(index) => self.add(format!("RK_GET({index})"), 1),
+            Source::Output(index) => self.add(format!("RK_OUTPUT({index})"), 1),
+            Source::Const(word) if !word.is_int() => {
+                self.add(format!("RK_AGENT({})", self.unit.symbol(word.symbol())), 1)
+            }
+            Source::Const(word) if word.as_int() >> OPERAND_BITS == 0 => {
+                self.add(format!("RK_INT({})", word.as_int()), 1)
+            }
+            Source::Const(Word(bits)) => {
+                self.add(format!("RK_WORD({:#x}, {:#x})", bits >> u32::BITS, bits as u32), 3)
+            }
+        }
+    }
+
+    fn net(&mut self, net: &Net) {
+        self.values.clear();
+        for expr in &net.values {
+            let value = self.value(expr);
+            self.values.push(value);
+        }
+        // A wire's register serves another once both of its ends are placed.
+        let (mut wires, mut idle) = (vec![None; net.wires.len()], Vec::new());
+        for &(left, right) in &net.links {
+            let output = |(own, other): (Term, Term)| match own {
+                Term::Slot(slot) if let Source::Output(place) = self.slots[slot as usize] => {
+                    Some((place, other))
+                }
+                _ => None,
+            };
+            let (step, mut pending) = match output((left, right)).or(output((right, left))) {
+                Some((place, term)) => (format!("RK_FILL({place})"), vec![term]),
+                None => ("RK_LINK".to_owned(), vec![right, left]),
+            };
+            self.add(step, 1);
+            while let Some(term) = pending.pop() {
+                match term {
+                    Term::Node(node) => {
+                        self.add(
+                            format!("RK_AGENT({})", self.unit.symbol(net.nodes[node as usize].symbol)),
+                            1,
+                        );
+                        pending.extend(net.ports(node).iter().rev());
+                    }
+                    Term::Wire(wire) if let Some(register) = wires[wire as usize] => {
+                        self.source(Source::Register(register));
+                        idle.push(register);
+                    }
+                    Term::Wire(wire) => {
+                        let register = idle.pop().unwrap_or_else(|| self.register());
+                        wires[wire as usize] = Some(register);
+                        self.add(format!("RK_NEW_WIRE({register})"), 1);
+                    }
+                    Term::Slot(slot) => self.source(self.slots[slot as usize]),
+                    Term::Value(index) => self.source(self.values[index as usize]),
+                    Term::Int(number) => self.source(Source::Const(Word::int(number))),
+                }
+            }
+        }
+        self.add("RK_END".to_owned(), 1);
+    }
+
+    /// Writes the steps of `then`, and before them one that skips them if `test` is 0.
+    fn only_if(&mut self, test: Source, then: impl FnOnce(&mut Self)) {
+        let at = self.steps.len();
+        self.add(String::new(), 1);
+        self.source(test);
+        let start = self.length;
+        then(self);
+        self.steps[at] = format!("RK_UNLESS({})", self.length - start);
+    }
+
+    fn decide(&mut self, planned: &Planned, decision: &Decision) {
+        let registers = self.registers;
+        match decision {
+            Decision::Branch(branch) => self.net(&planned.branches[*branch].plan.net),
+            Decision::Guards(arms, otherwise) => {
+                for (guard, arm) in arms {
+                    let test = self.value(guard);
+                    self.registers = registers;
+                    self.only_if(test, |recipe| recipe.decide(planned, arm));
+                }
+                self.decide(planned, otherwise);
+            }
+        }
+        self.registers = registers;
+    }
+
+    /// `op` is None for `rand`.
+    fn compute(&mut self, target: usize, op: Option<BinaryOp>, operands: [Source; 2], span: Span) -> Source {
+        let message = self.unit.arithmetic(self.book, self.rule, op, span);
+        self.add(
+            format!("RK_COMPUTE({target}, RK_{}, {message})", op.map_or("RAND".to_owned(), operator)),
+            3,
+        );
+        operands.into_iter().for_each(|operand| self.source(operand));
+        Source::Register(target)
+    }
+
+    fn value(&mut self, expr: &Expr) -> Source {
+        const ZERO: Source = Source::Const(Word::int(0));
+        let target = match expr {
+            Expr::Int(number) => return Source::Const(Word::int(*number)),
+            Expr::Slot(slot) => return self.slots[*slot as usize],
+            Expr::Value(index) => return self.values[*index as usize],
+            Expr::Binary(..) | Expr::Rand(..) => self.register(),
+        };
+        match *expr {
+            Expr::Binary(op @ (BinaryOp::And | BinaryOp::Or), ref operands, span) => {
+                let left = self.value(&operands[0]);
+                let mut goes_on = self.compute(target, Some(BinaryOp::Ne), [left, ZERO], span);
+                if op == BinaryOp::Or {
+                    let opposite = self.register();
+                    goes_on = self.compute(opposite, Some(BinaryOp::Eq), [goes_on, ZERO], span);
+                }
+                self.only_if(goes_on, |recipe| {
+                    let right = recipe.value(&operands[1]);
+                    recipe.compute(target, Some(BinaryOp::Ne), [right, ZERO], span);
+                });
+            }
+            Expr::Binary(op, ref operands, span) => {
+                let operands = [0, 1].map(|side| self.value(&operands[side]));
+                self.compute(target, Some(op), operands, span);
+            }
+            Expr::Rand(ref bound, span) => {
+                let bound = self.value(bound);
+                self.compute(target, None, [bound, ZERO], span);
+            }
+            Expr::Int(_) | Expr::Slot(_) | Expr::Value(_) => {}
+        }
+        self.registers = target + 1;
+        Source::Register(target)
+    }
+}

@@ -1,0 +1,6 @@
+//! `reknit build`: programs, libraries, and firmware on an emulated board.
+
+mod command;
+mod libraries;
+mod programs;
+mod support;
