@@ -7,7 +7,7 @@ use reknit_infer::Direction;
 
 use super::expr::is_random;
 use super::graph::{Agent, Class, End, Kind, Stage};
-use super::rewrite::{Approach, CHEAP};
+use super::rewrite::{Approach, CHEAP, depth};
 use super::state::{Fact, Spare, State};
 use super::variant::Partner;
 use super::{BUDGET, Explorer};
@@ -20,6 +20,8 @@ use super::bail::Reason;
 const GUESSED_RULES: usize = 8;
 /// An application that has met nothing yet guesses so many of the functions that others have met.
 const GUESSED_FUNCTIONS: usize = 4;
+/// So many applications of unknown functions are unfolded inside each other.
+const NESTED_APPLICATIONS: usize = 3;
 
 impl Explorer<'_> {
     /// The agent of an entry is in the heap.
@@ -137,6 +139,12 @@ impl Explorer<'_> {
             (Self::spot(&agent), self.partners(&state, node, approach), approach == Approach::Peek);
         if is_peek && (partners.is_empty() || partners.len() > GUESSED_FUNCTIONS) {
             return self.call(state, node, None);
+        }
+        // A function value may apply itself, so applications are not unfolded inside each other without end.
+        // Ahead of time each has an arm for every function, and one level is enough.
+        let levels = if self.library.profile.assumes_all { 1 } else { NESTED_APPLICATIONS };
+        if !agent.acts && depth(&agent) >= levels && partners.iter().any(|arm| arm.0 != agent.symbol) {
+            return self.link(state, node);
         }
         let mut tests = self.open_match(&mut state, word, !is_peek);
         let mut arms: Vec<Test> = partners.iter().map(|arm| Test::Is(arm.0)).collect();

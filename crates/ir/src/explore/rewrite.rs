@@ -254,7 +254,7 @@ impl Explorer<'_> {
 }
 
 /// How often the agent's own rules were unfolded to make it.
-fn depth(agent: &Agent) -> usize {
+pub(super) fn depth(agent: &Agent) -> usize {
     agent.lineage.iter().filter(|&&symbol| symbol == agent.symbol).count()
 }
 
