@@ -71,7 +71,8 @@ impl Lowering<'_, '_> {
         let (failure, next) = (self.asm.cold_block(0), self.asm.next_block(0));
         self.asm.branch(test, (failure, &[]), (next, &[]));
         self.asm.switch_to(failure);
-        let args = [self.meter(), self.source(site), self.asm.constant(kind as u64)];
+        self.store_all(&[]);
+        let args = [self.source(site), self.asm.constant(kind as u64)];
         self.asm.service(self.asm.services.fault, &args);
         self.asm.builder.ins().trap(TrapCode::unwrap_user(1));
         self.asm.switch_to(next);

@@ -12,6 +12,8 @@ use reknit_ir::Word;
 use crate::{Context, Entry, Services};
 
 pub(crate) const WORD: usize = size_of::<Word>();
+pub(crate) const METER: usize = offset_of!(Context, meter);
+pub(crate) const ANSWER: usize = offset_of!(Context, answer);
 
 pub(crate) struct Assembler<'a> {
     pub builder: FunctionBuilder<'a>,
@@ -184,7 +186,7 @@ impl Assembler<'_> {
 
         self.switch_to(refill);
         let size = self.constant(words.into());
-        self.call_preserving(self.services.refill_stub, &[size]);
+        self.call_preserving(self.services.refill_stub, size);
         let first = self.get(list);
         self.jump(ready, &[first]);
 
@@ -238,10 +240,12 @@ impl Assembler<'_> {
         self.call_as(CallConv::Tail, code, args, 1 + results)
     }
 
-    /// Calls a stub that keeps every register, so that the code around a rare call stays lean.
-    pub fn call_preserving(&mut self, stub: u64, args: &[Value]) {
+    /// Calls a stub that keeps every register, so that the code around a rare call stays lean. The word goes
+    /// through memory: a fixed register would cost moves on the hot path too.
+    pub fn call_preserving(&mut self, stub: u64, word: Value) {
+        self.set(ANSWER, word);
         let stub = self.constant(stub);
-        self.call_as(CallConv::PreserveAll, stub, args, 0);
+        self.call_as(CallConv::PreserveAll, stub, &[], 0);
     }
 
     pub fn tail_call(&mut self, code: Value, args: &[Value]) {

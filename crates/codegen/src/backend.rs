@@ -28,38 +28,33 @@ pub struct Services {
     pub miss: u64,
     /// The same for a residue. Always returns 0.
     pub bail: u64,
-    /// Takes a size in words, and fills that free list.
-    pub refill: u64,
-    /// Takes a word and the number of a residue, and answers with the [settled](reknit_ir::Settle) word.
-    pub settle: u64,
-    /// Takes a word, and returns it frozen, or else as it is without its filled wires.
-    pub freeze: u64,
-    /// [`Op::Release`](reknit_ir::Op::Release) of a frozen word.
-    pub release: u64,
-    /// [`Op::Erase`](reknit_ir::Op::Erase).
-    pub erase: u64,
     /// [`Op::Copy`](reknit_ir::Op::Copy). Returns one copy, and answers with the other.
     pub copy: u64,
     /// [`Op::Wait`](reknit_ir::Op::Wait).
     pub wait: u64,
     /// Takes a bound other than 0 as a word, and returns a word.
     pub rand: u64,
-    /// Takes the meter, the number of a source and an `ArithmeticKind`. Never returns.
+    /// Takes the number of a source and an `ArithmeticKind`. Never returns.
     pub fault: u64,
     /// [`Stub::Miss`].
     pub miss_stub: u64,
     /// [`Stub::Bail`].
     pub bail_stub: u64,
-    /// [`Stub::Refill`].
-    pub refill_stub: u64,
-    /// [`Stub::Settle`].
-    pub settle_stub: u64,
+    /// [`Stub::Pause`].
+    pub pause_stub: u64,
     /// [`Stub::Link`].
     pub link_stub: u64,
-    /// [`Stub::Freeze`], or 0 if the runtime must count the interactions that sharing saves.
+    /// Takes a size in words, and fills that free list. This and the next four keep every register, as
+    /// [`Stub::Preserving`] does.
+    pub refill_stub: u64,
+    /// Answers with the [settled](reknit_ir::Settle) word. [`Context::callee`](crate::Context::callee) has the residue.
+    pub settle_stub: u64,
+    /// Answers with the word frozen, or else as it is without its filled wires.
     pub freeze_stub: u64,
-    /// The same for [`Stub::Drop`].
-    pub drop_stub: u64,
+    /// [`Op::Release`](reknit_ir::Op::Release) of a frozen word.
+    pub release_stub: u64,
+    /// [`Op::Erase`](reknit_ir::Op::Erase).
+    pub erase_stub: u64,
     /// How many bytes after a frozen cell its number of other owners is. Its size is as far after that.
     pub shadow: u32,
 }
@@ -69,20 +64,21 @@ pub struct Services {
 pub enum Stub {
     /// A C function of a context, some code and two words, which calls the code on the words.
     Enter,
-    /// Stands in for any function, and calls [`Services::miss`].
+    /// Stands in for any function, and goes on to [`Stub::Pause`].
     Miss,
-    /// Ends any function with [`Services::bail`].
+    /// Ends any function with [`Services::miss`]. The meter and the arguments are in the context.
+    Pause,
+    /// The same with [`Services::bail`].
     Bail,
-    /// Calls [`Services::refill`], and keeps every register.
-    Refill,
-    /// The same for [`Services::settle`].
-    Settle,
     /// [`Callee::LINK`].
     Link,
-    /// Freezes a simple term.
-    Freeze,
-    /// Erases or releases one.
-    Drop,
+    /// Calls this C function on [`Context::answer`](crate::Context::answer), leaves its result there, and keeps
+    /// every register.
+    Preserving(u64),
+    /// Freezes a simple term, and leaves others to this stub. It counts no interactions.
+    Freeze(u64),
+    /// The same for erasing and releasing.
+    Drop(u64),
 }
 
 /// Tells where things are.
@@ -168,17 +164,17 @@ impl Backend {
             .filter(|code| code.frame <= LARGE_FRAME)
     }
 
-    /// Compiles a stub. [`Stub::Link`] needs the address of [`Stub::Miss`].
+    /// Compiles a stub. [`Stub::Link`] needs the address of [`Stub::Miss`], and that needs [`Stub::Pause`].
     pub fn stub(&mut self, stub: Stub) -> Option<Code> {
         self.compile(|asm| match stub {
             Stub::Enter => stubs::enter(asm),
             Stub::Miss => stubs::miss(asm),
             Stub::Bail => stubs::bail(asm),
-            Stub::Refill => stubs::preserving(asm, asm.services.refill, 1),
-            Stub::Settle => stubs::preserving(asm, asm.services.settle, 2),
+            Stub::Pause => stubs::pause(asm),
             Stub::Link => stubs::link(asm),
-            Stub::Freeze => chains::freeze(asm),
-            Stub::Drop => chains::drop(asm),
+            Stub::Preserving(service) => stubs::preserving(asm, service),
+            Stub::Freeze(general) => chains::freeze(asm, general),
+            Stub::Drop(general) => chains::drop(asm, general),
         })
     }
 

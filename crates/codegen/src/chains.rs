@@ -1,7 +1,7 @@
 //! Stubs that freeze and drop the commonest terms: chains, whose cells lead on only by their last port.
 //!
-//! They call nothing and keep every register, so they cost less than the runtime's walks. Each leaves in
-//! [`Context::answer`] what the runtime must still deal with.
+//! They save only the few registers that they use, so they cost less than the runtime's walks. Each takes its word
+//! in [`Context::answer`], and leaves what it cannot deal with to a stub that calls the runtime.
 
 use std::mem::offset_of;
 
@@ -11,10 +11,8 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
 use reknit_ir::Word;
 
-use crate::assembler::{Assembler, WORD};
+use crate::assembler::{ANSWER, Assembler, WORD};
 use crate::{Context, Entry};
-
-const ANSWER: usize = offset_of!(Context, answer);
 
 /// One cell of a chain.
 struct Link {
@@ -56,8 +54,15 @@ impl Assembler<'_> {
         self.switch_to(done);
     }
 
-    fn answer(&mut self, word: Value) {
-        self.set(ANSWER, word);
+    fn begin_stub(&mut self) -> Value {
+        self.begin(CallConv::PreserveAll, 0, 0);
+        self.get(ANSWER)
+    }
+
+    fn end_with(&mut self, other: Block, general: u64, word: Value) {
+        self.builder.ins().return_(&[]);
+        self.switch_to(other);
+        self.call_preserving(general, word);
         self.builder.ins().return_(&[]);
     }
 
@@ -68,9 +73,9 @@ impl Assembler<'_> {
     }
 }
 
-/// Takes a word that is not closed. Answers with it, frozen if it is a chain with closed sides.
-pub(crate) fn freeze(asm: &mut Assembler) {
-    let top = asm.begin(CallConv::PreserveAll, 1, 0)[0];
+/// Takes a word that is not closed. A chain must have closed words at its sides.
+pub(crate) fn freeze(asm: &mut Assembler, general: u64) {
+    let top = asm.begin_stub();
     let (check, mark, done, other) = (asm.block(2), asm.block(1), asm.block(0), asm.cold_block(0));
     let (checked, zero) = (asm.block(0), asm.constant(0));
     asm.jump(check, &[top, zero]);
@@ -97,15 +102,13 @@ pub(crate) fn freeze(asm: &mut Assembler) {
 
     asm.switch_to(done);
     let frozen = asm.add(top, Word::FROZEN as i64);
-    asm.answer(frozen);
-    asm.switch_to(other);
-    asm.answer(top);
+    asm.set(ANSWER, frozen);
+    asm.end_with(other, general, top);
 }
 
-/// Takes an owned word that is no leaf, and drops it as far as it is a chain with leaves at its sides. Answers
-/// with the rest, or with 0.
-pub(crate) fn drop(asm: &mut Assembler) {
-    let first = asm.begin(CallConv::PreserveAll, 1, 0)[0];
+/// Takes an owned word that is no leaf. A chain must have leaves at its sides.
+pub(crate) fn drop(asm: &mut Assembler, general: u64) {
+    let first = asm.begin_stub();
     let (top, sole, done, other) = (asm.block(1), asm.block(0), asm.block(0), asm.cold_block(0));
     asm.jump(top, &[first]);
 
@@ -134,8 +137,5 @@ pub(crate) fn drop(asm: &mut Assembler) {
     asm.jump(top, &[next]);
 
     asm.switch_to(done);
-    let nothing = asm.constant(0);
-    asm.answer(nothing);
-    asm.switch_to(other);
-    asm.answer(word);
+    asm.end_with(other, general, word);
 }

@@ -72,7 +72,7 @@ pub struct Context {
     pub stack_limit: u64,
     /// The first argument of each service.
     pub owner: u64,
-    /// A result of a service that no register can bring.
+    /// The argument and the result of a stub that keeps every register, or the second result of a service.
     pub answer: Word,
     /// By size in words, the first free cell or 0. A free cell starts with the address of the next.
     pub free: [u64; MAX_PORTS + 1],

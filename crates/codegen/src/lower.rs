@@ -12,7 +12,7 @@ use cranelift_codegen::isa::CallConv;
 use reknit_core::Symbols;
 use reknit_ir::{BlockId, Callee, Compare, End, Function, Inst, Op, Val, Var, Word};
 
-use crate::assembler::{Assembler, WORD, arg_offset, signature};
+use crate::assembler::{Assembler, METER, WORD, arg_offset, signature};
 use crate::context::REGISTER_RESULTS;
 use crate::{Context, Linker, Meter, REGISTER_ARGS};
 
@@ -30,6 +30,8 @@ pub(crate) struct Lowering<'a, 'b> {
     blocks: Vec<clif::Block>,
     /// By block, whether it takes the meter as a first parameter.
     is_join: Vec<bool>,
+    /// By block, whether it can lead back to the top.
+    loops: Vec<bool>,
     /// By block, the reading that it inherits otherwise.
     readings: Vec<Option<Reading>>,
     reading: Reading,
@@ -67,8 +69,23 @@ pub(crate) fn function(
     asm.jump(blocks[0], &args);
     let (values, readings, reading) =
         (vec![None; function.vars as usize], vec![None; blocks.len()], Reading(args[0], 0));
-    let mut lowering =
-        Lowering { asm, linker, symbols, function, checks_stack, values, blocks, is_join, readings, reading };
+    let mut loops = vec![false; blocks.len()];
+    for (id, block) in function.blocks.iter().enumerate().rev() {
+        loops[id] = block.end.targets().into_iter().any(|target| target == 0 || loops[target]);
+    }
+    let mut lowering = Lowering {
+        asm,
+        linker,
+        symbols,
+        function,
+        checks_stack,
+        values,
+        blocks,
+        is_join,
+        loops,
+        readings,
+        reading,
+    };
     (0..function.blocks.len()).for_each(|block| lowering.block(block));
 }
 
@@ -192,6 +209,12 @@ impl Lowering<'_, '_> {
         [self.meter()].into_iter().chain(args.iter().copied().take(first)).collect()
     }
 
+    /// Leaves the meter and some words in the context, as rare paths do.
+    pub fn store_all(&mut self, words: &[Value]) {
+        let meter = self.pass(words, 0)[0];
+        self.asm.set(METER, meter);
+    }
+
     fn code(&mut self, callee: Callee) -> Value {
         if callee == Callee::LINK {
             return self.asm.constant(self.asm.services.link_stub);
@@ -229,7 +252,12 @@ impl Lowering<'_, '_> {
                 self.asm.jump(self.blocks[*target], &args);
             }
             End::Branch(compare, arms) => {
-                let (holds, [yes, no]) = (self.compare(*compare), arms.map(|arm| self.arm(arm)));
+                // The way round the loop is to be the second target, which is laid out first.
+                let (compare, arms) = match arms.map(|arm| self.loops[arm]) {
+                    [true, false] => (compare.negated(), [arms[1], arms[0]]),
+                    _ => (*compare, *arms),
+                };
+                let (holds, [yes, no]) = (self.compare(compare), arms.map(|arm| self.arm(arm)));
                 self.asm.branch(holds, (yes, &[]), (no, &[]));
             }
             End::Match(tests) => self.tests(tests),
@@ -251,9 +279,9 @@ impl Lowering<'_, '_> {
             }
             End::Bail(residue, operands) => {
                 let operands = self.vals(operands);
-                let meter = self.pass(&operands, 0);
+                self.store_all(&operands);
                 self.asm.name_callee(self.linker.first_residue() + residue);
-                self.asm.jump_to_stub(self.asm.services.bail_stub, &meter);
+                self.asm.jump_to_stub(self.asm.services.bail_stub, &[]);
             }
         }
     }
@@ -275,8 +303,8 @@ impl Lowering<'_, '_> {
         self.asm.switch_to(miss);
         let params: Vec<Value> =
             self.function.blocks[0].params.iter().map(|&param| self.val(Val::Var(param))).collect();
-        let args = self.pass(&params, REGISTER_ARGS);
+        self.store_all(&params);
         self.asm.name_callee(self.function.callee.0);
-        self.asm.jump_to_stub(self.asm.services.miss_stub, &args);
+        self.asm.jump_to_stub(self.asm.services.pause_stub, &[]);
     }
 }

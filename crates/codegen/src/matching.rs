@@ -58,17 +58,16 @@ impl Lowering<'_, '_> {
         let (chain, table) = arms.split_at(if arms.len() <= CHAIN { arms.len() } else { 2 });
         for &(symbol, block) in chain {
             let tag = Word::tag_of(symbol).into();
-            let holds = if symbol == Symbol::INT {
-                let is_not_int = self.asm.is_not_int(word);
-                self.asm.leave_unless(is_not_int, block, &[]);
-                continue;
+            let differs = if symbol == Symbol::INT {
+                self.asm.is_not_int(word)
             } else if self.symbols.arity(symbol) == 0 {
-                self.asm.compare(IntCC::Equal, word, tag)
+                self.asm.compare(IntCC::NotEqual, word, tag)
             } else {
                 let key = if mask == TAG { self.asm.tag(word) } else { self.asm.low_bits(word, mask) };
-                self.asm.compare(IntCC::Equal, key, tag)
+                self.asm.compare(IntCC::NotEqual, key, tag)
             };
-            self.asm.leave_if(holds, block, &[]);
+            // Cranelift lays out the second target of a branch first.
+            self.asm.leave_unless(differs, block, &[]);
         }
         if table.is_empty() {
             return;
@@ -127,8 +126,8 @@ impl Lowering<'_, '_> {
         self.asm.jump(slow, &[]);
 
         self.asm.switch_to(slow);
-        let residue = self.asm.constant((self.linker.first_residue() + settle.residue).into());
-        self.asm.call_preserving(self.asm.services.settle_stub, &[word, residue]);
+        self.asm.name_callee(self.linker.first_residue() + settle.residue);
+        self.asm.call_preserving(self.asm.services.settle_stub, word);
         let settled = self.asm.get(offset_of!(Context, answer));
         let is_new = self.asm.builder.ins().icmp(IntCC::NotEqual, settled, word);
         self.asm.branch(is_new, (again, &[settled]), (otherwise, &[]));

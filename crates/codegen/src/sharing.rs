@@ -73,7 +73,8 @@ impl Assembler<'_> {
             asm.jump(done, &[]);
 
             asm.switch_to(slow);
-            asm.drop_with(asm.services.release, word, done);
+            asm.call_preserving(asm.services.release_stub, word);
+            asm.jump(done, &[]);
         });
     }
 
@@ -105,23 +106,11 @@ impl Assembler<'_> {
         self.leave_if_leaf(word, block, &[]);
     }
 
-    /// Drops a word that is no leaf, with the service where the stub does not do, and leaves for `done`.
-    fn drop_with(&mut self, service: u64, mut word: Value, done: Block) {
-        if self.services.drop_stub != 0 {
-            self.call_preserving(self.services.drop_stub, &[word]);
-            let rest = self.cold_block(0);
-            word = self.get(offset_of!(Context, answer));
-            self.branch(word, (rest, &[]), (done, &[]));
-            self.switch_to(rest);
-        }
-        self.service(service, &[word]);
-        self.jump(done, &[]);
-    }
-
     pub(crate) fn erase(&mut self, word: Value) {
         let done = self.next_block(0);
         self.leave_if_leaf(word, done, &[]);
-        self.drop_with(self.services.erase, word, done);
+        self.call_preserving(self.services.erase_stub, word);
+        self.jump(done, &[]);
         self.switch_to(done);
     }
 
@@ -134,13 +123,8 @@ impl Assembler<'_> {
         self.jump(slow, &[]);
 
         self.switch_to(slow);
-        if self.services.freeze_stub != 0 {
-            self.call_preserving(self.services.freeze_stub, &[word]);
-            let frozen = self.get(offset_of!(Context, answer));
-            let is_new = self.builder.ins().icmp(IntCC::NotEqual, frozen, word);
-            self.leave_if(is_new, top, &[frozen]);
-        }
-        let frozen = self.service(self.services.freeze, &[word]);
+        self.call_preserving(self.services.freeze_stub, word);
+        let frozen = self.get(offset_of!(Context, answer));
         let is_new = self.builder.ins().icmp(IntCC::NotEqual, frozen, word);
         self.branch(is_new, (top, &[frozen]), (open, &[]));
         word

@@ -8,11 +8,9 @@ use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, MemFlagsData, Value
 use cranelift_codegen::isa::CallConv;
 use reknit_ir::{Callee, Word};
 
-use crate::assembler::{Assembler, arg_offset};
+use crate::assembler::{ANSWER, Assembler, METER, arg_offset};
 use crate::context::REGISTER_RESULTS;
 use crate::{Context, Entry, REGISTER_ARGS};
-
-const METER: usize = offset_of!(Context, meter);
 
 pub(crate) fn enter(asm: &mut Assembler) {
     let [context, code, a, b] = asm.begin(asm.c_convention, 4, 0)[..] else { unreachable!("four were made") };
@@ -28,9 +26,11 @@ pub(crate) fn enter(asm: &mut Assembler) {
     asm.builder.ins().return_(&[]);
 }
 
-pub(crate) fn preserving(asm: &mut Assembler, service: u64, params: usize) {
-    let args = asm.begin(CallConv::PreserveAll, params, 0);
-    asm.service(service, &args);
+pub(crate) fn preserving(asm: &mut Assembler, service: u64) {
+    asm.begin(CallConv::PreserveAll, 0, 0);
+    let word = asm.get(ANSWER);
+    let answer = asm.service(service, &[word]);
+    asm.set(ANSWER, answer);
     asm.builder.ins().return_(&[]);
 }
 
@@ -42,6 +42,11 @@ fn fields(args: usize) -> impl Iterator<Item = usize> {
 pub(crate) fn miss(asm: &mut Assembler) {
     let params = asm.begin(CallConv::Tail, 1 + REGISTER_ARGS, 1 + REGISTER_RESULTS);
     fields(REGISTER_ARGS).zip(params).for_each(|(field, param)| asm.set(field, param));
+    asm.jump_to_stub(asm.services.pause_stub, &[]);
+}
+
+pub(crate) fn pause(asm: &mut Assembler) {
+    asm.begin(CallConv::Tail, 0, 1 + REGISTER_RESULTS);
     let (code, done) = (asm.service(asm.services.miss, &[]), asm.block(0));
     asm.leave_unless(code, done, &[]);
     let args: Vec<Value> = fields(REGISTER_ARGS).map(|field| asm.get(field)).collect();
@@ -51,8 +56,7 @@ pub(crate) fn miss(asm: &mut Assembler) {
 }
 
 pub(crate) fn bail(asm: &mut Assembler) {
-    let meter = asm.begin(CallConv::Tail, 1, 1 + REGISTER_RESULTS)[0];
-    asm.set(METER, meter);
+    asm.begin(CallConv::Tail, 0, 1 + REGISTER_RESULTS);
     asm.service(asm.services.bail, &[]);
     return_results(asm);
 }

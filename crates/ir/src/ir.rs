@@ -198,6 +198,16 @@ pub struct Function {
     pub rules: Vec<[Symbol; 2]>,
 }
 
+impl Compare {
+    /// The comparison that holds when this one does not.
+    pub fn negated(self) -> Compare {
+        use BinaryOp::{Eq, Ge, Gt, Le, Lt, Ne};
+        let opposites = [(Eq, Ne), (Ne, Eq), (Lt, Ge), (Ge, Lt), (Gt, Le), (Le, Gt)];
+        let (_, op) = opposites.into_iter().find(|pair| pair.0 == self.0).expect("it is a comparison");
+        Compare(op, self.1, self.2)
+    }
+}
+
 impl Op {
     /// Whether the instruction may go if nothing reads its results.
     pub fn is_pure(&self) -> bool {

@@ -20,7 +20,8 @@ pub enum Emit {
 /// Stands for addresses in a listing, where names then replace it.
 const PLACEHOLDER: u64 = 0x7e57_0000_0000;
 const SERVICES: [&str; 12] = [
-    "miss", "bail", "refill", "settle", "link", "freeze", "release", "erase", "copy", "wait", "rand", "fault",
+    "pause", "bail", "refill", "settle", "link", "freeze", "release", "erase", "copy", "wait", "rand",
+    "fault",
 ];
 
 struct Placeholders;
@@ -58,24 +59,25 @@ fn name_addresses(listing: &str, library: &Library, book: &RuleBook) -> String {
 
 fn backend(options: &Options) -> Option<Backend> {
     let mut backend = Backend::new(options.count_memory)?;
-    let [
-        miss_stub,
-        bail_stub,
-        refill_stub,
-        settle_stub,
-        link_stub,
-        freeze,
-        release,
-        erase,
-        copy,
-        wait,
-        rand,
-        fault,
-    ] = std::array::from_fn(|index| PLACEHOLDER + index as u64);
-    let shadow = Pool::new(None, false).geometry.distance() as u32;
-    let stubs =
-        Services { miss_stub, bail_stub, refill_stub, settle_stub, link_stub, shadow, ..Services::default() };
-    backend.services = Services { freeze, release, erase, copy, wait, rand, fault, ..stubs };
+    let address = |name: &str| {
+        PLACEHOLDER + SERVICES.iter().position(|&other| other == name).expect("it is listed") as u64
+    };
+    backend.services = Services {
+        pause_stub: address("pause"),
+        bail_stub: address("bail"),
+        refill_stub: address("refill"),
+        settle_stub: address("settle"),
+        link_stub: address("link"),
+        freeze_stub: address("freeze"),
+        release_stub: address("release"),
+        erase_stub: address("erase"),
+        copy: address("copy"),
+        wait: address("wait"),
+        rand: address("rand"),
+        fault: address("fault"),
+        shadow: Pool::new(None, false).geometry.distance() as u32,
+        ..Services::default()
+    };
     backend.lists = true;
     Some(backend)
 }

@@ -1,7 +1,5 @@
 //! Drops the branches whose outcome is known from an earlier one, or makes no difference.
 
-use reknit_core::BinaryOp;
-
 use crate::{BlockId, Compare, End, Function};
 
 /// So many of the latest outcomes are remembered, which keeps a long chain of guards linear.
@@ -31,14 +29,9 @@ pub(super) fn run(function: &mut Function) {
     }
 }
 
-fn outcome(outcomes: &Outcomes, Compare(op, a, b): Compare) -> Option<bool> {
-    use BinaryOp::{Eq, Ge, Gt, Le, Lt, Ne};
-    let mut same = outcomes.iter().filter(|(earlier, _)| (earlier.1, earlier.2) == (a, b));
-    same.find_map(|&(Compare(earlier, ..), held)| match (earlier, op) {
-        _ if earlier == op => Some(held),
-        (Eq, Ne) | (Ne, Eq) | (Lt, Ge) | (Ge, Lt) | (Gt, Le) | (Le, Gt) => Some(!held),
-        _ => None,
-    })
+fn outcome(outcomes: &Outcomes, compare: Compare) -> Option<bool> {
+    let mut same = outcomes.iter().filter(|(earlier, _)| [compare, compare.negated()].contains(earlier));
+    same.next().map(|&(earlier, held)| held == (earlier == compare))
 }
 
 fn are_alike(function: &Function, arms: [BlockId; 2]) -> bool {

@@ -81,18 +81,27 @@ fn tell_perf(extension: &str, text: &str) -> std::io::Result<()> {
 }
 
 impl Compiler {
+    /// In `services`, the stubs that keep every register still have the addresses of their C functions.
     pub fn new(services: Services, counts_memory: bool, weighs: bool) -> Option<Compiler> {
         let (mut backend, mut pages) = (Backend::new(counts_memory)?, Pages::default());
         backend.services = services;
         let mut install = |backend: &mut Backend, stub: Stub| pages.install(&backend.stub(stub)?.bytes);
+        backend.services.pause_stub = install(&mut backend, Stub::Pause)?;
         backend.services.miss_stub = install(&mut backend, Stub::Miss)?;
         backend.services.bail_stub = install(&mut backend, Stub::Bail)?;
-        backend.services.refill_stub = install(&mut backend, Stub::Refill)?;
-        backend.services.settle_stub = install(&mut backend, Stub::Settle)?;
         backend.services.link_stub = install(&mut backend, Stub::Link)?;
-        if !weighs {
-            backend.services.freeze_stub = install(&mut backend, Stub::Freeze)?;
-            backend.services.drop_stub = install(&mut backend, Stub::Drop)?;
+        backend.services.refill_stub = install(&mut backend, Stub::Preserving(services.refill_stub))?;
+        backend.services.settle_stub = install(&mut backend, Stub::Preserving(services.settle_stub))?;
+        backend.services.freeze_stub = install(&mut backend, Stub::Preserving(services.freeze_stub))?;
+        backend.services.erase_stub = install(&mut backend, Stub::Preserving(services.erase_stub))?;
+        if weighs {
+            backend.services.release_stub = install(&mut backend, Stub::Preserving(services.release_stub))?;
+        } else {
+            let Services { freeze_stub, erase_stub, .. } = backend.services;
+            backend.services.freeze_stub = install(&mut backend, Stub::Freeze(freeze_stub))?;
+            backend.services.erase_stub = install(&mut backend, Stub::Drop(erase_stub))?;
+            // The two differ only in what they count.
+            backend.services.release_stub = backend.services.erase_stub;
         }
         let enter = install(&mut backend, Stub::Enter)?;
         let links = Links {

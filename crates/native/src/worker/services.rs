@@ -3,7 +3,7 @@
 
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
 
-use reknit_codegen::{Context, LARGE_FRAME, Meter, Services};
+use reknit_codegen::{Context, LARGE_FRAME, Services};
 use reknit_core::{ArithmeticError, ArithmeticKind, Fault, Stop};
 use reknit_ir::Word;
 
@@ -16,13 +16,13 @@ pub(super) fn services() -> Services {
     Services {
         miss: address(miss as *const ()),
         bail: address(bail as *const ()),
-        settle: address(settle as *const ()),
-        freeze: address(freeze as *const ()),
-        release: address(release as *const ()),
-        erase: address(erase as *const ()),
+        settle_stub: address(settle as *const ()),
+        freeze_stub: address(freeze as *const ()),
+        release_stub: address(release as *const ()),
+        erase_stub: address(erase as *const ()),
         copy: address(copy as *const ()),
         wait: address(wait as *const ()),
-        refill: address(refill as *const ()),
+        refill_stub: address(refill as *const ()),
         rand: address(rand as *const ()),
         fault: address(fault as *const ()),
         ..Services::default()
@@ -82,11 +82,8 @@ extern "C" fn refill(owner: u64, words: usize) {
     serve(owner, |worker| Ok(worker.graph.heap.refill(words)?));
 }
 
-extern "C" fn settle(owner: u64, word: Word, exit: usize) {
-    serve(owner, |worker| {
-        worker.graph.heap.context.answer = worker.settle(word, exit)?;
-        Ok(())
-    });
+extern "C" fn settle(owner: u64, word: Word) -> Word {
+    serve(owner, |worker| Ok(worker.settle(word, worker.graph.heap.context.callee as usize)?))
 }
 
 extern "C" fn freeze(owner: u64, word: Word) -> Word {
@@ -122,11 +119,10 @@ extern "C" fn rand(owner: u64, bound: Word) -> Word {
     serve(owner, |worker| Ok(Word::int(worker.graph.rng.below(bound.as_int()))))
 }
 
-extern "C" fn fault(owner: u64, meter: Meter, source: usize, kind: usize) {
+extern "C" fn fault(owner: u64, source: usize, kind: usize) {
     const KINDS: [ArithmeticKind; 3] =
         [ArithmeticKind::Overflow, ArithmeticKind::DivisionByZero, ArithmeticKind::RandOfZero];
     serve(owner, |worker| {
-        worker.graph.heap.context.meter = meter;
         worker.read_meter();
         let source = worker.job.terms.program.source(source);
         let error = ArithmeticError { kind: KINDS[kind], span: source.span };
