@@ -1,5 +1,6 @@
 //! `cargo benchmark`: Reknit side by side with OCaml, hand-written Rust and Inpla. See `docs/benchmarks.md`.
 
+mod built;
 mod chart;
 mod cliffs;
 mod conditions;
@@ -171,6 +172,7 @@ fn prepare(rows: &mut [Row], suite: &Suite) -> Fallible<()> {
     if !writer.arg("--write").arg(&suite.folder).args(env::args_os().skip(1)).status()?.success() {
         return Err(format!("cannot write the programs to {}", suite.folder.display()).into());
     }
+    built::build_all(rows, &suite.reknit)?;
     let twins = rows.iter().flat_map(|row| &row.entries).filter(|entry| entry.contender == Contender::OCaml);
     let twins: BTreeSet<PathBuf> = twins.map(|entry| entry.command[0].clone().into()).collect();
     if twins.is_empty() || ocaml::is_installed() {

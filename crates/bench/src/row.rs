@@ -28,6 +28,8 @@ pub enum Contender {
     Reknit,
     /// `reknit lsp`. Its client tells the time, which is that of one edit.
     Server,
+    /// What `reknit build` makes of the file.
+    Built,
     TwoThreads,
     EightThreads,
     AllCores,
@@ -52,6 +54,8 @@ pub enum Kind {
     Two,
     /// Eight threads, or all cores
     Many,
+    /// The program built to C
+    Built,
     /// The other build
     Baseline,
     /// Inpla, in both forms
@@ -65,6 +69,7 @@ impl Contender {
         Some(match self {
             Contender::Reknit | Contender::Server => return None,
             Contender::Rust | Contender::OCaml | Contender::Original | Contender::Check => Kind::Peer,
+            Contender::Built => Kind::Built,
             Contender::TwoThreads => Kind::Two,
             Contender::EightThreads | Contender::AllCores => Kind::Many,
             Contender::Baseline | Contender::BaselineTwoThreads => Kind::Baseline,

@@ -88,6 +88,7 @@ impl Suite {
             row.add(Contender::OCaml, command(&executable, [twin.size.to_string()]));
             let file = self.file(&mut row, ".in", || Ok(twin.source(twin.size)));
             self.add_threads(&mut row, &file, &THREADS);
+            row.add(Contender::Built, vec![file.with_extension("built").into()]);
             row
         });
         rows.collect()

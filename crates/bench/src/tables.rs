@@ -2,7 +2,7 @@
 
 use crate::group::Group;
 use crate::row::Contender::{
-    self, Baseline, BaselineTwoThreads, Check, EightThreads, InplaTwoThreads, Manual, OCaml, Original,
+    self, Baseline, BaselineTwoThreads, Built, Check, EightThreads, InplaTwoThreads, Manual, OCaml, Original,
     Reknit, ReuseOff, Rust, Server, TwoThreads,
 };
 use crate::row::{Dropped, Row};
@@ -90,6 +90,12 @@ const CLIFFS: &[Column] = &[
     ("rewrite / original", |row| times(row.ratio(Reknit, Original))),
 ];
 
+const BUILT: &[Column] = &[
+    ("built, s", |row| seconds(row, Built)),
+    ("built / run", |row| times(row.ratio(Built, Reknit))),
+    ("built, MB", |row| megabytes(row, Built)),
+];
+
 const REUSE: &[Column] = &[
     ("`off`, s", |row| seconds(row, ReuseOff)),
     ("`off` / `auto`", |row| times(row.ratio(ReuseOff, Reknit))),
@@ -145,6 +151,7 @@ pub fn report(rows: &[Row]) -> String {
         table("Long runs, one thread", rows, &[Memory, Large], ONE_THREAD),
         table("Two threads", rows, &[Twins, Qtree, Inpla, Kernels, Memory, Large], TWO_THREADS),
         table("The highest peak of memory", rows, &[Twins, Qtree, Memory, Large], MEMORY),
+        table("Built to C, against one thread", rows, &[Twins], BUILT),
         table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),
         table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
         table("Start-up", rows, &[StartUp], START_UP),

@@ -3,8 +3,8 @@
 use crate::group::Group;
 use crate::kernels::INPLA;
 use crate::row::Contender::{
-    self, AllCores, Baseline, BaselineTwoThreads, Check, EightThreads, OCaml, Original, Reknit, Rust, Server,
-    TwoThreads,
+    self, AllCores, Baseline, BaselineTwoThreads, Built, Check, EightThreads, OCaml, Original, Reknit, Rust,
+    Server, TwoThreads,
 };
 use crate::row::Row;
 use crate::tables::{digits, line};
@@ -108,6 +108,11 @@ impl Verdicts<'_> {
                 &against_ocaml,
             );
         }
+        let titles: Vec<String> =
+            TWINS[..5].iter().map(|twin| format!("{}-{}", twin.name, twin.size)).collect();
+        let titles: Vec<&str> = titles.iter().map(String::as_str).collect();
+        let what = format!("{}, time built over time run", titles.join(", "));
+        self.mean(&what, &titles, AtMost(1.5), time_over(Built, Reknit));
         self.each("time over Rust's", time_over(Reknit, Rust), |row| {
             (row.group == Group::Kernels).then_some(AtMost(1.5))
         });
