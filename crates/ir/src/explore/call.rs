@@ -241,7 +241,7 @@ impl Explorer<'_> {
         let (val, _) = state.graph.word(word).expect("the result is a word");
         let [bare, other] =
             self.branch(state.block, Compare(BinaryOp::Eq, val, Val::Const(Word::agent(symbol, 0))));
-        if self.is_tuple(symbol) && !self.library.profile.is_common(spot, Event::Boxed) {
+        if self.is_tuple(symbol) && !self.provides_for(spot, Event::Boxed) {
             self.bail(&state.at(other), Cause::Event(spot, Event::Boxed));
         } else {
             self.advance(state.at(other));

@@ -157,7 +157,7 @@ impl Explorer<'_> {
             arms.push(Test::Plain);
         }
         if tests.settle.is_some() {
-            let is_common = |event: Event| self.library.profile.is_common(spot, event);
+            let is_common = |event: Event| self.provides_for(spot, event);
             let has_cells = partners.iter().any(|arm| self.book.symbols.arity(arm.0) > 0);
             arms.extend((self.shares && has_cells && is_common(Event::Shared)).then_some(Test::Shared));
             arms.extend(is_common(Event::Blocked).then_some(Test::Open));
@@ -259,7 +259,7 @@ impl Explorer<'_> {
         let spot = Self::spot(state.graph.agent(node).expect("an agent does the work"));
         let (mut tests, next) = (self.open_match(state, word, true), self.block());
         tests.arms.push((Test::Is(Symbol::INT), next));
-        if !tests.is_lent && self.library.profile.is_common(spot, Event::Waited) {
+        if !tests.is_lent && self.provides_for(spot, Event::Waited) {
             self.note_detour(state, node, Obstacle::Integer);
             let mut waiting = state.at(self.block());
             tests.arms.push((Test::Open, waiting.block));

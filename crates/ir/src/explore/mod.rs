@@ -35,7 +35,8 @@ use reknit_core::{RuleBook, Symbol, SymbolKind};
 use crate::detour::{Detour, Obstacle};
 use crate::traits::Traits;
 use crate::{
-    Block, BlockId, Callee, Cause, End as Exit, Function, Inst, Library, Op, Planned, Target, Val, Var,
+    Block, BlockId, Callee, Cause, End as Exit, Event, Function, Inst, Library, Op, Planned, Spot, Target,
+    Val, Var,
 };
 pub use bail::unstarted;
 use graph::{Class, Kind, Path, Stage};
@@ -43,8 +44,12 @@ use state::State;
 
 /// Past so many instructions, a function takes in only what leaves no call. Past twice as many, nothing.
 const BUDGET: usize = 1200;
-/// After so many steps all that is left bails, so that rules which never end still compile.
-const STEPS: usize = 60_000;
+/// When its steps have gone through so many nodes, all that is left bails, so that any rules compile quickly.
+const WORK: usize = 3_000_000;
+/// What a step costs beside its nodes.
+const STEP: usize = 32;
+/// An agent that took so many rules to make is left to the run. Those rules may never end.
+const UNFOLDINGS: usize = 48;
 
 struct Explorer<'a> {
     library: &'a mut Library,
@@ -57,7 +62,7 @@ struct Explorer<'a> {
     shares: bool,
     waiting: BTreeMap<(Path, Stage), Vec<State>>,
     size: usize,
-    steps: usize,
+    work: usize,
     locals: u32,
 }
 
@@ -78,7 +83,7 @@ pub(crate) fn explore(library: &mut Library, book: &RuleBook, callee: Callee) ->
         if let Target::Function(shape) = &*target { library.traits(book, shape.symbol).cycle } else { None };
     let (shares, waiting) = (library.shares(book), BTreeMap::new());
     let mut explorer =
-        Explorer { library, book, function, target, cycle, shares, waiting, size: 0, steps: 0, locals: 0 };
+        Explorer { library, book, function, target, cycle, shares, waiting, size: 0, work: 0, locals: 0 };
     explorer.run();
     explorer.function.rules.sort_unstable();
     explorer.function.rules.dedup();
@@ -106,8 +111,8 @@ impl Explorer<'_> {
     /// Takes the steps that need no test, and lets the state wait for its next one.
     fn advance(&mut self, mut state: State) {
         loop {
-            self.steps += 1;
-            if self.steps > STEPS {
+            self.work += STEP + state.graph.bound();
+            if self.work > WORK {
                 return self.bail(&state, Cause::Untried);
             }
             state.graph.compact();
@@ -161,6 +166,12 @@ impl Explorer<'_> {
             obstacle.into_iter().for_each(|obstacle| self.note_detour(&state, task.node, obstacle));
             self.wake_stalled(&mut state);
             self.link(state, task.node);
+        } else if state.graph.agent(task.node).is_some_and(|agent| agent.lineage.len() > UNFOLDINGS) {
+            if state.graph.acts(task.node) {
+                self.call(state, task.node, None)
+            } else {
+                self.link(state, task.node)
+            }
         } else if state.graph.agent(task.other).is_some() {
             self.meet_agent(state, task.node, task.other);
         } else {
@@ -207,6 +218,11 @@ impl Explorer<'_> {
 
     fn define(&mut self, block: BlockId, op: Op, args: &[Val]) -> Val {
         self.emit_many(block, op, args, 1)[0]
+    }
+
+    /// Whether the event gets code. Each one may double all that follows, so a large function bails instead.
+    fn provides_for(&self, spot: Spot, event: Event) -> bool {
+        self.size < 2 * BUDGET && self.library.profile.is_common(spot, event)
     }
 
     fn traits(&mut self, symbol: Symbol) -> Arc<Traits> {

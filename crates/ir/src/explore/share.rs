@@ -96,7 +96,7 @@ impl Explorer<'_> {
         *state.graph.kind_mut(word) = Kind::Word(val, Class::Owned);
 
         let mut rest = state.at(open);
-        if !self.library.profile.is_common(spot, Event::Open) {
+        if !self.provides_for(spot, Event::Open) {
             self.bail(&rest, Cause::Event(spot, Event::Open));
         } else if self.is_ruled(Symbol::DUP) {
             self.call(rest, node, None);
