@@ -64,10 +64,10 @@ fn check_action(action: &Action, book: &RuleBook) {
     match action {
         Action::Net { net, free } => check_net(net, &vec![false; free.len()], book),
         Action::Rule { rule, syntax } => {
-            let is_int: Vec<bool> = rule.slots().map(|slot| slot.is_int).collect();
+            let is_number: Vec<bool> = rule.slots().map(|slot| slot.is_number()).collect();
             assert_eq!(rule.branches.len(), syntax.branches.len());
             for (net, written) in rule.branches.iter().zip(&syntax.branches) {
-                check_net(net, &is_int, book);
+                check_net(net, &is_number, book);
                 assert!(net.nodes.iter().map(|node| node.span).eq(written.iter().map(|node| node.span)));
             }
         }
@@ -76,20 +76,20 @@ fn check_action(action: &Action, book: &RuleBook) {
 }
 
 /// Each node and each slot that is no integer occurs once, and each wire twice.
-fn check_net(net: &Net, is_int: &[bool], book: &RuleBook) {
+fn check_net(net: &Net, is_number: &[bool], book: &RuleBook) {
     let [mut nodes, mut wires, mut slots] =
-        [net.nodes.len(), net.wires.len(), is_int.len()].map(|n| vec![0; n]);
+        [net.nodes.len(), net.wires.len(), is_number.len()].map(|n| vec![0; n]);
     for term in net.clone().terms_mut() {
         match *term {
             Term::Node(node) => nodes[node as usize] += 1,
             Term::Wire(wire) => wires[wire as usize] += 1,
             Term::Slot(slot) => slots[slot as usize] += 1,
             Term::Value(index) => assert!((index as usize) < net.values.len()),
-            Term::Int(_) => {}
+            Term::Int(_) | Term::Float(_) => {}
         }
     }
     assert!(nodes.iter().all(|&count| count == 1) && wires.iter().all(|&count| count == 2));
-    assert!(slots.iter().zip(is_int).all(|(&count, &is_int)| is_int || count == 1));
+    assert!(slots.iter().zip(is_number).all(|(&count, &is_number)| is_number || count == 1));
     for (id, node) in net.nodes.iter().enumerate() {
         assert_eq!(net.ports(id as u32).len(), book.symbols.arity(node.symbol));
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use libfuzzer_sys::{Corpus, fuzz_mutator, fuzz_target, fuzzer_mutate};
 use reknit::internal::run_program;
-use reknit_core::{Decision, Layout, Net, Options, Reuse, Rng, Rule, Strategy, Symbol, Term};
+use reknit_core::{Decision, Layout, Net, Options, Reuse, Rng, Rule, Strategy, Symbol, Term, Mark};
 use reknit_front::{Action, Program, RuleSyntax, Statement, compile};
 use reknit_native::{NativeEngine, Tuning};
 use reknit_reference::ReferenceEngine;
@@ -75,7 +75,7 @@ fn options(seed: u64) -> Options {
 fn has_one_answer(text: &str, program: &Program) -> bool {
     // Symmetry is only sampled, so it is not certain where integers are read.
     let may_depend_on_side = |rule: &Arc<Rule>| {
-        rule.sides[0].symbol == rule.sides[1].symbol && rule.slots().any(|slot| slot.is_int)
+        rule.sides[0].symbol == rule.sides[1].symbol && rule.slots().any(|slot| slot.is_number())
     };
     !text.contains("rand")
         && !text.contains("Merger")
@@ -92,8 +92,8 @@ fn settle_wildcards(program: &mut Program) {
 
 fn annihilation(wildcard: &Rule) -> Option<Statement> {
     let side = wildcard.sides.iter().position(|side| side.symbol == Symbol::ANY)?;
-    let mut owner = Some(wildcard.sides[1 - side].clone()).filter(|owner| owner.symbol != Symbol::INT)?;
-    owner.slots.iter_mut().for_each(|slot| slot.is_int = false);
+    let mut owner = Some(wildcard.sides[1 - side].clone()).filter(|owner| !owner.symbol.is_number())?;
+    owner.slots.iter_mut().for_each(|slot| slot.mark = Mark::None);
     let (ports, mut net) = (owner.slots.len() as u32, Net::default());
     net.links.extend((0..ports).map(|port| (Term::Slot(port), Term::Slot(ports + port))));
     let (sides, decision) = ([owner.clone(), owner], Decision::Branch(0));

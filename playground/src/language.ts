@@ -8,7 +8,7 @@ interface State {
   isInComment: boolean;
 }
 
-/** The first pattern that matches names the token. `dup`, `float` and `as` are marks only before a name. */
+/** The first pattern that matches names the token. `dup`, `float`, `number` and `as` are marks only before a name. */
 const TOKENS: [RegExp, string | null][] = [
   [/^\/\/.*/, "comment"],
   [/^\(\s*\*\s*[LR]\s*\)/, "meta"],
@@ -18,7 +18,7 @@ const TOKENS: [RegExp, string | null][] = [
     /^(?:and|const|else|end|exit|free|if|ifce|in|int|interface|let|memstat|not|or|prnat|rand|then|use|where)(?![\w'.])/,
     "keyword",
   ],
-  [/^(?:dup|float|as)(?=\s+[a-z])/, "keyword"],
+  [/^(?:dup|float|number|as)(?=\s+[a-z])/, "keyword"],
   [/^(?:[a-z][\w']*\.)*[A-Z][\w'.]*/, "typeName"],
   [/^@\s*[A-Za-z][\w'.]*|^%[A-Za-z][\w'.]*|^[a-z][\w'.]*(?=\s*\()/, "variableName.function"],
   [/^[a-z][\w'.]*/, "variableName"],

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term};
+use reknit_core::{Mark, Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term};
 use reknit_front::{Action, Diagnostic, Name, Statement};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::explain::visible_pairs;
+use crate::explain::{number_symbol, visible_pairs};
 
 /// An agent or an integer on one side of an equation.
 #[derive(Clone, Copy)]
@@ -94,9 +94,13 @@ fn net_pairs<'a>(
     named: &mut FxHashMap<&'a str, Head>,
 ) -> Vec<[Head; 2]> {
     let earlier: Vec<Option<Head>> = free.iter().map(|name| named.remove(&*name.text)).collect();
+    let mut kinds = Vec::new();
+    net.add_kinds(|_| Mark::None, &mut kinds);
     let side = |term: Term| match term {
         Term::Node(node) => Some(head(net, (term, net.nodes[node as usize].symbol), span)),
-        Term::Int(_) | Term::Value(_) => Some(head(net, (term, Symbol::INT), span)),
+        Term::Int(_) | Term::Float(_) | Term::Value(_) => {
+            Some(head(net, (term, number_symbol(term, &kinds)?), span))
+        }
         Term::Slot(slot) => earlier[slot as usize],
         Term::Wire(_) => None,
     };
@@ -119,12 +123,18 @@ fn fault(book: &RuleBook, net: &Net, [a, b]: [Head; 2]) -> Option<Diagnostic> {
         let sides = if found.first == Side::Left { [a, b] } else { [b, a] };
         return (a.symbol != b.symbol).then(|| agent_on_int_port(&found.rule, sides, net, symbols))?;
     }
-    let (a, b) = if a.symbol == Symbol::INT { (b, a) } else { (a, b) };
+    if [a, b].iter().any(|side| symbols.ruleless(side.symbol).is_some()) {
+        return None;
+    }
+    let (a, b) = if a.symbol.is_number() { (b, a) } else { (a, b) };
     let fault = match (a.symbol, b.symbol) {
         (Symbol::MERGER, Symbol::PAIR) | (Symbol::PAIR, Symbol::MERGER) => return None,
-        (Symbol::INT, _) => {
+        (Symbol::INT | Symbol::FLOAT, _) => {
+            let kind =
+                if a.symbol == Symbol::INT && b.symbol == Symbol::INT { "integers" } else { "numbers" };
             return Some(
-                Diagnostic::error(a.span, "two integers meet").with_help("join each to an agent or a name"),
+                Diagnostic::error(a.span, format!("two {kind} meet"))
+                    .with_help("join each to an agent or a name"),
             );
         }
         _ => Diagnostic::error(
@@ -135,6 +145,7 @@ fn fault(book: &RuleBook, net: &Net, [a, b]: [Head; 2]) -> Option<Diagnostic> {
     let fault =
         fault.with_help("define a rule for the pair, or check the agents' names and their numbers of ports");
     Some(match b.symbol {
+        Symbol::FLOAT => fault.with_label("this agent meets a float"),
         Symbol::INT => fault.with_label("this agent meets an integer"),
         _ => fault.with_label("this agent").with_related(b.span, "meets this one"),
     })
@@ -142,25 +153,27 @@ fn fault(book: &RuleBook, net: &Net, [a, b]: [Head; 2]) -> Option<Diagnostic> {
 
 /// Ports are looked at in order, and the pair may wait for ever at one that holds a name.
 fn agent_on_int_port(rule: &Rule, sides: [Head; 2], net: &Net, symbols: &Symbols) -> Option<Diagnostic> {
-    for (index, slot) in rule.slots().enumerate().filter(|(_, slot)| slot.is_int) {
+    for (index, slot) in rule.slots().enumerate().filter(|(_, slot)| slot.is_number()) {
         let (side, port) = rule.locate(index);
         let Term::Node(node) = sides[side as usize].term? else { continue };
-        match net.ports(node)[port] {
+        let (span, found) = match net.ports(node)[port] {
             Term::Node(agent) => {
-                let agent = &net.nodes[agent as usize];
-                let message = format!(
-                    "`{}` is on an `int` port of {}",
-                    symbols.name(agent.symbol),
-                    rule.title(symbols)
-                );
-                return Some(
-                    Diagnostic::error(agent.span, message)
-                        .with_related(slot.span, "this port needs an integer"),
-                );
+                (net.nodes[agent as usize].span, symbols.name(net.nodes[agent as usize].symbol).to_owned())
             }
-            Term::Int(_) | Term::Value(_) => {}
+            Term::Float(value) if slot.mark == Mark::Int => (sides[side as usize].span, value.to_string()),
+            Term::Int(_) | Term::Float(_) | Term::Value(_) => continue,
             Term::Slot(_) | Term::Wire(_) => return None,
-        }
+        };
+        let article = if slot.mark == Mark::Int { "an" } else { "a" };
+        let message = format!(
+            "`{found}` is on {article} `{}` port of {}",
+            slot.mark.prefix().trim_end(),
+            rule.title(symbols)
+        );
+        return Some(
+            Diagnostic::error(span, message)
+                .with_related(slot.span, format!("this port needs {}", slot.mark.wish())),
+        );
     }
     None
 }

@@ -145,6 +145,7 @@ impl Printer<'_> {
                         name => text.push_str(name),
                     },
                     Term::Int(number) => text.push_str(&number.to_string()),
+                    Term::Float(number) => text.push_str(&number.source()),
                     Term::Value(value) => text.push_str(&self.expr(&Expr::Value(value), 0)),
                 },
             }
@@ -222,6 +223,12 @@ impl Printer<'_> {
         match expr {
             Expr::Int(number) if *number < 0 && least > 0 => format!("({number})"),
             Expr::Int(number) => number.to_string(),
+            Expr::Float(number) if number.source().starts_with('-') && least > 0 => format!("({number})"),
+            Expr::Float(number) => number.source(),
+            Expr::Apply(formula, operands) => {
+                let operands: Vec<String> = operands.iter().map(|operand| self.expr(operand, 0)).collect();
+                format!("{}({})", formula.name, operands.join(", "))
+            }
             Expr::Slot(slot) => self.notation.slot(*slot).to_owned(),
             Expr::Value(value) => match &self.values[*value as usize] {
                 Some(name) => name.clone(),
@@ -268,6 +275,6 @@ fn note_shared(expr: &Expr, uses: &mut [usize]) {
         Expr::Value(value) => uses[*value as usize] += 2,
         Expr::Binary(_, operands, _) => operands.iter().for_each(|operand| note_shared(operand, uses)),
         Expr::Rand(bound, _) => note_shared(bound, uses),
-        Expr::Int(_) | Expr::Slot(_) => {}
+        Expr::Int(_) | Expr::Float(_) | Expr::Slot(_) | Expr::Apply(..) => {}
     }
 }

@@ -8,7 +8,7 @@ pub(crate) enum End {
     Principal(NodeId),
     Auxiliary(NodeId, usize),
     Slot(usize),
-    /// A literal or a computed integer.
+    /// A literal or a computed number.
     Int,
 }
 
@@ -17,7 +17,7 @@ pub(crate) fn edges(net: &Net) -> Vec<(End, End)> {
     let end = |term: Term| match term {
         Term::Node(node) => Ok(End::Principal(node)),
         Term::Slot(slot) => Ok(End::Slot(slot as usize)),
-        Term::Int(_) | Term::Value(_) => Ok(End::Int),
+        Term::Int(_) | Term::Float(_) | Term::Value(_) => Ok(End::Int),
         Term::Wire(wire) => Err(wire as usize),
     };
     let ports = (0..net.nodes.len() as NodeId).flat_map(|node| {

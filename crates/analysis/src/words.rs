@@ -23,7 +23,7 @@ pub(crate) fn place_json(sources: &Sources, span: Span) -> Value {
 
 /// The nodes that an interaction removes. Integers are not nodes.
 pub(crate) fn nodes_taken(rule: &Rule) -> usize {
-    rule.sides.iter().filter(|side| side.symbol != Symbol::INT).count()
+    rule.sides.iter().filter(|side| !side.symbol.is_number()).count()
 }
 
 /// The nodes that a branch leaves, among them the one that a wildcard matched.

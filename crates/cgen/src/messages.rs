@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use reknit_core::{ArithmeticError, ArithmeticKind, BinaryOp, Fault, Rule, RuleBook, Span, Stop, Symbol};
+use reknit_core::{
+    ArithmeticError, ArithmeticKind, BinaryOp, Fault, Rule, RuleBook, Span, Stop, Symbol, View,
+};
 use reknit_front::{Diagnostic, Sources};
 use rustc_hash::FxHashMap;
 
@@ -58,7 +60,8 @@ impl<'a> Messages<'a> {
             "look for a rule that never stops making nodes or pairs{}",
             if max_memory.is_some() { ", or build with a higher `--max-memory`" } else { "" }
         ));
-        let mut integers = wording.stop(&messages.book, &Stop::Fault(Fault::IntegerPair(i64::MIN, i64::MAX)));
+        let mut integers =
+            wording.stop(&messages.book, &Stop::Fault(Fault::NumberPair(i64::MIN.into(), i64::MAX.into())));
         integers.message =
             integers.message.replace(&i64::MIN.to_string(), "\u{1}").replace(&i64::MAX.to_string(), "\u{2}");
         messages.add(&[full, integers]);
@@ -170,7 +173,7 @@ impl Unit<'_> {
     /// The row for an agent on an `int` port.
     pub fn not_an_integer(&mut self, rule: &Arc<Rule>, slot: usize) -> usize {
         let Some(messages) = &mut self.messages else { return 0 };
-        let fault = Fault::NotAnInteger { rule: Arc::clone(rule), slot, found: messages.gap };
+        let fault = Fault::NotAnInteger { rule: Arc::clone(rule), slot, found: View::Agent(messages.gap) };
         messages.add(&[messages.wording.stop(&messages.book, &Stop::Fault(fault))])
     }
 }

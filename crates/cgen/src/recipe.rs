@@ -49,7 +49,7 @@ impl Unit<'_> {
     pub fn rule(&mut self, book: &RuleBook, planned: &Planned) -> usize {
         let rule = &planned.rule;
         let mut recipe = Recipe { rule: Some(rule), ..Recipe::new(self, book, rule.slots().count()) };
-        for (slot, _) in rule.slots().enumerate().filter(|(_, slot)| slot.is_int) {
+        for (slot, _) in rule.slots().enumerate().filter(|(_, slot)| slot.is_number()) {
             let (side, port) = rule.locate(slot);
             if rule.side(side).symbol != Symbol::INT {
                 let message = recipe.unit.not_an_integer(rule, slot);
@@ -187,6 +187,7 @@ impl<'a, 'b> Recipe<'a, 'b> {
                     }
                     Term::Slot(slot) => self.source(self.slots[slot as usize]),
                     Term::Value(index) => self.source(self.values[index as usize]),
+                    Term::Float(_) => unreachable!("a program with floats is refused"),
                     Term::Int(number) => self.source(Source::Const(Word::int(number))),
                 }
             }
@@ -235,6 +236,7 @@ impl<'a, 'b> Recipe<'a, 'b> {
         const ZERO: Source = Source::Const(Word::int(0));
         let target = match expr {
             Expr::Int(number) => return Source::Const(Word::int(*number)),
+            Expr::Float(_) | Expr::Apply(..) => unreachable!("a program with floats is refused"),
             Expr::Slot(slot) => return self.slots[*slot as usize],
             Expr::Value(index) => return self.values[*index as usize],
             Expr::Binary(..) | Expr::Rand(..) => self.register(),
@@ -260,7 +262,7 @@ impl<'a, 'b> Recipe<'a, 'b> {
                 let bound = self.value(bound);
                 self.compute(target, None, [bound, ZERO], span);
             }
-            Expr::Int(_) | Expr::Slot(_) | Expr::Value(_) => {}
+            _ => {}
         }
         self.registers = target + 1;
         Source::Register(target)

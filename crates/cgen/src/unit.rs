@@ -94,7 +94,11 @@ impl<'a> Unit<'a> {
         let name = |symbol: Symbol| {
             known.get(&symbol).cloned().unwrap_or_else(|| identifiers.fresh(&spoken(symbols, symbol)))
         };
-        let widest = symbols.iter().map(|symbol| symbols.arity(symbol)).fold(RECORD_WORDS, usize::max);
+        let widest = symbols
+            .iter()
+            .filter(|symbol| !symbol.is_chunk())
+            .map(|symbol| symbols.arity(symbol))
+            .fold(RECORD_WORDS, usize::max);
         Unit {
             runtime,
             messages,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Expr, Origin, Rule, Side, Slot, Symbol, Symbols, Term, builtin};
+use crate::{Expr, Mark, Origin, Rule, Side, Slot, Symbol, Symbols, Term, builtin};
 
 /// The rule for a pair.
 #[derive(Clone, Debug)]
@@ -68,7 +68,7 @@ impl RuleBook {
     }
 
     /// Searches user rules, then built-in rules, then wildcards, of which the one defined first wins.
-    /// No wildcard matches a helper, whose own rules say what it does with any agent.
+    /// No wildcard matches a helper, whose own rules say what it does with any agent, nor a primitive without rules.
     /// The last two kinds are built on each call: keep the result.
     pub fn find(&self, a: Symbol, b: Symbol) -> Option<Found> {
         if a == Symbol::MERGER_INLET || b == Symbol::MERGER_INLET {
@@ -77,16 +77,32 @@ impl RuleBook {
         let rule = match self.written(a, b) {
             Some(rule) => Arc::clone(rule),
             None if unordered(a, b) == unordered(Symbol::MERGER, Symbol::PAIR) => return None,
-            None => Arc::new(builtin::rule(&self.symbols, a, b).or_else(|| self.wildcard(a, b))?),
+            None => Arc::new(
+                self.for_other_numbers(a, b)
+                    .or_else(|| builtin::rule(&self.symbols, a, b))
+                    .or_else(|| self.wildcard(a, b))?,
+            ),
         };
         let first = if rule.sides[0].symbol == a { Side::Left } else { Side::Right };
         Some(Found { rule, first })
+    }
+
+    /// A rule for `(float x)` also takes integers, and one for `(number x)` also floats.
+    fn for_other_numbers(&self, a: Symbol, b: Symbol) -> Option<Rule> {
+        let (agent, number) = if a.is_number() { (b, a) } else { (a, b) };
+        let other = if number == Symbol::INT { Symbol::FLOAT } else { Symbol::INT };
+        let mut rule = Rule::clone(self.written(agent, other).filter(|_| number.is_number())?);
+        let side =
+            rule.sides.iter_mut().find(|side| side.symbol == other && side.slots[0].mark != Mark::Int)?;
+        side.symbol = number;
+        Some(rule)
     }
 
     fn wildcard(&self, a: Symbol, b: Symbol) -> Option<Rule> {
         let (index, matched) = [(a, b), (b, a)]
             .into_iter()
             .filter(|&(_, matched)| matched != Symbol::INT && self.symbols.helper(matched).is_none())
+            .filter(|&(_, matched)| self.symbols.ruleless(matched).is_none())
             .filter_map(|(owner, matched)| {
                 Some((*self.by_pair.get(&unordered(owner, Symbol::ANY))?, matched))
             })
@@ -104,8 +120,13 @@ fn instantiate(wildcard: &Rule, symbol: Symbol, arity: usize) -> Rule {
     let pattern = &mut rule.sides[side as usize];
     let Slot { name, span, .. } = pattern.slots[0].clone();
     pattern.symbol = symbol;
-    pattern.slots =
-        (1..=arity).map(|port| Slot { name: format!("{name}.{port}").into(), is_int: false, span }).collect();
+    if symbol == Symbol::FLOAT {
+        pattern.slots[0].mark = Mark::Float;
+        return Rule { origin: Origin::Wildcard, ..rule };
+    }
+    pattern.slots = (1..=arity)
+        .map(|port| Slot { name: format!("{name}.{port}").into(), mark: Mark::None, span })
+        .collect();
     rule.origin = Origin::Wildcard;
     let mut shift_leaf = |leaf: &mut Expr| {
         if let Expr::Slot(slot) = leaf {

@@ -1,7 +1,8 @@
 //! The built-in agents, as ordinary rules made for each pair of symbols.
 
+use crate::primitive::{Input, Work};
 use crate::{
-    Decision, Expr, Net, Origin, Pattern, Rule, Side, Slot, Span, Symbol, SymbolKind, Symbols, Term,
+    Decision, Expr, Mark, Net, Origin, Pattern, Rule, Side, Slot, Span, Symbol, SymbolKind, Symbols, Term,
 };
 
 /// The built-in rule for a pair, with the function-like agent on its left.
@@ -93,19 +94,33 @@ impl Builder {
     }
 }
 
-fn pattern(symbols: &Symbols, symbol: Symbol, prefix: char) -> Pattern {
-    let count = if symbol == Symbol::INT { 1 } else { symbols.arity(symbol) };
-    let holds_operand = symbol.arithmetic().is_some_and(|(_, second_stage)| second_stage);
-    let slot = |port: usize| Slot {
-        name: format!("{prefix}{}", port + 1).into(),
-        is_int: symbol == Symbol::INT || (holds_operand && port == 1 && prefix == 'x'),
-        span: Span::NONE,
+/// What a built-in agent asks of a port, or of its partner if that is a number.
+fn mark(symbols: &Symbols, function: Symbol, port: Option<usize>) -> Mark {
+    let inputs = symbols.primitive(function).map_or(&[][..], |primitive| &primitive.inputs);
+    let input = port.map_or(inputs.last(), |port| inputs.get(port.checked_sub(1)?));
+    match (input, port) {
+        (Some(&Input::Number(mark)), _) => mark,
+        (_, None) => Mark::Number,
+        (_, Some(1)) if function.arithmetic().is_some_and(|(_, second_stage)| second_stage) => Mark::Number,
+        _ => Mark::None,
+    }
+}
+
+fn patterns(symbols: &Symbols, left: Symbol, right: Symbol) -> [Pattern; 2] {
+    let pattern = |symbol: Symbol, prefix: char, marks: Vec<Mark>| {
+        let slot = |(mark, port)| Slot { name: format!("{prefix}{port}").into(), mark, span: Span::NONE };
+        Pattern { symbol, slots: marks.into_iter().zip(1..).map(slot).collect(), span: Span::NONE }
     };
-    Pattern { symbol, slots: (0..count).map(slot).collect(), span: Span::NONE }
+    let own = (0..symbols.arity(left)).map(|port| mark(symbols, left, Some(port))).collect();
+    let other = match right.is_number() {
+        true => vec![mark(symbols, left, None)],
+        false => vec![Mark::None; symbols.arity(right)],
+    };
+    [pattern(left, 'x', own), pattern(right, 'y', other)]
 }
 
 fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
-    let sides = [pattern(symbols, left, 'x'), pattern(symbols, right, 'y')];
+    let sides = patterns(symbols, left, right);
     let slots: Vec<Term> =
         (0..(sides[0].slots.len() + sides[1].slots.len()) as u32).map(Term::Slot).collect();
     let (l, r) = slots.split_at(sides[0].slots.len());
@@ -113,10 +128,11 @@ fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
     let matches_itself =
         matches!(left, Symbol::NIL | Symbol::CONS | Symbol::DUP) || symbols.kind(left) == SymbolKind::Tuple;
     match (left, right) {
-        (Symbol::ERASER, Symbol::INT) => {}
+        _ if !left.is_agent() => return None,
+        (Symbol::ERASER, Symbol::INT | Symbol::FLOAT) => {}
         (Symbol::ERASER, _) => net.erase(r),
         _ if left == right && matches_itself => l.iter().zip(r).for_each(|(&a, &b)| net.link(a, b)),
-        (Symbol::DUP, Symbol::INT) => l.iter().for_each(|&output| net.link(output, r[0])),
+        (Symbol::DUP, Symbol::INT | Symbol::FLOAT) => l.iter().for_each(|&output| net.link(output, r[0])),
         (Symbol::DUP, _) => net.copy(right, l, r),
         (Symbol::APPEND, Symbol::NIL) => net.link(l[0], l[1]),
         (Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP, Symbol::NIL) => {
@@ -124,7 +140,13 @@ fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
             net.erase(&l[1..]);
         }
         (_, Symbol::CONS) => net.list_step(left, l, r[0], r[1])?,
-        (_, Symbol::INT) => match left.arithmetic()? {
+        (_, Symbol::INT | Symbol::FLOAT) if let Some(primitive) = symbols.primitive(left) => {
+            let Work::Formula(formula) = primitive.work else { return None };
+            let result =
+                net.0.add_value(Expr::Apply(formula, (1..slots.len() as u32).map(Expr::Slot).collect()));
+            net.link(l[0], result);
+        }
+        (_, Symbol::INT | Symbol::FLOAT) => match left.arithmetic()? {
             (_, false) => net.link_reusing(Side::Left, Symbol(left.0 + 1), &[l[0], r[0]], l[1]),
             (op, true) => {
                 let result = net.0.add_value(Expr::binary(op, Expr::Slot(2), Expr::Slot(1), Span::NONE));

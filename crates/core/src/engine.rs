@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use crate::{ArithmeticError, Net, Notices, Rule, RuleBook, Symbol};
+use crate::primitive::Outside;
+use crate::{ArithmeticError, Float, Net, Notices, Number, Rule, RuleBook, Symbol};
 
 /// A handle on a loose end of an engine's net, or on a part of the term found there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +15,8 @@ pub struct Port(pub u64);
 pub enum View {
     /// An integer.
     Int(i64),
+    /// A float.
+    Float(Float),
     /// The principal port of an agent. Following these always gives a finite tree.
     Agent(Symbol),
     /// An auxiliary port or another loose end. Both ends of one wire show the same number, until the
@@ -21,21 +24,47 @@ pub enum View {
     Open(u64),
 }
 
+impl From<Number> for View {
+    fn from(number: Number) -> View {
+        match number {
+            Number::Int(value) => View::Int(value),
+            Number::Float(value) => View::Float(value),
+        }
+    }
+}
+
+impl View {
+    /// The number, if it is one.
+    #[inline]
+    pub fn number(self) -> Option<Number> {
+        match self {
+            View::Int(value) => Some(Number::Int(value)),
+            View::Float(value) => Some(Number::Float(value)),
+            View::Agent(_) | View::Open(_) => None,
+        }
+    }
+
+    /// What a rule for it is looked up by. None for an open wire.
+    pub fn symbol(self) -> Option<Symbol> {
+        if let View::Agent(symbol) = self { Some(symbol) } else { self.number().map(Number::symbol) }
+    }
+}
+
 /// A mistake in the program, found while reducing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// A pair has no rule. One side may be [`Symbol::INT`].
+    /// A pair has no rule. One side may be [`Symbol::INT`] or [`Symbol::FLOAT`].
     NoRule(Symbol, Symbol),
-    /// Two integers met.
-    IntegerPair(i64, i64),
-    /// An agent is on an `int` port.
+    /// Two numbers met.
+    NumberPair(Number, Number),
+    /// An agent is on a marked port, or a float on an `int` port.
     NotAnInteger {
-        /// The rule that asks for the integer.
+        /// The rule that asks for the number.
         rule: Arc<Rule>,
         /// The port, as a slot of the rule.
         slot: usize,
-        /// The agent.
-        found: Symbol,
+        /// What is there.
+        found: View,
     },
     /// An expression has no value.
     Arithmetic {
@@ -44,6 +73,15 @@ pub enum Fault {
         /// The operation.
         error: ArithmeticError,
     },
+    /// A primitive cannot work on its inputs, or a host function has failed.
+    Primitive {
+        /// The primitive.
+        symbol: Symbol,
+        /// The rest of a sentence that starts with its name.
+        problem: String,
+    },
+    /// This primitive has an effect, and there is no [`Run::outside`].
+    Effect(Symbol),
 }
 
 /// Why reduction ended early. [`Engine::recover`] must be the next call.
@@ -58,6 +96,8 @@ pub enum Stop {
     Memory(Vec<(Symbol, u64)>),
     /// [`Control::interrupt`] was set.
     Interrupted,
+    /// The program has ended with this status, or nobody reads its output any more.
+    Exit(u8),
 }
 
 /// How another thread stops or watches a reduction.
@@ -81,6 +121,8 @@ pub struct Run<'a> {
     pub control: &'a Control,
     /// The loose ends that have names. Only the weak strategy reads them.
     pub interface: &'a [Port],
+    /// Where effects happen. Without it, each is a fault.
+    pub outside: Option<&'a dyn Outside>,
 }
 
 /// Counted under [`Options::count_memory`](crate::Options::count_memory).
@@ -119,7 +161,7 @@ pub struct Outcome {
 pub enum Leftover {
     /// A vicious circle. The port shows an agent, and following children leads to this same handle.
     Circle(Port),
-    /// The two sides of a pair that waits for an integer.
+    /// The two sides of a pair that waits for a number or, if it is a primitive, for an input.
     Waiting([Port; 2]),
 }
 
@@ -134,7 +176,7 @@ pub enum Search {
 
 /// A net and the means to reduce it. Every call gets the same book, which may have grown.
 ///
-/// A pair's `int` slots are looked at in order. At the first that holds no integer, an agent is a
+/// A pair's marked slots are looked at in order. At the first that has no number to take, a term is a
 /// fault, and an open wire makes the pair wait, also across reductions; waiting is not counted.
 ///
 /// `Merger(r) >< (a,b)`, unless the user has a rule for it, puts an inlet on each of `a` and `b`. An
@@ -181,7 +223,7 @@ pub trait Engine: Send {
         let mut pending = ends.to_vec();
         while let Some(port) = pending.pop() {
             match self.view(port) {
-                View::Int(_) => {}
+                View::Int(_) | View::Float(_) => {}
                 View::Open(wire) => drop(wires.insert(wire)),
                 View::Agent(symbol) => {
                     agents += 1;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{ArithmeticError, Expr, Rng, Scope, Side, Span, Symbol};
+use crate::{ArithmeticError, Expr, Float, Mark, Number, Overflow, Rng, Scope, Side, Span, Symbol};
 
 /// An index into [`Net::nodes`].
 pub type NodeId = u32;
@@ -12,15 +12,26 @@ pub type NodeId = u32;
 pub enum Term {
     /// The principal port of a node. Each node is referred to exactly once.
     Node(NodeId),
-    /// In a rule, a slot of the left-hand side: used once, or any number of times if it is `int`.
+    /// In a rule, a slot of the left-hand side: used once, or any number of times if it is marked.
     /// In a top-level net, one of its free names.
     Slot(u32),
     /// One end of a wire inside the net. Each wire occurs exactly twice.
     Wire(u32),
     /// A literal.
     Int(i64),
+    /// A literal.
+    Float(Float),
     /// An entry of [`Net::values`].
     Value(u32),
+}
+
+impl From<Number> for Term {
+    fn from(number: Number) -> Term {
+        match number {
+            Number::Int(value) => Term::Int(value),
+            Number::Float(value) => Term::Float(value),
+        }
+    }
 }
 
 /// One agent of a net.
@@ -67,7 +78,7 @@ impl Net {
         Term::Wire(self.wires.len() as u32 - 1)
     }
 
-    /// Adds a computed integer.
+    /// Adds a computed number.
     pub fn add_value(&mut self, value: Expr) -> Term {
         self.values.push(value);
         Term::Value(self.values.len() as u32 - 1)
@@ -97,16 +108,35 @@ impl Net {
         self.terms.iter_mut().chain(self.links.iter_mut().flat_map(|(left, right)| [left, right]))
     }
 
-    /// Replaces the contents of `values` with the net's values, given the `int` slots.
+    /// Whether it has a literal float.
+    pub fn has_float(&self) -> bool {
+        let mut found = false;
+        self.values
+            .iter()
+            .for_each(|value| value.clone().each_leaf(&mut |leaf| found |= matches!(leaf, Expr::Float(_))));
+        let mut terms =
+            self.terms.iter().copied().chain(self.links.iter().flat_map(|&(left, right)| [left, right]));
+        found || terms.any(|term| matches!(term, Term::Float(_)))
+    }
+
+    /// Extends a list of the kinds of the first values to all of them, given those of the slots.
+    pub fn add_kinds(&self, slot: impl Fn(u32) -> Mark, kinds: &mut Vec<Mark>) {
+        for expr in &self.values[kinds.len()..] {
+            kinds.push(expr.kind(&slot, kinds));
+        }
+    }
+
+    /// Replaces the contents of `values` with the net's values, given the marked slots.
     pub fn eval_values(
         &self,
-        slots: &[i64],
-        values: &mut Vec<i64>,
+        slots: &[Number],
+        values: &mut Vec<Number>,
         rng: &mut Rng,
+        overflow: Overflow,
     ) -> Result<(), ArithmeticError> {
         values.clear();
         for expr in &self.values {
-            let value = expr.eval(&Scope { slots, values }, rng)?;
+            let value = expr.eval(&Scope { slots, values, overflow }, rng)?;
             values.push(value);
         }
         Ok(())

@@ -1,6 +1,6 @@
-//! Choices that change how a net is reduced, and never its result.
+//! Choices that change how a net is reduced, and, but for that of overflow, never its result.
 
-use crate::Symbols;
+use crate::{Overflow, Symbols};
 
 /// Where reuse comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,6 +59,8 @@ pub struct Options {
     pub threads: usize,
     /// The seed of `rand`.
     pub seed: u64,
+    /// What becomes of an integer that is too large.
+    pub overflow: Overflow,
     /// Whether to count allocations and bytes, which costs time.
     pub count_memory: bool,
     /// Whether the count of interactions must have those that sharing saves, which costs time and memory.
@@ -75,6 +77,7 @@ impl Default for Options {
             strategy: Strategy::Fast,
             threads: 1,
             seed: 0,
+            overflow: Overflow::Error,
             count_memory: false,
             count_exactly: true,
             max_memory: None,
@@ -97,7 +100,10 @@ impl CellSizes {
     pub fn new(layout: Layout, symbols: &Symbols) -> CellSizes {
         let min_words = match layout {
             Layout::Sized => 1,
-            Layout::Fixed => symbols.iter().map(|symbol| symbols.arity(symbol)).max().unwrap_or(1),
+            Layout::Fixed => {
+                let nodes = symbols.iter().filter(|symbol| !symbol.is_chunk());
+                nodes.map(|symbol| symbols.arity(symbol)).max().unwrap_or(1)
+            }
         };
         CellSizes { min_words, boxed_leaves: false }
     }

@@ -1,6 +1,6 @@
 //! Interaction rules.
 
-use crate::{ArithmeticError, Expr, Net, Rng, Scope, Span, Symbol, Symbols};
+use crate::{ArithmeticError, Expr, Mark, Net, Number, Overflow, Rng, Scope, Span, Symbol, Symbols};
 
 /// One side of an active pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,18 +26,26 @@ impl Side {
 pub struct Slot {
     /// As written.
     pub name: Box<str>,
-    /// Whether it is marked `int`.
-    pub is_int: bool,
+    /// What it asks for.
+    pub mark: Mark,
     /// Where it is written.
     pub span: Span,
+}
+
+impl Slot {
+    /// Whether it holds a number, which may be used any number of times.
+    #[inline]
+    pub fn is_number(&self) -> bool {
+        self.mark != Mark::None
+    }
 }
 
 /// One agent of a left-hand side.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    /// May be [`Symbol::INT`] or [`Symbol::ANY`].
+    /// May be [`Symbol::INT`], [`Symbol::FLOAT`] or [`Symbol::ANY`].
     pub symbol: Symbol,
-    /// One for each port; for an integer or a wildcard, one for the thing itself.
+    /// One for each port; for a number or a wildcard, one for the thing itself.
     pub slots: Vec<Slot>,
     /// Where it is written.
     pub span: Span,
@@ -159,15 +167,20 @@ impl Rule {
     }
 
     /// Runs the guards and returns the number of the branch to take.
-    pub fn choose(&self, slots: &[i64], rng: &mut Rng) -> Result<usize, ArithmeticError> {
-        let scope = Scope { slots, values: &[] };
+    pub fn choose(
+        &self,
+        slots: &[Number],
+        rng: &mut Rng,
+        overflow: Overflow,
+    ) -> Result<usize, ArithmeticError> {
+        let scope = Scope { slots, values: &[], overflow };
         let mut decision = &self.decision;
         'nested: loop {
             match decision {
                 Decision::Branch(branch) => return Ok(*branch),
                 Decision::Guards(arms, otherwise) => {
                     for (guard, arm) in arms {
-                        if guard.eval(&scope, rng)? != 0 {
+                        if guard.eval(&scope, rng)?.is_true() {
                             decision = arm;
                             continue 'nested;
                         }
@@ -178,10 +191,9 @@ impl Rule {
         }
     }
 
-    /// The rule's class under the space strategy. Every agent is a node; integers are not.
+    /// The rule's class under the space strategy. Every agent is a node; numbers are not.
     pub fn urgency(&self) -> Urgency {
-        let taken =
-            self.sides.iter().filter(|side| !matches!(side.symbol, Symbol::INT | Symbol::ANY)).count();
+        let taken = self.sides.iter().filter(|side| side.symbol.is_agent()).count();
         let left = self.branches.iter().map(|net| net.nodes.len()).max().unwrap_or(0);
         match left.cmp(&taken) {
             std::cmp::Ordering::Less => Urgency::Shrinks,

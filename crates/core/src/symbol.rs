@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::primitive::{self, CONSTRUCTORS, Primitive, array};
 use crate::{BinaryOp, Helper, Part, Work};
 
 /// The most symbols in one program. A native port word has 15 bits for the symbol.
@@ -55,6 +56,30 @@ impl Symbol {
     pub const MERGER: Symbol = Symbol(11);
     /// One of the two inlets of a running merger. It shows no ports.
     pub const MERGER_INLET: Symbol = Symbol(12);
+    /// Stands for every float, as [`Symbol::INT`] does for integers. Only in the native heap is a float an
+    /// agent, with its bits on two ports.
+    pub const FLOAT: Symbol = Symbol(13);
+    /// An [array](crate::primitive::array).
+    pub const ARRAY: Symbol = Symbol(14);
+    /// The parts of an array, from the narrowest to the widest.
+    pub const CHUNKS: [Symbol; 4] = [Symbol(15), Symbol(16), Symbol(17), Symbol(18)];
+
+    /// Whether it stands for the integers or the floats.
+    #[inline]
+    pub fn is_number(self) -> bool {
+        matches!(self, Symbol::INT | Symbol::FLOAT)
+    }
+
+    /// Whether a pattern with this symbol names the ports of an agent, and not a number or a wildcard.
+    #[inline]
+    pub fn is_agent(self) -> bool {
+        !self.is_number() && self != Symbol::ANY
+    }
+
+    /// Whether it is a part of an array.
+    pub fn is_chunk(self) -> bool {
+        Symbol::CHUNKS.contains(&self)
+    }
 
     /// The symbol's position in its table.
     #[inline]
@@ -76,7 +101,7 @@ impl Symbol {
 }
 
 /// In the order of the constants of [`Symbol`].
-const FIXED: [(&str, usize, SymbolKind); 13] = [
+const FIXED: [(&str, usize, SymbolKind); 19] = [
     ("int", 0, SymbolKind::Internal),
     ("_", 0, SymbolKind::Internal),
     ("[]", 0, SymbolKind::Internal),
@@ -90,6 +115,12 @@ const FIXED: [(&str, usize, SymbolKind); 13] = [
     ("Map", 2, SymbolKind::Named),
     ("Merger", 1, SymbolKind::Named),
     ("_MergerP", 0, SymbolKind::Internal),
+    ("float", 2, SymbolKind::Internal),
+    ("array", 3, SymbolKind::Internal),
+    ("array", array::WIDTHS[0], SymbolKind::Internal),
+    ("array", array::WIDTHS[1], SymbolKind::Internal),
+    ("array", array::WIDTHS[2], SymbolKind::Internal),
+    ("array", array::WIDTHS[3], SymbolKind::Internal),
 ];
 
 const ARITHMETIC: [(&str, BinaryOp); 5] = [
@@ -113,6 +144,7 @@ struct Entry {
     arity: usize,
     kind: SymbolKind,
     helper: Option<Arc<Helper>>,
+    primitive: Option<Arc<Primitive>>,
 }
 
 /// Every symbol of a program. A symbol that an engine has seen is never removed.
@@ -146,10 +178,39 @@ impl Default for Symbols {
 impl Symbols {
     /// The symbol with this name and arity. One name with two arities is two symbols.
     pub fn named(&mut self, name: &str, arity: usize) -> Result<Symbol, TooManySymbols> {
-        match self.with_name(name).iter().find(|&&symbol| self.arity(symbol) == arity) {
-            Some(&symbol) => Ok(symbol),
-            None => self.add(name, arity, SymbolKind::Named),
+        self.find(name, arity).map_or_else(|| self.add(name, arity, SymbolKind::Named), Ok)
+    }
+
+    /// The same, if the program has it.
+    pub fn find(&self, name: &str, arity: usize) -> Option<Symbol> {
+        self.with_name(name).iter().copied().find(|&symbol| self.arity(symbol) == arity)
+    }
+
+    /// Makes the symbol of this name a primitive, and adds those that its results may have.
+    pub fn add_primitive(&mut self, name: &str, primitive: Primitive) -> Result<Symbol, TooManySymbols> {
+        if primitive.works_on_terms() {
+            CONSTRUCTORS.into_iter().try_for_each(|(name, arity)| self.named(name, arity).map(drop))?;
+            self.tuple(0)?;
         }
+        let symbol = self.named(name, primitive.arity())?;
+        self.entries[symbol.index()].primitive = Some(Arc::new(primitive));
+        Ok(symbol)
+    }
+
+    /// What a symbol does, if it is written in Rust.
+    #[inline]
+    pub fn primitive(&self, symbol: Symbol) -> Option<&Primitive> {
+        self.entries[symbol.index()].primitive.as_deref()
+    }
+
+    /// The same, if the engines run it without a rule.
+    pub fn ruleless(&self, symbol: Symbol) -> Option<&Primitive> {
+        self.primitive(symbol).filter(|primitive| primitive.works_on_terms())
+    }
+
+    /// Whether the symbol is the token of effects.
+    pub fn is_token(&self, symbol: Symbol) -> bool {
+        self.primitive(symbol).is_some_and(|primitive| matches!(primitive.work, primitive::Work::Token))
     }
 
     /// The tuple of this width, which is never 1.
@@ -162,7 +223,7 @@ impl Symbols {
 
     /// `%function`.
     pub fn percent(&mut self, function: Symbol) -> Result<Symbol, TooManySymbols> {
-        if let Some(&symbol) = self.percents.get(&function) {
+        if let Some(symbol) = self.find_percent(function) {
             return Ok(symbol);
         }
         if self.arity(function) > 1 {
@@ -207,6 +268,11 @@ impl Symbols {
     #[inline]
     pub fn find_tuple(&self, width: usize) -> Option<Symbol> {
         self.tuples.get(&width).copied()
+    }
+
+    /// `%function`, if the program has it.
+    pub fn find_percent(&self, function: Symbol) -> Option<Symbol> {
+        self.percents.get(&function).copied()
     }
 
     /// The name for messages: `S`, `[]`, `:`, `(,,)`, `%f`, `int`, `_Add`.
@@ -293,7 +359,14 @@ impl Symbols {
 
     fn push(&mut self, name: &str, arity: usize, kind: SymbolKind) -> Symbol {
         let symbol = Symbol(self.entries.len() as u32);
-        self.entries.push(Entry { key: name.into(), shown: None, arity, kind, helper: None });
+        self.entries.push(Entry {
+            key: name.into(),
+            shown: None,
+            arity,
+            kind,
+            helper: None,
+            primitive: None,
+        });
         match kind {
             SymbolKind::Named => self.by_name.entry(name.into()).or_default().push(symbol),
             SymbolKind::Tuple => drop(self.tuples.insert(arity, symbol)),

@@ -185,7 +185,9 @@ impl Writer<'_> {
     fn is_mark(&self, token: Token, next: Token, after_next: impl FnOnce() -> Token) -> bool {
         match self.text_of(token) {
             "int" | "not" => true,
-            "dup" => next.kind == Kind::Lower && after_next().kind != Kind::Equals,
+            word if reknit_syntax::mark_of(word).is_some() => {
+                next.kind == Kind::Lower && after_next().kind != Kind::Equals
+            }
             _ => false,
         }
     }

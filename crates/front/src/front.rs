@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use reknit_core::{MAX_INT, MIN_INT, RuleBook, Span, Symbols, WrittenRule};
+use reknit_core::{MAX_INT, MIN_INT, Number, RuleBook, Span, Symbols, WrittenRule};
 use reknit_syntax::{Diagnostic, Encoding, Sources, decode, is_constant_name};
 
 use crate::Statement;
@@ -44,7 +44,8 @@ impl Front {
     }
 
     /// `-d NAME=N`: a constant that wins over any `const`. The error says what is wrong with it.
-    pub fn set_constant(&mut self, name: &str, value: i64) -> Result<(), String> {
+    pub fn set_constant(&mut self, name: &str, value: impl Into<Number>) -> Result<(), String> {
+        let value = value.into();
         // `tree.SIZE` is a constant of the module in `tree.in`.
         if !is_constant_name(name)
             && !name.split_once('.').is_some_and(|(_, member)| is_constant_name(member))
@@ -53,7 +54,9 @@ impl Front {
                 "`{name}` cannot name a constant: start with a capital letter, then use letters, digits, `_`, `'` or `.`"
             ));
         }
-        if !(MIN_INT..=MAX_INT).contains(&value) {
+        if let Number::Int(value) = value
+            && !(MIN_INT..=MAX_INT).contains(&value)
+        {
             return Err(format!("{value} does not fit in 63 bits: integers run from {MIN_INT} to {MAX_INT}"));
         }
         self.known.constants.insert(name.into(), Constant { value, span: Span::NONE });
@@ -61,7 +64,7 @@ impl Front {
     }
 
     /// The constants, in no particular order.
-    pub fn constants(&self) -> impl Iterator<Item = (&str, i64)> {
+    pub fn constants(&self) -> impl Iterator<Item = (&str, Number)> {
         self.known.constants.iter().map(|(name, constant)| (&**name, constant.value))
     }
 

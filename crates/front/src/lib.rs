@@ -18,7 +18,8 @@ pub use matching::MAX_TRANSLATION;
 pub use program::{Program, compile, compile_file};
 pub use reknit_syntax::ast::Annotation;
 pub use reknit_syntax::{
-    Diagnostic, Encoding, Location, MAX_GUARD_DEPTH, Severity, SourceFile, Sources, decode, is_incomplete,
+    Diagnostic, Encoding, Location, MAX_GUARD_DEPTH, Severity, SourceFile, Sources, decode, is_agent_name,
+    is_incomplete,
 };
 pub use standard::{Member, STANDARD_MODULES, StandardModule};
 pub use statement::{Action, Name, Statement};

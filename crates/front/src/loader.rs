@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use reknit_core::{Rule, Span, Symbols, WrittenRule};
-use reknit_syntax::ast::{self, Import, StatementKind};
+use reknit_core::{MAX_SYMBOLS, Mark, Rule, Span, Symbols, WrittenRule};
+use reknit_syntax::ast::{self, Import, ItemKind, StatementKind};
 use reknit_syntax::{Diagnostic, Encoding, Parser, Sources, decode};
 
 use crate::check::{Checker, Known, Meaning};
@@ -145,7 +145,7 @@ impl<'a> Loader<'a> {
         let (meaning, helpers, diagnostics) =
             Checker::new(text, statement, self.known, self.symbols).statement(&statement.kind);
         self.diagnostics.extend(diagnostics);
-        let mut form = statement.items.iter().find_map(|item| Some((item.span, item.kind.shorthand()?)));
+        let mut form = statement.items.iter().find_map(|item| Some((item.span, new_form(item, text)?)));
         match meaning {
             Some(Meaning::Rule(clause, syntax, shorthand)) if !self.has_errors() => {
                 form = form
@@ -250,6 +250,10 @@ impl<'a> Loader<'a> {
         let (module, identity) = (self.known.modules.len(), self.open[self.open.len() - 1].1.clone());
         let outer =
             self.known.enter_module(identity, &stem, standard.map(|module| (module, file)), self.symbols);
+        if self.known.add_primitives(module, self.symbols).is_err() {
+            let message = format!("the program has more than {MAX_SYMBOLS} symbols");
+            self.diagnostics.push(*refuse(span, message, "this module needs some more"));
+        }
         self.text(file);
         self.known.scope = outer;
         self.open.pop();
@@ -294,6 +298,19 @@ fn shown(name: &Path) -> String {
 fn find(places: [Option<PathBuf>; 2], name: &Path, span: Span, help: &str) -> Loaded<PathBuf> {
     let found = places.into_iter().flatten().find(|path| path.is_file());
     found.ok_or_else(|| refuse(span, format!("cannot find the file `{}`", shown(name)), help))
+}
+
+/// What the form is called, if Inpla lacks it.
+fn new_form(item: &ast::Item, text: &str) -> Option<&'static str> {
+    let is_new = |byte: u8| byte == b'\'' || byte == b'.' || byte == b'_' || byte.is_ascii_alphabetic();
+    let written = || text[item.span.start as usize..item.span.end as usize].bytes();
+    match item.kind {
+        ItemKind::Marked { mark: Mark::Float | Mark::Number, .. } => Some("this mark"),
+        ItemKind::Number | ItemKind::NegativeNumber { .. } if written().any(is_new) => {
+            Some("this form of number")
+        }
+        kind => kind.shorthand(),
+    }
 }
 
 fn generated(rule: Rule) -> Statement {

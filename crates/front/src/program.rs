@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use reknit_core::{Rule, RuleBook};
+use reknit_core::{Expr, Mark, Net, Rule, RuleBook};
 use reknit_syntax::Diagnostic;
 
 use crate::{Action, Checked, Front, Statement};
@@ -38,6 +38,23 @@ pub fn compile_file(path: &Path) -> Result<Program, String> {
 }
 
 impl Program {
+    /// Whether all its numbers are integers, and all its agents have rules.
+    pub fn has_only_integers(&self) -> bool {
+        let has_floats = |statement: &Statement| match &statement.action {
+            Action::Rule { rule, .. } => {
+                let mut found = rule.slots().any(|slot| slot.mark == Mark::Float)
+                    || rule.branches.iter().any(Net::has_float);
+                rule.decision.clone().each_leaf(&mut |leaf| found |= matches!(leaf, Expr::Float(_)));
+                found
+            }
+            Action::Net { net, .. } => net.has_float(),
+            _ => false,
+        };
+        let symbols = &self.book.symbols;
+        symbols.iter().all(|symbol| symbols.primitive(symbol).is_none())
+            && !self.statements.iter().any(has_floats)
+    }
+
     fn new(front: Front, book: RuleBook, checked: Checked) -> Result<Program, String> {
         if checked.has_errors() {
             return Err(front.sources().render_all(&checked.diagnostics, false));

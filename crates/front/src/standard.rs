@@ -1,5 +1,7 @@
 //! The standard modules, which are built into the executable.
 
+use reknit_core::primitive::{self, Primitive};
+
 /// A module that `use NAME;` loads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StandardModule {
@@ -21,17 +23,29 @@ pub struct Member {
 }
 
 /// All of them.
-pub const STANDARD_MODULES: [StandardModule; 2] = [
+pub const STANDARD_MODULES: [StandardModule; 7] = [
     StandardModule { name: "list", text: include_str!("../modules/list.in") },
     StandardModule { name: "map", text: include_str!("../modules/map.in") },
+    StandardModule { name: "math", text: include_str!("../modules/math.in") },
+    StandardModule { name: "bits", text: include_str!("../modules/bits.in") },
+    StandardModule { name: "text", text: include_str!("../modules/text.in") },
+    StandardModule { name: "array", text: include_str!("../modules/array.in") },
+    StandardModule { name: "io", text: include_str!("../modules/io.in") },
 ];
 
 impl StandardModule {
-    /// Those that a line `/// call: summary` declares, in order.
+    /// Its agents that are written in Rust.
+    pub fn primitives(self) -> &'static [Primitive] {
+        primitive::of_module(self.name)
+    }
+
+    /// Its primitives, and then those that a line `/// call: summary` declares.
     pub fn members(self) -> impl Iterator<Item = Member> {
-        self.text.lines().filter_map(|line| {
+        let member =
+            |found: &Primitive| Member { name: found.name(), call: found.call, summary: found.summary };
+        self.primitives().iter().map(member).chain(self.text.lines().filter_map(|line| {
             let (call, summary) = line.strip_prefix("/// ")?.split_once(": ")?;
             Some(Member { name: call.split('(').next()?, call, summary })
-        })
+        }))
     }
 }

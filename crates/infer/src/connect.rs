@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use reknit_core::{Net, Rule, RuleBook, Symbol, SymbolKind, Term};
+use reknit_core::{Mark, Net, Rule, RuleBook, Symbol, SymbolKind, Term};
 
 use crate::classes::Class;
 use crate::signs::{Habit, Sign};
@@ -27,9 +27,9 @@ impl Flow {
         self.end(gives)
     }
 
-    fn integer(&mut self, gives: Sign) -> End {
+    fn number(&mut self, gives: Sign, kind: Mark) -> End {
         let end = self.end(gives);
-        self.classes.add(end.class, Symbol::INT);
+        self.classes.add(end.class, if kind == Mark::Float { Symbol::FLOAT } else { Symbol::INT });
         end
     }
 
@@ -44,6 +44,7 @@ impl Flow {
             self.is_written[side.symbol.index()] = true;
         }
         for symbol in (self.ports.len() as u32..book.symbols.count() as u32).map(Symbol) {
+            self.is_written[symbol.index()] |= book.symbols.primitive(symbol).is_some();
             let ports = self.declare(book, symbol);
             self.ports.push(ports);
         }
@@ -59,6 +60,10 @@ impl Flow {
         let arity = book.symbols.arity(symbol);
         if is_structure(book, symbol) {
             return (0..=arity).map(|port| self.end(Sign::of(port == 0))).collect();
+        } else if let Some(primitive) = book.symbols.primitive(symbol) {
+            return (0..=arity)
+                .map(|port| self.end(Sign::of((1..=primitive.outputs).contains(&port))))
+                .collect();
         } else if self.is_generic(symbol) {
             return self.builtin(symbol, arity, Sign::TAKES);
         }
@@ -140,6 +145,9 @@ impl Flow {
             let principal = self.signs.fresh();
             self.signs.vote(!principal, Habit::Use);
             return self.builtin(symbol, arity, principal);
+        } else if book.symbols.primitive(symbol).is_some() {
+            // Each use may be on other data.
+            return self.declare(book, symbol);
         } else if !is_structure(book, symbol) {
             return match self.is_generic(symbol) {
                 true => self.builtin(symbol, arity, Sign::TAKES),
@@ -183,12 +191,14 @@ impl Flow {
             let (own, pattern) = (principals[side], &rule.sides[side]);
             self.signs.vote(own.gives.flipped(side == 0), Habit::Spelling);
             match other {
-                Symbol::INT | Symbol::NIL | Symbol::CONS => _ = self.signs.equate(own.gives, Sign::TAKES),
+                Symbol::INT | Symbol::FLOAT | Symbol::NIL | Symbol::CONS => {
+                    _ = self.signs.equate(own.gives, Sign::TAKES)
+                }
                 _ if is_structure(book, other) => self.signs.vote(!own.gives, Habit::Shape),
                 _ => {}
             }
-            for port in (0..pattern.slots.len()).filter(|&port| pattern.slots[port].is_int) {
-                let integer = self.integer(Sign::GIVES);
+            for port in (0..pattern.slots.len()).filter(|&port| pattern.slots[port].is_number()) {
+                let integer = self.number(Sign::GIVES, pattern.slots[port].mark);
                 self.join(self.ports[pattern.symbol.index()][port + 1], integer);
             }
         }
@@ -197,7 +207,8 @@ impl Flow {
     pub(crate) fn read_branches(&mut self, book: &RuleBook, rule: &Rule) {
         let [a, b] = [0, 1].map(|side| rule.sides[side].symbol);
         let mut sides = [a, b].map(|symbol| match symbol {
-            Symbol::INT => vec![self.integer(Sign::GIVES)],
+            Symbol::INT => vec![self.number(Sign::GIVES, Mark::Int)],
+            Symbol::FLOAT => vec![self.number(Sign::GIVES, Mark::Float)],
             Symbol::ANY => vec![self.open_end()],
             _ => self.occurrence(book, symbol),
         });
@@ -213,7 +224,7 @@ impl Flow {
         let mut slots = Vec::new();
         for (pattern, ports) in rule.sides.iter().zip(&mut sides) {
             match pattern.symbol {
-                Symbol::INT | Symbol::ANY => slots.push(ports[0]),
+                Symbol::INT | Symbol::FLOAT | Symbol::ANY => slots.push(ports[0]),
                 symbol => {
                     if book.symbols.kind(symbol) == SymbolKind::Tuple {
                         self.signs.vote(ports[0].gives, Habit::Shape);
@@ -227,11 +238,12 @@ impl Flow {
                 }
             }
         }
-        for (end, _) in slots.clone().into_iter().zip(rule.slots()).filter(|(_, slot)| slot.is_int) {
-            let integer = self.integer(Sign::TAKES);
+        for (end, slot) in slots.clone().into_iter().zip(rule.slots()).filter(|(_, slot)| slot.is_number()) {
+            let integer = self.number(Sign::TAKES, slot.mark);
             self.join(end, integer);
         }
-        rule.branches.iter().for_each(|net| self.read_net(book, net, &slots));
+        let marks: Vec<Mark> = rule.slots().map(|slot| slot.mark).collect();
+        rule.branches.iter().for_each(|net| self.read_net(book, net, &slots, &marks));
     }
 
     pub(crate) fn read_top_nets(&mut self, book: &RuleBook, nets: &[(&Net, Vec<usize>)]) {
@@ -242,12 +254,13 @@ impl Flow {
                 None => *first_ends.entry(*name).or_insert(self.open_end()),
             };
             let slots: Vec<End> = names.iter().map(end).collect();
-            self.read_net(book, net, &slots);
+            self.read_net(book, net, &slots, &[]);
         }
     }
 
-    fn read_net(&mut self, book: &RuleBook, written: &Net, slots: &[End]) {
-        let net = written.substituted();
+    fn read_net(&mut self, book: &RuleBook, written: &Net, slots: &[End], marks: &[Mark]) {
+        let (net, mut kinds) = (written.substituted(), Vec::new());
+        net.add_kinds(|slot| marks[slot as usize], &mut kinds);
         let (mut nodes, mut tuples) = (Vec::new(), Vec::new());
         for node in &net.nodes {
             // A built-in function that the program also has rules for may be meant in either way.
@@ -270,7 +283,9 @@ impl Flow {
         let mut end_of = |flow: &mut Flow, term: Term| match term {
             Term::Node(node) => nodes[node as usize][0],
             Term::Slot(slot) => slots[slot as usize],
-            Term::Int(_) | Term::Value(_) => flow.integer(Sign::GIVES),
+            Term::Int(_) => flow.number(Sign::GIVES, Mark::Int),
+            Term::Float(_) => flow.number(Sign::GIVES, Mark::Float),
+            Term::Value(value) => flow.number(Sign::GIVES, kinds[value as usize]),
             Term::Wire(wire) => match first_ends[wire as usize] {
                 Some(first) => first.opposite(),
                 None => *first_ends[wire as usize].insert(flow.open_end()),

@@ -65,7 +65,9 @@ pub struct Flow {
 
 /// Whether the symbol only holds terms, wherever it stands.
 fn is_structure(book: &RuleBook, symbol: Symbol) -> bool {
-    matches!(symbol, Symbol::INT | Symbol::ANY | Symbol::NIL | Symbol::CONS)
+    matches!(symbol, Symbol::INT | Symbol::FLOAT | Symbol::ANY | Symbol::NIL | Symbol::CONS | Symbol::ARRAY)
+        || symbol.is_chunk()
+        || book.symbols.is_token(symbol)
         || matches!(book.symbols.kind(symbol), SymbolKind::Tuple | SymbolKind::Percent(_))
 }
 
@@ -144,6 +146,7 @@ impl Flow {
     pub fn priority(&self, book: &RuleBook, symbol: Symbol) -> u32 {
         let rank = match symbol {
             Symbol::INT => return 0,
+            Symbol::FLOAT => 0,
             Symbol::ERASER => 6,
             Symbol::DUP => 5,
             Symbol::MERGER | Symbol::MERGER_INLET => 4,

@@ -76,6 +76,7 @@ pub fn is_plain(book: &RuleBook, symbol: Symbol) -> bool {
     let is_internal = book.symbols.kind(symbol) == SymbolKind::Internal;
     (!is_internal || matches!(symbol, Symbol::NIL | Symbol::CONS))
         && !matches!(symbol, Symbol::DUP | Symbol::ERASER)
+        && book.symbols.ruleless(symbol).is_none()
         && book.written(symbol, Symbol::ANY).is_none()
 }
 

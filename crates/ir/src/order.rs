@@ -84,7 +84,7 @@ impl Arranger<'_> {
 
     fn giving(&self, term: Term, slot_gives: &dyn Fn(u32) -> bool) -> Giving {
         match term {
-            Term::Int(_) | Term::Value(_) => GIVES,
+            Term::Int(_) | Term::Float(_) | Term::Value(_) => GIVES,
             Term::Slot(slot) if !slot_gives(slot) => TAKES,
             Term::Slot(_) | Term::Wire(_) => MAY_GIVE,
             Term::Node(node) => match self.net.nodes[node as usize].symbol {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use reknit_core::{Net, RuleBook, Symbol, SymbolKind, Term, Urgency};
+use reknit_core::{Mark, Net, RuleBook, Symbol, SymbolKind, Term, Urgency};
 use reknit_infer::Direction;
 use rustc_hash::FxHashMap;
 
@@ -317,8 +317,9 @@ impl Group<'_> {
     fn choose_ports(&mut self, member: usize) {
         let (Member { symbol, rules, .. }, book) = (&self.members[member], self.book);
         let (arity, cycle) = (book.symbols.arity(*symbol), self.library.traits[symbol].cycle);
-        let is_int =
-            |port: usize| rules.iter().all(|rule| rule.rule.side(rule.side_of(*symbol)).slots[port].is_int);
+        let is_int = |port: usize| {
+            rules.iter().all(|rule| rule.rule.side(rule.side_of(*symbol)).slots[port].mark == Mark::Int)
+        };
         let integers = (0..arity).map(|port| !rules.is_empty() && is_int(port)).collect();
         let (mut places, mut continuations, mut may_loop) = (vec![false; arity], vec![false; arity], false);
         let mut walked = Vec::new();

@@ -45,6 +45,18 @@ impl Word {
         Word((n << 1) as u64)
     }
 
+    /// What the two ports of a float hold: integers, with all of its bits but the lowest, and with that one.
+    #[inline]
+    pub const fn halves(bits: u64) -> [Word; 2] {
+        [Word(bits & !1), Word((bits & 1) << 1)]
+    }
+
+    /// The bits of the float with these ports.
+    #[inline]
+    pub const fn join([high, low]: [Word; 2]) -> u64 {
+        high.0 | low.0 >> 1
+    }
+
     /// A tag and a cell.
     #[inline]
     pub const fn tagged(tag: u16, address: u64) -> Word {

@@ -80,7 +80,9 @@ pub fn colours(index: &Index) -> Value {
             }
             Kind::Number => Colour::Number,
             Kind::String | Kind::OpenString => Colour::String,
-            Kind::Lower if matches!(text.slice(&(start..end)), "dup" | "as") => Colour::Keyword,
+            Kind::Lower if matches!(text.slice(&(start..end)), "dup" | "float" | "number" | "as") => {
+                Colour::Keyword
+            }
             Kind::Lower | Kind::Upper | Kind::Stray | Kind::Comma | Kind::Semicolon => continue,
             _ if text.slice(&(start..end)).starts_with(char::is_alphabetic) => Colour::Keyword,
             _ if text.slice(&(start..end)).starts_with(['(', ')', '[', ']', '{', '}']) => continue,

@@ -23,8 +23,10 @@ const FOLDER: u8 = 19;
 const CONSTANT: u8 = 21;
 
 const COMMANDS: [&str; 8] = ["const", "exit", "free", "ifce", "let", "memstat", "prnat", "use"];
-const KEYWORDS: [&str; 13] =
-    ["and", "dup", "else", "end", "if", "in", "int", "let", "not", "or", "rand", "then", "where"];
+const KEYWORDS: [&str; 15] = [
+    "and", "dup", "else", "end", "float", "if", "in", "int", "let", "not", "number", "or", "rand", "then",
+    "where",
+];
 
 /// By label.
 #[derive(Default)]

@@ -42,7 +42,7 @@ impl NativeEngine {
         let sizes = CellSizes { min_words: 1, boxed_leaves: false };
         NativeEngine {
             kept: Kept::new(&pool),
-            graph: Box::new(Graph::new(pool, sizes, Rng::new(options.seed))),
+            graph: Box::new(Graph::new(pool, sizes, Rng::new(options.seed), options.overflow)),
             program: None,
             old_bytes: 0,
             half_freed: FxHashSet::default(),

@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use reknit_core::{CellSizes, Net, NodeId, Rule, Side, Symbol, Symbols, Term};
+use reknit_core::{CellSizes, Float, Net, NodeId, Rule, Side, Symbol, Symbols, Term};
 
 use crate::{Cost, Plan, Step};
 
@@ -95,7 +95,7 @@ impl<'a> Machine<'a> {
             let arity = symbols.arity(symbol);
             let word = |port| (port < arity).then(|| Term::Slot((rule.first_slot(side) + port) as u32));
             let words: Vec<_> = (0..sizes.words(arity)).map(word).collect();
-            let has_cell = !words.is_empty() && symbol != Symbol::INT && symbol != Symbol::ANY;
+            let has_cell = !words.is_empty() && symbol.is_agent();
             has_cell.then_some(HeapCell { symbol: Some(symbol), words, owned: false })
         };
         Machine {
@@ -137,7 +137,7 @@ impl<'a> Machine<'a> {
             Step::Load(slot) => {
                 let (side, port) = self.rule.locate(slot as usize);
                 self.registers[slot as usize] = match self.rule.side(side).symbol {
-                    Symbol::INT | Symbol::ANY => Some(Term::Slot(slot)),
+                    Symbol::INT | Symbol::FLOAT | Symbol::ANY => Some(Term::Slot(slot)),
                     _ => self.heap[side as usize].as_ref()?.words[port],
                 };
             }
@@ -198,6 +198,7 @@ enum End {
     Auxiliary(NodeId, usize),
     Slot(u32),
     Int(i64),
+    Float(Float),
     Value(u32),
     Wire(u32),
 }
@@ -208,6 +209,7 @@ fn end(term: Term) -> End {
         Term::Slot(slot) => End::Slot(slot),
         Term::Wire(wire) => End::Wire(wire),
         Term::Int(n) => End::Int(n),
+        Term::Float(x) => End::Float(x),
         Term::Value(value) => End::Value(value),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use reknit_core::{Net, Rule, Side, Symbol, Term};
+use reknit_core::{Net, Rule, Side, Term};
 
 /// The resemblance of two terms. A name or an integer scores `(0,0)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +39,7 @@ pub struct Match {
 pub fn score(rule: &Rule, side: Side, net: &Net, term: Term) -> Score {
     let pattern = rule.side(side);
     let Term::Node(node) = term else { return Score::default() };
-    if matches!(pattern.symbol, Symbol::INT | Symbol::ANY) {
+    if !pattern.symbol.is_agent() {
         return Score::default();
     }
     let names = (rule.first_slot(side) as u32..).take(pattern.slots.len()).map(Term::Slot);

@@ -3,7 +3,7 @@
 //! Every name becomes a joint, a node with a port for each of the name's two occurrences. When all is
 //! connected, each joint is replaced by a plain wire. So chains and loops of names need no special case.
 
-use reknit_core::{Net, Term};
+use reknit_core::{Net, Number, Term};
 
 use crate::graph::Full;
 use crate::{Graph, Id, Kind, Socket};
@@ -12,7 +12,7 @@ use crate::{Graph, Id, Kind, Socket};
 #[derive(Clone, Copy)]
 pub(crate) enum Binding {
     /// A number, copied for each use.
-    Int(i64),
+    Number(Number),
     /// The wire at a port that is about to go.
     Wire(Socket),
 }
@@ -23,7 +23,7 @@ pub(crate) struct Builder {
     /// Set before a build: by slot.
     pub slots: Vec<Binding>,
     /// Set before a build: the net's values.
-    pub values: Vec<i64>,
+    pub values: Vec<Number>,
     /// After a build: the new agents, by `NodeId`.
     pub agents: Vec<Id>,
     /// One for each slot, then one for each wire.
@@ -77,17 +77,18 @@ impl Builder {
             }
             Term::Slot(slot) => match self.slots[slot as usize] {
                 Binding::Wire(_) => return Ok(self.joints[slot as usize].port(0)),
-                Binding::Int(number) => number,
+                Binding::Number(number) => number,
             },
-            Term::Int(number) => number,
+            Term::Int(value) => Number::Int(value),
+            Term::Float(value) => Number::Float(value),
             Term::Value(value) => self.values[value as usize],
         };
-        Ok(graph.add(Kind::Int(number), 1)?.port(0))
+        Ok(graph.add(Kind::Number(number), 1)?.port(0))
     }
 }
 
 /// A joint that leads back to itself is a closed loop of wire, and just goes.
-fn dissolve(graph: &mut Graph, joint: Id) {
+pub(crate) fn dissolve(graph: &mut Graph, joint: Id) {
     if let [Some(first), Some(second)] = [0, 1].map(|port| graph.unplug(joint.port(port))) {
         graph.connect(first, second);
     }

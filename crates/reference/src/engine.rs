@@ -2,16 +2,17 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use reknit_core::primitive::Look;
 use reknit_core::{
-    Engine, Fault, Found, Leftover, Memory, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stats,
-    Stop, Strategy, Symbol, View,
+    Engine, Fault, Found, Leftover, Memory, Net, Number, Options, Outcome, Port, Rng, RuleBook, Run, Search,
+    Stats, Stop, Strategy, Symbol, View,
 };
 use rustc_hash::FxHashMap;
 
 use crate::build::{Binding, Builder};
 use crate::graph::Full;
 use crate::interact::{Action, Status};
-use crate::{Graph, Kind, Socket};
+use crate::{Graph, Id, Kind, Socket};
 
 /// Interactions between two reports of progress.
 const PROGRESS_PERIOD: u64 = 1 << 12;
@@ -22,8 +23,10 @@ pub struct ReferenceEngine {
     pub(crate) graph: Graph,
     pub(crate) builder: Builder,
     /// The numbers of the running rule, by slot.
-    pub(crate) numbers: Vec<i64>,
+    pub(crate) numbers: Vec<Number>,
     pub(crate) rng: Rng,
+    /// By primitive that waits for a whole term, the ports of it that are yet to be seen.
+    pub(crate) unseen: FxHashMap<Id, Vec<Port>>,
     /// What the book of `found_version` answered for each pair.
     pub(crate) found: FxHashMap<(Symbol, Symbol), Option<Found>>,
     pub(crate) found_version: u64,
@@ -44,6 +47,7 @@ impl ReferenceEngine {
             rng: Rng::new(options.seed),
             found: FxHashMap::default(),
             found_version: 0,
+            unseen: FxHashMap::default(),
             faulty_pair: None,
             peak_agents: 0,
             peak_bytes: 0,
@@ -81,7 +85,7 @@ impl ReferenceEngine {
         if let Action::Rule(rule, _) = action {
             run.control.notices.meet(book, rule);
         }
-        self.perform(action)?;
+        self.perform(book, action, run)?;
         self.interactions += 1;
         Ok(())
     }
@@ -108,7 +112,7 @@ impl Engine for ReferenceEngine {
 
     fn load(&mut self, _: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop> {
         self.builder.values.try_reserve(net.values.len()).map_err(|_| self.full())?;
-        net.eval_values(&[], &mut self.builder.values, &mut self.rng)
+        net.eval_values(&[], &mut self.builder.values, &mut self.rng, self.options.overflow)
             .map_err(|error| Stop::Fault(Fault::Arithmetic { rule: None, error }))?;
         self.builder.slots.clear();
         self.builder.slots.try_reserve(ends.len()).map_err(|_| self.full())?;
@@ -137,16 +141,11 @@ impl Engine for ReferenceEngine {
     }
 
     fn view(&self, port: Port) -> View {
-        let near = Socket::from(port);
-        match self.graph.term_at(near).and_then(|term| self.graph.kind(term)) {
-            Some(Kind::Int(number)) => View::Int(number),
-            Some(Kind::Agent(symbol)) => View::Agent(symbol),
-            _ => View::Open(Port::from(self.graph.peer(near).map_or(near, |far| far.min(near))).0),
-        }
+        self.graph.view(port)
     }
 
     fn child(&self, port: Port, index: usize) -> Port {
-        self.graph.term_at(port.into()).expect("the port shows an agent").port(1 + index).into()
+        self.graph.child(port, index)
     }
 
     fn free(&mut self, _: &RuleBook, end: Port) {
@@ -154,6 +153,8 @@ impl Engine for ReferenceEngine {
     }
 
     fn recover(&mut self, _: &RuleBook, ends: &mut [Port]) {
+        self.unseen.clear();
+        self.graph.waiters.clear();
         self.graph.keep_only(ends.iter().map(|&end| Socket::from(end).node));
     }
 

@@ -3,7 +3,9 @@
 use std::collections::TryReserveError;
 use std::num::NonZeroU32;
 
-use reknit_core::{MAX_PORTS, Port, Symbol};
+use reknit_core::{MAX_PORTS, Number, Port, Symbol};
+
+use rustc_hash::FxHashMap;
 
 use crate::agenda::{Agenda, List};
 
@@ -53,8 +55,8 @@ impl From<Port> for Socket {
 pub enum Kind {
     /// An agent. A merger's inlet has one auxiliary port, which leads to its [`Kind::Hub`].
     Agent(Symbol),
-    /// An integer, with only a principal port.
-    Int(i64),
+    /// A number, with only a principal port.
+    Number(Number),
     /// A loose end, with one port. Its [`Port`] converts to and from that [`Socket`].
     End,
     /// A running merger. Port 0 is the end of the list so far; 1 and 2 lead to the inlets.
@@ -80,7 +82,7 @@ pub(crate) struct Node {
     kind: Option<Kind>,
     first_port: u32,
     ports: u16,
-    /// The `int` port whose number the node's pair is waiting for, or 0.
+    /// The port whose term a pair is waiting for, or 0.
     pub awaits: u16,
     /// Threads a free list, or the stack of a walk that must not allocate.
     pub next: Option<Id>,
@@ -101,6 +103,8 @@ pub struct Graph {
     max_bytes: u64,
     pub(crate) allocations: u64,
     pub(crate) agenda: Agenda,
+    /// By node that awaits a term deep in the input of a primitive, that primitive.
+    pub(crate) waiters: FxHashMap<Id, Id>,
 }
 
 fn node_bytes(ports: usize) -> u64 {
@@ -119,6 +123,7 @@ impl Graph {
             max_bytes: max_bytes.unwrap_or(u64::MAX),
             allocations: 0,
             agenda: Agenda::default(),
+            waiters: FxHashMap::default(),
         }
     }
 
@@ -144,7 +149,7 @@ impl Graph {
 
     /// Whether this is the principal port of an agent or an integer.
     pub fn is_principal(&self, socket: Socket) -> bool {
-        socket.port == 0 && matches!(self.kind(socket.node), Some(Kind::Agent(_) | Kind::Int(_)))
+        socket.port == 0 && matches!(self.kind(socket.node), Some(Kind::Agent(_) | Kind::Number(_)))
     }
 
     /// The agent or integer whose principal port is at the other end of the wire.
@@ -159,6 +164,11 @@ impl Graph {
 
     pub(crate) fn bytes(&self) -> u64 {
         self.bytes
+    }
+
+    /// Whether nodes with so many more ports may fit.
+    pub(crate) fn has_room(&self, ports: u64) -> bool {
+        ports.saturating_mul(size_of::<Option<Socket>>() as u64) <= self.max_bytes - self.bytes
     }
 
     /// Every id in use or on a free list.
@@ -244,7 +254,7 @@ impl Graph {
             self.peers[position] = Some(peer);
             if end.port != 0 && end.port == u32::from(self.node(end.node).awaits) && self.is_principal(peer) {
                 self.node(end.node).awaits = 0;
-                self.agenda.put(List::Unsorted, end.node);
+                self.agenda.put(List::Unsorted, self.waiters.remove(&end.node).unwrap_or(end.node));
             }
         }
         if self.is_principal(a) && self.is_principal(b) {

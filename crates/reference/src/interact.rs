@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Rule, RuleBook, Side, Stop, Strategy, Symbol, Urgency};
+use reknit_core::{Fault, Number, Rule, RuleBook, Run, Side, Stop, Strategy, Symbol, Urgency, View};
+
+use reknit_core::primitive::Look;
 
 use crate::agenda::List;
 use crate::build::Binding;
@@ -16,12 +18,14 @@ pub(crate) enum Action {
     Rule(Arc<Rule>, [Id; 2]),
     /// A step of a merger, with the merger or its inlet first.
     Merger(MergerStep, [Id; 2]),
+    /// A primitive that has no rule, and its partner.
+    Primitive([Id; 2]),
 }
 
 /// The state of an active pair.
 pub(crate) enum Status {
     Ready(Action),
-    /// This `int` port has no number yet.
+    /// This port has no term yet.
     Waiting(Socket),
     Faulty(Fault),
 }
@@ -33,33 +37,34 @@ impl ReferenceEngine {
         Some(Pair([node, partner]))
     }
 
-    fn symbol(&self, node: Id) -> Symbol {
+    pub(crate) fn symbol(&self, node: Id) -> Symbol {
         match self.graph.kind(node) {
             Some(Kind::Agent(symbol)) => symbol,
-            _ => Symbol::INT,
+            Some(Kind::Number(number)) => number.symbol(),
+            _ => unreachable!("only agents and numbers meet"),
         }
     }
 
-    fn number(&self, node: Id) -> Option<i64> {
+    fn number(&self, node: Id) -> Option<Number> {
         match self.graph.kind(node) {
-            Some(Kind::Int(number)) => Some(number),
+            Some(Kind::Number(number)) => Some(number),
             _ => None,
         }
     }
 
-    /// The port whose wire a slot stands for. For an integer that is its partner's principal port,
+    /// The port whose wire a slot stands for. For a number that is its partner's principal port,
     /// since there too the number is at the other end.
     fn slot_socket(&self, rule: &Rule, nodes: [Id; 2], slot: usize) -> Socket {
         let (side, port) = rule.locate(slot);
         match rule.side(side).symbol {
-            Symbol::INT => nodes[side.other() as usize].port(0),
+            Symbol::INT | Symbol::FLOAT => nodes[side.other() as usize].port(0),
             _ => nodes[side as usize].port(1 + port),
         }
     }
 
     pub(crate) fn status(&mut self, book: &RuleBook, Pair([a, b]): Pair) -> Status {
         if let (Some(a), Some(b)) = (self.number(a), self.number(b)) {
-            return Status::Faulty(Fault::IntegerPair(a, b));
+            return Status::Faulty(Fault::NumberPair(a, b));
         }
         if self.found_version != book.version() {
             self.found.clear();
@@ -71,6 +76,7 @@ impl ReferenceEngine {
             return match (MergerStep::of(first, second), MergerStep::of(second, first)) {
                 (Some(step), _) => Status::Ready(Action::Merger(step, [a, b])),
                 (_, Some(step)) => Status::Ready(Action::Merger(step, [b, a])),
+                _ if let Some(status) = self.primitive_status(book, [a, b]) => status,
                 _ => {
                     self.faulty_pair = Some([a, b].map(|node| node.port(0).into()));
                     Status::Faulty(Fault::NoRule(first, second))
@@ -78,14 +84,14 @@ impl ReferenceEngine {
             };
         };
         let (rule, nodes) = (found.rule, if found.first == Side::Left { [a, b] } else { [b, a] });
-        for (slot, _) in rule.slots().enumerate().filter(|(_, slot)| slot.is_int) {
+        for (slot, mark) in
+            rule.slots().enumerate().filter(|(_, slot)| slot.is_number()).map(|(at, slot)| (at, slot.mark))
+        {
             let socket = self.slot_socket(&rule, nodes, slot);
-            match self.graph.term_at(socket).map(|term| self.symbol(term)) {
-                None => return Status::Waiting(socket),
-                Some(Symbol::INT) => {}
-                Some(found) => {
-                    return Status::Faulty(Fault::NotAnInteger { rule: Arc::clone(&rule), slot, found });
-                }
+            match self.graph.view(socket.into()) {
+                View::Open(_) => return Status::Waiting(socket),
+                found if found.number().and_then(|number| mark.accept(number)).is_some() => {}
+                found => return Status::Faulty(Fault::NotAnInteger { rule: Arc::clone(&rule), slot, found }),
             }
         }
         Status::Ready(Action::Rule(rule, nodes))
@@ -95,6 +101,9 @@ impl ReferenceEngine {
     pub(crate) fn park(&mut self, Pair(nodes): Pair, socket: Socket) {
         nodes.into_iter().for_each(|node| self.graph.agenda.remove(node));
         self.graph.node(socket.node).awaits = socket.port as u16;
+        if !nodes.contains(&socket.node) {
+            self.graph.waiters.insert(socket.node, nodes[0]);
+        }
     }
 
     /// Moves every new pair to its ready list, or parks it.
@@ -109,16 +118,17 @@ impl ReferenceEngine {
                 _ if self.options.strategy != Strategy::Space => Urgency::Keeps,
                 Status::Ready(Action::Rule(rule, _)) => rule.urgency(),
                 Status::Ready(Action::Merger(step, _)) => step.urgency(),
-                Status::Faulty(_) => Urgency::Shrinks,
+                Status::Ready(Action::Primitive(_)) | Status::Faulty(_) => Urgency::Shrinks,
             };
             self.graph.agenda.put(List::Ready(urgency), node);
         }
     }
 
     /// Does one interaction, and returns the branch that it took.
-    pub(crate) fn perform(&mut self, action: &Action) -> Result<usize, Stop> {
+    pub(crate) fn perform(&mut self, book: &RuleBook, action: &Action, run: &Run) -> Result<usize, Stop> {
         let branch = match action {
             Action::Rule(rule, nodes) => self.rewrite(rule, *nodes)?,
+            Action::Primitive(nodes) => self.run_primitive(book, *nodes, run).map(|()| 0)?,
             Action::Merger(step, nodes) => {
                 step.perform(&mut self.graph, *nodes, &mut self.builder.agents)
                     .map_err(|Full| self.full())?;
@@ -135,19 +145,20 @@ impl ReferenceEngine {
         for (index, slot) in rule.slots().enumerate() {
             let socket = self.slot_socket(rule, nodes, index);
             let number = self.graph.term_at(socket).and_then(|term| self.number(term));
-            let number = number.filter(|_| slot.is_int);
-            self.builder.slots.push(number.map_or(Binding::Wire(socket), Binding::Int));
-            self.numbers.push(number.unwrap_or(0));
+            let number = number.and_then(|number| slot.mark.accept(number));
+            self.builder.slots.push(number.map_or(Binding::Wire(socket), Binding::Number));
+            self.numbers.push(number.unwrap_or(Number::Int(0)));
         }
 
         let fault = |error| Stop::Fault(Fault::Arithmetic { rule: Some(Arc::clone(rule)), error });
-        let branch = rule.choose(&self.numbers, &mut self.rng).map_err(fault)?;
+        let branch = rule.choose(&self.numbers, &mut self.rng, self.options.overflow).map_err(fault)?;
         let net = &rule.branches[branch];
-        net.eval_values(&self.numbers, &mut self.builder.values, &mut self.rng).map_err(fault)?;
+        net.eval_values(&self.numbers, &mut self.builder.values, &mut self.rng, self.options.overflow)
+            .map_err(fault)?;
         self.builder.build(&mut self.graph, net).map_err(|Full| self.full())?;
 
         for node in nodes {
-            // Only the numbers on `int` ports are still attached.
+            // Only the numbers on marked ports are still attached.
             for port in 1..self.graph.ports(node) {
                 if let Some(number) = self.graph.term_at(node.port(port)) {
                     self.graph.remove(number);

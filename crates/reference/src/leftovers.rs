@@ -9,7 +9,7 @@ impl Graph {
         let mut found = Vec::new();
         // By node, the agent from which it was first reached.
         let mut reached_from: Vec<Option<Id>> = self.ids().map(|_| None).collect();
-        for (start, _) in self.nodes().filter(|(_, kind)| matches!(kind, Kind::Agent(_) | Kind::Int(_))) {
+        for (start, _) in self.nodes().filter(|(_, kind)| matches!(kind, Kind::Agent(_) | Kind::Number(_))) {
             if let Some(partner) = self.term_at(start.port(0)).filter(|&partner| start < partner) {
                 found.push(Leftover::Waiting([start.port(0).into(), partner.port(0).into()]));
             }

@@ -8,7 +8,7 @@
 //!
 //! # What it counts as memory
 //!
-//! Every agent, integer, loose end and running merger is one node. Its bytes are those that it takes
+//! Every agent, number, loose end and running merger is one node. Its bytes are those that it takes
 //! here: a fixed record, and 8 for each port, the principal one included. A wire is two ports that name
 //! each other, and a pending pair is a link in a node's record, so neither takes bytes of its own.
 //! `allocations` is the number of nodes that interactions make. The peak is taken between interactions.
@@ -20,6 +20,7 @@ mod graph;
 mod interact;
 mod leftovers;
 mod merger;
+mod primitive;
 mod step;
 mod sweep;
 mod weak;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Rule, RuleBook, Stop};
+use reknit_core::{Control, Rule, RuleBook, Run, Stop, Symbol};
 
 use crate::interact::{Action, Status};
 use crate::{Graph, Id, ReferenceEngine};
@@ -14,11 +14,13 @@ pub struct Pair(pub [Id; 2]);
 /// What one interaction did.
 #[derive(Clone, Debug)]
 pub struct Step {
-    /// The rule; none for a step of a merger.
+    /// The rule; none for a step of a merger, and for a primitive that has no rule.
     pub rule: Option<Arc<Rule>>,
+    /// That primitive.
+    pub primitive: Option<Symbol>,
     /// An index into the rule's branches.
     pub branch: usize,
-    /// The nodes that went, by the rule's [`Side`](reknit_core::Side); a merger or its inlet is on the
+    /// The nodes that went, by the rule's [`Side`](reknit_core::Side); a primitive, a merger or its inlet is on the
     /// left. The integers on the rule's `int` ports went too.
     pub consumed: [Id; 2],
     /// The new agents, by the branch's [`NodeId`](reknit_core::NodeId). None has a consumed node's id.
@@ -63,7 +65,7 @@ impl ReferenceEngine {
         self.pair_of(self.graph.agenda.ready().next()?)
     }
 
-    /// Does the interaction of a ready pair. After a fault the graph is as it was.
+    /// Does the interaction of a ready pair. It performs no effect. After the fault of a rule the graph is as it was.
     ///
     /// # Panics
     /// If the pair is not ready under this book.
@@ -74,11 +76,14 @@ impl ReferenceEngine {
             Status::Faulty(fault) => return Err(Stop::Fault(fault)),
             Status::Waiting(_) => panic!("the pair is waiting for an integer"),
         };
-        let branch = self.perform(&action)?;
+        let primitive =
+            if let Action::Primitive([agent, _]) = action { Some(self.symbol(agent)) } else { None };
+        let run = Run { max_interactions: None, control: &Control::default(), interface: &[], outside: None };
+        let branch = self.perform(book, &action, &run)?;
         let (rule, consumed) = match action {
             Action::Rule(rule, nodes) => (Some(rule), nodes),
-            Action::Merger(_, nodes) => (None, nodes),
+            Action::Merger(_, nodes) | Action::Primitive(nodes) => (None, nodes),
         };
-        Ok(Step { rule, branch, consumed, created: self.created().to_vec() })
+        Ok(Step { rule, primitive, branch, consumed, created: self.created().to_vec() })
     }
 }

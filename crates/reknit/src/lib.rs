@@ -1,7 +1,7 @@
 //! Reknit compiles interaction nets to machine code that rewrites them in place.
 //!
 //! A [`Session`] loads rules from text, reduces nets that are built from [`Term`]s, and hands terms
-//! back. It prints nothing, never exits and keeps no global state.
+//! back. It never exits, keeps no global state, and has no effect unless its [`Config`] allows them.
 //!
 //! ```
 //! use reknit::{Session, Term};

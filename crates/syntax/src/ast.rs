@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use reknit_core::{BinaryOp, Side, Span};
+use reknit_core::{BinaryOp, Mark, Side, Span};
 
 /// One or more whole terms, as a range of [`Statement::items`].
 pub type Terms = Range<usize>;
@@ -17,13 +17,15 @@ pub struct Item {
     pub span: Span,
 }
 
-/// The forms of terms and of integer expressions, which only the checker can tell apart.
+/// The forms of terms and of expressions, which only the checker can tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ItemKind {
     /// `x`.
     Name,
-    /// `int x`.
-    IntName {
+    /// `int x`, `float x` or `number x`.
+    Marked {
+        /// Which.
+        mark: Mark,
         /// The bytes of the name, which ends the span.
         name_len: u32,
     },
@@ -34,9 +36,11 @@ pub enum ItemKind {
     },
     /// `_`.
     Drop,
-    /// Digits.
+    /// An integer, a float or a character.
     Number,
-    /// `-` and digits: the least integer has no positive twin to negate.
+    /// `"text"`.
+    Text,
+    /// `-` and a number: the least integer has no positive twin to negate.
     NegativeNumber {
         /// The bytes of the digits, which end the span.
         digits: u32,
@@ -108,10 +112,11 @@ impl ItemKind {
             ItemKind::Cons | ItemKind::BracketCons | ItemKind::Binary(_) => 2,
             ItemKind::Annotated { .. } | ItemKind::Negate | ItemKind::Not | ItemKind::Rand => 1,
             ItemKind::Name
-            | ItemKind::IntName { .. }
+            | ItemKind::Marked { .. }
             | ItemKind::DupName { .. }
             | ItemKind::Drop
             | ItemKind::Number
+            | ItemKind::Text
             | ItemKind::NegativeNumber { .. }
             | ItemKind::Percent { .. }
             | ItemKind::LongList
@@ -126,6 +131,7 @@ impl ItemKind {
             ItemKind::DupName { .. } => Some("`dup`"),
             ItemKind::Call { .. } => Some("a call as a term"),
             ItemKind::Closure { .. } => Some("a closure"),
+            ItemKind::Text => Some("a text"),
             _ => None,
         }
     }

@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use reknit_core::BinaryOp;
 
+use crate::literal::{QUOTES, number_len, quoted_len};
+
 /// What a token is.
 #[allow(missing_docs)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Lower,
     Upper,
+    /// An integer, a float or a character.
     Number,
     String,
     Operator(BinaryOp),
@@ -63,6 +66,7 @@ impl Kind {
             Kind::Lower
                 | Kind::Upper
                 | Kind::Number
+                | Kind::String
                 | Kind::OpenRound
                 | Kind::OpenSquare
                 | Kind::Int
@@ -93,9 +97,6 @@ pub struct Lexer<'a> {
     at: usize,
 }
 
-/// Word processors turn `"` into these.
-const QUOTES: [char; 5] = ['"', '“', '”', '„', '‟'];
-
 /// Whether this may follow the first letter of a name.
 #[inline]
 pub fn continues_name(byte: u8) -> bool {
@@ -105,6 +106,12 @@ pub fn continues_name(byte: u8) -> bool {
 /// Whether a program can write this as the name of a constant.
 pub fn is_constant_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_uppercase()) && name.bytes().all(continues_name)
+}
+
+/// Whether a program can write this as the name of an agent.
+pub fn is_agent_name(name: &str) -> bool {
+    let token = Lexer::new(name, 0).token();
+    matches!(token.kind, Kind::Lower | Kind::Upper) && (token.start, token.end as usize) == (0, name.len())
 }
 
 /// Besides white space: byte-order marks, zero-width spaces, direction marks, and the end mark of DOS.
@@ -212,9 +219,9 @@ impl<'a> Lexer<'a> {
                     return self.take(word(&rest[..len]), len);
                 }
                 [b'A'..=b'Z', ..] => return self.take(Kind::Upper, count_while(rest, continues_name)),
-                [b'0'..=b'9', ..] => {
-                    return self.take(Kind::Number, count_while(rest, |b| b.is_ascii_digit()));
-                }
+                [b'0'..=b'9', ..] => return self.take(Kind::Number, number_len(rest)),
+                [b'\'', ..] if let Some(len) = quoted_len(rest) => return self.take(Kind::Number, len),
+                [b'"', ..] if let Some(len) = quoted_len(rest) => return self.take(Kind::String, len),
                 _ => {
                     if let Some((kind, len)) = sign(rest) {
                         return self.take(kind, len);

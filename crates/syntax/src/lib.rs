@@ -5,6 +5,7 @@ mod diagnostic;
 mod encoding;
 mod habits;
 mod lexer;
+pub mod literal;
 mod parser;
 mod render;
 mod source;
@@ -17,6 +18,6 @@ pub mod tokens {
 
 pub use diagnostic::{Diagnostic, Mend, Severity};
 pub use encoding::{Encoding, decode};
-pub use lexer::{continues_name, is_constant_name};
-pub use parser::{Elements, MAX_GUARD_DEPTH, Parser, is_incomplete};
+pub use lexer::{continues_name, is_agent_name, is_constant_name};
+pub use parser::{Elements, MAX_GUARD_DEPTH, Parser, is_incomplete, mark_of};
 pub use source::{Location, SourceFile, Sources};

@@ -38,8 +38,8 @@ pub(crate) fn stray(c: char, span: Span) -> Diagnostic {
     let help = match c {
         '#' => "a comment starts with `//`",
         '&' => "write `&&` or `and`",
-        '.' => "numbers are integers, and a statement ends with `;`",
-        '\'' | '`' => "a file name stands between double quotes",
+        '.' => "a float has digits on both sides of its point, and a statement ends with `;`",
+        '\'' | '`' => "a character is written `'a'`, and a text or a file name stands between double quotes",
         '\u{ad}' => "it is a soft hyphen, which editors may hide: remove it",
         '\u{1b}' => "it starts a terminal's colour code, such as `[31m`: remove both",
         _ if c.is_control() => "it is a control character: remove it, and check that this is a text file",

@@ -141,9 +141,13 @@ fn describe(fault: &Fault, book: &RuleBook) -> String {
     let title = |rule: &Rule| format!("{} at byte {}", rule.title(&book.symbols), rule.span.start);
     match fault {
         Fault::NoRule(a, b) => format!("no rule for {} and {}", name(*a.min(b)), name(*a.max(b))),
-        Fault::IntegerPair(a, b) => format!("{} meets {}", a.min(b), a.max(b)),
+        Fault::NumberPair(a, b) => {
+            format!("{} meets {}", a.to_string().min(b.to_string()), a.to_string().max(b.to_string()))
+        }
+        Fault::Primitive { symbol, problem } => format!("{} {problem}", name(*symbol)),
+        Fault::Effect(symbol) => format!("the effect {}", name(*symbol)),
         // The slot is left out: in a rule of a symbol with itself it depends on the side.
-        Fault::NotAnInteger { rule, found, .. } => format!("{} in {}", name(*found), title(rule)),
+        Fault::NotAnInteger { rule, found, .. } => format!("{found:?} in {}", title(rule)),
         Fault::Arithmetic { rule, error } => {
             let rule = rule.as_deref().map_or("a net".into(), title);
             format!("{:?} at bytes {}..{} in {rule}", error.kind, error.span.start, error.span.end)
@@ -207,7 +211,8 @@ impl<'a> Driver<'a> {
         }
         engine.load(&self.book, net, &ends)?;
         let interface: Vec<Port> = self.names.values().copied().collect();
-        let run = Run { max_interactions, control: &Control::default(), interface: &interface };
+        let run =
+            Run { max_interactions, control: &Control::default(), interface: &interface, outside: None };
         let outcome = engine.reduce(&self.book, &run);
         outcome.stop.map_or(Ok(outcome.stats.interactions), Err)
     }
@@ -230,6 +235,7 @@ impl<'a> Driver<'a> {
                 let next_wire = wires.len();
                 let _ = match engine.view(port) {
                     View::Int(number) => write!(text, " {number}"),
+                    View::Float(number) => write!(text, " {number}"),
                     View::Open(wire) => write!(text, " <{}>", wires.entry(wire).or_insert(next_wire)),
                     View::Agent(symbol) => {
                         let ports = 0..self.book.symbols.arity(symbol);

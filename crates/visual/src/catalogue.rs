@@ -12,7 +12,7 @@ use crate::unfold;
 pub struct Branch {
     /// The pair, as in `Add><S`.
     pub title: String,
-    /// None for the steps of a merger, which are not rules.
+    /// None for the steps of a merger or a primitive, which are not rules.
     pub planned: Option<(Arc<Rule>, usize, Plan)>,
     /// Whether it is a part of matching nested patterns. Then its plan says nothing: all their cells are reused.
     pub matches_patterns: bool,
@@ -22,8 +22,8 @@ pub struct Branch {
     pub allocations_without_reuse: u64,
 }
 
-/// A rule that is defined again has another span.
-type Key = Option<([Symbol; 2], Span, usize)>;
+/// A rule that is defined again has another span. Work without a rule goes by its agent.
+type Key = Result<([Symbol; 2], Span, usize), Symbol>;
 
 pub struct Catalogue {
     pub branches: Vec<Branch>,
@@ -43,7 +43,8 @@ impl Catalogue {
         let key = step
             .rule
             .as_ref()
-            .map(|rule| (rule.sides.each_ref().map(|side| side.symbol), rule.span, step.branch));
+            .map(|rule| (rule.sides.each_ref().map(|side| side.symbol), rule.span, step.branch))
+            .ok_or(step.primitive.unwrap_or(Symbol::MERGER));
         *self.numbers.entry(key).or_insert_with(|| {
             self.branches.push(match &step.rule {
                 Some(rule) => {
@@ -65,7 +66,7 @@ impl Catalogue {
                     }
                 }
                 None => Branch {
-                    title: "Merger".to_owned(),
+                    title: symbols.name(step.primitive.unwrap_or(Symbol::MERGER)).to_owned(),
                     planned: None,
                     matches_patterns: false,
                     allocations: 0,

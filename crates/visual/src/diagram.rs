@@ -215,6 +215,6 @@ impl Diagram {
 pub fn is_operation(symbols: &Symbols, symbol: Symbol) -> bool {
     let name = symbols.name(symbol);
     let first = name.rsplit('.').next().and_then(|own| own.chars().next()).unwrap_or_default();
-    ![Symbol::INT, Symbol::ANY].contains(&symbol)
+    symbol.is_agent()
         && (first.is_ascii_lowercase() || first == '_' || symbol.is_builtin() && first.is_ascii_uppercase())
 }

@@ -37,6 +37,11 @@ impl Scope<'_> {
         }
         match expr {
             Expr::Int(number) => text.push_str(&number.to_string()),
+            Expr::Float(number) => text.push_str(&number.to_string()),
+            Expr::Apply(formula, operands) => {
+                let operands: Vec<String> = operands.iter().map(|operand| self.text(operand)).collect();
+                text.extend([formula.name, "(", &operands.join(", "), ")"]);
+            }
             Expr::Slot(slot) => text.push_str(self.slots[*slot as usize]),
             Expr::Value(value) => self.write(&self.values[*value as usize], outer, depth + 1, text),
             Expr::Rand(bound, _) => {

@@ -25,7 +25,7 @@ pub fn goes_on_matching(rule: &Rule, branch: usize, symbols: &Symbols) -> bool {
 /// The sizes of the cells that these agents stand for, least first.
 pub fn cells(agents: impl Iterator<Item = Symbol>, symbols: &Symbols, sizes: CellSizes) -> Vec<usize> {
     let parts =
-        agents.filter(|&symbol| symbol != Symbol::INT).flat_map(|symbol| Unfolded::of(symbols, symbol).nodes);
+        agents.filter(|&symbol| !symbol.is_number()).flat_map(|symbol| Unfolded::of(symbols, symbol).nodes);
     let words = |part| if let Part::Node(symbol) = part { sizes.words(symbols.arity(symbol)) } else { 0 };
     let mut cells: Vec<usize> = parts.map(words).filter(|&words| words > 0).collect();
     cells.sort_unstable();

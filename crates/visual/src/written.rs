@@ -17,7 +17,7 @@ impl<'a> Slots<'a> {
         let shapes = rule.sides.iter().flat_map(|pattern| {
             pattern.slots.iter().map(|slot| match pattern.symbol {
                 Symbol::ANY => Shape::Agent,
-                _ if slot.is_int => Shape::Value,
+                _ if slot.is_number() => Shape::Value,
                 _ => Shape::Name,
             })
         });
@@ -110,7 +110,7 @@ pub fn left_side(rule: &Rule, symbols: &Symbols, has_cell: [bool; 2]) -> Written
     let mut written = Written::new(&slots);
     let [left, right] = Side::BOTH.map(|side| {
         let (pattern, first) = (rule.side(side), rule.first_slot(side));
-        if matches!(pattern.symbol, Symbol::INT | Symbol::ANY) {
+        if !pattern.symbol.is_agent() {
             return written.slot(&slots, first);
         }
         let node = written.diagram.nodes.len();
@@ -192,6 +192,7 @@ fn build(net: &Net, slots: &Slots, symbols: &Symbols) -> Written {
             Term::Node(node) => Some(ends[node as usize][0]),
             Term::Slot(slot) => Some(written.slot(slots, slot as usize)),
             Term::Int(number) => Some(written.diagram.add_leaf(Shape::Value, number.to_string())),
+            Term::Float(number) => Some(written.diagram.add_leaf(Shape::Value, number.to_string())),
             Term::Value(value) => {
                 Some(written.diagram.add_leaf(Shape::Value, scope.text(&Expr::Value(value))))
             }

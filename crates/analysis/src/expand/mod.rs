@@ -5,7 +5,7 @@ mod words;
 
 use std::fmt::Write;
 
-use reknit_core::{Decision, Net, Rule, Side, Symbol};
+use reknit_core::{Decision, Mark, Net, Rule, Side, Symbol};
 use reknit_front::{Action, Name, Program};
 
 use crate::show::Notation;
@@ -16,11 +16,13 @@ pub fn expand(program: &Program) -> String {
     let (symbols, actions) = (&program.book.symbols, order::arrange(program));
     let words = Words::new(symbols);
     let mut text = words.preamble(symbols, &actions);
+    // Where all numbers are integers, the text is also one for Inpla.
+    let number = if program.has_only_integers() { Mark::Int } else { Mark::Number };
     let list = |names: &[Name]| names.iter().map(|name| &*name.text).collect::<Vec<_>>().join(" ");
     for action in actions {
         text += &match action {
             Action::Rule { rule, .. } => {
-                rule_text(rule, &Notation::of_rule(rule, symbols, Some(&words.by_symbol)))
+                rule_text(rule, &Notation::of_rule(rule, symbols, Some(&words.by_symbol)), number)
             }
             Action::Net { net, free } => {
                 let names: Vec<&str> = free.iter().map(|name| &*name.text).collect();
@@ -46,8 +48,9 @@ fn net_text(net: &Net, notation: &Notation) -> String {
     notation.printer(net).branch(|node| net.nodes[node as usize].annotation)
 }
 
-fn rule_text(rule: &Rule, notation: &Notation) -> String {
-    let mut text = Side::BOTH.map(|side| pattern(rule, side, notation)).join(" >< ");
+/// `number` is the mark that is written for [`Mark::Number`].
+fn rule_text(rule: &Rule, notation: &Notation, number: Mark) -> String {
+    let mut text = Side::BOTH.map(|side| pattern(rule, side, notation, number)).join(" >< ");
     // A guard after an empty branch would be read as a part of that branch.
     if rule.branches.len() == 1 || rule.branches.iter().any(|net| net.links.is_empty()) {
         return format!("{text} => {}", conditional(&rule.decision, rule, notation));
@@ -56,16 +59,21 @@ fn rule_text(rule: &Rule, notation: &Notation) -> String {
     text
 }
 
-fn pattern(rule: &Rule, side: Side, notation: &Notation) -> String {
+fn pattern(rule: &Rule, side: Side, notation: &Notation, for_number: Mark) -> String {
     let pattern = rule.side(side);
-    let port = |(slot, number): (&reknit_core::Slot, u32)| match (slot.is_int, pattern.symbol) {
-        (false, _) => notation.slot(number).to_owned(),
-        (true, Symbol::INT | Symbol::CONS) => format!("(int {})", notation.slot(number)),
-        (true, _) => format!("int {}", notation.slot(number)),
+    let port = |(slot, number): (&reknit_core::Slot, u32)| match (
+        if slot.mark == Mark::Number { for_number } else { slot.mark },
+        pattern.symbol,
+    ) {
+        (Mark::None, _) => notation.slot(number).to_owned(),
+        (mark, Symbol::INT | Symbol::FLOAT | Symbol::CONS) => {
+            format!("({}{})", mark.prefix(), notation.slot(number))
+        }
+        (mark, _) => format!("{}{}", mark.prefix(), notation.slot(number)),
     };
     let ports: Vec<String> = pattern.slots.iter().zip(rule.first_slot(side) as u32..).map(port).collect();
     match (pattern.symbol, notation.head(pattern.symbol)) {
-        (Symbol::INT | Symbol::ANY | Symbol::CONS, _) => ports.join(":"),
+        (Symbol::INT | Symbol::FLOAT | Symbol::ANY | Symbol::CONS, _) => ports.join(":"),
         (_, (name, false)) if ports.is_empty() => name.to_owned(),
         (_, (name, _)) => format!("{name}({})", ports.join(", ")),
     }

@@ -14,6 +14,18 @@ fn is_letter(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || matches!(letter, '_' | '\'' | '.')
 }
 
+/// The module and the name of a primitive.
+fn primitive(symbols: &Symbols, symbol: Symbol) -> Option<(&str, &str)> {
+    symbols.primitive(symbol).and(symbols.name(symbol).split_once('.'))
+}
+
+/// The modules of the primitives among some symbols.
+fn modules(symbols: &Symbols, among: impl Iterator<Item = Symbol>) -> Vec<&str> {
+    let mut modules: Vec<&str> = among.filter_map(|symbol| Some(primitive(symbols, symbol)?.0)).collect();
+    modules.dedup();
+    modules
+}
+
 impl Words {
     pub fn new(symbols: &Symbols) -> Words {
         let function = |symbol| {
@@ -21,12 +33,16 @@ impl Words {
         };
         let applied: FxHashSet<&str> =
             symbols.iter().filter_map(function).map(|function| symbols.key(function)).collect();
+        let modules = modules(symbols, symbols.iter());
         let keeps_key = |symbol: Symbol| {
             let key = symbols.key(symbol);
             let is_word = key.starts_with(char::is_alphabetic) && key.chars().all(is_letter);
             // What `%f` means would depend on the order of the statements.
             let with_ports = symbols.with_name(key).iter().filter(|&&other| symbols.arity(other) > 0);
-            symbol.is_builtin() || (is_word && !(applied.contains(key) && with_ports.count() > 1))
+            // A module with primitives is loaded again, and keeps its words to itself.
+            let is_taken = key.split_once('.').is_some_and(|(prefix, _)| modules.contains(&prefix));
+            symbol.is_builtin()
+                || (is_word && !is_taken && !(applied.contains(key) && with_ports.count() > 1))
         };
         let mut counts: FxHashMap<String, usize> = FxHashMap::default();
         let mut by_symbol: Vec<String> = Vec::new();
@@ -34,9 +50,13 @@ impl Words {
             let name = symbols.name(symbol);
             by_symbol.push(match symbols.kind(symbol) {
                 SymbolKind::Tuple | SymbolKind::Percent(_) => String::new(),
+                _ if let Some((module, member)) = primitive(symbols, symbol) => format!("{module}.{member}"),
                 _ if keeps_key(symbol) => symbols.key(symbol).to_owned(),
                 _ => {
                     let mut stem: String = name.chars().filter(|&letter| is_letter(letter)).collect();
+                    if modules.iter().any(|module| stem.starts_with(&format!("{module}."))) {
+                        stem = stem.replace('.', "_");
+                    }
                     if name.starts_with('%') {
                         stem += "_closure";
                     }
@@ -60,7 +80,8 @@ impl Words {
         Words { by_symbol }
     }
 
-    /// A line for each agent that would not print as it does in the program.
+    /// A line for each agent that would not print as it does in the program, and one for each module whose
+    /// primitives are used.
     pub fn preamble(&self, symbols: &Symbols, actions: &[&Action]) -> String {
         let mut is_used = vec![false; symbols.count()];
         actions
@@ -72,9 +93,13 @@ impl Words {
             let differs = word != name
                 || (symbols.arity(symbol) == 0
                     && symbols.is_capital(symbol) != word.starts_with(char::is_uppercase));
-            (differs && symbols.kind(symbol) == SymbolKind::Named)
+            (differs && symbols.primitive(symbol).is_none() && symbols.kind(symbol) == SymbolKind::Named)
                 .then(|| format!("{PRINT_AS}{word} as {name}\n"))
         };
-        symbols.iter().filter(|symbol| is_used[symbol.index()]).filter_map(line).collect()
+        let used = || symbols.iter().filter(|symbol| is_used[symbol.index()]);
+        used()
+            .filter_map(line)
+            .chain(modules(symbols, used()).into_iter().map(|module| format!("use {module};\n")))
+            .collect()
     }
 }

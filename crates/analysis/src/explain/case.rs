@@ -1,6 +1,6 @@
 //! The paper's classes of rule.
 
-use reknit_core::{Net, Rule, RuleBook, Symbol, Term};
+use reknit_core::{Mark, Net, Rule, RuleBook, Symbol, Term};
 
 use crate::words::{nodes_left, nodes_taken};
 
@@ -53,12 +53,23 @@ pub(crate) fn visible_pairs<'a>(
     rule: Option<&Rule>,
     net: &'a Net,
 ) -> impl Iterator<Item = [(Term, Symbol); 2]> + use<'a> {
-    let is_int: Vec<bool> = rule.iter().flat_map(|rule| rule.slots()).map(|slot| slot.is_int).collect();
+    let marks: Vec<Mark> = rule.iter().flat_map(|rule| rule.slots()).map(|slot| slot.mark).collect();
+    let mut kinds = Vec::new();
+    net.add_kinds(|slot| marks[slot as usize], &mut kinds);
     let head = move |term: Term| match term {
         Term::Node(node) => Some((term, net.nodes[node as usize].symbol)),
-        Term::Int(_) | Term::Value(_) => Some((term, Symbol::INT)),
-        Term::Slot(slot) if is_int.get(slot as usize) == Some(&true) => Some((term, Symbol::INT)),
-        Term::Slot(_) | Term::Wire(_) => None,
+        Term::Int(_) | Term::Float(_) | Term::Value(_) => Some((term, number_symbol(term, &kinds)?)),
+        Term::Slot(slot) => Some((term, marks.get(slot as usize)?.symbol()?)),
+        Term::Wire(_) => None,
     };
     net.links.iter().filter_map(move |&(left, right)| Some([head(left)?, head(right)?]))
+}
+
+/// The symbol of a literal or a value, if its kind is known. `kinds` are those of the values.
+pub(crate) fn number_symbol(term: Term, kinds: &[Mark]) -> Option<Symbol> {
+    match term {
+        Term::Float(_) => Some(Symbol::FLOAT),
+        Term::Value(value) => kinds[value as usize].symbol(),
+        _ => Some(Symbol::INT),
+    }
 }

@@ -8,7 +8,7 @@ mod shorthand;
 use std::sync::Arc;
 
 pub use case::Case;
-pub(crate) use case::visible_pairs;
+pub(crate) use case::{number_symbol, visible_pairs};
 use reknit_core::{
     CellSizes, Layout, NodeId, Reuse, Rule, RuleBook, Shorthand, Side, Symbol, Term, WrittenRule,
 };

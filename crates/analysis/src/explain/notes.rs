@@ -46,6 +46,7 @@ pub(super) fn differences(
         };
         let needs: Vec<String> = having(Cell::Fresh).iter().map(need).collect();
         notes.extend(match symbol {
+            Symbol::FLOAT => Some(format!("{mark} is a float, whose cell is no node's")),
             Symbol::INT => Some(format!("{mark} is an integer, which leaves no cell")),
             Symbol::ANY => None,
             _ if words == 0 => Some(format!("{mark} (`{name}`) has no ports, so it leaves no cell")),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use reknit_core::{Net, Rule, RuleBook, Symbol, SymbolKind, Term};
+use reknit_core::{Mark, Net, Rule, RuleBook, Symbol, SymbolKind, Term};
 use reknit_infer::{Direction, Flow};
 use rustc_hash::FxHashMap;
 
@@ -14,10 +14,12 @@ pub(super) struct Concrete {
     /// Its pair, lesser symbol first.
     pub key: (Symbol, Symbol),
     pub rule: Arc<Rule>,
-    pub is_int: Vec<bool>,
+    pub is_number: Vec<bool>,
     pub edges: Vec<Vec<(End, End)>>,
     /// By branch, the wires that it makes.
     pub wires: Vec<usize>,
+    /// Whether a branch leaves more floats than the pair has `float` ports.
+    pub adds_floats: bool,
 }
 
 pub(super) struct Catalogue<'a> {
@@ -32,8 +34,9 @@ pub(super) struct Catalogue<'a> {
 
 impl<'a> Catalogue<'a> {
     pub fn new(book: &'a RuleBook, flow: Flow) -> Self {
-        let is_data =
-            |&symbol: &Symbol| !flow.is_function(symbol) && !matches!(symbol, Symbol::INT | Symbol::ANY);
+        let is_data = |&symbol: &Symbol| {
+            !flow.is_function(symbol) && symbol.is_agent() && symbol != Symbol::ARRAY && !symbol.is_chunk()
+        };
         let constructors = book.symbols.iter().filter(is_data).collect();
         let is_portless = |symbol: Symbol| book.symbols.arity(symbol) == 0 && flow.is_function(symbol);
         let mut erasers: Vec<Symbol> = book.symbols.iter().filter(|&symbol| is_portless(symbol)).collect();
@@ -64,8 +67,9 @@ impl<'a> Catalogue<'a> {
             let nets: Vec<Net> = rule.branches.iter().map(Net::substituted).collect();
             Some(Rc::new(Concrete {
                 key,
-                is_int: rule.slots().map(|slot| slot.is_int).collect(),
+                is_number: rule.slots().map(|slot| slot.is_number()).collect(),
                 edges: nets.iter().map(edges).collect(),
+                adds_floats: adds_floats(&rule),
                 wires: nets.iter().map(|net| net.wires.len()).collect(),
                 rule,
             }))
@@ -85,10 +89,24 @@ impl<'a> Catalogue<'a> {
     }
 }
 
+fn adds_floats(rule: &Rule) -> bool {
+    let marks: Vec<Mark> = rule.slots().map(|slot| slot.mark).collect();
+    rule.branches.iter().cloned().any(|mut net| {
+        let mut kinds = Vec::new();
+        net.add_kinds(|slot| marks[slot as usize], &mut kinds);
+        let is_float = |term: &&mut Term| match **term {
+            Term::Slot(slot) => marks[slot as usize] == Mark::Float,
+            Term::Value(value) => kinds[value as usize] == Mark::Float,
+            term => matches!(term, Term::Float(_)),
+        };
+        net.terms_mut().filter(is_float).count() > marks.iter().filter(|&&mark| mark == Mark::Float).count()
+    })
+}
+
 /// Whether each such agent that the rule makes is put on a port of the node that it has taken. There are
 /// then never more of them than the ports of the nodes that have gone.
 fn only_descends(rule: &Rule, is_portless: impl Fn(Symbol) -> bool) -> bool {
-    let meets_integer = rule.sides.iter().any(|side| side.symbol == Symbol::INT);
+    let meets_integer = rule.sides.iter().any(|side| side.symbol.is_number());
     rule.branches.iter().map(Net::substituted).all(|net| {
         let is_one =
             |term: Term| matches!(term, Term::Node(node) if is_portless(net.nodes[node as usize].symbol));

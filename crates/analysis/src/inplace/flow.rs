@@ -198,6 +198,12 @@ impl Flow<'_, '_> {
         let symbol = |class: ClassId| self.network.classes[class].symbol;
         let (first, second) = (symbol(a), symbol(b));
         let Some(rule) = self.catalogue.rule(first, second) else {
+            let mut sides = [a, b].map(|class| self.network.classes[class]).into_iter();
+            if let Some(class) =
+                sides.find(|class| self.catalogue.book.symbols.ruleless(class.symbol).is_some())
+            {
+                return Err(Obstacle::Primitive(class.symbol, class.origin));
+            }
             let merger = if first == Symbol::MERGER { a } else { b };
             // Any other pair without a rule never interacts.
             return match is_merger(first, second) {
@@ -205,6 +211,10 @@ impl Flow<'_, '_> {
                 false => Ok(()),
             };
         };
+        if rule.adds_floats {
+            let origin = self.network.classes[self.actor([a, b])].origin;
+            return Err(Obstacle::Floats(if rule.rule.span == Span::NONE { origin } else { rule.rule.span }));
+        }
         // In a rule of a symbol with itself, either node may be the left one.
         for (sides, left) in [([a, b], first), ([b, a], second)] {
             if rule.rule.sides[0].symbol == left && self.met.insert((sides[0], sides[1])) {
@@ -233,7 +243,7 @@ impl Flow<'_, '_> {
             let point = |network: &Network, end: End| match end {
                 End::Principal(node) => Ok(network.principal(made[node as usize])),
                 End::Auxiliary(node, port) => Ok(network.auxiliary(made[node as usize], port)),
-                End::Slot(slot) if !rule.is_int[slot] => {
+                End::Slot(slot) if !rule.is_number[slot] => {
                     let (side, port): (Side, usize) = rule.rule.locate(slot);
                     Err(network.auxiliary(sides[side as usize], port))
                 }

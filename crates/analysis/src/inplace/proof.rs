@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Rule, Span};
+use reknit_core::{Rule, Span, Symbol};
 
 use super::{Bound, Call};
 
@@ -24,6 +24,10 @@ pub enum Verdict {
 pub enum Obstacle {
     /// It can start the merger that is written here.
     Merger(Span),
+    /// It can call this primitive, which has no rule, and is written here.
+    Primitive(Symbol, Span),
+    /// What is written here makes more floats than it takes, and each has a cell.
+    Floats(Span),
     /// It calls a function value from this input: an auxiliary port, or else the principal one.
     UnknownFunction(Option<usize>),
     /// There are too many.

@@ -92,6 +92,14 @@ impl Prover<'_> {
             Obstacle::Merger(span) => {
                 format!("it can start a Merger ({}), whose steps are not rules", place(sources, span))
             }
+            Obstacle::Primitive(symbol, span) => {
+                let name = self.catalogue.book.symbols.name(symbol);
+                format!("it can call `{name}` ({}), whose work is not a rule", place(sources, span))
+            }
+            Obstacle::Floats(span) => format!(
+                "it can make more floats than it takes ({}), and each has a cell",
+                place(sources, span)
+            ),
             Obstacle::UnknownFunction(port) => {
                 let input = port.map_or("its input".to_owned(), |port| {
                     format!("`{}`", self.port_names(proof.call.function)[port])

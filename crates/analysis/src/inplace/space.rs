@@ -53,7 +53,7 @@ fn short_lived(network: &Network) -> Vec<bool> {
 }
 
 fn never_waits(network: &Network, meeting: &Meeting) -> bool {
-    meeting.rule.is_int.iter().enumerate().filter(|&(_, &is_int)| is_int).all(|(slot, _)| {
+    meeting.rule.is_number.iter().enumerate().filter(|&(_, &is_number)| is_number).all(|(slot, _)| {
         let (side, port) = meeting.rule.rule.locate(slot);
         let class = meeting.sides[side as usize];
         class == INTEGER || network.is_always_filled(network.auxiliary(class, port))

@@ -1,6 +1,6 @@
 //! `(*L)` and `(*R)`.
 
-use reknit_core::{Side, Symbol};
+use reknit_core::Side;
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Annotation, Item, ItemKind};
 
@@ -80,7 +80,7 @@ impl Builder<'_, '_> {
             return self.checker.error(span, "this agent has two annotations", "remove one");
         }
         if rule.head.agent(side).is_none() {
-            let is_int = rule.head.sides[side as usize].symbol == Symbol::INT;
+            let is_int = rule.head.sides[side as usize].symbol.is_number();
             let reason =
                 if is_int { "an integer, which has no cell" } else { "a wildcard, which is passed on whole" };
             return self.checker.warn(

@@ -2,7 +2,7 @@
 //!
 //! Such an expression moves into the rule of a helper, which waits for the operands.
 
-use reknit_core::{BinaryOp, Decision, Expr, Net, Slot, Span, Symbol, Term};
+use reknit_core::{BinaryOp, Decision, Expr, Mark, Net, Slot, Span, Symbol, Term};
 use reknit_syntax::MAX_GUARD_DEPTH;
 use reknit_syntax::ast::{ItemKind, Terms};
 use rustc_hash::FxHashMap;
@@ -26,8 +26,8 @@ pub(super) struct Waiter {
     pub operands: Vec<Slot>,
 }
 
-fn integer_slot(number: usize, span: Span) -> Slot {
-    Slot { name: format!("n{number}").into(), is_int: true, span }
+fn operand_slot(number: usize, mark: Mark, span: Span) -> Slot {
+    Slot { name: format!("n{number}").into(), mark, span }
 }
 
 impl<'a> Builder<'a, '_> {
@@ -51,7 +51,7 @@ impl<'a> Builder<'a, '_> {
                 let (wire, span) = self.awaited[(slot - AWAITED) as usize];
                 *leaf = Expr::Slot(next);
                 next += 1;
-                slots.push(integer_slot(ports.len(), span));
+                slots.push(operand_slot(ports.len(), Mark::Number, span));
                 ports.push(wire);
             }
         });
@@ -91,7 +91,7 @@ impl<'a> Builder<'a, '_> {
             return self.net.add_value(expr);
         }
         let result = self.names.fresh();
-        let (mut ports, mut slots) = (vec![result], vec![Slot { name: "r".into(), is_int: false, span }]);
+        let (mut ports, mut slots) = (vec![result], vec![Slot { name: "r".into(), mark: Mark::None, span }]);
         let mut numbers = FxHashMap::default();
         expr.each_leaf(&mut |leaf| {
             let known = match *leaf {
@@ -99,8 +99,9 @@ impl<'a> Builder<'a, '_> {
                 Expr::Value(value) => Term::Value(value),
                 _ => return,
             };
+            let mark = self.kind(leaf);
             *leaf = Expr::Slot(*numbers.entry(known).or_insert_with(|| {
-                slots.push(integer_slot(ports.len(), span));
+                slots.push(operand_slot(ports.len(), mark, span));
                 ports.push(known);
                 ports.len() as u32 - 1
             }));
@@ -180,19 +181,24 @@ impl<'a> Builder<'a, '_> {
         let result = self.names.fresh();
         let (mut ports, mut head) = (vec![result], Head::of_helper(span));
         for (name, places) in self.free_names(right.clone()) {
-            let is_int = self.is_integer_name(name);
+            let mark = self.mark_of(name);
             // A linear name is connected at each of its places, so that two of them are still an error.
-            let times = if is_int || self.copies.place(name).is_some() { 1 } else { places.len() };
+            let times =
+                if mark != Mark::None || self.copies.place(name).is_some() { 1 } else { places.len() };
             let terms: Vec<Term> = places[..times].iter().map(|&place| self.connect_name(place)).collect();
             ports.push(terms[0]);
-            head.capture(name, is_int, places[0]);
+            head.capture(name, mark, places[0]);
         }
-        let left = self.integer(left).map_or(Expr::Int(0), |(expr, _)| expr);
+        let left = self.operand(left).map_or(Expr::Int(0), |(expr, _)| expr);
         ports.push(match left {
             Expr::Slot(slot @ AWAITED..) => self.awaited[(slot - AWAITED) as usize].0,
             computed => self.value(computed, left_span),
         });
-        let helper = self.send_waiter(&ports, left_span, self.formula(span, &[integer_slot(0, left_span)]));
+        let helper = self.send_waiter(
+            &ports,
+            left_span,
+            self.formula(span, &[operand_slot(0, Mark::Number, left_span)]),
+        );
         let (decided, go_on) = match operator.kind {
             ItemKind::Binary(BinaryOp::And) => (0, BinaryOp::Ne),
             _ => (1, BinaryOp::Eq),
@@ -205,9 +211,9 @@ impl<'a> Builder<'a, '_> {
                 Some(terms) => {
                     branch.run(terms);
                     let operand = branch.pop();
-                    branch.push_binary(BinaryOp::Ne, operand, Operand { value: Value::Int(0), span }, span);
+                    branch.push_binary(BinaryOp::Ne, operand, Operand::int(0, span), span);
                 }
-                None => branch.push(Value::Int(decided), span),
+                None => branch.push(Value::Number(i64::into(decided)), span),
             }
             branch.take_ports(1);
             branch.net.links.push((Term::Slot(0), branch.ports[0]));
@@ -216,7 +222,7 @@ impl<'a> Builder<'a, '_> {
         self.checker.depth -= 1;
         let mut slots = std::mem::take(&mut draft.head.sides[0].slots);
         let guard = Expr::binary(go_on, Expr::Slot(slots.len() as u32), Expr::Int(0), span);
-        slots.push(integer_slot(slots.len(), left_span));
+        slots.push(operand_slot(slots.len(), Mark::Number, left_span));
         let decision = Decision::Branch(1).after(vec![(guard, Decision::Branch(0))]);
         self.checker.made.push(continuation(helper, slots, decision, draft.branches, self.checker.span));
         self.push(Value::Wire(result), span);
@@ -238,7 +244,7 @@ impl<'a> Builder<'a, '_> {
             places.entry(self.checker.text(span)).or_default().push(span);
         }
         let is_bound = |name: &str| {
-            self.is_integer_name(name) || self.copies.place(name).is_some() || self.find_slot(name).is_some()
+            self.is_number_name(name) || self.copies.place(name).is_some() || self.find_slot(name).is_some()
         };
         let mut names: Vec<_> =
             places.into_iter().filter(|(name, places)| places.len() != 2 || is_bound(name)).collect();

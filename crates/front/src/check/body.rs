@@ -1,6 +1,6 @@
 //! A net or a right-hand side: its bindings and its connections.
 
-use reknit_core::{Net, Span, Term};
+use reknit_core::{Mark, Net, Span, Term};
 use reknit_syntax::ast::{Body, Equation};
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,8 @@ pub(super) struct Builder<'a, 'b> {
     /// None in a top-level net.
     pub rule: Option<&'b mut Draft<'a>>,
     pub net: Net,
+    /// Those of the first values of the net.
+    pub kinds: Vec<Mark>,
     pub names: Names<'a>,
     pub copies: Copies<'a>,
     /// How often each name is written; counted only where there is shorthand.
@@ -57,6 +59,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             checker,
             rule,
             net: Net::default(),
+            kinds: Vec::new(),
             names: Names::default(),
             copies: Copies::default(),
             mentions: FxHashMap::default(),
@@ -89,7 +92,9 @@ impl<'a, 'b> Builder<'a, 'b> {
         let Some(rule) = &mut self.rule else { return };
         for slot in 0..rule.head.slot_count() as u32 {
             let uses = self.names.slot_uses(slot).filter(|uses| uses.count != times);
-            if let Some(uses) = uses.filter(|_| !rule.head.slot(slot).is_int && !rule.head.is_copied(slot)) {
+            if let Some(uses) =
+                uses.filter(|_| !rule.head.slot(slot).is_number() && !rule.head.is_copied(slot))
+            {
                 rule.misused.push(Misuse { slot, uses, place, in_guard: times == 0 });
             }
         }

@@ -58,7 +58,9 @@ impl Builder<'_, '_> {
         let has_loose_end = self.mentions.get(name).is_some_and(|count| count % 2 == 1);
         match &self.rule {
             _ if self.copies.place(name).is_some() => true,
-            Some(rule) => rule.head.find(name).map_or(has_loose_end, |slot| !rule.head.slot(slot).is_int),
+            Some(rule) => {
+                rule.head.find(name).map_or(has_loose_end, |slot| !rule.head.slot(slot).is_number())
+            }
             None => {
                 (has_loose_end || self.checker.known.names.contains(name))
                     && !self.checker.is_agent(name, inputs)

@@ -1,6 +1,6 @@
 //! `%f(k)`: an agent that holds `k`, with one rule that applies it.
 
-use reknit_core::{Decision, Net, Origin, Pattern, Rule, Slot, Span, Symbol, Symbols, Term};
+use reknit_core::{Decision, Mark, Net, Origin, Pattern, Rule, Slot, Span, Symbol, Symbols, Term};
 use reknit_syntax::Diagnostic;
 
 use super::known::{Known, STAND_IN, functions};
@@ -79,7 +79,7 @@ impl Closure {
         ports.splice(1..1, (0..held as u32).map(Term::Slot));
         let call = net.add_node(function, &ports, None, span);
         net.links.push((call, Term::Slot(held as u32 + 1)));
-        let slot = |name: String| Slot { name: name.into(), is_int: false, span };
+        let slot = |name: String| Slot { name: name.into(), mark: Mark::None, span };
         let sides = [
             Pattern {
                 symbol: self.symbol,

@@ -1,6 +1,8 @@
 //! What outlives a statement: constants, symbols, rules and modules.
 
-use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Span, Symbol, SymbolKind, Symbols, TooManySymbols, WrittenRule};
+use reknit_core::{
+    MAX_PORTS, MAX_SYMBOLS, Number, Span, Symbol, SymbolKind, Symbols, TooManySymbols, WrittenRule,
+};
 use reknit_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,7 +16,7 @@ pub(super) const STAND_IN: Symbol = Symbol::ERASER;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Constant {
-    pub value: i64,
+    pub value: Number,
     /// [`Span::NONE`] for one from the command line.
     pub span: Span,
 }
@@ -134,7 +136,7 @@ impl Checker<'_> {
         self.known.constants.get(&*self.known.key(self.text(name), Some(0), self.symbols)).copied()
     }
 
-    pub(super) fn define_constant(&mut self, span: Span, value: i64) {
+    pub(super) fn define_constant(&mut self, span: Span, value: Number) {
         let name = self.text(span);
         if self.redefines_import(span) {
             return;
@@ -172,8 +174,7 @@ impl Checker<'_> {
     /// What `named` would answer, where it would have nothing to note or to report.
     pub(super) fn seen_before(&self, name: &str, arity: usize) -> Option<Symbol> {
         let name = &*self.known.key(name, Some(arity), self.symbols);
-        let &symbol =
-            self.symbols.with_name(name).iter().find(|&&symbol| self.symbols.arity(symbol) == arity)?;
+        let symbol = self.symbols.find(name, arity)?;
         let is_constant = arity == 0 && self.known.constants.contains_key(name);
         (!is_constant && self.known.place(symbol) != Span::NONE).then_some(symbol)
     }

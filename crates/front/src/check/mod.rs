@@ -7,11 +7,12 @@ mod calls;
 mod closures;
 mod copies;
 mod helpers;
-mod integers;
+
 mod known;
 mod long_list;
 mod mends;
 mod names;
+mod numbers;
 mod pattern;
 mod rule;
 mod scope;
@@ -21,8 +22,8 @@ mod terms;
 use std::sync::Arc;
 
 pub(crate) use helpers::{continuation, new_helper, renumber_slots};
-pub use integers::MAX_EXPRESSION_DEPTH;
 pub(crate) use known::{Constant, Known};
+pub use numbers::MAX_EXPRESSION_DEPTH;
 use reknit_core::{Rule, Shorthand, Span, Symbol, Symbols};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{self, Item, StatementKind};

@@ -1,6 +1,6 @@
 //! What a name means in a net: a bound integer, a port of the active pair, a wire, or a free name.
 
-use reknit_core::{Expr, Span, Term};
+use reknit_core::{Expr, Mark, Span, Term};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::Binding;
 use rustc_hash::FxHashMap;
@@ -42,7 +42,7 @@ impl Uses {
 #[derive(Default)]
 pub(super) struct Names<'a> {
     /// From `where`, `let` and braces.
-    integers: FxHashMap<&'a str, (Term, Span)>,
+    bindings: FxHashMap<&'a str, (Term, Span)>,
     slots: FxHashMap<u32, Uses>,
     /// Every other name, as an index into `locals`. Until `close_wires` that is its wire.
     numbers: FxHashMap<&'a str, u32>,
@@ -79,22 +79,42 @@ impl<'a> Names<'a> {
     }
 }
 
+/// What a binding stands for.
+fn as_expr(term: Term) -> Expr {
+    match term {
+        Term::Int(number) => Expr::Int(number),
+        Term::Float(number) => Expr::Float(number),
+        Term::Slot(slot) => Expr::Slot(slot),
+        Term::Value(index) => Expr::Value(index),
+        Term::Node(_) | Term::Wire(_) => unreachable!("a binding is a number"),
+    }
+}
+
 impl Builder<'_, '_> {
     pub fn find_slot(&self, name: &str) -> Option<u32> {
         self.rule.as_ref()?.head.find(name)
     }
 
-    pub fn is_integer_name(&self, name: &str) -> bool {
+    /// The kind of number that a name stands for, if it is bound to one or marked.
+    pub fn mark_of(&mut self, name: &str) -> Mark {
+        match (self.names.bindings.get(name).map(|&(term, _)| as_expr(term)), &self.rule) {
+            (Some(expr), _) => self.kind(&expr),
+            (None, Some(rule)) => rule.head.find(name).map_or(Mark::None, |slot| rule.head.slot(slot).mark),
+            (None, None) => Mark::None,
+        }
+    }
+
+    pub fn is_number_name(&self, name: &str) -> bool {
         let is_marked =
-            |rule: &&mut Draft| rule.head.find(name).is_some_and(|slot| rule.head.slot(slot).is_int);
-        self.names.integers.contains_key(name) || self.rule.as_ref().is_some_and(is_marked)
+            |rule: &&mut Draft| rule.head.find(name).is_some_and(|slot| rule.head.slot(slot).is_number());
+        self.names.bindings.contains_key(name) || self.rule.as_ref().is_some_and(is_marked)
     }
 
     pub fn bind(&mut self, binding: &Binding) {
         let (name, mut value) = (self.checker.text(binding.name), self.expression(binding.value.clone()));
         let slot = self.rule.as_ref().and_then(|rule| Some(rule.head.slot(rule.head.find(name)?).span));
         let slot = slot.or(self.copies.place(name));
-        if let Some(first) = slot.or(self.names.integers.get(name).map(|&(_, span)| span)) {
+        if let Some(first) = slot.or(self.names.bindings.get(name).map(|&(_, span)| span)) {
             let message = format!("`{name}` is already bound");
             let is_lost = self.waits(&mut value);
             // Inpla ignores a second binding. What it does to a port depends on the expression.
@@ -113,17 +133,18 @@ impl Builder<'_, '_> {
         }
         let term = match value {
             Expr::Int(number) => Term::Int(number),
+            Expr::Float(number) => Term::Float(number),
             Expr::Slot(slot) => Term::Slot(slot),
             Expr::Value(index) => Term::Value(index),
             computed => self.net.add_value(computed),
         };
-        self.names.integers.insert(name, (term, binding.name));
+        self.names.bindings.insert(name, (term, binding.name));
     }
 
     /// A name on a port, or on one side of a connection.
     pub fn connect_name(&mut self, span: Span) -> Term {
         let name = self.checker.text(span);
-        if let Some(&(term, _)) = self.names.integers.get(name) {
+        if let Some(&(term, _)) = self.names.bindings.get(name) {
             return term;
         }
         if let Some(copy) = self.copy_of_name(name) {
@@ -141,11 +162,8 @@ impl Builder<'_, '_> {
     /// A name in an expression.
     pub fn read_name(&mut self, span: Span) -> Option<Expr> {
         let name = self.checker.text(span);
-        match self.names.integers.get(name) {
-            Some(&(Term::Int(number), _)) => return Some(Expr::Int(number)),
-            Some(&(Term::Slot(slot), _)) => return Some(Expr::Slot(slot)),
-            Some(&(Term::Value(index), _)) => return Some(Expr::Value(index)),
-            _ => {}
+        if let Some(&(term, _)) = self.names.bindings.get(name) {
+            return Some(as_expr(term));
         }
         if let Some(copy) = self.copy_of_name(name) {
             return Some(self.await_operand(copy, span));
@@ -175,7 +193,7 @@ impl Builder<'_, '_> {
             self.checker.report(error.with_mend(rule.head.slot(slot).span, format!("(int {name})")));
             return None;
         }
-        if !rule.head.slot(slot).is_int {
+        if !rule.head.slot(slot).is_number() {
             rule.head.make_int(slot);
             let warning =
                 Diagnostic::warning(span, format!("`{name}` is used as an integer, but is not marked `int`"))

@@ -1,6 +1,6 @@
 //! The active pair of a rule.
 
-use reknit_core::{Pattern, Side, Slot, Span, Symbol};
+use reknit_core::{Mark, Number, Pattern, Side, Slot, Span, Symbol};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Item, ItemKind, Terms};
 use rustc_hash::FxHashMap;
@@ -35,16 +35,16 @@ impl<'a> Head<'a> {
     /// The head of a generated rule, with a slot for its result.
     pub fn of_helper(span: Span) -> Head<'a> {
         let mut head = Head::new(false);
-        head.sides[0].slots.push(Slot { name: "r".into(), is_int: false, span });
+        head.sides[0].slots.push(Slot { name: "r".into(), mark: Mark::None, span });
         head
     }
 
     /// Adds a name of the surrounding rule or net, which each branch may use or not.
-    pub fn capture(&mut self, name: &'a str, is_int: bool, span: Span) {
+    pub fn capture(&mut self, name: &'a str, mark: Mark, span: Span) {
         let number = self.slot_count() as u32;
         self.numbers.insert(name, number);
-        self.copied.extend((!is_int).then_some((number, name)));
-        self.sides[0].slots.push(Slot { name: name.into(), is_int, span });
+        self.copied.extend((mark == Mark::None).then_some((number, name)));
+        self.sides[0].slots.push(Slot { name: name.into(), mark, span });
     }
 
     pub fn find(&self, name: &str) -> Option<u32> {
@@ -66,7 +66,7 @@ impl<'a> Head<'a> {
 
     pub fn make_int(&mut self, slot: u32) {
         let (side, port) = self.locate(slot);
-        self.sides[side].slots[port].is_int = true;
+        self.sides[side].slots[port].mark = Mark::Int;
     }
 
     pub fn is_wildcard(&self, slot: u32) -> bool {
@@ -79,8 +79,7 @@ impl<'a> Head<'a> {
 
     /// The symbol of a side, unless it is an integer or a wildcard.
     pub fn agent(&self, side: Side) -> Option<Symbol> {
-        Some(self.sides[side as usize].symbol)
-            .filter(|&symbol| symbol != Symbol::INT && symbol != Symbol::ANY)
+        Some(self.sides[side as usize].symbol).filter(|&symbol| symbol.is_agent())
     }
 }
 
@@ -98,7 +97,7 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let message = format!("`{name}` names two ports of the active pair");
-            let diagnostic = if head.slot(first).is_int && head.slot(number).is_int {
+            let diagnostic = if head.slot(first).is_number() && head.slot(number).is_number() {
                 Diagnostic::warning(span, message).with_label("this one is ignored, not compared")
             } else {
                 distinct = false;
@@ -131,11 +130,26 @@ impl<'a> Checker<'a> {
             let (item, nodes) = (self.qualify(item), &mut head.patterns);
             let mut ports = stack.split_off(stack.len() - item.kind.operands());
             let test = match item.kind {
-                ItemKind::Number | ItemKind::NegativeNumber { .. } => Test::Int(self.number(item)),
+                ItemKind::Number | ItemKind::NegativeNumber { .. } => {
+                    let number = self.number(item);
+                    self.literal_test(number, item.span)
+                }
+                ItemKind::Text => {
+                    let mut test = Test::Agent(Symbol::NIL);
+                    // The nodes are in postfix order, so all the heads come first.
+                    let letters = self.letters(item.span).into_iter();
+                    let heads: Vec<usize> =
+                        letters.map(|letter| nodes.add(Test::Int(letter), Vec::new(), item.span)).collect();
+                    for head in heads.into_iter().rev() {
+                        ports = vec![head, nodes.add(test, ports, item.span)];
+                        test = Test::Agent(Symbol::CONS);
+                    }
+                    test
+                }
                 ItemKind::Agent { name_len, .. } => {
                     let name = first_bytes(item.span, name_len);
                     match self.constant(name).filter(|_| ports.is_empty()) {
-                        Some(constant) => Test::Int(constant.value),
+                        Some(constant) => self.literal_test(constant.value, item.span),
                         None => Test::Agent(self.named(name, ports.len())),
                     }
                 }
@@ -160,15 +174,25 @@ impl<'a> Checker<'a> {
         head.sides[side].span = head.patterns.nodes[root].span;
         head.sides[side].symbol = match head.patterns.nodes[root].test {
             Test::Agent(symbol) => symbol,
-            Test::Bind(slot) if !head.slot(slot).is_int => Symbol::ANY,
+            Test::Bind(slot) if !head.slot(slot).is_number() => Symbol::ANY,
+            Test::Bind(slot) if head.slot(slot).mark == Mark::Float => Symbol::FLOAT,
             Test::Bind(_) | Test::Int(_) => Symbol::INT,
         };
         (self.errors() == errors).then_some(())
     }
 
+    fn literal_test(&mut self, number: Number, span: Span) -> Test {
+        let Number::Int(number) = number else {
+            let help = format!("write `float x`, and test it with a guard: `| x == {number} => ...`");
+            self.error(span, "a pattern cannot be a float", help);
+            return Test::Int(0);
+        };
+        Test::Int(number)
+    }
+
     fn bind_slot(&self, head: &mut Head<'a>, side: usize, item: Item) -> Test {
         let span = match item.kind {
-            ItemKind::IntName { name_len } | ItemKind::DupName { name_len } => {
+            ItemKind::Marked { name_len, .. } | ItemKind::DupName { name_len } => {
                 last_bytes(item.span, name_len)
             }
             _ => item.span,
@@ -177,8 +201,8 @@ impl<'a> Checker<'a> {
         if let ItemKind::Drop | ItemKind::DupName { .. } = item.kind {
             head.copied.push((number, name));
         }
-        let is_int = matches!(item.kind, ItemKind::IntName { .. });
-        head.sides[side].slots.push(Slot { name: name.into(), is_int, span });
+        let mark = if let ItemKind::Marked { mark, .. } = item.kind { mark } else { Mark::None };
+        head.sides[side].slots.push(Slot { name: name.into(), mark, span });
         Test::Bind(number)
     }
 }

@@ -82,7 +82,8 @@ impl<'a> Checker<'a> {
         let Draft { head, mut syntax, branches, continuations, written, .. } = draft;
         syntax.annotations.sort_by_key(|annotation| annotation.span.start);
         let pair = head.sides[0].span.to(head.sides[1].span);
-        let is_self_rule = head.sides[0].symbol == head.sides[1].symbol;
+        let is_self_rule = head.sides[0].symbol == head.sides[1].symbol
+            || head.sides.iter().all(|side| side.symbol.is_number());
         if is_self_rule && head.agent(Side::Left).is_none() {
             let message = "this rule never applies: two integers or two wildcards are no active pair";
             self.warn(pair, message, "put an agent on one side");
@@ -167,7 +168,7 @@ impl<'a> Checker<'a> {
             let slot = draft.head.slot(number);
             let name = &slot.name;
             let error = match uses.count {
-                _ if slot.is_int => continue,
+                _ if slot.is_number() => continue,
                 _ if in_guard => Diagnostic::error(uses.places[0], format!("a guard would use up `{name}`"))
                     .with_related(slot.span, "it is bound here"),
                 0 if draft.syntax.branches.len() > 1 => {

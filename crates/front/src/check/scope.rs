@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use reknit_core::{Span, Symbol, Symbols};
+use reknit_core::{Span, Symbol, Symbols, TooManySymbols};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Import, Item, ItemKind};
 use rustc_hash::FxHashMap;
@@ -64,6 +64,17 @@ impl Known {
         }
         self.modules.push(Module { identity, prefix, stem: stem.to_owned(), standard });
         std::mem::replace(&mut self.scope, Scope { module: Some(self.modules.len() - 1), ..Scope::default() })
+    }
+
+    /// Gives a module that has just been entered its agents that are written in Rust.
+    pub fn add_primitives(&self, module: usize, symbols: &mut Symbols) -> Result<(), TooManySymbols> {
+        for primitive in self.modules[module].standard.iter().flat_map(|(standard, _)| standard.primitives())
+        {
+            let key = self.member_key(module, primitive.name());
+            let symbol = symbols.add_primitive(&key, primitive.clone())?;
+            symbols.show_as(symbol, &self.shown(&key));
+        }
+        Ok(())
     }
 
     fn members<'a>(&'a self, prefix: &'a str, symbols: &'a Symbols) -> impl Iterator<Item = &'a str> {

@@ -3,7 +3,7 @@
 //! The rules are tried on sample integers, and the two nets are compared as graphs.
 //! So a warning always has a witness, however the rule is worded.
 
-use reknit_core::{Decision, Expr, Net, NodeId, Rng, Rule, Symbol, Term};
+use reknit_core::{Decision, Expr, Mark, Net, NodeId, Number, Overflow, Rng, Rule, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 const SAMPLES: usize = 64;
@@ -14,7 +14,7 @@ enum End {
     Slot(usize),
     /// Port 0 is the principal one.
     Port(NodeId, usize),
-    Int(i64),
+    Number(Number),
 }
 
 pub(super) fn depends_on_side(rule: &Rule) -> bool {
@@ -24,9 +24,8 @@ pub(super) fn depends_on_side(rule: &Rule) -> bool {
 /// `swapped` says that the left side of one rule stands for the right side of the other.
 pub(crate) fn differ(first: &Rule, second: &Rule, swapped: bool) -> bool {
     let turn = if swapped { first.sides[0].slots.len() } else { 0 };
-    let [is_int, others] =
-        [first, second].map(|rule| rule.slots().map(|slot| slot.is_int).collect::<Vec<_>>());
-    if !is_int[turn..].iter().chain(&is_int[..turn]).eq(&others) {
+    let [marks, others] = [first, second].map(|rule| rule.slots().map(|slot| slot.mark).collect::<Vec<_>>());
+    if !marks[turn..].iter().chain(&marks[..turn]).eq(&others) {
         return true;
     }
     let nets = [first, second].map(|rule| rule.branches.iter().map(Net::substituted).collect::<Vec<_>>());
@@ -34,11 +33,14 @@ pub(crate) fn differ(first: &Rule, second: &Rule, swapped: bool) -> bool {
     guard_literals(&first.decision, &mut pool);
     guard_literals(&second.decision, &mut pool);
     let mut rng = Rng::new(0);
-    (0..if is_int.contains(&true) { SAMPLES } else { 1 }).any(|_| {
-        let mut ints: Vec<i64> = is_int.iter().map(|_| pool[rng.below(pool.len() as i64) as usize]).collect();
-        let one = outcome(first, &nets[0], &is_int, &ints, 0);
-        ints.rotate_left(turn);
-        let other = outcome(second, &nets[1], &others, &ints, turn);
+    (0..if marks.iter().any(|&mark| mark != Mark::None) { SAMPLES } else { 1 }).any(|_| {
+        let sample = |mark: &Mark| {
+            mark.accept(pool[rng.below(pool.len() as i64) as usize].into()).unwrap_or(Number::Int(0))
+        };
+        let mut samples: Vec<Number> = marks.iter().map(sample).collect();
+        let one = outcome(first, &nets[0], &marks, &samples, 0);
+        samples.rotate_left(turn);
+        let other = outcome(second, &nets[1], &others, &samples, turn);
         one.zip(other).is_some_and(|(one, other)| one != other)
     })
 }
@@ -64,23 +66,24 @@ fn guard_literals(decision: &Decision, pool: &mut Vec<i64>) {
 fn outcome(
     rule: &Rule,
     nets: &[Net],
-    is_int: &[bool],
-    ints: &[i64],
+    marks: &[Mark],
+    samples: &[Number],
     turn: usize,
 ) -> Option<(Vec<End>, Vec<Symbol>)> {
     let (mut rng, mut values) = (Rng::new(0), Vec::new());
-    let net = &nets[rule.choose(ints, &mut rng).ok()?];
-    net.eval_values(ints, &mut values, &mut rng).ok()?;
+    let net = &nets[rule.choose(samples, &mut rng, Overflow::Error).ok()?];
+    net.eval_values(samples, &mut values, &mut rng, Overflow::Error).ok()?;
     let peers = edges(net, |term| match term {
         Term::Node(node) => Ok(End::Port(node, 0)),
-        Term::Slot(slot) if is_int[slot as usize] => Ok(End::Int(ints[slot as usize])),
-        Term::Slot(slot) => Ok(End::Slot((slot as usize + turn) % is_int.len())),
-        Term::Int(number) => Ok(End::Int(number)),
-        Term::Value(index) => Ok(End::Int(values[index as usize])),
+        Term::Slot(slot) if marks[slot as usize] != Mark::None => Ok(End::Number(samples[slot as usize])),
+        Term::Slot(slot) => Ok(End::Slot((slot as usize + turn) % marks.len())),
+        Term::Int(number) => Ok(End::Number(Number::Int(number))),
+        Term::Float(number) => Ok(End::Number(Number::Float(number))),
+        Term::Value(index) => Ok(End::Number(values[index as usize])),
         Term::Wire(wire) => Err(wire),
     });
     let mut pending: Vec<End> =
-        (0..is_int.len()).map(End::Slot).filter(|end| peers.contains_key(end)).collect();
+        (0..marks.len()).map(End::Slot).filter(|end| peers.contains_key(end)).collect();
     let mut numbers: FxHashMap<NodeId, NodeId> = FxHashMap::default();
     let (mut met, mut symbols) = (Vec::new(), Vec::new());
     while let Some(end) = pending.pop() {

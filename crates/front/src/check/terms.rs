@@ -1,6 +1,6 @@
 //! Terms: from postfix items to nodes.
 
-use reknit_core::{BinaryOp, Expr, NodeId, Span, Symbol, Term};
+use reknit_core::{BinaryOp, Expr, NodeId, Number, Span, Symbol, Term};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Annotation, Item, ItemKind, Terms};
 
@@ -8,13 +8,13 @@ use super::body::Builder;
 use super::{after_sign, first_bytes, last_bytes};
 use crate::{Form, NodeSyntax};
 
-/// A term that its parent has not taken yet. The parent decides whether it is a port or an integer.
+/// A term that its parent has not taken yet. The parent decides whether it is a port or a number.
 pub(super) enum Value {
     Node(NodeId),
     Name(Span),
     /// The result of a call.
     Wire(Term),
-    Int(i64),
+    Number(Number),
     /// With its depth.
     Computed(Box<Expr>, u32),
     /// Already reported.
@@ -25,6 +25,12 @@ pub(super) struct Operand {
     pub value: Value,
     /// With its brackets and its annotation.
     pub span: Span,
+}
+
+impl Operand {
+    pub fn int(value: i64, span: Span) -> Operand {
+        Operand { value: Value::Number(Number::Int(value)), span }
+    }
 }
 
 impl Builder<'_, '_> {
@@ -54,22 +60,28 @@ impl Builder<'_, '_> {
         let span = item.span;
         match item.kind {
             ItemKind::Name => self.push(Value::Name(span), span),
-            ItemKind::IntName { name_len } => {
-                let help = "`int` marks a port of an active pair; here, write the name alone";
-                let error = Diagnostic::error(span, "`int` cannot stand here").with_help(help);
+            ItemKind::Text => {
+                let letters = self.checker.letters(span);
+                self.stack.extend(letters.iter().map(|&letter| Operand::int(letter, span)));
+                self.list(letters.len() as u32, span);
+            }
+            ItemKind::Marked { mark, name_len } => {
+                let word = mark.prefix().trim_end();
+                let help = format!("`{word}` marks a port of an active pair; here, write the name alone");
+                let error = Diagnostic::error(span, format!("`{word}` cannot stand here")).with_help(help);
                 self.checker.report(error.with_mend(span, self.checker.text(last_bytes(span, name_len))));
                 self.push(Value::Name(last_bytes(span, name_len)), span);
             }
             ItemKind::Number | ItemKind::NegativeNumber { .. } => {
                 let number = self.checker.number(item);
-                self.push(Value::Int(number), span);
+                self.push(Value::Number(number), span);
             }
             ItemKind::Agent { name_len, ports } => {
                 let name = first_bytes(span, name_len);
                 if ports == 0
                     && let Some(constant) = self.checker.constant(name)
                 {
-                    return self.push(Value::Int(constant.value), span);
+                    return self.push(Value::Number(constant.value), span);
                 }
                 let symbol = self.checker.named(name, ports as usize);
                 self.push_node(symbol, ports as usize, Form::Named, span);
@@ -89,7 +101,7 @@ impl Builder<'_, '_> {
                 let symbol = self.checker.tuple(span, width as usize);
                 self.push_node(symbol, width as usize, Form::Tuple, span);
             }
-            ItemKind::List(0) => self.push_node(Symbol::NIL, 0, Form::Nil, span),
+
             ItemKind::List(length) => self.list(length, span),
             ItemKind::LongList => {
                 let list = self.long_list(span).map_err(|error| self.checker.report(*error));
@@ -116,13 +128,10 @@ impl Builder<'_, '_> {
                 let (right, left) = (self.pop(), self.pop());
                 self.push_binary(op, left, right, span);
             }
-            ItemKind::Negate => {
-                let operand = self.pop();
-                self.push_binary(BinaryOp::Sub, Operand { value: Value::Int(0), span }, operand, span);
-            }
+            ItemKind::Negate => self.push_negation(span),
             ItemKind::Not => {
                 let operand = self.pop();
-                self.push_binary(BinaryOp::Eq, operand, Operand { value: Value::Int(0), span }, span);
+                self.push_binary(BinaryOp::Eq, operand, Operand::int(0, span), span);
             }
             ItemKind::Drop => self.push_node(Symbol::ERASER, 0, Form::Named, span),
             ItemKind::DupName { name_len } => {
@@ -145,7 +154,11 @@ impl Builder<'_, '_> {
     }
 
     fn list(&mut self, length: u32, span: Span) {
-        self.push_node(Symbol::NIL, 0, Form::ListEnd, last_bytes(span, 1));
+        if length == 0 {
+            return self.push_node(Symbol::NIL, 0, Form::Nil, span);
+        }
+        let closing = self.checker.text(span).chars().next_back().map_or(0, char::len_utf8);
+        self.push_node(Symbol::NIL, 0, Form::ListEnd, last_bytes(span, closing as u32));
         for _ in 1..length {
             let element = self.stack[self.stack.len() - 2].span;
             self.push_node(Symbol::CONS, 2, Form::ListRest, element.to(span));
@@ -193,7 +206,7 @@ impl Builder<'_, '_> {
             let term = match std::mem::replace(&mut self.stack[index].value, Value::Refused) {
                 Value::Node(node) => Term::Node(node),
                 Value::Name(name) => self.connect_name(name),
-                Value::Int(number) => Term::Int(number),
+                Value::Number(number) => number.into(),
                 Value::Wire(wire) => wire,
                 Value::Computed(expr, _) => self.value(*expr, self.stack[index].span),
                 Value::Refused => Term::Int(0),

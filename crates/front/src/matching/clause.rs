@@ -102,7 +102,7 @@ impl Clause {
             let ports: Vec<usize> =
                 slots.map(|slot| patterns.add(Test::Bind(slot as u32), Vec::new(), Span::NONE)).collect();
             patterns.roots[side as usize] = match pattern.symbol {
-                Symbol::INT => ports[0],
+                Symbol::INT | Symbol::FLOAT => ports[0],
                 symbol => patterns.add(Test::Agent(symbol), ports, Span::NONE),
             };
         }

@@ -122,12 +122,12 @@ impl Definitions {
         if !is_flat {
             self.outdate(sides, position);
         }
-        if let [owner, Symbol::ANY] | [Symbol::ANY, owner] = sides {
+        if let [owner, Symbol::ANY | Symbol::FLOAT] | [Symbol::ANY | Symbol::FLOAT, owner] = sides {
             for &key in self.dependents.get(&owner).into_iter().flatten() {
                 self.stale.entry(key).or_insert(position);
             }
             if clause.takes_integers
-                && owner != Symbol::INT
+                && owner.is_agent()
                 && builtin_rule(symbols, owner, Symbol::INT).is_none()
             {
                 let with_integers = sides.map(|side| if side == Symbol::ANY { Symbol::INT } else { side });
@@ -176,6 +176,11 @@ impl Definitions {
         let mut clauses: Vec<Arc<Clause>> =
             pair.clauses.iter().map(|(clause, _)| Arc::clone(clause)).collect();
         if !pair.sides.contains(&Symbol::ANY) {
+            let with_floats = pair.sides.map(|side| if side == Symbol::INT { Symbol::FLOAT } else { side });
+            let converting = self.pairs.get(&key(with_floats)).filter(|_| with_floats != pair.sides);
+            clauses.extend(
+                converting.iter().flat_map(|pair| &pair.clauses).map(|(clause, _)| Arc::clone(clause)),
+            );
             clauses.extend(builtin_rule(symbols, left, right).map(|rule| Arc::new(Clause::of_builtin(rule))));
             let mut wildcards: Vec<&Pair> =
                 pair.sides.iter().filter_map(|&owner| self.pairs.get(&key([owner, Symbol::ANY]))).collect();
@@ -185,7 +190,9 @@ impl Definitions {
                 wildcards.iter().flat_map(|pair| &pair.clauses).map(|(clause, _)| Arc::clone(clause)),
             );
         }
-        let fits = |written: Symbol, side: Symbol| written == side || written == Symbol::ANY;
+        let fits = |written: Symbol, side: Symbol| {
+            written == side || written == Symbol::ANY || (written, side) == (Symbol::FLOAT, Symbol::INT)
+        };
         let mut rows = Vec::new();
         for clause in clauses {
             let [a, b] = clause.symbols();

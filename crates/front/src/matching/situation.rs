@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use reknit_core::{Net, Part, Slot, Span, Symbols, Term};
+use reknit_core::{Mark, Net, Part, Slot, Span, Symbols, Term};
 use rustc_hash::FxHashMap;
 
 use super::clause::{Clause, Node, Test};
@@ -58,8 +58,8 @@ impl<'a> Fit<'a> {
         Some((slot as usize, &self.row.slots[slot as usize]))
     }
 
-    pub fn needs_integer(&self, part: usize) -> bool {
-        self.name(part).is_some_and(|(_, slot)| slot.is_int)
+    pub fn mark(&self, part: usize) -> Mark {
+        self.name(part).map_or(Mark::None, |(_, slot)| slot.mark)
     }
 
     /// The first port that is yet to be tested, in the order in which the row is written.

@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use reknit_core::{
-    BinaryOp, Decision, Expr, Helper, Net, Origin, Part, Pattern, Rule, Slot, Span, Symbol, Symbols, Term,
-    Work,
+    BinaryOp, Decision, Expr, Helper, Mark, Net, Origin, Part, Pattern, Rule, Slot, Span, Symbol, Symbols,
+    Term, Work,
 };
 use reknit_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -113,7 +113,7 @@ impl<'a> Translator<'a> {
     /// The parts of something that has just been met.
     fn opened(&self, symbol: Symbol) -> Vec<Part> {
         match symbol {
-            Symbol::INT | Symbol::ANY => vec![Part::Port],
+            Symbol::INT | Symbol::FLOAT | Symbol::ANY => vec![Part::Port],
             _ => [vec![Part::Node(symbol)], vec![Part::Port; self.symbols.arity(symbol)]].concat(),
         }
     }
@@ -154,7 +154,7 @@ impl<'a> Translator<'a> {
         if not_agents().next().is_some() {
             partners.push((Symbol::INT, not_agents().map(|fit| fit.number).collect()));
         }
-        if not_agents().any(|fit| fit.test(part).is_none() && !fit.needs_integer(part)) {
+        if not_agents().any(|fit| fit.test(part).is_none() && fit.mark(part) != Mark::Int) {
             partners.push((Symbol::ANY, others));
         }
         let slots: Vec<u32> = numbered(&shape, 0).collect();
@@ -176,7 +176,7 @@ impl<'a> Translator<'a> {
         integer: Option<usize>,
     ) -> Translated<()> {
         let fits = self.fits(&held.shape, rows)?;
-        let mut rule = self.head(sides, held, &fits, integer);
+        let mut rule = self.head(sides, held, &fits);
         let mut guards = Vec::new();
         let mut others = fits.iter().map(|fit| fit.number).collect();
         // A literal is tested at once only if no port before it is left: the order says what is waited for, and
@@ -205,22 +205,29 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    /// A rule without branches. Its ports have the names that the rows give them, and are `int` if all say so.
-    fn head(&self, sides: [Symbol; 2], held: &Held, fits: &[Fit], integer: Option<usize>) -> Rule {
+    /// A rule without branches. Its ports have the names that the rows give them, and the mark that all agree on.
+    fn head(&self, sides: [Symbol; 2], held: &Held, fits: &[Fit]) -> Rule {
         let written = |clause: &&Fit| clause.row.clause.rule.span != Span::NONE;
         let clause = &fits.iter().find(written).map_or(&self.rows[0], |fit| fit.row).clause;
         let counts = sides.map(|side| self.opened(side).iter().filter(|&&part| part == Part::Port).count());
-        let wildcard = sides.iter().position(|&side| side == Symbol::ANY).map(|side| side * counts[0]);
+
         let mut slots: Vec<(usize, Slot)> = Vec::new();
         let mut taken = FxHashSet::default();
         for part in (0..held.shape.len()).filter(|&part| held.shape[part] == Part::Port) {
             let number = held.slots[part] as usize;
             let named = fits.iter().find_map(|fit| fit.name(part)).map(|(_, slot)| slot);
             let name = named.map(|slot| &slot.name).filter(|&name| &**name != "_" && taken.insert(name));
-            let is_marked = wildcard != Some(number) && fits.iter().all(|fit| fit.needs_integer(part));
+            let mut marks = fits.iter().map(|fit| fit.mark(part));
+            let mark = match sides[usize::from(number >= counts[0])] {
+                Symbol::ANY => Mark::None,
+                Symbol::FLOAT => Mark::Float,
+                Symbol::INT if sides == self.pair && marks.any(|mark| mark == Mark::Number) => Mark::Number,
+                Symbol::INT => Mark::Int,
+                _ => marks.reduce(|a, b| if a == b { a } else { Mark::None }).unwrap_or(Mark::None),
+            };
             let slot = Slot {
                 name: name.cloned().unwrap_or_else(|| format!("p{}", number + 1).into()),
-                is_int: is_marked || integer == Some(part),
+                mark,
                 span: named.map_or(clause.pair_span(), |slot| slot.span),
             };
             slots.push((number, slot));
@@ -305,20 +312,24 @@ impl<'a> Translator<'a> {
         for (part, (slot, _)) in (0..held.shape.len()).filter_map(|part| Some((part, fit.name(part)?))) {
             parts[slot] = part;
         }
-        let is_int: Vec<bool> = rule.slots().map(|slot| slot.is_int).collect();
-        let integer = |part: usize| match held.shape[part] {
-            Part::Int(number) => Some(Expr::Int(number)),
-            Part::Port if is_int[held.slots[part] as usize] => Some(Expr::Slot(held.slots[part])),
-            _ => None,
+        let marks: Vec<Mark> = rule.slots().map(|slot| slot.mark).collect();
+        let integer = |part: usize| {
+            let (found, expr) = match held.shape[part] {
+                Part::Int(number) => (Mark::Int, Expr::Int(number)),
+                Part::Port => (marks[held.slots[part] as usize], Expr::Slot(held.slots[part])),
+                _ => return None,
+            };
+            (found == fit.mark(part) || (found != Mark::None && fit.mark(part) == Mark::Number))
+                .then_some(expr)
         };
         if let Some(awaited) =
-            parts.iter().position(|&part| fit.needs_integer(part) && integer(part).is_none())
+            parts.iter().position(|&part| fit.mark(part) != Mark::None && integer(part).is_none())
         {
             return self.wait(rule, held, fit, &parts, awaited);
         }
         let mut read = |leaf: &mut Expr| {
             if let Expr::Slot(slot) = *leaf {
-                *leaf = integer(parts[slot as usize]).expect("an expression reads only `int` names");
+                *leaf = integer(parts[slot as usize]).expect("an expression reads only marked names");
             }
         };
         let keeps_sides =

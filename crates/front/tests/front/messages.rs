@@ -42,7 +42,7 @@ fn a_report_is_capped() {
 #[test]
 fn only_colour_puts_escapes_in_a_message() {
     let mut front = Front::default();
-    let checked = front.load_text("a\x1b[2Jb", "/* \x1b[2J */ x ~ \"\x1b[2J\";", &mut Symbols::default());
+    let checked = front.load_text("a\x1b[2Jb", "/* \x1b[2J */ x ~ 1 \"\x1b[2J\";", &mut Symbols::default());
     assert!(!front.sources().render_all(&checked.diagnostics, false).contains('\x1b'));
     let coloured = front.sources().render_all(&checked.diagnostics, true);
     assert!(coloured.contains('\x1b') && !coloured.contains("\x1b[2J"));

@@ -34,7 +34,14 @@ fn syntax() {
             ("use 1;", "1", "a string"),
             ("use \"lib;\nx;", "\"lib;", "not closed"),
             ("free(x) ~ A;", "free", "expected a term"),
-            ("x ~ 1.5;", ".", "unexpected character `.`"),
+            ("x ~ 1.;", ".", "unexpected character `.`"),
+            ("x ~ -1e999;", "-1e999", "this float is too large"),
+            ("x ~ 0x4000_0000_0000_0000;", "0x4000_0000_0000_0000", "does not fit in 63 bits"),
+            ("x ~ 'ab';", "'ab'", "single quotes hold one character"),
+            ("x ~ \"é\\q\";", "\\q", "no valid escape"),
+            ("x ~ \"\\u{d800}\";", "\\u", "no valid escape"),
+            ("f(r) >< 0.5 => r ~ 1;", "0.5", "a pattern cannot be a float"),
+            ("x ~ A(float y);", "float y", "`float` cannot stand here"),
         ],
     );
 }

@@ -40,8 +40,7 @@ fn action(action: &Action, symbols: &Symbols) -> String {
         }
         Action::Rule { rule, .. } => {
             let scene = Scene { symbols, slots: rule.slots().map(|slot| &*slot.name).collect() };
-            let slots =
-                rule.slots().map(|slot| format!("{}{}", if slot.is_int { "int " } else { "" }, slot.name));
+            let slots = rule.slots().map(|slot| format!("{}{}", slot.mark.prefix(), slot.name));
             let slots = slots.collect::<Vec<_>>().join(",");
             format!("{} [{slots}] {}", rule.title(symbols), scene.decision(&rule.decision, &rule.branches))
         }
@@ -93,6 +92,7 @@ impl Scene<'_> {
             Term::Slot(slot) => format!("${}", self.slots[slot as usize]),
             Term::Wire(wire) => net.wires[wire as usize].to_string(),
             Term::Int(number) => number.to_string(),
+            Term::Float(number) => number.to_string(),
             Term::Value(index) => format!("#{index}"),
         }
     }
@@ -100,6 +100,8 @@ impl Scene<'_> {
     fn expr(&self, expr: &Expr) -> String {
         match expr {
             Expr::Int(number) => number.to_string(),
+            Expr::Float(number) => number.to_string(),
+            Expr::Apply(..) => unreachable!("no program has one"),
             Expr::Slot(slot) => self.slots[*slot as usize].to_owned(),
             Expr::Value(index) => format!("#{index}"),
             Expr::Binary(op, operands, _) => {

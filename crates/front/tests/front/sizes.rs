@@ -1,6 +1,6 @@
 //! Large programs, and the limits. Tests run on a stack of 2 MB.
 
-use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Rng, Symbols};
+use reknit_core::{MAX_PORTS, MAX_SYMBOLS, Number, Overflow, Rng, Symbols};
 use reknit_front::{Action, MAX_EXPRESSION_DEPTH, MAX_GUARD_DEPTH, compile};
 
 use crate::show::{diagnose, show};
@@ -37,8 +37,8 @@ fn the_deepest_expression_can_be_evaluated_copied_and_compared() {
         let rule = |depth| format!("f(r) >< (int n) => r ~ {};", nest(open, "n", close, depth));
         let program = compile(&rule(MAX_EXPRESSION_DEPTH)).unwrap();
         let (net, mut values) = (&program.rules().next().unwrap().branches[0], Vec::new());
-        net.eval_values(&[0, 1], &mut values, &mut Rng::new(0)).unwrap();
-        assert!(values == [MAX_EXPRESSION_DEPTH as i64 + 1] && net.clone() == *net);
+        net.eval_values(&[0, 1].map(Number::Int), &mut values, &mut Rng::new(0), Overflow::Error).unwrap();
+        assert!(values == [Number::Int(MAX_EXPRESSION_DEPTH as i64 + 1)] && net.clone() == *net);
         assert_one_error(&rule(MAX_EXPRESSION_DEPTH + 1), "operators deep");
         assert_one_error(&rule(DEEP), "operators deep");
     }
@@ -50,7 +50,14 @@ fn chains_of_guards_have_no_limit_but_nests_do() {
     {
         let arms: String = (0..5000).map(|n| arm.replace('#', &n.to_string())).collect();
         let program = compile(&format!("f(r) >< (int n) {start}{arms}{last} r ~ Z;")).unwrap();
-        assert_eq!(program.rules().next().unwrap().choose(&[0, 4999], &mut Rng::new(0)), Ok(4999));
+        assert_eq!(
+            program.rules().next().unwrap().choose(
+                &[0, 4999].map(Number::Int),
+                &mut Rng::new(0),
+                Overflow::Error
+            ),
+            Ok(4999)
+        );
     }
     let rule = |depth| format!("f(r) >< (int n) => {};", nest("if n then ", "r ~ Z", " else r ~ Z", depth));
     assert!(compile(&rule(MAX_GUARD_DEPTH)).is_ok());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{BinaryOp, Decision, Expr, Rule, Span};
+use reknit_core::{BinaryOp, Decision, Expr, Mark, Rule, Span, Symbol, Term};
 
 use super::Explorer;
 use crate::{BlockId, Compare, End, Op, Site, Source, Val, Word};
@@ -30,6 +30,21 @@ fn fold(op: BinaryOp, a: Val, b: Val) -> Option<i64> {
     op.apply(a.as_int(), b.as_int()).ok()
 }
 
+/// Whether the rule needs no float and no formula, as long as its numbers are integers.
+pub(super) fn has_only_integers(rule: &Rule) -> bool {
+    let (mut rule, mut is_plain) = (rule.clone(), true);
+    let mut look = |leaf: &mut Expr| is_plain &= !matches!(leaf, Expr::Float(_));
+    rule.decision.each_leaf(&mut look);
+    rule.branches.iter_mut().flat_map(|net| &mut net.values).for_each(|value| value.each_leaf(&mut look));
+    is_plain
+        && rule.slots().all(|slot| slot.mark != Mark::Float)
+        && rule.sides.iter().all(|side| side.symbol != Symbol::FLOAT)
+        && rule.branches.iter_mut().all(|net| {
+            !net.values.iter().any(|value| matches!(value, Expr::Apply(..)))
+                && !net.terms_mut().any(|term| matches!(term, Term::Float(_)))
+        })
+}
+
 /// Whether running the guards twice could give two answers.
 pub(super) fn is_random(decision: &Decision) -> bool {
     fn draws(expr: &Expr) -> bool {
@@ -50,6 +65,7 @@ impl Explorer<'_> {
     pub(super) fn value(&mut self, block: &mut BlockId, env: &Env, expr: &Expr) -> Val {
         match expr {
             Expr::Int(n) => Val::Const(Word::int(*n)),
+            Expr::Float(_) | Expr::Apply(..) => unreachable!("such a rule is left to the interpreter"),
             Expr::Slot(slot) => env.slots[*slot as usize].expect("only `int` slots are in expressions"),
             Expr::Value(index) => env.values[*index as usize],
             Expr::Binary(BinaryOp::And | BinaryOp::Or, ..) => match self.test(*block, env, expr) {

@@ -247,7 +247,9 @@ impl Graph {
                     graph.connect(port, second);
                     return second_ends[wire as usize].replace(second).unwrap_or(port);
                 }
-                (Term::Int(_) | Term::Value(_), None) => unreachable!("integers have values"),
+                (Term::Int(_) | Term::Float(_) | Term::Value(_), None) => {
+                    unreachable!("integers have values")
+                }
             }
             port
         };

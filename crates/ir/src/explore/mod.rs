@@ -232,7 +232,7 @@ impl Explorer<'_> {
     /// The rule for a pair, on which the function now rests.
     fn rule(&mut self, a: Symbol, b: Symbol) -> Option<Arc<Planned>> {
         self.function.rules.push([a, b]);
-        self.library.rule(self.book, a, b)
+        self.library.rule(self.book, a, b).filter(|planned| expr::has_only_integers(&planned.rule))
     }
 
     fn is_tuple(&self, symbol: Symbol) -> bool {

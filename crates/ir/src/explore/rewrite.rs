@@ -97,7 +97,7 @@ impl Explorer<'_> {
     pub(super) fn apply_builtin(&mut self, state: &mut State, node: usize, other: usize) -> bool {
         let [a, b] = [node, other].map(|node| state.graph.symbol(node).expect("both are agents"));
         let is_plain = |planned: &Planned| {
-            planned.rule.origin == Origin::Builtin && planned.rule.slots().all(|slot| !slot.is_int)
+            planned.rule.origin == Origin::Builtin && planned.rule.slots().all(|slot| !slot.is_number())
         };
         let Some(planned) = self.rule(a, b).filter(|planned| is_plain(planned)) else { return false };
         let slots = slots(state, node, other, &planned);
@@ -143,8 +143,12 @@ impl Explorer<'_> {
         approach: Approach,
     ) {
         let (rule, slots) = (&planned.rule, slots(&state, node, other, planned));
-        let integers: Vec<End> =
-            slots.iter().zip(rule.slots()).filter(|(_, slot)| slot.is_int).map(|(&end, _)| end).collect();
+        let integers: Vec<End> = slots
+            .iter()
+            .zip(rule.slots())
+            .filter(|(_, slot)| slot.is_number())
+            .map(|(&end, _)| end)
+            .collect();
         if !self.test_integers(&mut state, node, &integers) {
             return;
         }
@@ -271,7 +275,7 @@ fn slots(state: &State, node: usize, other: usize, planned: &Planned) -> Vec<End
 
 fn integer_slots(state: &State, planned: &Planned, slots: &[End]) -> Vec<Option<Val>> {
     let val = |&port: &End| state.graph.word(state.graph.peer(port).node).expect("it has been tested").0;
-    slots.iter().zip(planned.rule.slots()).map(|(port, slot)| slot.is_int.then(|| val(port))).collect()
+    slots.iter().zip(planned.rule.slots()).map(|(port, slot)| slot.is_number().then(|| val(port))).collect()
 }
 
 /// Whether two branches make the same agents, some of which are data.

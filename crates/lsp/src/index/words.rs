@@ -41,7 +41,9 @@ pub fn words(text: &str, tokens: &[Token], form: Form) -> Vec<Word> {
         match token.kind {
             Kind::Lower | Kind::Upper => {
                 let word = &text[token.start as usize..token.end as usize];
-                let is_mark = word == "dup" && next == Some(Kind::Lower) && form != Form::Command;
+                let is_mark = reknit_syntax::mark_of(word).is_some()
+                    && next == Some(Kind::Lower)
+                    && form != Form::Command;
                 let is_annotation = before == Some(Kind::Operator(BinaryOp::Mul))
                     && kind_at(index.wrapping_sub(2)) == Some(Kind::OpenRound);
                 if is_annotation || (is_mark && !(in_bindings && kind_at(index + 2) == Some(Kind::Equals))) {

@@ -1,6 +1,6 @@
 //! Builds a net in the heap: a right-hand side by its plan, or a top-level net.
 
-use reknit_core::{Fault, Net, Stop, Term};
+use reknit_core::{Fault, Net, Number, Stop, Term};
 use reknit_ir::Word;
 use reknit_plan::Plan;
 
@@ -11,33 +11,50 @@ use crate::memory::{Cell, Full};
 #[derive(Default)]
 pub(super) struct Scratch {
     pub slots: Vec<Word>,
-    /// By slot; 0 unless it is an `int` slot.
-    pub numbers: Vec<i64>,
-    pub values: Vec<i64>,
+    /// By slot; the integer 0 unless it is marked. It may be empty.
+    pub numbers: Vec<Number>,
+    pub values: Vec<Number>,
     nodes: Vec<Word>,
     wires: Vec<Word>,
 }
 
 impl Scratch {
-    pub fn word(&self, term: Term) -> Word {
-        match term {
-            Term::Node(node) => self.nodes[node as usize],
-            Term::Slot(slot) => self.slots[slot as usize],
-            Term::Wire(wire) => self.wires[wire as usize],
-            Term::Int(n) => Word::int(n),
-            Term::Value(index) => Word::int(self.values[index as usize]),
-        }
+    /// A float has a cell, so each use of a slot that held one makes it anew.
+    fn float(&self, slot: u32) -> Option<Number> {
+        self.numbers.get(slot as usize).copied().filter(|number| matches!(number, Number::Float(_)))
     }
 }
 
 impl Graph {
+    /// The word for one occurrence of a term.
+    #[inline]
+    pub(super) fn word(&mut self, term: Term) -> Result<Word, Full> {
+        let scratch = &self.scratch;
+        let number = match term {
+            Term::Node(node) => return Ok(scratch.nodes[node as usize]),
+            Term::Wire(wire) => return Ok(scratch.wires[wire as usize]),
+            Term::Slot(slot) if let Some(float) = scratch.float(slot) => float,
+            Term::Slot(slot) => return Ok(scratch.slots[slot as usize]),
+            Term::Int(value) => Number::Int(value),
+            Term::Float(value) => Number::Float(value),
+            Term::Value(index) => scratch.values[index as usize],
+        };
+        self.number_word(number)
+    }
+
+    pub(super) fn connect_terms(&mut self, (a, b): (Term, Term)) -> Result<(), Full> {
+        let (a, b) = (self.word(a)?, self.word(b)?);
+        self.connect(a, b)
+    }
+
     /// Adds a top-level net, whose slots are joined to `ends`.
     pub fn load(&mut self, net: &Net, ends: impl ExactSizeIterator<Item = Word>) -> Result<(), Stop> {
-        let Scratch { slots, values, .. } = &mut self.scratch;
+        let Scratch { slots, numbers, values, .. } = &mut self.scratch;
         slots.clear();
+        numbers.clear();
         slots.try_reserve(ends.len()).and(values.try_reserve(net.values.len())).map_err(|_| Full)?;
         slots.extend(ends);
-        net.eval_values(&[], values, &mut self.rng)
+        net.eval_values(&[], values, &mut self.rng, self.overflow)
             .map_err(|error| Stop::Fault(Fault::Arithmetic { rule: None, error }))?;
         let built = self.build(net, None).and_then(|()| self.connect_links(net));
         // A literal can be far larger than any rule.
@@ -64,10 +81,11 @@ impl Graph {
             let wire = self.wire()?;
             self.scratch.wires.push(wire);
         }
-        for (id, &node) in (0..).zip(&self.scratch.nodes) {
+        for id in 0..net.nodes.len() as u32 {
             for (port, &term) in net.ports(id).iter().enumerate() {
-                if !reuse.is_some_and(|(plan, _)| plan.keeps(id, port)) {
-                    Cell::of(node).set(port, self.scratch.word(term));
+                let is_float = matches!(term, Term::Slot(slot) if self.scratch.float(slot).is_some());
+                if is_float || !reuse.is_some_and(|(plan, _)| plan.keeps(id, port)) {
+                    Cell::of(self.scratch.nodes[id as usize]).set(port, self.word(term)?);
                 }
             }
         }
@@ -81,6 +99,6 @@ impl Graph {
     }
 
     pub(super) fn connect_links(&mut self, net: &Net) -> Result<(), Full> {
-        net.links.iter().try_for_each(|&(a, b)| self.connect(self.scratch.word(a), self.scratch.word(b)))
+        net.links.iter().try_for_each(|&link| self.connect_terms(link))
     }
 }

@@ -1,6 +1,6 @@
 //! Frozen terms: making them, owning them, and getting a cell of one back. See `docs/sharing.md`.
 
-use reknit_core::MAX_INT;
+use reknit_core::{MAX_INT, Symbol};
 use reknit_ir::Word;
 
 use super::{Graph, Traits};
@@ -78,7 +78,7 @@ impl Graph {
         Cell::of(word).shadow(self.heap.shadow)
     }
 
-    /// The agents and integers below the top of a closed term, if they are counted.
+    /// The agents and numbers below the top of a closed term, if they are counted.
     pub(super) fn weight(&self, word: Word) -> u64 {
         if self.weighs && word.is_frozen() { self.others(word).shadow(self.heap.shadow).get(0).0 } else { 0 }
     }
@@ -96,7 +96,11 @@ impl Graph {
         self.heap.context.frozen += u64::from(traits.words) * WORD;
         if self.weighs {
             let ports = (0..traits.arity.into()).map(|port| 1 + self.weight(Cell::of(word).get(port)));
-            let weight = ports.fold(0, u64::saturating_add).min(MAX_INT as u64);
+            let weight = if word.symbol() == Symbol::FLOAT {
+                0
+            } else {
+                ports.fold(0, u64::saturating_add).min(MAX_INT as u64)
+            };
             self.others(word).shadow(self.heap.shadow).set(0, Word(weight));
         }
         Word(word.0 | Word::FROZEN)

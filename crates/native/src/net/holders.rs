@@ -48,13 +48,17 @@ impl Graph {
     /// Forgets the ports of a pair that is about to run or to wait.
     pub fn forget_ports(&mut self, pair: Pair, symbols: &Symbols) {
         for agent in pair {
-            for port in (0..symbols.arity(agent.symbol())).map(|port| Cell::of(agent).field(port)) {
-                if let Some(Holders { count, mix }) = Holders::of(port.get(0))
-                    && (count == 2 || mix == port.0)
-                {
-                    Holders { count: count - 1, mix: mix ^ port.0 }.store(port.get(0));
-                }
-            }
+            (0..symbols.arity(agent.symbol())).for_each(|port| self.forget_port(Cell::of(agent).field(port)));
+        }
+    }
+
+    /// Forgets a port whose word is about to move.
+    pub(super) fn forget_port(&mut self, port: Cell) {
+        if self.notes_holders
+            && let Some(Holders { count, mix }) = Holders::of(port.get(0))
+            && (count == 2 || mix == port.0)
+        {
+            Holders { count: count - 1, mix: mix ^ port.0 }.store(port.get(0));
         }
     }
 

@@ -5,8 +5,12 @@ use reknit_ir::Word;
 use super::{Graph, Pair, wire};
 use crate::memory::{Cell, Full};
 
-/// A pair that waits for an integer is kept as its two words and the address of the port.
+/// A pair that waits is kept as its two words and the address of the port.
 const WAITING_WORDS: usize = 3;
+/// With this bit, that address is of a list of the ports whose whole terms the pair waits for.
+const WHOLE: u64 = 2;
+/// An entry of that list has the address of a port, and that of the next entry or 0.
+const ENTRY_WORDS: usize = 2;
 
 impl Graph {
     /// Both ends of a new wire.
@@ -74,10 +78,57 @@ impl Graph {
         }
     }
 
-    /// Leaves a pair in the open wire on one of its `int` ports.
-    pub fn wait(&mut self, [a, b]: Pair, port: Cell) -> Result<(), Full> {
+    /// Leaves a pair in the open wire on one of its marked ports.
+    pub fn wait(&mut self, pair: Pair, port: Cell) -> Result<(), Full> {
+        self.park(pair, port, port.0)
+    }
+
+    /// The same for a port whose wire was open a moment ago, and may lie behind filled ones.
+    pub(super) fn await_root(&mut self, pair: Pair, port: Cell) -> Result<(), Full> {
+        let word = self.resolve(port.get(0));
+        port.set(0, word);
+        if word.is_wire() { self.wait(pair, port) } else { self.push(pair) }
+    }
+
+    /// Makes a task of the pair once the terms at these ports, and at those of the list, have no open wire.
+    /// Each part of them is looked at once, however often the pair has to wait.
+    pub(super) fn await_whole(
+        &mut self,
+        pair: Pair,
+        mut unseen: Vec<Cell>,
+        mut list: Cell,
+    ) -> Result<(), Full> {
+        loop {
+            let port = match (unseen.pop(), list) {
+                (Some(port), _) => port,
+                (None, Cell(0)) => return self.push(pair),
+                (None, entry) => {
+                    let port = Cell(entry.get(0).0);
+                    list = Cell(entry.get(1).0);
+                    self.heap.free(entry, ENTRY_WORDS);
+                    port
+                }
+            };
+            let word = self.resolve(port.get(0));
+            port.set(0, word);
+            if word.is_wire() {
+                for later in unseen.into_iter().chain([port]) {
+                    let entry = self.heap.allocate(ENTRY_WORDS)?;
+                    entry.set(0, Word(later.0));
+                    entry.set(1, Word(std::mem::replace(&mut list, entry).0));
+                }
+                return self.park(pair, port, list.0 | WHOLE);
+            } else if !word.is_leaf() && !word.is_frozen() {
+                let arity = self.traits(word).arity.into();
+                unseen.try_reserve(arity).map_err(|_| Full)?;
+                unseen.extend((0..arity).rev().map(|port| Cell::of(word).field(port)));
+            }
+        }
+    }
+
+    fn park(&mut self, [a, b]: Pair, port: Cell, note: u64) -> Result<(), Full> {
         let record = self.heap.allocate(WAITING_WORDS)?;
-        [a, b, Word(port.0)].into_iter().enumerate().for_each(|(index, word)| record.set(index, word));
+        [a, b, Word(note)].into_iter().enumerate().for_each(|(index, word)| record.set(index, word));
         let cell = Cell::of(port.get(0));
         match wire::meet(cell.atomic(0), Word::tagged(Word::WAITING, record.0), self.heap.is_shared()) {
             Some(content) if content.tag() != Word::WAITING => {
@@ -96,10 +147,14 @@ impl Graph {
     /// On another open wire the pair goes on waiting. If it ran, a call would give its outputs new wires,
     /// and in a vicious circle each of them would wake it again.
     fn wake(&mut self, record: Cell, term: Word) -> Result<(), Full> {
-        let (port, term) = (Cell(record.get(2).0), self.resolve(term));
-        port.set(0, term);
-        let pair = [record.get(0), record.get(1)];
+        let (pair, note, term) = ([record.get(0), record.get(1)], record.get(2).0, self.resolve(term));
         self.heap.free(record, WAITING_WORDS);
-        if term.is_wire() { self.wait(pair, port) } else { self.push(pair) }
+        if note & WHOLE != 0 {
+            let list = Cell(note - WHOLE);
+            Cell(list.get(0).0).set(0, term);
+            return self.await_whole(pair, Vec::new(), list);
+        }
+        Cell(note).set(0, term);
+        self.await_root(pair, Cell(note))
     }
 }

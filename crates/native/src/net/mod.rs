@@ -7,6 +7,8 @@ mod holders;
 mod leftovers;
 mod link;
 mod merger;
+mod number;
+mod primitive;
 mod recover;
 mod resume;
 mod rewrite;
@@ -19,12 +21,13 @@ mod wire;
 
 use std::sync::Arc;
 
-use reknit_core::{CellSizes, Rng};
+use reknit_core::{CellSizes, Overflow, Rng};
 use reknit_ir::Word;
 
 use crate::memory::{Full, Heap, Pool};
 use build::Scratch;
 pub(crate) use merger::MergerStep;
+pub(crate) use number::number;
 pub(crate) use tasks::{Task, Tasks};
 pub(crate) use terms::view;
 pub(crate) use tidy::first_cells;
@@ -41,6 +44,7 @@ pub(crate) struct Graph {
     /// By symbol.
     pub symbols: Arc<Vec<Traits>>,
     pub rng: Rng,
+    pub overflow: Overflow,
     /// Whether frozen cells note their sizes.
     pub weighs: bool,
     /// Whether empty wires note their holders. It is only for the space strategy.
@@ -49,12 +53,13 @@ pub(crate) struct Graph {
     pub faulty_pair: Option<Pair>,
     noted: Vec<Word>,
     scratch: Scratch,
+    lists: primitive::Lists,
     /// What a walk over a term has yet to visit.
     pending: Vec<Word>,
 }
 
 impl Graph {
-    pub fn new(pool: Arc<Pool>, sizes: CellSizes, rng: Rng) -> Graph {
+    pub fn new(pool: Arc<Pool>, sizes: CellSizes, rng: Rng, overflow: Overflow) -> Graph {
         Graph {
             fresh: Tasks::new(&pool),
             weighs: pool.geometry.shadows() > 1,
@@ -62,6 +67,8 @@ impl Graph {
             sizes,
             symbols: Arc::default(),
             rng,
+            overflow,
+            lists: primitive::Lists::default(),
             notes_holders: false,
             faulty_pair: None,
             noted: Vec::new(),

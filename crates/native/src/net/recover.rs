@@ -20,6 +20,7 @@ impl Graph {
             let (ports, size) = match view(word).0 {
                 View::Int(_) => continue,
                 View::Open(_) => (0, 1),
+                View::Float(_) => (2, self.sizes.words(2)),
                 View::Agent(Symbol::MERGER_INLET) => (HUB_WORDS, HUB_WORDS),
                 View::Agent(symbol) => (symbols.arity(symbol), self.sizes.words(symbols.arity(symbol))),
             };

@@ -18,6 +18,7 @@ impl Graph {
     /// Turns the residue in the context into tasks. Fills its places, and leaves its results in the context.
     pub fn resume(&mut self, residue: &Residue, net: &Net) -> Result<(), Full> {
         self.scratch.slots.clear();
+        self.scratch.numbers.clear();
         for &slot in &residue.slots {
             let word = match slot {
                 Loose::Word(word) | Loose::Waiter(word) | Loose::Lent(word) => self.operand(word),
@@ -53,9 +54,9 @@ impl Graph {
         }
         self.build(net, None)?;
         for (output, term) in net.links.iter().filter_map(direct) {
-            Cell(self.scratch.word(output).0).set(0, self.scratch.word(term));
+            Cell(self.word(output)?.0).set(0, self.word(term)?);
         }
         let mut links = net.links.iter().filter(|link| direct(link).is_none());
-        links.try_for_each(|&(a, b)| self.connect(self.scratch.word(a), self.scratch.word(b)))
+        links.try_for_each(|&link| self.connect_terms(link))
     }
 }

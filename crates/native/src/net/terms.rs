@@ -4,7 +4,7 @@ use reknit_core::{Symbols, View};
 use reknit_ir::Word;
 use rustc_hash::FxHashSet;
 
-use super::{Graph, wire};
+use super::{Graph, number, wire};
 use crate::memory::Cell;
 
 /// What a word stands for, and the word after reading through filled wires.
@@ -15,7 +15,7 @@ pub(crate) fn view(mut word: Word) -> (View, Word) {
             _ => return (View::Open(word.address()), word),
         }
     }
-    (if word.is_int() { View::Int(word.as_int()) } else { View::Agent(word.symbol()) }, word)
+    (number(word).map_or(View::Agent(word.symbol()), View::from), word)
 }
 
 impl Graph {

@@ -66,6 +66,9 @@ impl Graph {
                 }
             } else if word.is_wire() || !self.traits(word).is_erased {
                 self.link(Word::agent(Symbol::ERASER, 0), word)?;
+            } else if word.symbol() == Symbol::FLOAT {
+                self.heap.context.count += 1;
+                self.free_float(word)?;
             } else {
                 let (cell, traits) = (Cell::of(word), self.traits(word));
                 self.heap.context.count += 1;
@@ -130,10 +133,15 @@ impl Graph {
         if !word.is_wire() && self.traits(word).is_copied {
             return Ok(None);
         }
-        let (dup, copies) = (self.heap.allocate(words)?, [self.wire()?, self.wire()?]);
+        self.send_dup(word).map(|copies| Some(Copies::Open(copies)))
+    }
+
+    /// Connects a new `Dup` to a word, and returns the wires of its copies.
+    pub(super) fn send_dup(&mut self, word: Word) -> Result<[Word; 2], Full> {
+        let (dup, copies) = (self.heap.allocate(self.sizes.words(2))?, [self.wire()?, self.wire()?]);
         (0..2).for_each(|port| dup.set(port, copies[port]));
         self.link(Word::agent(Symbol::DUP, dup.0), word)?;
-        Ok(Some(Copies::Open(copies)))
+        Ok(copies)
     }
 
     fn both(&mut self, copies: Copies) -> [Word; 2] {

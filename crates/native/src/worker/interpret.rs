@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Notice, Origin, Stop, Symbol, Urgency};
+use reknit_core::{Fault, Notice, Origin, Overflow, Stop, Symbol, Urgency};
 use reknit_ir::{Callee, Event, Library, Planned, Spot, Word};
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ use super::services::services;
 use super::{Terms, Worker};
 use crate::jit::{Called, Exit};
 use crate::memory::Cell;
-use crate::net::{MergerStep, Pair, view};
+use crate::net::{MergerStep, Pair, number, view};
 
 /// What one step of an in-place loop weighs. Only machine code runs such a loop without a wire for each
 /// step, so it is compiled almost at once.
@@ -89,11 +89,19 @@ impl Worker<'_> {
 
     /// Does one interaction of an oriented pair, unless it must wait. Returns the branch, if a rule was applied.
     pub(super) fn interpret(&mut self, pair @ [agent, partner]: Pair) -> Result<Option<usize>, Stop> {
-        if agent.is_int() && partner.is_int() {
-            return Err(Stop::Fault(Fault::IntegerPair(agent.as_int(), partner.as_int())));
+        if let Some(a) = number(agent)
+            && let Some(b) = number(partner)
+        {
+            return Err(Stop::Fault(Fault::NumberPair(a, b)));
         }
         let (terms, graph) = (&self.job.terms, &mut *self.graph);
         let Some(planned) = &self.known.meeting(terms, pair).rule else {
+            let acts = |pair: Pair| Some((terms.book.symbols.ruleless(pair[0].symbol())?, pair));
+            if let Some((primitive, pair)) = acts(pair).or_else(|| acts([partner, agent])) {
+                let shares = terms.program.shares && !graph.notes_holders;
+                graph.run_primitive(primitive, pair, &terms.book.symbols, terms.run, shares)?;
+                return Ok(None);
+            }
             let Some((step, [merger, data])) = MergerStep::of(pair) else {
                 graph.faulty_pair = Some(pair);
                 return Err(Stop::Fault(Fault::NoRule(agent.symbol(), partner.symbol())));
@@ -168,8 +176,12 @@ impl Worker<'_> {
     pub(super) fn warm(&mut self, symbol: Symbol, loss: u64) {
         let (heat, terms) = (self.known.heat.entry(symbol).or_default(), self.job.terms);
         *heat += loss;
-        if *heat >= terms.tuning.hot && !matches!(symbol, Symbol::INT | Symbol::MERGER | Symbol::MERGER_INLET)
-        {
+        let has_rules = || {
+            !symbol.is_number()
+                && !matches!(symbol, Symbol::MERGER | Symbol::MERGER_INLET)
+                && terms.book.symbols.ruleless(symbol).is_none()
+        };
+        if *heat >= terms.tuning.hot && has_rules() && terms.options.overflow == Overflow::Error {
             *heat = 0;
             terms.program.open_entry(terms.book, services(), symbol);
             if terms.program.gate.get().is_none() {

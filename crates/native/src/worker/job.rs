@@ -208,7 +208,8 @@ impl<'a> Job<'a> {
         let stack = Stack::new(self.terms.options).filter(|_| charge.raise(THREAD_BYTES).is_ok());
         let Some(mut stack) = stack else { return self.crew.give_up_hiring() };
         let Some(Work { tasks, .. }) = self.crew.join(id) else { return };
-        let mut graph = Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed));
+        let mut graph =
+            Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed), self.terms.options.overflow);
         (graph.fresh, graph.symbols, graph.heap.context.shared) = (tasks, Arc::clone(&self.symbols), 1);
         self.work(scope, id, &mut graph, &mut Known::default(), &mut stack);
         graph.heap.retire();

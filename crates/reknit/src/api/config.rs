@@ -1,6 +1,6 @@
 //! The settings of a session.
 
-use reknit_core::Options;
+use reknit_core::{Options, Overflow};
 
 use crate::Engine;
 use crate::engine::default_threads;
@@ -21,7 +21,7 @@ pub enum Strategy {
 }
 
 /// The settings of a [`Session`](crate::Session), fixed for its life. The defaults are those of
-/// `reknit run`.
+/// `reknit run`, except that there are no effects.
 ///
 /// ```
 /// use reknit::{Config, Session};
@@ -40,6 +40,9 @@ pub struct Config {
     seed: u64,
     max_memory: Option<u64>,
     count_memory: bool,
+    wrap_overflow: bool,
+    pub(super) effects: bool,
+    pub(super) arguments: Vec<String>,
 }
 
 impl Config {
@@ -79,6 +82,22 @@ impl Config {
         Config { count_memory, ..self }
     }
 
+    /// Whether integers wrap round at 63 bits, as under `--overflow wrap`.
+    pub fn wrap_overflow(self, wrap_overflow: bool) -> Config {
+        Config { wrap_overflow, ..self }
+    }
+
+    /// Whether the module `io` may use the files and the standard streams of the process. By default an effect
+    /// ends its call with [`ErrorKind::EffectRefused`](crate::ErrorKind::EffectRefused).
+    pub fn effects(self, effects: bool) -> Config {
+        Config { effects, ..self }
+    }
+
+    /// What `io.args` gives.
+    pub fn arguments<T: Into<String>>(self, arguments: impl IntoIterator<Item = T>) -> Config {
+        Config { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
+    }
+
     pub(super) fn options(&self) -> Options {
         let threads = self.threads.unwrap_or_else(default_threads).min(crate::engine::MAX_THREADS);
         let options = Options {
@@ -89,6 +108,7 @@ impl Config {
             },
             threads,
             seed: self.seed,
+            overflow: if self.wrap_overflow { Overflow::Wrap } else { Overflow::Error },
             count_memory: self.count_memory,
             ..Options::default()
         };

@@ -1,11 +1,58 @@
 //! From [`Term`]s to a net, and from an engine's net back to a [`Term`].
 
-use reknit_core::{self as core, MAX_INT, MAX_PORTS, MAX_SYMBOLS, MIN_INT, Net, Span, Symbol, Symbols};
+use reknit_core::primitive::array;
+use reknit_core::{
+    self as core, MAX_INT, MAX_PORTS, MAX_SYMBOLS, MIN_INT, Net, Span, Symbol, Symbols, TooManySymbols,
+};
 use reknit_front::Name;
 use rustc_hash::FxHashMap;
 
 use super::term::{Kind, Shape, Term};
 use crate::interpreter::print::{Head, Tree};
+
+/// The most subterms in one net: about as many as the largest text can hold.
+pub const MAX_PARTS: u64 = 1 << 28;
+
+/// Where the symbols of a term come from.
+pub enum Table<'a> {
+    Growing(&'a mut Symbols),
+    Fixed(&'a Symbols),
+}
+
+/// Why a term makes no net.
+pub enum Refusal {
+    Invalid(String),
+    /// The table is fixed or full, and lacks one of its symbols.
+    NewSymbol,
+}
+
+impl Refusal {
+    pub fn message(self) -> String {
+        match self {
+            Refusal::Invalid(message) => message,
+            Refusal::NewSymbol => format!("there are more than {MAX_SYMBOLS} symbols"),
+        }
+    }
+}
+
+impl Table<'_> {
+    fn symbols(&self) -> &Symbols {
+        match self {
+            Table::Growing(symbols) => symbols,
+            Table::Fixed(symbols) => symbols,
+        }
+    }
+
+    fn get(
+        &mut self,
+        find: impl FnOnce(&Symbols) -> Option<Symbol>,
+        add: impl FnOnce(&mut Symbols) -> Result<Symbol, TooManySymbols>,
+    ) -> Result<Symbol, Refusal> {
+        let symbol =
+            if let Table::Growing(symbols) = self { add(symbols).ok() } else { find(self.symbols()) };
+        symbol.ok_or(Refusal::NewSymbol)
+    }
+}
 
 /// Whether the terms have at most this many parts. Clones share their memory, so a small value can
 /// stand for a net that no machine holds.
@@ -23,21 +70,37 @@ pub fn fits(links: &[(Term, Term)], mut room: u64) -> bool {
 /// symbols as they were.
 pub fn to_net(links: &[(Term, Term)], symbols: &mut Symbols) -> Result<(Net, Vec<Name>), String> {
     let known = symbols.count();
-    Builder { net: Net::default(), symbols, numbers: FxHashMap::default(), names: Vec::new() }
+    Builder::new(Table::Growing(symbols))
         .build(links)
+        .map_err(Refusal::message)
         .inspect_err(|_| symbols.truncate(known))
 }
 
-struct Builder<'a> {
+/// A net that gives a term without names to its only slot.
+pub fn closed_net(term: &Term, symbols: Table) -> Result<Net, Refusal> {
+    let mut builder = Builder::new(symbols);
+    let root = builder.add(term)?;
+    if let Some((name, _)) = builder.names.first() {
+        return Err(Refusal::Invalid(format!("it has the name `{name}`, but must be closed")));
+    }
+    builder.net.links.push((core::Term::Slot(0), root));
+    Ok(builder.net)
+}
+
+struct Builder<'a, 'b> {
     net: Net,
-    symbols: &'a mut Symbols,
+    symbols: Table<'b>,
     numbers: FxHashMap<&'a str, u32>,
     /// Each name with its count. Until the end, every name is a slot: its place in here.
     names: Vec<(&'a str, usize)>,
 }
 
-impl<'a> Builder<'a> {
-    fn build(mut self, links: &'a [(Term, Term)]) -> Result<(Net, Vec<Name>), String> {
+impl<'a, 'b> Builder<'a, 'b> {
+    fn new(symbols: Table<'b>) -> Self {
+        Builder { net: Net::default(), symbols, numbers: FxHashMap::default(), names: Vec::new() }
+    }
+
+    fn build(mut self, links: &'a [(Term, Term)]) -> Result<(Net, Vec<Name>), Refusal> {
         for (left, right) in links {
             let link = (self.add(left)?, self.add(right)?);
             self.net.links.push(link);
@@ -45,7 +108,7 @@ impl<'a> Builder<'a> {
         self.finish()
     }
 
-    fn add(&mut self, root: &'a Term) -> Result<core::Term, String> {
+    fn add(&mut self, root: &'a Term) -> Result<core::Term, Refusal> {
         let (mut path, mut built) = (vec![(root, root.parts().iter())], Vec::new());
         while let Some((term, parts)) = path.last_mut() {
             if let Some(part) = parts.next() {
@@ -61,10 +124,12 @@ impl<'a> Builder<'a> {
         Ok(built[0])
     }
 
-    fn add_root(&mut self, term: &'a Term, parts: &[core::Term]) -> Result<core::Term, String> {
+    fn add_root(&mut self, term: &'a Term, parts: &[core::Term]) -> Result<core::Term, Refusal> {
         let symbol = match term.shape() {
             Shape::Int(value @ MIN_INT..=MAX_INT) => return Ok(core::Term::Int(value)),
-            Shape::Int(value) => return Err(format!("{value} does not fit in 63 bits")),
+            Shape::Int(value) => return Err(Refusal::Invalid(format!("{value} does not fit in 63 bits"))),
+            Shape::Float(value) => return Ok(core::Term::Float(core::Float::new(value))),
+            Shape::Array(_) => return Ok(array::add_to_net(&mut self.net, parts)),
             Shape::Name(name) => return Ok(self.occurrence(name)),
             Shape::List(_) => {
                 let nil = self.net.add_node(Symbol::NIL, &[], None, Span::NONE);
@@ -72,18 +137,26 @@ impl<'a> Builder<'a> {
             }
             Shape::OpenList(items, _) => return Ok(self.add_list(&parts[..items.len()], parts[items.len()])),
             Shape::Agent(..) | Shape::Tuple(_) if parts.len() > MAX_PORTS => {
-                return Err(format!("an agent has {} ports; the limit is {MAX_PORTS}", parts.len()));
+                return Err(Refusal::Invalid(format!(
+                    "an agent has {} ports; the limit is {MAX_PORTS}",
+                    parts.len()
+                )));
             }
-            Shape::Agent("", _) => return Err("an agent has no name".to_owned()),
-            Shape::Agent(name, _) => self.symbols.named(name, parts.len()),
-            Shape::Tuple(_) => self.symbols.tuple(parts.len()),
+            Shape::Agent("", _) => return Err(Refusal::Invalid("an agent has no name".to_owned())),
+            Shape::Agent(name, _) => self
+                .symbols
+                .get(|known| known.find(name, parts.len()), |known| known.named(name, parts.len()))?,
+            Shape::Tuple(_) => {
+                self.symbols.get(|known| known.find_tuple(parts.len()), |known| known.tuple(parts.len()))?
+            }
             Shape::Function(name) => {
-                let mut known = self.symbols.with_name(name).iter().rev().copied();
-                let function = known.find(|&symbol| self.symbols.arity(symbol) > 0);
-                self.symbols.percent(function.ok_or(format!("`%{name}` names no agent that has ports"))?)
+                let known = self.symbols.symbols();
+                let function = known.with_name(name).iter().copied().rfind(|&symbol| known.arity(symbol) > 0);
+                let function = function
+                    .ok_or_else(|| Refusal::Invalid(format!("`%{name}` names no agent that has ports")))?;
+                self.symbols.get(|known| known.find_percent(function), |known| known.percent(function))?
             }
         };
-        let symbol = symbol.map_err(|_| format!("there are more than {MAX_SYMBOLS} symbols"))?;
         Ok(self.net.add_node(symbol, parts, None, Span::NONE))
     }
 
@@ -102,7 +175,7 @@ impl<'a> Builder<'a> {
         core::Term::Slot(number)
     }
 
-    fn finish(mut self) -> Result<(Net, Vec<Name>), String> {
+    fn finish(mut self) -> Result<(Net, Vec<Name>), Refusal> {
         let (mut free, mut meanings) = (Vec::new(), Vec::new());
         for (name, count) in self.names {
             meanings.push(match count {
@@ -111,7 +184,11 @@ impl<'a> Builder<'a> {
                     core::Term::Slot(free.len() as u32 - 1)
                 }
                 2 => self.net.add_wire(name),
-                _ => return Err(format!("the name `{name}` occurs {count} times; a wire has only two ends")),
+                _ => {
+                    return Err(Refusal::Invalid(format!(
+                        "the name `{name}` occurs {count} times; a wire has only two ends"
+                    )));
+                }
             });
         }
         for term in self.net.terms_mut() {
@@ -142,6 +219,11 @@ pub fn read<T: Tree>(tree: &mut T, root: T::At) -> Term {
                         done.push(Term::int(value));
                         continue;
                     }
+                    Head::Float(value) => {
+                        done.push(Term::float(value.get()));
+                        continue;
+                    }
+                    Head::Array(length) => (Kind::Array, length),
                     Head::Nil | Head::Cons => {
                         tasks.push(Task::Tail(at, done.len()));
                         continue;

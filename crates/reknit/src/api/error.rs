@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use reknit_core::{ArithmeticKind, Fault, Stop};
+use reknit_core::primitive::Work;
+use reknit_core::{ArithmeticKind, Fault, Stop, Symbols};
 
 use super::report::Report;
 
@@ -14,9 +15,9 @@ pub enum ErrorKind {
     Io,
     /// A text, a net or a constant is not valid. Nothing has run.
     Invalid,
-    /// A pair has no rule, or two integers met.
+    /// A pair has no rule, or two numbers met.
     NoRule,
-    /// An agent is on an `int` port.
+    /// An agent is on a marked port, or a float on an `int` port.
     NotAnInteger,
     /// `prnat` was given something other than a unary number.
     NotUnary,
@@ -30,6 +31,14 @@ pub enum ErrorKind {
     MemoryLimit,
     /// See [`Interrupter`](crate::Interrupter).
     Interrupted,
+    /// A primitive was given what it cannot work on, such as an index outside its array.
+    Primitive,
+    /// A [host function](crate::Session::define) failed or panicked.
+    Host,
+    /// A net asked for an effect. See [`Config::effects`](crate::Config::effects).
+    EffectRefused,
+    /// `io.exit` ended the call. See [`Error::exit_status`].
+    Exited,
 }
 
 /// A call that failed or was stopped. The session can be used again.
@@ -39,6 +48,7 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    exit_status: Option<u8>,
     report: Box<Report>,
 }
 
@@ -53,8 +63,18 @@ impl Error {
         &self.report
     }
 
+    /// The status that `io.exit` was given, if that ended the call.
+    pub fn exit_status(&self) -> Option<u8> {
+        self.exit_status
+    }
+
+    pub(super) fn of_stop(stop: &Stop, symbols: &Symbols, message: &str) -> Error {
+        let exit_status = if let Stop::Exit(status) = *stop { Some(status) } else { None };
+        Error { exit_status, ..Error::new(ErrorKind::of(stop, symbols), message) }
+    }
+
     pub(super) fn new(kind: ErrorKind, message: &str) -> Error {
-        Error { kind, message: message.trim_end().to_owned(), report: Box::default() }
+        Error { kind, message: message.trim_end().to_owned(), exit_status: None, report: Box::default() }
     }
 
     pub(super) fn after(self, report: Report) -> Error {
@@ -63,14 +83,22 @@ impl Error {
 }
 
 impl ErrorKind {
-    pub(super) fn of(stop: &Stop) -> ErrorKind {
+    fn of(stop: &Stop, symbols: &Symbols) -> ErrorKind {
         match stop {
-            Stop::Fault(Fault::NoRule(..) | Fault::IntegerPair(..)) => ErrorKind::NoRule,
+            Stop::Fault(Fault::NoRule(..) | Fault::NumberPair(..)) => ErrorKind::NoRule,
             Stop::Fault(Fault::NotAnInteger { .. }) => ErrorKind::NotAnInteger,
             Stop::Fault(Fault::Arithmetic { error, .. }) => match error.kind {
-                ArithmeticKind::Overflow => ErrorKind::Overflow,
+                ArithmeticKind::Overflow | ArithmeticKind::NoInteger => ErrorKind::Overflow,
                 ArithmeticKind::DivisionByZero | ArithmeticKind::RandOfZero => ErrorKind::DivisionByZero,
             },
+            Stop::Fault(Fault::Primitive { symbol, .. }) => {
+                match symbols.primitive(*symbol).map(|primitive| &primitive.work) {
+                    Some(Work::Host(_)) => ErrorKind::Host,
+                    _ => ErrorKind::Primitive,
+                }
+            }
+            Stop::Fault(Fault::Effect(_)) => ErrorKind::EffectRefused,
+            Stop::Exit(_) => ErrorKind::Exited,
             Stop::Interactions => ErrorKind::InteractionLimit,
             Stop::Memory(_) => ErrorKind::MemoryLimit,
             Stop::Interrupted => ErrorKind::Interrupted,

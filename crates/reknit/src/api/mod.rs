@@ -3,6 +3,7 @@
 pub mod config;
 mod convert;
 pub mod error;
+mod host;
 pub mod report;
 pub mod session;
 pub mod term;

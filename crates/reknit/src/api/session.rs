@@ -5,17 +5,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use reknit_core::{RuleBook, Span};
+use reknit_core::{MAX_PORTS, MAX_SYMBOLS, RuleBook, Span, Stop};
 use reknit_front::{Checked, Diagnostic, Front, Statement};
 
-use super::convert;
+use super::convert::{self, MAX_PARTS};
+use super::host;
 use crate::engine::new_engine;
 use crate::interpreter::print::{Head, Tree};
-use crate::interpreter::{Event, Interpreter, Reduction};
+use crate::interpreter::{Event, Interpreter, Reduction, System};
 use crate::{Config, Error, ErrorKind, Report, Stats, Term};
-
-/// The most subterms in one call of `reduce`: about as many as the largest text can hold.
-const MAX_PARTS: u64 = 1 << 28;
 
 /// Rules, names and a net, with an engine of their own.
 ///
@@ -61,14 +59,65 @@ impl Session {
     /// A session with no rules but the built-in ones, and no names.
     pub fn with_config(config: Config) -> Session {
         let options = config.options();
-        let interpreter =
+        let mut interpreter =
             Interpreter::new(new_engine(config.engine, &options), &options, RuleBook::default());
+        if config.effects {
+            interpreter.outside = Some(Arc::new(System::new(config.arguments, options.max_memory, |_| {})));
+        }
         Session { interpreter, front: Front::default(), max_interactions: None }
     }
 
     /// Sets a constant for the texts loaded from now on, as `-d` does: it wins over a `const`.
     pub fn set_constant(&mut self, name: &str, value: i64) -> Result<(), Error> {
         self.front.set_constant(name, value).map_err(|message| self.error(ErrorKind::Invalid, message))
+    }
+
+    /// Defines an agent by a closure. With two inputs it is called as `r << name(a, b)` or `@name(a, b)`.
+    ///
+    /// The closure gets its inputs once they are closed terms, and gives a closed term. It may be called on any of
+    /// the session's threads, in any order. If it fails or panics, the net ends with [`ErrorKind::Host`]. A later
+    /// definition replaces an earlier one.
+    ///
+    /// ```
+    /// use reknit::{Session, Term};
+    ///
+    /// let mut session = Session::new();
+    /// session.define("shout", 1, |inputs| Ok(Term::text(&inputs[0].as_text().ok_or("no text")?.to_uppercase())))?;
+    /// session.load(r#"r << shout("hey");"#)?;
+    /// assert_eq!(session.take("r"), Some(Term::text("HEY")));
+    /// # Ok::<(), reknit::Error>(())
+    /// ```
+    pub fn define(
+        &mut self,
+        name: &str,
+        inputs: usize,
+        function: impl Fn(&[Term]) -> Result<Term, Box<dyn std::error::Error + Send + Sync>>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Result<(), Error> {
+        let book = &mut self.interpreter.book;
+        let is_taken = |symbol: reknit_core::Symbol| {
+            let is_standard =
+                book.symbols.primitive(symbol).is_some_and(|primitive| !primitive.name().is_empty());
+            is_standard || symbol.is_builtin() || !book.partners(symbol).is_empty()
+        };
+        let flaw = if !reknit_front::is_agent_name(name) {
+            format!("`{name}` cannot name an agent")
+        } else if !(1..=MAX_PORTS).contains(&inputs) {
+            format!("a host function has from 1 to {MAX_PORTS} inputs; for none, pass it `()`")
+        } else if book.symbols.find(name, inputs).is_some_and(is_taken) {
+            format!("`{name}` is built in or has rules")
+        } else if book
+            .symbols
+            .add_primitive(name, host::primitive(inputs, function, self.interpreter.promises.clone()))
+            .is_err()
+        {
+            format!("there are more than {MAX_SYMBOLS} symbols")
+        } else {
+            return Ok(());
+        };
+        Err(self.error(ErrorKind::Invalid, flaw))
     }
 
     /// Limits the interactions of each later call. At first there is no limit.
@@ -219,15 +268,19 @@ impl Session {
     }
 
     fn check_stop(&mut self, reduction: &Reduction) -> Result<(), Error> {
-        let Some(stop) = &reduction.stop else { return Ok(()) };
-        let kind = ErrorKind::of(stop);
-        if kind == ErrorKind::Interrupted {
+        let flushed = self.interpreter.outside.as_ref().map_or(Ok(()), |outside| outside.flush());
+        let Some(stop) = &reduction.stop else {
+            return flushed.map_err(|error| {
+                self.error(ErrorKind::Primitive, format!("cannot write the output: {error}"))
+            });
+        };
+        if *stop == Stop::Interrupted {
             self.interpreter.take_interrupt();
         }
         self.interpreter.recover();
         let max_memory = self.interpreter.options().max_memory;
         let error = self.interpreter.describe(stop, max_memory);
-        Err(Error::new(kind, &self.render(&error)))
+        Err(Error::of_stop(stop, &self.interpreter.book.symbols, &self.render(&error)))
     }
 
     fn render(&self, diagnostic: &Diagnostic) -> String {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use reknit_core::{Float, Number};
+
 /// A term: a part of a net to reduce, or a result.
 ///
 /// A clone is cheap, and no operation recurses, so a term may be of any depth. It displays as Reknit
@@ -21,7 +23,7 @@ pub struct Term(Repr);
 
 #[derive(Clone)]
 enum Repr {
-    Int(i64),
+    Number(Number),
     Node(Arc<Node>),
 }
 
@@ -36,13 +38,14 @@ pub(super) enum Kind {
     Function(Box<str>),
     Agent(Box<str>),
     Tuple,
+    Array,
     List,
     /// The last part is the tail, which is no list; at least one element comes before it.
     OpenList,
 }
 
-/// The root of a [`Term`], to match on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The root of a [`Term`], to match on. A text is a list of integers. Two floats are equal if they print the same.
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Shape<'a> {
     /// An integer.
@@ -59,12 +62,31 @@ pub enum Shape<'a> {
     OpenList(&'a [Term], &'a Term),
     /// `%f`, without the sign.
     Function(&'a str),
+    /// A float.
+    Float(f64),
+    /// An array and its elements.
+    Array(&'a [Term]),
 }
 
 impl Term {
     /// An integer. Only one of at most 63 bits can go into a net.
     pub fn int(value: i64) -> Term {
-        Term(Repr::Int(value))
+        Term(Repr::Number(Number::Int(value)))
+    }
+
+    /// A float.
+    pub fn float(value: f64) -> Term {
+        Term(Repr::Number(Number::Float(Float::new(value))))
+    }
+
+    /// A text, which is the list of its code points.
+    pub fn text(text: &str) -> Term {
+        Term::list(text.chars().map(u32::from))
+    }
+
+    /// An array, as the module `array` makes them.
+    pub fn array<T: Into<Term>>(items: impl IntoIterator<Item = T>) -> Term {
+        Term::node(Kind::Array, items.into_iter().map(Into::into).collect())
     }
 
     /// A name. Twice in one net it is a wire; once, it is a name of the [`Session`](crate::Session).
@@ -113,7 +135,8 @@ impl Term {
     /// The root of the term.
     pub fn shape(&self) -> Shape<'_> {
         let Node { kind, parts } = match &self.0 {
-            Repr::Int(value) => return Shape::Int(*value),
+            Repr::Number(Number::Int(value)) => return Shape::Int(*value),
+            Repr::Number(Number::Float(value)) => return Shape::Float(value.get()),
             Repr::Node(node) => &**node,
         };
         match kind {
@@ -121,6 +144,7 @@ impl Term {
             Kind::Function(name) => Shape::Function(name),
             Kind::Agent(name) => Shape::Agent(name, parts),
             Kind::Tuple => Shape::Tuple(parts),
+            Kind::Array => Shape::Array(parts),
             Kind::List => Shape::List(parts),
             Kind::OpenList => Shape::OpenList(&parts[..parts.len() - 1], &parts[parts.len() - 1]),
         }
@@ -129,6 +153,21 @@ impl Term {
     /// The value, if this is an integer.
     pub fn as_int(&self) -> Option<i64> {
         if let Shape::Int(value) = self.shape() { Some(value) } else { None }
+    }
+
+    /// The value, if this is a number. An integer is converted, as on a `float` port.
+    pub fn as_float(&self) -> Option<f64> {
+        self.number().map(Number::to_f64)
+    }
+
+    /// The text, if this is a list of code points.
+    pub fn as_text(&self) -> Option<String> {
+        self.as_list()?.iter().map(|item| char::from_u32(item.as_int()?.try_into().ok()?)).collect()
+    }
+
+    /// The elements, if this is an array.
+    pub fn as_array(&self) -> Option<&[Term]> {
+        if let Shape::Array(items) = self.shape() { Some(items) } else { None }
     }
 
     /// The elements, if this is a list that ends in `[]`.
@@ -140,7 +179,11 @@ impl Term {
         Term(Repr::Node(Arc::new(Node { kind, parts })))
     }
 
-    /// None for an integer.
+    pub(super) fn number(&self) -> Option<Number> {
+        if let Repr::Number(number) = self.0 { Some(number) } else { None }
+    }
+
+    /// None for a number.
     pub(super) fn kind(&self) -> Option<&Kind> {
         if let Repr::Node(node) = &self.0 { Some(&node.kind) } else { None }
     }

@@ -4,17 +4,19 @@ use std::borrow::Cow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use reknit_core::{Float, Number};
+
 use super::term::{Kind, Shape, Term};
 use crate::interpreter::print::{Head, Printer, Tree};
 
 impl Term {
     /// Each subterm's root, in an order from which the term could be rebuilt.
-    fn roots(&self) -> impl Iterator<Item = (Option<i64>, Option<&Kind>, usize)> {
+    fn roots(&self) -> impl Iterator<Item = (Option<Number>, Option<&Kind>, usize)> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let term = pending.pop()?;
             pending.extend(term.parts());
-            Some((term.as_int(), term.kind(), term.parts().len()))
+            Some((term.number(), term.kind(), term.parts().len()))
         })
     }
 }
@@ -26,6 +28,23 @@ impl PartialEq for Term {
 }
 
 impl Eq for Term {}
+
+impl PartialEq for Shape<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        use Shape::{Agent, Array, Function, Int, List, Name, OpenList, Tuple};
+        match (*self, *other) {
+            (Int(a), Int(b)) => a == b,
+            (Shape::Float(a), Shape::Float(b)) => Float::new(a) == Float::new(b),
+            (Name(a), Name(b)) | (Function(a), Function(b)) => a == b,
+            (Agent(f, a), Agent(g, b)) => f == g && a == b,
+            (Tuple(a), Tuple(b)) | (List(a), List(b)) | (Array(a), Array(b)) => a == b,
+            (OpenList(a, s), OpenList(b, t)) => a == b && s == t,
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Shape<'_> {}
 
 impl Hash for Term {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -43,6 +62,8 @@ impl<'a> Tree for Cells<'a> {
     fn head(&mut self, (term, skipped): Self::At) -> Head<'_> {
         match term.shape() {
             Shape::Int(value) => Head::Int(value),
+            Shape::Float(value) => Head::Float(Float::new(value)),
+            Shape::Array(items) => Head::Array(items.len()),
             Shape::Name(name) => Head::Open(Cow::Borrowed(name)),
             Shape::Function(name) => Head::Function(name),
             Shape::Agent(name, ports) => Head::Agent(name, ports.len()),
@@ -80,6 +101,12 @@ impl fmt::Debug for Term {
 impl From<i64> for Term {
     fn from(value: i64) -> Term {
         Term::int(value)
+    }
+}
+
+impl From<f64> for Term {
+    fn from(value: f64) -> Term {
+        Term::float(value)
     }
 }
 

@@ -46,6 +46,11 @@ pub fn run(args: Args) -> Done {
     }
     let (program, options) = (args.input.load()?, Options { seed: args.seed, max_memory: args.max_memory });
     spare_sources(&program, &args.output)?;
+    if !program.has_only_integers() {
+        return Err(Failure::Error(
+            "a built program cannot have floats, nor the modules that have primitives".to_owned(),
+        ));
+    }
     if !args.entry.is_empty() {
         return library(&program, &args, options);
     }

@@ -21,6 +21,8 @@ pub enum Failure {
     Interrupted,
     /// Nobody reads standard output any more, which is no error.
     ClosedPipe,
+    /// The program has called `io.exit`.
+    Exited(u8),
 }
 
 impl Failure {
@@ -31,6 +33,7 @@ impl Failure {
         }
         match self {
             Failure::ClosedPipe => 0,
+            Failure::Exited(status) => status,
             Failure::Reported | Failure::Error(_) => 1,
             Failure::Usage(_) => 2,
             Failure::Limit => 3,

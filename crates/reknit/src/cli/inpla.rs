@@ -52,6 +52,7 @@ pub fn translate(mut given: impl Iterator<Item = OsString>) -> Result<Vec<OsStri
     while let Some(argument) = given.next() {
         match argument.to_str().unwrap_or_default() {
             "-f" => kept.extend([Some(argument), given.next()].into_iter().flatten()),
+
             "-v" => kept.push("--version".into()),
             "-?" => kept.push("-h".into()),
             "-fverbose-memory-usage" => kept.push("--verbose-memory-usage".into()),

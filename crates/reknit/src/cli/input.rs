@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use reknit_core::{MAX_INT, MIN_INT, RuleBook};
+use reknit_core::{MAX_INT, MIN_INT, Number, RuleBook};
 use reknit_front::{Front, MAX_SOURCE_BYTES, Program};
 
 use super::{Failure, output};
@@ -26,14 +26,16 @@ pub struct Input {
 pub struct Constants {
     /// Set a constant; it wins over a `const` in the file
     #[arg(short = 'd', value_name = "NAME=N", value_parser = constant)]
-    definitions: Vec<(String, i64)>,
+    definitions: Vec<(String, Number)>,
 }
 
-fn constant(text: &str) -> Result<(String, i64), String> {
+fn constant(text: &str) -> Result<(String, Number), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=N, as in `-d SIZE=100`")?;
-    match value.parse() {
-        Ok(value @ MIN_INT..=MAX_INT) => Ok((name.to_owned(), value)),
-        _ => Err(format!("`{value}` is not an integer of at most 63 bits")),
+    let is_float = value.contains(['.', 'e', 'E']);
+    match (value.parse(), value.parse::<f64>()) {
+        (Ok(number @ MIN_INT..=MAX_INT), _) => Ok((name.to_owned(), Number::Int(number))),
+        (_, Ok(number)) if is_float && number.is_finite() => Ok((name.to_owned(), number.into())),
+        _ => Err(format!("`{value}` is not an integer of at most 63 bits, nor a float")),
     }
 }
 

@@ -27,6 +27,10 @@ mod stats;
 mod stepping;
 mod trace;
 
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 use failure::{Done, Failure};
 use signals::CtrlC;
@@ -103,10 +107,25 @@ impl Command {
     }
 }
 
+/// What follows `--` is for the program, except that it starts with the file if none comes before.
+fn parse(mut arguments: Vec<OsString>) -> Cli {
+    Cli::try_parse_from(&arguments).unwrap_or_else(|error| {
+        let dashes =
+            arguments.iter().position(|argument| argument == "--").filter(|&at| at + 1 < arguments.len());
+        let Some(at) = dashes.filter(|_| error.kind() == ErrorKind::MissingRequiredArgument) else {
+            error.exit()
+        };
+        let file = arguments.remove(at + 1);
+        let looks_like_flag = file.len() > 1 && file.as_encoded_bytes().starts_with(b"-");
+        arguments.insert(at, if looks_like_flag { Path::new(".").join(file).into() } else { file });
+        Cli::parse_from(arguments)
+    })
+}
+
 pub fn main() -> ! {
     let ctrl_c = CtrlC::install();
     exit(inpla::translate(std::env::args_os()).and_then(|arguments| {
-        let cli = Cli::parse_from(arguments);
+        let cli = parse(arguments);
         match cli.command {
             Some(command) => command.run(&ctrl_c),
             None => inpla::run(cli.inpla, &ctrl_c),

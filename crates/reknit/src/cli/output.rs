@@ -1,10 +1,11 @@
 //! Writing to the terminal and to files. `println!` panics on a closed pipe, so nothing here uses it.
 
 use std::env;
-use std::fs::{self, File};
+
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use reknit::internal::replace_file;
 use reknit_front::{Diagnostic, Sources};
 
 use super::{Done, Failure};
@@ -40,33 +41,10 @@ pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     }
 }
 
-/// Writes a file. One that exists is replaced whole or not at all, and keeps its permissions.
+/// Writes a file, whole or not at all.
 pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Done {
-    replace(path, contents.as_ref()).map_err(|error| match error.kind() {
+    replace_file(path, contents.as_ref()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::Error(format!("cannot write {}: {error}", path.display())),
     })
-}
-
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let permissions = match fs::metadata(path) {
-        Ok(metadata) if metadata.is_file() => metadata.permissions(),
-        // Nothing can be lost, and a device or a pipe must not be renamed over.
-        _ => return fs::write(path, contents),
-    };
-    if permissions.readonly() {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let target = fs::canonicalize(path)?;
-    let draft = target.with_file_name(format!(".reknit-{}.tmp", std::process::id()));
-    let mut file = File::create_new(&draft)?;
-    let written = file
-        .set_permissions(permissions)
-        .and_then(|()| file.write_all(contents))
-        .and_then(|()| file.sync_all())
-        .and_then(|()| fs::rename(&draft, &target));
-    if written.is_err() {
-        let _ = fs::remove_file(&draft);
-    }
-    written
 }

@@ -23,6 +23,7 @@ struct State {
 }
 
 /// Does nothing, and has no thread, unless standard error is a terminal.
+#[derive(Clone)]
 pub struct Progress(Arc<Mutex<State>>);
 
 impl Progress {

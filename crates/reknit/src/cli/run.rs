@@ -23,9 +23,13 @@ pub struct Args {
     /// Print the code of the rules, and run nothing
     #[arg(long, value_name = "FORM", value_parser = emit::form())]
     emit: Option<Emit>,
+    /// What `io.args` gives
+    #[arg(last = true, value_name = "ARGUMENT")]
+    arguments: Vec<String>,
 }
 
-pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
+pub fn run(mut args: Args, ctrl_c: &CtrlC) -> Done {
+    args.settings.arguments = args.arguments;
     let program = args.input.load()?;
     if let Some(form) = args.emit {
         return emit::print(&program.final_book(), &args.settings, form);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use reknit::Engine;
-use reknit::internal::{Event, Interpreter, Reduction, describe_notice, new_engine};
+use reknit::internal::{Activity, Event, Interpreter, Reduction, System, describe_notice, new_engine};
 use reknit_core::{RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
@@ -54,6 +54,14 @@ impl<'a> Runner<'a> {
     fn on(mut interpreter: Interpreter, settings: &'a Settings, ctrl_c: &'a CtrlC) -> Runner<'a> {
         interpreter.control = Arc::clone(&ctrl_c.control);
         interpreter.budget = settings.max_interactions;
+        let progress = Progress::new(&ctrl_c.control);
+        let (line, kills) = (progress.clone(), ctrl_c.switch());
+        let observer = move |activity| match activity {
+            Activity::Shows => line.finish(),
+            Activity::Blocks | Activity::Resumes => kills(activity == Activity::Blocks),
+        };
+        let system = System::new(settings.arguments.clone(), interpreter.options().max_memory, observer);
+        interpreter.outside = Some(Arc::new(system));
         Runner {
             memory_limit: settings.memory_limit(interpreter.options()),
             interpreter,
@@ -62,7 +70,7 @@ impl<'a> Runner<'a> {
             has_exited: false,
             settings,
             ctrl_c,
-            progress: Progress::new(&ctrl_c.control),
+            progress,
             listens_to: None,
             tables: None,
         }
@@ -107,6 +115,7 @@ impl<'a> Runner<'a> {
             self.progress.start();
             let event = self.ctrl_c.caught(|| self.interpreter.execute(statement, &mut self.out));
             self.progress.finish();
+            self.interpreter.outside.iter().try_for_each(|outside| outside.flush())?;
             event?
         } else {
             self.interpreter.execute(statement, &mut self.out)?
@@ -182,6 +191,7 @@ impl<'a> Runner<'a> {
             .filter(|_| self.memory_limit != MemoryLimit::AboveAvailable);
         let error = self.interpreter.describe(stop, max_memory);
         let (error, failure) = match stop {
+            Stop::Exit(status) => return Err(Failure::Exited(*status)),
             Stop::Fault(_) => (error, Failure::Reported),
             Stop::Interrupted => (error, Failure::Interrupted),
             Stop::Interactions => {

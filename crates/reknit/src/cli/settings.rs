@@ -3,7 +3,7 @@
 use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use reknit::Engine;
 use reknit::internal::{MAX_THREADS, available_memory, default_memory_limit, default_threads};
-use reknit_core::{Options, Strategy};
+use reknit_core::{Options, Overflow, Strategy};
 
 use super::flags::{self, Cells, choice};
 use super::stats::Format;
@@ -27,6 +27,9 @@ pub struct Settings {
     /// The seed of `rand`
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// What becomes of an integer that needs more than 63 bits
+    #[arg(long, default_value = "error", value_parser = overflow())]
+    overflow: Overflow,
     /// Stop with status 3 when the net needs more, as in 500M or 2G [default: 3/4 of what is available]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
@@ -37,6 +40,9 @@ pub struct Settings {
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
     pub stats: Option<Format>,
+    /// What `io.args` gives.
+    #[arg(skip)]
+    pub arguments: Vec<String>,
     /// Whether each net is followed by Inpla's `(N interactions, T sec)`.
     #[arg(skip)]
     pub shows_counts: bool,
@@ -62,6 +68,13 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
     ])
 }
 
+fn overflow() -> impl TypedValueParser<Value = Overflow> {
+    choice(&[
+        ("error", Overflow::Error, "It stops the run"),
+        ("wrap", Overflow::Wrap, "It keeps its low 63 bits, as in Inpla"),
+    ])
+}
+
 impl Settings {
     /// It must be asked before the net takes the memory.
     pub fn memory_limit(&self, options: &Options) -> MemoryLimit {
@@ -79,6 +92,7 @@ impl Settings {
             strategy: if self.weak { Strategy::Weak } else { self.strategy },
             threads: self.threads.unwrap_or_else(default_threads),
             seed: self.seed,
+            overflow: self.overflow,
             count_memory: self.stats.is_some(),
             count_exactly: self.shows_counts || self.stats.is_some() || self.max_interactions.is_some(),
             max_memory: None,

@@ -26,6 +26,12 @@ impl CtrlC {
         CtrlC { exits, control }
     }
 
+    /// A switch for work that blocks while Ctrl-C is caught: when it is on, Ctrl-C kills the process after all.
+    pub fn switch(&self) -> impl Fn(bool) + use<> {
+        let exits = Arc::clone(&self.exits);
+        move |is_on| exits.store(is_on, Ordering::SeqCst)
+    }
+
     /// Does work that watches the interrupt flag.
     pub fn caught<T>(&self, work: impl FnOnce() -> T) -> T {
         let exited = self.exits.swap(false, Ordering::SeqCst);

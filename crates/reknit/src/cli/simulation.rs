@@ -108,6 +108,7 @@ impl Table {
 fn heading(symbols: &Symbols, symbol: Symbol) -> String {
     match symbol {
         Symbol::INT => "Int".to_owned(),
+        Symbol::FLOAT => "Float".to_owned(),
         Symbol::NIL => "Nil".to_owned(),
         Symbol::CONS => "Cons".to_owned(),
         _ if symbols.name(symbol).starts_with('(') => format!("Tuple{}", symbols.arity(symbol)),

@@ -32,6 +32,7 @@ pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String 
                 Some(Stop::Interactions) => r#""max_interactions""#,
                 Some(Stop::Memory(_)) => r#""max_memory""#,
                 Some(Stop::Interrupted) => r#""interrupted""#,
+                Some(Stop::Exit(_)) => r#""exit""#,
             };
             let file = serde_json::Value::from(file);
             format!(

@@ -67,7 +67,7 @@ impl Stopped {
         let error = interpreter.describe(&self.stop, interpreter.options().max_memory);
         output::report(program.front.sources(), &[error]);
         Err(match self.stop {
-            Stop::Fault(_) => Failure::Reported,
+            Stop::Fault(_) | Stop::Exit(_) => Failure::Reported,
             Stop::Interrupted => Failure::Interrupted,
             Stop::Interactions | Stop::Memory(_) => Failure::Limit,
         })

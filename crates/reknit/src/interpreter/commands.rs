@@ -107,6 +107,7 @@ impl Interpreter {
                     _ => break super::messages::agent(symbols, symbol),
                 },
                 View::Int(value) => break format!("the integer {value}"),
+                View::Float(value) => break format!("the float {value}"),
                 View::Open(_) => break "an open wire".to_owned(),
             }
         };

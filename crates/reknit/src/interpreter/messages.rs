@@ -1,8 +1,9 @@
 //! What to tell the user when a reduction stops.
 
+use reknit_core::primitive::Input;
 use reknit_core::{
-    ArithmeticError, ArithmeticKind, Fault, MAX_INT, MIN_INT, Origin, Rule, RuleBook, Span, Stop, Symbol,
-    SymbolKind, Symbols,
+    ArithmeticError, ArithmeticKind, Fault, MAX_INT, MIN_INT, Mark, Number, Origin, Rule, RuleBook, Span,
+    Stop, Symbol, SymbolKind, Symbols, View,
 };
 use reknit_front::Diagnostic;
 
@@ -18,8 +19,22 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
     match stop {
         Stop::Fault(Fault::NoRule(a, b)) => unmatched::no_rule(&book.symbols, [*a, *b], net, None)
             .unwrap_or_else(|| no_rule(book, *a, *b, net)),
-        Stop::Fault(Fault::IntegerPair(a, b)) => here(format!("two integers cannot interact: `{a} ~ {b}`"))
-            .with_help("a wire joins two results; one of its ends should be an agent that takes an integer"),
+        Stop::Fault(Fault::NumberPair(a, b)) => {
+            let kind = if let (Number::Int(_), Number::Int(_)) = (a, b) { "integers" } else { "numbers" };
+            here(format!("two {kind} cannot interact: `{a} ~ {b}`"))
+                .with_help("a wire joins two results; one of its ends should be an agent that takes a number")
+        }
+        Stop::Fault(Fault::Primitive { symbol, problem }) => {
+            here(format!("{} {problem}", agent(&book.symbols, *symbol)))
+        }
+        Stop::Fault(Fault::Effect(symbol)) => here(format!(
+            "{} has an effect, and none is allowed here",
+            agent(&book.symbols, *symbol)
+        ))
+        .with_help(
+            "effects happen under `reknit run`, at the prompt, and in a `Session` whose `Config` allows them",
+        ),
+        Stop::Exit(status) => here(format!("the program has exited with status {status}")),
         Stop::Fault(Fault::NotAnInteger { rule, slot, found }) => {
             not_an_integer(book, rule, *slot, *found, net)
         }
@@ -111,39 +126,50 @@ pub(super) fn builtin_expectation(book: &RuleBook, symbol: Symbol) -> Option<Str
         _ if !book.partners(symbol).is_empty() => None,
         Symbol::ZIP | Symbol::MERGER | Symbol::APPEND => Some(format!("{name} takes two lists")),
         Symbol::MAP => Some(format!("{name} takes a function and a list")),
-        _ => symbol.arithmetic().map(|_| format!("{name} takes two integers")),
+        _ if let Some(Input::Number(mark)) =
+            symbols.primitive(symbol).and_then(|primitive| primitive.inputs.last()) =>
+        {
+            Some(format!("{name} takes {}", mark.wish()))
+        }
+        _ => symbol.arithmetic().map(|_| format!("{name} takes two numbers")),
     }
 }
 
-fn not_an_integer(book: &RuleBook, rule: &Rule, slot: usize, found: Symbol, net: Span) -> Diagnostic {
-    let (symbols, suggestion) = (&book.symbols, suggestion(book, found, Symbol::INT));
-    let (side, port) = rule.locate(slot);
+fn not_an_integer(book: &RuleBook, rule: &Rule, slot: usize, found: View, net: Span) -> Diagnostic {
+    let (symbols, (side, port)) = (&book.symbols, rule.locate(slot));
+    let (owner, slot) = (rule.side(side), &rule.side(side).slots[port]);
+    let (found, advice) = match found {
+        View::Float(value) => (
+            format!("the float {value}"),
+            Some("`math.floor` and `math.round` make an integer of it".to_owned()),
+        ),
+        View::Agent(symbol) => (agent(symbols, symbol), suggestion(book, symbol, Symbol::INT)),
+        View::Int(_) | View::Open(_) => unreachable!("neither is refused"),
+    };
     if let Some(helper) = symbols.helper(rule.sides[0].symbol) {
-        return unmatched::not_an_integer(symbols, helper, rule.side(side).slots[port].span, found, net);
+        return unmatched::not_an_integer(symbols, helper, (slot.span, slot.mark), &found, net);
     }
-    let (owner, found) = (rule.side(side), agent(symbols, found));
+    let (wish, word) = (slot.mark.wish(), slot.mark.prefix().trim_end());
     if rule.origin == Origin::Builtin {
-        return Diagnostic::error(
-            net,
-            format!("{} needs an integer, but found {found}", agent(symbols, owner.symbol)),
-        )
-        .with_label(WHILE_REDUCING)
-        .with_help(suggestion.unwrap_or_else(|| "arithmetic takes integers".to_owned()));
+        let message = format!("{} needs {wish}, but found {found}", agent(symbols, rule.sides[0].symbol));
+        let usual = if slot.mark == Mark::Int { "it takes integers" } else { "arithmetic takes numbers" };
+        return Diagnostic::error(net, message)
+            .with_label(WHILE_REDUCING)
+            .with_help(advice.unwrap_or_else(|| usual.to_owned()));
     }
     let message = format!(
-        "the rule `{}` needs an integer on port {} of {}, but found {found}",
+        "the rule `{}` needs {wish} on port {} of {}, but found {found}",
         rule.title(symbols),
         port + 1,
         agent(symbols, owner.symbol),
     );
-    let slot = &owner.slots[port];
     Diagnostic::error(slot.span, message)
         .with_label(format!("this is {found}"))
         .with_related(net, WHILE_REDUCING)
         .with_help(format!(
-            "pass an integer, or remove `int` from `{}` if it may be any agent{}",
+            "pass {wish}, or remove `{word}` from `{}` if it may be any agent{}",
             slot.name,
-            suggestion.map_or(String::new(), |suggestion| format!("; {suggestion}"))
+            advice.map_or(String::new(), |advice| format!("; {advice}"))
         ))
 }
 
@@ -152,6 +178,13 @@ fn arithmetic(symbols: &Symbols, rule: Option<&Rule>, error: ArithmeticError, ne
         ArithmeticKind::Overflow => (
             "integer overflow",
             "the result needs more than 63 bits",
+            format!(
+                "integers go from {MIN_INT} to {MAX_INT}; with `--overflow wrap` they wrap round, as in Inpla"
+            ),
+        ),
+        ArithmeticKind::NoInteger => (
+            "a result that is no integer of 63 bits",
+            "this is too large, or no number",
             format!("integers go from {MIN_INT} to {MAX_INT}"),
         ),
         ArithmeticKind::DivisionByZero => {
@@ -201,6 +234,8 @@ pub(super) fn written(symbols: &Symbols, symbol: Symbol) -> Symbol {
 pub(super) fn agent(symbols: &Symbols, symbol: Symbol) -> String {
     match symbol {
         Symbol::INT => "an integer".to_owned(),
+        Symbol::FLOAT => "a float".to_owned(),
+        _ if symbol == Symbol::ARRAY || symbol.is_chunk() => "an array".to_owned(),
         Symbol::ANY => "any agent".to_owned(),
         Symbol::CONS => "`x:xs`".to_owned(),
         _ if symbols.helper(symbol).is_some_and(|helper| helper.pair.is_none()) => "an expression".to_owned(),
@@ -219,6 +254,8 @@ pub(super) fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String
     };
     match (symbol, symbols.kind(symbol)) {
         (Symbol::INT, _) => "(int n)".to_owned(),
+        (Symbol::FLOAT, _) => format!("(float {letter})"),
+        (Symbol::ARRAY, _) => "array".to_owned(),
         (Symbol::CONS, _) => format!("{letter}:{letter}s"),
         (_, SymbolKind::Tuple) => format!("({ports})"),
         _ if arity == 0 && (symbols.is_capital(symbol) || !name.starts_with(char::is_lowercase)) => {

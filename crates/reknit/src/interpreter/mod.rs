@@ -5,7 +5,8 @@ mod messages;
 mod mistakes;
 mod names;
 mod notices;
-pub(crate) mod print;
+mod outside;
+mod promises;
 mod transcript;
 mod unmatched;
 mod view;
@@ -22,6 +23,10 @@ pub use messages::{byte_size, describe_stop, grouped};
 use mistakes::{Ending, History};
 use names::{GroupId, NameId, Names, Place};
 pub use notices::describe_notice;
+pub use outside::{Activity, System, replace_file};
+pub(crate) use promises::Promises;
+use reknit_core::primitive::Outside;
+pub(crate) use reknit_core::print;
 use reknit_core::{
     Control, Engine, Net, Options, Outcome, Port, RuleBook, Run, Span, Stats, Stop, Strategy, Term,
 };
@@ -76,6 +81,9 @@ pub struct Interpreter {
     pub max_elements: Option<usize>,
     /// Whether `free` gives the cells back. It need not if no net follows, and only forgets the names.
     pub reclaims: bool,
+    /// Where effects happen. Without it, each is an error.
+    pub outside: Option<Arc<dyn Outside>>,
+    pub(crate) promises: Promises,
     engine: Box<dyn Engine>,
     options: Options,
     names: Names,
@@ -92,6 +100,8 @@ impl Interpreter {
             budget: None,
             max_elements: None,
             reclaims: true,
+            outside: None,
+            promises: Promises::default(),
             engine,
             options: options.clone(),
             names: Names::default(),
@@ -149,7 +159,7 @@ impl Interpreter {
         let loaded = self.load(&net, free, group);
         self.history.note_net(net, span);
         let Outcome { stats, stop } = match loaded {
-            Ok(()) => self.reduce_group(group),
+            Ok(()) => self.reduce_fully(group),
             Err(stop) => Outcome { stats: Stats::default(), stop: Some(stop) },
         };
         self.budget = self.budget.map(|left| left.saturating_sub(stats.interactions));
@@ -224,14 +234,17 @@ impl Interpreter {
         self.engine.load(&self.book, net, &ends)
     }
 
-    fn reduce_group(&mut self, group: GroupId) -> Outcome {
+    /// `spent` is what the net has used of the budget already.
+    fn reduce_group(&mut self, group: GroupId, spent: u64) -> Outcome {
         // The names of other groups have got what they were waiting for.
         let interface: Vec<Port> = match self.options.strategy {
             Strategy::Weak => self.names.members(group).map(|id| self.names.entry(id).port).collect(),
             Strategy::Fast | Strategy::Space => Vec::new(),
         };
         self.control.interactions.store(0, Ordering::Relaxed);
-        let run = Run { max_interactions: self.budget, control: &self.control, interface: &interface };
+        let (max_interactions, outside) =
+            (self.budget.map(|left| left.saturating_sub(spent)), self.outside.as_deref());
+        let run = Run { max_interactions, control: &self.control, interface: &interface, outside };
         self.engine.reduce(&self.book, &run)
     }
 

@@ -1,10 +1,13 @@
-//! A whole program on a given engine, with everything captured, for tests and the fuzzer.
+//! A whole program on a given engine, with everything captured, for tests, the fuzzer and the playground.
+//! It may print, but has no input and no files.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use reknit_core::{Engine, Options, Stats, Stop};
 use reknit_front::{Diagnostic, Program, compile};
 
+use super::outside::Captured;
 use super::{Event, Interpreter};
 
 /// What a run printed and counted.
@@ -65,13 +68,17 @@ pub fn stream_program(
     out: &mut dyn Write,
 ) -> (Transcript, Vec<Diagnostic>) {
     let mut interpreter = Interpreter::new(engine, options, program.book.clone());
+    let captured = Arc::<Captured>::default();
     interpreter.budget = max_interactions;
+    interpreter.outside = Some(captured.clone());
     let (mut transcript, mut diagnostics) = (Transcript::default(), Vec::new());
     for statement in &program.statements {
         match interpreter.execute(statement.clone(), out) {
             Ok(Event::Reduced(reduction)) => {
                 transcript.nets.push(reduction.stats);
-                if let Some(stop) = reduction.stop {
+                if let Some(Stop::Exit(status)) = reduction.stop {
+                    (transcript.status, transcript.stop) = (status, reduction.stop);
+                } else if let Some(stop) = reduction.stop {
                     diagnostics.push(interpreter.describe(&stop, options.max_memory));
                     transcript.status = if matches!(stop, Stop::Fault(_)) { 1 } else { 3 };
                     transcript.stop = Some(stop);
@@ -85,11 +92,12 @@ pub fn stream_program(
             _ => {}
         }
         diagnostics.extend(interpreter.take_warnings());
-        if out.flush().is_err() || transcript.status != 0 {
+        let written = out.write_all(captured.take().as_bytes()).and_then(|()| out.flush());
+        if written.is_err() || transcript.status != 0 || transcript.stop.is_some() {
             break;
         }
     }
-    if transcript.status == 0 {
+    if transcript.status == 0 && transcript.stop.is_none() {
         interpreter.end_program();
     }
     diagnostics.extend(interpreter.take_warnings());

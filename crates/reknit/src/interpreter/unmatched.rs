@@ -2,7 +2,7 @@
 
 use std::slice::Iter;
 
-use reknit_core::{Engine, Helper, Part, Port, Span, Symbol, SymbolKind, Symbols, View, Work};
+use reknit_core::{Engine, Helper, Mark, Part, Port, Span, Symbol, SymbolKind, Symbols, View, Work};
 use reknit_front::Diagnostic;
 
 use super::messages::{WHILE_REDUCING, agent};
@@ -39,7 +39,9 @@ impl Reader<'_> {
                 Shown::Agent(symbol, (0..self.symbols.arity(symbol)).map(|_| self.part()).collect())
             }
             (Some(Part::Inspected), Some((engine, [_, met]))) => self.look(engine, met, DEPTH),
-            (Some(Part::Inspected), None) if self.met == Symbol::INT => Shown::Text("(int _)".to_owned()),
+            (Some(Part::Inspected), None) if self.met.is_number() => {
+                Shown::Text(format!("({} _)", self.symbols.name(self.met)))
+            }
             (Some(Part::Inspected), None) => {
                 Shown::Agent(self.met, (0..self.symbols.arity(self.met)).map(|_| unknown()).collect())
             }
@@ -54,6 +56,8 @@ impl Reader<'_> {
     fn look(&mut self, engine: &dyn Engine, port: Port, depth: usize) -> Shown {
         match engine.view(port) {
             View::Int(number) => Shown::Text(number.to_string()),
+            View::Float(number) => Shown::Text(number.to_string()),
+            View::Agent(Symbol::ARRAY) => Shown::Text("[|...|]".to_owned()),
             View::Agent(symbol) if self.symbols.helper(symbol).is_none() => {
                 let arity = self.symbols.arity(symbol);
                 if arity > 0 && (depth == 0 || self.room == 0) {
@@ -113,7 +117,7 @@ pub fn no_rule(
     let [own, met] = if symbols.helper(pair[0]).is_some() { pair } else { [pair[1], pair[0]] };
     let helper = symbols.helper(own)?;
     let Work::Match(shape) = &helper.work else {
-        return Some(not_an_integer(symbols, helper, helper.span, met, net));
+        return Some(not_an_integer(symbols, helper, (helper.span, Mark::Number), &agent(symbols, met), net));
     };
     let sides = |engine: &dyn Engine| {
         let [a, b] = engine.faulty_pair()?;
@@ -142,17 +146,23 @@ pub fn no_rule(
     )
 }
 
-/// The error for an agent where a helper waits for the integer that is written at `place`.
-pub fn not_an_integer(symbols: &Symbols, helper: &Helper, place: Span, met: Symbol, net: Span) -> Diagnostic {
+/// The error for an agent where a helper waits for the number that is written at `place`.
+pub fn not_an_integer(
+    symbols: &Symbols,
+    helper: &Helper,
+    (place, mark): (Span, Mark),
+    met: &str,
+    net: Span,
+) -> Diagnostic {
+    let wish = mark.wish();
     let who = match helper.pair {
         Some(pair) => format!("the rule `{}`", pair.map(|side| symbols.name(side)).join("><")),
         None => "an expression".to_owned(),
     };
-    let met = agent(symbols, met);
-    let error = Diagnostic::error(place, format!("{who} needs an integer, but found {met}"))
+    let error = Diagnostic::error(place, format!("{who} needs {wish}, but found {met}"))
         .with_label(format!("this is {met}"));
     error.with_related(net, WHILE_REDUCING).with_help(match helper.work {
-        Work::Match(_) => "pass an integer, or remove `int` if it may be any agent",
-        Work::Compute(_) => "an operand or a guard must be an integer; a test gives 0 for false",
+        Work::Match(_) => "pass such a number, or remove the mark if it may be any agent",
+        Work::Compute(_) => "an operand or a guard must be a number; a test gives 0 for false",
     })
 }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use reknit_core::{Engine, Port, Symbol, SymbolKind, Symbols, View};
+use reknit_core::{Engine, Port, Symbols, View};
 
 use super::names::{NameId, Names};
-use super::print::{Head, Tree};
+use super::print::{Head, Tree, part};
 
 pub(crate) struct NetView<'a> {
     pub(super) engine: &'a dyn Engine,
@@ -31,7 +31,7 @@ impl NetView<'_> {
             loop {
                 let port = pending.pop()?;
                 match self.engine.view(port) {
-                    View::Int(_) => {}
+                    View::Int(_) | View::Float(_) => {}
                     View::Open(wire) => return Some(wire),
                     View::Agent(symbol) => {
                         let ports = (0..self.symbols.arity(symbol)).rev();
@@ -49,7 +49,6 @@ impl Tree for NetView<'_> {
     #[inline]
     fn head(&mut self, at: Port) -> Head<'_> {
         match self.engine.view(at) {
-            View::Int(value) => Head::Int(value),
             View::Open(wire) => Head::Open(match self.name_on(wire) {
                 Some(name) => Cow::Borrowed(&*self.names.entry(name).text),
                 None => Cow::Owned(self.names.label(wire, self.owner)),
@@ -58,20 +57,11 @@ impl Tree for NetView<'_> {
             View::Agent(symbol) if self.symbols.helper(symbol).is_some() => {
                 Head::Open(Cow::Owned(self.names.label(!at.0, self.owner)))
             }
-            View::Agent(Symbol::NIL) => Head::Nil,
-            View::Agent(Symbol::CONS) => Head::Cons,
-            View::Agent(symbol) => match self.symbols.kind(symbol) {
-                SymbolKind::Tuple => Head::Tuple(self.symbols.arity(symbol)),
-                SymbolKind::Percent(function) => Head::Function(self.symbols.name(function)),
-                _ if self.symbols.arity(symbol) == 0 && self.symbols.is_capital(symbol) => {
-                    Head::Bare(self.symbols.name(symbol))
-                }
-                _ => Head::Agent(self.symbols.name(symbol), self.symbols.arity(symbol)),
-            },
+            view => Head::of(view, at, &self.engine, self.symbols),
         }
     }
 
     fn child(&self, at: Port, index: usize) -> Port {
-        self.engine.child(at, index)
+        part(&self.engine, at, index)
     }
 }

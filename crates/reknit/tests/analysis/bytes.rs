@@ -19,7 +19,8 @@ fn growth(text: &str, strategy: Strategy) -> u128 {
         new_engine(Engine::Native, &Options { strategy, count_memory: true, ..Options::default() });
     let ends: Vec<_> = free.iter().map(|_| engine.open_wire().unwrap()[0]).collect();
     engine.load(&book, net, &ends).unwrap();
-    let run = Run { max_interactions: Some(5_000), control: &Control::default(), interface: &[] };
+    let run =
+        Run { max_interactions: Some(5_000), control: &Control::default(), interface: &[], outside: None };
     let memory = engine.reduce(&book, &run).stats.memory.unwrap();
     (memory.peak_bytes - memory.start_bytes).into()
 }

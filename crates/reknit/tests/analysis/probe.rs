@@ -51,7 +51,7 @@ impl<'a> Probe<'a> {
         let strategy = if order == Order::Space { Strategy::Space } else { Strategy::Fast };
         let patterns = book.rules().iter().flat_map(|rule| &rule.sides);
         let int_ports = patterns.flat_map(|side| {
-            (1..).zip(&side.slots).filter(|(_, slot)| slot.is_int).map(|(port, _)| (side.symbol, port))
+            (1..).zip(&side.slots).filter(|(_, slot)| slot.is_number()).map(|(port, _)| (side.symbol, port))
         });
         let mut probe = Probe {
             book,
@@ -92,7 +92,7 @@ impl<'a> Probe<'a> {
     fn symbol(&self, node: Id) -> Option<Symbol> {
         match self.engine.graph().kind(node)? {
             Kind::Agent(symbol) => Some(symbol),
-            Kind::Int(_) => Some(Symbol::INT),
+            Kind::Number(_) => Some(Symbol::INT),
             _ => None,
         }
     }

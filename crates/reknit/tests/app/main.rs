@@ -5,7 +5,9 @@ mod commands;
 #[cfg(unix)]
 mod detours;
 mod docs;
+mod effects;
 mod fmt;
+mod host;
 mod inpla;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -62,7 +62,8 @@ fn check_cases(folder: &str) {
     let Some(shop) = Shop::open() else { return };
     let (stride, flags) =
         if env::var_os("REKNIT_ALL_CASES").is_some() { (1, "-O2") } else { (CASE_STRIDE, "-O0") };
-    let cases = cases(&project(folder));
+    let mut cases = cases(&project(folder));
+    cases.retain(|file| reknit_front::compile_file(file).map_or(true, |program| program.has_only_integers()));
     assert!(!cases.is_empty());
     cases.iter().step_by(stride).for_each(|file| _ = agree(&shop, file, flags, true));
 }

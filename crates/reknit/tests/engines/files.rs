@@ -92,3 +92,8 @@ fn where_reknit_is_stricter_than_inpla() {
 fn where_an_optimisation_must_not_show() {
     check_folder("optimised");
 }
+
+#[test]
+fn floats_texts_and_arrays() {
+    check_folder("primitives");
+}

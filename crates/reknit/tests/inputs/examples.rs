@@ -1,10 +1,11 @@
-//! The programs in examples/ and in the language's manual. `//> text` is a line of output, and `//# n`
-//! the number of interactions.
+//! The programs in examples/ and in the language's manual. `//> text` is a line of output, `//< text` one of
+//! input, and `//# n` the number of interactions.
 
 use std::fs;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::command::{ENGINES, run, save};
+use crate::command::{ENGINES, run_with_input, save};
 
 fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
@@ -19,7 +20,10 @@ fn programs(folder: &Path) -> Vec<PathBuf> {
 fn assert_does_as_it_says(path: &Path, flags: &[&str]) {
     let text = fs::read_to_string(path).unwrap();
     let marked = |mark| text.lines().filter_map(|line| line.strip_prefix(mark)).collect::<Vec<_>>();
-    let ran = run(path, &[flags, &["--stats=json"]].concat());
+    let mut input = tempfile::tempfile().unwrap();
+    marked("//< ").iter().for_each(|line| writeln!(input, "{line}").unwrap());
+    input.rewind().unwrap();
+    let ran = run_with_input(path, &[flags, &["--stats=json"]].concat(), input.into());
     let context = format!("{} {flags:?}\n{}", path.display(), ran.errors);
     assert!(ran.status == Some(0) && !ran.errors.contains("warning"), "{context}");
     assert!(!ran.output.is_empty(), "{context}");

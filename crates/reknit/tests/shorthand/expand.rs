@@ -24,7 +24,17 @@ fn each_example_and_case_expands_to_plain_rules_that_print_the_same() {
         let [original, expansion] =
             ["run", "expand"].map(|tool| feed(Command::new(BINARY).arg(tool).arg(&path), "").output());
         assert_eq!(run("", &expansion).output(), original, "{}", path.display());
-        assert!(!reknit("annotate -", &expansion).err.contains("shorthand"), "{expansion}");
+        let has_primitives = expansion.lines().any(|line| line.starts_with("use "));
+        assert!(has_primitives || !reknit("annotate -", &expansion).err.contains("shorthand"), "{expansion}");
+    }
+}
+
+#[test]
+fn floats_and_primitives_survive_the_expansion() {
+    for name in ["literals", "kinds_of_number", "math", "text", "arrays"] {
+        let text = fs::read_to_string(in_project(&format!("crates/reknit/tests/files/primitives/{name}.in")))
+            .unwrap();
+        assert_eq!(run("", &reknit("expand -", &text).output()).output(), run("", &text).output(), "{name}");
     }
 }
 

@@ -57,9 +57,9 @@ fn a_fault_names_the_written_rule() {
         ("f(r) >< S(S(int n)) => r ~ n; r << f(S(S(Z)));", "the rule `f><S` needs an integer, but found `Z`"),
         (
             "g(r) >< _ => r ~ True; f(r) >< (int n) | @g(n) => r ~ A | _ => r ~ B; r << f(1);",
-            "the rule `f><int` needs an integer, but found `True`",
+            "the rule `f><int` needs a number, but found `True`",
         ),
-        ("g(r) >< _ => r ~ Z; r ~ @g(1) + @Add(1, 2);", "an expression needs an integer, but found `Z`"),
+        ("g(r) >< _ => r ~ Z; r ~ @g(1) + @Add(1, 2);", "an expression needs a number, but found `Z`"),
         ("r ~ 1 / @Sub(1, 1);", "error: division by zero\n"),
         ("f(r, k) >< x => r ~ (k, x); %f(1) ~ 2;", "`%f` is applied to a pair"),
     ] {

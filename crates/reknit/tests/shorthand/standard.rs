@@ -17,7 +17,12 @@ fn the_manual_has_each_member_and_no_other() {
         let rows: Vec<String> =
             module.members().map(|member| format!("| `{}` | {} |", member.call, member.summary)).collect();
         assert_eq!(section.lines().filter(|line| line.starts_with("| `")).collect::<Vec<_>>(), rows);
-        let names: Vec<&str> = module.members().map(|member| member.name).collect();
+        // `bits.and` and its like are reserved words without their prefix.
+        let names: Vec<&str> = module
+            .members()
+            .map(|member| member.name)
+            .filter(|name| reknit_front::is_agent_name(name))
+            .collect();
         assert_prints(&format!("use {} ({});", module.name, names.join(", ")), "");
     }
 }

@@ -35,7 +35,7 @@ impl Parser<'_> {
 }
 
 /// The bytes through the `]` that closes the first one, or else up to what only the parser can judge:
-/// a comment, the `|` of `[h | t]`, a call, or the end of the statement.
+/// a comment, the `|` of `[h | t]`, a call, a quote, or the end of the statement.
 fn scan(bytes: &[u8]) -> (usize, bool) {
     const STRIDE: usize = 64;
     // Without an early exit, this is a few vector instructions.
@@ -43,7 +43,7 @@ fn scan(bytes: &[u8]) -> (usize, bool) {
         |chunk: &[u8; STRIDE], sign: u8| chunk.iter().fold(false, |found, &byte| found | (byte == sign));
     let mut depth = 0_usize;
     for (index, chunk) in bytes.chunks(STRIDE).enumerate() {
-        if chunk.as_array().is_some_and(|whole| !b"[]/|;@".iter().any(|&sign| holds(whole, sign))) {
+        if chunk.as_array().is_some_and(|whole| !b"[]/|;@\"'".iter().any(|&sign| holds(whole, sign))) {
             continue;
         }
         for (at, &byte) in (index * STRIDE..).zip(chunk) {
@@ -51,7 +51,7 @@ fn scan(bytes: &[u8]) -> (usize, bool) {
                 b'[' => depth += 1,
                 b']' if depth == 1 => return (at + 1, true),
                 b']' => depth -= 1,
-                b'/' | b'|' | b';' | b'@' => return (at, false),
+                b'/' | b'|' | b';' | b'@' | b'"' | b'\'' => return (at, false),
                 _ => {}
             }
         }

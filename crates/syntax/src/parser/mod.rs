@@ -7,6 +7,7 @@ mod term;
 
 pub use long_list::Elements;
 use reknit_core::Span;
+pub use term::mark_of;
 
 use crate::ast::{Item, ItemKind, Statement, StatementKind};
 use crate::lexer::{Kind, Lexer, Token};

@@ -31,7 +31,7 @@ impl Parser<'_> {
     /// `dup x;` prints two names, but `dup x << f(y);` is a net.
     fn at_names(&self) -> bool {
         let goes_on = |kind| matches!(kind, Kind::Lower | Kind::Semicolon | Kind::EndOfText);
-        let is_mark = self.text_of(self.token) == "dup" && self.peek() == Kind::Lower;
+        let is_mark = super::mark_of(self.text_of(self.token)).is_some() && self.peek() == Kind::Lower;
         goes_on(if is_mark { self.peek_second() } else { self.peek() })
     }
 
@@ -90,7 +90,7 @@ impl Parser<'_> {
     }
 
     fn constant(&mut self) -> Parsed<StatementKind> {
-        const FORM: &str = "a constant starts with a capital and is one integer: `const SIZE = 10;`";
+        const FORM: &str = "a constant starts with a capital and is one number: `const SIZE = 10;`";
         if !self.eat(Kind::Upper) {
             return Err(self.unexpected_with("the name of a constant", FORM));
         }

@@ -1,6 +1,6 @@
 //! Terms and expressions, by operator precedence over an explicit stack.
 
-use reknit_core::{BinaryOp, Side, Span};
+use reknit_core::{BinaryOp, Mark, Side, Span};
 
 use super::{Parsed, Parser};
 use crate::Diagnostic;
@@ -31,6 +31,16 @@ fn level(op: BinaryOp) -> Level {
         BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge => Level::Order,
         BinaryOp::Add | BinaryOp::Sub => Level::Sum,
         BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem => Level::Product,
+    }
+}
+
+/// The marks that are no reserved words. [`Mark::None`] stands for `dup`.
+pub fn mark_of(word: &str) -> Option<Mark> {
+    match word {
+        "dup" => Some(Mark::None),
+        "float" => Some(Mark::Float),
+        "number" => Some(Mark::Number),
+        _ => None,
     }
 }
 
@@ -66,13 +76,19 @@ impl Parser<'_> {
         let name_len = end - start;
         let leaf = match kind {
             Kind::Number => ItemKind::Number,
+            Kind::String => ItemKind::Text,
             Kind::Lower | Kind::Upper if self.eat(Kind::OpenRound) => match self.eat(Kind::CloseRound) {
                 true => ItemKind::Agent { name_len, ports: 0 },
                 false => return self.wait(ItemKind::Agent { name_len, ports: 1 }, Level::Bracket, start),
             },
-            Kind::Lower if self.is_dup_mark() => {
+            Kind::Lower if let Some(mark) = self.mark() => {
                 self.advance();
-                ItemKind::DupName { name_len: self.previous_len() }
+                let name_len = self.previous_len();
+                if mark == Mark::None {
+                    ItemKind::DupName { name_len }
+                } else {
+                    ItemKind::Marked { mark, name_len }
+                }
             }
             Kind::Lower => ItemKind::Name,
             Kind::Underscore => ItemKind::Drop,
@@ -109,7 +125,7 @@ impl Parser<'_> {
             Kind::OpenSquare => return self.wait(ItemKind::List(1), Level::Bracket, start),
             Kind::Int => {
                 self.expect(Kind::Lower, "a name")?;
-                ItemKind::IntName { name_len: self.previous_len() }
+                ItemKind::Marked { mark: Mark::Int, name_len: self.previous_len() }
             }
             Kind::Operator(BinaryOp::Rem) => {
                 if !self.eat(Kind::Upper) {
@@ -133,11 +149,10 @@ impl Parser<'_> {
         Ok(true)
     }
 
-    /// Whether the word just taken marks the name after it. In `where a = dup b = 1` it does not.
-    fn is_dup_mark(&self) -> bool {
-        self.at(Kind::Lower)
-            && self.text_of(self.previous) == "dup"
-            && !(self.in_where && self.peek() == Kind::Equals)
+    /// The mark that the word just taken puts on the name after it. In `where a = dup b = 1` it puts none.
+    fn mark(&self) -> Option<Mark> {
+        let is_next_binding = || self.in_where && self.peek() == Kind::Equals;
+        self.at(Kind::Lower).then(|| mark_of(self.text_of(self.previous)))?.filter(|_| !is_next_binding())
     }
 
     /// After an operand: closes what ends here, and returns whether another operand must follow.

@@ -247,7 +247,7 @@ impl Trace {
         let Kind::Agent(symbol) = kind else { return vec![kind] };
         let kind = |part| match part {
             Part::Node(symbol) => Some(Kind::Agent(symbol)),
-            Part::Int(number) => Some(Kind::Int(number)),
+            Part::Int(number) => Some(Kind::Number(number.into())),
             Part::Port | Part::Inspected => None,
         };
         Unfolded::of(&self.book.symbols, symbol).nodes.into_iter().filter_map(kind).collect()

@@ -57,7 +57,7 @@ impl Trace {
                     diagram.add_agent(symbols, symbol, 1 + symbols.arity(symbol))
                 }
                 Kind::Agent(symbol) => diagram.add_agent(symbols, symbol, graph.ports(node)),
-                Kind::Int(number) => diagram.add(Shape::Value, number.to_string(), 1),
+                Kind::Number(number) => diagram.add(Shape::Value, number.to_string(), 1),
                 Kind::Hub { .. } => diagram.add(Shape::Hub, "_Merging", graph.ports(node)),
                 _ => diagram.add(Shape::Name, "", 1),
             };

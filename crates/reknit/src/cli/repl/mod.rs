@@ -84,6 +84,7 @@ impl Prompt<'_, '_> {
             self.runner.interpreter.recover();
             match done {
                 Err(Failure::ClosedPipe) => break,
+                Err(Failure::Exited(_)) => return done,
                 Err(failure) => _ = failure.report(),
                 Ok(()) => {}
             }

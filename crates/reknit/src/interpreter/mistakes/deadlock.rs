@@ -12,7 +12,7 @@ use crate::interpreter::messages::{LISTED, agent, written};
 /// More warnings of one kind than this would not be shown.
 pub const SHOWN: usize = 20;
 
-/// A pair that waits for an integer.
+/// A pair that waits for a number, or a primitive that waits for an input.
 pub struct Pair {
     pub sides: [Port; 2],
     /// The agent with the `int` port, and that port in its rule.
@@ -86,10 +86,23 @@ fn listing(words: impl Iterator<Item = String>) -> String {
 
 impl Interpreter {
     fn waiting_pair(&self, sides: [Port; 2], limit: usize) -> Option<Pair> {
-        let [a, b] = sides.map(|side| match self.engine.view(side) {
-            View::Agent(symbol) => symbol,
-            _ => Symbol::INT,
-        });
+        let [a, b] = sides.map(|side| self.engine.view(side).symbol().unwrap_or(Symbol::INT));
+        if let Some(own) = [a, b].iter().position(|&symbol| self.book.symbols.ruleless(symbol).is_some()) {
+            let (agent, ports) = ([a, b][own], 0..self.book.symbols.arity([a, b][own]));
+            let inputs = ports
+                .skip(self.book.symbols.ruleless(agent)?.outputs)
+                .map(|port| self.engine.child(sides[own], port));
+            let wire =
+                *self.walk(&inputs.chain([sides[1 - own]]).collect::<Vec<_>>(), limit).wires.first()?;
+            return Some(Pair {
+                sides,
+                agent,
+                slot: Span::NONE,
+                wire,
+                wires: self.walk(&sides, limit).wires,
+                giver: None,
+            });
+        }
         let found = self.book.find(a, b)?;
         let (agent, slot, wire) = Side::BOTH.into_iter().find_map(|side| {
             let (pattern, port) = (found.rule.side(side), sides[usize::from(side != found.first)]);
@@ -97,7 +110,7 @@ impl Interpreter {
                 .slots
                 .iter()
                 .enumerate()
-                .filter(|(_, slot)| slot.is_int && pattern.symbol != Symbol::INT);
+                .filter(|(_, slot)| slot.is_number() && pattern.symbol.is_agent());
             slots.into_iter().find_map(|(index, slot)| {
                 match self.engine.view(self.engine.child(port, index)) {
                     View::Open(wire) => Some((pattern.symbol, slot.span, wire)),

@@ -9,7 +9,7 @@ pub fn names<'a>(net: &'a Net, flow: &Flow) -> Vec<&'a str> {
     let mut ends = vec![[None; 2]; net.wires.len()];
     let is_data = |term: Term| match term {
         Term::Node(node) => !flow.is_function(net.nodes[node as usize].symbol),
-        Term::Int(_) | Term::Value(_) => true,
+        Term::Int(_) | Term::Float(_) | Term::Value(_) => true,
         Term::Slot(_) | Term::Wire(_) => false,
     };
     for (equation, &(left, right)) in net.links.iter().enumerate() {

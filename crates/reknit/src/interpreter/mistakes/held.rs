@@ -1,6 +1,6 @@
 //! A name that still holds a result when a net gives it another: the two then meet.
 
-use reknit_core::{Fault, Net, RuleBook, Span, Stop, Symbol, SymbolKind, Term, View};
+use reknit_core::{Fault, Net, RuleBook, Span, Stop, Symbol, SymbolKind, Term};
 use reknit_front::{Diagnostic, Name};
 use reknit_infer::{Direction, Flow};
 
@@ -42,11 +42,7 @@ impl Interpreter {
     pub(in crate::interpreter) fn held_for(&self, net: &Net, free: &[Name]) -> Vec<Held> {
         let held = |name: &Name| {
             let entry = self.names.entry(self.names.find(&name.text)?);
-            let head = match self.engine.view(entry.port) {
-                View::Int(_) => Symbol::INT,
-                View::Agent(symbol) => symbol,
-                View::Open(_) => return None,
-            };
+            let head = self.engine.view(entry.port).symbol()?;
             Some(Held { name: name.clone(), origin: entry.span, head, position: Position::Elsewhere })
         };
         let mut slots: Vec<Option<Held>> = free.iter().map(held).collect();
@@ -70,6 +66,7 @@ impl Interpreter {
             match other {
                 Term::Node(node) => place(term, Position::Facing(net.nodes[node as usize].symbol)),
                 Term::Int(_) | Term::Value(_) => place(term, Position::Facing(Symbol::INT)),
+                Term::Float(_) => place(term, Position::Facing(Symbol::FLOAT)),
                 Term::Slot(_) | Term::Wire(_) => {}
             }
         }
@@ -82,7 +79,7 @@ impl History {
     pub(super) fn held_by_mistake(&self, book: &RuleBook, stop: &Stop) -> Option<Vec<&Held>> {
         let met = match *stop {
             Stop::Fault(Fault::NoRule(a, b)) => [a, b],
-            Stop::Fault(Fault::IntegerPair(..)) => [Symbol::INT; 2],
+            Stop::Fault(Fault::NumberPair(a, b)) => [a.symbol(), b.symbol()],
             _ => return None,
         };
         let (held, flow, symbols) = (&self.held, Flow::of(book), &book.symbols);

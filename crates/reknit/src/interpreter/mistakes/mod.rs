@@ -33,8 +33,8 @@ impl Interpreter {
         let error = describe_stop(stop, &self.book, self.history.last_span(), max_memory);
         let met = match *stop {
             Stop::Fault(Fault::NoRule(a, b)) => vec![a, b],
-            Stop::Fault(Fault::NotAnInteger { found, .. }) => vec![found],
-            Stop::Fault(Fault::IntegerPair(..)) => Vec::new(),
+            Stop::Fault(Fault::NotAnInteger { found, .. }) => Vec::from_iter(found.symbol()),
+            Stop::Fault(Fault::NumberPair(..)) => Vec::new(),
             _ => return error,
         };
         match self.history.held_by_mistake(&self.book, stop) {

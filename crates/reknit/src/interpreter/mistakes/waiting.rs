@@ -122,8 +122,9 @@ impl Interpreter {
     }
 
     fn waits_in_vain(&self, waiter: Symbol, wires: &[u64]) -> Diagnostic {
-        let message =
-            format!("{} waits for an integer that nothing gives", agent(&self.book.symbols, waiter));
+        let symbols = &self.book.symbols;
+        let wish = if symbols.ruleless(waiter).is_some() { "a part of its input" } else { "an integer" };
+        let message = format!("{} waits for {wish} that nothing gives", agent(symbols, waiter));
         let place = self.name_among(wires).map(|name| name.span).or(self.history.agent(waiter));
         Diagnostic::warning(place.unwrap_or(self.history.last_span()), message)
             .with_help("the other end of its wire is no result; look for two inputs that share a name")

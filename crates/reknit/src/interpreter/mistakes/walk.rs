@@ -35,7 +35,7 @@ impl Interpreter {
                 break;
             };
             match self.engine.view(port) {
-                View::Int(_) => {}
+                View::Int(_) | View::Float(_) => {}
                 View::Open(wire) => walk.wires.push(wire),
                 View::Agent(_) if above.is_some() && port == roots[0] => {
                     let way = std::iter::successors(above, |&(index, _)| found[index].1);

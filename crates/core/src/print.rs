@@ -2,17 +2,29 @@
 
 use std::borrow::Cow;
 
+use crate::primitive::{Look, array};
+use crate::{Float, Port, Symbol, SymbolKind, Symbols, View};
+
 /// About how much text [`Printer::fill`] makes at a time.
 const CHUNK: usize = 32 * 1024;
 
 /// The root of a term.
 pub enum Head<'a> {
+    /// An integer.
     Int(i64),
+    /// A float.
+    Float(Float),
     /// A name, or the label of a wire.
     Open(Cow<'a, str>),
+    /// `[]`.
     Nil,
+    /// `x:xs`.
     Cons,
+    /// A tuple of this width.
     Tuple(usize),
+    /// An array of this length. Its children are its elements.
+    Array(usize),
+    /// An agent with so many ports.
     Agent(&'a str, usize),
     /// An agent that needs no brackets, whatever its first letter, as `map.Empty`.
     Bare(&'a str),
@@ -22,9 +34,75 @@ pub enum Head<'a> {
 
 /// Something that holds terms.
 pub trait Tree {
+    /// A place in it.
     type At: Copy;
+    /// The root of the term there.
     fn head(&mut self, at: Self::At) -> Head<'_>;
+    /// A part of the term there.
     fn child(&self, at: Self::At, index: usize) -> Self::At;
+}
+
+/// An engine's terms, where no wire has a name.
+#[derive(Clone, Copy)]
+pub struct Closed<'a> {
+    /// The terms.
+    pub look: &'a dyn Look,
+    /// Their symbols.
+    pub symbols: &'a Symbols,
+}
+
+impl<'a> Head<'a> {
+    /// The root of the term at a port, which shows `view`.
+    #[inline]
+    pub fn of(view: View, at: Port, look: &dyn Look, symbols: &'a Symbols) -> Head<'a> {
+        match view {
+            View::Int(value) => Head::Int(value),
+            View::Float(value) => Head::Float(value),
+            View::Open(_) => Head::Open(Cow::Borrowed("_")),
+            View::Agent(Symbol::NIL) => Head::Nil,
+            View::Agent(Symbol::CONS) => Head::Cons,
+            View::Agent(Symbol::ARRAY) => Head::Array(array::length_of(look, at)),
+            View::Agent(symbol) => match symbols.kind(symbol) {
+                SymbolKind::Tuple => Head::Tuple(symbols.arity(symbol)),
+                SymbolKind::Percent(function) => Head::Function(symbols.name(function)),
+                _ if symbols.arity(symbol) == 0 && symbols.is_capital(symbol) => {
+                    Head::Bare(symbols.name(symbol))
+                }
+                _ => Head::Agent(symbols.name(symbol), symbols.arity(symbol)),
+            },
+        }
+    }
+}
+
+/// The port of an array's element, or else of an agent.
+#[inline]
+pub fn part(look: &impl Look, at: Port, index: usize) -> Port {
+    match (look.view(at) == View::Agent(Symbol::ARRAY)).then(|| array::find(look, at, index as i64)) {
+        Some(Ok(port) | Err(array::Absent::Open(port))) => port,
+        _ => look.child(at, index),
+    }
+}
+
+impl Look for Closed<'_> {
+    fn view(&self, port: Port) -> View {
+        self.look.view(port)
+    }
+
+    fn child(&self, port: Port, index: usize) -> Port {
+        self.look.child(port, index)
+    }
+}
+
+impl Tree for Closed<'_> {
+    type At = Port;
+
+    fn head(&mut self, at: Port) -> Head<'_> {
+        Head::of(self.look.view(at), at, self.look, self.symbols)
+    }
+
+    fn child(&self, at: Port, index: usize) -> Port {
+        part(self, at, index)
+    }
 }
 
 enum Task<At> {
@@ -40,15 +118,21 @@ enum Task<At> {
     },
     /// Closing brackets are counted, so that a long unary number needs no stack.
     Close(usize),
+    CloseArray {
+        is_cut: bool,
+    },
 }
 
+/// Prints one term, a part at a time.
 pub struct Printer<At> {
     tasks: Vec<Task<At>>,
     max_elements: usize,
+    /// Whether a list or an array had more elements than were printed.
     pub has_cut: bool,
 }
 
 impl<At: Copy> Printer<At> {
+    /// Starts on the term at `root`.
     pub fn new(root: At, max_elements: Option<usize>) -> Self {
         Printer {
             tasks: vec![Task::Term(root)],
@@ -71,6 +155,7 @@ impl<At: Copy> Printer<At> {
                 }
                 Task::Tail { at, shown } => self.tail(tree, at, shown, text),
                 Task::Close(count) => text.extend(std::iter::repeat_n(')', count)),
+                Task::CloseArray { is_cut } => text.push_str(if is_cut { ",...|]" } else { "|]" }),
             }
         }
         !text.is_empty()
@@ -79,6 +164,16 @@ impl<At: Copy> Printer<At> {
     fn term(&mut self, tree: &mut impl Tree<At = At>, at: At, text: &mut String) {
         let (name, arity) = match tree.head(at) {
             Head::Int(value) => return text.push_str(itoa::Buffer::new().format(value)),
+            Head::Float(value) => return text.push_str(&value.to_string()),
+            Head::Array(length) => {
+                let shown = length.min(self.max_elements);
+                self.has_cut |= shown < length;
+                text.push_str("[|");
+                self.tasks.push(Task::CloseArray { is_cut: shown < length });
+                return if shown > 0 {
+                    self.port(tree, at, 0, shown)
+                };
+            }
             Head::Open(name) => return text.push_str(&name),
             Head::Bare(name) => return text.push_str(name),
             Head::Function(name) => return text.extend(["%", name]),

@@ -1,8 +1,9 @@
-//! Integer expressions. What is constant, and does not fail, is computed here.
+//! Literals and expressions. What is constant, and does not fail, is computed here.
 
-use reknit_core::{BinaryOp, Expr, MAX_INT, MIN_INT, Span};
+use reknit_core::{BinaryOp, Expr, Mark, Number, Overflow, Span};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Item, ItemKind, Terms};
+use reknit_syntax::literal::{self, Flaw};
 
 use super::body::Builder;
 use super::terms::{Operand, Value};
@@ -13,33 +14,47 @@ use super::{Checker, last_bytes};
 pub const MAX_EXPRESSION_DEPTH: usize = 1024;
 
 impl Checker<'_> {
-    pub(super) fn number(&mut self, item: Item) -> i64 {
-        let value = match item.kind {
-            ItemKind::NegativeNumber { digits } => {
-                self.text(last_bytes(item.span, digits)).parse().map(|n: i64| -n)
-            }
-            _ => self.text(item.span).parse(),
+    pub(super) fn number(&mut self, item: Item) -> Number {
+        let (span, is_negative) = match item.kind {
+            ItemKind::NegativeNumber { digits } => (last_bytes(item.span, digits), true),
+            _ => (item.span, false),
         };
-        value.ok().filter(|value| (MIN_INT..=MAX_INT).contains(value)).unwrap_or_else(|| {
-            let help = format!("integers run from {MIN_INT} to {MAX_INT}");
-            self.error(item.span, "this integer does not fit in 63 bits", help);
-            0
+        literal::number(self.text(span), is_negative).unwrap_or_else(|flaw| {
+            self.refuse_literal(
+                if flaw.bytes.start == 0 { Span { start: item.span.start, ..span } } else { span },
+                flaw,
+            );
+            Number::Int(0)
         })
+    }
+
+    /// The code points of a text.
+    pub(super) fn letters(&mut self, span: Span) -> Vec<i64> {
+        let letters = literal::text(self.text(span)).map_err(|flaw| self.refuse_literal(span, flaw));
+        letters.into_iter().flatten().map(|letter| u32::from(letter).into()).collect()
+    }
+
+    fn refuse_literal(&mut self, whole: Span, Flaw { bytes, message, help }: Flaw) {
+        let [start, end] = [bytes.start, bytes.end].map(|offset| whole.start + offset as u32);
+        self.error(if bytes.start == 0 { whole } else { Span { start, end, ..whole } }, message, help);
     }
 }
 
 impl Builder<'_, '_> {
-    /// One term that must be an integer.
+    /// One term that must be a number.
     pub fn expression(&mut self, terms: Terms) -> Expr {
         self.run(terms);
         let operand = self.pop();
-        self.integer(operand).map_or(Expr::Int(0), |(expr, _)| expr)
+        self.operand(operand).map_or(Expr::Int(0), |(expr, _)| expr)
     }
 
     pub fn push_binary(&mut self, op: BinaryOp, left: Operand, right: Operand, span: Span) {
-        let value = match (self.integer(left), self.integer(right)) {
-            (Some((Expr::Int(a), _)), Some((Expr::Int(b), _))) if let Ok(result) = op.apply(a, b) => {
-                Value::Int(result)
+        let value = match (self.operand(left), self.operand(right)) {
+            (Some((left, _)), Some((right, _)))
+                if let Some((a, b)) = left.literal().zip(right.literal())
+                    && let Ok(result) = op.compute(a, b, Overflow::Error) =>
+            {
+                Value::Number(result)
             }
             (Some((left, a)), Some((right, b))) => {
                 self.computed(Expr::binary(op, left, right, span), a.max(b), span)
@@ -49,9 +64,28 @@ impl Builder<'_, '_> {
         self.push(value, span);
     }
 
+    /// `-a` is `0 - a`, unless that could lose the sign of a float's zero.
+    pub fn push_negation(&mut self, span: Span) {
+        let negated = self.pop();
+        let Some((expr, depth)) = self.operand(negated) else { return self.push(Value::Refused, span) };
+        let (op, left) = if self.kind(&expr) == Mark::Int { (BinaryOp::Sub, 0) } else { (BinaryOp::Mul, -1) };
+        let right = Operand { value: Value::Computed(Box::new(expr), depth), span };
+        self.push_binary(op, Operand::int(left, span), right, span);
+    }
+
+    /// The kind of number that an expression gives.
+    pub fn kind(&mut self, expr: &Expr) -> Mark {
+        let slot = |slot: u32| match &self.rule {
+            Some(rule) if (slot as usize) < rule.head.slot_count() => rule.head.slot(slot).mark,
+            _ => Mark::Number,
+        };
+        self.net.add_kinds(slot, &mut self.kinds);
+        expr.kind(&slot, &self.kinds)
+    }
+
     pub fn push_rand(&mut self, span: Span) {
         let bound = self.pop();
-        let value = match self.integer(bound) {
+        let value = match self.operand(bound) {
             Some((bound, depth)) => self.computed(Expr::Rand(Box::new(bound), span), depth, span),
             None => Value::Refused,
         };
@@ -68,9 +102,9 @@ impl Builder<'_, '_> {
     }
 
     /// The operand as an expression, with its depth.
-    pub fn integer(&mut self, operand: Operand) -> Option<(Expr, u32)> {
+    pub fn operand(&mut self, operand: Operand) -> Option<(Expr, u32)> {
         match operand.value {
-            Value::Int(number) => Some((Expr::Int(number), 0)),
+            Value::Number(number) => Some((number.into(), 0)),
             Value::Computed(expr, depth) => Some((*expr, depth)),
             Value::Name(name) => Some((self.read_name(name)?, 0)),
             Value::Wire(wire) => Some((self.await_operand(wire, operand.span), 0)),

@@ -1,0 +1,192 @@
+//! One application of a primitive: what it waits for, and how it reads and builds terms.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Heap, Held, Input, Look, Primitive, Work, array};
+use crate::{Fault, Mark, Port, Run, Stop, Symbol, Symbols, View};
+
+/// Why a primitive cannot run yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wait {
+    /// This port has an open wire.
+    At(Port),
+    /// The term at this port has one somewhere. To wait for all of them without walking the term each time,
+    /// an engine keeps the list of [`first_open`].
+    Below(Port),
+}
+
+/// A primitive at work.
+pub struct Call<'a> {
+    /// The terms.
+    pub heap: &'a mut dyn Heap,
+    /// The program's symbols.
+    pub symbols: &'a Symbols,
+    /// It has the world outside.
+    pub run: &'a Run<'a>,
+    /// The primitive's own symbol.
+    pub symbol: Symbol,
+    /// The port of each input. What is left on them is freed afterwards, so it must be closed.
+    pub inputs: &'a [Port],
+    /// The outputs so far.
+    pub outputs: &'a mut Vec<Held>,
+}
+
+/// Walks the terms at these ports up to the first open wire, whose port it returns. The list then has the
+/// ports that are still to be seen.
+pub fn first_open(look: &dyn Look, symbols: &Symbols, unseen: &mut Vec<Port>) -> Option<Port> {
+    while let Some(port) = unseen.pop() {
+        match look.view(port) {
+            View::Open(_) => return Some(port),
+            View::Agent(symbol) => {
+                unseen.extend((0..symbols.arity(symbol)).rev().map(|index| look.child(port, index)));
+            }
+            View::Int(_) | View::Float(_) => {}
+        }
+    }
+    None
+}
+
+/// A term in a sentence, by its root.
+fn describe(view: View, symbols: &Symbols) -> String {
+    match view {
+        View::Int(value) => format!("the integer {value}"),
+        View::Float(value) => format!("the float {value}"),
+        View::Agent(Symbol::NIL | Symbol::CONS) => "a list".to_owned(),
+        View::Agent(Symbol::ARRAY) => "an array".to_owned(),
+        View::Agent(symbol) => format!("`{}`", symbols.name(symbol)),
+        View::Open(_) => "an open wire".to_owned(),
+    }
+}
+
+impl Primitive {
+    /// What the primitive of this symbol must wait for, if anything. The inputs are looked at in order, but
+    /// the last, which is there already, comes first.
+    pub fn obstacle(
+        &self,
+        look: &dyn Look,
+        symbols: &Symbols,
+        symbol: Symbol,
+        inputs: &[Port],
+    ) -> Result<Option<Wait>, Fault> {
+        let last = inputs.len() - 1;
+        for index in [last].into_iter().chain(0..last) {
+            let (port, view) = (inputs[index], look.view(inputs[index]));
+            let wish = match (self.inputs[index], view) {
+                (Input::Any, _) | (Input::Array, View::Agent(Symbol::ARRAY)) => continue,
+                (_, View::Open(_)) => return Ok(Some(Wait::At(port))),
+                (Input::Whole, _) => match first_open(look, symbols, &mut vec![port]) {
+                    Some(_) => return Ok(Some(Wait::Below(port))),
+                    None => continue,
+                },
+                (Input::Number(mark), _) if view.number().and_then(|n| mark.accept(n)).is_some() => continue,
+                (Input::Index, View::Int(position)) => match array::find(look, inputs[last], position) {
+                    Ok(_) => continue,
+                    Err(array::Absent::Open(port)) => return Ok(Some(Wait::At(port))),
+                    Err(array::Absent::Outside(length)) => {
+                        let problem = format!("got index {position}, but the array has length {length}");
+                        return Err(Fault::Primitive { symbol, problem });
+                    }
+                },
+                (Input::World, View::Agent(found)) if symbols.is_token(found) => continue,
+                (Input::Number(mark), _) => mark.wish(),
+                (Input::Index, _) => Mark::Int.wish(),
+                (Input::Array, _) => "an array",
+                (Input::World, _) => "the token `io.World`",
+            };
+            let problem =
+                format!("needs {wish} as argument {}, but found {}", index + 1, describe(view, symbols));
+            return Err(Fault::Primitive { symbol, problem });
+        }
+        Ok(match self.inputs[last] {
+            Input::Array => array::open_measure(look, inputs[last]).map(Wait::At),
+            _ => None,
+        })
+    }
+
+    /// Does the work, once there is no obstacle. After an error the net must be recovered.
+    pub fn run(&self, call: &mut Call) -> Result<(), Stop> {
+        match &self.work {
+            Work::Terms(work) => work(call),
+            Work::Host(work) => work(call),
+            Work::Token | Work::Formula(_) => unreachable!("{self:?} does not work on terms"),
+        }
+    }
+}
+
+impl Call<'_> {
+    /// The error of this primitive. `problem` goes on from its name.
+    pub fn fail(&self, problem: impl Into<String>) -> Stop {
+        Stop::Fault(Fault::Primitive { symbol: self.symbol, problem: problem.into() })
+    }
+
+    /// For work that may take long.
+    pub fn check_interrupt(&self) -> Result<(), Stop> {
+        if self.run.control.interrupt.load(Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+
+    /// An input that is declared an integer or an index.
+    pub(super) fn int(&self, input: usize) -> i64 {
+        let View::Int(value) = self.heap.view(self.inputs[input]) else {
+            unreachable!("it has been checked")
+        };
+        value
+    }
+
+    /// A whole input, which should be a list of code points.
+    pub(super) fn text(&self, input: usize) -> Result<String, Stop> {
+        let (mut text, mut rest) = (String::new(), self.inputs[input]);
+        let refuse = |place: &str, found: View| {
+            let found = describe(found, self.symbols);
+            self.fail(format!("needs a text as argument {}, but found {found}{place}", input + 1))
+        };
+        loop {
+            match self.heap.view(rest) {
+                View::Agent(Symbol::NIL) => return Ok(text),
+                View::Agent(Symbol::CONS) => {}
+                other => {
+                    return Err(refuse(if text.is_empty() { "" } else { " as the tail of the list" }, other));
+                }
+            }
+            let head = self.heap.view(self.heap.child(rest, 0));
+            let code = if let View::Int(code) = head { u32::try_from(code).ok() } else { None };
+            text.push(code.and_then(char::from_u32).ok_or_else(|| refuse(" in the list", head))?);
+            rest = self.heap.child(rest, 1);
+        }
+    }
+
+    /// Makes a list, from its last element to its first.
+    pub(super) fn new_list<T>(
+        &mut self,
+        items: impl DoubleEndedIterator<Item = T>,
+        mut make: impl FnMut(&mut Self, T) -> Result<Held, Stop>,
+    ) -> Result<Held, Stop> {
+        let mut list = self.heap.agent(Symbol::NIL, &mut [].into_iter())?;
+        for item in items.rev() {
+            let head = make(self, item)?;
+            list = self.heap.agent(Symbol::CONS, &mut [head, list].into_iter())?;
+        }
+        Ok(list)
+    }
+
+    pub(super) fn new_text(&mut self, text: &str) -> Result<Held, Stop> {
+        self.new_list(text.chars(), |call, letter| call.heap.number(i64::from(u32::from(letter)).into()))
+    }
+
+    /// Makes one of the [`CONSTRUCTORS`](super::CONSTRUCTORS).
+    pub(super) fn new_common(&mut self, name: &str, port: Option<Held>) -> Result<Held, Stop> {
+        let symbol = self.symbols.find(name, port.iter().len()).expect("it comes with every primitive");
+        self.heap.agent(symbol, &mut port.into_iter())
+    }
+
+    /// Gives the next output.
+    pub fn give(&mut self, term: Held) -> Result<(), Stop> {
+        self.outputs.push(term);
+        Ok(())
+    }
+
+    /// Gives the last input as the next output.
+    pub(super) fn hand_on(&mut self) -> Result<(), Stop> {
+        let term = self.heap.take(self.inputs[self.inputs.len() - 1])?;
+        self.give(term)
+    }
+}

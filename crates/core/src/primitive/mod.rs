@@ -1,0 +1,173 @@
+//! Agents that are written in Rust. Each is one entry of a module's table, and that entry is all that the
+//! front end, the engines, the compiler and the proofs know of it.
+//!
+//! A [`Formula`] computes a number, and so can stand in an ordinary built-in rule. Any other primitive has no
+//! rule: the engine asks what it [waits for](Primitive::obstacle), and then [runs](Primitive::run) it on a
+//! [`Heap`]. Either is one interaction, besides those of the `Dup`s and `Eraser`s that it starts.
+
+pub mod array;
+mod bits;
+mod call;
+mod heap;
+mod io;
+mod math;
+mod text;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+pub use call::{Call, Wait, first_open};
+pub use heap::{Heap, Held, Look};
+pub use io::{Outside, Stream};
+
+use crate::{ArithmeticKind, Mark, Number, Stop};
+
+/// The primitives of each standard module that has some.
+pub static MODULES: [(&str, &[Primitive]); 5] = [
+    ("math", &math::TABLE),
+    ("bits", &bits::TABLE),
+    ("text", &text::TABLE),
+    ("array", &array::TABLE),
+    ("io", &io::TABLE),
+];
+
+/// The common constructors, with their arities. A program that has a primitive has these.
+pub const CONSTRUCTORS: [(&str, usize); 6] =
+    [("Some", 1), ("None", 0), ("Ok", 1), ("Err", 1), ("True", 0), ("False", 0)];
+
+/// What a primitive needs of one input before it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// A number, as a port with this mark takes it.
+    Number(Mark),
+    /// Nothing: the term is only moved or copied.
+    Any,
+    /// A term without an open wire.
+    Whole,
+    /// An integer that is a position in the array.
+    Index,
+    /// An array, as far as its indices lead.
+    Array,
+    /// The token of effects.
+    World,
+}
+
+const INT: Input = Input::Number(Mark::Int);
+
+/// A function from numbers to a number.
+#[derive(Clone, Copy)]
+pub struct Formula {
+    /// No two have the same. A back end may know it, and then needs no call.
+    pub name: &'static str,
+    /// With [`Mark::Number`], it gives a float if it takes one.
+    pub gives: Mark,
+    /// Its operands are what the marks of its inputs accept.
+    pub compute: fn(&[Number]) -> Result<Number, ArithmeticKind>,
+}
+
+/// The work of a primitive that an embedder defines.
+pub type HostWork = Arc<dyn Fn(&mut Call) -> Result<(), Stop> + Send + Sync>;
+
+/// What a primitive does.
+#[derive(Clone)]
+pub enum Work {
+    /// Nothing: it is the token of effects.
+    Token,
+    /// It has one output and one or two numbers as inputs.
+    Formula(Formula),
+    /// It reads or moves its inputs, and gives each output.
+    Terms(fn(&mut Call) -> Result<(), Stop>),
+    /// The same, for a host function.
+    Host(HostWork),
+}
+
+/// One agent. Its ports are its outputs and then its inputs, but the last input meets its principal port.
+#[derive(Clone)]
+pub struct Primitive {
+    /// As in `x, a2 << get(i, a)`, or `sqrt(x)` where there is one output.
+    pub call: &'static str,
+    /// What it gives, in Markdown.
+    pub summary: &'static str,
+    /// The number of its outputs.
+    pub outputs: usize,
+    /// Its inputs.
+    pub inputs: Cow<'static, [Input]>,
+    /// What it does.
+    pub work: Work,
+}
+
+const fn formula(
+    call: &'static str,
+    summary: &'static str,
+    inputs: &'static [Input],
+    gives: Mark,
+    compute: fn(&[Number]) -> Result<Number, ArithmeticKind>,
+) -> Primitive {
+    let work = Work::Formula(Formula { name: name_in(call), gives, compute });
+    Primitive { call, summary, outputs: 1, inputs: Cow::Borrowed(inputs), work }
+}
+
+const fn on_terms(
+    call: &'static str,
+    summary: &'static str,
+    outputs: usize,
+    inputs: &'static [Input],
+    work: fn(&mut Call) -> Result<(), Stop>,
+) -> Primitive {
+    Primitive { call, summary, outputs, inputs: Cow::Borrowed(inputs), work: Work::Terms(work) }
+}
+
+/// The word before the bracket.
+const fn name_in(call: &str) -> &str {
+    let (bytes, mut start, mut end) = (call.as_bytes(), 0, 0);
+    while end < bytes.len() && bytes[end] != b'(' {
+        end += 1;
+        if bytes[end - 1] == b' ' {
+            start = end;
+        }
+    }
+    call.split_at(end).0.split_at(start).1
+}
+
+/// The primitives of a standard module.
+pub fn of_module(name: &str) -> &'static [Primitive] {
+    MODULES.iter().find(|module| module.0 == name).map_or(&[], |module| module.1)
+}
+
+impl Primitive {
+    /// Its name in its module; empty for a host function.
+    pub fn name(&self) -> &'static str {
+        name_in(self.call)
+    }
+
+    /// The number of its auxiliary ports.
+    pub fn arity(&self) -> usize {
+        (self.outputs + self.inputs.len()).saturating_sub(1)
+    }
+
+    /// Whether the engines run it by [`Primitive::run`], and not by a rule.
+    pub fn works_on_terms(&self) -> bool {
+        matches!(self.work, Work::Terms(_) | Work::Host(_))
+    }
+}
+
+impl fmt::Debug for Primitive {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.call)
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Formula) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Formula {}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
