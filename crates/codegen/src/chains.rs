@@ -7,7 +7,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::CallConv;
 use reknit_ir::Word;
 
@@ -118,10 +118,19 @@ pub(crate) fn drop(asm: &mut Assembler, general: u64) {
     let others = asm.other_owners(word);
     asm.leave_unless(others, sole, &[]);
     let shared = asm.get(offset_of!(Context, shared));
-    asm.leave_if(shared, other, &[]);
-    let (count, fewer) = (asm.beyond(word, asm.services.shadow as usize), asm.add(others, -1));
+    let (count, atomic) = (asm.beyond(word, asm.services.shadow as usize), asm.block(0));
+    asm.leave_if(shared, atomic, &[]);
+    let fewer = asm.add(others, -1);
     asm.store(count, 0, fewer);
     asm.jump(done, &[]);
+
+    asm.switch_to(atomic);
+    let one = asm.constant(1);
+    let others = asm.builder.ins().atomic_rmw(I64, MemFlagsData::trusted(), AtomicRmwOp::Sub, count, one);
+    asm.leave_if(others, done, &[]);
+    // The others have all left since the load.
+    asm.store(count, 0, others);
+    asm.jump(sole, &[]);
 
     asm.switch_to(sole);
     let link = asm.link(word, other);

@@ -12,6 +12,7 @@
 //! runtime a [`Residue`], which is the symbolic net at that point. So every guess is safe.
 
 mod detour;
+mod echo;
 mod explore;
 mod ir;
 mod library;

@@ -62,13 +62,13 @@ struct Group<'a> {
 }
 
 /// What the principal port of a node is connected to, if that is a link.
-fn partner(net: &Net, node: u32) -> Option<Term> {
+pub(crate) fn partner(net: &Net, node: u32) -> Option<Term> {
     let sides = net.links.iter().flat_map(|&(left, right)| [(left, right), (right, left)]);
     sides.into_iter().find(|&(own, _)| own == Term::Node(node)).map(|(_, other)| other)
 }
 
 /// The node and the port that hold a term.
-fn holders(net: &Net, term: Term) -> impl Iterator<Item = (u32, usize)> {
+pub(crate) fn holders(net: &Net, term: Term) -> impl Iterator<Item = (u32, usize)> {
     (0..net.nodes.len() as u32)
         .filter_map(move |node| Some((node, net.ports(node).iter().position(|&held| held == term)?)))
 }

@@ -164,3 +164,16 @@ fn a_bubble_moves_values_and_leaves_cells() {
                    | _     => r ~ y:w, pass(w) ~ x:ys;";
     Listing::of(rules).has("= bubble(place", &[("loop(", 1), ("select", 2), ("alloc", 0)]);
 }
+
+#[test]
+fn a_borrowed_list_is_handed_back_without_a_copy() {
+    let rules = |kept: &str| {
+        format!(
+            "has(r, same, int x) >< [] => r ~ 0, same ~ [];
+             has(r, same, int x) >< (int y):ys | x == y => r ~ 1, same ~ y:ys | _ => same ~ {kept}:w, has(r, w, x) ~ ys;
+             go(r) >< Box(xs) => Dup(a, b) ~ xs, has(found, same, 1) ~ a, r ~ (found, same, b);"
+        )
+    };
+    Listing::of(&rules("y")).has("Eraser, int) >< lent", &[("loop(", 1), ("alloc", 0), ("acquire", 0)]);
+    Listing::of(&rules("x")).has("place, int) >< lent", &[("alloc", 1)]);
+}

@@ -60,6 +60,7 @@ impl Explorer<'_> {
         if !self.test_integers(&mut state, node, &integers) {
             return;
         }
+        self.skip_echo(&mut state, node);
         if state.graph.ports(node).any(|port| self.is_fed(&state.graph, port)) {
             self.note_detour(&state, node, Obstacle::EarlyCall);
         }
@@ -174,7 +175,11 @@ impl Explorer<'_> {
 
     fn make_call(&mut self, mut state: State, callee: Callee, passing: Passing, spot: Spot) {
         let is_complete = |state: &State, output: usize, term: usize| {
-            matches!(state.graph.kind(output), Kind::Place(..)) && state.graph.is_closed(term)
+            // A held word that is stored after the call may take over the hold, and so need no count.
+            let is_held = state.graph.word(term).is_some_and(|(val, class)| class == Class::Lent(Some(val)));
+            matches!(state.graph.kind(output), Kind::Place(..))
+                && state.graph.is_closed(term)
+                && !(is_held && !passing.lent.is_empty())
         };
         self.flush_outputs(&mut state, is_complete);
         self.release_idle_holds(&mut state);

@@ -145,7 +145,11 @@ impl Explorer<'_> {
 
     /// Whether the agent is the only work that is left.
     pub(super) fn is_alone(&self, graph: &Graph, node: usize) -> bool {
-        graph.agents().all(|(other, agent)| other == node || !agent.acts) && self.tasks(graph).len() == 1
+        let is_sink = |other: usize| {
+            graph.symbol(other) == Some(Symbol::ERASER) && graph.peer(End::principal(other)).node == node
+        };
+        graph.agents().all(|(other, agent)| other == node || !agent.acts || is_sink(other))
+            && self.tasks(graph).len() == 1
     }
 
     /// Lets the agents that lacked an integer try again.

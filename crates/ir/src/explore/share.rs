@@ -112,6 +112,29 @@ impl Explorer<'_> {
         self.advance(state);
     }
 
+    /// The port at which a call would only hand its borrowed partner back.
+    pub(super) fn echo(&mut self, graph: &Graph, node: usize) -> Option<End> {
+        let (_, Class::Lent(_)) = graph.word(graph.child(End::principal(node))?)? else { return None };
+        // An eraser takes the copy that is not made, which changes the count.
+        let symbol =
+            graph.symbol(node).filter(|_| !self.library.settings.weighs && !self.is_ruled(Symbol::ERASER))?;
+        self.library.echo(self.book, symbol).map(|port| End::auxiliary(node, port))
+    }
+
+    /// Hands the partner back at once, so that the call only reads.
+    pub(super) fn skip_echo(&mut self, state: &mut State, node: usize) {
+        let Some(port) = self.echo(&state.graph, node) else { return };
+        let graph = &mut state.graph;
+        if graph.child(port).and_then(|child| graph.symbol(child)) != Some(Symbol::ERASER) {
+            graph.replace(port, graph.kind(graph.peer(End::principal(node)).node).clone());
+            graph.attach(Kind::Agent(Agent::given(Symbol::ERASER, false)), port);
+            self.rest_on_sharing();
+            self.function.rules.extend(
+                self.library.echo_rules(self.book, state.graph.symbol(node).expect("an agent is called")),
+            );
+        }
+    }
+
     /// Removes a word from the net, as one that the function owns.
     pub(super) fn own(&mut self, state: &mut State, word: usize) -> Val {
         let Kind::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is owned") };

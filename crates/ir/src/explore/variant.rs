@@ -64,7 +64,11 @@ impl Explorer<'_> {
         for (index, port) in state.graph.ports(node).enumerate() {
             let is_output = self.library.flow.direction(symbol, index) == Direction::Out
                 || state.graph.child(port).is_some_and(|child| state.graph.is_output(child));
-            ports.push(if is_output {
+            let is_erased =
+                state.graph.child(port).and_then(|child| state.graph.symbol(child)) == Some(Symbol::ERASER);
+            ports.push(if is_erased && self.echo(&state.graph, node) == Some(port) {
+                Arg::Known(Symbol::ERASER, Vec::new())
+            } else if is_output {
                 self.describe_output(state, &mut describer, port, Some(index))
             } else {
                 self.describe_input(state, &mut describer, port, 0)
@@ -305,6 +309,7 @@ impl Explorer<'_> {
 
     fn generalise(&self, arg: &Arg, level: Forgetting) -> Arg {
         match arg {
+            Arg::Known(Symbol::ERASER, _) => arg.clone(),
             Arg::Known(symbol, ports)
                 if ports.is_empty() && (level == Forgetting::All || !self.is_closure(*symbol)) =>
             {

@@ -10,8 +10,11 @@ use crate::{End, Function, Op, Val, Var};
 pub(super) fn run(function: &mut Function) {
     let params = function.blocks[0].params.clone();
     let Some(End::Match(tests)) = function.blocks.get(1).map(|block| &block.end) else { return };
-    let Some(partner) =
-        tests.settle.as_ref().filter(|_| tests.word == Val::Var(params[0])).map(|settle| settle.word)
+    let Some(partner) = tests
+        .settle
+        .as_ref()
+        .filter(|_| Some(tests.word) == params.first().copied().map(Val::Var))
+        .map(|settle| settle.word)
     else {
         return;
     };

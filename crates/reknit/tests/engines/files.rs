@@ -7,6 +7,7 @@ use std::fs;
 use std::path::Path;
 
 use reknit::internal::{Transcript, run_program};
+use reknit_core::Options;
 use reknit_front::compile_file;
 use reknit_reference::ReferenceEngine;
 
@@ -46,6 +47,13 @@ fn check_file(path: &Path) {
     };
     let mut settings: Vec<_> = [1, 2, 8].map(|threads| Setting::new(threads, None)).into();
     settings.extend([2, 8].map(|threads| Setting::new(threads, Some(threads as u64))));
+    if marked(&text, "//# ").is_empty() {
+        // As `reknit run` runs it, where no one sees the count.
+        settings.extend([None, Some(1)].map(|stress| {
+            let setting = Setting::new(2, stress);
+            Setting { options: Options { count_exactly: false, ..setting.options }, ..setting }
+        }));
+    }
     let mut right_counts = Vec::new();
     for (seed, options) in (0..).zip(cell_options()) {
         let run = run_program(&program, Box::new(ReferenceEngine::new(options.clone())), &options, None);
@@ -54,6 +62,7 @@ fn check_file(path: &Path) {
         settings.push(Setting { options, stress: Some(seed) });
     }
     for setting in settings {
+        let is_counted = setting.options.count_exactly;
         let (program, context) = (program.clone(), format!("{name} under {setting:?}"));
         let run = guarded(move || run_program(&program, setting.engine(), &setting.options, None));
         let run = run.unwrap_or_else(|why| panic!("{why} in {context}"));
@@ -61,7 +70,9 @@ fn check_file(path: &Path) {
         // The interpreter gives the same answers, and would leave the compiler untested.
         let has_compiler = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
         assert!(!(has_compiler && run.errors.contains("does not run generated code")), "{context}");
-        assert_eq!(counts(&run), right_counts, "{context}");
+        if is_counted {
+            assert_eq!(counts(&run), right_counts, "{context}");
+        }
     }
 }
 
