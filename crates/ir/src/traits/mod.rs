@@ -1,11 +1,13 @@
 //! What the call graph says of each function: where loops are cut, what is inlined, and how it is called.
 
+mod appetite;
+mod ports;
+
 use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use reknit_core::{Mark, Net, RuleBook, Symbol, SymbolKind, Term, Urgency};
-use reknit_infer::Direction;
+use reknit_core::{Net, RuleBook, Symbol, SymbolKind, Term, Urgency};
 use rustc_hash::FxHashMap;
 
 use crate::{Branch, Library, Planned};
@@ -14,8 +16,6 @@ use crate::{Branch, Library, Planned};
 /// registers too, so little hangs on the number.
 pub(crate) const INLINED_COST: usize = 32;
 const CALL_COST: usize = 3;
-/// A function that wants more spare cells than this is taken to grow without end.
-const MAX_APPETITE: usize = 4;
 
 /// What is known of one symbol's function.
 #[derive(Clone, Debug, Default)]
@@ -71,17 +71,6 @@ pub(crate) fn partner(net: &Net, node: u32) -> Option<Term> {
 pub(crate) fn holders(net: &Net, term: Term) -> impl Iterator<Item = (u32, usize)> {
     (0..net.nodes.len() as u32)
         .filter_map(move |node| Some((node, net.ports(node).iter().position(|&held| held == term)?)))
-}
-
-/// Whether some data is part of what the rule gives, rather than of an argument.
-fn is_given_out(branch: &Branch, mut node: u32) -> bool {
-    let net = &branch.plan.net;
-    while let Some((parent, _)) =
-        holders(net, Term::Node(node)).next().filter(|_| !branch.roles[node as usize].acts)
-    {
-        node = parent;
-    }
-    !branch.roles[node as usize].acts && matches!(partner(net, node), Some(Term::Slot(_)))
 }
 
 impl Library {
@@ -312,125 +301,5 @@ impl Group<'_> {
         self.change(member, |traits| {
             *traits = Traits { cost, is_inlined, is_flat: is_flat && is_inlined, ..traits.clone() }
         });
-    }
-
-    fn choose_ports(&mut self, member: usize) {
-        let (Member { symbol, rules, .. }, book) = (&self.members[member], self.book);
-        let (arity, cycle) = (book.symbols.arity(*symbol), self.library.traits[symbol].cycle);
-        let is_int = |port: usize| {
-            rules.iter().all(|rule| rule.rule.side(rule.side_of(*symbol)).slots[port].mark == Mark::Int)
-        };
-        let integers = (0..arity).map(|port| !rules.is_empty() && is_int(port)).collect();
-        let (mut places, mut continuations, mut may_loop) = (vec![false; arity], vec![false; arity], false);
-        let mut walked = Vec::new();
-        for (rule, branch) in
-            rules.iter().flat_map(|rule| rule.branches.iter().map(move |branch| (rule, branch)))
-        {
-            let net = &branch.plan.net;
-            let is_recursive =
-                |&(_, callee): &(u32, Symbol)| cycle.is_some() && self.library.traits[&callee].cycle == cycle;
-            let recursive: Vec<(u32, Symbol)> = branch.calls().filter(is_recursive).collect();
-            for &(call, callee) in &recursive {
-                let is_data = |node: u32| {
-                    !branch.roles[node as usize].acts && !is_tuple(book, net.nodes[node as usize].symbol)
-                };
-                let mut is_last = true;
-                for (port, &term) in net.ports(call).iter().enumerate() {
-                    if self.library.flow.direction(callee, port) == Direction::In {
-                        continue;
-                    }
-                    let is_wrapped = matches!(term, Term::Wire(_))
-                        && holders(net, term).any(|(node, _)| is_data(node) && is_given_out(branch, node));
-                    is_last &= is_wrapped || matches!(term, Term::Slot(_));
-                    if callee == *symbol {
-                        places[port] |= is_wrapped;
-                        let waits = matches!(term, Term::Node(node) if branch.roles[node as usize].acts && !net.ports(node).is_empty());
-                        continuations[port] |=
-                            waits && branch.fits() && recursive.len() == 1 && !symbol.is_builtin();
-                    }
-                }
-                may_loop |= is_last;
-                walked.push(match partner(net, call) {
-                    Some(Term::Slot(slot)) => Some(rule.rule.locate(slot as usize).1),
-                    _ => None,
-                });
-            }
-        }
-        // A descent into a tree is short, and the processor predicts its returns from the stack.
-        if walked.iter().any(|&port| port != walked[0]) {
-            continuations.fill(false);
-        }
-        may_loop |= continuations.contains(&true);
-        let inspects = (0..arity).map(|port| self.inspects(member, port)).collect();
-        self.change(member, |traits| {
-            *traits = Traits { integers, inspects, places, continuations, may_loop, ..traits.clone() }
-        });
-    }
-
-    fn inspects(&self, member: usize, port: usize) -> bool {
-        let Member { symbol, rules, .. } = &self.members[member];
-        let inspects = |rule: &Planned, branch: &Branch| {
-            let (net, slot) =
-                (&branch.plan.net, Term::Slot((rule.rule.first_slot(rule.side_of(*symbol)) + port) as u32));
-            branch.calls().any(|(node, callee)| {
-                let is_inspected = |at: usize| {
-                    let traits = &self.library.traits[&callee];
-                    [&traits.inspects, &traits.integers].iter().any(|ports| ports.get(at) == Some(&true))
-                };
-                partner(net, node) == Some(slot)
-                    || net.ports(node).iter().position(|&term| term == slot).is_some_and(is_inspected)
-            })
-        };
-        rules.iter().all(|rule| rule.branches.iter().all(|branch| inspects(rule, branch)))
-    }
-
-    /// Raises the appetites of a cycle until they hold.
-    fn find_appetites(&mut self, component: &[usize]) {
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for &member in component {
-                let (mut appetite, mut grows) = self.appetite(member);
-                grows |= appetite.len() > MAX_APPETITE;
-                appetite.truncate(MAX_APPETITE);
-                self.change(member, |traits| {
-                    has_changed |= !traits.grows && (grows || appetite.len() > traits.appetite.len());
-                    (traits.appetite, traits.grows) = (appetite, grows || traits.grows);
-                });
-            }
-        }
-    }
-
-    fn appetite(&self, member: usize) -> (Vec<u32>, bool) {
-        let (Member { symbol, rules, .. }, book) = (&self.members[member], self.book);
-        let words = |symbol: Symbol| self.library.settings.sizes.words(book.symbols.arity(symbol)) as u32;
-        let mut most: Vec<u32> = Vec::new();
-        for (rule, branch) in
-            rules.iter().flat_map(|rule| rule.branches.iter().map(move |branch| (rule, branch)))
-        {
-            let mut wanted: Vec<u32> = data(book, branch).map(words).take(4 * MAX_APPETITE).collect();
-            for (node, callee) in branch.calls() {
-                let traits = &self.library.traits[&callee];
-                if traits.grows && traits.cycle.is_some() && traits.cycle == self.library.traits[symbol].cycle
-                {
-                    return (traits.appetite.clone(), true);
-                }
-                wanted.extend(traits.appetite.iter().filter(|_| !traits.grows));
-                let is_waiter = |(parent, port): (u32, usize)| {
-                    let parent = self.library.traits.get(&branch.plan.net.nodes[parent as usize].symbol);
-                    parent.is_some_and(|parent| parent.continuations.get(port) == Some(&true))
-                };
-                if holders(&branch.plan.net, Term::Node(node)).any(is_waiter) {
-                    wanted.retain(|size| !traits.appetite.contains(size));
-                    wanted.push(words(callee));
-                }
-            }
-            let taken = rule.rule.side(rule.side_of(*symbol).other()).symbol;
-            for size in most.iter().copied().chain((!is_tuple(book, taken)).then(|| words(taken))) {
-                wanted.iter().position(|&other| other == size).inspect(|&at| _ = wanted.swap_remove(at));
-            }
-            most.extend(wanted);
-        }
-        most.sort_unstable();
-        (most, false)
     }
 }
