@@ -95,6 +95,14 @@ visit("a quick fix mends an error", async (page) => {
   assert.equal(await source(page), "/* é 😀 */ twice(r) >< S(dup x) => r ~ (x, x);");
 });
 
+visit("a program may print, but has no input and no files", async (page) => {
+  const body = 'a, w << io.readAll(@io.printLine("é", io.World)), b, _ << io.writeFile("f", "", w); a; b;';
+  await write(page, `use io; ${body}`);
+  const { output, messages } = await press(page, "run");
+  assert.match(output, /^é\nOk\(\[\]\)\nErr\(/);
+  assert.equal(messages, "");
+});
+
 visit("an endless net is stopped, and the next run works", async (page) => {
   await write(page, ENDLESS);
   await page.click("#run");

@@ -47,7 +47,8 @@ pub fn load(files: &Files, file: &Path) -> Option<Program> {
 
 impl Check {
     pub fn new(files: &Files, file: &Path) -> Check {
-        let Some(program) = load(files, file) else {
+        // The copy of a standard module is only for reading, and no program.
+        let Some(program) = (!files.is_standard(file)).then(|| load(files, file)).flatten() else {
             return Check { files: vec![file.to_owned()], reports: Vec::new() };
         };
         let faults = certain_faults(&program.book, &program.statements);

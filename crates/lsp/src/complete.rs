@@ -62,6 +62,8 @@ pub fn completions(files: &Files, index: &Index, offset: u32) -> Value {
     let (previous, current) = tokens_around(before, start);
     let mut items = Items::default();
     match (previous.map(|token| token.kind), current) {
+        (Some(Kind::OpenString), _)
+            if index.statement(0, start).is_none_or(|around| around.form != Form::Use) => {}
         (Some(Kind::OpenString), _) => {
             let typed = &before[previous.map_or(0, |string| string.start as usize)..];
             let typed = typed.trim_start_matches(|c: char| !c.is_ascii() || c == '"');

@@ -47,6 +47,22 @@ pub fn path_of(uri: &str) -> PathBuf {
     path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path).into()
 }
 
+/// The text of a module, and the head of a rule for each of its primitives. So they are found as others are.
+fn with_primitives(module: StandardModule) -> String {
+    let heads = module.primitives().iter().map(|primitive| {
+        let (outputs, call) = primitive.call.split_once(" << ").unwrap_or(("result", primitive.call));
+        let head = match call.trim_end_matches(')').split_once('(') {
+            Some((name, inputs)) => match inputs.rsplit_once(", ") {
+                Some((others, last)) => format!("{name}({outputs}, {others}) >< {last}"),
+                None => format!("{name}({outputs}) >< {inputs}"),
+            },
+            None => call.to_owned(),
+        };
+        format!("\n/// {}: {}\n{head} /* in Rust */;\n", primitive.call, primitive.summary)
+    });
+    [module.text.to_owned()].into_iter().chain(heads).collect()
+}
+
 impl Files {
     /// `file` is an [`identity`], here and below.
     pub fn read(&self, file: &Path) -> Option<Rc<Text>> {
@@ -96,8 +112,9 @@ impl Files {
         STANDARD_MODULES.iter().find(|module| module.name == name)?;
         let copies = self.standard.get_or_init(|| {
             let folder = TempDir::with_prefix("reknit-modules-").ok()?;
-            for StandardModule { name, text } in STANDARD_MODULES {
-                fs::write(folder.path().join(name).with_extension("in"), text).ok()?;
+            for module in STANDARD_MODULES {
+                fs::write(folder.path().join(module.name).with_extension("in"), with_primitives(module))
+                    .ok()?;
             }
             Some(folder)
         });

@@ -15,6 +15,7 @@ const ATTEMPTS: usize = 4;
 
 pub fn hover(files: &Files, index: &Index, offset: u32) -> Value {
     let rule = index.statement(0, offset).filter(|statement| matches!(statement.form, Form::Rule(_)));
+    let rule = rule.filter(|_| !files.is_standard(&index.main().file));
     let word = index.at(offset).and_then(|mention| about_word(index, mention));
     let parts: Vec<String> =
         word.into_iter().chain(rule.map(|rule| about_rule(files, index, rule))).collect();

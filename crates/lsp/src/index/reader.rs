@@ -48,11 +48,16 @@ impl Reader<'_> {
         }
         let text = self.files.read(&file).filter(|_| self.open.len() < MAX_USE_DEPTH);
         let text = text.unwrap_or_else(|| Rc::new(Text::new(String::new())));
+        let is_standard = self.files.is_standard(&file);
         self.index.sources.push(Source { file, text: Rc::clone(&text), via, statements: Vec::new() });
         let outer = is_module
             .then(|| std::mem::replace(&mut self.index.scope, Scope { owner: source, ..Scope::default() }));
         self.open.push(path);
-        for (statement, tokens) in statements(&text.string) {
+        for (statement, mut tokens) in statements(&text.string) {
+            // A primitive may be named by a keyword, as `bits.and` is.
+            if is_standard && matches!(statement.form, Form::Rule(_)) && tokens[0].kind != Kind::Upper {
+                tokens[0].kind = Kind::Lower;
+            }
             match statement.form {
                 Form::Use => self.import(source, &text, &statement),
                 _ => self.statement(source, &text, statement.form, &tokens),

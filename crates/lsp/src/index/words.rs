@@ -112,6 +112,7 @@ fn ends_operand(tokens: &[Token]) -> bool {
             Kind::Lower
                 | Kind::Upper
                 | Kind::Number
+                | Kind::String
                 | Kind::Underscore
                 | Kind::CloseRound
                 | Kind::CloseSquare

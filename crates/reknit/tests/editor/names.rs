@@ -61,6 +61,30 @@ fn a_standard_module_can_be_read_but_not_renamed() {
 }
 
 #[test]
+fn primitives_are_found_like_other_members_and_perform_no_effect() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = folder.path().join("written");
+    let text = format!(
+        "use bits; use io; use math (sqrt);
+        root(r) >< (float x) => r ~ (@sqrt(x * 2.5), \"x; \\\" // x\", 'x');
+        n << bits.and(0xff, 3), ok, w << io.writeFile({written:?}, \"é\", io.World);"
+    );
+    let mut client = Client::start(&[("a.in", &text)]);
+    assert_eq!(client.diagnostics(), [""; 0]);
+    for (place, call) in [("@^sqrt", "sqrt(x)"), ("bits.^and", "and("), ("io.^writeFile", "<< writeFile(")] {
+        assert!(
+            client.ask("hover", "a.in", place)["contents"]["value"].as_str().unwrap().contains(call),
+            "{place}"
+        );
+        assert_eq!(client.ask("definition", "a.in", place).as_array().unwrap().len(), 1, "{place}");
+        assert!(client.rename("a.in", place, "other").unwrap_err().contains("standard module"), "{place}");
+    }
+    let renamed = text.replace("float x", "float y").replace("(x *", "(y *");
+    assert_eq!(client.rename("a.in", "float ^x", "y").unwrap(), [renamed]);
+    assert!(!written.exists());
+}
+
+#[test]
 fn a_rename_reaches_the_programs_that_share_the_agent_and_no_others() {
     let mut client = project();
     assert_eq!(client.places("references", "main.in", "put(t").len(), 7);
@@ -118,6 +142,13 @@ fn completion_works_in_unfinished_text() {
         ),
         ("x << t.^\nnext(r) >< Z => r ~ Z;", &["t.put", "t.SIZE", "t.Leaf", "next", "b"], &["t.", "r"]),
         ("use list; x << ^", &["list.map", "list.reverse"], &["list.onto", "map"]),
+        (
+            "use bits; use io; x << ^",
+            &["bits.and", "bits.xor", "io.exit", "io.World", "io.printLine"],
+            &["xor"],
+        ),
+        ("use math (s^", &["sqrt", "sin"], &["go"]),
+        ("x ~ \"^", &[], &["other.in", "go"]),
         ("use ^", &["list", "map"], &["go"]),
         ("use list (m^", &["map", "sum"], &["go", "onto"]),
         ("use \"^", &["lib/", "other.in"], &["go"]),
