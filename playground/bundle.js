@@ -17,12 +17,12 @@ function bundle(entry, constants) {
   return outputFiles.map((file) => file.text).join("");
 }
 
-/** The playground has no files, flags or effects, so it leaves out the examples that need one, or are only used. */
+/** The playground has no files, flags or input, so it leaves out the examples that need one, or are only used. */
 /** @type {() => Record<string, string>} */
 function examples() {
   const names = readdirSync("../examples", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".in"));
   const texts = names.sort().map((name) => /** @type {const} */ ([name.replaceAll("\\", "/"), read(`../examples/${name}`)]));
-  return Object.fromEntries(texts.filter(([, text]) => text.includes("//> ") && !/^(use "|use io\b|\/\/[$<] )/m.test(text)));
+  return Object.fromEntries(texts.filter(([, text]) => text.includes("//> ") && !/^(use "|\/\/[$<] )/m.test(text)));
 }
 
 const script = bundle("src/main.ts", {
