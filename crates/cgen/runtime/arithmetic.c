@@ -23,19 +23,19 @@ RK_INLINE int rk_product_overflows(int64_t a, int64_t b, int64_t *result) {
 
 RK_INLINE rk_word rk_add(rk_machine *m, rk_word a, rk_word b, unsigned message) {
     int64_t result;
-    if (RK_RARELY(rk_sum_overflows(rk_signed(a), rk_signed(b), &result))) rk_fail(m, RK_OVERFLOW, message, 0, 0);
+    if (RK_RARELY(rk_sum_overflows(rk_signed(a), rk_signed(b), &result)) && !RK_WRAPS) rk_fail(m, RK_OVERFLOW, message, 0, 0);
     return (rk_word)result;
 }
 
 RK_INLINE rk_word rk_sub(rk_machine *m, rk_word a, rk_word b, unsigned message) {
     int64_t result;
-    if (RK_RARELY(rk_difference_overflows(rk_signed(a), rk_signed(b), &result))) rk_fail(m, RK_OVERFLOW, message, 0, 0);
+    if (RK_RARELY(rk_difference_overflows(rk_signed(a), rk_signed(b), &result)) && !RK_WRAPS) rk_fail(m, RK_OVERFLOW, message, 0, 0);
     return (rk_word)result;
 }
 
 RK_INLINE rk_word rk_mul(rk_machine *m, rk_word a, rk_word b, unsigned message) {
     int64_t result;
-    if (RK_RARELY(rk_product_overflows(rk_signed(a), rk_value(b), &result))) rk_fail(m, RK_OVERFLOW, message, 0, 0);
+    if (RK_RARELY(rk_product_overflows(rk_signed(a), rk_value(b), &result)) && !RK_WRAPS) rk_fail(m, RK_OVERFLOW, message, 0, 0);
     return (rk_word)result;
 }
 

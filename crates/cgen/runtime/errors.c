@@ -72,18 +72,53 @@ static void rk_report_pair(unsigned one, unsigned other) {
     if (parts == 0) rk_advise(0, message->help, phrase, pattern);
 }
 
-RK_COLD RK_ENDS void rk_fail(rk_machine *m, rk_error error, unsigned message, rk_word a, rk_word b) {
-    char numbers[2][24];
-    const char *first = rk_texts[rk_looks[rk_symbol_of(a)].phrase], *second = "";
-    (void)m;
-    if (error == RK_NO_RULE && rk_is_int(a) && rk_is_int(b)) {
-        sprintf(numbers[0], "%" PRId64, rk_value(a));
-        sprintf(numbers[1], "%" PRId64, rk_value(b));
-        first = numbers[0];
-        second = numbers[1];
-        message = RK_SAYS_INTEGER_PAIR;
+/* A term in a sentence. It may write to `text`, which has room for a few words and a numeral. */
+static const char *rk_phrase(rk_word word, char *text) {
+    char numeral[RK_NUMERAL_BYTES];
+    if (!rk_is_number(word)) return rk_is_wire(word) ? "an open wire" : rk_texts[rk_looks[rk_symbol_of(word)].phrase];
+    sprintf(text, "the %s %.32s", rk_is_int(word) ? "integer" : "float", rk_numeral(word, numeral));
+    return text;
+}
+
+#if RK_PRIMITIVES
+static void rk_report_argument(const rk_machine *m, unsigned problem, rk_word agent, rk_word found) {
+    static const char *const wishes[] = {"an integer", "an array", "the token `io.World`", "a text", "a text", "a text"};
+    static const char *const places[] = {"", "", "", "", " as the tail of the list", " in the list"};
+    char text[2 * RK_NUMERAL_BYTES];
+    const int is_list = rk_symbol_of(found) == RK_S_NIL || rk_symbol_of(found) == RK_S_CONS;
+    fflush(stdout);
+    fprintf(stderr, "error: %s ", rk_phrase(agent, text));
+    if (problem == RK_OUTSIDE) {
+        fprintf(stderr, "got index %" PRId64 ", but the array has length %" PRId64 "\n", rk_value(found), rk_value(m->registers[0]));
+    } else if (problem == RK_NEGATIVE) {
+        fprintf(stderr, "got the size %" PRId64 ", which is negative\n", rk_value(found));
+    } else if (problem == RK_NO_STATUS) {
+        fprintf(stderr, "got the status %" PRId64 ", which is not from 0 to 255\n", rk_value(found));
+    } else {
+        fprintf(stderr, "needs %s as argument %u, but found %s%s\n", wishes[problem / 4], problem % 4 + 1,
+                is_list ? "a list" : rk_phrase(found, text), places[problem / 4]);
     }
-    if (error == RK_NO_RULE && message != RK_SAYS_INTEGER_PAIR) {
+    rk_show_place(rk_current->place, "while reducing this net", "", "");
+}
+#endif
+
+RK_COLD RK_ENDS void rk_fail(rk_machine *m, rk_error error, unsigned message, rk_word a, rk_word b) {
+    char texts[2][2 * RK_NUMERAL_BYTES];
+    const char *first = rk_phrase(a, texts[0]), *second = "";
+    const int are_numbers = error == RK_NO_RULE && rk_is_number(a) && rk_is_number(b);
+    (void)m;
+#if RK_PRIMITIVES
+    if (error == RK_BAD_ARGUMENT) {
+        rk_report_argument(m, message, a, b);
+        exit(RK_STATUS_ERROR);
+    }
+#endif
+    if (are_numbers) {
+        first = rk_numeral(a, texts[0]);
+        second = rk_numeral(b, texts[1]);
+        message = rk_is_int(a | b) ? RK_SAYS_INTEGER_PAIR : RK_SAYS_NUMBER_PAIR;
+    }
+    if (error == RK_NO_RULE && !are_numbers) {
         rk_report_pair(rk_symbol_of(a), rk_symbol_of(b));
     } else {
         rk_report(&rk_messages[message], first, second);

@@ -5,7 +5,7 @@
 
 /* The first word of each chunk leads to the one before. */
 static rk_word *rk_chunks;
-static uint64_t rk_heap_bytes;
+static uint64_t rk_heap_words;
 
 static RK_ENDS void rk_out_of_memory(void) { rk_fail(NULL, RK_NO_MEMORY, RK_SAYS_NO_MEMORY, 0, 0); }
 
@@ -39,12 +39,16 @@ static void rk_add_chunk(rk_machine *m) {
     m->end = chunk + RK_CHUNK_WORDS;
 }
 
-RK_COLD rk_word *rk_grow(rk_machine *m, unsigned words) {
+RK_INLINE void rk_reserve(rk_machine *m, uint64_t words) {
     static uint64_t limit;
-    rk_word *block, *cell;
+    (void)m;
     if (limit == 0) limit = rk_memory_limit();
-    rk_heap_bytes += RK_BLOCK_WORDS * sizeof(rk_word);
-    if (rk_heap_bytes > limit) rk_out_of_memory();
+    if (words > limit / sizeof(rk_word)) rk_out_of_memory();
+}
+
+RK_COLD rk_word *rk_grow(rk_machine *m, unsigned words) {
+    rk_word *block, *cell;
+    rk_reserve(m, rk_heap_words += RK_BLOCK_WORDS);
     if (m->top == NULL || m->end - m->top < RK_BLOCK_WORDS) rk_add_chunk(m);
     block = m->top;
     m->top += RK_BLOCK_WORDS;
@@ -69,4 +73,27 @@ static void rk_append(rk_list *list, rk_word word) {
         list->room = room;
     }
     list->words[list->count++] = word;
+}
+
+typedef struct {
+    char *bytes;
+    size_t count, room;
+} rk_bytes;
+
+static void rk_add_byte(rk_bytes *text, int byte) {
+    if (text->count == text->room) {
+        const size_t room = 2 * text->room + 64;
+        char *bytes;
+        /* Each letter is to get a cell. */
+        rk_reserve(NULL, text->room);
+        bytes = room > text->room ? (char *)realloc(text->bytes, room) : NULL;
+        if (bytes == NULL) rk_out_of_memory();
+        text->bytes = bytes;
+        text->room = room;
+    }
+    text->bytes[text->count++] = (char)byte;
+}
+
+static void rk_add_bytes(rk_bytes *text, const char *more) {
+    while (*more != '\0') rk_add_byte(text, *more++);
 }

@@ -16,6 +16,9 @@ RK_COLD rk_word *rk_grow(rk_machine *m, unsigned words) {
     return m->top - words;
 }
 
+/* Cells run out soon enough. */
+RK_INLINE void rk_reserve(rk_machine *m, uint64_t words) { (void)m, (void)words; }
+
 RK_INLINE rk_machine *rk_open(void *buffer, size_t bytes) {
     const size_t skipped = (0 - (uintptr_t)buffer) % sizeof(rk_word);
     rk_word *words;
@@ -62,6 +65,15 @@ RK_CALLED rk_word rk_make(rk_machine *m, unsigned symbol, unsigned arity, const 
     for (port = 0; port < arity; port++) cell[port] = ports[port];
     return rk_agent(symbol, cell);
 }
+
+#if RK_FLOATS
+RK_INLINE rk_word rk_make_float(rk_machine *m, double value) {
+    const rk_word ports[] = {rk_high(rk_bits(value)), rk_low(rk_bits(value))};
+    return rk_make(m, RK_S_FLOAT, 2, ports);
+}
+
+RK_INLINE double rk_float_value(rk_word term) { return rk_is_number(rk_view(term)) ? rk_real_of(rk_view(term)) : 0; }
+#endif
 
 RK_INLINE int rk_kind(rk_word term) { return rk_is_wire(rk_view(term)) ? RK_S_ANY : (int)rk_symbol_of(rk_view(term)); }
 RK_INLINE int64_t rk_int_value(rk_word term) { return rk_is_int(rk_view(term)) ? rk_value(rk_view(term)) : 0; }

@@ -12,7 +12,8 @@ typedef enum {
     RK_OVERFLOW,
     RK_DIVISION_BY_ZERO,
     RK_RAND_OF_ZERO,
-    RK_STUCK
+    RK_STUCK,
+    RK_BAD_ARGUMENT
 } rk_error;
 
 enum {
@@ -21,12 +22,14 @@ enum {
     RK_FREEZES = 4,    /* Dup and Eraser have only their own rules for it */
     RK_KEEPS_TURN = 8, /* it is a call, which waits in the order of work rather than in a wire */
     RK_HELPER = 16,    /* it carries on the work of a written rule */
-    RK_WHOLE = 32      /* it is Dup or Eraser, has no written rule, and so takes a term in one walk */
+    RK_WHOLE = 32,     /* it is Dup or Eraser, has no written rule, and so takes a term in one walk */
+    RK_TOKEN = 64      /* it is io.World */
 };
 
 typedef struct {
     uint16_t arity;
     uint8_t flags;
+    uint8_t primitive; /* its row of rk_primitives, or 0 if it runs by rules */
     uint16_t priority; /* of two that meet, the higher one acts */
 } rk_symbol;
 
@@ -72,6 +75,12 @@ typedef struct {
 RK_COLD RK_ENDS void rk_fail(rk_machine *m, rk_error error, unsigned message, rk_word a, rk_word b);
 /* A cell of a size of which none is free. */
 RK_COLD rk_word *rk_grow(rk_machine *m, unsigned words);
+/* Fails if so many more words cannot fit. */
+RK_INLINE void rk_reserve(rk_machine *m, uint64_t words);
+#if RK_TEXTS
+/* The first place in a term that has an open wire, or NULL. */
+static rk_word *rk_first_open(rk_machine *m, rk_word *place);
+#endif
 /* Leaves a pair for later. */
 RK_CALLED void rk_push(rk_machine *m, rk_word a, rk_word b);
 /* Runs the code of an agent that is not frozen. */

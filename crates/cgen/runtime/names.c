@@ -139,10 +139,10 @@ static uint64_t rk_survey(const rk_machine *m, rk_word term, rk_list *wires) {
     rk_append(&pending, term);
     while (pending.count > 0) {
         const rk_word word = rk_view(pending.words[--pending.count]);
-        unsigned port = rk_arity(m, word);
+        unsigned port = rk_is_number(word) ? 0 : rk_arity(m, word);
         if (rk_is_wire(word)) {
             rk_append(wires, word);
-        } else if (!rk_is_int(word)) {
+        } else if (!rk_is_number(word)) {
             agents++;
         }
         while (port-- > 0) rk_append(&pending, rk_any_cell(word)[port]);

@@ -1,14 +1,14 @@
 /* Terms as text, without recursion. */
 
-static void rk_print_int(int64_t value) {
-    char digits[24], *at = digits + sizeof digits;
-    uint64_t rest = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
-    do {
-        *--at = (char)('0' + rest % 10);
-        rest /= 10;
-    } while (rest > 0);
-    if (value < 0) *--at = '-';
-    fwrite(at, 1, (size_t)(digits + sizeof digits - at), stdout);
+/* Where the text goes, if not to standard output. */
+static rk_bytes *rk_sink;
+
+static void rk_put(const char *text) {
+    if (rk_sink != NULL) {
+        rk_add_bytes(rk_sink, text);
+    } else {
+        while (*text != '\0') putchar(*text++);
+    }
 }
 
 /* As the program is written, a helper is a port of a pair that waits. */
@@ -17,42 +17,48 @@ static int rk_looks_open(const rk_machine *m, rk_word word) { return rk_is_wire(
 /* The name on a wire, or else a label: <a1> to <z1>, then <a2>. */
 static void rk_print_open(rk_word wire, rk_name *owner) {
     static size_t labels;
-    const rk_name *name = rk_name_on(wire, owner);
-    rk_note *note = rk_note_on(wire, rk_group_of(owner)->version);
-    if (name != NULL) {
-        fputs(rk_name_text(name), stdout);
+    const rk_name *name = owner != NULL ? rk_name_on(wire, owner) : NULL;
+    rk_note *note;
+    if (name != NULL || owner == NULL) {
+        rk_put(name != NULL ? rk_name_text(name) : "_");
         return;
     }
+    note = rk_note_on(wire, rk_group_of(owner)->version);
     if (note->label == 0) note->label = ++labels;
     printf("<%c%lu>", (int)('a' + (note->label - 1) % 26), (unsigned long)((note->label - 1) / 26 + 1));
 }
 
 /* What is left to print: a word, and one of these or the number of its next port. */
-enum { RK_SHOW_TERM = 2000, RK_SHOW_TAIL };
+#define RK_SHOW_TERM UINT64_MAX
+#define RK_SHOW_TAIL (UINT64_MAX - 1)
 
-static void rk_show_later(rk_list *pending, rk_word word, unsigned part) {
+static void rk_show_later(rk_list *pending, rk_word word, uint64_t part) {
     rk_append(pending, word);
     rk_append(pending, part);
 }
 
-static void rk_print_element(rk_list *pending, char sign, rk_word list) {
-    putchar(sign);
+static void rk_print_element(rk_list *pending, const char *sign, rk_word list) {
+    rk_put(sign);
     rk_show_later(pending, rk_any_cell(list)[1], RK_SHOW_TAIL);
     rk_show_later(pending, rk_any_cell(list)[0], RK_SHOW_TERM);
 }
 
 static void rk_print_head(const rk_machine *m, rk_list *pending, rk_word word, rk_name *owner) {
     const rk_look *look = &rk_looks[rk_symbol_of(word)];
-    if (rk_is_int(word)) {
-        rk_print_int(rk_value(word));
+    char numeral[RK_NUMERAL_BYTES];
+    if (rk_is_number(word)) {
+        rk_put(rk_numeral(word, numeral));
     } else if (rk_looks_open(m, word)) {
         rk_print_open(word, owner);
     } else if (rk_symbol_of(word) == RK_S_CONS) {
-        rk_print_element(pending, '[', word);
+        rk_print_element(pending, "[", word);
+    } else if (rk_symbol_of(word) == RK_S_ARRAY) {
+        rk_put("[|");
+        rk_show_later(pending, word, 0);
     } else {
-        fputs(rk_texts[look->name], stdout);
+        rk_put(rk_texts[look->name]);
         if (look->style == RK_BARE || look->style == RK_ZERO) return;
-        putchar('(');
+        rk_put("(");
         rk_show_later(pending, word, 0);
     }
 }
@@ -60,15 +66,15 @@ static void rk_print_head(const rk_machine *m, rk_list *pending, rk_word word, r
 /* As in Inpla, a list that does not end in [] gets no closing bracket. */
 static void rk_print_tail(const rk_machine *m, rk_list *pending, rk_word word, rk_name *owner) {
     if (word == RK_LEAF(RK_S_NIL)) {
-        putchar(']');
+        rk_put("]");
     } else if (rk_symbol_of(word) == RK_S_CONS) {
-        rk_print_element(pending, ',', word);
+        rk_print_element(pending, ",", word);
     } else if (rk_looks_open(m, word)) {
-        putchar(',');
+        rk_put(",");
         rk_print_open(word, owner);
-        fputs("...", stdout);
+        rk_put("...");
     } else {
-        putchar(':');
+        rk_put(":");
         rk_show_later(pending, word, RK_SHOW_TERM);
     }
 }
@@ -80,27 +86,50 @@ static int rk_is_empty(const rk_machine *m, rk_name *name) {
     return rk_looks_open(m, word) && (other == NULL || !rk_points_at(name, other));
 }
 
-static void rk_print_name(const rk_machine *m, rk_name *name) {
-    static rk_list pending;
-    if (name->birth == 0 || rk_is_empty(m, name)) {
-        fputs(name->birth == 0 ? "<NON-DEFINED>" : "<EMPTY>", stdout);
+/* Goes on with an agent's port or an array's element. */
+static void rk_print_part(rk_machine *m, rk_list *pending, rk_word word, uint64_t part) {
+    const int is_array = RK_PRIMITIVES && rk_symbol_of(word) == RK_S_ARRAY;
+    const rk_word length = is_array ? rk_view(rk_any_cell(word)[0]) : RK_NUMBER(rk_arity(m, word));
+    rk_word *place;
+    /* An array that is being copied may not have its length yet. */
+    if (length == RK_NUMBER(part) || !rk_is_int(length)) {
+        rk_put(is_array ? "|]" : ")");
+        rk_check_output();
         return;
     }
-    rk_show_later(&pending, name->word, RK_SHOW_TERM);
+    place = rk_any_cell(word) + (is_array ? 0 : part);
+#if RK_PRIMITIVES
+    if (is_array) {
+        rk_word *element = rk_find(m, &word, RK_READS, RK_NUMBER(part), &place);
+        if (element != NULL) place = element;
+    }
+#endif
+    if (part > 0) rk_put(",");
+    rk_show_later(pending, word, part + 1);
+    rk_show_later(pending, *place, RK_SHOW_TERM);
+}
+
+/* `owner` is the name that has the term, if any. */
+static void rk_print_term(rk_machine *m, rk_word term, rk_name *owner) {
+    static rk_list pending;
+    rk_show_later(&pending, term, RK_SHOW_TERM);
     while (pending.count > 0) {
-        const unsigned part = (unsigned)pending.words[--pending.count];
+        const uint64_t part = pending.words[--pending.count];
         const rk_word word = rk_view(pending.words[--pending.count]);
         if (part == RK_SHOW_TERM) {
-            rk_print_head(m, &pending, word, name);
+            rk_print_head(m, &pending, word, owner);
         } else if (part == RK_SHOW_TAIL) {
-            rk_print_tail(m, &pending, word, name);
-        } else if (part == rk_arity(m, word)) {
-            putchar(')');
-            rk_check_output();
+            rk_print_tail(m, &pending, word, owner);
         } else {
-            if (part > 0) putchar(',');
-            rk_show_later(&pending, word, part + 1);
-            rk_show_later(&pending, rk_any_cell(word)[part], RK_SHOW_TERM);
+            rk_print_part(m, &pending, word, part);
         }
+    }
+}
+
+static void rk_print_name(rk_machine *m, rk_name *name) {
+    if (name->birth == 0 || rk_is_empty(m, name)) {
+        rk_put(name->birth == 0 ? "<NON-DEFINED>" : "<EMPTY>");
+    } else {
+        rk_print_term(m, name->word, name);
     }
 }

@@ -7,6 +7,7 @@ enum {
     RK_OP_WORD,   /* any word, in the two items that follow */
     RK_OP_AGENT,  /* an agent, whose ports follow */
     RK_OP_GET,    /* what a register holds */
+    RK_OP_COPY,   /* a copy of the number in a register */
     RK_OP_WIRE,   /* a new wire, whose other end goes to a register */
     RK_OP_OUTPUT, /* a new wire, whose other end goes to the place in a register */
     /* Steps. */
@@ -16,14 +17,16 @@ enum {
     RK_OP_RESULT,  /* the same for the place of a result */
     RK_OP_COMPUTE, /* the same for an operator, a message and two terms */
     RK_OP_UNLESS,  /* skips so many items if a term is 0 */
+    RK_OP_TO_FLOAT,
+    RK_OP_DROP, /* frees the number in a register */
     RK_OP_ACQUIRE,
     RK_OP_RELEASE,
     RK_OP_FREE,  /* frees the cell in a register, of the size that follows */
-    RK_OP_NEEDS, /* starts a rule: an integer must be on twice this port, plus 1 on the right; then a message */
+    RK_OP_NEEDS, /* starts a rule: a number must be on a port; then a message */
     RK_OP_END
 };
 
-enum { RK_ADD, RK_SUB, RK_MUL, RK_DIV, RK_REM, RK_EQ, RK_NE, RK_LT, RK_LE, RK_GT, RK_GE, RK_RAND };
+enum { RK_ADD, RK_SUB, RK_MUL, RK_DIV, RK_REM, RK_EQ, RK_NE, RK_LT, RK_LE, RK_GT, RK_GE, RK_RAND, RK_FORMULA };
 
 #define RK_OP_BITS 5
 #define RK_ITEM(op, operand) ((uint32_t)(operand) << RK_OP_BITS | (op))
@@ -31,6 +34,7 @@ enum { RK_ADD, RK_SUB, RK_MUL, RK_DIV, RK_REM, RK_EQ, RK_NE, RK_LT, RK_LE, RK_GT
 #define RK_WORD(high, low) RK_OP_WORD, high, low
 #define RK_AGENT(symbol) RK_ITEM(RK_OP_AGENT, symbol)
 #define RK_GET(r) RK_ITEM(RK_OP_GET, r)
+#define RK_COPY(r) RK_ITEM(RK_OP_COPY, r)
 #define RK_NEW_WIRE(r) RK_ITEM(RK_OP_WIRE, r)
 #define RK_OUTPUT(r) RK_ITEM(RK_OP_OUTPUT, r)
 #define RK_LINK RK_OP_LINK
@@ -39,10 +43,12 @@ enum { RK_ADD, RK_SUB, RK_MUL, RK_DIV, RK_REM, RK_EQ, RK_NE, RK_LT, RK_LE, RK_GT
 #define RK_RESULT(r, index) RK_ITEM(RK_OP_RESULT, r), index
 #define RK_COMPUTE(r, op, message) RK_ITEM(RK_OP_COMPUTE, r), op, message
 #define RK_UNLESS(items) RK_ITEM(RK_OP_UNLESS, items)
+#define RK_TO_FLOAT(r) RK_ITEM(RK_OP_TO_FLOAT, r)
+#define RK_DROP(r) RK_ITEM(RK_OP_DROP, r)
 #define RK_ACQUIRE(r) RK_ITEM(RK_OP_ACQUIRE, r)
 #define RK_RELEASE(r) RK_ITEM(RK_OP_RELEASE, r)
 #define RK_FREE(r, words) RK_ITEM(RK_OP_FREE, r), words
-#define RK_NEEDS(side, port, message) RK_ITEM(RK_OP_NEEDS, 2 * (port) + (side)), message
+#define RK_NEEDS(side, port, takes_float, message) RK_ITEM(RK_OP_NEEDS, 4 * (port) + 2 * (takes_float) + (side)), message
 #define RK_END RK_OP_END
 
 RK_INLINE unsigned rk_op(uint32_t item) { return (unsigned)(item % (1u << RK_OP_BITS)); }
@@ -72,6 +78,12 @@ RK_CALLED rk_word rk_build(rk_machine *m, const uint32_t **recipe) {
         switch (rk_op(item)) {
         case RK_OP_INT: *place = RK_NUMBER(operand); break;
         case RK_OP_GET: *place = m->registers[operand]; break;
+#if RK_FLOATS
+        case RK_OP_COPY:
+            *place = m->registers[operand];
+            if (!rk_is_int(*place)) *place = rk_box(m, rk_bits(rk_real_of(*place)));
+            break;
+#endif
         case RK_OP_WIRE: *place = m->registers[operand] = rk_wire(m); break;
         case RK_OP_OUTPUT: *place = *rk_place(m->registers[operand]) = rk_wire(m); break;
         case RK_OP_WORD:
@@ -93,7 +105,34 @@ RK_CALLED rk_word rk_build(rk_machine *m, const uint32_t **recipe) {
     return root;
 }
 
+/* Applies one of the formulas that the program uses, and uses up its operands. */
+RK_INLINE rk_word rk_formula(rk_machine *m, uint32_t number, rk_word a, rk_word b, unsigned message);
+
+#if RK_FLOATS
+RK_INLINE rk_word rk_compute_floats(rk_machine *m, uint32_t op, double x, double y) {
+    switch (op) {
+    case RK_ADD: return rk_box(m, rk_bits(x + y));
+    case RK_SUB: return rk_box(m, rk_bits(x - y));
+    case RK_MUL: return rk_box(m, rk_bits(x * y));
+    case RK_DIV: return rk_box(m, rk_bits(x / y));
+    case RK_REM: return rk_box(m, rk_bits(fmod(x, y)));
+    case RK_EQ: return RK_NUMBER(x == y);
+    case RK_NE: return RK_NUMBER(x != y);
+    case RK_LT: return RK_NUMBER(x < y);
+    case RK_LE: return RK_NUMBER(x <= y);
+    case RK_GT: return RK_NUMBER(x > y);
+    case RK_GE: return RK_NUMBER(x >= y);
+    default: return rk_box(m, rk_float_rand(m, rk_bits(x)));
+    }
+}
+#endif
+
+/* It uses up its operands. */
 RK_INLINE rk_word rk_compute(rk_machine *m, uint32_t op, rk_word a, rk_word b, unsigned message) {
+    if (op >= RK_FORMULA) return rk_formula(m, op - RK_FORMULA, a, b, message);
+#if RK_FLOATS
+    if (!rk_is_int(a | b)) return rk_compute_floats(m, op, rk_real(rk_unbox(m, a)), rk_real(rk_unbox(m, b)));
+#endif
     switch (op) {
     case RK_ADD: return rk_add(m, a, b, message);
     case RK_SUB: return rk_sub(m, a, b, message);
@@ -133,10 +172,23 @@ RK_CALLED void rk_follow(rk_machine *m, const uint32_t *recipe) {
         case RK_OP_UNLESS:
             if (rk_build(m, &recipe) == 0) recipe += r;
             break;
+#if RK_FLOATS
+        case RK_OP_TO_FLOAT: m->registers[r] = rk_box(m, rk_unbox(m, m->registers[r])); break;
+        case RK_OP_DROP: rk_erase(m, m->registers[r]); break;
+#endif
         case RK_OP_ACQUIRE: rk_acquire(m->registers[r]); break;
         case RK_OP_RELEASE: rk_release(m, m->registers[r]); break;
         case RK_OP_FREE: rk_free(m, rk_place(m->registers[r]), (unsigned)*recipe++); break;
         default: return;
         }
     }
+}
+
+/* Leaves a pair to wait for the open wire at a port. */
+RK_INLINE void rk_wait(rk_machine *m, rk_pair pair, rk_word port) {
+    rk_word *record = rk_alloc(m, RK_RECORD_WORDS);
+    record[0] = pair.first;
+    record[1] = pair.second;
+    record[2] = port;
+    rk_await(m, record);
 }

@@ -18,6 +18,7 @@ RK_INLINE const rk_rule *rk_find_rule(const rk_era *era, unsigned a, unsigned b)
 
 RK_INLINE const rk_rule *rk_find_wildcard(const rk_machine *m, rk_word owner, rk_word matched) {
     if (rk_is_int(matched) || rk_is_inlet(matched) || rk_has(m, matched, RK_HELPER)) return NULL;
+    if (rk_about(m, matched)->primitive != 0) return NULL;
     return rk_find_rule(m->era, rk_symbol_of(owner), RK_S_ANY);
 }
 
@@ -31,21 +32,18 @@ RK_CALLED void rk_apply(rk_machine *m, const rk_rule *rule, rk_word own, rk_word
     sides[own_side] = rk_thaw(m, own);
     sides[!own_side] = is_wildcard ? other : rk_thaw(m, other);
     for (; rk_op(recipe[0]) == RK_OP_NEEDS; recipe += 2) {
-        rk_word *port = rk_cell(sides[rk_operand(recipe[0]) % 2]) + rk_operand(recipe[0]) / 2;
+        const uint32_t need = rk_operand(recipe[0]);
+        rk_word *port = rk_is_number(sides[need % 2]) ? &sides[need % 2] : rk_cell(sides[need % 2]) + need / 4;
         *port = rk_resolve(m, *port);
         if (rk_is_wire(*port)) {
-            rk_word *record = rk_alloc(m, RK_RECORD_WORDS);
-            record[0] = sides[0];
-            record[1] = sides[1];
-            record[2] = rk_address(port);
-            rk_await(m, record);
+            rk_wait(m, rk_pair_of(sides[0], sides[1]), rk_address(port));
             return;
         }
-        if (!rk_is_int(*port)) rk_fail(m, RK_NOT_AN_INTEGER, (unsigned)recipe[1], *port, 0);
+        if (!(need & 2 ? rk_is_number(*port) : rk_is_int(*port))) rk_fail(m, RK_NOT_AN_INTEGER, (unsigned)recipe[1], *port, 0);
     }
     for (side = 0; side < 2; side++) {
         const unsigned arity = rk_arity(m, sides[side]);
-        if (rk_is_int(sides[side]) || (is_wildcard && side != own_side)) {
+        if (rk_is_number(sides[side]) || (is_wildcard && side != own_side)) {
             *slot++ = sides[side];
         } else if (arity > 0) {
             unsigned port;
@@ -112,6 +110,12 @@ RK_CALLED void rk_interact(rk_machine *m, rk_word agent, rk_word partner) {
             rk_apply(m, rival, partner, agent);
         } else if (rule != NULL) {
             rk_apply(m, rule, agent, partner);
+#if RK_PRIMITIVES
+        } else if (rk_about(m, agent)->primitive != 0) {
+            rk_run_primitive(m, agent, partner);
+        } else if (rk_about(m, partner)->primitive != 0) {
+            rk_run_primitive(m, partner, agent);
+#endif
         } else {
             rk_fail(m, RK_NO_RULE, 0, agent, partner);
         }

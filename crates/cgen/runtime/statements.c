@@ -14,6 +14,7 @@ static void rk_print_nat(const rk_machine *m, const rk_mention *mention) {
     rk_name *name = &rk_names[mention->name];
     rk_word word;
     uint64_t count = 0;
+    char text[2 * RK_NUMERAL_BYTES];
     if (name->birth == 0 || rk_is_empty(m, name)) {
         puts(name->birth == 0 ? "<NOT-DEFINED>" : "<EMPTY>");
         return;
@@ -25,11 +26,7 @@ static void rk_print_nat(const rk_machine *m, const rk_mention *mention) {
     }
     fflush(stdout);
     fprintf(stderr, "error: `%s` is not a unary number\n%s %s", rk_name_text(name), rk_texts[mention->place], count == 0 ? "this is " : "");
-    if (rk_is_int(word)) {
-        fprintf(stderr, "the integer %" PRId64, rk_value(word));
-    } else {
-        fputs(rk_is_wire(word) ? "an open wire" : rk_texts[rk_looks[rk_symbol_of(word)].phrase], stderr);
-    }
+    fputs(rk_phrase(word, text), stderr);
     if (count > 0) fprintf(stderr, " follows %" PRIu64 " `S`", count);
     fprintf(stderr, "\n  = help: `prnat` reads `S(S(...Z))`; `%s;` prints any term\n", rk_name_text(name));
     exit(RK_STATUS_ERROR);
@@ -52,7 +49,7 @@ static int rk_interface_order(const void *first, const void *second) {
     return (rk_names[a].birth < rk_names[b].birth) - (rk_names[a].birth > rk_names[b].birth);
 }
 
-static void rk_print_interface(const rk_machine *m) {
+static void rk_print_interface(rk_machine *m) {
     rk_list *live = rk_live_names();
     size_t at;
     if (live->count == 0) {
@@ -117,8 +114,15 @@ static void rk_execute(rk_machine *m, const rk_statement *statement) {
     }
 }
 
-int main(void) {
+int main(int count, char **arguments) {
     static rk_machine machine;
+    arguments += count > 0;
+#if RK_TEXTS
+    /* As under `reknit run`, they may follow `--`. */
+    rk_arguments = arguments + (count > 1 && strcmp(*arguments, "--") == 0);
+#else
+    (void)arguments;
+#endif
     machine.seed = RK_SEED;
     machine.era = rk_eras;
 #ifdef SIGPIPE

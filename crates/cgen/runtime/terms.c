@@ -115,6 +115,16 @@ RK_CALLED rk_word rk_freeze_cells(rk_machine *m, rk_word word) {
 
 RK_INLINE rk_word rk_freeze(rk_machine *m, rk_word word) { return RK_RARELY(!rk_is_closed(word)) ? rk_freeze_cells(m, word) : word; }
 
+/* Connects a new Dup to a word, and returns the wires of its copies. */
+RK_INLINE rk_pair rk_send_dup(rk_machine *m, rk_word word) {
+    rk_word *dup = rk_alloc(m, 2);
+    rk_pair copies;
+    copies.first = dup[0] = rk_wire(m);
+    copies.second = dup[1] = rk_wire(m);
+    rk_leave(m, rk_agent(RK_S_DUP, dup), word);
+    return copies;
+}
+
 /* The copies of a word that the walk does not go below. */
 RK_INLINE rk_pair rk_copy_end(rk_machine *m, rk_word word) {
     rk_pair copies = rk_pair_of(word, word);
@@ -124,10 +134,7 @@ RK_INLINE rk_pair rk_copy_end(rk_machine *m, rk_word word) {
         copies = rk_pair_of(rk_cell(word)[0], rk_cell(word)[1]);
         rk_free(m, rk_cell(word), 2);
     } else {
-        rk_word *dup = rk_alloc(m, 2);
-        copies.first = dup[0] = rk_wire(m);
-        copies.second = dup[1] = rk_wire(m);
-        rk_leave(m, rk_agent(RK_S_DUP, dup), word);
+        copies = rk_send_dup(m, word);
     }
     return copies;
 }

@@ -55,9 +55,14 @@ RK_INLINE rk_word *rk_fill(rk_machine *m, rk_word wire, rk_word term) {
     return cell;
 }
 
+/* Set in the port of a waiting pair if it needs the whole term there. */
+#define RK_DEEP ((rk_word)1)
+
+RK_INLINE rk_word *rk_awaited_port(const rk_word *record) { return rk_place(record[2] & ~RK_DEEP); }
+
 /* Leaves a pair in the wire on its port. If the other end waits too, neither pair will ever run. */
 RK_INLINE void rk_await(rk_machine *m, const rk_word *record) {
-    rk_word *port = rk_place(record[2]);
+    rk_word *port = rk_awaited_port(record);
     if (rk_is_open(*port)) *port = rk_tagged(RK_WIRE, rk_fill(m, *port, rk_tagged(RK_WAITING, record)));
 }
 
@@ -76,8 +81,15 @@ RK_CALLED rk_pair rk_meet(rk_machine *m, rk_word a, rk_word b) {
     } else if (rk_is_awaited(wire)) {
         rk_word *record = rk_cell(*rk_cell(wire));
         rk_free(m, rk_cell(wire), 1);
-        *rk_place(record[2]) = term;
-        if (rk_is_wire(term)) {
+        *rk_awaited_port(record) = term;
+#if RK_TEXTS
+        if (record[2] & RK_DEEP) {
+            /* Only the new part is walked, so a long text may come a letter at a time. */
+            const rk_word *open = rk_first_open(m, rk_awaited_port(record));
+            if (open != NULL) record[2] = rk_address(open) | RK_DEEP;
+        }
+#endif
+        if (rk_is_wire(*rk_awaited_port(record))) {
             rk_await(m, record);
         } else {
             pair = rk_pair_of(record[0], record[1]);

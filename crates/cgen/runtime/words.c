@@ -49,6 +49,9 @@ RK_INLINE int rk_is_leaf(rk_word word) { return rk_is_int(word) || word <= RK_TA
 RK_INLINE int rk_is_frozen(rk_word word) { return RK_SHARES && (word & (RK_FROZEN | 1)) == (RK_FROZEN | 1); }
 RK_INLINE unsigned rk_symbol_of(rk_word word) { return rk_is_int(word) ? RK_S_INT : rk_tag(word) >> 1; }
 
+RK_INLINE int rk_is_float(rk_word word) { return RK_FLOATS && rk_tag(word) == RK_LEAF(RK_S_FLOAT); }
+RK_INLINE int rk_is_number(rk_word word) { return rk_is_int(word) || rk_is_float(word); }
+
 /* What an owner tests: a frozen agent is not yet its own to change. */
 RK_INLINE uint32_t rk_owned_tag(rk_word word) { return (uint32_t)(word & (RK_TAG | RK_FROZEN)); }
 

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use reknit_core::{Origin, Rule, RuleBook, Symbol};
+use reknit_core::{Expr, Mark, Net, Origin, Rule, RuleBook, Symbol, Term};
+
+use crate::primitives::made_by;
 
 /// Built-in rules are for these, or for a symbol with itself. They count as always there.
 const COMMON: [Symbol; 5] = [Symbol::INT, Symbol::ANY, Symbol::NIL, Symbol::CONS, Symbol::PAIR];
@@ -41,14 +43,22 @@ impl Cast {
                 continue;
             }
             pending.extend((symbol == Symbol::MERGER).then_some(Symbol::MERGER_INLET));
+            pending.extend(
+                book.symbols
+                    .ruleless(symbol)
+                    .into_iter()
+                    .flat_map(|primitive| made_by(&book.symbols, primitive)),
+            );
             let mut others =
-                [book.partners(symbol), &COMMON, &[symbol, Symbol::DUP, Symbol::ERASER]].concat();
-            if is_generic(symbol) {
+                [book.partners(symbol), &COMMON, &[symbol, Symbol::DUP, Symbol::ERASER, Symbol::FLOAT]]
+                    .concat();
+            if is_generic(symbol) || symbol == Symbol::FLOAT {
                 others.extend(&self.symbols);
             }
             for other in others.into_iter().filter(|other| self.symbols.contains(other)) {
                 if let Some(rule) = rule(book, symbol, other) {
-                    pending.extend(rule.branches.iter().flat_map(|net| &net.nodes).map(|node| node.symbol));
+                    pending.extend(rule.branches.iter().flat_map(made));
+                    pending.extend(tests_floats(&rule).then_some(Symbol::FLOAT));
                     self.rules.insert([symbol.min(other), symbol.max(other)], rule);
                 }
             }
@@ -58,6 +68,24 @@ impl Cast {
     pub fn has(&self, symbol: Symbol) -> bool {
         self.symbols.contains(&symbol)
     }
+}
+
+/// The symbols of a net, where [`Symbol::FLOAT`] stands for a literal float.
+pub fn made(net: &Net) -> impl Iterator<Item = Symbol> {
+    let ports = (0..net.nodes.len() as u32).flat_map(|node| net.ports(node)).copied();
+    let mut terms = ports.chain(net.links.iter().flat_map(|&(left, right)| [left, right]));
+    let mut has_float = terms.any(|term| matches!(term, Term::Float(_)));
+    net.values
+        .clone()
+        .iter_mut()
+        .for_each(|value| value.each_leaf(&mut |leaf| has_float |= matches!(leaf, Expr::Float(_))));
+    net.nodes.iter().map(|node| node.symbol).chain(has_float.then_some(Symbol::FLOAT))
+}
+
+fn tests_floats(rule: &Rule) -> bool {
+    let mut has_float = rule.slots().any(|slot| slot.mark == Mark::Float);
+    rule.decision.clone().each_leaf(&mut |leaf| has_float |= matches!(leaf, Expr::Float(_)));
+    has_float
 }
 
 fn rule(book: &RuleBook, a: Symbol, b: Symbol) -> Option<Arc<Rule>> {

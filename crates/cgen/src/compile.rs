@@ -52,7 +52,11 @@ impl Outlook {
     }
 
     pub fn of(cast: &Cast) -> Outlook {
-        Outlook::new(cast.rules.keys().copied())
+        // The one arm of a wildcard takes neither of these.
+        let others = [Symbol::FLOAT, Symbol::ARRAY].into_iter().filter(|&symbol| cast.has(symbol));
+        let owners = cast.rules.keys().filter(|pair| pair[0] == Symbol::ANY).map(|pair| pair[1]);
+        let pairs = owners.flat_map(|owner| others.clone().map(move |other| [owner, other]));
+        Outlook::new(cast.rules.keys().copied().chain(pairs))
     }
 }
 
@@ -73,8 +77,7 @@ impl<'a> Code<'a> {
         roots: impl IntoIterator<Item = Symbol>,
     ) -> Code<'a> {
         let acts = |(&symbol, others): (&Symbol, &BTreeSet<Symbol>)| {
-            let is_special =
-                matches!(symbol, Symbol::INT | Symbol::ANY | Symbol::MERGER) || is_whole(book, symbol);
+            let is_special = !symbol.is_agent() || symbol == Symbol::MERGER || is_whole(book, symbol);
             let acts_on =
                 |&other: &Symbol| other == Symbol::ANY || library.flow.actor(book, symbol, other) == symbol;
             (!is_special && others.iter().any(acts_on)).then_some(symbol)

@@ -14,13 +14,14 @@ mod compile;
 mod function;
 mod library;
 mod messages;
+mod primitives;
 mod program;
 mod recipe;
 mod text;
 mod unit;
 mod vars;
 
-pub use library::{LibraryFiles, library};
+pub use library::{LibraryFiles, Refusal, library};
 pub use messages::Wording;
 pub use program::program;
 
@@ -29,6 +30,16 @@ pub use program::program;
 pub struct Options {
     /// The seed of `rand`.
     pub seed: u64,
+    /// What becomes of an integer that is too large.
+    pub overflow: reknit_core::Overflow,
     /// The most bytes for the cells of a program. A library has its buffer.
     pub max_memory: Option<u64>,
+}
+
+impl Options {
+    /// The macros for the runtime that programs and libraries both have.
+    fn settings(self) -> Vec<(&'static str, String)> {
+        let wraps = u8::from(self.overflow == reknit_core::Overflow::Wrap);
+        vec![("RK_SEED", format!("UINT64_C({})", self.seed)), ("RK_WRAPS", wraps.to_string())]
+    }
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use reknit_core::{
-    ArithmeticError, ArithmeticKind, BinaryOp, Fault, Rule, RuleBook, Span, Stop, Symbol, View,
+    ArithmeticError, ArithmeticKind, BinaryOp, Fault, Number, Rule, RuleBook, Span, Stop, Symbol, View,
 };
 use reknit_front::{Diagnostic, Sources};
 use rustc_hash::FxHashMap;
 
 use crate::cast::Cast;
+use crate::recipe::Operation;
 use crate::text::{Pool, table};
 use crate::unit::Unit;
 
@@ -60,11 +61,12 @@ impl<'a> Messages<'a> {
             "look for a rule that never stops making nodes or pairs{}",
             if max_memory.is_some() { ", or build with a higher `--max-memory`" } else { "" }
         ));
-        let mut integers =
-            wording.stop(&messages.book, &Stop::Fault(Fault::NumberPair(i64::MIN.into(), i64::MAX.into())));
-        integers.message =
-            integers.message.replace(&i64::MIN.to_string(), "\u{1}").replace(&i64::MAX.to_string(), "\u{2}");
-        messages.add(&[full, integers]);
+        let pair = |second: Number| {
+            let error = wording.stop(&messages.book, &Stop::Fault(Fault::NumberPair(Number::Int(0), second)));
+            Diagnostic { message: error.message.replace(&format!("0 ~ {second}"), "\u{1} ~ \u{2}"), ..error }
+        };
+        let errors = [full, pair(Number::Int(1)), pair(1.5.into())];
+        messages.add(&errors);
         messages
     }
 
@@ -131,7 +133,7 @@ impl<'a> Messages<'a> {
         };
         [
             self.texts.texts(),
-            "enum { RK_SAYS_NO_MEMORY, RK_SAYS_INTEGER_PAIR };\n\n".to_owned(),
+            "enum { RK_SAYS_NO_MEMORY, RK_SAYS_INTEGER_PAIR, RK_SAYS_NUMBER_PAIR };\n\n".to_owned(),
             table(
                 "rk_message rk_messages",
                 self.rows.iter().enumerate().map(|(number, row)| format!("/* {number} */ {row}")),
@@ -144,22 +146,23 @@ impl<'a> Messages<'a> {
 }
 
 impl Unit<'_> {
-    /// The row for an operation that fails, where `op` is None for `rand`. A library has no messages.
+    /// The row for an operation that fails. A library has no messages.
     pub fn arithmetic(
         &mut self,
         book: &RuleBook,
         rule: Option<&Arc<Rule>>,
-        op: Option<BinaryOp>,
+        op: Operation,
         span: Span,
     ) -> usize {
-        use ArithmeticKind::{DivisionByZero, Overflow, RandOfZero};
+        use ArithmeticKind::{DivisionByZero, NoInteger, Overflow, RandOfZero};
         let Some(messages) = &mut self.messages else { return 0 };
         let kinds: &[ArithmeticKind] = match op {
-            None => &[RandOfZero],
-            Some(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul) => &[Overflow],
-            Some(BinaryOp::Div) => &[DivisionByZero, Overflow],
-            Some(BinaryOp::Rem) => &[DivisionByZero],
-            Some(_) => return 0,
+            Operation::Rand => &[RandOfZero],
+            Operation::Formula(_) => &[NoInteger],
+            Operation::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul) => &[Overflow],
+            Operation::Binary(BinaryOp::Div) => &[DivisionByZero, Overflow],
+            Operation::Binary(BinaryOp::Rem) => &[DivisionByZero],
+            Operation::Binary(_) => return 0,
         };
         let fault = |&kind: &ArithmeticKind| Fault::Arithmetic {
             rule: rule.cloned(),

@@ -8,7 +8,7 @@ use reknit_front::{Action, Name, Program, Statement};
 use reknit_ir::arrange_net;
 
 use crate::Options;
-use crate::cast::Cast;
+use crate::cast::{Cast, made};
 use crate::compile::{Code, Outlook, new_library};
 use crate::messages::{Messages, Wording};
 use crate::text::{Pool, comment, harmless, table};
@@ -39,7 +39,12 @@ fn eras(program: &Program) -> Vec<Era<'_>> {
     {
         match &statement.action {
             Action::Rule { rule, .. } => {
-                if cast.take_if(|cast| rule.sides.iter().all(|side| cast.has(side.symbol))).is_some() {
+                if cast
+                    .take_if(|cast| {
+                        rule.sides.iter().all(|side| side.symbol.is_number() || cast.has(side.symbol))
+                    })
+                    .is_some()
+                {
                     eras.push(Era {
                         book: book.clone(),
                         symbols: symbols.clone(),
@@ -50,9 +55,9 @@ fn eras(program: &Program) -> Vec<Era<'_>> {
                 book.define(Arc::clone(rule));
             }
             Action::Net { net, .. } => {
-                symbols.extend(net.nodes.iter().map(|node| node.symbol));
+                symbols.extend(made(net));
                 let cast = cast.get_or_insert_with(|| Cast::of(&book, symbols.iter().copied()));
-                cast.add(&book, net.nodes.iter().map(|node| node.symbol));
+                cast.add(&book, made(net));
             }
             _ => {}
         }
@@ -82,6 +87,7 @@ pub fn program(program: &Program, wording: &dyn Wording, options: Options) -> St
         book.symbols.iter().map(freezes).collect(),
         Some(messages),
     );
+    unit.has_floats = casts.iter().any(|cast| cast.has(Symbol::FLOAT));
     let mut script = Script::default();
     for (number, (era, cast)) in eras.iter().zip(&casts).enumerate() {
         let outlook = Outlook { freezes: shares, ..Outlook::of(cast) };
@@ -93,23 +99,33 @@ pub fn program(program: &Program, wording: &dyn Wording, options: Options) -> St
             script.add(&mut unit, &code, number, statement, sources.text(statement.span));
         }
     }
-    let settings = [
-        ("RK_SEED", format!("UINT64_C({})", options.seed)),
+    let mut settings = options.settings();
+    if unit.primitives.has_texts() {
+        let common =
+            [("RK_SOME", "Some", 1), ("RK_NONE", "None", 0), ("RK_FINE", "Ok", 1), ("RK_ERR", "Err", 1)];
+        let common = common.map(|(setting, name, arity)| (setting, book.symbols.find(name, arity)));
+        for (setting, symbol) in common.into_iter().chain([("RK_UNIT", book.symbols.find_tuple(0))]) {
+            settings.push((setting, unit.symbol(symbol.expect("it comes with every primitive")).to_owned()));
+        }
+    }
+    settings.extend([
         ("RK_MAX_MEMORY", format!("UINT64_C({})", options.max_memory.unwrap_or(0))),
         ("RK_STATEMENTS", (script.statements.len() + 1).to_string()),
         ("RK_LAST_NET", script.last_net.to_string()),
         ("RK_NAMES", (script.names.rows.len() + 1).to_string()),
-    ];
+    ]);
     let name = harmless(sources.file(0).map_or("", |file| &file.name));
     [
-        &format!(
+        &*format!(
             "/* {name} as C99, written by `reknit build`.\n * Compile it with: cc -O2 FILE.c -lm */\n\n"
         ),
         runtime!("system"),
-        &unit.text(&settings),
+        &*unit.text(&settings),
         runtime!("script"),
-        &script.tables(book, unit.messages.as_mut().expect("a program has them")),
-        runtime!("errors", "heap", "names", "print", "statements").trim_end(),
+        &*script.tables(book, unit.messages.as_mut().expect("a program has them")),
+        runtime!("numerals", "errors", "heap", "names", "print"),
+        if unit.primitives.has_texts() { runtime!("texts") } else { "" },
+        runtime!("statements").trim_end(),
         "\n",
     ]
     .concat()

@@ -1,8 +1,10 @@
 //! Writes nets as the data that `runtime/recipes.c` follows.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use reknit_core::{BinaryOp, Decision, Expr, Net, Rule, RuleBook, Span, Symbol, Term};
+use reknit_core::primitive::Formula;
+use reknit_core::{BinaryOp, Decision, Expr, Float, Mark, Net, Rule, RuleBook, Span, Symbol, Term};
 use reknit_ir::{Loose, Operand, Planned, Residue, Word};
 
 use crate::compile::Code;
@@ -16,9 +18,22 @@ const OPERAND_BITS: u32 = 27;
 #[derive(Clone, Copy)]
 enum Source {
     Register(usize),
+    /// The register has a number that may be a float, of which each use takes a copy.
+    Number(usize),
     Const(Word),
+    Float(Float),
     /// The register has the address at which the term belongs.
     Output(usize),
+}
+
+const ZERO: Source = Source::Const(Word::int(0));
+
+/// A step that computes a number.
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Binary(BinaryOp),
+    Rand,
+    Formula(Formula),
 }
 
 struct Recipe<'a, 'b> {
@@ -49,12 +64,23 @@ impl Unit<'_> {
     pub fn rule(&mut self, book: &RuleBook, planned: &Planned) -> usize {
         let rule = &planned.rule;
         let mut recipe = Recipe { rule: Some(rule), ..Recipe::new(self, book, rule.slots().count()) };
-        for (slot, _) in rule.slots().enumerate().filter(|(_, slot)| slot.is_number()) {
-            let (side, port) = rule.locate(slot);
-            if rule.side(side).symbol != Symbol::INT {
-                let message = recipe.unit.not_an_integer(rule, slot);
-                recipe.add(format!("RK_NEEDS({}, {port}, {message})", side as usize), 2);
+        let numbers = || rule.slots().enumerate().filter(|(_, slot)| slot.is_number());
+        for (index, slot) in numbers() {
+            let ((side, port), takes_float) = (rule.locate(index), slot.mark != Mark::Int);
+            if rule.side(side).symbol.is_agent() || (rule.side(side).symbol == Symbol::FLOAT && !takes_float)
+            {
+                let message = recipe.unit.not_an_integer(rule, index);
+                recipe.add(
+                    format!("RK_NEEDS({}, {port}, {}, {message})", side as usize, u8::from(takes_float)),
+                    2,
+                );
             }
+        }
+        for (index, slot) in numbers().filter(|(_, slot)| slot.mark != Mark::Int) {
+            if slot.mark == Mark::Float {
+                recipe.add(format!("RK_TO_FLOAT({index})"), 1);
+            }
+            recipe.slots[index] = recipe.kept(Source::Register(index));
         }
         recipe.decide(planned, &rule.decision);
         recipe.finish(&rule.title(&book.symbols))
@@ -134,6 +160,13 @@ impl<'a, 'b> Recipe<'a, 'b> {
     fn source(&mut self, source: Source) {
         match source {
             Source::Register(index) => self.add(format!("RK_GET({index})"), 1),
+            Source::Number(index) => self.add(format!("RK_COPY({index})"), 1),
+            Source::Float(value) => {
+                self.add("RK_AGENT(RK_S_FLOAT)".to_owned(), 1);
+                Word::halves(value.get().to_bits())
+                    .into_iter()
+                    .for_each(|half| self.source(Source::Const(half)));
+            }
             Source::Output(index) => self.add(format!("RK_OUTPUT({index})"), 1),
             Source::Const(word) if !word.is_int() => {
                 self.add(format!("RK_AGENT({})", self.unit.symbol(word.symbol())), 1)
@@ -147,11 +180,19 @@ impl<'a, 'b> Recipe<'a, 'b> {
         }
     }
 
+    /// Lets a number be used any number of times.
+    fn kept(&self, number: Source) -> Source {
+        match number {
+            Source::Register(index) if self.unit.has_floats => Source::Number(index),
+            number => number,
+        }
+    }
+
     fn net(&mut self, net: &Net) {
         self.values.clear();
         for expr in &net.values {
             let value = self.value(expr);
-            self.values.push(value);
+            self.values.push(self.kept(value));
         }
         // A wire's register serves another once both of its ends are placed.
         let (mut wires, mut idle) = (vec![None; net.wires.len()], Vec::new());
@@ -187,11 +228,14 @@ impl<'a, 'b> Recipe<'a, 'b> {
                     }
                     Term::Slot(slot) => self.source(self.slots[slot as usize]),
                     Term::Value(index) => self.source(self.values[index as usize]),
-                    Term::Float(_) => unreachable!("a program with floats is refused"),
                     Term::Int(number) => self.source(Source::Const(Word::int(number))),
+                    Term::Float(value) => self.source(Source::Float(value)),
                 }
             }
         }
+        let number = |source: &Source| if let Source::Number(index) = *source { Some(index) } else { None };
+        let numbers: BTreeSet<usize> = self.slots.iter().chain(&self.values).filter_map(number).collect();
+        numbers.into_iter().for_each(|index| self.add(format!("RK_DROP({index})"), 1));
         self.add("RK_END".to_owned(), 1);
     }
 
@@ -211,7 +255,11 @@ impl<'a, 'b> Recipe<'a, 'b> {
             Decision::Branch(branch) => self.net(&planned.branches[*branch].plan.net),
             Decision::Guards(arms, otherwise) => {
                 for (guard, arm) in arms {
-                    let test = self.value(guard);
+                    let mut test = self.value(guard);
+                    if self.unit.has_floats {
+                        let truth = self.register();
+                        test = self.compute(truth, Operation::Binary(BinaryOp::Ne), [test, ZERO], Span::NONE);
+                    }
                     self.registers = registers;
                     self.only_if(test, |recipe| recipe.decide(planned, arm));
                 }
@@ -221,48 +269,53 @@ impl<'a, 'b> Recipe<'a, 'b> {
         self.registers = registers;
     }
 
-    /// `op` is None for `rand`.
-    fn compute(&mut self, target: usize, op: Option<BinaryOp>, operands: [Source; 2], span: Span) -> Source {
+    fn compute(&mut self, target: usize, op: Operation, operands: [Source; 2], span: Span) -> Source {
         let message = self.unit.arithmetic(self.book, self.rule, op, span);
-        self.add(
-            format!("RK_COMPUTE({target}, RK_{}, {message})", op.map_or("RAND".to_owned(), operator)),
-            3,
-        );
+        let name = match op {
+            Operation::Binary(op) => operator(op),
+            Operation::Rand => "RAND".to_owned(),
+            Operation::Formula(formula) => format!("FORMULA + {}", self.unit.primitives.formula(formula)),
+        };
+        self.add(format!("RK_COMPUTE({target}, RK_{name}, {message})"), 3);
         operands.into_iter().for_each(|operand| self.source(operand));
         Source::Register(target)
     }
 
     fn value(&mut self, expr: &Expr) -> Source {
-        const ZERO: Source = Source::Const(Word::int(0));
         let target = match expr {
             Expr::Int(number) => return Source::Const(Word::int(*number)),
-            Expr::Float(_) | Expr::Apply(..) => unreachable!("a program with floats is refused"),
+            Expr::Float(value) => return Source::Float(*value),
             Expr::Slot(slot) => return self.slots[*slot as usize],
             Expr::Value(index) => return self.values[*index as usize],
-            Expr::Binary(..) | Expr::Rand(..) => self.register(),
+            Expr::Binary(..) | Expr::Rand(..) | Expr::Apply(..) => self.register(),
         };
         match *expr {
             Expr::Binary(op @ (BinaryOp::And | BinaryOp::Or), ref operands, span) => {
                 let left = self.value(&operands[0]);
-                let mut goes_on = self.compute(target, Some(BinaryOp::Ne), [left, ZERO], span);
+                let mut goes_on = self.compute(target, Operation::Binary(BinaryOp::Ne), [left, ZERO], span);
                 if op == BinaryOp::Or {
                     let opposite = self.register();
-                    goes_on = self.compute(opposite, Some(BinaryOp::Eq), [goes_on, ZERO], span);
+                    goes_on = self.compute(opposite, Operation::Binary(BinaryOp::Eq), [goes_on, ZERO], span);
                 }
                 self.only_if(goes_on, |recipe| {
                     let right = recipe.value(&operands[1]);
-                    recipe.compute(target, Some(BinaryOp::Ne), [right, ZERO], span);
+                    recipe.compute(target, Operation::Binary(BinaryOp::Ne), [right, ZERO], span);
                 });
             }
             Expr::Binary(op, ref operands, span) => {
                 let operands = [0, 1].map(|side| self.value(&operands[side]));
-                self.compute(target, Some(op), operands, span);
+                self.compute(target, Operation::Binary(op), operands, span);
             }
             Expr::Rand(ref bound, span) => {
                 let bound = self.value(bound);
-                self.compute(target, None, [bound, ZERO], span);
+                self.compute(target, Operation::Rand, [bound, ZERO], span);
             }
-            _ => {}
+            Expr::Apply(formula, ref operands) => {
+                let operands =
+                    [0, 1].map(|side| operands.get(side).map_or(ZERO, |operand| self.value(operand)));
+                self.compute(target, Operation::Formula(formula), operands, Span::NONE);
+            }
+            Expr::Int(_) | Expr::Float(_) | Expr::Slot(_) | Expr::Value(_) => {}
         }
         self.registers = target + 1;
         Source::Register(target)

@@ -10,6 +10,7 @@ use crate::cast::{Cast, is_whole};
 use crate::compile::Code;
 use crate::function::{self, Names};
 use crate::messages::Messages;
+use crate::primitives::Primitives;
 use crate::text::{Identifiers, list, table, wrapped};
 
 /// The text of some files of the runtime.
@@ -19,7 +20,7 @@ macro_rules! runtime {
 pub(crate) use runtime;
 
 /// The symbols that the runtime knows.
-const KNOWN: [(Symbol, &str); 9] = [
+const KNOWN: [(Symbol, &str); 13] = [
     (Symbol::INT, "INT"),
     (Symbol::ANY, "ANY"),
     (Symbol::NIL, "NIL"),
@@ -29,6 +30,10 @@ const KNOWN: [(Symbol, &str); 9] = [
     (Symbol::DUP, "DUP"),
     (Symbol::MERGER, "MERGER"),
     (Symbol::MERGER_INLET, "INLET"),
+    (Symbol::FLOAT, "FLOAT"),
+    (Symbol::ARRAY, "ARRAY"),
+    (Symbol::CHUNKS[0], "NARROWEST"),
+    (Symbol::CHUNKS[Symbol::CHUNKS.len() - 1], "WIDEST"),
 ];
 /// The words of a task.
 pub const RECORD_WORDS: usize = 3;
@@ -52,6 +57,8 @@ pub struct Unit<'a> {
     pub runtime: Runtime,
     pub messages: Option<Messages<'a>>,
     pub recipes: Recipes,
+    pub primitives: Primitives,
+    pub has_floats: bool,
     /// The sizes of the machine's arrays.
     pub registers: usize,
     pub results: usize,
@@ -94,18 +101,15 @@ impl<'a> Unit<'a> {
         let name = |symbol: Symbol| {
             known.get(&symbol).cloned().unwrap_or_else(|| identifiers.fresh(&spoken(symbols, symbol)))
         };
-        let widest = symbols
-            .iter()
-            .filter(|symbol| !symbol.is_chunk())
-            .map(|symbol| symbols.arity(symbol))
-            .fold(RECORD_WORDS, usize::max);
         Unit {
             runtime,
             messages,
             recipes: Recipes::default(),
             registers: 1,
             results: 1,
-            widest,
+            widest: RECORD_WORDS,
+            primitives: Primitives::default(),
+            has_floats: false,
             freezes,
             symbols: symbols.iter().map(name).map(|name| format!("RK_S_{name}")).collect(),
             function_names: Identifiers::default(),
@@ -133,6 +137,7 @@ impl<'a> Unit<'a> {
 
     pub fn add_era(&mut self, code: &mut Code, cast: &Cast) {
         let (era, symbols) = (self.eras.len(), &code.book.symbols);
+        self.widest = cast.symbols.iter().map(|&symbol| symbols.arity(symbol)).fold(self.widest, usize::max);
         let mut names = Names::from_iter([(Callee::LINK, "rk_link".to_owned())]);
         for function in &code.functions {
             let target = code.library.target(function.callee);
@@ -151,7 +156,8 @@ impl<'a> Unit<'a> {
         };
         self.entries.push(code.entries.iter().map(case).collect());
 
-        self.tables += &table(&format!("rk_symbol rk_symbols_{era}"), self.symbol_rows(code));
+        let rows = self.symbol_rows(code, cast);
+        self.tables += &table(&format!("rk_symbol rk_symbols_{era}"), rows);
         let rules = if self.runtime == Runtime::Direct { Vec::new() } else { self.rule_rows(code, cast) };
         if rules.is_empty() {
             return self.eras.push(format!("{{rk_symbols_{era}, NULL, 0}}"));
@@ -160,7 +166,7 @@ impl<'a> Unit<'a> {
         self.tables += &table(&format!("rk_rule rk_rules_{era}"), rules);
     }
 
-    fn symbol_rows(&self, Code { book, library, entries, .. }: &Code) -> Vec<String> {
+    fn symbol_rows(&mut self, Code { book, library, entries, .. }: &Code, cast: &Cast) -> Vec<String> {
         let mut priorities: Vec<u32> =
             book.symbols.iter().map(|symbol| library.flow.priority(book, symbol)).collect();
         priorities.sort_unstable();
@@ -172,12 +178,18 @@ impl<'a> Unit<'a> {
                 ("RK_KEEPS_TURN", keeps_turn(library, symbol)),
                 ("RK_HELPER", book.symbols.helper(symbol).is_some()),
                 ("RK_WHOLE", is_whole(book, symbol)),
+                ("RK_TOKEN", book.symbols.is_token(symbol)),
             ];
             let flags: Vec<&str> =
                 flags.into_iter().filter_map(|(flag, is_set)| is_set.then_some(flag)).collect();
             let flags = if flags.is_empty() { "0".to_owned() } else { flags.join(" | ") };
             let priority = priorities.partition_point(|&other| other < library.flow.priority(book, symbol));
-            format!("[{}] = {{{}, {flags}, {priority}}}", self.symbol(symbol), book.symbols.arity(symbol))
+            let primitive = if cast.has(symbol) { self.primitives.row(&book.symbols, symbol) } else { 0 };
+            format!(
+                "[{}] = {{{}, {flags}, {primitive}, {priority}}}",
+                self.symbol(symbol),
+                book.symbols.arity(symbol)
+            )
         };
         book.symbols.iter().map(row).collect()
     }
@@ -242,6 +254,9 @@ impl<'a> Unit<'a> {
             ("RK_LIBRARY", usize::from(self.runtime != Runtime::Program)),
             ("RK_DIRECT", usize::from(self.runtime == Runtime::Direct)),
             ("RK_SHARES", usize::from(self.freezes.contains(&true))),
+            ("RK_FLOATS", usize::from(self.has_floats)),
+            ("RK_PRIMITIVES", usize::from(self.primitives.has_ruleless())),
+            ("RK_TEXTS", usize::from(self.primitives.has_texts())),
             ("RK_REGISTERS", self.registers),
             ("RK_RESULTS", self.results),
             ("RK_WIDEST", self.widest),
@@ -250,7 +265,8 @@ impl<'a> Unit<'a> {
         let mut text: String =
             own.iter().chain(settings).map(|(name, value)| format!("#define {name} {value}\n")).collect();
         write!(text, "\nenum {{\n{}    RK_SYMBOLS\n}};\n\n", wrapped(&self.symbols)).ok();
-        text += runtime!("words", "machine", "arithmetic", "wires", "terms", "calls");
+        text += runtime!("words", "machine", "arithmetic", "formulas", "wires", "terms", "calls");
+        text += if self.has_floats { runtime!("floats") } else { "" };
         text.extend([&*self.tables, &table("rk_era rk_eras", self.eras.iter().cloned())]);
         if self.runtime == Runtime::Direct {
             text += runtime!("direct");
@@ -258,6 +274,14 @@ impl<'a> Unit<'a> {
             text += runtime!("recipes");
             write!(text, "static const uint32_t rk_recipes[] = {{\n{}    RK_END\n}};\n\n", self.recipes.text)
                 .ok();
+            text += &self.primitives.formulas(self.has_floats);
+            if self.primitives.has_ruleless() {
+                text.extend([
+                    runtime!("signatures"),
+                    &self.primitives.table(),
+                    runtime!("arrays", "primitives"),
+                ]);
+            }
             text += runtime!("rules", "tasks");
         }
         text.extend([

@@ -4,7 +4,7 @@ use reknit_core::BinaryOp;
 use reknit_ir::{Callee, Compare, Inst, Op, Site, Source, Val, Var};
 
 use super::Writer;
-use crate::recipe::operator;
+use crate::recipe::{Operation, operator};
 use crate::unit::Runtime;
 use crate::vars::is_silent;
 
@@ -18,8 +18,8 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// The message for an operation that fails. `op` is None for `rand`.
-    fn message(&mut self, op: Option<BinaryOp>, site: &Site) -> String {
+    /// The message for an operation that fails.
+    fn message(&mut self, op: Operation, site: &Site) -> String {
         match site {
             _ if self.unit.runtime != Runtime::Program => "0".to_owned(),
             Site::At(index) => {
@@ -37,6 +37,9 @@ impl Writer<'_, '_> {
         if is_silent(inst) || (op.is_pure() && !self.needs(results[0])) {
             return;
         }
+        if let Op::Alloc(words) | Op::Free(words) = *op {
+            self.unit.widest = self.unit.widest.max(words as usize);
+        }
         let word = |index: usize| self.word(args[index]);
         let expression = match *op {
             Op::Cell => format!("rk_cell({})", word(0)),
@@ -51,11 +54,15 @@ impl Writer<'_, '_> {
             Op::Wire => "rk_wire(m)".to_owned(),
             Op::Arithmetic(op, ref site) => {
                 let (a, b) = (word(0), word(1));
-                format!("rk_{}(m, {a}, {b}, {})", operator(op).to_lowercase(), self.message(Some(op), site))
+                format!(
+                    "rk_{}(m, {a}, {b}, {})",
+                    operator(op).to_lowercase(),
+                    self.message(Operation::Binary(op), site)
+                )
             }
             Op::Rand(ref site) => {
                 let bound = word(0);
-                format!("rk_rand(m, {bound}, {})", self.message(None, site))
+                format!("rk_rand(m, {bound}, {})", self.message(Operation::Rand, site))
             }
             Op::Truth(op) => format!("RK_NUMBER({})", self.compare(Compare(op, args[0], args[1]))),
             Op::Select(op) => {

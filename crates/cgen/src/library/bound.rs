@@ -19,6 +19,8 @@ const WORD_BYTES: u128 = 8;
 /// Cells are counted in halves, since each end of a wire that is held stands for up to one and a half.
 const CELL: u64 = 2;
 const END: u64 = 3;
+/// A float is no node, so one is counted for each end that is held.
+const FLOAT_WORDS: usize = 2;
 /// The machine's fields that are no arrays, and those that it has for tasks.
 const FIXED_FIELDS: usize = 6;
 const TASK_FIELDS: usize = 3;
@@ -50,6 +52,7 @@ pub fn state_words(unit: &Unit) -> usize {
 struct Sizer<'a> {
     code: &'a Code<'a>,
     has_tasks: bool,
+    has_floats: bool,
     alphabet: &'a [Symbol],
 }
 
@@ -62,13 +65,15 @@ impl Bytes {
         alphabet: &[Symbol],
         frames: &Frames,
     ) -> Result<Bytes, String> {
-        let (sizer, symbols) =
-            (Sizer { code, has_tasks: frames.depth.is_none(), alphabet }, &code.book.symbols);
+        let (sizer, symbols) = (
+            Sizer { code, has_tasks: frames.depth.is_none(), has_floats: unit.has_floats, alphabet },
+            &code.book.symbols,
+        );
         let sizes: BTreeSet<usize> =
             symbols.iter().map(|symbol| symbols.arity(symbol)).chain([1, RECORD_WORDS]).collect();
         // The buffer may start anywhere.
         let mut bytes = Bytes { fixed: WORD_BYTES * (state_words(unit) as u128 + 1), ..Bytes::default() };
-        for size in sizes.into_iter().filter(|&size| size > 0) {
+        for size in sizes.into_iter().filter(|size| (1..=unit.widest).contains(size)) {
             let mut most = Words::default();
             for entry in entries {
                 let words =
@@ -88,10 +93,13 @@ impl Bytes {
         match frames.depth {
             Some(depth) => bytes.fixed += WORD_BYTES * (depth * spare) as u128,
             None => {
-                let wires = |ends: usize| (END as u128 * ends as u128).div_ceil(CELL.into());
-                bytes.per_frame = WORD_BYTES * (spare as u128 + wires(frames.words));
+                let floats = if unit.has_floats { FLOAT_WORDS } else { 0 };
+                let held = |ends: usize| {
+                    (END as u128 * ends as u128).div_ceil(CELL.into()) + (floats * ends) as u128
+                };
+                bytes.per_frame = WORD_BYTES * (spare as u128 + held(frames.words));
                 // A recipe holds words too, and a call on the last level still gets its frame.
-                bytes.fixed += WORD_BYTES * wires(2 * unit.registers) + bytes.per_frame;
+                bytes.fixed += WORD_BYTES * held(2 * unit.registers) + bytes.per_frame;
             }
         }
         let inspected = entries.iter().flat_map(|entry| &entry.footprint).flat_map(Footprint::inspected);
@@ -110,6 +118,7 @@ impl Sizer<'_> {
             let (arity, tasks) = (book.symbols.arity(symbol), u64::from(is_task));
             let others = match size {
                 1 if self.has_tasks => END * (arity as u64 + tasks),
+                FLOAT_WORDS if self.has_floats => CELL * (arity as u64 + tasks),
                 RECORD_WORDS if self.has_tasks => CELL * tasks,
                 _ => 0,
             };
@@ -131,8 +140,11 @@ impl Sizer<'_> {
             .map(|symbol| (symbol, words(weight(symbol) + (book.symbols.arity(symbol) as u128 - 1) * leaf)));
         let outputs = entry.call.outputs.iter().filter(|&&is_output| is_output).count() as u128;
         let inputs = 1 + entry.call.outputs.len() as u128 - outputs;
-        let output_wires =
-            if size == 1 { outputs * u128::from(if self.has_tasks { END } else { CELL }) } else { 0 };
+        let output_wires = match size {
+            1 => outputs * u128::from(if self.has_tasks { END } else { CELL }),
+            FLOAT_WORDS if self.has_floats => outputs * u128::from(CELL),
+            _ => 0,
+        };
         let start = (u128::from(halves(entry.call.function)) + output_wires) * scale + inputs * leaf;
         Some(Words { fixed: words(start + u128::from(bound.constant)), per_node: per_node.collect() })
     }

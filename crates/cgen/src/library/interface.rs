@@ -27,6 +27,7 @@ pub struct Interface<'a> {
     pub macros: String,
     /// The constructors, each with its part of a name.
     kinds: Vec<(Symbol, String)>,
+    has_floats: bool,
     makers: Vec<Export>,
     calls: Vec<Export>,
 }
@@ -71,6 +72,20 @@ const COMMON: [[&str; 3]; 8] = [
     ],
 ];
 
+/// Those that one with floats has too.
+const FLOATS: [[&str; 3]; 2] = [
+    [
+        "A float. The bytes for a node include the floats on its ports.",
+        "$_term $_make_float($_heap *heap, double value)",
+        "return rk_make_float((rk_machine *)heap, value);",
+    ],
+    [
+        "The value of a float or an integer, or else 0.",
+        "double $_float_value($_term term)",
+        "return rk_float_value(term);",
+    ],
+];
+
 const TYPES: &str = "\
 typedef struct $_heap $_heap;
 
@@ -86,7 +101,8 @@ typedef enum {
     @_OVERFLOW,       /* an integer needs more than 63 bits */
     @_DIVISION_BY_ZERO,
     @_RAND_OF_ZERO,
-    @_STUCK /* the call has ended without a term on an output */
+    @_STUCK,       /* the call has ended without a term on an output */
+    @_BAD_ARGUMENT /* a primitive has refused its input, such as an index outside an array */
 } $_status;
 
 ";
@@ -104,7 +120,7 @@ impl<'a> Interface<'a> {
             && !prefix.split('_').next().is_some_and(|first| first.eq_ignore_ascii_case("rk"));
         let prefix = if is_free { prefix } else { format!("net_{prefix}").trim_end_matches('_').to_owned() };
         let mut names = Identifiers::default();
-        ["int", "open"].into_iter().for_each(|name| _ = names.fresh(name));
+        ["int", "float", "open"].into_iter().for_each(|name| _ = names.fresh(name));
         let kinds: Vec<(Symbol, String)> =
             alphabet.iter().map(|&symbol| (symbol, names.fresh(&spoken(&book.symbols, symbol)))).collect();
         let makers = kinds.iter().map(|(symbol, name)| maker(book, unit, *symbol, name)).collect();
@@ -123,6 +139,7 @@ impl<'a> Interface<'a> {
             macros: prefix.to_uppercase(),
             prefix,
             kinds,
+            has_floats: unit.has_floats,
             makers,
             calls: entries.iter().map(call).collect(),
         }
@@ -134,7 +151,7 @@ impl<'a> Interface<'a> {
     }
 
     fn exports(&self) -> impl Iterator<Item = [&str; 3]> {
-        COMMON.into_iter().chain(
+        COMMON.into_iter().chain(FLOATS.into_iter().filter(|_| self.has_floats)).chain(
             self.makers.iter().chain(&self.calls).map(|export| [&*export.about, &export.head, &export.body]),
         )
     }
@@ -148,6 +165,9 @@ impl<'a> Interface<'a> {
         write!(text, "#ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n{TYPES}enum {{\n").ok();
         for (symbol, name) in &self.kinds {
             writeln!(text, "    @_KIND_{name} = {},", symbol.0).ok();
+        }
+        if self.has_floats {
+            writeln!(text, "    @_KIND_float = {},", Symbol::FLOAT.0).ok();
         }
         let [int, open] = [Symbol::INT.0, Symbol::ANY.0];
         writeln!(
@@ -164,7 +184,7 @@ impl<'a> Interface<'a> {
         });
         format!(
             "/* A library of C99 from {origin}, written by `reknit build`.\n \
-             * It keeps all in the caller's buffer, and takes only `setjmp` from the C library.{unbounded} */\n\n{}",
+             * It keeps all in the caller's buffer, and takes only `setjmp` and any mathematics from the C library.{unbounded} */\n\n{}",
             self.named(&text)
         )
     }

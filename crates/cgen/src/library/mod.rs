@@ -11,12 +11,13 @@ use bound::Bytes;
 use frames::Frames;
 use interface::Interface;
 use reknit_analysis::inplace::{Call, Footprint, Prover, Verdict};
-use reknit_core::{Layout, RuleBook, Symbol};
-use reknit_front::Program;
+use reknit_core::{Layout, RuleBook, Span, Symbol};
+use reknit_front::{Diagnostic, Program};
 
 use crate::Options;
 use crate::cast::Cast;
 use crate::compile::{Code, Outlook, new_library};
+use crate::primitives::works_on_texts;
 use crate::text::harmless;
 use crate::unit::{Runtime, Unit, runtime};
 
@@ -29,6 +30,15 @@ pub struct LibraryFiles {
     pub header: String,
     /// Why the header has no macro for the size of the buffer, if it has none.
     pub unbounded: Option<String>,
+}
+
+/// Why there is no library.
+#[derive(Clone, Debug)]
+pub enum Refusal {
+    /// What is wrong with the name of an entry.
+    Name(String),
+    /// An entry can reach what needs an operating system.
+    Unsupported(Box<Diagnostic>),
 }
 
 /// An agent that C can call.
@@ -66,17 +76,42 @@ impl Entry {
     }
 }
 
+/// The error for a primitive of `text` or `io`, if the cast has one.
+fn unsupported(program: &Program, book: &RuleBook, cast: &Cast) -> Option<Diagnostic> {
+    let symbol =
+        *cast.symbols.iter().find(|&&symbol| book.symbols.ruleless(symbol).is_some_and(works_on_texts))?;
+    let nodes = cast.rules.values().flat_map(|rule| &rule.branches).flat_map(|net| &net.nodes);
+    let places = nodes.filter(|node| node.symbol == symbol && node.span != Span::NONE).map(|node| node.span);
+    let place = places.min_by_key(|&span| program.front.is_standard(span)).unwrap_or(Span::NONE);
+    let error = Diagnostic::error(place, format!("a library cannot use `{}`", book.symbols.name(symbol)));
+    Some(
+        error
+            .with_label("an entry can come here")
+            .with_help("a library has no input, output or formatting; do that in C, or build a program"),
+    )
+}
+
+/// The prover follows the rules for integers only. Those are the rules for floats too, unless there is a wildcard,
+/// or a rule for each kind.
+fn tells_floats_apart(book: &RuleBook, cast: &Cast) -> bool {
+    let has_both = |symbol: Symbol| {
+        [Symbol::INT, Symbol::FLOAT].iter().all(|&kind| book.written(symbol, kind).is_some())
+    };
+    cast.has(Symbol::FLOAT)
+        && cast.symbols.iter().any(|&symbol| has_both(symbol) || book.written(symbol, Symbol::ANY).is_some())
+}
+
 /// The library for the agents with these names, under the rules at the end of the program. Its own names start
-/// with `prefix`. The error says what is wrong with a name.
+/// with `prefix`.
 pub fn library(
     program: &Program,
     names: &[String],
     prefix: &str,
     options: Options,
-) -> Result<LibraryFiles, String> {
+) -> Result<LibraryFiles, Refusal> {
     let (book, mut entries) = (&program.final_book(), Vec::<Entry>::new());
     for name in names {
-        let entry = Entry::of(program, book, name)?;
+        let entry = Entry::of(program, book, name).map_err(Refusal::Name)?;
         entries
             .extend(entries.iter().all(|other| other.call.function != entry.call.function).then_some(entry));
     }
@@ -86,7 +121,20 @@ pub fn library(
         entries.iter().map(|entry| entry.call.function).chain(alphabet.iter().copied()).collect();
     let cast = Cast::of(book, roots.iter().copied());
 
-    let footprints: Option<Vec<&Footprint>> = entries.iter().map(|entry| entry.footprint.as_ref()).collect();
+    if let Some(error) = unsupported(program, book, &cast) {
+        return Err(Refusal::Unsupported(Box::new(error)));
+    }
+    for entry in
+        entries.iter_mut().filter(|entry| entry.footprint.is_some() && tells_floats_apart(book, &cast))
+    {
+        entry.footprint = None;
+        entry.excuse =
+            "a rule may treat a float otherwise than an integer, and the proof follows only integers"
+                .to_owned();
+    }
+    let has_floats = cast.has(Symbol::FLOAT);
+    let footprints = entries.iter().map(|entry| entry.footprint.as_ref().filter(|_| !has_floats));
+    let footprints: Option<Vec<&Footprint>> = footprints.collect();
     let outlook = |resumes: bool| match &footprints {
         Some(footprints) => Outlook {
             is_exact: true,
@@ -106,16 +154,15 @@ pub fn library(
 
     let runtime = if depth.is_some() { Runtime::Direct } else { Runtime::Library };
     let mut unit = Unit::new(runtime, &book.symbols, vec![false; book.symbols.count()], None);
+    unit.has_floats = has_floats;
     unit.add_era(&mut code, &cast);
     let frames = Frames::of(&code, &unit, depth);
     let bytes = Bytes::of(&code, &unit, &entries, &alphabet, &frames);
     let interface = Interface::new(prefix, book, &unit, &entries, &alphabet);
     let origin = harmless(program.front.sources().file(0).map_or("", |file| &file.name));
     let header = interface.header(&origin, &bytes, &frames);
-    let mut settings = vec![
-        ("RK_SEED", format!("UINT64_C({})", options.seed)),
-        ("RK_STATE_WORDS", bound::state_words(&unit).to_string()),
-    ];
+    let mut settings = options.settings();
+    settings.push(("RK_STATE_WORDS", bound::state_words(&unit).to_string()));
     settings.extend(depth.is_none().then(|| ("RK_DEPTH", format!("{}_DEPTH", interface.macros))));
     let source =
         [&header, "\n", &unit.text(&settings), runtime!("library"), &interface.definitions()].concat();

@@ -7,12 +7,12 @@ use std::{env, fs};
 
 use clap::ValueHint;
 use reknit::internal::RunWording;
-use reknit_cgen::{LibraryFiles, Options};
-use reknit_core::Span;
+use reknit_cgen::{LibraryFiles, Options, Refusal};
+use reknit_core::{Overflow, Span};
 use reknit_front::{Diagnostic, Program};
 
 use super::input::Input;
-use super::settings::parse_size;
+use super::settings::{overflow, parse_size};
 use super::{Done, Failure, output};
 
 #[derive(clap::Args, Debug)]
@@ -32,6 +32,9 @@ pub struct Args {
     /// The seed of `rand`
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// What becomes of an integer that needs more than 63 bits
+    #[arg(long, default_value = "error", value_parser = overflow())]
+    overflow: Overflow,
     /// Stop with status 3 when the net needs more, as in 500M or 2G [default: a share of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, conflicts_with = "entry")]
     max_memory: Option<u64>,
@@ -44,13 +47,11 @@ pub fn run(args: Args) -> Done {
             "a library is a C file and its header; name the first, as in `-o sort.c`".to_owned(),
         ));
     }
-    let (program, options) = (args.input.load()?, Options { seed: args.seed, max_memory: args.max_memory });
+    let (program, options) = (
+        args.input.load()?,
+        Options { seed: args.seed, overflow: args.overflow, max_memory: args.max_memory },
+    );
     spare_sources(&program, &args.output)?;
-    if !program.has_only_integers() {
-        return Err(Failure::Error(
-            "a built program cannot have floats, nor the modules that have primitives".to_owned(),
-        ));
-    }
     if !args.entry.is_empty() {
         return library(&program, &args, options);
     }
@@ -87,7 +88,13 @@ fn library(program: &Program, args: &Args, options: Options) -> Done {
         )));
     }
     let LibraryFiles { source, header, unbounded } =
-        reknit_cgen::library(program, &args.entry, &prefix, options).map_err(Failure::Usage)?;
+        reknit_cgen::library(program, &args.entry, &prefix, options).map_err(|refusal| match refusal {
+            Refusal::Name(message) => Failure::Usage(message),
+            Refusal::Unsupported(error) => {
+                output::report(program.front.sources(), &[*error]);
+                Failure::Reported
+            }
+        })?;
     output::write_file(&args.output, source)?;
     output::write_file(&header_path, header)?;
     if let Some(reason) = unbounded {

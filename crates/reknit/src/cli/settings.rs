@@ -68,7 +68,7 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
     ])
 }
 
-fn overflow() -> impl TypedValueParser<Value = Overflow> {
+pub fn overflow() -> impl TypedValueParser<Value = Overflow> {
     choice(&[
         ("error", Overflow::Error, "It stops the run"),
         ("wrap", Overflow::Wrap, "It keeps its low 63 bits, as in Inpla"),

@@ -2,5 +2,6 @@
 
 mod command;
 mod libraries;
+mod primitives;
 mod programs;
 mod support;

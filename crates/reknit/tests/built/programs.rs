@@ -63,8 +63,9 @@ fn check_cases(folder: &str) {
     let (stride, flags) =
         if env::var_os("REKNIT_ALL_CASES").is_some() { (1, "-O2") } else { (CASE_STRIDE, "-O0") };
     let mut cases = cases(&project(folder));
-    cases.retain(|file| reknit_front::compile_file(file).map_or(true, |program| program.has_only_integers()));
     assert!(!cases.is_empty());
+    // The slowest to compile are left to the full run.
+    cases.retain(|file| stride == 1 || !file.ends_with("interpreter.in"));
     cases.iter().step_by(stride).for_each(|file| _ = agree(&shop, file, flags, true));
 }
 

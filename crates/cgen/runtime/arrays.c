@@ -1,0 +1,72 @@
+/* Arrays. One is an agent with a length, a shift and a radix tree of chunks, which are agents too. The bits of
+ * an index from the shift up choose a port of the root, and each level below takes the next eight. */
+
+enum { RK_LENGTH, RK_ROOT_SHIFT, RK_ROOT };
+enum { RK_CHUNK_BITS = 8, RK_CHUNK_PORTS = 1 << RK_CHUNK_BITS };
+typedef enum { RK_MEASURES, RK_READS, RK_WRITES } rk_access;
+
+/* Reads through a wire at a place. A frozen cell has none, and so is not written. */
+RK_INLINE rk_word rk_at(rk_machine *m, rk_word *place) { return RK_RARELY(rk_is_wire(*place)) ? *place = rk_resolve(m, *place) : *place; }
+
+/* The place of an element, or of the length. Without one it is NULL, and `*open` may be a place with an open wire
+ * that is in the way. To write, all on the way is thawed. */
+RK_INLINE rk_word *rk_find(rk_machine *m, rk_word *array, rk_access access, rk_word index, rk_word **open) {
+    rk_word *place;
+    int64_t shift;
+    if (rk_tag(rk_at(m, array)) != RK_LEAF(RK_S_ARRAY)) return NULL;
+    if (access == RK_WRITES) *array = rk_thaw(m, *array);
+    place = rk_any_cell(*array);
+    if (rk_is_wire(rk_at(m, *open = place + RK_LENGTH))) return NULL;
+    if (access == RK_MEASURES) return place + RK_LENGTH;
+    if (index >= place[RK_LENGTH] || rk_is_wire(rk_at(m, *open = place + RK_ROOT_SHIFT))) return NULL;
+    shift = rk_value(place[RK_ROOT_SHIFT]);
+    for (place += RK_ROOT; shift >= 0; shift -= RK_CHUNK_BITS) {
+        if (rk_is_wire(rk_at(m, *open = place))) return NULL;
+        if (access == RK_WRITES && RK_RARELY(rk_is_frozen(*place))) *place = rk_settle(m, *place);
+        place = rk_any_cell(*place) + (index >> 1 >> shift) % RK_CHUNK_PORTS;
+    }
+    return place;
+}
+
+RK_INLINE rk_word *rk_element(rk_machine *m, rk_word *array, rk_access access, rk_word index) {
+    rk_word *open;
+    return rk_find(m, array, access, index, &open);
+}
+
+/* Does what Dup does to the term at a place, and leaves one copy there. */
+RK_INLINE rk_word rk_copy_at(rk_machine *m, rk_word *place) {
+    const int is_whole = rk_has(m, RK_LEAF(RK_S_DUP), RK_WHOLE);
+    rk_pair copies;
+    if (rk_is_closed(*place) && (RK_SHARES || is_whole)) {
+        rk_acquire(*place);
+        return *place;
+    }
+    copies = is_whole ? rk_copy(m, rk_freeze(m, *place)) : rk_send_dup(m, *place);
+    *place = copies.first;
+    return copies.second;
+}
+
+/* A chunk with so many copies of a term below it. It recurses once for each level, of which there are eight at most. */
+RK_CALLED rk_word rk_chunk(rk_machine *m, unsigned symbol, unsigned shift, uint64_t length, rk_word *value) {
+    const unsigned ports = m->era->symbols[symbol].arity;
+    const uint64_t step = UINT64_C(1) << shift;
+    rk_word *cell = rk_alloc(m, ports);
+    unsigned port;
+    for (port = 0; port < ports; port++) {
+        const uint64_t part = length < step ? length : step;
+        cell[port] = part == 0 ? 0 : shift == 0 ? rk_copy_at(m, value) : rk_chunk(m, RK_S_WIDEST, shift - RK_CHUNK_BITS, part, value);
+        length -= part;
+    }
+    return rk_agent(symbol, cell);
+}
+
+RK_INLINE rk_word rk_new_array(rk_machine *m, uint64_t length, rk_word *value) {
+    unsigned shift = 0, root = RK_S_NARROWEST;
+    rk_word *cell = rk_alloc(m, 3);
+    while (length > 0 && (length - 1) >> shift >= RK_CHUNK_PORTS) shift += RK_CHUNK_BITS;
+    while (length > 0 && (length - 1) >> shift >= m->era->symbols[root].arity) root++;
+    cell[RK_LENGTH] = RK_NUMBER(length);
+    cell[RK_ROOT_SHIFT] = RK_NUMBER(shift);
+    cell[RK_ROOT] = rk_chunk(m, root, shift, length, value);
+    return rk_agent(RK_S_ARRAY, cell);
+}

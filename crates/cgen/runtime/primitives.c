@@ -1,0 +1,115 @@
+/* The primitives that have no rule: what each waits for, and the work of those on arrays. */
+
+/* What is wrong with an input. A message for RK_BAD_ARGUMENT is one of these, plus the number of the input. */
+enum {
+    RK_NEEDS_INT = 0,
+    RK_NEEDS_ARRAY = 4,
+    RK_NEEDS_WORLD = 8,
+    RK_NEEDS_TEXT = 12,
+    RK_NEEDS_TAIL = 16,
+    RK_NEEDS_LETTER = 20,
+    RK_OUTSIDE = 24, /* the length is in the first register */
+    RK_NEGATIVE = 28,
+    RK_NO_STATUS = 32
+};
+
+/* A primitive at work. What is left on its inputs is erased afterwards. */
+typedef struct {
+    rk_word agent;
+    rk_word *inputs[3];
+    rk_word outputs[2];
+} rk_job;
+
+#if RK_TEXTS
+/* The work of `text` and `io`. */
+static void rk_work_on_texts(rk_machine *m, rk_job *job, rk_work_kind work);
+#endif
+
+RK_INLINE rk_word rk_take(rk_word *place) {
+    const rk_word term = *place;
+    *place = 0;
+    return term;
+}
+
+/* The place of a wire that an input must wait for, or NULL. */
+RK_INLINE rk_word *rk_obstacle(rk_machine *m, const rk_job *job, const rk_primitive *primitive, unsigned input) {
+    const rk_input kind = primitive->inputs[input];
+    rk_word *place = job->inputs[input], *open = NULL, *array = job->inputs[primitive->count - 1];
+    const rk_word word = rk_at(m, place);
+    if (kind == RK_IN_ANY) return NULL;
+    if (rk_is_wire(word)) return place;
+#if RK_TEXTS
+    if (kind == RK_IN_WHOLE) return rk_first_open(m, place);
+#endif
+    if (kind == RK_IN_WORLD) {
+        if (!rk_has(m, word, RK_TOKEN)) rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_WORLD + input, job->agent, word);
+        return NULL;
+    }
+    if (kind == RK_IN_ARRAY) {
+        if (rk_symbol_of(word) != RK_S_ARRAY) rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_ARRAY + input, job->agent, word);
+        return rk_find(m, array, RK_MEASURES, 0, &open) == NULL ? open : NULL;
+    }
+    if (!rk_is_int(word)) rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_INT + input, job->agent, word);
+    if (kind != RK_IN_INDEX || rk_find(m, array, RK_READS, word, &open) != NULL) return NULL;
+    if (open != NULL && rk_is_wire(*open)) return open;
+    m->registers[0] = rk_any_cell(*array)[RK_LENGTH];
+    rk_fail(m, RK_BAD_ARGUMENT, RK_OUTSIDE, job->agent, word);
+    return NULL;
+}
+
+RK_INLINE void rk_work_on_array(rk_machine *m, rk_job *job, const rk_primitive *primitive) {
+    const rk_work_kind work = primitive->work;
+    const rk_access access = work == RK_DO_length ? RK_MEASURES : work == RK_DO_get ? RK_READS : RK_WRITES;
+    rk_word *array = job->inputs[primitive->count - 1], *place = rk_element(m, array, access, *job->inputs[0]);
+    if (access == RK_WRITES) {
+        rk_word *other = work == RK_DO_swap ? rk_element(m, array, access, *job->inputs[1]) : job->inputs[1];
+        const rk_word old = *place;
+        *place = *other;
+        *other = old;
+        if (work == RK_DO_replace) job->outputs[0] = rk_take(other);
+    } else {
+        job->outputs[0] = work == RK_DO_get ? rk_copy_at(m, place) : *place;
+    }
+    job->outputs[primitive->outputs - 1] = rk_take(array);
+}
+
+RK_CALLED void rk_run_primitive(rk_machine *m, rk_word agent, rk_word partner) {
+    const rk_primitive *primitive = &rk_primitives[rk_about(m, agent)->primitive];
+    const unsigned last = primitive->count - 1;
+    rk_word *cell;
+    rk_job job;
+    unsigned at;
+    job.agent = rk_thaw(m, agent);
+    cell = rk_cell(job.agent);
+    for (at = 0; at < 3; at++) job.inputs[at] = at < last ? cell + primitive->outputs + at : &partner;
+    for (at = 0; at <= last; at++) {
+        /* The last input is there already, and is looked at first. */
+        const unsigned input = (at + last) % (last + 1);
+        rk_word *open = rk_obstacle(m, &job, primitive, input);
+        if (open != NULL) {
+            rk_wait(m, rk_pair_of(job.agent, partner), rk_address(open) | (primitive->inputs[input] == RK_IN_WHOLE));
+            return;
+        }
+    }
+    if (primitive->work == RK_DO_new) {
+        if (rk_signed(*job.inputs[0]) < 0) rk_fail(m, RK_BAD_ARGUMENT, RK_NEGATIVE, job.agent, *job.inputs[0]);
+        rk_reserve(m, *job.inputs[0] >> 1);
+        job.outputs[0] = rk_new_array(m, *job.inputs[0] >> 1, &partner);
+    } else if (primitive->inputs[last] == RK_IN_ARRAY) {
+        rk_work_on_array(m, &job, primitive);
+    } else {
+#if RK_TEXTS
+        rk_work_on_texts(m, &job, primitive->work);
+#endif
+    }
+    for (at = 0; at <= last; at++) {
+        /* The rest of a whole input is dropped whatever rules Eraser has. */
+        if (primitive->inputs[at] == RK_IN_ANY) {
+            rk_connect(m, RK_LEAF(RK_S_ERASER), *job.inputs[at]);
+        } else {
+            rk_erase(m, *job.inputs[at]);
+        }
+    }
+    for (at = 0; at < primitive->outputs; at++) rk_connect(m, cell[at], job.outputs[at]);
+    rk_free(m, cell, rk_arity(m, agent));
+}

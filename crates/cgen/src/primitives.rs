@@ -1,0 +1,130 @@
+//! Ties the table of primitives to their C, which is found by their names.
+
+use reknit_core::primitive::{CONSTRUCTORS, Formula, Input, MODULES, Primitive, Work};
+use reknit_core::{Mark, Symbol, Symbols};
+
+use crate::text::{list, table};
+
+/// The primitives that a unit uses.
+#[derive(Default)]
+pub struct Primitives {
+    /// Those that have no rule. The row of each is one more than its position.
+    ruleless: Vec<(Symbol, Primitive)>,
+    formulas: Vec<Formula>,
+}
+
+/// Whether it is one of `text` or `io`, which need the C library.
+pub fn works_on_texts(primitive: &Primitive) -> bool {
+    primitive.inputs.iter().any(|input| matches!(input, Input::Whole | Input::World))
+}
+
+/// The symbols that the work of a primitive without a rule can make.
+pub fn made_by(symbols: &Symbols, primitive: &Primitive) -> Vec<Symbol> {
+    if !works_on_texts(primitive) {
+        return [&[Symbol::ARRAY, Symbol::DUP, Symbol::ERASER][..], &Symbol::CHUNKS].concat();
+    }
+    let common = CONSTRUCTORS.into_iter().map(|(name, arity)| symbols.find(name, arity));
+    common
+        .chain([symbols.find_tuple(0), (primitive.name() == "parseFloat").then_some(Symbol::FLOAT)])
+        .flatten()
+        .collect()
+}
+
+/// The C that applies a formula to words, or to the bits of floats.
+pub fn applied(formula: Formula, on_floats: bool, a: &str, b: &str, message: &str) -> String {
+    format!("rk_{}_{}(m, {a}, {b}, {message})", if on_floats { "float" } else { "int" }, formula.name)
+}
+
+fn position<T>(items: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool) -> usize {
+    items.iter().position(|other| is_same(other, &item)).unwrap_or_else(|| {
+        items.push(item);
+        items.len() - 1
+    })
+}
+
+impl Primitives {
+    /// The row of a symbol in `rk_primitives`, or 0.
+    pub fn row(&mut self, symbols: &Symbols, symbol: Symbol) -> usize {
+        let row = |primitive: &Primitive| {
+            1 + position(&mut self.ruleless, (symbol, primitive.clone()), |a, b| a.0 == b.0)
+        };
+        symbols.ruleless(symbol).map_or(0, row)
+    }
+
+    /// The number by which a recipe names a formula.
+    pub fn formula(&mut self, formula: Formula) -> usize {
+        position(&mut self.formulas, formula, |a, b| a == b)
+    }
+
+    pub fn has_ruleless(&self) -> bool {
+        !self.ruleless.is_empty()
+    }
+
+    pub fn has_texts(&self) -> bool {
+        self.ruleless.iter().any(|(_, primitive)| works_on_texts(primitive))
+    }
+
+    pub fn table(&self) -> String {
+        let input = |input: &Input| match input {
+            Input::Number(_) => "RK_IN_INT".to_owned(),
+            input => format!("RK_IN_{input:?}").to_uppercase(),
+        };
+        let row = |(_, primitive): &(Symbol, Primitive)| {
+            let (name, outputs, count) = (primitive.name(), primitive.outputs, primitive.inputs.len());
+            format!("{{RK_DO_{name}, {outputs}, {count}, {{{}}}}}", list(primitive.inputs.iter().map(input)))
+        };
+        let first = "{RK_DO_nothing, 0, 0, {RK_IN_ANY}}".to_owned();
+        table("rk_primitive rk_primitives", [first].into_iter().chain(self.ruleless.iter().map(row)))
+    }
+
+    /// The definition of `rk_formula`.
+    pub fn formulas(&self, has_floats: bool) -> String {
+        let case = |(number, &formula): (usize, &Formula)| {
+            let mut primitives = MODULES.iter().flat_map(|module| module.1);
+            let own = primitives
+                .find(|primitive| matches!(primitive.work, Work::Formula(other) if other == formula));
+            let on_integers = applied(formula, false, "a", "b", "message");
+            let on_floats = match applied(formula, true, "rk_unbox(m, a)", "rk_unbox(m, b)", "message") {
+                integer if formula.gives == Mark::Int => integer,
+                bits => format!("rk_box(m, {bits})"),
+            };
+            let value = match own.map(|primitive| primitive.inputs[0]) {
+                Some(Input::Number(Mark::Float)) => on_floats,
+                Some(Input::Number(Mark::Number)) if has_floats => {
+                    format!("rk_is_int(a | b) ? {on_integers} : {on_floats}")
+                }
+                _ => on_integers,
+            };
+            format!("    case {number}: return {value};\n")
+        };
+        format!(
+            "RK_INLINE rk_word rk_formula(rk_machine *m, uint32_t number, rk_word a, rk_word b, unsigned message) {{\n    \
+             (void)m, (void)b, (void)message;\n    switch (number) {{\n{}    default: return a;\n    }}\n}}\n\n",
+            self.formulas.iter().enumerate().map(case).collect::<String>()
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::unit::runtime;
+
+    #[test]
+    fn every_primitive_has_its_c() {
+        let c = runtime!("formulas", "floats", "signatures");
+        for primitive in MODULES.iter().flat_map(|module| module.1) {
+            let forms: &[&str] = match (&primitive.work, primitive.inputs.first()) {
+                (Work::Formula(_), Some(Input::Number(Mark::Int))) => &["RK_INT_FORMULA("],
+                (Work::Formula(_), Some(Input::Number(Mark::Float))) => &["RK_FLOAT_FORMULA("],
+                (Work::Formula(_), _) => &["RK_INT_FORMULA(", "RK_FLOAT_FORMULA("],
+                (Work::Token, _) => &[],
+                _ => &["RK_DO_"],
+            };
+            let is_there = |form: &&str| {
+                [",", "\n"].iter().any(|end| c.contains(&format!("{form}{}{end}", primitive.name())))
+            };
+            assert!(forms.iter().all(is_there), "{primitive:?}");
+        }
+    }
+}
