@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
+use crate::build::{Builder, ByNets};
 use crate::primitive::Outside;
 use crate::{ArithmeticError, Float, Net, Notices, Number, Rule, RuleBook, Symbol};
 
@@ -188,6 +189,11 @@ pub trait Engine: Send {
 
     /// Adds a top-level net. Its slot `i` is joined to the loose end `ends[i]`, which is used up.
     fn load(&mut self, book: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop>;
+
+    /// Starts a closed term that may be too large to be a [`Net`].
+    fn builder<'a>(&'a mut self, book: &'a RuleBook) -> Result<Box<dyn Builder + 'a>, Stop> {
+        Ok(Box::new(ByNets::new(self, book)?))
+    }
 
     /// Reduces until no pair is left to run.
     fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome;

@@ -1,6 +1,7 @@
 //! Checked rules and nets: what the front end produces, and all that the two engines share.
 
 mod book;
+mod build;
 mod builtin;
 mod engine;
 mod expr;
@@ -18,6 +19,7 @@ mod symbol;
 mod written;
 
 pub use book::{Found, RuleBook};
+pub use build::{Builder, Piece};
 pub use builtin::rule as builtin_rule;
 pub use engine::{Control, Engine, Fault, Leftover, Memory, Outcome, Port, Run, Search, Stats, Stop, View};
 pub use expr::{ArithmeticError, ArithmeticKind, BinaryOp, Expr, Rng, Scope};

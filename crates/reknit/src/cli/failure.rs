@@ -15,6 +15,8 @@ pub enum Failure {
     Error(String),
     /// Status 2: the command line asks for something that cannot be done.
     Usage(String),
+    /// Status 2, and the reason has been shown already.
+    ReportedUsage,
     /// Status 3, and the limit has been named already.
     Limit,
     /// Death by Ctrl-C, which a shell shows as status 130.
@@ -35,7 +37,7 @@ impl Failure {
             Failure::ClosedPipe => 0,
             Failure::Exited(status) => status,
             Failure::Reported | Failure::Error(_) => 1,
-            Failure::Usage(_) => 2,
+            Failure::Usage(_) | Failure::ReportedUsage => 2,
             Failure::Limit => 3,
             Failure::Interrupted => 130,
         }

@@ -8,6 +8,7 @@ use clap::{Subcommand, ValueHint};
 use reknit_core::RuleBook;
 use reknit_native::Emit;
 
+use super::data::Files;
 use super::input::{Constants, Input};
 use super::runner::Runner;
 use super::settings::Settings;
@@ -98,7 +99,7 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     if shows_code {
         emit::print(&program.final_book(), &settings, Emit::Ir)?;
     }
-    runner(program.book).run_to_exit(program.statements, program.front.sources())
+    runner(program.book).run_to_exit(program.statements, program.front.sources(), &Files::default())
 }
 
 fn with_extension_if_missing(file: PathBuf) -> PathBuf {

@@ -4,6 +4,7 @@ mod annotate;
 mod build;
 mod check;
 mod completions;
+mod data;
 mod draw;
 mod emit;
 mod expand;

@@ -2,6 +2,7 @@
 
 use reknit_native::Emit;
 
+use super::data::{self, Files};
 use super::input::Input;
 use super::runner::Runner;
 use super::settings::Settings;
@@ -14,6 +15,7 @@ use super::{Done, emit};
   reknit run sort.in -d N=1000 --stats   set a constant, and count interactions and memory
   reknit run loop.in --max-memory 500M   give up early on a net that grows
   reknit run sort.in --emit ir           see the loops that the rules become
+  reknit run mean.in --input rows=in.csv --output mean=out.json
   echo 'r << Add(1, 2); r;' | reknit run -")]
 pub struct Args {
     #[command(flatten)]
@@ -26,6 +28,8 @@ pub struct Args {
     /// What `io.args` gives
     #[arg(last = true, value_name = "ARGUMENT")]
     arguments: Vec<String>,
+    #[command(flatten)]
+    data: Box<data::Flags>,
 }
 
 pub fn run(mut args: Args, ctrl_c: &CtrlC) -> Done {
@@ -34,5 +38,10 @@ pub fn run(mut args: Args, ctrl_c: &CtrlC) -> Done {
     if let Some(form) = args.emit {
         return emit::print(&program.final_book(), &args.settings, form);
     }
-    Runner::new(&args.settings, program.book, ctrl_c).run_to_exit(program.statements, program.front.sources())
+    let files = Files::new(&args.data, &program, args.input.is_stdin())?;
+    Runner::new(&args.settings, program.book, ctrl_c).run_to_exit(
+        program.statements,
+        program.front.sources(),
+        &files,
+    )
 }

@@ -9,6 +9,7 @@ use reknit::internal::{Activity, Event, Interpreter, Reduction, System, describe
 use reknit_core::{RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
+use super::data::Files;
 use super::progress::Progress;
 use super::settings::{MemoryLimit, Settings};
 use super::signals::CtrlC;
@@ -77,14 +78,27 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs a whole program and ends the process.
-    pub fn run_to_exit(mut self, statements: Vec<Statement>, sources: &Sources) -> ! {
+    pub fn run_to_exit(mut self, statements: Vec<Statement>, sources: &Sources, files: &Files) -> ! {
+        let done = self.run_program(statements, sources, files);
+        self.exit(done)
+    }
+
+    fn run_program(&mut self, statements: Vec<Statement>, sources: &Sources, files: &Files) -> Done {
+        files.read(&mut self.interpreter)?;
         let last_net = statements.iter().rposition(|next| matches!(next.action, Action::Net { .. }));
-        let done = statements.into_iter().enumerate().try_for_each(|(index, statement)| {
+        let ran = statements.into_iter().enumerate().try_for_each(|(index, statement)| {
             self.interpreter.reclaims = Some(index) < last_net;
             self.run(statement, sources)
         });
-        let done = done.and_then(|()| self.end(Interpreter::end_program, sources));
-        self.exit(done)
+        let ran = ran.and_then(|()| Ok(self.out.flush()?));
+        if let Err(Failure::Exited(_) | Failure::ClosedPipe) = ran {
+            files.note_unwritten();
+        }
+        ran?;
+        let contents = files.contents(&mut self.interpreter);
+        // What is stuck may be why a result is not whole.
+        self.end(Interpreter::end_program, sources)?;
+        files.write(&contents?, self.ctrl_c)
     }
 
     /// Shows what is stuck at the end of a program or an input.

@@ -1,6 +1,8 @@
 //! Carries out checked statements on any engine.
 
 mod commands;
+mod data;
+mod draft;
 mod messages;
 mod mistakes;
 mod names;
@@ -19,11 +21,13 @@ use std::sync::atomic::Ordering;
 #[cfg(not(target_family = "wasm"))]
 use std::time::{Duration, Instant};
 
+pub use draft::{Draft, replace_file};
 pub use messages::{byte_size, describe_stop, grouped};
+pub use mistakes::nearest;
 use mistakes::{Ending, History};
 use names::{GroupId, NameId, Names, Place};
 pub use notices::describe_notice;
-pub use outside::{Activity, System, replace_file};
+pub use outside::{Activity, System};
 pub(crate) use promises::Promises;
 use reknit_core::primitive::Outside;
 pub(crate) use reknit_core::print;

@@ -4,10 +4,11 @@ use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Stdout, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use reknit_core::primitive::{Outside, Stream};
+
+use super::replace_file;
 
 /// A code point takes a list cell of so many bytes.
 const BYTES_PER_LETTER: u64 = 16;
@@ -161,30 +162,4 @@ impl Outside for Captured {
     fn arguments(&self) -> &[String] {
         &[]
     }
-}
-
-/// Writes a file. One that exists is replaced whole or not at all, and keeps its permissions.
-pub fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let permissions = match fs::metadata(path) {
-        Ok(metadata) if metadata.is_file() => metadata.permissions(),
-        // Nothing can be lost, and a device or a pipe must not be renamed over.
-        _ => return fs::write(path, contents),
-    };
-    if permissions.readonly() {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let target = fs::canonicalize(path)?;
-    static DRAFTS: AtomicU64 = AtomicU64::new(0);
-    let draft =
-        target.with_file_name(format!(".reknit-{}-{}.tmp", std::process::id(), DRAFTS.fetch_add(1, Relaxed)));
-    let mut file = File::create_new(&draft)?;
-    let written = file
-        .set_permissions(permissions)
-        .and_then(|()| file.write_all(contents))
-        .and_then(|()| file.sync_all())
-        .and_then(|()| fs::rename(&draft, &target));
-    if written.is_err() {
-        let _ = fs::remove_file(&draft);
-    }
-    written
 }

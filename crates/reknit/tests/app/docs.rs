@@ -96,6 +96,11 @@ fn the_command_line_page() {
 }
 
 #[test]
+fn the_page_on_data_files() {
+    run_page("data.md");
+}
+
+#[test]
 fn the_page_on_mistakes() {
     run_page("mistakes.md");
 }

@@ -40,6 +40,7 @@ pub fn run(file: &Path, flags: &[&str]) -> Ran {
 
 pub fn run_with_input(file: &Path, flags: &[&str], input: Stdio) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_reknit"));
+    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."));
     let ended = command.arg("run").arg(file).args(flags).stdin(input).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Ran { status: ended.status.code(), output: text(ended.stdout), errors: text(ended.stderr) }

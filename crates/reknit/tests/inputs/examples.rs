@@ -1,5 +1,5 @@
 //! The programs in examples/ and in the language's manual. `//> text` is a line of output, `//< text` one of
-//! input, and `//# n` the number of interactions.
+//! input, `//$ words` more flags, and `//# n` the number of interactions.
 
 use std::fs;
 use std::io::{Seek, Write};
@@ -23,7 +23,8 @@ fn assert_does_as_it_says(path: &Path, flags: &[&str]) {
     let mut input = tempfile::tempfile().unwrap();
     marked("//< ").iter().for_each(|line| writeln!(input, "{line}").unwrap());
     input.rewind().unwrap();
-    let ran = run_with_input(path, &[flags, &["--stats=json"]].concat(), input.into());
+    let own: Vec<&str> = marked("//$ ").into_iter().flat_map(str::split_whitespace).collect();
+    let ran = run_with_input(path, &[flags, &own, &["--stats=json"]].concat(), input.into());
     let context = format!("{} {flags:?}\n{}", path.display(), ran.errors);
     assert!(ran.status == Some(0) && !ran.errors.contains("warning"), "{context}");
     assert!(!ran.output.is_empty(), "{context}");

@@ -11,6 +11,7 @@ mod waiting;
 mod walk;
 
 pub(super) use history::{Ending, History};
+pub use near::nearest;
 pub(super) use near::suggestion;
 use reknit_core::{Fault, Search, Stop, Strategy};
 use reknit_front::Diagnostic;
