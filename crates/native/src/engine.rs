@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use reknit_core::{
-    CellSizes, Engine, Leftover, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stop, View,
+    Builder, CellSizes, Engine, Leftover, Net, Options, Outcome, Port, Rng, RuleBook, Run, Search, Stop, View,
 };
 use reknit_ir::{Detours, Settings, Word};
 use rustc_hash::FxHashSet;
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use crate::Tuning;
 use crate::jit::Program;
 use crate::memory::{Cell, Pool, census};
-use crate::net::{Graph, view};
+use crate::net::{DataBuilder, Graph, view};
 use crate::worker::{Job, Kept, Terms};
 
 /// Runs nets as machine code, under the fast and the space strategy. A handle is a word of the net.
@@ -97,6 +97,12 @@ impl Engine for NativeEngine {
             .map(|program| program.with_library(|library| reknit_ir::arrange_net(net, book, &library.flow)));
         let loaded = self.graph.load(arranged.as_ref().unwrap_or(net), ends.iter().map(|end| Word(end.0)));
         loaded.map_err(|stop| self.with_census(book, stop))
+    }
+
+    fn builder<'a>(&'a mut self, book: &'a RuleBook) -> Result<Box<dyn Builder + 'a>, Stop> {
+        // The first net, even an empty one, fixes the sizes of cells.
+        self.load(book, &Net::default(), &[])?;
+        Ok(Box::new(DataBuilder::new(&mut self.graph)?))
     }
 
     fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome {

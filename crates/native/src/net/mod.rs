@@ -2,6 +2,7 @@
 
 mod audit;
 mod build;
+mod data;
 mod frozen;
 mod holders;
 mod leftovers;
@@ -26,6 +27,7 @@ use reknit_ir::Word;
 
 use crate::memory::{Full, Heap, Pool};
 use build::Scratch;
+pub(crate) use data::DataBuilder;
 pub(crate) use merger::MergerStep;
 pub(crate) use number::number;
 pub(crate) use tasks::{Task, Tasks};

@@ -19,18 +19,21 @@ pub(crate) fn number(word: Word) -> Option<Number> {
     }
 }
 
+/// Fills a new cell of two ports.
+#[inline]
+pub(super) fn float_in(cell: Cell, value: Float) -> Word {
+    let halves = Word::halves(value.get().to_bits());
+    (0..2).for_each(|port| cell.set(port, halves[port]));
+    Word::agent(Symbol::FLOAT, cell.0)
+}
+
 impl Graph {
     /// A new word for the number.
     #[inline]
     pub(super) fn number_word(&mut self, number: Number) -> Result<Word, Full> {
         match number {
             Number::Int(value) => Ok(Word::int(value)),
-            Number::Float(value) => {
-                let (cell, halves) =
-                    (self.heap.allocate(self.sizes.words(2))?, Word::halves(value.get().to_bits()));
-                (0..2).for_each(|port| cell.set(port, halves[port]));
-                Ok(Word::agent(Symbol::FLOAT, cell.0))
-            }
+            Number::Float(value) => Ok(float_in(self.heap.allocate(self.sizes.words(2))?, value)),
         }
     }
 

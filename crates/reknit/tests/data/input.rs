@@ -39,6 +39,15 @@ fn a_long_table_is_data_like_any_other() {
 }
 
 #[test]
+fn a_table_takes_just_the_cells_of_its_term() {
+    let bytes = |rows: usize| {
+        let home = Home::new("x << Add(1, 2); free rows;", &[("rows.csv", &"7,2.5,ab\n".repeat(rows))]);
+        home.run("--input rows=rows.csv --stats=json").stats()[0]["start_bytes"].as_u64().unwrap()
+    };
+    assert_eq!(bytes(10_001) - bytes(1), 10_000 * (16 + 3 * 8 + 16 + 2 * 16));
+}
+
+#[test]
 fn a_flag_holds_for_all_inputs_or_for_the_one_that_it_names() {
     let home = Home::new("a b;", &[("a.csv", "1;1,234"), ("b.log", "2;1,234")]);
     let run = |flags: &str| home.run(&format!("--input a=a.csv --input b=b.log {flags}"));
