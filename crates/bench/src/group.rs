@@ -12,19 +12,21 @@ pub enum Group {
     Qtree,
     Memory,
     Cliffs,
+    Data,
     StartUp,
     Editor,
     /// The kernels with about ten times the work, and QTreeInpla's other experiments.
     Large,
 }
 
-pub const NAMES: [(&str, Group); 9] = [
+pub const NAMES: [(&str, Group); 10] = [
     ("inpla", Group::Inpla),
     ("kernels", Group::Kernels),
     ("twins", Group::Twins),
     ("qtree", Group::Qtree),
     ("memory", Group::Memory),
     ("cliffs", Group::Cliffs),
+    ("data", Group::Data),
     ("start-up", Group::StartUp),
     ("editor", Group::Editor),
     ("large", Group::Large),

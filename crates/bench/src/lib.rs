@@ -4,6 +4,7 @@ mod built;
 mod chart;
 mod cliffs;
 mod conditions;
+mod data;
 mod editor;
 mod group;
 mod kernels;
@@ -45,7 +46,7 @@ const MARK: &str = "<!-- `cargo benchmark --docs` writes everything below. -->\n
 #[derive(Parser)]
 #[command(bin_name = "cargo benchmark")]
 struct Args {
-    /// What to run: inpla, kernels, twins, qtree, memory, cliffs, start-up, editor, large, all, or a part of a
+    /// What to run: inpla, kernels, twins, qtree, memory, cliffs, data, start-up, editor, large, all, or a part of a
     /// program's name [default: all but large]
     parts: Vec<String>,
     /// Beside Reknit on one thread, run only these contenders
@@ -74,7 +75,7 @@ struct Args {
     /// Only write our programs to this folder
     #[arg(long, value_name = "FOLDER")]
     write: Option<PathBuf>,
-    /// Only run the Rust peer of this program
+    /// Only run the Rust peer of this program, or of this CSV file
     #[arg(long, value_name = "PROGRAM")]
     peer: Option<String>,
     /// Only time the language server's diagnostics after an edit of this file
@@ -147,6 +148,9 @@ pub fn main() -> ExitCode {
 }
 
 fn peer(title: &str) -> Fallible<()> {
+    if title.ends_with(".csv") {
+        return Ok(writeln!(io::stdout(), "{}", data::peer(Path::new(title))?)?);
+    }
     let found = title.rsplit_once('-').and_then(|(name, size)| {
         Some((KERNELS.iter().find(|program| program.name == name)?, size.parse().ok()?))
     });

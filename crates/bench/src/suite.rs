@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cliffs::CLIFFS;
+use crate::data::TABLES;
 use crate::group::Group;
 use crate::kernels::{INPLA, KERNELS};
 use crate::library::{self, Ports};
@@ -35,11 +36,18 @@ pub struct Suite {
 impl Suite {
     /// A peer comes first in its row, since it may have to supply the answer.
     pub fn rows(&self) -> io::Result<Vec<Row>> {
-        let mut rows =
-            [self.inplas(), self.kernels(), self.twins(), self.experiments()?, self.steady(), self.cliffs()]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>();
+        let mut rows = [
+            self.inplas(),
+            self.kernels(),
+            self.twins(),
+            self.experiments()?,
+            self.steady(),
+            self.cliffs(),
+            self.tables(),
+        ]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>();
         rows.push(self.editor());
         // If time runs short, the large sizes go without.
         rows.sort_by_key(|row| row.group == Group::Large);
@@ -144,6 +152,21 @@ impl Suite {
         let arguments = [Path::new("--edit"), &file, Path::new("--reknit"), &self.reknit];
         row.add(Contender::Server, command(&self.own, arguments));
         row
+    }
+
+    fn tables(&self) -> Vec<Row> {
+        let rows = TABLES.iter().map(|table| {
+            let mut row = Row::new(&table.title(), Group::Data, Some(&table.rows.to_string()));
+            let data = self.file(&mut row, ".csv", || Ok(table.text(table.rows)));
+            let program = self.file(&mut row, ".in", || Ok(file_text!("first_row.in").to_owned()));
+            row.add(Contender::Rust, command(&self.own, [Path::new("--peer"), &data]));
+            row.add(
+                Contender::Reknit,
+                run(&self.reknit, &program, &["-t1", &format!("--input=rows={}", data.display())]),
+            );
+            row
+        });
+        rows.collect()
     }
 
     /// Gives a row a file that is named after it.

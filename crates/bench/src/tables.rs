@@ -143,7 +143,7 @@ fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> S
 }
 
 pub fn report(rows: &[Row]) -> String {
-    use Group::{Cliffs, Editor, Inpla, Kernels, Large, Memory, Qtree, StartUp, Twins};
+    use Group::{Cliffs, Data, Editor, Inpla, Kernels, Large, Memory, Qtree, StartUp, Twins};
     [
         table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
         table("Inpla's programs, one thread", rows, &[Inpla], ONE_THREAD),
@@ -153,6 +153,7 @@ pub fn report(rows: &[Row]) -> String {
         table("The highest peak of memory", rows, &[Twins, Qtree, Memory, Large], MEMORY),
         table("Built to C, against one thread", rows, &[Twins], BUILT),
         table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),
+        table("Loading a CSV file, against the `csv` crate alone", rows, &[Data], ONE_THREAD),
         table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
         table("Start-up", rows, &[StartUp], START_UP),
         table("The language server", rows, &[Editor], EDITOR),

@@ -1,5 +1,6 @@
 //! The project's targets for speed and memory, with a verdict on each that the run has measured.
 
+use crate::data::TABLES;
 use crate::group::Group;
 use crate::kernels::INPLA;
 use crate::row::Contender::{
@@ -150,6 +151,25 @@ impl Verdicts<'_> {
         self.each("processor time over elapsed time on all cores", busy, |_| Some(AtMost(1.1)));
     }
 
+    fn data(&mut self) {
+        self.each("time over the csv crate's", time_over(Reknit, Rust), |row| {
+            (row.group == Group::Data).then_some(AtMost(3.0))
+        });
+        let [_, small, large] = TABLES.each_ref().map(|table| table.title());
+        for (what, figure) in
+            [("time", Row::seconds as fn(&Row, Contender) -> Option<f64>), ("memory", Row::megabytes)]
+        {
+            let [small, large] = [&small, &large].map(|title| figure(self.row(title)?, Reknit));
+            let growth = large.zip(small).map(|(large, small)| large / small);
+            self.judge(
+                &format!("A table with ten times the rows, growth of {what}"),
+                AtMost(12.0),
+                "×",
+                growth,
+            );
+        }
+    }
+
     fn memory(&mut self) {
         for (title, most) in MEMORY {
             self.judge(
@@ -183,6 +203,7 @@ pub fn report(rows: &[Row]) -> String {
     all.speed();
     all.threads();
     all.memory();
+    all.data();
     match &*all.table {
         "" => String::new(),
         table => format!("### Targets\n\n| target | measured | verdict |\n| --- | --- | --- |\n{table}"),
