@@ -98,7 +98,7 @@ impl Verdicts<'_> {
                 _ => None,
             }
         });
-        for twins in [&TWINS[..4], &TWINS[6..]] {
+        for twins in [&TWINS[..4], &TWINS[6..11]] {
             let titles: Vec<String> =
                 twins.iter().map(|twin| format!("{}-{}", twin.name, twin.size)).collect();
             let titles: Vec<&str> = titles.iter().map(String::as_str).collect();

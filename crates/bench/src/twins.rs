@@ -29,7 +29,7 @@ macro_rules! twin {
     };
 }
 
-pub static TWINS: [Twin; 11] = [
+pub static TWINS: [Twin; 13] = [
     twin!("interp", 7000, "568077"),
     twin!("pipeline", 200, "327521"),
     twin!("rbtree", 400_000, "787974"),
@@ -41,6 +41,8 @@ pub static TWINS: [Twin; 11] = [
     twin!("cfold", 100, "623210"),
     twin!("boards", 12, "14200"),
     twin!("trees", 17, "29447519"),
+    twin!("nbody", 2_000_000, "169026286"),
+    twin!("sieve", 20_000_000, "1270607"),
 ];
 
 impl Twin {

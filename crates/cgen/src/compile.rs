@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use reknit_core::{CellSizes, Layout, Reuse, RuleBook, Symbol, Term};
+use reknit_core::{CellSizes, Layout, Overflow, Reuse, RuleBook, Symbol, Term};
 use reknit_ir::{
     Callee, Cause, End, Event, Function, Library, Loose, Match, Op, Passes, Residue, Settings, Spot, Target,
     Test, Val, is_plain,
@@ -62,7 +62,13 @@ impl Outlook {
 
 pub fn new_library(book: &RuleBook, share: bool) -> Library {
     let (sizes, passes) = (CellSizes::new(Layout::Sized, &book.symbols), Passes { share, ..Passes::ALL });
-    let mut library = Library::new(Settings { reuse: Reuse::Auto, sizes, weighs: false, passes });
+    let mut library = Library::new(Settings {
+        reuse: Reuse::Auto,
+        sizes,
+        weighs: false,
+        overflow: Overflow::Error,
+        passes,
+    });
     library.update(book);
     library.profile.assumes_all = true;
     library

@@ -67,7 +67,7 @@ impl Lowering<'_, '_> {
         self.asm.service(self.asm.services.rand, &[bound])
     }
 
-    fn fail_if(&mut self, test: Value, kind: ArithmeticKind, site: &Site) {
+    pub(crate) fn fail_if(&mut self, test: Value, kind: ArithmeticKind, site: &Site) {
         let (failure, next) = (self.asm.cold_block(0), self.asm.next_block(0));
         self.asm.branch(test, (failure, &[]), (next, &[]));
         self.asm.switch_to(failure);

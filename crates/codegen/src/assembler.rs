@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32, I64};
-use cranelift_codegen::ir::{AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use reknit_ir::Word;
@@ -71,7 +71,9 @@ impl Assembler<'_> {
     }
 
     pub fn jump(&mut self, block: Block, args: &[Value]) {
-        self.builder.ins().jump(block, &block_args(args));
+        let types: Vec<Type> = self.builder.func.dfg.block_param_types(block).collect();
+        let args: Vec<Value> = args.iter().zip(types).map(|(&arg, wanted)| self.cast(arg, wanted)).collect();
+        self.builder.ins().jump(block, &block_args(&args));
     }
 
     pub fn branch(&mut self, test: Value, yes: (Block, &[Value]), no: (Block, &[Value])) {
@@ -89,6 +91,12 @@ impl Assembler<'_> {
         let next = self.next_block(0);
         self.branch(test, (next, &[]), (block, args));
         self.switch_to(next);
+    }
+
+    /// The same bits, as a float or as a word.
+    pub fn cast(&mut self, value: Value, wanted: Type) -> Value {
+        let is_right = self.builder.func.dfg.value_type(value) == wanted;
+        if is_right { value } else { self.builder.ins().bitcast(wanted, MemFlagsData::new(), value) }
     }
 
     pub fn constant(&mut self, bits: u64) -> Value {

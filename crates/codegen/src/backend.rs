@@ -34,6 +34,13 @@ pub struct Services {
     pub wait: u64,
     /// Takes a bound other than 0 as a word, and returns a word.
     pub rand: u64,
+    /// Takes the number of a formula, whether its operands are floats, and two of them. Returns the result, or
+    /// [`Word::EMPTY`](reknit_ir::Word::EMPTY) for an integer that does not exist.
+    pub formula: u64,
+    /// [`Op::Element`](reknit_ir::Op::Element). Takes the access first, and returns the address. The word is the answer.
+    pub element: u64,
+    /// [`Op::CopyAt`](reknit_ir::Op::CopyAt).
+    pub copy_at: u64,
     /// Takes the number of a source and an `ArithmeticKind`. Never returns.
     pub fault: u64,
     /// [`Stub::Miss`].

@@ -5,10 +5,12 @@
 //! and its results in the same way. A reserved register points to the [`Context`].
 
 mod arithmetic;
+mod arrays;
 mod assembler;
 mod backend;
 mod chains;
 mod context;
+mod floats;
 mod lower;
 mod matching;
 mod sharing;

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{
     self as clif, ExtFuncData, ExternalName, InstBuilder, StackSlotData, StackSlotKind, UserExternalName,
     Value,
@@ -14,6 +14,7 @@ use reknit_ir::{BlockId, Callee, Compare, End, Function, Inst, Op, Val, Var, Wor
 
 use crate::assembler::{Assembler, METER, WORD, arg_offset, signature};
 use crate::context::REGISTER_RESULTS;
+use crate::floats::float_variables;
 use crate::{Context, Linker, Meter, REGISTER_ARGS};
 
 /// The meter, with a constant that is still to be added. Most paths then add to it only once.
@@ -61,9 +62,15 @@ pub(crate) fn function(
             is_join[target] = true;
         }
     }
+    let is_float = float_variables(function);
     let block = |(block, &is_join): (&reknit_ir::Block, &bool)| {
-        let params = usize::from(is_join) + block.params.len();
-        if matches!(block.end, End::Bail(..)) { asm.cold_block(params) } else { asm.block(params) }
+        let meters = usize::from(is_join);
+        let made =
+            if matches!(block.end, End::Bail(..)) { asm.cold_block(meters) } else { asm.block(meters) };
+        for &Var(param) in &block.params {
+            asm.builder.append_block_param(made, if is_float[param as usize] { F64 } else { I64 });
+        }
+        made
     };
     let blocks: Vec<clif::Block> = function.blocks.iter().zip(&is_join).map(block).collect();
     asm.jump(blocks[0], &args);
@@ -90,11 +97,14 @@ pub(crate) fn function(
 }
 
 impl Lowering<'_, '_> {
+    /// It is a word or a float, as it was made.
+    pub fn variable(&self, Var(index): Var) -> Value {
+        self.values[index as usize].expect("a variable is defined before its use")
+    }
+
     pub fn val(&mut self, val: Val) -> Value {
         match val {
-            Val::Var(Var(index)) => {
-                self.values[index as usize].expect("a variable is defined before its use")
-            }
+            Val::Var(var) => self.asm.cast(self.variable(var), I64),
             Val::Const(word) => self.asm.constant(word.0),
         }
     }
@@ -155,6 +165,10 @@ impl Lowering<'_, '_> {
                 self.asm.tagged(Word::WIRE, cell)
             }
             Op::Arithmetic(op, ref site) => self.arithmetic(op, args[0], args[1], site),
+            Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join => self.float_op(op, args),
+            Op::Formula(ref applied) => self.formula(applied, args),
+            Op::Element(access) => return asm.element(access, values[0], values[1]),
+            Op::CopyAt => asm.copy_at(values[0]),
             Op::Rand(ref site) => self.rand(args[0], site),
             Op::Truth(op) => {
                 let holds = self.compare(Compare(op, args[0], args[1]));
@@ -247,7 +261,9 @@ impl Lowering<'_, '_> {
     fn end(&mut self, end: &End) {
         match end {
             End::Jump(target, args) => {
-                let args = self.vals(args);
+                let as_made =
+                    |&val: &Val| if let Val::Var(var) = val { self.variable(var) } else { self.val(val) };
+                let args: Vec<Value> = args.iter().map(as_made).collect();
                 let args = self.pass(&args, usize::MAX);
                 self.asm.jump(self.blocks[*target], &args);
             }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use reknit_core::{BinaryOp, Rule, Span, Symbol};
+use reknit_core::primitive::Formula;
+use reknit_core::{BinaryOp, Mark, Rule, Span, Symbol};
 
 use crate::{Callee, Residue, Word};
 
@@ -13,9 +14,9 @@ pub struct Var(pub u32);
 /// An operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Val {
-    /// A word or an address.
+    /// A word, an address, or the bits of a float.
     Var(Var),
-    /// An integer, or an agent without ports.
+    /// An integer, an agent without ports, or the bits of a float.
     Const(Word),
 }
 
@@ -42,6 +43,35 @@ pub enum Site {
     At(u32),
     /// The instruction serves two merged branches.
     Either(Compare, Box<[Site; 2]>),
+}
+
+/// A formula of a primitive, for operands of one kind.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Applied {
+    /// The formula.
+    pub formula: Formula,
+    /// Whether the operands are the bits of floats, and not integers.
+    pub on_floats: bool,
+    /// What to blame if it should give an integer, and cannot.
+    pub site: Site,
+}
+
+impl Applied {
+    /// Whether the result is the bits of a float.
+    pub fn gives_float(&self) -> bool {
+        self.formula.gives == Mark::Float || (self.formula.gives == Mark::Number && self.on_floats)
+    }
+}
+
+/// What is wanted of an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// An element, which may be in a frozen chunk.
+    Read,
+    /// An element that may be changed.
+    Write,
+    /// The length. The index means nothing.
+    Length,
 }
 
 /// What an instruction does. Its arguments are in square brackets.
@@ -73,6 +103,22 @@ pub enum Op {
     Arithmetic(BinaryOp, Site),
     /// \[bound\] `rand`.
     Rand(Site),
+    /// \[a, b\] `+`, `-`, `*` or `/` on the bits of floats; or a comparison of them, which gives an integer.
+    Float(BinaryOp),
+    /// \[integer\] The bits of the nearest float.
+    ToFloat,
+    /// \[bits\] One of the [halves](Word::halves) of a float.
+    Half(u32),
+    /// \[high, low\] The bits of the float with these halves.
+    Join,
+    /// \[operands\] A formula.
+    Formula(Applied),
+    /// \[word, index\] Gives the word, which the runtime may have read through wires or thawed, and an address in
+    /// that array. The address is 0 if the word is no array yet, or lacks the index.
+    Element(Access),
+    /// \[address\] Does what `Dup` does to the word there, and counts all but the first interaction. It gives one copy,
+    /// and leaves the other.
+    CopyAt,
     /// \[a, b\] The integer 1 if the comparison holds, or else 0.
     Truth(BinaryOp),
     /// \[a, b, yes, no\] Chooses by a comparison, without a branch.
@@ -213,6 +259,7 @@ impl Op {
     pub fn is_pure(&self) -> bool {
         use Op::{Agent, Cell, Load, Local, Offset, Read, Select, Truth};
         matches!(self, Cell | Load(_) | Read(_) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
+            || matches!(self, Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join)
     }
 }
 

@@ -28,7 +28,10 @@ mod word;
 
 pub use detour::{Detour, Detours};
 pub use explore::unstarted;
-pub use ir::{Block, BlockId, Compare, End, Function, Inst, Match, Op, Settle, Site, Source, Test, Val, Var};
+pub use ir::{
+    Access, Applied, Block, BlockId, Compare, End, Function, Inst, Match, Op, Settle, Site, Source, Test,
+    Val, Var,
+};
 pub use library::{Branch, Library, Planned, Settings, is_plain};
 pub use order::arrange_net;
 pub use passes::{Passes, compile, compile_all};

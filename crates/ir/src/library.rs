@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use reknit_core::{CellSizes, Reuse, Rule, RuleBook, Side, Symbol, SymbolKind};
+use reknit_core::primitive::{Input, Work};
+use reknit_core::{CellSizes, Mark, Overflow, Reuse, Rule, RuleBook, Side, Symbol, SymbolKind};
 use reknit_infer::{Direction, Flow};
 use reknit_plan::{Cell, Plan};
 use rustc_hash::FxHashMap;
@@ -20,6 +21,8 @@ pub struct Settings {
     pub sizes: CellSizes,
     /// Whether to count the interactions that sharing saves.
     pub weighs: bool,
+    /// What becomes of an integer that is too large.
+    pub overflow: Overflow,
     /// The optimisations.
     pub passes: Passes,
 }
@@ -74,7 +77,7 @@ impl Branch {
 /// Whether an agent that has no rule with some function always gets that function's wildcard rule.
 pub fn is_plain(book: &RuleBook, symbol: Symbol) -> bool {
     let is_internal = book.symbols.kind(symbol) == SymbolKind::Internal;
-    (!is_internal || matches!(symbol, Symbol::NIL | Symbol::CONS))
+    (!is_internal || matches!(symbol, Symbol::NIL | Symbol::CONS | Symbol::ARRAY))
         && !matches!(symbol, Symbol::DUP | Symbol::ERASER)
         && book.symbols.ruleless(symbol).is_none()
         && book.written(symbol, Symbol::ANY).is_none()
@@ -166,7 +169,7 @@ impl Library {
             |&other: &Symbol| other != Symbol::ANY && self.flow.actor(book, symbol, other) == symbol;
         let mut partners: Vec<Symbol> = book.partners(symbol).iter().copied().filter(acts_on).collect();
         if partners.is_empty() {
-            partners.extend(builtin_partners(symbol));
+            partners.extend(builtin_partners(book, symbol));
         }
         partners
     }
@@ -175,7 +178,8 @@ impl Library {
     /// rule for one of them and a word that has no cell, since any leaf might be that word.
     pub fn shares(&self, book: &RuleBook) -> bool {
         let mut partners = [Symbol::DUP, Symbol::ERASER].into_iter().flat_map(|symbol| book.partners(symbol));
-        let has_leaf_rule = partners.any(|&other| other != Symbol::ANY && book.symbols.arity(other) == 0);
+        let has_leaf_rule = partners
+            .any(|&other| other != Symbol::ANY && (book.symbols.arity(other) == 0 || other == Symbol::FLOAT));
         self.settings.passes.share && self.trusts_frozen && !has_leaf_rule
     }
 
@@ -205,10 +209,19 @@ impl Library {
 }
 
 /// What a built-in function takes.
-pub(crate) fn builtin_partners(symbol: Symbol) -> &'static [Symbol] {
+pub(crate) fn builtin_partners(book: &RuleBook, symbol: Symbol) -> &'static [Symbol] {
     match symbol {
         Symbol::APPEND | Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP => &[Symbol::CONS, Symbol::NIL],
         _ if symbol.arithmetic().is_some() => &[Symbol::INT],
+        _ if let Some(primitive) =
+            book.symbols.primitive(symbol).filter(|found| matches!(found.work, Work::Formula(_))) =>
+        {
+            if primitive.inputs.last() == Some(&Input::Number(Mark::Float)) {
+                &[Symbol::FLOAT]
+            } else {
+                &[Symbol::INT]
+            }
+        }
         _ => &[],
     }
 }

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use reknit_core::{Symbol, Symbols};
 
 use crate::{
-    Arg, BlockId, Callee, Cause, Compare, End, Event, Function, Inst, Library, Match, Op, Target, Test, Val,
-    Var,
+    Access, Arg, BlockId, Callee, Cause, Compare, End, Event, Function, Inst, Library, Match, Op, Target,
+    Test, Val, Var,
 };
 
 struct Printer<'a> {
@@ -29,6 +29,7 @@ impl Arg {
             Arg::Owned => "_".to_owned(),
             Arg::Waiter => "waiter".to_owned(),
             Arg::Int => "int".to_owned(),
+            Arg::Float => "float".to_owned(),
             Arg::Lent => "lent".to_owned(),
             Arg::Place => "place".to_owned(),
             Arg::Result(None) => "result".to_owned(),
@@ -112,8 +113,16 @@ impl Printer<'_> {
         match val {
             Val::Var(Var(index)) => format!("v{index}"),
             Val::Const(word) if word.is_int() => word.as_int().to_string(),
+            // Only the bits of a float can look like this.
+            Val::Const(word) if !word.is_leaf() || word.symbol().index() >= self.symbols.count() => {
+                format!("{:#x}", word.0)
+            }
             Val::Const(word) => name(self.symbols, word.symbol()).to_owned(),
         }
+    }
+
+    fn float(&self, val: Val) -> String {
+        if let Val::Const(bits) = val { format!("{:?}", f64::from_bits(bits.0)) } else { self.val(val) }
     }
 
     fn vals(&self, vals: &[Val]) -> String {
@@ -146,6 +155,20 @@ impl Printer<'_> {
             Op::Free(words) => format!("free {words} {all}"),
             Op::Wire => "wire".to_owned(),
             Op::Arithmetic(op, _) | Op::Truth(op) => format!("{} {} {}", arg(0), op.sign(), arg(1)),
+            Op::Float(op) => {
+                format!("{} {}. {}", self.float(inst.args[0]), op.sign(), self.float(inst.args[1]))
+            }
+            Op::ToFloat => format!("float {all}"),
+            Op::Half(half) => format!("{} {all}", ["high", "low"][*half as usize]),
+            Op::Join => format!("join {all}"),
+            Op::Formula(applied) if applied.on_floats => {
+                format!("{}({})", applied.formula.name, list(&inst.args, |&val| self.float(val)))
+            }
+            Op::Formula(applied) => format!("{}({all})", applied.formula.name),
+            Op::Element(Access::Length) => format!("&length {}", arg(0)),
+            Op::Element(Access::Read) => format!("&element {all}"),
+            Op::Element(Access::Write) => format!("&own element {all}"),
+            Op::CopyAt => format!("copy at {all}"),
             Op::Rand(_) => format!("rand {all}"),
             Op::Select(op) => {
                 format!("select {} {} {}, {}", arg(0), op.sign(), arg(1), self.vals(&inst.args[2..]))

@@ -21,6 +21,11 @@ impl Spot {
         Spot(u64::from(symbol.0) | (index as u64 + 1) << u32::BITS)
     }
 
+    /// The marked ports of the pairs at a spot. The profile has what was there, and had no code.
+    pub fn numbers(spot: Spot) -> Spot {
+        Spot::named(spot)
+    }
+
     /// Whatever else has a name. Two that collide only share what is known of them.
     pub(crate) fn named(name: impl Hash) -> Spot {
         let mut hasher = FxHasher::default();

@@ -12,6 +12,8 @@ use crate::{Event, Spot, Word};
 pub enum Operand {
     /// One of the words that were passed.
     Arg(u32),
+    /// One of the [halves](Word::halves) of a float whose bits were passed.
+    Half(u32, usize),
     /// An integer, or an agent without ports.
     Const(Word),
 }
@@ -38,7 +40,7 @@ pub enum Cause {
     Unstarted,
     /// There is no code for this partner.
     Partner(Spot, Operand),
-    /// This word is on an `int` port.
+    /// This word is on a marked port.
     Integer(Spot, Operand),
     /// The event happened.
     Event(Spot, Event),

@@ -14,6 +14,8 @@ pub enum Arg {
     Waiter,
     /// An integer.
     Int,
+    /// The bits of a float.
+    Float,
     /// A leaf or a frozen word, which a caller keeps alive.
     Lent,
     /// An agent that has no cell: only its ports are passed.

@@ -84,7 +84,7 @@ fn fits(function: &Function, library: &Library, end: &End) -> bool {
         }
         End::Bail(residue, args) => {
             function.residues[*residue as usize].operands().all(|operand| match operand {
-                Operand::Arg(index) => (index as usize) < args.len(),
+                Operand::Arg(index) | Operand::Half(index, _) => (index as usize) < args.len(),
                 Operand::Const(_) => true,
             })
         }

@@ -1,6 +1,6 @@
 //! Each optimisation, by the instructions that it leaves. That the code is right is tested by running it.
 
-use reknit_core::{CellSizes, Layout, Reuse};
+use reknit_core::{CellSizes, Layout, Overflow, Reuse};
 use reknit_ir::{Library, Passes, Settings, compile_all};
 
 /// The printed functions of a program.
@@ -10,7 +10,8 @@ impl Listing {
     fn with(rules: &str, reuse: Reuse, passes: Passes) -> Listing {
         let book = reknit_front::compile(rules).unwrap().final_book();
         let sizes = CellSizes::new(Layout::Sized, &book.symbols);
-        let mut library = Library::new(Settings { reuse, sizes, weighs: false, passes });
+        let mut library =
+            Library::new(Settings { reuse, sizes, weighs: false, overflow: Overflow::Error, passes });
         library.update(&book);
         let functions = compile_all(&mut library, &book);
         Listing(functions.iter().map(|function| function.print(&library, &book.symbols)).collect())

@@ -88,6 +88,7 @@ fn library(book: &RuleBook, options: &Options) -> Library {
         reuse: options.reuse,
         sizes,
         weighs: options.count_exactly,
+        overflow: options.overflow,
         passes: Passes::ALL,
     });
     library.update(book);

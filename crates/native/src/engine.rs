@@ -85,8 +85,13 @@ impl Engine for NativeEngine {
             (&self.options, &mut self.graph);
         self.program.get_or_insert_with(|| {
             graph.sizes = CellSizes::new(*layout, &book.symbols);
-            let settings =
-                Settings { reuse: *reuse, sizes: graph.sizes, weighs: *weighs, passes: self.tuning.passes };
+            let settings = Settings {
+                reuse: *reuse,
+                sizes: graph.sizes,
+                weighs: *weighs,
+                overflow: graph.overflow,
+                passes: self.tuning.passes,
+            };
             let program = Program::new(settings, *count_memory, graph.heap.shadow as u32);
             program.with_library(|library| library.detours = self.detours.clone());
             program

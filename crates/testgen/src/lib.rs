@@ -8,6 +8,7 @@ mod classic;
 mod dice;
 mod disguise;
 mod numbers;
+mod primitives;
 mod sharing;
 mod shorthand;
 mod term;
@@ -39,6 +40,8 @@ pub enum Family {
     Sharing,
     /// Nested patterns, calls as terms, copies and closures. See [`Matched`].
     Shorthand,
+    /// Floats, bits, arrays and texts. No seed stands for it.
+    Primitives,
 }
 
 impl Family {
@@ -58,6 +61,7 @@ impl Family {
             Family::Classic => classic::program(dice, 1),
             Family::Arithmetic => arithmetic::program(dice),
             Family::Sharing => sharing::program(dice, 1),
+            Family::Primitives => return primitives::program(dice),
             Family::Shorthand => return Matched::roll(dice).source,
         };
         disguise::recased(&text, dice)
@@ -66,7 +70,9 @@ impl Family {
     /// A draft is kept only if its nets that end well take this many interactions.
     pub fn least_work(self) -> u64 {
         match self {
-            Family::Typed | Family::Classic | Family::Sharing | Family::Shorthand => 1000,
+            Family::Typed | Family::Classic | Family::Sharing | Family::Shorthand | Family::Primitives => {
+                1000
+            }
             Family::Untyped => 150,
             Family::Arithmetic => 20,
         }

@@ -60,6 +60,13 @@ impl Writer<'_, '_> {
                     self.message(Operation::Binary(op), site)
                 )
             }
+            Op::Float(_)
+            | Op::ToFloat
+            | Op::Half(_)
+            | Op::Join
+            | Op::Formula(_)
+            | Op::Element(_)
+            | Op::CopyAt => unreachable!("a program with floats or primitives is refused"),
             Op::Rand(ref site) => {
                 let bound = word(0);
                 format!("rk_rand(m, {bound}, {})", self.message(Operation::Rand, site))

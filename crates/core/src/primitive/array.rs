@@ -10,7 +10,7 @@
 //! these are ordinary agents, `Dup`, `Eraser` and sharing know nothing of arrays, and the first change to a copy
 //! copies only the chunks on its way.
 
-use super::{Call, Held, INT, Input, Look, Primitive, on_terms};
+use super::{Call, Heap, Held, INT, Input, Look, Primitive, on_terms};
 use crate::{Net, Port, Span, Stop, Symbol, Term, View};
 
 /// The bits of an index that each level takes.
@@ -60,6 +60,33 @@ pub(super) static TABLE: [Primitive; 6] = [
     on_terms("n, a2 << length(a)", "the number of elements, and the array", 2, &[Input::Array], length),
 ];
 
+/// The primitives that reach one place of an array, for a compiler that has code of its own for them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Operation {
+    Get,
+    Set,
+    Replace,
+    Swap,
+    Length,
+}
+
+impl Operation {
+    /// Which of them a primitive is, if any.
+    pub fn of(primitive: &Primitive) -> Option<Operation> {
+        let takes_array = primitive.inputs.last() == Some(&Input::Array);
+        match primitive.name() {
+            _ if !takes_array => None,
+            "get" => Some(Operation::Get),
+            "set" => Some(Operation::Set),
+            "replace" => Some(Operation::Replace),
+            "swap" => Some(Operation::Swap),
+            "length" => Some(Operation::Length),
+            _ => None,
+        }
+    }
+}
+
 /// Why there is no element at an index.
 #[derive(Clone, Copy, Debug)]
 pub enum Absent {
@@ -102,15 +129,20 @@ pub fn find(look: &dyn Look, array: Port, index: i64) -> Result<Port, Absent> {
     })
 }
 
+/// The same for an element that has been found, which may then be changed.
+pub fn own(heap: &mut dyn Heap, array: Port, index: i64) -> Result<Port, Stop> {
+    heap.own(array)?;
+    let shift = measure(heap, array, SHIFT).expect("the element has been found");
+    way(shift, index).try_fold(heap.child(array, ROOT), |chunk, next| {
+        heap.own(chunk)?;
+        Ok(heap.child(chunk, next))
+    })
+}
+
 /// The port of the element that an input names, which may then be changed.
 fn open(call: &mut Call, input: usize) -> Result<Port, Stop> {
-    let array = call.inputs[call.inputs.len() - 1];
-    call.heap.own(array)?;
-    let shift = measure(call.heap, array, SHIFT).expect("it has been waited for");
-    way(shift, call.int(input)).try_fold(call.heap.child(array, ROOT), |chunk, next| {
-        call.heap.own(chunk)?;
-        Ok(call.heap.child(chunk, next))
-    })
+    let index = call.int(input);
+    own(call.heap, call.inputs[call.inputs.len() - 1], index)
 }
 
 /// The shift of an array of this length, and the symbol of its root.

@@ -8,13 +8,14 @@ const NUMBER: Input = Input::Number(Mark::Number);
 
 type Computed = Result<Number, ArithmeticKind>;
 
-pub(super) static TABLE: [Primitive; 14] = [
+pub(super) static TABLE: [Primitive; 15] = [
     formula("sqrt(x)", "the square root", &[FLOAT], Mark::Float, |x| one(x, f64::sqrt)),
     formula("exp(x)", "e to the power of `x`", &[FLOAT], Mark::Float, |x| one(x, f64::exp)),
     formula("ln(x)", "the natural logarithm", &[FLOAT], Mark::Float, |x| one(x, f64::ln)),
     formula("pow(x, y)", "`x` to the power of `y`, as a float", &[FLOAT; 2], Mark::Float, |x| {
         two(x, f64::powf)
     }),
+    formula("rem(x, y)", "`x % y`, as a float", &[FLOAT; 2], Mark::Float, |x| two(x, |a, b| a % b)),
     formula("sin(x)", "the sine of an angle in radians", &[FLOAT], Mark::Float, |x| one(x, f64::sin)),
     formula("cos(x)", "the cosine", &[FLOAT], Mark::Float, |x| one(x, f64::cos)),
     formula("tan(x)", "the tangent", &[FLOAT], Mark::Float, |x| one(x, f64::tan)),

@@ -62,6 +62,8 @@ pub struct Formula {
     pub name: &'static str,
     /// With [`Mark::Number`], it gives a float if it takes one.
     pub gives: Mark,
+    /// The number of its operands: 1 or 2.
+    pub operands: usize,
     /// Its operands are what the marks of its inputs accept.
     pub compute: fn(&[Number]) -> Result<Number, ArithmeticKind>,
 }
@@ -104,7 +106,7 @@ const fn formula(
     gives: Mark,
     compute: fn(&[Number]) -> Result<Number, ArithmeticKind>,
 ) -> Primitive {
-    let work = Work::Formula(Formula { name: name_in(call), gives, compute });
+    let work = Work::Formula(Formula { name: name_in(call), gives, operands: inputs.len(), compute });
     Primitive { call, summary, outputs: 1, inputs: Cow::Borrowed(inputs), work }
 }
 
@@ -155,6 +157,24 @@ impl Primitive {
 impl fmt::Debug for Primitive {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.call)
+    }
+}
+
+impl Formula {
+    /// Those of all modules.
+    pub fn all() -> impl Iterator<Item = Formula> {
+        let work = MODULES.iter().flat_map(|module| module.1).map(|primitive| &primitive.work);
+        work.filter_map(|work| if let Work::Formula(formula) = work { Some(*formula) } else { None })
+    }
+
+    /// The one of this name, which must exist.
+    pub fn named(name: &str) -> Formula {
+        Formula::all().find(|formula| formula.name == name).expect("the table has it")
+    }
+
+    /// Its position among [all](Formula::all).
+    pub fn number(self) -> usize {
+        Formula::all().position(|other| other == self).expect("each is in the table")
     }
 }
 

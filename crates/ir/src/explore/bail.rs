@@ -35,10 +35,28 @@ impl Operands {
 
 /// The whole of a call as a net, whose operands are the call's arguments.
 pub fn unstarted(book: &RuleBook, target: &Target) -> Residue {
-    let state =
-        if let Target::Function(shape) = target { State::of_shape(book, shape) } else { State::of_pair() };
-    let mut params = Operands((0..target.params() as u32).map(|index| Val::Var(Var(index))).collect());
-    residue(&state, Reason::Other(Cause::Unstarted), &mut params)
+    // The halves of each float go by variables of their own, after the parameters.
+    let (count, mut halves) = (target.params() as u32, Vec::new());
+    let mut split = |bits: Val| {
+        let Val::Var(Var(param)) = bits else { unreachable!("a float is a parameter") };
+        halves.extend([0, 1].map(|half| Operand::Half(param, half)));
+        [2, 1].map(|back| Val::Var(Var(count + halves.len() as u32 - back)))
+    };
+    let state = if let Target::Function(shape) = target {
+        State::of_shape(book, shape, &mut split)
+    } else {
+        State::of_pair()
+    };
+    let mut params = Operands((0..count + halves.len() as u32).map(|index| Val::Var(Var(index))).collect());
+    let mut residue = residue(&state, Reason::Other(Cause::Unstarted), &mut params);
+    for slot in &mut residue.slots {
+        if let Loose::Word(Operand::Arg(index)) = *slot
+            && index >= count
+        {
+            *slot = Loose::Word(halves[(index - count) as usize]);
+        }
+    }
+    residue
 }
 
 fn residue(state: &State, reason: Reason, operands: &mut Operands) -> Residue {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{BinaryOp, Reuse, Symbol};
+use reknit_core::{BinaryOp, Mark, Reuse, Symbol};
 use reknit_infer::Direction;
 
 use super::Explorer;
@@ -55,9 +55,13 @@ impl Explorer<'_> {
     fn call_as_known(&mut self, mut state: State, node: usize, partner: Option<Partner>) {
         let Agent { symbol, spot, .. } = *state.graph.agent(node).expect("an agent is called");
         let traits = self.traits(symbol);
-        let integers: Vec<End> =
-            state.graph.ports(node).filter(|port| traits.integers[port.port - 1]).collect();
-        if !self.test_integers(&mut state, node, &integers) {
+        let integers: Vec<(End, Mark)> = state
+            .graph
+            .ports(node)
+            .filter(|port| traits.integers[port.port - 1])
+            .map(|port| (port, Mark::Int))
+            .collect();
+        if !self.test_numbers(&mut state, node, &integers) {
             return;
         }
         self.skip_echo(&mut state, node);
@@ -152,6 +156,11 @@ impl Explorer<'_> {
                     .ports(peer.node)
                     .zip(ports)
                     .for_each(|(port, arg)| self.pass(state, port, arg, passing));
+            }
+            (Arg::Float, _) => {
+                let number = self.read_number(state, port, Mark::Float);
+                state.graph.remove_number(port);
+                self.as_float(state.block, number)
             }
             (Arg::Result(unboxed), _) => return passing.outputs.push((port, Way::Returned(*unboxed))),
             (Arg::Lent, &Kind::Word(val, Class::Lent(_))) => {

@@ -45,7 +45,12 @@ impl Explorer<'_> {
             || (self.is_tuple(agent.symbol) || agent.symbol == Symbol::CONS) && !graph.is_closed(node);
         let is_link = match graph.word(other) {
             _ if agent.stage == Stage::Root => false,
-            _ if agent.symbol == Symbol::MERGER || self.book.symbols.ruleless(agent.symbol).is_some() => true,
+            _ if agent.symbol == Symbol::MERGER => true,
+            _ if self.book.symbols.ruleless(agent.symbol).is_some()
+                && self.array_operation(agent.symbol).is_none() =>
+            {
+                true
+            }
             None | Some((_, Class::Int)) => false,
             Some((_, Class::Waiter)) => true,
             Some(_) => !agent.acts && !is_pattern(),

@@ -67,7 +67,7 @@ impl Explorer<'_> {
     }
 
     /// Functions learn from all of their calls; a tuple or a list only from its own place.
-    fn spot(agent: &Agent) -> Spot {
+    pub(super) fn spot(agent: &Agent) -> Spot {
         if agent.acts { Spot::of(agent.symbol) } else { agent.spot }
     }
 
@@ -235,7 +235,7 @@ impl Explorer<'_> {
     }
 
     /// A match on a word, without arms. If it settles, the state has the settled word from here on.
-    fn open_match(&mut self, state: &mut State, word: usize, settles: bool) -> Match {
+    pub(super) fn open_match(&mut self, state: &mut State, word: usize, settles: bool) -> Match {
         let (val, class) = state.graph.word(word).expect("only a word is tested");
         let is_lent = matches!(class, Class::Lent(_));
         let settle = (settles && !is_lent).then(|| {
@@ -246,34 +246,13 @@ impl Explorer<'_> {
         Match { word: val, is_lent, settle, arms: Vec::new(), otherwise: self.block() }
     }
 
-    fn bail_match(&mut self, state: &State, tests: &mut Match, reason: Reason) {
+    pub(super) fn bail_match(&mut self, state: &State, tests: &mut Match, reason: Reason) {
         let residue = self.bail_from(tests.otherwise, state, reason);
         tests.settle.iter_mut().for_each(|settle| settle.residue = residue);
     }
 
-    /// Goes on where the word on an `int` port of the agent's pair is an integer.
-    pub(super) fn test_integer(&mut self, state: &mut State, node: usize, word: usize) {
-        if state.graph.word(word).is_some_and(|(_, class)| class == Class::Int) {
-            return;
-        }
-        let spot = Self::spot(state.graph.agent(node).expect("an agent does the work"));
-        let (mut tests, next) = (self.open_match(state, word, true), self.block());
-        tests.arms.push((Test::Is(Symbol::INT), next));
-        if !tests.is_lent && self.provides_for(spot, Event::Waited) {
-            self.note_detour(state, node, Obstacle::Integer);
-            let mut waiting = state.at(self.block());
-            tests.arms.push((Test::Open, waiting.block));
-            let pair = self.take_pair(&mut waiting, node);
-            self.emit(waiting.block, Op::Wait, &pair);
-            self.advance(waiting);
-        }
-        self.bail_match(state, &mut tests, Reason::Integer(spot, word));
-        self.end(std::mem::replace(&mut state.block, next), Exit::Match(Box::new(tests)));
-        learn_integer(state, word);
-    }
-
     /// Replaces a word by the agent that it is, with a word on each port. `like` lends it its origin.
-    fn expose(&mut self, state: &mut State, word: usize, symbol: Symbol, like: &Agent) -> usize {
+    pub(super) fn expose(&mut self, state: &mut State, word: usize, symbol: Symbol, like: &Agent) -> usize {
         let Kind::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is exposed") };
         let (arity, block) = (self.book.symbols.arity(symbol) as u32, state.block);
         let ports: Vec<Val> = match (class, state.fact(val, class)) {
@@ -313,6 +292,7 @@ impl Explorer<'_> {
         state.graph.connect(End::principal(node), state.graph.peer(End::principal(word)));
         for (index, val) in ports.into_iter().enumerate() {
             let class = match class {
+                _ if symbol == Symbol::FLOAT => Class::Int,
                 Class::Lent(_) => class,
                 _ if acts && flow.direction(symbol, index) == Direction::Out => Class::Waiter,
                 _ => Class::Owned,
@@ -324,7 +304,7 @@ impl Explorer<'_> {
 }
 
 /// Notes that a word, and each copy of it, is an integer.
-fn learn_integer(state: &mut State, word: usize) {
+pub(super) fn learn_integer(state: &mut State, word: usize) {
     let (val, _) = state.graph.word(word).expect("only a word is tested");
     for node in 0..state.graph.bound() {
         if let Kind::Word(other, class) = state.graph.kind_mut(node)

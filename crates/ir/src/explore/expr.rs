@@ -1,20 +1,23 @@
-//! Integer expressions and guards, folded where their operands are known.
+//! Expressions and guards, folded where their operands are known.
 
 use std::sync::Arc;
 
-use reknit_core::{BinaryOp, Decision, Expr, Mark, Rule, Span, Symbol, Term};
+use reknit_core::primitive::Formula;
+use reknit_core::{BinaryOp, Decision, Expr, Overflow, Rng, Rule, Span};
 
 use super::Explorer;
-use crate::{BlockId, Compare, End, Op, Site, Source, Val, Word};
+use super::number::Num;
+use crate::{Applied, BlockId, Compare, End, Op, Site, Source, Val, Word};
 
 const ZERO: Val = Val::Const(Word::int(0));
 const ONE: Val = Val::Const(Word::int(1));
+const MINUS_ONE: Val = Val::Const(Word::int(-1));
 
-/// The integers of one application of a rule.
+/// The numbers of one application of a rule.
 pub(super) struct Env<'a> {
     pub rule: &'a Arc<Rule>,
-    pub slots: &'a [Option<Val>],
-    pub values: Vec<Val>,
+    pub slots: &'a [Option<Num>],
+    pub values: Vec<Num>,
 }
 
 /// Where the code goes on if a test holds, and if it does not. None if that cannot be.
@@ -25,24 +28,13 @@ fn is_comparison(op: BinaryOp) -> bool {
     matches!(op, Eq | Ne | Lt | Le | Gt | Ge)
 }
 
+fn float(value: f64) -> Val {
+    Val::Const(Word(value.to_bits()))
+}
+
 fn fold(op: BinaryOp, a: Val, b: Val) -> Option<i64> {
     let (Val::Const(a), Val::Const(b)) = (a, b) else { return None };
     op.apply(a.as_int(), b.as_int()).ok()
-}
-
-/// Whether the rule needs no float and no formula, as long as its numbers are integers.
-pub(super) fn has_only_integers(rule: &Rule) -> bool {
-    let (mut rule, mut is_plain) = (rule.clone(), true);
-    let mut look = |leaf: &mut Expr| is_plain &= !matches!(leaf, Expr::Float(_));
-    rule.decision.each_leaf(&mut look);
-    rule.branches.iter_mut().flat_map(|net| &mut net.values).for_each(|value| value.each_leaf(&mut look));
-    is_plain
-        && rule.slots().all(|slot| slot.mark != Mark::Float)
-        && rule.sides.iter().all(|side| side.symbol != Symbol::FLOAT)
-        && rule.branches.iter_mut().all(|net| {
-            !net.values.iter().any(|value| matches!(value, Expr::Apply(..)))
-                && !net.terms_mut().any(|term| matches!(term, Term::Float(_)))
-        })
 }
 
 /// Whether running the guards twice could give two answers.
@@ -62,13 +54,13 @@ impl Explorer<'_> {
     }
 
     /// Computes a value in `block`, which moves on if that takes a branch.
-    pub(super) fn value(&mut self, block: &mut BlockId, env: &Env, expr: &Expr) -> Val {
+    pub(super) fn value(&mut self, block: &mut BlockId, env: &Env, expr: &Expr) -> Num {
         match expr {
-            Expr::Int(n) => Val::Const(Word::int(*n)),
-            Expr::Float(_) | Expr::Apply(..) => unreachable!("such a rule is left to the interpreter"),
-            Expr::Slot(slot) => env.slots[*slot as usize].expect("only `int` slots are in expressions"),
+            Expr::Int(n) => Num::Int(Val::Const(Word::int(*n))),
+            Expr::Float(x) => Num::Float(float(x.get())),
+            Expr::Slot(slot) => env.slots[*slot as usize].expect("only marked slots are in expressions"),
             Expr::Value(index) => env.values[*index as usize],
-            Expr::Binary(BinaryOp::And | BinaryOp::Or, ..) => match self.test(*block, env, expr) {
+            Expr::Binary(BinaryOp::And | BinaryOp::Or, ..) => Num::Int(match self.test(*block, env, expr) {
                 [Some(yes), Some(no)] => {
                     let truth = self.function.var();
                     *block = self.block();
@@ -81,29 +73,93 @@ impl Explorer<'_> {
                     *block = yes.or(no).expect("a test has an outcome");
                     if yes.is_some() { ONE } else { ZERO }
                 }
-            },
-            Expr::Binary(op, operands, span) => {
-                let [a, b] = [0, 1].map(|side| self.value(block, env, &operands[side]));
-                if let Some(n) = fold(*op, a, b) {
-                    return Val::Const(Word::int(n));
+            }),
+            Expr::Binary(op, operands, span) => match [0, 1]
+                .map(|side| self.value(block, env, &operands[side]))
+            {
+                [Num::Int(a), Num::Int(b)] => Num::Int(self.on_integers(*block, *op, [a, b], (env, *span))),
+                operands if *op == BinaryOp::Rem => {
+                    self.formula(*block, env, Formula::named("rem"), &operands)
                 }
-                let op = if is_comparison(*op) {
-                    Op::Truth(*op)
-                } else {
-                    Op::Arithmetic(*op, self.site(env, *span))
-                };
-                self.define(*block, op, &[a, b])
-            }
-            Expr::Rand(bound, span) => {
-                let (bound, site) = (self.value(block, env, bound), self.site(env, *span));
-                self.define(*block, Op::Rand(site), &[bound])
+                operands => {
+                    let result = self.on_floats(*block, *op, operands);
+                    if is_comparison(*op) { Num::Int(result) } else { Num::Float(result) }
+                }
+            },
+            Expr::Rand(bound, span) => match (self.value(block, env, bound), self.site(env, *span)) {
+                (Num::Int(bound), site) => Num::Int(self.define(*block, Op::Rand(site), &[bound])),
+                (bound, site) => {
+                    let step = self.define(*block, Op::Rand(site), &[Val::Const(Word::int(Rng::STEPS))]);
+                    let fraction = self.on_floats(
+                        *block,
+                        BinaryOp::Div,
+                        [Num::Int(step), Num::Float(float(Rng::STEPS as f64))],
+                    );
+                    Num::Float(self.on_floats(*block, BinaryOp::Mul, [Num::Float(fraction), bound]))
+                }
+            },
+            Expr::Apply(formula, operands) => {
+                let operands: Vec<Num> =
+                    operands.iter().map(|operand| self.value(block, env, operand)).collect();
+                self.formula(*block, env, *formula, &operands)
             }
         }
     }
 
+    fn on_floats(&mut self, block: BlockId, op: BinaryOp, operands: [Num; 2]) -> Val {
+        let bits = operands.map(|operand| self.as_float(block, operand));
+        self.define(block, Op::Float(op), &bits)
+    }
+
+    fn on_integers(
+        &mut self,
+        block: BlockId,
+        op: BinaryOp,
+        [a, b]: [Val; 2],
+        (env, span): (&Env, Span),
+    ) -> Val {
+        if let Some(n) = fold(op, a, b) {
+            return Val::Const(Word::int(n));
+        } else if is_comparison(op) {
+            return self.define(block, Op::Truth(op), &[a, b]);
+        }
+        let site = self.site(env, span);
+        let wrapping = |name| {
+            Op::Formula(Applied { formula: Formula::named(name), on_floats: false, site: site.clone() })
+        };
+        let checked = Op::Arithmetic(op, site.clone());
+        match op {
+            _ if self.library.settings.overflow == Overflow::Error => self.define(block, checked, &[a, b]),
+            BinaryOp::Add => self.define(block, wrapping("wrapAdd"), &[a, b]),
+            BinaryOp::Sub => self.define(block, wrapping("wrapSub"), &[a, b]),
+            BinaryOp::Mul => self.define(block, wrapping("wrapMul"), &[a, b]),
+            // Only a division by -1 can overflow, and that is a negation.
+            BinaryOp::Div if matches!(b, Val::Var(_) | MINUS_ONE) => {
+                let negated = self.define(block, wrapping("wrapSub"), &[ZERO, a]);
+                let operands = [(negated, a), (ONE, b)]
+                    .map(|(yes, no)| self.define(block, Op::Select(BinaryOp::Eq), &[b, MINUS_ONE, yes, no]));
+                self.define(block, checked, &operands)
+            }
+            _ => self.define(block, checked, &[a, b]),
+        }
+    }
+
+    /// If one operand is a float, so are all.
+    fn formula(&mut self, block: BlockId, env: &Env, formula: Formula, operands: &[Num]) -> Num {
+        let on_floats = operands.iter().any(|operand| matches!(operand, Num::Float(_)));
+        let val = |&operand: &Num| match operand {
+            Num::Int(val) if !on_floats => val,
+            _ => self.as_float(block, operand),
+        };
+        let args: Vec<Val> = operands.iter().map(val).collect();
+        let applied = Applied { formula, on_floats, site: self.site(env, Span::NONE) };
+        let kind = if applied.gives_float() { Num::Float } else { Num::Int };
+        kind(self.define(block, Op::Formula(applied), &args))
+    }
+
     /// Branches on whether the expression is not zero.
     fn test(&mut self, mut block: BlockId, env: &Env, expr: &Expr) -> Outcomes {
-        let compare = match expr {
+        let (op, operands) = match expr {
             Expr::Binary(op @ (BinaryOp::And | BinaryOp::Or), operands, _) => {
                 let decisive = usize::from(*op == BinaryOp::And);
                 let left = self.test(block, env, &operands[0]);
@@ -113,10 +169,13 @@ impl Explorer<'_> {
                 return right;
             }
             Expr::Binary(op, operands, _) if is_comparison(*op) => {
-                let [a, b] = [0, 1].map(|side| self.value(&mut block, env, &operands[side]));
-                Compare(*op, a, b)
+                (*op, [0, 1].map(|side| self.value(&mut block, env, &operands[side])))
             }
-            _ => Compare(BinaryOp::Ne, self.value(&mut block, env, expr), ZERO),
+            _ => (BinaryOp::Ne, [self.value(&mut block, env, expr), Num::Int(ZERO)]),
+        };
+        let compare = match operands {
+            [Num::Int(a), Num::Int(b)] => Compare(op, a, b),
+            _ => Compare(BinaryOp::Ne, self.on_floats(block, op, operands), ZERO),
         };
         match fold(compare.0, compare.1, compare.2) {
             Some(0) => [None, Some(block)],

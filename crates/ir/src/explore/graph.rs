@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use reknit_core::{Net, Symbol, Term};
 
+use super::number::Words;
 use crate::{Spot, Val};
 
 /// A port of a node. Port 0 is the principal one, and the only one of whatever is no agent.
@@ -234,12 +235,18 @@ impl Graph {
     ///
     /// Each term is given a removed port that faces what the term stands for, and hands that over.
     /// This works in any order, also when the pair's own ports were connected to each other.
-    pub fn splice(&mut self, net: &Net, nodes: &[usize], slots: &[End], int: impl Fn(Term) -> Option<Val>) {
+    pub fn splice(
+        &mut self,
+        net: &Net,
+        nodes: &[usize],
+        slots: &[End],
+        number: impl Fn(Term) -> Option<Words>,
+    ) {
         let mut second_ends: Vec<Option<End>> = vec![None; net.wires.len()];
         let mut facing = |graph: &mut Graph, term: Term| {
             let port = End::principal(graph.add(Kind::Gone, 1));
-            match (term, int(term)) {
-                (_, Some(val)) => _ = graph.attach(Kind::Word(val, Class::Int), port),
+            match (term, number(term)) {
+                (_, Some(words)) => graph.attach_number(words, port),
                 (Term::Slot(slot), _) => return slots[slot as usize],
                 (Term::Node(node), _) => graph.connect(port, End::principal(nodes[node as usize])),
                 (Term::Wire(wire), _) => {
@@ -248,7 +255,7 @@ impl Graph {
                     return second_ends[wire as usize].replace(second).unwrap_or(port);
                 }
                 (Term::Int(_) | Term::Float(_) | Term::Value(_), None) => {
-                    unreachable!("integers have values")
+                    unreachable!("numbers have values")
                 }
             }
             port

@@ -7,12 +7,14 @@
 //! | two agents | `rewrite` applies the rule, at no cost at run time |
 //! | an agent and a word | `dispatch` tests the word, and has a state for each answer; or `call` |
 //! | `Dup` or `Eraser` | `share` |
+//! | a primitive of arrays | `array` |
 //! | two words | a call of the linker |
 //!
 //! `choose` says which pair is next. States wait in the order of their next pairs, so those that came
 //! from one test meet again, and `join` makes them one where that loses nothing. An agent gets a cell
 //! only when `build` must make a word of it.
 
+mod array;
 mod bail;
 mod build;
 mod call;
@@ -22,6 +24,7 @@ mod expr;
 mod graph;
 mod guess;
 mod join;
+mod number;
 mod rewrite;
 mod share;
 mod state;
@@ -33,6 +36,8 @@ use std::sync::Arc;
 use reknit_core::{RuleBook, Symbol, SymbolKind};
 
 use crate::detour::{Detour, Obstacle};
+use rustc_hash::FxHashMap;
+
 use crate::traits::Traits;
 use crate::{
     Block, BlockId, Callee, Cause, End as Exit, Event, Function, Inst, Library, Op, Planned, Spot, Target,
@@ -64,6 +69,9 @@ struct Explorer<'a> {
     size: usize,
     work: usize,
     locals: u32,
+    /// For the bits of a float, the halves that they were joined from; and for halves, the bits that they are of.
+    halves: FxHashMap<Val, [Val; 2]>,
+    wholes: FxHashMap<[Val; 2], Val>,
 }
 
 /// The function, before any pass.
@@ -82,8 +90,20 @@ pub(crate) fn explore(library: &mut Library, book: &RuleBook, callee: Callee) ->
     let cycle =
         if let Target::Function(shape) = &*target { library.traits(book, shape.symbol).cycle } else { None };
     let (shares, waiting) = (library.shares(book), BTreeMap::new());
-    let mut explorer =
-        Explorer { library, book, function, target, cycle, shares, waiting, size: 0, work: 0, locals: 0 };
+    let mut explorer = Explorer {
+        library,
+        book,
+        function,
+        target,
+        cycle,
+        shares,
+        waiting,
+        size: 0,
+        work: 0,
+        locals: 0,
+        halves: FxHashMap::default(),
+        wholes: FxHashMap::default(),
+    };
     explorer.run();
     explorer.function.rules.sort_unstable();
     explorer.function.rules.dedup();
@@ -96,7 +116,10 @@ impl Explorer<'_> {
         self.function.blocks[top].params = (0..self.target.params()).map(|_| self.function.var()).collect();
         self.end(top, Exit::Poll(body));
         let state = match &*Arc::clone(&self.target) {
-            Target::Function(shape) => State::of_shape(self.book, shape).at(body),
+            Target::Function(shape) => {
+                let book = self.book;
+                State::of_shape(book, shape, &mut |bits| self.halves(body, bits)).at(body)
+            }
             Target::Entry(symbol) => self.open_entry(State::of_pair().at(body), *symbol),
             Target::Link => unreachable!("the linker is not made of rules"),
         };
@@ -172,6 +195,10 @@ impl Explorer<'_> {
             } else {
                 self.link(state, task.node)
             }
+        } else if let Some(operation) =
+            state.graph.symbol(task.node).and_then(|symbol| self.array_operation(symbol))
+        {
+            self.reach_into_array(state, task.node, operation);
         } else if state.graph.agent(task.other).is_some() {
             self.meet_agent(state, task.node, task.other);
         } else {
@@ -207,7 +234,7 @@ impl Explorer<'_> {
     fn emit_many(&mut self, block: BlockId, op: Op, args: &[Val], results: usize) -> Vec<Val> {
         let results: Vec<Var> = (0..results).map(|_| self.function.var()).collect();
         let vals = results.iter().copied().map(Val::Var).collect();
-        self.size += usize::from(!matches!(op, Op::Count(_) | Op::Keep(_)));
+        self.size += usize::from(!matches!(op, Op::Count(_) | Op::Keep(_) | Op::Half(_) | Op::Join));
         self.function.blocks[block].code.push(Inst { results, op, args: args.to_vec() });
         vals
     }
@@ -232,7 +259,11 @@ impl Explorer<'_> {
     /// The rule for a pair, on which the function now rests.
     fn rule(&mut self, a: Symbol, b: Symbol) -> Option<Arc<Planned>> {
         self.function.rules.push([a, b]);
-        self.library.rule(self.book, a, b).filter(|planned| expr::has_only_integers(&planned.rule))
+        // The rule for one kind of number may come from that for the other.
+        if b.is_number() {
+            self.function.rules.extend([[a, Symbol::INT], [a, Symbol::FLOAT]]);
+        }
+        self.library.rule(self.book, a, b)
     }
 
     fn is_tuple(&self, symbol: Symbol) -> bool {

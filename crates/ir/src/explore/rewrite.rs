@@ -2,16 +2,17 @@
 
 use std::rc::Rc;
 
-use reknit_core::{Origin, Reuse, Side, Symbol, Term};
+use reknit_core::{Mark, Origin, Reuse, Side, Symbol, Term};
 use reknit_plan::Cell;
 
 use super::expr::{Env, is_random};
 use super::graph::{Agent, End, Kind, Stage};
+use super::number::{Num, Words};
 use super::state::State;
 use super::{BUDGET, Explorer};
 use crate::detour::Obstacle;
 use crate::traits::INLINED_COST;
-use crate::{Branch, Cause, Op, Planned, Spot, Target, Val};
+use crate::{Branch, Cause, Op, Planned, Spot, Target, Val, Word};
 
 /// Code for a branch of at most this cost is made even if it has never been taken, or is only a guess.
 pub(super) const CHEAP: usize = 12;
@@ -33,11 +34,13 @@ pub(super) enum Approach {
 impl Explorer<'_> {
     pub(super) fn inlines(&mut self, agent: &Agent) -> bool {
         let traits = self.traits(agent.symbol);
+        let is_arithmetic =
+            agent.symbol.arithmetic().is_some() || self.book.symbols.primitive(agent.symbol).is_some();
         let is_wanted = match self.size / BUDGET {
             _ if agent.stage == Stage::Called || matches!(agent.symbol, Symbol::DUP | Symbol::ERASER) => {
                 false
             }
-            _ if agent.symbol.arithmetic().is_some() && traits.is_flat => true,
+            _ if is_arithmetic && traits.is_flat => true,
             _ if !self.library.settings.passes.inline => false,
             // A listing shows each function once, in its own right.
             _ if self.library.profile.assumes_all && agent.lineage.is_empty() => false,
@@ -101,7 +104,7 @@ impl Explorer<'_> {
         };
         let Some(planned) = self.rule(a, b).filter(|planned| is_plain(planned)) else { return false };
         let slots = slots(state, node, other, &planned);
-        self.apply(state, [node, other], &planned, 0, &slots);
+        self.apply(state, [node, other], &planned, 0, (&slots, &[]));
         true
     }
 
@@ -132,7 +135,7 @@ impl Explorer<'_> {
         }
     }
 
-    /// Tests the pair's integers, runs its guards, and goes on in each branch. `other` is an agent, an
+    /// Tests the pair's numbers, runs its guards, and goes on in each branch. `other` is an agent, an
     /// integer, or a word that a wildcard takes.
     pub(super) fn rewrite(
         &mut self,
@@ -143,17 +146,19 @@ impl Explorer<'_> {
         approach: Approach,
     ) {
         let (rule, slots) = (&planned.rule, slots(&state, node, other, planned));
-        let integers: Vec<End> = slots
-            .iter()
-            .zip(rule.slots())
-            .filter(|(_, slot)| slot.is_number())
-            .map(|(&end, _)| end)
-            .collect();
-        if !self.test_integers(&mut state, node, &integers) {
+        let marks = || slots.iter().copied().zip(rule.slots().map(|slot| slot.mark));
+        if !self.test_numbers(
+            &mut state,
+            node,
+            &Vec::from_iter(marks().filter(|&(_, mark)| mark != Mark::None)),
+        ) {
             return;
         }
-        let vals = integer_slots(&state, planned, &slots);
-        let taken = self.decide(state.block, &Env { rule, slots: &vals, values: Vec::new() }, &rule.decision);
+        let read =
+            |(port, mark): (End, Mark)| (mark != Mark::None).then(|| self.read_number(&state, port, mark));
+        let numbers: Vec<Option<Num>> = marks().map(read).collect();
+        let taken =
+            self.decide(state.block, &Env { rule, slots: &numbers, values: Vec::new() }, &rule.decision);
         let (is_guarded, must_commit) = (taken.len() > 1, is_random(&rule.decision));
         // A pair of two wildcards is warned of when the interpreter first sees it.
         let is_ambiguous = rule.origin == Origin::Wildcard
@@ -179,36 +184,23 @@ impl Explorer<'_> {
                 state.is_twin |= taken
                     .iter()
                     .any(|other| other.1 != index && are_twins(branch, &planned.branches[other.1]));
-                self.apply(&mut state, [node, other], planned, index, &slots);
+                self.apply(&mut state, [node, other], planned, index, (&slots, &numbers));
             }
             self.advance(state);
         }
     }
 
-    /// Makes sure that these ports hold integers. Returns false if it has dealt with the state otherwise.
-    pub(super) fn test_integers(&mut self, state: &mut State, node: usize, ports: &[End]) -> bool {
-        for &port in ports {
-            let child = state.graph.child(port);
-            if let Some(word) = child.filter(|&child| state.graph.word(child).is_some()) {
-                self.test_integer(state, node, word);
-                continue;
-            }
-            let mut state = std::mem::take(state);
-            if child.is_some_and(|child| state.graph.agent(child).is_some()) {
-                self.bail(&state, Cause::Untried);
-            } else {
-                state.graph.agent_mut(node).expect("an agent does the work").is_stalled = true;
-                self.advance(state);
-            }
-            return false;
-        }
-        true
-    }
-
-    fn apply(&mut self, state: &mut State, pair: [usize; 2], planned: &Planned, index: usize, slots: &[End]) {
-        let (branch, vals) = (&planned.branches[index], integer_slots(state, planned, slots));
+    fn apply(
+        &mut self,
+        state: &mut State,
+        pair: [usize; 2],
+        planned: &Planned,
+        index: usize,
+        (slots, numbers): (&[End], &[Option<Num>]),
+    ) {
+        let branch = &planned.branches[index];
         let (net, mut env) =
-            (&branch.plan.net, Env { rule: &planned.rule, slots: &vals, values: Vec::new() });
+            (&branch.plan.net, Env { rule: &planned.rule, slots: numbers, values: Vec::new() });
         for expr in &net.values {
             let value = self.value(&mut state.block, &env, expr);
             env.values.push(value);
@@ -216,10 +208,15 @@ impl Explorer<'_> {
         self.emit(state.block, Op::Count(1), &[]);
         self.wake_stalled(state);
 
+        let bound: Vec<Option<Words>> =
+            numbers.iter().map(|number| Some(self.words_of(state.block, (*number)?))).collect();
+        let values: Vec<Words> = env.values.iter().map(|&value| self.words_of(state.block, value)).collect();
         let graph = &mut state.graph;
-        for (&port, _) in slots.iter().zip(&vals).filter(|(_, val)| val.is_some()) {
-            graph.remove(graph.peer(port).node);
-        }
+        slots
+            .iter()
+            .zip(numbers)
+            .filter(|(_, number)| number.is_some())
+            .for_each(|(&port, _)| graph.remove_number(port));
         let Kind::Agent(actor) = graph.remove(pair[0]) else { unreachable!("an agent does the work") };
         if graph.agent(pair[1]).is_some() {
             graph.remove(pair[1]);
@@ -249,9 +246,10 @@ impl Explorer<'_> {
         };
         let nodes: Vec<usize> = net.nodes.iter().enumerate().map(add).collect();
         graph.splice(net, &nodes, slots, |term| match term {
-            Term::Int(n) => Some(Val::Const(crate::Word::int(n))),
-            Term::Value(index) => Some(env.values[index as usize]),
-            Term::Slot(slot) => vals[slot as usize],
+            Term::Int(n) => Some(Words::Int(Val::Const(Word::int(n)))),
+            Term::Float(x) => Some(Words::Float(Word::halves(x.get().to_bits()).map(Val::Const))),
+            Term::Value(index) => Some(values[index as usize]),
+            Term::Slot(slot) => bound.get(slot as usize).copied().flatten(),
             _ => None,
         });
     }
@@ -267,15 +265,10 @@ fn slots(state: &State, node: usize, other: usize, planned: &Planned) -> Vec<End
     let own = planned.side_of(state.graph.symbol(node).expect("an agent does the work"));
     let ports = |side: Side| match state.graph.agent(other) {
         _ if side == own => state.graph.ports(node).collect(),
-        Some(_) => state.graph.ports(other).collect(),
-        None => vec![End::principal(node)],
+        Some(agent) if agent.symbol != Symbol::FLOAT => state.graph.ports(other).collect(),
+        _ => vec![End::principal(node)],
     };
     Side::BOTH.map(ports).concat()
-}
-
-fn integer_slots(state: &State, planned: &Planned, slots: &[End]) -> Vec<Option<Val>> {
-    let val = |&port: &End| state.graph.word(state.graph.peer(port).node).expect("it has been tested").0;
-    slots.iter().zip(planned.rule.slots()).map(|(port, slot)| slot.is_number().then(|| val(port))).collect()
 }
 
 /// Whether two branches make the same agents, some of which are data.

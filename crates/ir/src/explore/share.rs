@@ -17,7 +17,7 @@ const COPIED_NODES: usize = 2;
 
 impl Explorer<'_> {
     /// Whether the program has its own rules for `Dup` or `Eraser`. It is then a function like any other.
-    fn is_ruled(&self, symbol: Symbol) -> bool {
+    pub(super) fn is_ruled(&self, symbol: Symbol) -> bool {
         self.book.partners(symbol).iter().any(|&other| other != Symbol::ANY)
     }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use reknit_core::{RuleBook, Symbol};
 
 use super::graph::{Agent, Class, End, Graph, Kind, Stage};
+use super::number::Words;
 use crate::{Arg, BlockId, Shape, Spot, Val, Var};
 
 /// A cell that the function owns, and that nothing uses.
@@ -67,13 +68,13 @@ impl Agent {
 }
 
 /// Hands out the parameters and the results of a shape in their order.
-#[derive(Default)]
-struct Numbers {
+struct Numbers<'a> {
     params: u32,
     results: u32,
+    halves: &'a mut dyn FnMut(Val) -> [Val; 2],
 }
 
-impl Numbers {
+impl Numbers<'_> {
     fn param(&mut self) -> Val {
         self.params += 1;
         Val::Var(Var(self.params - 1))
@@ -84,6 +85,10 @@ impl Numbers {
             Arg::Owned => Kind::Word(self.param(), Class::Owned),
             Arg::Waiter => Kind::Word(self.param(), Class::Waiter),
             Arg::Int => Kind::Word(self.param(), Class::Int),
+            Arg::Float => {
+                let bits = self.param();
+                return graph.attach_number(Words::Float((self.halves)(bits)), to);
+            }
             Arg::Lent => Kind::Word(self.param(), Class::Lent(None)),
             Arg::Place => Kind::Place(self.param(), 0),
             Arg::Result(unboxed) => {
@@ -102,9 +107,9 @@ impl Numbers {
 }
 
 impl State {
-    /// A call in this shape, whose parameters are the first variables.
-    pub fn of_shape(book: &RuleBook, shape: &Shape) -> State {
-        let (mut state, mut numbers) = (State::default(), Numbers::default());
+    /// A call in this shape, whose parameters are the first variables. `halves` takes a float apart.
+    pub fn of_shape(book: &RuleBook, shape: &Shape, halves: &mut dyn FnMut(Val) -> [Val; 2]) -> State {
+        let (mut state, mut numbers) = (State::default(), Numbers { params: 0, results: 0, halves });
         let root = Agent { stage: Stage::Root, ..Agent::given(shape.symbol, true) };
         let node = state.graph.add(Kind::Agent(root), book.symbols.arity(shape.symbol));
         for (port, arg) in shape.ports.iter().enumerate() {

@@ -95,6 +95,8 @@ impl Explorer<'_> {
                 && !(self.library.flow.is_recursive(self.book, symbol) && state.spare.iter().any(is_in_place))
         };
         match state.graph.symbol(child) {
+            Some(Symbol::FLOAT) if partner.is_some() => Arg::Float,
+            Some(Symbol::FLOAT) => self.describe_input(state, describer, port, 0),
             Some(symbol)
                 if partner.is_some()
                     || (!self.is_tuple(symbol) && !state.graph.acts(child) && is_light(symbol)) =>
@@ -149,6 +151,9 @@ impl Explorer<'_> {
                 Arg::Owned
             }
             Kind::Word(_, Class::Lent(_)) => Arg::Lent,
+            Kind::Agent(ref agent) if agent.symbol == Symbol::FLOAT && self.library.settings.passes.unbox => {
+                Arg::Float
+            }
             Kind::Agent(ref agent) if arity == 0 && !agent.acts => Arg::Known(agent.symbol, Vec::new()),
             Kind::Agent(ref agent)
                 if (self.is_tuple(agent.symbol) || self.is_closure(agent.symbol))
@@ -232,6 +237,9 @@ impl Explorer<'_> {
             // Most callers of a function that gives tuples take them apart, so all can use one variant.
             (None, _, Some((index, callee))) => match self.library.flow.reach(callee, index) {
                 &[symbol] if self.is_tuple(symbol) && self.book.symbols.arity(symbol) > 0 => Some(symbol),
+                reach if reach.contains(&Symbol::FLOAT) && reach.iter().all(|symbol| symbol.is_number()) => {
+                    Some(Symbol::FLOAT)
+                }
                 _ => None,
             },
             _ => None,
@@ -285,7 +293,7 @@ impl Explorer<'_> {
                 if let (Some(_), Arg::Known(symbol, inner)) = (partner, &actual[0]) {
                     ports[0] =
                         Arg::Known(*symbol, inner.iter().map(|arg| self.generalise(arg, level)).collect());
-                } else if partner.is_some() || actual[0] == Arg::Int {
+                } else if partner.is_some() || matches!(actual[0], Arg::Int | Arg::Float) {
                     ports[0] = actual[0].clone();
                 }
                 let integers = &self.traits(symbol).integers;
@@ -319,6 +327,7 @@ impl Explorer<'_> {
                 Arg::Known(*symbol, ports.iter().map(|arg| self.generalise(arg, level)).collect())
             }
             Arg::Int | Arg::Lent if level > Forgetting::Leaves => Arg::Owned,
+            Arg::Float if level == Forgetting::All => Arg::Owned,
             arg => arg.clone(),
         }
     }
@@ -334,7 +343,7 @@ impl Explorer<'_> {
             (Arg::Int, Arg::Owned | Arg::Lent) | (Arg::Waiter, Arg::Owned) | (Arg::Owned, Arg::Waiter) => {
                 Some(1)
             }
-            (Arg::Lent, Arg::Owned) => Some(4),
+            (Arg::Lent | Arg::Float, Arg::Owned) => Some(4),
             (Arg::Known(..), Arg::Owned) if !actual.has_outputs() => Some(8),
             _ => None,
         };

@@ -1,11 +1,11 @@
 //! Runs the primitives that have no rule. To them a port is the address of a word, or [`PARTNER`].
 
-use reknit_core::primitive::{Call, Heap, Held, Look, Primitive, Wait};
+use reknit_core::primitive::{Call, Heap, Held, Look, Primitive, Wait, array};
 use reknit_core::{Number, Port, Run, Stop, Symbol, Symbols, View};
-use reknit_ir::Word;
+use reknit_ir::{Access, Word};
 use rustc_hash::FxHashSet;
 
-use super::{Graph, Pair, view};
+use super::{Graph, Pair, number, view};
 use crate::memory::{Cell, Full, WORD};
 
 /// The last input, which is in no cell.
@@ -92,6 +92,14 @@ impl Heap for Workspace<'_> {
         if (word.is_leaf() || word.is_frozen()) && self.shares {
             return Ok(Held(self.graph.copy(word)?[1].0));
         }
+        // A float is quicker to copy than to share and thaw.
+        if word.symbol() == Symbol::FLOAT
+            && let Some(float) = number(word)
+            && self.shares
+        {
+            self.graph.heap.context.count += 1;
+            return self.number(float);
+        }
         let word = self.remove(port);
         let [kept, copy] = if self.shares { self.graph.copy(word)? } else { self.graph.send_dup(word)? };
         self.set(port, kept);
@@ -126,6 +134,29 @@ impl Heap for Workspace<'_> {
 }
 
 impl Graph {
+    /// See [`Op::Element`](reknit_ir::Op::Element).
+    pub fn element(&mut self, access: Access, array: Word, index: i64) -> Result<(Word, Option<Cell>), Stop> {
+        let heap = &mut Workspace { partner: self.resolve(array), graph: self, shares: true };
+        let port = match access {
+            _ if heap.partner.symbol() != Symbol::ARRAY => None,
+            Access::Length => {
+                Some(heap.child(PARTNER, array::LENGTH)).filter(|&port| heap.get(port).is_int())
+            }
+            Access::Read => array::find(heap, PARTNER, index).ok(),
+            Access::Write if array::find(heap, PARTNER, index).is_ok() => {
+                Some(array::own(heap, PARTNER, index)?)
+            }
+            Access::Write => None,
+        };
+        Ok((heap.partner, port.map(|port| Cell(port.0))))
+    }
+
+    /// See [`Op::CopyAt`](reknit_ir::Op::CopyAt).
+    pub fn copy_at(&mut self, place: Cell) -> Result<Word, Stop> {
+        let copy = Workspace { graph: self, partner: Word::int(0), shares: true }.copy(Port(place.0))?;
+        Ok(Word(copy.0))
+    }
+
     /// Runs a primitive on its partner, unless it must wait.
     pub fn run_primitive(
         &mut self,

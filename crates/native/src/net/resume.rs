@@ -11,6 +11,7 @@ impl Graph {
     pub fn operand(&self, operand: Operand) -> Word {
         match operand {
             Operand::Arg(index) => self.heap.context.args[index as usize],
+            Operand::Half(index, half) => Word::halves(self.heap.context.args[index as usize].0)[half],
             Operand::Const(word) => word,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Notice, Origin, Overflow, Stop, Symbol, Urgency};
+use reknit_core::{Fault, Notice, Origin, Stop, Symbol, Urgency};
 use reknit_ir::{Callee, Event, Library, Planned, Spot, Word};
 use rustc_hash::FxHashMap;
 
@@ -181,7 +181,7 @@ impl Worker<'_> {
                 && !matches!(symbol, Symbol::MERGER | Symbol::MERGER_INLET)
                 && terms.book.symbols.ruleless(symbol).is_none()
         };
-        if *heat >= terms.tuning.hot && has_rules() && terms.options.overflow == Overflow::Error {
+        if *heat >= terms.tuning.hot && has_rules() {
             *heat = 0;
             terms.program.open_entry(terms.book, services(), symbol);
             if terms.program.gate.get().is_none() {

@@ -49,7 +49,16 @@ impl<'a> Worker<'a> {
         }
         let code = match &*called.target {
             _ if self.is_unwinding => None,
-            Target::Link => self.retry_link([first, second])?,
+            Target::Link => {
+                let pair @ [agent, partner] = self.orient([first, second]);
+                if !partner.is_wire() && terms.book.symbols.ruleless(agent.symbol()).is_some() {
+                    // It runs here, so its caller can go on unless it wakes other work.
+                    self.interpret(pair)?;
+                    self.is_unwinding |= !self.graph.fresh.is_empty();
+                    return Ok(None);
+                }
+                self.retry_link(pair)?
+            }
             target => self.gate().code(&called.slot).or_else(|| {
                 let partner = partner.filter(|partner| !partner.is_wire());
                 if let Some((symbol, partner)) = target.symbol().zip(partner) {
@@ -71,8 +80,7 @@ impl<'a> Worker<'a> {
     }
 
     /// The linker has found an agent that is frozen, or has no entry.
-    fn retry_link(&mut self, pair: Pair) -> Result<Option<u64>, Full> {
-        let [agent, partner] = self.orient(pair);
+    fn retry_link(&mut self, [agent, partner]: Pair) -> Result<Option<u64>, Full> {
         let agent = self.graph.thaw(agent)?;
         self.graph.heap.context.args[..2].copy_from_slice(&[agent, partner]);
         if self.gate().entry(agent.symbol()).is_none() {
@@ -111,6 +119,9 @@ impl<'a> Worker<'a> {
         match cause {
             Cause::Partner(spot, word) if !self.graph.operand(word).is_wire() => {
                 partner = Some((spot, self.graph.operand(word).symbol()))
+            }
+            Cause::Integer(spot, word) if !self.graph.operand(word).is_wire() => {
+                partner = Some((Spot::numbers(spot), self.graph.operand(word).symbol()))
             }
             Cause::Partner(..) | Cause::Integer(..) if !self.is_in_order() => return,
             Cause::Partner(spot, _) => event = Some((spot, Event::Blocked)),

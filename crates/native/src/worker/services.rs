@@ -2,13 +2,16 @@
 #![allow(unsafe_code)]
 
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
+use std::sync::LazyLock;
 
 use reknit_codegen::{Context, LARGE_FRAME, Services};
-use reknit_core::{ArithmeticError, ArithmeticKind, Fault, Stop};
-use reknit_ir::Word;
+use reknit_core::primitive::Formula;
+use reknit_core::{ArithmeticError, ArithmeticKind, Fault, Number, Stop};
+use reknit_ir::{Access, Word};
 
 use super::Worker;
 use crate::jit::Gate;
+use crate::memory::Cell;
 use crate::net::Pair;
 
 pub(super) fn services() -> Services {
@@ -24,6 +27,9 @@ pub(super) fn services() -> Services {
         wait: address(wait as *const ()),
         refill_stub: address(refill as *const ()),
         rand: address(rand as *const ()),
+        formula: address(formula as *const ()),
+        element: address(element as *const ()),
+        copy_at: address(copy_at as *const ()),
         fault: address(fault as *const ()),
         ..Services::default()
     }
@@ -119,9 +125,41 @@ extern "C" fn rand(owner: u64, bound: Word) -> Word {
     serve(owner, |worker| Ok(Word::int(worker.graph.rng.below(bound.as_int()))))
 }
 
+extern "C" fn formula(_: u64, number: usize, on_floats: u64, a: Word, b: Word) -> Word {
+    static FORMULAS: LazyLock<Vec<Formula>> = LazyLock::new(|| Formula::all().collect());
+    let Formula { compute, operands, .. } = FORMULAS[number];
+    let read =
+        |word: Word| if on_floats != 0 { f64::from_bits(word.0).into() } else { Number::Int(word.as_int()) };
+    match compute(&[a, b].map(read)[..operands]) {
+        Ok(Number::Int(value)) => Word::int(value),
+        Ok(Number::Float(value)) => Word(value.get().to_bits()),
+        Err(_) => Word::EMPTY,
+    }
+}
+
+extern "C" fn element(owner: u64, access: usize, array: Word, index: Word) -> u64 {
+    const ACCESSES: [Access; 3] = [Access::Read, Access::Write, Access::Length];
+    serve(owner, |worker| {
+        let (array, place) = worker.graph.element(ACCESSES[access], array, index.as_int())?;
+        worker.graph.heap.context.answer = array;
+        Ok(place.map_or(0, |place| place.0))
+    })
+}
+
+extern "C" fn copy_at(owner: u64, place: u64) -> Word {
+    serve(owner, |worker| {
+        worker.graph.heap.context.count -= 1;
+        worker.graph.copy_at(Cell(place))
+    })
+}
+
 extern "C" fn fault(owner: u64, source: usize, kind: usize) {
-    const KINDS: [ArithmeticKind; 3] =
-        [ArithmeticKind::Overflow, ArithmeticKind::DivisionByZero, ArithmeticKind::RandOfZero];
+    const KINDS: [ArithmeticKind; 4] = [
+        ArithmeticKind::Overflow,
+        ArithmeticKind::DivisionByZero,
+        ArithmeticKind::RandOfZero,
+        ArithmeticKind::NoInteger,
+    ];
     serve(owner, |worker| {
         worker.read_meter();
         let source = worker.job.terms.program.source(source);

@@ -9,7 +9,9 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::{env, fs};
 
-use reknit_core::Options;
+use reknit::internal::run_text;
+use reknit_core::{Options, Overflow};
+use reknit_reference::ReferenceEngine;
 use reknit_testgen::{Case, Family, Limit};
 
 use crate::setting::{PASSES, Setting, cell_options, guarded};
@@ -55,9 +57,13 @@ fn check(case: &Case, setting: &Setting, limit: Limit) -> Result<(), String> {
 }
 
 fn check_seed(seed: u64) {
+    check_family(Family::of(seed), seed);
+}
+
+fn check_family(family: Family, seed: u64) {
     let own = |path| Case::new(&fs::read_to_string(path).unwrap()).unwrap().expect("it runs too long");
     let (case, settings) =
-        (variable("REKNIT_PROGRAM").map_or_else(|| Case::generate(seed), own), Setting::all(seed));
+        (variable("REKNIT_PROGRAM").map_or_else(|| Case::generate_in(family, seed), own), Setting::all(seed));
     let indices = match (variable("REKNIT_SETTING"), variable("REKNIT_SEED")) {
         (Some(index), _) => vec![number(&index) as usize],
         (_, Some(_)) => (0..settings.len()).collect(),
@@ -101,6 +107,32 @@ fn odd_seeds_agree_with_the_reference() {
 }
 
 #[test]
+fn programs_with_primitives_agree_with_the_reference() {
+    seeds().for_each(|seed| check_family(Family::Primitives, seed));
+}
+
+#[test]
+fn programs_with_primitives_lose_no_cell() {
+    seeds().filter(|seed| seed % 4 == 0).for_each(|seed| check_for_leaks(Family::Primitives, seed));
+}
+
+#[test]
+fn wrapping_agrees_with_the_reference() {
+    let options = Options { overflow: Overflow::Wrap, ..Options::default() };
+    for seed in seeds() {
+        let source = Family::Arithmetic.draft(seed).replace(";\n", "; ifce;\n");
+        let expected = run_text(&source, Box::new(ReferenceEngine::new(options.clone())), &options, None);
+        let run = Setting { options: options.clone(), stress: Some(seed) }.run(&source, None);
+        assert!(!expected.errors.contains("overflow"));
+        assert_eq!(
+            (run.output, run.status),
+            (expected.output, expected.status),
+            "REKNIT_SEED={seed}\n{source}"
+        );
+    }
+}
+
+#[test]
 fn each_optimisation_may_be_off_or_alone() {
     for seed in seeds() {
         let (Case { expected, program, source, .. }, bit) =
@@ -135,18 +167,22 @@ fn long_runs_agree_under_the_default_tuning() {
 #[test]
 fn no_cell_or_wire_is_lost() {
     for seed in seeds().filter(|&seed| matches!(Family::of(seed), Family::Classic | Family::Sharing)) {
-        let (source, settings) = (Case::generate(seed).source, Setting::all(seed));
-        for index in chosen(seed, settings.len()) {
-            let mut setting = settings[index].clone();
-            (setting.options.count_memory, setting.options.count_exactly) = (true, index % 2 == 0);
-            let run = setting.run(&format!("probe ~ 1; free ifce;\n{source}free ifce; probe ~ 1;"), None);
-            let [first, last] = [0, run.nets.len() - 1].map(|net| run.nets[net].memory.unwrap().start_bytes);
-            assert!(
-                run.status != 0 || first == last,
-                "REKNIT_SEED={seed} loses {} bytes: {setting:?}",
-                last - first
-            );
-        }
+        check_for_leaks(Family::of(seed), seed);
+    }
+}
+
+fn check_for_leaks(family: Family, seed: u64) {
+    let (source, settings) = (Case::generate_in(family, seed).source, Setting::all(seed));
+    for index in chosen(seed, settings.len()) {
+        let mut setting = settings[index].clone();
+        (setting.options.count_memory, setting.options.count_exactly) = (true, index % 2 == 0);
+        let run = setting.run(&format!("probe ~ 1; free ifce;\n{source}free ifce; probe ~ 1;"), None);
+        let [first, last] = [0, run.nets.len() - 1].map(|net| run.nets[net].memory.unwrap().start_bytes);
+        assert!(
+            run.status != 0 || first == last,
+            "REKNIT_SEED={seed} loses {} bytes: {setting:?}",
+            last - first
+        );
     }
 }
 

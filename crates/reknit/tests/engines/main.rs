@@ -3,5 +3,6 @@
 mod files;
 mod generated;
 mod in_place;
+mod primitives;
 mod setting;
 mod threads;

@@ -1,0 +1,58 @@
+//! What floats and arrays cost in machine code.
+
+use reknit_core::Options;
+
+use crate::setting::Setting;
+
+/// The output, and the allocations of the last net.
+fn counted(text: &str) -> (String, u64) {
+    let run =
+        Setting { options: Options { count_memory: true, ..Options::default() }, stress: None }.succeed(text);
+    (run.output, run.nets[run.nets.len() - 1].memory.unwrap().allocations)
+}
+
+const FILL: &str = "use array;
+    fill(r, a) >< (int n) | n == 0 => r ~ a | _ => r << fill(@array.set(n * 7 % 70_000, n, a), n - 1);
+    // The first steps are interpreted, which takes wires.
+    warm << fill(@array.new(70_000, 0), 5000);";
+
+#[test]
+fn a_million_changes_to_an_array_allocate_nothing() {
+    let allocations = |times: u32| counted(&format!("{FILL} a << fill(warm, {times});")).1;
+    assert_eq!((allocations(1), allocations(1_000_000)), (0, 0));
+}
+
+#[test]
+fn a_change_to_a_copy_leaves_the_other_as_it_was() {
+    let (output, allocations) = counted(&format!(
+        "{FILL} Dup(old, copy) ~ warm; new << fill(copy, 1_000_000);
+         dup a ~ old, dup b ~ new, r ~ [@array.at(7, a), @array.at(69_993, a), @array.at(69_993, b)]; r;"
+    ));
+    assert_eq!(output, "[1,0,9999]\n");
+    assert!(allocations < 50, "reading a shared array copies {allocations} cells");
+}
+
+#[test]
+fn a_loop_on_floats_and_bits_keeps_them_in_registers() {
+    let program = |steps: u32| {
+        format!(
+            "use bits; use math;
+             walk(r, float x, number y) >< (int n)
+               | n == 0 => r ~ x + y
+               | _      => r << walk(@math.sqrt(x * x + 1), @Add(y, @math.sin(x) * @bits.and(n, 3)), n - 1);
+             warm << walk(0.5, 0.5, 20_000); r << walk(0.5, 0.5, {steps});"
+        )
+    };
+    let [short, long] = [10, 100_000].map(|steps| counted(&program(steps)).1);
+    assert!(long <= short + 50, "{short} allocations grow to {long}");
+}
+
+#[test]
+fn a_primitive_that_has_no_code_is_quick_to_wait_for_a_long_list() {
+    // The elements arrive from the last to the first. To start afresh at each would take 10^9 steps.
+    let program = "use list; use text;
+        late(r, done, int n) >< [] => r ~ [], done ~ n;
+        late(r, done, int n) >< _:xs => r ~ x:rest, x, done << Dup(@Add(1, next)), rest, next << late(n, xs);
+        xs, _ << late(0, @list.range(0, 50_000)), r << list.length(@text.show(xs)); r;";
+    assert_eq!(Setting::new(1, None).succeed(program).output, "288895\n");
+}
