@@ -8,6 +8,7 @@ enum {
     RK_OP_AGENT,  /* an agent, whose ports follow */
     RK_OP_GET,    /* what a register holds */
     RK_OP_COPY,   /* a copy of the number in a register */
+    RK_OP_HALF,   /* a port of the float whose bits are in a register */
     RK_OP_WIRE,   /* a new wire, whose other end goes to a register */
     RK_OP_OUTPUT, /* a new wire, whose other end goes to the place in a register */
     /* Steps. */
@@ -35,6 +36,7 @@ enum { RK_ADD, RK_SUB, RK_MUL, RK_DIV, RK_REM, RK_EQ, RK_NE, RK_LT, RK_LE, RK_GT
 #define RK_AGENT(symbol) RK_ITEM(RK_OP_AGENT, symbol)
 #define RK_GET(r) RK_ITEM(RK_OP_GET, r)
 #define RK_COPY(r) RK_ITEM(RK_OP_COPY, r)
+#define RK_HALF(r, half) RK_ITEM(RK_OP_HALF, 2 * (r) + (half))
 #define RK_NEW_WIRE(r) RK_ITEM(RK_OP_WIRE, r)
 #define RK_OUTPUT(r) RK_ITEM(RK_OP_OUTPUT, r)
 #define RK_LINK RK_OP_LINK
@@ -79,6 +81,7 @@ RK_CALLED rk_word rk_build(rk_machine *m, const uint32_t **recipe) {
         case RK_OP_INT: *place = RK_NUMBER(operand); break;
         case RK_OP_GET: *place = m->registers[operand]; break;
 #if RK_FLOATS
+        case RK_OP_HALF: *place = operand % 2 == 0 ? rk_high(m->registers[operand / 2]) : rk_low(m->registers[operand / 2]); break;
         case RK_OP_COPY:
             *place = m->registers[operand];
             if (!rk_is_int(*place)) *place = rk_box(m, rk_bits(rk_real_of(*place)));

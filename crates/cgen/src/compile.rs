@@ -21,6 +21,7 @@ pub struct Outlook {
     pub freezes: bool,
     /// Whether the runtime can go on where the code bails.
     pub resumes: bool,
+    pub has_floats: bool,
 }
 
 /// The functions for one rule book.
@@ -48,7 +49,7 @@ impl Outlook {
         for (symbol, other) in pairs.into_iter().flat_map(|[a, b]| [(a, b), (b, a)]) {
             partners.entry(symbol).or_default().insert(other);
         }
-        Outlook { partners, is_exact: false, freezes: false, resumes: true }
+        Outlook { partners, is_exact: false, freezes: false, resumes: true, has_floats: false }
     }
 
     pub fn of(cast: &Cast) -> Outlook {
@@ -56,7 +57,10 @@ impl Outlook {
         let others = [Symbol::FLOAT, Symbol::ARRAY].into_iter().filter(|&symbol| cast.has(symbol));
         let owners = cast.rules.keys().filter(|pair| pair[0] == Symbol::ANY).map(|pair| pair[1]);
         let pairs = owners.flat_map(|owner| others.clone().map(move |other| [owner, other]));
-        Outlook::new(cast.rules.keys().copied().chain(pairs))
+        Outlook {
+            has_floats: cast.has(Symbol::FLOAT),
+            ..Outlook::new(cast.rules.keys().copied().chain(pairs))
+        }
     }
 }
 
@@ -147,6 +151,13 @@ impl<'a> Code<'a> {
         is_news
     }
 
+    /// The same for a partner.
+    fn meet(&mut self, spot: Spot, partner: Symbol) -> bool {
+        let is_news = self.taught.insert((spot, partner));
+        self.library.profile.meet(spot, partner, is_news.into());
+        is_news
+    }
+
     /// Tells the profile what the function would bail for. Returns whether there is news.
     fn teach(&mut self, function: &Function) -> bool {
         let mut has_news = false;
@@ -154,6 +165,11 @@ impl<'a> Code<'a> {
             match residue.cause {
                 Cause::Event(_, Event::Open) if self.outlook.freezes => {}
                 Cause::Event(spot, event) => has_news |= self.expect(spot, event),
+                Cause::Integer(spot, _) if self.outlook.has_floats => {
+                    [Symbol::INT, Symbol::FLOAT]
+                        .into_iter()
+                        .for_each(|kind| has_news |= self.meet(Spot::numbers(spot), kind));
+                }
                 _ => {}
             }
         }
@@ -165,12 +181,7 @@ impl<'a> Code<'a> {
                     self.uncovered(&dispatch, agent).filter(|&other| self.is_likely(&dispatch, agent, other)),
                 );
             }
-            for partner in wanted {
-                if self.taught.insert((dispatch.spot, partner)) {
-                    self.library.profile.meet(dispatch.spot, partner, 1);
-                    has_news = true;
-                }
-            }
+            wanted.into_iter().for_each(|partner| has_news |= self.meet(dispatch.spot, partner));
         }
         has_news
     }

@@ -22,6 +22,8 @@ enum Source {
     Number(usize),
     Const(Word),
     Float(Float),
+    /// One of the two ports of the float whose bits the register has.
+    Half(u32, usize),
     /// The register has the address at which the term belongs.
     Output(usize),
 }
@@ -138,6 +140,7 @@ impl<'a, 'b> Recipe<'a, 'b> {
             Loose::Word(Operand::Const(word))
             | Loose::Waiter(Operand::Const(word))
             | Loose::Lent(Operand::Const(word)) => Source::Const(word),
+            Loose::Word(Operand::Half(bits, half)) => Source::Half(bits, half),
             Loose::Word(word) | Loose::Waiter(word) => Source::Register(register(word) as usize),
             Loose::Lent(word) => {
                 self.add(format!("RK_ACQUIRE({})", register(word)), 1);
@@ -160,6 +163,7 @@ impl<'a, 'b> Recipe<'a, 'b> {
     fn source(&mut self, source: Source) {
         match source {
             Source::Register(index) => self.add(format!("RK_GET({index})"), 1),
+            Source::Half(bits, half) => self.add(format!("RK_HALF({bits}, {half})"), 1),
             Source::Number(index) => self.add(format!("RK_COPY({index})"), 1),
             Source::Float(value) => {
                 self.add("RK_AGENT(RK_S_FLOAT)".to_owned(), 1);

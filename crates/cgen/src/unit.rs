@@ -59,6 +59,9 @@ pub struct Unit<'a> {
     pub recipes: Recipes,
     pub primitives: Primitives,
     pub has_floats: bool,
+    /// Whether some code is for floats, or for arrays. It may be for a rule that cannot run.
+    pub names_floats: bool,
+    pub names_arrays: bool,
     /// The sizes of the machine's arrays.
     pub registers: usize,
     pub results: usize,
@@ -110,6 +113,8 @@ impl<'a> Unit<'a> {
             widest: RECORD_WORDS,
             primitives: Primitives::default(),
             has_floats: false,
+            names_floats: false,
+            names_arrays: false,
             freezes,
             symbols: symbols.iter().map(name).map(|name| format!("RK_S_{name}")).collect(),
             function_names: Identifiers::default(),
@@ -266,7 +271,8 @@ impl<'a> Unit<'a> {
             own.iter().chain(settings).map(|(name, value)| format!("#define {name} {value}\n")).collect();
         write!(text, "\nenum {{\n{}    RK_SYMBOLS\n}};\n\n", wrapped(&self.symbols)).ok();
         text += runtime!("words", "machine", "arithmetic", "formulas", "wires", "terms", "calls");
-        text += if self.has_floats { runtime!("floats") } else { "" };
+        text += if self.has_floats || self.names_floats { runtime!("floats") } else { "" };
+        text += if self.primitives.has_ruleless() || self.names_arrays { runtime!("arrays") } else { "" };
         text.extend([&*self.tables, &table("rk_era rk_eras", self.eras.iter().cloned())]);
         if self.runtime == Runtime::Direct {
             text += runtime!("direct");
@@ -276,11 +282,7 @@ impl<'a> Unit<'a> {
                 .ok();
             text += &self.primitives.formulas(self.has_floats);
             if self.primitives.has_ruleless() {
-                text.extend([
-                    runtime!("signatures"),
-                    &self.primitives.table(),
-                    runtime!("arrays", "primitives"),
-                ]);
+                text.extend([runtime!("signatures"), &self.primitives.table(), runtime!("primitives")]);
             }
             text += runtime!("rules", "tasks");
         }

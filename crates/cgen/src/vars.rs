@@ -34,11 +34,15 @@ pub fn addresses(function: &Function, target: &Target) -> Vec<bool> {
     for block in &function.blocks {
         for inst in &block.code {
             let gives_address = match inst.op {
-                Op::Cell | Op::Offset(_) | Op::Local(_) | Op::Alloc(_) => true,
+                Op::Cell | Op::Offset(_) | Op::Local(_) | Op::Alloc(_) | Op::Element(_) => true,
                 Op::Select(_) => is_one(&is_address, inst.args[2]),
                 _ => false,
             };
-            inst.results.iter().for_each(|result| is_address[result.0 as usize] = gives_address);
+            inst.results
+                .iter()
+                .rev()
+                .take(1)
+                .for_each(|result| is_address[result.0 as usize] = gives_address);
         }
         if let End::Jump(target @ 1.., args) = &block.end {
             for (param, &arg) in function.blocks[*target].params.iter().zip(args) {

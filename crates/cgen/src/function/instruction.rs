@@ -1,9 +1,10 @@
 //! The C for one instruction.
 
-use reknit_core::BinaryOp;
-use reknit_ir::{Callee, Compare, Inst, Op, Site, Source, Val, Var};
+use reknit_core::{BinaryOp, Float};
+use reknit_ir::{Access, Applied, Callee, Compare, Inst, Op, Site, Source, Val, Var, Word};
 
 use super::Writer;
+use crate::primitives::applied;
 use crate::recipe::{Operation, operator};
 use crate::unit::Runtime;
 use crate::vars::is_silent;
@@ -37,8 +38,15 @@ impl Writer<'_, '_> {
         if is_silent(inst) || (op.is_pure() && !self.needs(results[0])) {
             return;
         }
-        if let Op::Alloc(words) | Op::Free(words) = *op {
-            self.unit.widest = self.unit.widest.max(words as usize);
+        match *op {
+            Op::Alloc(words) | Op::Free(words) => self.unit.widest = self.unit.widest.max(words as usize),
+            Op::Float(_)
+            | Op::ToFloat
+            | Op::Half(_)
+            | Op::Join
+            | Op::Formula(Applied { on_floats: true, .. }) => self.unit.names_floats = true,
+            Op::Element(_) => self.unit.names_arrays = true,
+            _ => {}
         }
         let word = |index: usize| self.word(args[index]);
         let expression = match *op {
@@ -60,13 +68,22 @@ impl Writer<'_, '_> {
                     self.message(Operation::Binary(op), site)
                 )
             }
-            Op::Float(_)
-            | Op::ToFloat
-            | Op::Half(_)
-            | Op::Join
-            | Op::Formula(_)
-            | Op::Element(_)
-            | Op::CopyAt => unreachable!("a program with floats or primitives is refused"),
+            Op::Float(op) => {
+                let [a, b] = [0, 1].map(|index| format!("rk_real({})", self.bits(args[index])));
+                format!("{}({a} {} {b})", if op.gives_truth() { "RK_NUMBER" } else { "rk_bits" }, op.sign())
+            }
+            Op::ToFloat => format!("rk_to_float({})", word(0)),
+            Op::Half(half) => {
+                format!("rk_{}({})", if half == 0 { "high" } else { "low" }, self.bits(args[0]))
+            }
+            Op::Join => format!("rk_join({}, {})", word(0), word(1)),
+            Op::Formula(Applied { formula, on_floats, ref site }) => {
+                let [a, b] = [0, args.len() - 1]
+                    .map(|index| if on_floats { self.bits(args[index]) } else { word(index) });
+                applied(formula, on_floats, &a, &b, &self.message(Operation::Formula(formula), site))
+            }
+            Op::Element(access) => return self.element(access, args, results),
+            Op::CopyAt => format!("rk_copy_at(m, {})", self.address(args[0])),
             Op::Rand(ref site) => {
                 let bound = word(0);
                 format!("rk_rand(m, {bound}, {})", self.message(Operation::Rand, site))
@@ -93,6 +110,30 @@ impl Writer<'_, '_> {
             Some(Var(index)) => self.line(format!("v{index} = {expression};")),
             None => self.line(format!("{expression};")),
         }
+    }
+
+    fn bits(&self, val: Val) -> String {
+        match val {
+            Val::Const(Word(bits)) => {
+                format!("UINT64_C({bits:#x}) /* {} */", Float::new(f64::from_bits(bits)))
+            }
+            Val::Var(_) => self.word(val),
+        }
+    }
+
+    fn element(&mut self, access: Access, args: &[Val], results: &[Var]) {
+        let access = match access {
+            Access::Read => "RK_READS",
+            Access::Write => "RK_WRITES",
+            Access::Length => "RK_MEASURES",
+        };
+        self.line("{");
+        self.line(format!("rk_word array = {};", self.word(args[0])));
+        self.assign(results.last(), &format!("rk_element(m, &array, {access}, {})", self.word(args[1])));
+        if self.needs(results[0]) {
+            self.assign(results.first(), "array");
+        }
+        self.line("}");
     }
 
     fn copy(&mut self, word: Val, results: &[Var]) {

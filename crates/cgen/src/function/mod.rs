@@ -176,6 +176,10 @@ impl Writer<'_, '_> {
         match val {
             Val::Var(Var(index)) if self.is_address[index as usize] => format!("rk_address(v{index})"),
             Val::Var(Var(index)) => format!("v{index}"),
+            // The bits of a float can be anything.
+            Val::Const(word) if !word.is_int() && word.0 >> 1 >= self.code.book.symbols.count() as u64 => {
+                format!("UINT64_C({:#x})", word.0)
+            }
             Val::Const(word) if !word.is_int() => format!("RK_LEAF({})", self.unit.symbol(word.symbol())),
             Val::Const(word) => format!("RK_NUMBER({})", word.as_int()),
         }
