@@ -16,8 +16,9 @@ const CASE_STRIDE: usize = 4;
 /// With this, a call that is a few deep already hands its work to the runtime.
 const SMALL_STACK: &str = "-DRK_STACK_BYTES=700";
 
+/// Which two numbers meet first, and from which side, depends on the order of work.
 fn headline(ran: &Ran) -> Option<&str> {
-    ran.err.lines().find(|line| line.starts_with("error"))
+    ran.err.lines().find(|line| line.starts_with("error"))?.split(" cannot interact").next()
 }
 
 /// Of several errors in one net, any may be the one reported.
