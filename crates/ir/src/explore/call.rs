@@ -188,7 +188,7 @@ impl Explorer<'_> {
             let is_held = state.graph.word(term).is_some_and(|(val, class)| class == Class::Lent(Some(val)));
             matches!(state.graph.kind(output), Kind::Place(..))
                 && state.graph.is_closed(term)
-                && !(is_held && !passing.lent.is_empty())
+                && (!is_held || passing.lent.is_empty())
         };
         self.flush_outputs(&mut state, is_complete);
         self.release_idle_holds(&mut state);
