@@ -17,7 +17,7 @@ use super::clause::Test;
 use super::situation::{Fit, Held, Row, Split, subterm};
 use crate::check::{continuation, new_helper, renumber_slots};
 
-/// The most agents and ports that the translation of one pair may have, beyond [`GROWTH`] for each written one.
+/// The most agents and ports that the translation of one pair may have, beyond `GROWTH` for each written one.
 pub const MAX_TRANSLATION: usize = 300_000;
 const GROWTH: usize = 16;
 /// The most comparisons of a pattern with a situation, for one pair.
