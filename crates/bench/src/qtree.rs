@@ -12,8 +12,7 @@ const JOBS: [(&str, &str); 2] = [("triangles", "tc"), ("levels", "bfs")];
 const USUAL: [(&str, Group, &str); 3] = [
     ("triangles-1138_bus", Group::Qtree, "Some(4182)"),
     ("levels-G57", Group::Qtree, "5000"),
-    // It has none, and the library's empty sum is `None`.
-    ("triangles-G57", Group::Memory, "None"),
+    ("triangles-G57", Group::Memory, "Some(0)"),
 ];
 
 #[derive(Clone)]
@@ -80,7 +79,10 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
     Some(text.split_once(start)?.1.split_once(end)?.0)
 }
 
-/// Of a vector of levels, the number of vertices reached, which is all that the twin prints.
-pub fn reached(printed: &str) -> Option<&str> {
+/// What the twin prints instead: of a vector of levels the number of vertices reached, and for an empty sum 0.
+pub fn as_twin_prints(printed: &str) -> Option<&str> {
+    if printed == "None" {
+        return Some("Some(0)");
+    }
     printed.strip_prefix("SparseVector(")?.split(',').nth(1)
 }

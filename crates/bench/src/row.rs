@@ -152,7 +152,7 @@ impl Row {
         let contender = self.entries[entry].contender;
         let is_answer = |line: &&str| !line.is_empty() && !line.starts_with(['(', '{']);
         let answer = run.output.lines().map(str::trim).rfind(is_answer).unwrap_or_default();
-        let answer = qtree::reached(answer).unwrap_or(answer);
+        let answer = qtree::as_twin_prints(answer).unwrap_or(answer);
         // Inpla's exit status is 255 at the end of a good file.
         if !run.succeeded && !contender.is_inpla() {
             return Err(format!("it failed:\n{}", run.output));

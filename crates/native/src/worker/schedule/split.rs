@@ -115,6 +115,13 @@ impl Worker<'_> {
         if !job.crew.wants_work() {
             return Ok(false);
         }
+        if self.is_too_fine() {
+            if self.keeps_cut() {
+                job.policy.pace.adjust(false, job.terms.tuning);
+            }
+            (self.schedule.splitting.cut_until, self.schedule.splitting.last) = (0, self.count());
+            return Ok(false);
+        }
         if is_in_call && self.keeps_cut() && !self.schedule.passed.is_empty() {
             let (count, splitting) = (self.count(), &mut self.schedule.splitting);
             splitting.idle += 1;
@@ -136,6 +143,14 @@ impl Worker<'_> {
             return Ok(false);
         }
         Ok(!self.split(usize::from(!is_in_call), Promise::Independent)?)
+    }
+
+    /// Whether the tasks that the worker has passed cost more than the work between them. A loop that runs
+    /// ahead of its own accumulator leaves one in each turn, and would never get back in order.
+    fn is_too_fine(&self) -> bool {
+        let (passed, work) =
+            (self.schedule.passed.len(), self.count().saturating_sub(self.schedule.splitting.taken.0));
+        passed > PATH && passed as u64 * self.job.terms.tuning.unwinding_cost > work
     }
 
     /// In a pipeline the worker goes on with the later stages, and another finishes those that it has passed.
