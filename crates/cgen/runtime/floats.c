@@ -27,20 +27,24 @@ RK_INLINE rk_word rk_bits(double real) {
     return number.bits;
 }
 
-RK_INLINE rk_word rk_high(rk_word bits) { return bits & ~(rk_word)1; }
-RK_INLINE rk_word rk_low(rk_word bits) { return (bits & 1) << 1; }
-RK_INLINE rk_word rk_join(rk_word high, rk_word low) { return high | low >> 1; }
+RK_INLINE rk_word rk_low(rk_word bits) { return bits << 32; }
+RK_INLINE rk_word rk_high(rk_word bits) { return bits >> 32 << 32; }
+RK_INLINE rk_word rk_join(rk_word low, rk_word high) { return low >> 32 | high; }
+RK_INLINE rk_word rk_load_float(const rk_word *cell) { return rk_join(cell[0], cell[1]); }
+RK_INLINE void rk_store_float(rk_word *cell, rk_word bits) {
+    cell[0] = rk_low(bits);
+    cell[1] = rk_high(bits);
+}
 RK_INLINE rk_word rk_to_float(rk_word integer) { return rk_bits((double)rk_value(integer)); }
 
 /* The value of an integer or a float. */
 RK_INLINE double rk_real_of(rk_word number) {
-    return rk_real(rk_is_int(number) ? rk_to_float(number) : rk_join(rk_any_cell(number)[0], rk_any_cell(number)[1]));
+    return rk_real(rk_is_int(number) ? rk_to_float(number) : rk_load_float(rk_any_cell(number)));
 }
 
 RK_INLINE rk_word rk_box(rk_machine *m, rk_word bits) {
     rk_word *cell = rk_alloc(m, 2);
-    cell[0] = rk_high(bits);
-    cell[1] = rk_low(bits);
+    rk_store_float(cell, bits);
     return rk_agent(RK_S_FLOAT, cell);
 }
 

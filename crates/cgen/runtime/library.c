@@ -68,7 +68,7 @@ RK_CALLED rk_word rk_make(rk_machine *m, unsigned symbol, unsigned arity, const 
 
 #if RK_FLOATS
 RK_INLINE rk_word rk_make_float(rk_machine *m, double value) {
-    const rk_word ports[] = {rk_high(rk_bits(value)), rk_low(rk_bits(value))};
+    const rk_word ports[] = {rk_low(rk_bits(value)), rk_high(rk_bits(value))};
     return rk_make(m, RK_S_FLOAT, 2, ports);
 }
 

@@ -81,7 +81,7 @@ RK_CALLED rk_word rk_build(rk_machine *m, const uint32_t **recipe) {
         case RK_OP_INT: *place = RK_NUMBER(operand); break;
         case RK_OP_GET: *place = m->registers[operand]; break;
 #if RK_FLOATS
-        case RK_OP_HALF: *place = operand % 2 == 0 ? rk_high(m->registers[operand / 2]) : rk_low(m->registers[operand / 2]); break;
+        case RK_OP_HALF: *place = operand % 2 == 0 ? rk_low(m->registers[operand / 2]) : rk_high(m->registers[operand / 2]); break;
         case RK_OP_COPY:
             *place = m->registers[operand];
             if (!rk_is_int(*place)) *place = rk_box(m, rk_bits(rk_real_of(*place)));

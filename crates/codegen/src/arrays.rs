@@ -18,12 +18,7 @@ impl Assembler<'_> {
         let (slow, done) = (self.cold_block(0), self.next_block(2));
         let mask = u64::from(u16::MAX) | if access == Access::Write { Word::FROZEN } else { 0 };
         let cell_of = |asm: &mut Self, word: Value| {
-            let address = asm.address(word);
-            if access == Access::Write {
-                address
-            } else {
-                asm.builder.ins().band_imm_s(address, -(WORD as i64))
-            }
+            if access == Access::Write { asm.address(word) } else { asm.any_cell(word) }
         };
         let key = self.low_bits(array, mask);
         let is_array = self.compare(IntCC::Equal, key, Word::tag_of(Symbol::ARRAY).into());

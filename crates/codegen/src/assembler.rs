@@ -180,6 +180,12 @@ impl Assembler<'_> {
         self.builder.ins().ushr_imm_u(word, i64::from(Word::TAG_BITS))
     }
 
+    /// The same for a word that may be frozen.
+    pub fn any_cell(&mut self, word: Value) -> Value {
+        let address = self.address(word);
+        self.builder.ins().band_imm_s(address, -(WORD as i64))
+    }
+
     pub fn tagged(&mut self, tag: u16, address: Value) -> Value {
         let high = self.builder.ins().ishl_imm_u(address, i64::from(Word::TAG_BITS));
         self.add(high, tag.into())

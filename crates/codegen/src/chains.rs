@@ -32,8 +32,7 @@ impl Assembler<'_> {
             self.builder.ins().uextend(I64, half)
         });
         self.leave_unless(ports, other, &[]);
-        let address = self.address(word);
-        let cell = self.builder.ins().band_imm_s(address, -(WORD as i64));
+        let cell = self.any_cell(word);
         let end = self.builder.ins().iadd(cell, ports);
         Link { cell, last: self.add(end, -(WORD as i64)), bytes }
     }

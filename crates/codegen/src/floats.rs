@@ -1,21 +1,27 @@
 //! Floats, and the formulas of primitives. A float stays in a float register until something wants its bits.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I64};
+use cranelift_codegen::ir::{ConstantData, Endianness, InstBuilder, MemFlagsData, Type, Value};
 use reknit_core::{ArithmeticKind, BinaryOp};
 use reknit_ir::{Applied, Function, Op, Val, Var, Word};
 
+use crate::assembler::Assembler;
 use crate::lower::Lowering;
+
+const HALF: i64 = u32::BITS as i64;
 
 /// By variable, whether it is read as a float.
 pub(crate) fn float_variables(function: &Function) -> Vec<bool> {
     let mut is_float = vec![false; function.vars as usize];
     let code = function.blocks.iter().flat_map(|block| &block.code);
-    for inst in code.filter(|inst| {
-        matches!(inst.op, Op::Float(_) | Op::Half(_) | Op::Formula(Applied { on_floats: true, .. }))
-    }) {
-        for arg in &inst.args {
+    for inst in code {
+        let floats = match inst.op {
+            Op::Float(_) | Op::Half(_) | Op::Formula(Applied { on_floats: true, .. }) => &inst.args[..],
+            Op::StoreFloat => &inst.args[1..],
+            _ => &[],
+        };
+        for arg in floats {
             if let Val::Var(Var(index)) = *arg {
                 is_float[index as usize] = true;
             }
@@ -24,8 +30,37 @@ pub(crate) fn float_variables(function: &Function) -> Vec<bool> {
     is_float
 }
 
+/// A float's cell is read and written as a vector, since its [halves](Word::halves) are the odd lanes.
+impl Assembler<'_> {
+    pub(crate) fn load_float(&mut self, cell: Value) -> Value {
+        let ports = self.builder.ins().load(I8X16, MemFlagsData::new().with_notrap(), cell, 0);
+        let odd = self.pick_lanes([ports; 2], [1, 3, 1, 3]);
+        let floats = self.relane(odd, F64X2);
+        self.builder.ins().extractlane(floats, 0)
+    }
+
+    pub(crate) fn store_float(&mut self, cell: Value, float: Value) {
+        let floats = self.builder.ins().splat(F64X2, float);
+        let zero = self.builder.func.dfg.constants.insert(ConstantData::from(&[0; 16][..]));
+        let vectors = [self.builder.ins().vconst(I8X16, zero), self.relane(floats, I8X16)];
+        let ports = self.pick_lanes(vectors, [0, 4, 1, 5]);
+        self.builder.ins().store(MemFlagsData::new().with_notrap(), ports, cell, 0);
+    }
+
+    /// Four of the eight 32-bit lanes of two vectors.
+    fn pick_lanes(&mut self, [first, second]: [Value; 2], lanes: [u8; 4]) -> Value {
+        let bytes = lanes.into_iter().flat_map(|lane| 4 * lane..4 * lane + 4).collect();
+        let mask = self.builder.func.dfg.immediates.push(bytes);
+        self.builder.ins().shuffle(first, second, mask)
+    }
+
+    fn relane(&mut self, vector: Value, wanted: Type) -> Value {
+        self.builder.ins().bitcast(wanted, MemFlagsData::new().with_endianness(Endianness::Little), vector)
+    }
+}
+
 impl Lowering<'_, '_> {
-    fn float(&mut self, val: Val) -> Value {
+    pub(crate) fn float(&mut self, val: Val) -> Value {
         match val {
             Val::Const(word) => self.asm.builder.ins().f64const(f64::from_bits(word.0)),
             Val::Var(var) => self.asm.cast(self.variable(var), F64),
@@ -38,14 +73,11 @@ impl Lowering<'_, '_> {
             let (first, last) = (words[0], words[words.len() - 1]);
             let builder = &mut self.asm.builder;
             return match op {
-                Op::Half(0) => builder.ins().band_imm_s(first, !1),
-                Op::Half(_) => {
-                    let bit = builder.ins().band_imm_u(first, 1);
-                    builder.ins().iadd(bit, bit)
-                }
+                Op::Half(0) => builder.ins().ishl_imm_u(first, HALF),
+                Op::Half(_) => builder.ins().band_imm_s(first, -1 << HALF),
                 Op::Join => {
-                    let bit = builder.ins().ushr_imm_u(last, 1);
-                    let bits = builder.ins().bor(first, bit);
+                    let low = builder.ins().ushr_imm_u(first, HALF);
+                    let bits = builder.ins().bor(low, last);
                     self.asm.cast(bits, F64)
                 }
                 _ => {

@@ -113,6 +113,12 @@ impl Lowering<'_, '_> {
         vals.iter().map(|&val| self.val(val)).collect()
     }
 
+    /// For a jump or a store, which take a float as well as a word.
+    fn as_made(&mut self, vals: &[Val]) -> Vec<Value> {
+        let one = |&val: &Val| if let Val::Var(var) = val { self.variable(var) } else { self.val(val) };
+        vals.iter().map(one).collect()
+    }
+
     pub fn define(&mut self, Var(index): Var, value: Value) {
         self.values[index as usize] = Some(value);
     }
@@ -166,6 +172,16 @@ impl Lowering<'_, '_> {
             }
             Op::Arithmetic(op, ref site) => self.arithmetic(op, args[0], args[1], site),
             Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join => self.float_op(op, args),
+            Op::LoadFloat => asm.load_float(values[0]),
+            Op::ReadFloat => {
+                let cell = asm.any_cell(values[0]);
+                asm.load_float(cell)
+            }
+            Op::StoreFloat => {
+                let float = self.float(args[1]);
+                self.asm.store_float(values[0], float);
+                return Vec::new();
+            }
             Op::Formula(ref applied) => self.formula(applied, args),
             Op::Element(access) => return asm.element(access, values[0], values[1]),
             Op::CopyAt => asm.copy_at(values[0]),
@@ -261,9 +277,7 @@ impl Lowering<'_, '_> {
     fn end(&mut self, end: &End) {
         match end {
             End::Jump(target, args) => {
-                let as_made =
-                    |&val: &Val| if let Val::Var(var) = val { self.variable(var) } else { self.val(val) };
-                let args: Vec<Value> = args.iter().map(as_made).collect();
+                let args = self.as_made(args);
                 let args = self.pass(&args, usize::MAX);
                 self.asm.jump(self.blocks[*target], &args);
             }
@@ -294,7 +308,7 @@ impl Lowering<'_, '_> {
                 self.asm.tail_call(code, &args);
             }
             End::Bail(residue, operands) => {
-                let operands = self.vals(operands);
+                let operands = self.as_made(operands);
                 self.store_all(&operands);
                 self.asm.name_callee(self.linker.first_residue() + residue);
                 self.asm.jump_to_stub(self.asm.services.bail_stub, &[]);
@@ -318,7 +332,7 @@ impl Lowering<'_, '_> {
 
         self.asm.switch_to(miss);
         let params: Vec<Value> =
-            self.function.blocks[0].params.iter().map(|&param| self.val(Val::Var(param))).collect();
+            self.function.blocks[0].params.iter().map(|&param| self.variable(param)).collect();
         self.store_all(&params);
         self.asm.name_callee(self.function.callee.0);
         self.asm.jump_to_stub(self.asm.services.pause_stub, &[]);

@@ -109,8 +109,14 @@ pub enum Op {
     ToFloat,
     /// \[bits\] One of the [halves](Word::halves) of a float.
     Half(u32),
-    /// \[high, low\] The bits of the float with these halves.
+    /// \[low, high\] The bits of the float with these halves.
     Join,
+    /// \[address\] The bits of the float in that cell.
+    LoadFloat,
+    /// \[float\] Its bits. It may be frozen.
+    ReadFloat,
+    /// \[address, bits\] Fills the cell of a float.
+    StoreFloat,
     /// \[operands\] A formula.
     Formula(Applied),
     /// \[word, index\] Gives the word, which the runtime may have read through wires or thawed, and an address in
@@ -259,7 +265,7 @@ impl Op {
     pub fn is_pure(&self) -> bool {
         use Op::{Agent, Cell, Load, Local, Offset, Read, Select, Truth};
         matches!(self, Cell | Load(_) | Read(_) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
-            || matches!(self, Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join)
+            || matches!(self, Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join | Op::LoadFloat | Op::ReadFloat)
     }
 }
 

@@ -69,6 +69,8 @@ impl Cause {
             Cause::Integer(..) | Cause::Event(_, Event::Waited) => "no integer",
             Cause::Event(_, Event::Open) => "an open term",
             Cause::Event(_, Event::Boxed) => "a result in a cell",
+            Cause::Event(_, Event::Float) => "a float",
+            Cause::Event(_, Event::NoFloat) => "no float",
             Cause::Untried => "not taken yet",
         }
     }
@@ -159,8 +161,11 @@ impl Printer<'_> {
                 format!("{} {}. {}", self.float(inst.args[0]), op.sign(), self.float(inst.args[1]))
             }
             Op::ToFloat => format!("float {all}"),
-            Op::Half(half) => format!("{} {all}", ["high", "low"][*half as usize]),
+            Op::Half(half) => format!("{} {all}", ["low", "high"][*half as usize]),
             Op::Join => format!("join {all}"),
+            Op::LoadFloat => format!("{all}[float]"),
+            Op::ReadFloat => format!("read {all}[float]"),
+            Op::StoreFloat => format!("{}[float] = {}", arg(0), self.float(inst.args[1])),
             Op::Formula(applied) if applied.on_floats => {
                 format!("{}({})", applied.formula.name, list(&inst.args, |&val| self.float(val)))
             }

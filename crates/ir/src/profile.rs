@@ -47,6 +47,10 @@ pub enum Event {
     Open,
     /// The result came in a cell.
     Boxed,
+    /// The element of an array was a float.
+    Float,
+    /// Where that is common, it was something else.
+    NoFloat,
 }
 
 /// An event that happened less often is put down to chance, such as a change in the order of work.

@@ -45,16 +45,17 @@ impl Word {
         Word((n << 1) as u64)
     }
 
-    /// What the two ports of a float hold: integers, with all of its bits but the lowest, and with that one.
+    /// What the two ports of a float hold: integers, whose upper halves are its lower and its upper half. One
+    /// shuffle of a vector then loads or stores it.
     #[inline]
     pub const fn halves(bits: u64) -> [Word; 2] {
-        [Word(bits & !1), Word((bits & 1) << 1)]
+        [Word(bits << u32::BITS), Word(bits >> u32::BITS << u32::BITS)]
     }
 
     /// The bits of the float with these ports.
     #[inline]
-    pub const fn join([high, low]: [Word; 2]) -> u64 {
-        high.0 | low.0 >> 1
+    pub const fn join([low, high]: [Word; 2]) -> u64 {
+        low.0 >> u32::BITS | high.0
     }
 
     /// A tag and a cell.

@@ -44,6 +44,9 @@ impl Writer<'_, '_> {
             | Op::ToFloat
             | Op::Half(_)
             | Op::Join
+            | Op::LoadFloat
+            | Op::ReadFloat
+            | Op::StoreFloat
             | Op::Formula(Applied { on_floats: true, .. }) => self.unit.names_floats = true,
             Op::Element(_) => self.unit.names_arrays = true,
             _ => {}
@@ -74,9 +77,12 @@ impl Writer<'_, '_> {
             }
             Op::ToFloat => format!("rk_to_float({})", word(0)),
             Op::Half(half) => {
-                format!("rk_{}({})", if half == 0 { "high" } else { "low" }, self.bits(args[0]))
+                format!("rk_{}({})", if half == 0 { "low" } else { "high" }, self.bits(args[0]))
             }
             Op::Join => format!("rk_join({}, {})", word(0), word(1)),
+            Op::LoadFloat => format!("rk_load_float({})", self.address(args[0])),
+            Op::ReadFloat => format!("rk_load_float(rk_any_cell({}))", word(0)),
+            Op::StoreFloat => format!("rk_store_float({}, {})", self.address(args[0]), self.bits(args[1])),
             Op::Formula(Applied { formula, on_floats, ref site }) => {
                 let [a, b] = [0, args.len() - 1]
                     .map(|index| if on_floats { self.bits(args[index]) } else { word(index) });

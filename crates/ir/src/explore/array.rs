@@ -6,8 +6,9 @@ use reknit_core::{BinaryOp, Mark, Symbol};
 use super::Explorer;
 use super::bail::Reason;
 use super::graph::{Agent, Class, End, Kind};
+use super::number::Words;
 use super::state::State;
-use crate::{Access, Compare, Event, Op, Spot, Val, Word};
+use crate::{Access, Cause, Compare, End as Exit, Event, Match, Op, Spot, Test, Val, Word};
 
 const NOWHERE: Val = Val::Const(Word(0));
 
@@ -53,6 +54,13 @@ impl Explorer<'_> {
         let places: Vec<Val> =
             positions.into_iter().map(|index| self.locate(&mut state, node, access, index)).collect();
 
+        if operation == Operation::Get && !self.library.profile.assumes_all {
+            self.get_float(&mut state, node, places[0]);
+            if self.provides_for(agent.spot, Event::Float) && !self.provides_for(agent.spot, Event::NoFloat) {
+                return self.bail(&state, Cause::Event(agent.spot, Event::NoFloat));
+            }
+        }
+
         let (block, array) = (state.block, state.graph.peer(partner).node);
         self.emit(block, Op::Count(1), &[]);
         indices.iter().for_each(|&port| state.graph.remove_number(port));
@@ -92,6 +100,29 @@ impl Explorer<'_> {
         graph.replace(outputs.next().expect("each gives the array"), array);
         self.wake_stalled(&mut state);
         self.advance(state);
+    }
+
+    /// Deals with an element that is a float, which is read where it lies. The state goes on with any other.
+    fn get_float(&mut self, state: &mut State, node: usize, place: Val) {
+        let (word, spot) = (self.define(state.block, Op::Load(0), &[place]), state.graph.agent(node).expect("it is a `get`").spot);
+        let (mut found, otherwise) = (state.at(self.block()), self.block());
+        let arms = vec![(Test::Is(Symbol::FLOAT), found.block)];
+        let tests = Match { word, is_lent: true, settle: None, arms, otherwise };
+        self.end(std::mem::replace(&mut state.block, otherwise), Exit::Match(Box::new(tests)));
+        if !self.provides_for(spot, Event::Float) {
+            return self.bail(&found, Cause::Event(spot, Event::Float));
+        }
+        let bits = self.define(found.block, Op::ReadFloat, &[word]);
+        let (halves, graph) = (self.halves(found.block, bits), &mut found.graph);
+        let [element, rest, index] = [0, 1, 2].map(|port| End::auxiliary(node, port));
+        graph.remove_number(index);
+        let array = graph.remove(graph.peer(End::principal(node)).node);
+        graph.remove(node);
+        graph.attach_number(Words::Float(halves), graph.peer(element));
+        graph.replace(rest, array);
+        self.emit(found.block, Op::Count(2), &[]);
+        self.wake_stalled(&mut found);
+        self.advance(found);
     }
 
     /// The address of an element, or of the length. The state goes on where there is one.

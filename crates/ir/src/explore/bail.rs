@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use reknit_core::{Net, RuleBook, Span, Term};
+use rustc_hash::FxHashMap;
 
 use super::Explorer;
 use super::graph::{Class, End, Kind};
@@ -18,45 +19,48 @@ pub(super) enum Reason {
 }
 
 /// The variables that a residue reads.
-struct Operands(Vec<Val>);
+struct Operands<'a> {
+    vals: Vec<Val>,
+    /// A float is passed as its bits, so that the way that does not bail never takes it apart.
+    cuts: &'a FxHashMap<Val, (Val, usize)>,
+}
 
-impl Operands {
+impl Operands<'_> {
     fn of(&mut self, val: Val) -> Operand {
-        if let Val::Const(word) = val {
-            return Operand::Const(word);
+        match (val, self.cuts.get(&val)) {
+            (Val::Const(word), _) => Operand::Const(word),
+            (_, Some(&(bits, half))) => Operand::Half(self.position(bits), half),
+            _ => Operand::Arg(self.position(val)),
         }
-        let known = self.0.iter().position(|&other| other == val);
-        Operand::Arg(known.unwrap_or_else(|| {
-            self.0.push(val);
-            self.0.len() - 1
-        }) as u32)
+    }
+
+    fn position(&mut self, val: Val) -> u32 {
+        let known = self.vals.iter().position(|&other| other == val);
+        known.unwrap_or_else(|| {
+            self.vals.push(val);
+            self.vals.len() - 1
+        }) as u32
     }
 }
 
 /// The whole of a call as a net, whose operands are the call's arguments.
 pub fn unstarted(book: &RuleBook, target: &Target) -> Residue {
     // The halves of each float go by variables of their own, after the parameters.
-    let (count, mut halves) = (target.params() as u32, Vec::new());
+    let (count, mut cuts) = (target.params() as u32, FxHashMap::default());
     let mut split = |bits: Val| {
-        let Val::Var(Var(param)) = bits else { unreachable!("a float is a parameter") };
-        halves.extend([0, 1].map(|half| Operand::Half(param, half)));
-        [2, 1].map(|back| Val::Var(Var(count + halves.len() as u32 - back)))
+        [0, 1].map(|half| {
+            let val = Val::Var(Var(count + cuts.len() as u32));
+            cuts.insert(val, (bits, half));
+            val
+        })
     };
     let state = if let Target::Function(shape) = target {
         State::of_shape(book, shape, &mut split)
     } else {
         State::of_pair()
     };
-    let mut params = Operands((0..count + halves.len() as u32).map(|index| Val::Var(Var(index))).collect());
-    let mut residue = residue(&state, Reason::Other(Cause::Unstarted), &mut params);
-    for slot in &mut residue.slots {
-        if let Loose::Word(Operand::Arg(index)) = *slot
-            && index >= count
-        {
-            *slot = Loose::Word(halves[(index - count) as usize]);
-        }
-    }
-    residue
+    let vals = (0..count).map(|index| Val::Var(Var(index))).collect();
+    residue(&state, Reason::Other(Cause::Unstarted), &mut Operands { vals, cuts: &cuts })
 }
 
 fn residue(state: &State, reason: Reason, operands: &mut Operands) -> Residue {
@@ -126,14 +130,15 @@ impl Explorer<'_> {
 
     /// Ends a block by handing the state to the runtime. Returns the number of the residue.
     pub(super) fn bail_from(&mut self, block: BlockId, state: &State, reason: Reason) -> u32 {
-        let mut operands = Operands(Vec::new());
+        let mut operands = Operands { vals: Vec::new(), cuts: &self.cuts };
         let mut residue = residue(state, reason, &mut operands);
+        let operands = operands.vals;
         let calls = state.graph.agents().filter(|(_, agent)| agent.acts).map(|(_, agent)| agent.symbol);
         residue.recursive.extend(calls.filter(|&symbol| self.is_recursive(symbol)));
         let index = self.function.residues.len() as u32;
-        self.size += operands.0.len() / 2;
+        self.size += operands.len() / 2;
         self.function.residues.push(Arc::new(residue));
-        self.end(block, Exit::Bail(index, operands.0));
+        self.end(block, Exit::Bail(index, operands));
         index
     }
 }

@@ -82,8 +82,16 @@ impl Explorer<'_> {
             Some((former, word)) if former == symbol && !state.is_twin => word,
             _ => self.define(state.block, Op::Agent(symbol), &[cell.address]),
         };
-        state.graph.remove(node);
-        unfilled.push((node, cell));
+        if let Some(halves) = state.graph.float(node) {
+            state.graph.remove_number(port);
+            if cell.contents != halves {
+                let bits = self.bits(state.block, halves);
+                self.emit(state.block, Op::StoreFloat, &[cell.address, bits]);
+            }
+        } else {
+            state.graph.remove(node);
+            unfilled.push((node, cell));
+        }
         word
     }
 
@@ -199,8 +207,11 @@ fn fit(state: &State, cell: &Spare, node: usize) -> usize {
     let stays = |child: usize, content: Val| match (graph.word(child), graph.symbol(child)) {
         (Some((val, _)), _) => val == content,
         (_, Some(symbol)) => {
-            is_leaf(symbol, content)
-                || state.spare.iter().any(|other| other.former == Some((symbol, content)))
+            let is_home = |other: &Spare| {
+                other.former == Some((symbol, content))
+                    && graph.float(child).is_none_or(|halves| other.contents == halves)
+            };
+            is_leaf(symbol, content) || state.spare.iter().any(is_home)
         }
         _ => false,
     };

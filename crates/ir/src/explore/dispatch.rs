@@ -254,12 +254,11 @@ impl Explorer<'_> {
     /// Replaces a word by the agent that it is, with a word on each port. `like` lends it its origin.
     pub(super) fn expose(&mut self, state: &mut State, word: usize, symbol: Symbol, like: &Agent) -> usize {
         let Kind::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is exposed") };
-        let (arity, block) = (self.book.symbols.arity(symbol) as u32, state.block);
+        let (arity, block) = (self.book.symbols.arity(symbol), state.block);
         let ports: Vec<Val> = match (class, state.fact(val, class)) {
             (_, Some(fact)) => fact.ports.clone(),
             (Class::Lent(hold), _) => {
-                let ports: Vec<Val> =
-                    (0..arity).map(|port| self.define(block, Op::Read(port), &[val])).collect();
+                let ports = self.read_ports(block, symbol, val, (Op::Read, Op::ReadFloat));
                 state.facts.push(Fact { word: val, hold, symbol, ports: ports.clone() });
                 ports
             }
@@ -269,8 +268,7 @@ impl Explorer<'_> {
             }
             _ => {
                 let (address, words) = (self.define(block, Op::Cell, &[val]), self.words(symbol));
-                let contents: Vec<Val> =
-                    (0..arity).map(|port| self.define(block, Op::Load(port), &[address])).collect();
+                let contents = self.read_ports(block, symbol, address, (Op::Load, Op::LoadFloat));
                 if self.library.settings.reuse == Reuse::Off {
                     self.emit(block, Op::Free(words), &[address]);
                 } else {
@@ -300,6 +298,22 @@ impl Explorer<'_> {
             state.graph.attach(Kind::Word(val, class), End::auxiliary(node, index));
         }
         node
+    }
+
+    /// Reads a cell port by port, or as a whole if it is a float's.
+    fn read_ports(
+        &mut self,
+        block: BlockId,
+        symbol: Symbol,
+        from: Val,
+        (of_port, of_float): (fn(u32) -> Op, Op),
+    ) -> Vec<Val> {
+        if symbol == Symbol::FLOAT {
+            let bits = self.define(block, of_float, &[from]);
+            return self.lasting_halves(block, bits).to_vec();
+        }
+        let ports = 0..self.book.symbols.arity(symbol) as u32;
+        ports.map(|port| self.define(block, of_port(port), &[from])).collect()
     }
 }
 

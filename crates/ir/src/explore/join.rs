@@ -4,9 +4,10 @@
 //! becomes words, which are the parameters of a new block. So a join forgets. It is put off while what it
 //! would forget is about to be used, as when one helper's `True` is the next one's partner.
 
-use reknit_core::Symbol;
+use reknit_core::{Mark, Symbol};
 
 use super::graph::{Class, End, Graph, Kind, Path};
+use super::number::Words;
 use super::state::{Spare, State};
 use super::{BUDGET, Explorer};
 use crate::{End as Exit, Op, Val};
@@ -19,6 +20,8 @@ const WIDTH: usize = 12;
 struct Likeness {
     /// The ports at which both have finished data, but not the same.
     differences: Vec<[End; 2]>,
+    /// The ports at which both have a float.
+    floats: Vec<[End; 2]>,
     /// The places that stand for each other.
     places: Vec<[usize; 2]>,
 }
@@ -52,6 +55,10 @@ impl Comparison<'_> {
             return Some(());
         }
         match (first.kind(a), second.kind(b)) {
+            _ if first.float(a).zip(second.float(b)).is_some_and(|(a, b)| a != b) => {
+                self.likeness.floats.push(ports);
+                self.pass_over(nodes)
+            }
             (Kind::Agent(a), Kind::Agent(b))
                 if (a.symbol, a.acts, a.stage) == (b.symbol, b.acts, b.stage) =>
             {
@@ -64,16 +71,21 @@ impl Comparison<'_> {
             }
             (Kind::Word(a, c), Kind::Word(b, d)) if (a, c) == (b, d) => self.pair(nodes),
             _ => {
-                for (side, root) in nodes.into_iter().enumerate() {
-                    self.graphs[side].is_closed(root).then_some(())?;
-                    for node in self.graphs[side].tree(root) {
-                        (!std::mem::replace(&mut self.is_seen[side][node], true)).then_some(())?;
-                    }
-                }
                 self.likeness.differences.push(ports);
-                Some(())
+                self.pass_over(nodes)
             }
         }
+    }
+
+    /// Takes two terms as seen, if they are finished data.
+    fn pass_over(&mut self, roots: [usize; 2]) -> Option<()> {
+        for (side, root) in roots.into_iter().enumerate() {
+            self.graphs[side].is_closed(root).then_some(())?;
+            for node in self.graphs[side].tree(root) {
+                (!std::mem::replace(&mut self.is_seen[side][node], true)).then_some(())?;
+            }
+        }
+        Some(())
     }
 
     fn is_same_anchor(&self, [a, b]: [usize; 2]) -> bool {
@@ -216,6 +228,15 @@ impl Explorer<'_> {
         };
         for ports in &likeness.differences {
             (0..2).for_each(|side| self.flatten(&mut states[side], ports[side]));
+        }
+        for ports in &likeness.floats {
+            let bits = [0, 1].map(|side| {
+                let number = self.read_number(&states[side], ports[side], Mark::Float);
+                self.as_float(states[side].block, number)
+            });
+            let joined = param(self, bits);
+            states[0].graph.remove_number(ports[0]);
+            states[0].graph.attach_number(Words::Float(self.halves(block, joined)), ports[0]);
         }
         let mut words = Vec::new();
         for ports in &likeness.differences {

@@ -72,6 +72,8 @@ struct Explorer<'a> {
     /// For the bits of a float, the halves that they were joined from; and for halves, the bits that they are of.
     halves: FxHashMap<Val, [Val; 2]>,
     wholes: FxHashMap<[Val; 2], Val>,
+    /// For a half that was cut from bits, those bits and which half it is.
+    cuts: FxHashMap<Val, (Val, usize)>,
 }
 
 /// The function, before any pass.
@@ -103,6 +105,7 @@ pub(crate) fn explore(library: &mut Library, book: &RuleBook, callee: Callee) ->
         locals: 0,
         halves: FxHashMap::default(),
         wholes: FxHashMap::default(),
+        cuts: FxHashMap::default(),
     };
     explorer.run();
     explorer.function.rules.sort_unstable();
@@ -118,7 +121,7 @@ impl Explorer<'_> {
         let state = match &*Arc::clone(&self.target) {
             Target::Function(shape) => {
                 let book = self.book;
-                State::of_shape(book, shape, &mut |bits| self.halves(body, bits)).at(body)
+                State::of_shape(book, shape, &mut |bits| self.lasting_halves(body, bits)).at(body)
             }
             Target::Entry(symbol) => self.open_entry(State::of_pair().at(body), *symbol),
             Target::Link => unreachable!("the linker is not made of rules"),

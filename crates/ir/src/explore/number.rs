@@ -46,11 +46,13 @@ impl Graph {
     /// The number at a port, which has been tested.
     pub(super) fn number(&self, port: End) -> Words {
         let node = self.peer(port).node;
-        let word = |node: usize| self.word(node).expect("it has been tested").0;
-        match self.agent(node) {
-            Some(_) => Words::Float([0, 1].map(|half| word(self.peer(End::auxiliary(node, half)).node))),
-            None => Words::Int(word(node)),
-        }
+        self.float(node).map_or_else(|| Words::Int(self.word(node).expect("it has been tested").0), Words::Float)
+    }
+
+    /// The halves of a node that is a float.
+    pub(super) fn float(&self, node: usize) -> Option<[Val; 2]> {
+        let half = |half| self.word(self.peer(End::auxiliary(node, half)).node).expect("a float is whole").0;
+        (self.symbol(node)? == Symbol::FLOAT).then(|| [0, 1].map(half))
     }
 
     pub(super) fn remove_number(&mut self, port: End) {
@@ -67,8 +69,16 @@ impl Explorer<'_> {
         self.halves.get(&bits).copied().unwrap_or_else(|| {
             let halves = [0, 1].map(|half| self.define(block, Op::Half(half), &[bits]));
             self.wholes.insert(halves, bits);
+            self.cuts.extend([0, 1].map(|half| (halves[half], (bits, half))));
             halves
         })
+    }
+
+    /// The same in the block that defines the bits, where the halves can serve all later code.
+    pub(super) fn lasting_halves(&mut self, block: BlockId, bits: Val) -> [Val; 2] {
+        let halves = self.halves(block, bits);
+        self.halves.insert(bits, halves);
+        halves
     }
 
     pub(super) fn bits(&mut self, block: BlockId, halves: [Val; 2]) -> Val {
@@ -177,18 +187,18 @@ impl Explorer<'_> {
     fn convert_in(&mut self, state: &mut State, on_integer: BlockId, word: usize) {
         let (port, block) = (state.graph.peer(End::principal(word)), state.block);
         let Kind::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is tested") };
-        let halves = if let Class::Lent(_) = class {
-            [0, 1].map(|half| self.define(block, Op::Read(half), &[val]))
+        let found = if let Class::Lent(_) = class {
+            self.define(block, Op::ReadFloat, &[val])
         } else {
             let cell = self.define(block, Op::Cell, &[val]);
-            let halves = [0, 1].map(|half| self.define(block, Op::Load(half), &[cell]));
+            let bits = self.define(block, Op::LoadFloat, &[cell]);
             self.emit(block, Op::Free(self.words(Symbol::FLOAT)), &[cell]);
-            halves
+            bits
         };
         let (both, joined) = (self.block(), self.function.var());
         self.function.blocks[both].params.push(joined);
         for (from, bits) in
-            [(block, self.bits(block, halves)), (on_integer, self.as_float(on_integer, Num::Int(val)))]
+            [(block, found), (on_integer, self.as_float(on_integer, Num::Int(val)))]
         {
             self.end(from, Exit::Jump(both, vec![bits]));
         }
