@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, TrapCode, Value};
 use reknit_core::{ArithmeticKind, BinaryOp};
 use reknit_ir::{Compare, Site, Val};
 
+use crate::assembler::arg_offset;
 use crate::lower::Lowering;
 
 impl Lowering<'_, '_> {
@@ -71,11 +72,20 @@ impl Lowering<'_, '_> {
         let (failure, next) = (self.asm.cold_block(0), self.asm.next_block(0));
         self.asm.branch(test, (failure, &[]), (next, &[]));
         self.asm.switch_to(failure);
-        self.store_all(&[]);
         let args = [self.source(site), self.asm.constant(kind as u64)];
+        self.store_all(&args);
+        let fault = *self.fault.get_or_insert_with(|| self.asm.cold_block(0));
+        self.asm.jump(fault, &[]);
+        self.asm.switch_to(next);
+    }
+
+    /// Writes the block that each [`Lowering::fail_if`] leads to.
+    pub(crate) fn report_faults(&mut self) {
+        let Some(fault) = self.fault else { return };
+        self.asm.switch_to(fault);
+        let args = [0, 1].map(|position| self.asm.get(arg_offset(position)));
         self.asm.service(self.asm.services.fault, &args);
         self.asm.builder.ins().trap(TrapCode::unwrap_user(1));
-        self.asm.switch_to(next);
     }
 
     fn source(&mut self, site: &Site) -> Value {

@@ -20,6 +20,8 @@ pub(crate) struct Assembler<'a> {
     pub services: Services,
     pub counts_memory: bool,
     pub c_convention: CallConv,
+    /// The last copy of the reserved register, with the block that it serves until a call.
+    pub context: Option<(Block, Value)>,
 }
 
 pub(crate) fn arg_offset(position: usize) -> usize {
@@ -124,15 +126,24 @@ impl Assembler<'_> {
         self.builder.ins().atomic_load(I64, MemFlagsData::trusted(), address)
     }
 
+    /// The address of the context.
+    pub fn context(&mut self) -> Value {
+        let block = self.builder.current_block().expect("code is being written");
+        let known = self.context.filter(|copy| copy.0 == block).map(|copy| copy.1);
+        let context = known.unwrap_or_else(|| self.builder.ins().get_pinned_reg(I64));
+        self.context = Some((block, context));
+        context
+    }
+
     /// Reads a field of the context.
     pub fn get(&mut self, offset: usize) -> Value {
-        let context = self.builder.ins().get_pinned_reg(I64);
+        let context = self.context();
         self.load(context, offset)
     }
 
     /// Writes a field of the context.
     pub fn set(&mut self, offset: usize, value: Value) {
-        let context = self.builder.ins().get_pinned_reg(I64);
+        let context = self.context();
         self.store(context, offset, value);
     }
 
@@ -246,6 +257,7 @@ impl Assembler<'_> {
     fn call_as(&mut self, convention: CallConv, code: Value, args: &[Value], returns: usize) -> Vec<Value> {
         let signature = self.builder.import_signature(signature(convention, args.len(), returns));
         let call = self.builder.ins().call_indirect(signature, code, args);
+        self.context = None;
         self.builder.inst_results(call).to_vec()
     }
 

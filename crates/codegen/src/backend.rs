@@ -193,6 +193,7 @@ impl Backend {
             services: self.services,
             counts_memory: self.counts_memory,
             c_convention: self.isa.default_call_conv(),
+            context: None,
         };
         write(&mut asm);
         asm.builder.seal_all_blocks();

@@ -134,7 +134,7 @@ pub(crate) fn drop(asm: &mut Assembler, general: u64) {
     asm.switch_to(sole);
     let link = asm.link(word, other);
     asm.check_sides(&link, other, |asm, child, fit| asm.leave_if_leaf(child, fit, &[]));
-    let (next, context) = (asm.load(link.last, 0), asm.builder.ins().get_pinned_reg(I64));
+    let (next, context) = (asm.load(link.last, 0), asm.context());
     let list = asm.builder.ins().iadd(context, link.bytes);
     let free = asm.load(list, offset_of!(Context, free));
     asm.store(link.cell, 0, free);

@@ -36,6 +36,9 @@ pub(crate) struct Lowering<'a, 'b> {
     /// By block, the reading that it inherits otherwise.
     readings: Vec<Option<Reading>>,
     reading: Reading,
+    /// The one block that goes on to bail, and the one that reports a fault. What they need is in the context.
+    bail: Option<clif::Block>,
+    pub fault: Option<clif::Block>,
 }
 
 pub(crate) fn function(
@@ -92,8 +95,15 @@ pub(crate) fn function(
         loops,
         readings,
         reading,
+        bail: None,
+        fault: None,
     };
     (0..function.blocks.len()).for_each(|block| lowering.block(block));
+    if let Some(bail) = lowering.bail {
+        lowering.asm.switch_to(bail);
+        lowering.asm.jump_to_stub(lowering.asm.services.bail_stub, &[]);
+    }
+    lowering.report_faults();
 }
 
 impl Lowering<'_, '_> {
@@ -264,6 +274,7 @@ impl Lowering<'_, '_> {
             let own =
                 builder.import_function(ExtFuncData { name, signature, colocated: true, patchable: false });
             let call = builder.ins().call(own, &args);
+            self.asm.context = None;
             builder.inst_results(call).to_vec()
         } else {
             let code = self.code(callee);
@@ -311,7 +322,8 @@ impl Lowering<'_, '_> {
                 let operands = self.as_made(operands);
                 self.store_all(&operands);
                 self.asm.name_callee(self.linker.first_residue() + residue);
-                self.asm.jump_to_stub(self.asm.services.bail_stub, &[]);
+                let bail = *self.bail.get_or_insert_with(|| self.asm.cold_block(0));
+                self.asm.jump(bail, &[]);
             }
         }
     }
