@@ -265,7 +265,10 @@ impl Op {
     pub fn is_pure(&self) -> bool {
         use Op::{Agent, Cell, Load, Local, Offset, Read, Select, Truth};
         matches!(self, Cell | Load(_) | Read(_) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
-            || matches!(self, Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join | Op::LoadFloat | Op::ReadFloat)
+            || matches!(
+                self,
+                Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join | Op::LoadFloat | Op::ReadFloat
+            )
     }
 }
 

@@ -64,6 +64,13 @@ fn pending_work_in_a_cell_needs_no_stack() {
 }
 
 #[test]
+fn a_call_on_a_result_is_peeked_at_too() {
+    let rules = "ack(r, int m) >< (int n)
+        | m == 0 => r ~ n + 1 | n == 0 => ack(r, m - 1) ~ 1 | _ => ack(r, m - 1) ~ inner, ack(inner, m) ~ n - 1;";
+    Listing::of(rules).has("= ack(result, int) >< int", &[(" + 1", 2)]);
+}
+
+#[test]
 fn integer_results_come_back_in_registers() {
     let rules = "fib(r) >< (int n) | n < 2 => r ~ n | _ => Add(r, a) ~ b, fib(a) ~ n - 1, fib(b) ~ n - 2;";
     Listing::of(rules)

@@ -104,7 +104,10 @@ impl Explorer<'_> {
 
     /// Deals with an element that is a float, which is read where it lies. The state goes on with any other.
     fn get_float(&mut self, state: &mut State, node: usize, place: Val) {
-        let (word, spot) = (self.define(state.block, Op::Load(0), &[place]), state.graph.agent(node).expect("it is a `get`").spot);
+        let (word, spot) = (
+            self.define(state.block, Op::Load(0), &[place]),
+            state.graph.agent(node).expect("it is a `get`").spot,
+        );
         let (mut found, otherwise) = (state.at(self.block()), self.block());
         let arms = vec![(Test::Is(Symbol::FLOAT), found.block)];
         let tests = Match { word, is_lent: true, settle: None, arms, otherwise };

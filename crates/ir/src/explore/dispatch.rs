@@ -215,7 +215,12 @@ impl Explorer<'_> {
             let like = state.graph.agent(node).expect("an agent does the work").clone();
             self.expose(&mut state, word, symbol, &like)
         };
-        if approach == Approach::Unpack {
+        if approach == Approach::Unpack
+            && symbol == Symbol::INT
+            && self.approach(&state, node, true) == Approach::Peek
+        {
+            self.advance(state);
+        } else if approach == Approach::Unpack {
             self.call(state, node, Some(Partner::Unpacked));
         } else {
             self.rewrite(state, node, other, planned, approach);

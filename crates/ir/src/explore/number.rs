@@ -46,7 +46,8 @@ impl Graph {
     /// The number at a port, which has been tested.
     pub(super) fn number(&self, port: End) -> Words {
         let node = self.peer(port).node;
-        self.float(node).map_or_else(|| Words::Int(self.word(node).expect("it has been tested").0), Words::Float)
+        self.float(node)
+            .map_or_else(|| Words::Int(self.word(node).expect("it has been tested").0), Words::Float)
     }
 
     /// The halves of a node that is a float.
@@ -197,9 +198,7 @@ impl Explorer<'_> {
         };
         let (both, joined) = (self.block(), self.function.var());
         self.function.blocks[both].params.push(joined);
-        for (from, bits) in
-            [(block, found), (on_integer, self.as_float(on_integer, Num::Int(val)))]
-        {
+        for (from, bits) in [(block, found), (on_integer, self.as_float(on_integer, Num::Int(val)))] {
             self.end(from, Exit::Jump(both, vec![bits]));
         }
         state.block = both;

@@ -48,6 +48,19 @@ fn a_loop_on_floats_and_bits_keeps_them_in_registers() {
 }
 
 #[test]
+fn floats_are_read_from_an_array_without_a_copy() {
+    let (output, allocations) = counted(
+        "use array;
+         total(r, float sum, a) >< (int n)
+           | n == 0 => r ~ sum, _ ~ a
+           | _      => dup x, b << array.get(n % 300, a), r << total(sum + x, b, n - 1);
+         a << array.set(7, 2, @array.new(300, 0.5)); r << total(0.0, a, 300_000); r;",
+    );
+    assert_eq!(output, "151500.0\n");
+    assert!(allocations < 30_000, "{allocations} allocations");
+}
+
+#[test]
 fn a_primitive_that_has_no_code_is_quick_to_wait_for_a_long_list() {
     // The elements arrive from the last to the first. To start afresh at each would take 10^9 steps.
     let program = "use list; use text;
