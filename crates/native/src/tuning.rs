@@ -17,6 +17,8 @@ pub struct Tuning {
     pub(crate) depth: u64,
     /// The interactions before the first try to share work.
     pub(crate) warm_up: u64,
+    /// The same for work that lacks inputs, for each instruction that has been compiled.
+    pub(crate) speculation: u64,
     /// The interactions between two tries.
     pub(crate) share_interval: RangeInclusive<u64>,
     /// What moving one pending call to the heap adds to that interval.
@@ -37,6 +39,7 @@ impl Default for Tuning {
             quantum: 8192,
             depth: 8 << 20,
             warm_up: 1 << 18,
+            speculation: 1 << 16,
             share_interval: 1 << 13..=1 << 23,
             unwinding_cost: 512,
             batch: 512 << 10,
@@ -58,6 +61,7 @@ impl Tuning {
             quantum,
             depth: up_to(4096),
             warm_up: 0,
+            speculation: 0,
             share_interval: 0..=4 * quantum,
             unwinding_cost: 0,
             batch: up_to(2048),

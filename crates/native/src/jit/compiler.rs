@@ -125,6 +125,10 @@ impl Compiler {
         self.backend.services
     }
 
+    pub fn size(&self) -> u64 {
+        self.versions.values().map(|version| version.size).sum()
+    }
+
     pub fn slot(&mut self, callee: Callee) -> &Arc<AtomicU64> {
         self.links.get(callee)
     }

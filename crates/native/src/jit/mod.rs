@@ -129,6 +129,11 @@ impl Program {
         !changed.is_empty()
     }
 
+    /// The [size](reknit_ir::Function::size) of all functions that have code.
+    pub fn size(&self) -> u64 {
+        lock(&self.derived).compiler.iter().flatten().map(Compiler::size).sum()
+    }
+
     pub fn with_library<T>(&self, look: impl FnOnce(&mut Library) -> T) -> T {
         look(&mut lock(&self.derived).library)
     }

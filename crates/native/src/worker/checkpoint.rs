@@ -81,6 +81,9 @@ impl Worker<'_> {
         if self.graph.heap.is_shared() {
             self.graph.heap.donate(has_grown);
         }
+        if !has_grown {
+            self.lower_ceiling();
+        }
         if self.count() > MAX_INT as u64 / 2 {
             // Only sharing can count this far. The job's total stays, and the quantum must still end.
             (self.graph.heap.context.count, self.reported) = (0, 0);

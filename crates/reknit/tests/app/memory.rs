@@ -55,6 +55,15 @@ fn streams_run_in_constant_memory() {
 }
 
 #[test]
+fn a_stream_through_stages_that_are_made_on_the_way_runs_in_constant_memory() {
+    let program = "stages(r, int k) >< x:xs | k == 0 => r ~ x:xs | _ => r << stages(k - 1, @Map(%inc, x:xs));
+        xs << count(N), ys << stages(200, xs), r << sum(0, ys); r;";
+    let (printed, peak) = measure("-d N=1000000 -t 1", &format!("{LISTS}{program}"), "peak_bytes");
+    assert_eq!(printed, "500200500000");
+    assert!(peak < 8 << 20, "{peak} bytes");
+}
+
+#[test]
 fn a_sort_of_an_unfinished_list_does_not_spread_out() {
     let sort = "
         mixed(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ (n * 7919 % 100003):w, mixed(w) ~ n - 1;

@@ -12,7 +12,7 @@ mod tour;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicI64, AtomicU64};
+use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize};
 
 use reknit_core::{Stop, Strategy, Symbol};
 
@@ -57,6 +57,10 @@ pub(super) struct Policy {
     ahead: AtomicI64,
     /// When the other live bytes pass this, the leader starts a tour.
     ceiling: AtomicI64,
+    /// What the last tour left, with room to grow.
+    need: AtomicI64,
+    /// The tasks that a tour may add.
+    width: AtomicUsize,
     /// What the terms of the reduction took at its start.
     start: AtomicU64,
     pace: Pace,
@@ -80,7 +84,8 @@ impl Policy {
         let batch = terms.tuning.batch.div_ceil(batches) as i64;
         let (ahead, ceiling, start) =
             (AtomicI64::new(0), AtomicI64::new(batch), AtomicU64::new(terms.old_bytes));
-        Policy { batch, ahead, ceiling, start, pace: Pace::new(terms.tuning) }
+        let (need, width) = (AtomicI64::new(batch), AtomicUsize::new(tour::FIRST_WIDTH));
+        Policy { batch, ahead, ceiling, need, width, start, pace: Pace::new(terms.tuning) }
     }
 }
 

@@ -101,7 +101,7 @@ enum Promise {
 impl Worker<'_> {
     pub(super) fn is_too_far_ahead(&self) -> bool {
         let (policy, others) = (&self.job.policy, self.job.threads as i64 - 1);
-        let serial = policy.ceiling.load(Relaxed) + policy.start.load(Relaxed) as i64;
+        let serial = policy.need.load(Relaxed).max(self.serial_bytes()) + policy.start.load(Relaxed) as i64;
         policy.ahead.load(Relaxed) > others.min(MAX_AHEAD) * serial + others * policy.batch
     }
 
@@ -148,8 +148,9 @@ impl Worker<'_> {
     /// Whether the tasks that the worker has passed cost more than the work between them. A loop that runs
     /// ahead of its own accumulator leaves one in each turn, and would never get back in order.
     fn is_too_fine(&self) -> bool {
-        let (passed, work) =
-            (self.schedule.passed.len(), self.count().saturating_sub(self.schedule.splitting.taken.0));
+        let (passed, splitting) = (self.schedule.passed.len(), &self.schedule.splitting);
+        let cut_from = splitting.cut_until.saturating_sub(CUT_QUANTA * self.job.quantum);
+        let work = self.count().saturating_sub(splitting.taken.0.max(cut_from));
         passed > PATH && passed as u64 * self.job.terms.tuning.unwinding_cost > work
     }
 
@@ -173,11 +174,24 @@ impl Worker<'_> {
 
     pub(super) fn split_unwound(&mut self) -> Result<(), Full> {
         let (tuning, calls) = (self.job.terms.tuning, self.schedule.todo.len().min(1 << 20) as u64);
-        if !self.split(1, Promise::Independent)? && !self.cut()? && !self.split(1, Promise::Started)? {
+        let may_speculate = self.may_speculate();
+        // Each try in vain changes the way that is tried first.
+        let cuts_first = may_speculate && self.job.policy.pace.failures.load(Relaxed) % 2 == 1;
+        let has_split = (cuts_first && self.cut()?)
+            || self.split(1, Promise::Independent)?
+            || (may_speculate && (self.cut()? || self.split(1, Promise::Started)?));
+        if !has_split {
             self.job.policy.pace.adjust(false, tuning);
         }
         self.schedule.splitting.last = self.count() + calls * tuning.unwinding_cost;
         Ok(())
+    }
+
+    /// Work that starts without its inputs takes other ways, for which much of the code is compiled again. So
+    /// that is tried only once the run has lasted long enough to bear it.
+    fn may_speculate(&self) -> bool {
+        let terms = self.job.terms;
+        self.job.totals.interactions.load(Relaxed) >= terms.program.size() * terms.tuning.speculation
     }
 
     /// Passes the first stage of a pipeline, so that each later one stops where it did.

@@ -8,10 +8,16 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::{Strategy, Urgency};
 
-use super::PATIENCE;
+use super::{PATIENCE, Policy};
 use crate::memory::{Full, WORD};
 use crate::net::Task;
 use crate::worker::Worker;
+
+/// The tasks that the first tour may add.
+pub(super) const FIRST_WIDTH: usize = 64;
+/// After a tour that added more, the next may add so many times as many. While the producer goes on, it comes at
+/// so many times the memory.
+const WIDENING: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tour {
@@ -39,6 +45,15 @@ impl Worker<'_> {
         let (needed, part) =
             (if was_in_vain { self.serial_bytes() } else { tasks }, if self.saves_space() { 8 } else { 2 });
         self.job.policy.batch.max(needed / part)
+    }
+
+    /// After a quantum that took no memory: the producer that a widening tour made room for is done.
+    pub(in crate::worker) fn lower_ceiling(&self) {
+        let Policy { need, ceiling, .. } = &self.job.policy;
+        if ceiling.load(Relaxed) > need.load(Relaxed) && self.schedule.tour.is_none() && self.leads() {
+            let lower = ceiling.load(Relaxed).min(self.serial_bytes() + self.allowance(true));
+            [need, ceiling].iter().for_each(|level| level.store(lower, Relaxed));
+        }
     }
 
     /// Takes back the other parts. Returns whether there were any.
@@ -73,7 +88,9 @@ impl Worker<'_> {
     /// Whether the tour's consumers leave more and more tasks, as a sort of an unfinished list does. A stream
     /// leaves none.
     pub(super) fn tour_widens(&self) -> bool {
-        self.schedule.tour.is_some_and(|tour| self.schedule.len() > tour.tasks + PATIENCE)
+        self.schedule
+            .tour
+            .is_some_and(|tour| self.schedule.len() > tour.tasks + self.job.policy.width.load(Relaxed))
     }
 
     /// A call on a number has nothing to consume.
@@ -106,8 +123,14 @@ impl Worker<'_> {
         }
         self.schedule.rewind()?;
         let (policy, bytes) = (&self.job.policy, self.serial_bytes());
-        policy.ceiling.store(bytes + self.allowance(height - bytes < policy.batch / 4), Relaxed);
-        let has_widened = self.tour_widens();
+        let (has_widened, was_in_vain) = (self.tour_widens(), height - bytes < policy.batch / 4);
+        let need = bytes + self.allowance(was_in_vain);
+        policy.need.store(need, Relaxed);
+        let is_filling = has_widened && was_in_vain && !self.saves_space();
+        policy.ceiling.store(if is_filling { need.max(bytes * WIDENING as i64) } else { need }, Relaxed);
+        if has_widened {
+            policy.width.store(policy.width.load(Relaxed).saturating_mul(WIDENING).min(PATIENCE), Relaxed);
+        }
         self.schedule.tour = None;
         if !has_widened && let Some(position @ 1..) = self.demanded() {
             let rest = self.schedule.todo.split_off(position)?;
