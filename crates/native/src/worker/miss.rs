@@ -157,9 +157,14 @@ impl<'a> Worker<'a> {
     /// See [`Op::Wait`](reknit_ir::Op::Wait).
     pub(super) fn wait(&mut self, pair: Pair) -> Result<(), Full> {
         let pair @ [agent, partner] = self.orient(pair);
-        match (!partner.is_wire()).then(|| self.awaited_port(pair)).flatten() {
-            Some(port) => self.graph.wait(pair, port),
-            None => self.graph.link(agent, partner),
+        if let Some(port) = (!partner.is_wire()).then(|| self.awaited_port(pair)).flatten() {
+            return self.graph.wait(pair, port);
         }
+        // This partner's rule may need no integer, and then machine code would only come here again.
+        let first = self.graph.fresh.len();
+        self.graph.link(agent, partner)?;
+        let made = first..self.graph.fresh.len();
+        self.graph.fresh.range_mut(made).for_each(|task| task.is_refused = true);
+        Ok(())
     }
 }

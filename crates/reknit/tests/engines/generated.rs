@@ -106,6 +106,12 @@ fn odd_seeds_agree_with_the_reference() {
     seeds().filter(|seed| seed % 2 == 1).for_each(check_seed);
 }
 
+/// Its tuples have rules of their own, whose `int` ports the rule for two tuples lacks, and which lead to more tuples.
+#[test]
+fn tuples_that_act_neither_wait_nor_unfold_without_end() {
+    insist(506, &Case::generate(506), &Setting::new(1, Some(506)), Limit::None);
+}
+
 #[test]
 fn programs_with_primitives_agree_with_the_reference() {
     seeds().for_each(|seed| check_family(Family::Primitives, seed));
