@@ -1,4 +1,4 @@
-/* Floats. A float is an agent whose two ports are integers: all of its bits but the lowest, and that one.
+/* Floats. A float is an agent whose two ports are integers, each with 32 of its bits in its upper half.
  * Compiled code keeps its bits in a word. */
 
 #include <math.h>

@@ -341,7 +341,7 @@ impl Symbols {
     }
 
     /// All symbols, oldest first.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Symbol> + Clone + use<> {
         (0..self.entries.len() as u32).map(Symbol)
     }
 

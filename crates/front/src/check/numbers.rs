@@ -114,6 +114,10 @@ impl Builder<'_, '_> {
                     let help =
                         format!("define it before this with `const {text} = 1;`, or with `-d {text}=1`");
                     (format!("`{text}` is no constant, so it is an agent and not an integer"), help)
+                } else if self.checker.text(operand.span).starts_with('"') {
+                    let help =
+                        "a text is a list: join two with `Append`, and compare them with `text.compare`";
+                    ("expected a number, found a text".to_owned(), help.to_owned())
                 } else {
                     let help = "to compute with the result of a function, call it as `@f(x)`";
                     ("expected an integer, found an agent".to_owned(), help.to_owned())

@@ -5,7 +5,7 @@ use reknit_core::{
     ArithmeticError, ArithmeticKind, Fault, MAX_INT, MIN_INT, Mark, Number, Origin, Rule, RuleBook, Span,
     Stop, Symbol, SymbolKind, Symbols, View,
 };
-use reknit_front::Diagnostic;
+use reknit_front::{Diagnostic, STANDARD_MODULES};
 
 use super::mistakes::suggestion;
 use super::unmatched;
@@ -107,13 +107,29 @@ pub(super) fn plain_no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) ->
     error.with_help(match book.partners(a) {
         [] => format!("define it before this net: `{pair} => ...;`"),
         partners => {
-            let known: Vec<String> =
-                partners.iter().take(LISTED).map(|&other| agent(symbols, other)).collect();
+            let name = |&other: &Symbol| match symbols.arity(other) {
+                width @ 1.. if symbols.kind(other) == SymbolKind::Tuple => format!("a tuple of {width}"),
+                _ => agent(symbols, other),
+            };
+            let known: Vec<String> = partners.iter().take(LISTED).map(name).collect();
             let more = if partners.len() > LISTED { " and more" } else { "" };
             let owner = agent(symbols, a);
-            format!("{owner} has rules for {}{more}; add `{pair} => ...;`", known.join(", "))
+            match inner_part_of(symbols.name(written(symbols, a))) {
+                Some(module) => format!(
+                    "a function of `{module}` was given what it does not take; {owner} has rules for {}{more}",
+                    known.join(", ")
+                ),
+                None => format!("{owner} has rules for {}{more}; add `{pair} => ...;`", known.join(", ")),
+            }
         }
     })
+}
+
+/// The standard module that has an agent of this name, which is none of its documented members.
+fn inner_part_of(name: &str) -> Option<&str> {
+    let (prefix, member) = name.split_once('.')?;
+    let module = STANDARD_MODULES.iter().find(|module| module.name == prefix)?;
+    module.members().all(|known| known.name != member).then_some(prefix)
 }
 
 /// What a built-in agent takes, unless the user has given it rules and can add to them.

@@ -39,9 +39,13 @@ pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<Str
     }
     let fits = |symbol: Symbol| book.find(symbol, other).is_some() || (is_named(other) && !is_known(other));
     let candidates = symbols.iter().filter(|&symbol| is_named(symbol) && is_known(symbol) && fits(symbol));
+    let is_member =
+        |symbol: &Symbol| symbols.name(*symbol).split_once('.').is_some_and(|parts| parts.1 == name);
+    let member = candidates.clone().find(is_member);
     let meant = match (&*name.to_lowercase(), arity) {
         ("nil", 0) if book.find(Symbol::NIL, other).is_some() => Some("[]"),
         ("cons", 2) if book.find(Symbol::CONS, other).is_some() => Some("x:xs"),
+        _ if let Some(member) = member => Some(symbols.name(member)),
         _ => nearest(name, candidates.map(|symbol| symbols.name(symbol))),
     };
     if let Some(meant) = meant {

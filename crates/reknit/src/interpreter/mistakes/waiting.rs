@@ -144,6 +144,11 @@ impl Interpreter {
             let help = format!("a word in lower case is a name, not an agent: did you mean `{constructor}`?");
             return Some(Cause { place: None, help });
         }
+        let is_function = |&symbol: &Symbol| !self.book.partners(symbol).is_empty();
+        if self.book.symbols.with_name(text).iter().any(is_function) {
+            let help = format!("`{text}` alone is a name; to pass the function, write `%{text}`");
+            return Some(Cause { place: None, help });
+        }
         let givers = self.names.entries().filter(|other| other.text != name.text && !other.is_printed);
         let other = self.names.entry(self.names.find(nearest(text, givers.map(|other| &*other.text))?)?);
         let place = Some((other.span, format!("nothing takes `{}`", other.text)));
