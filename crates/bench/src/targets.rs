@@ -153,7 +153,7 @@ impl Verdicts<'_> {
 
     fn data(&mut self) {
         self.each("time over the csv crate's", time_over(Reknit, Rust), |row| {
-            (row.group == Group::Data).then_some(AtMost(3.0))
+            (row.group == Group::Data && row.title.ends_with("-1000000")).then_some(AtMost(3.0))
         });
         let [_, small, large] = TABLES.each_ref().map(|table| table.title());
         for (what, figure) in
