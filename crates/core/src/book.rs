@@ -67,6 +67,14 @@ impl RuleBook {
         self.by_pair.get(&unordered(a, b)).map(|&index| &self.rules[index])
     }
 
+    /// The wildcard rule that a rule was made from, or else the rule. Machine code has one body for all that a
+    /// wildcard takes, so only this is the same in every engine.
+    pub fn as_written<'a>(&'a self, rule: &'a Rule) -> &'a Rule {
+        let owners = rule.sides.iter().filter(|_| rule.origin == Origin::Wildcard);
+        let mut wildcards = owners.filter_map(|owner| self.written(owner.symbol, Symbol::ANY));
+        wildcards.find(|wildcard| wildcard.span == rule.span).map_or(rule, |wildcard| wildcard)
+    }
+
     /// Searches user rules, then built-in rules, then wildcards, of which the one defined first wins.
     /// No wildcard matches a helper, whose own rules say what it does with any agent, nor a primitive without rules.
     /// The last two kinds are built on each call: keep the result.

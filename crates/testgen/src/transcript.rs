@@ -138,7 +138,8 @@ fn all_faults(engine: &mut ReferenceEngine, book: &RuleBook, budget: u64) -> Opt
 /// All of a fault, but for the order of its pair.
 fn describe(fault: &Fault, book: &RuleBook) -> String {
     let name = |symbol| book.symbols.name(symbol);
-    let title = |rule: &Rule| format!("{} at byte {}", rule.title(&book.symbols), rule.span.start);
+    let title =
+        |rule: &Rule| format!("{} at byte {}", book.as_written(rule).title(&book.symbols), rule.span.start);
     match fault {
         Fault::NoRule(a, b) => format!("no rule for {} and {}", name(*a.min(b)), name(*a.max(b))),
         Fault::NumberPair(a, b) => {

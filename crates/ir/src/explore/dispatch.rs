@@ -143,8 +143,10 @@ impl Explorer<'_> {
         // A function value may apply itself, so applications are not unfolded inside each other without end.
         // Ahead of time each has an arm for every function, and one level is enough.
         let levels = if self.library.profile.assumes_all { 1 } else { NESTED_APPLICATIONS };
+        let is_application =
+            |arm: &(Symbol, Arc<Planned>)| arm.0 != agent.symbol || arm.1.rule.origin != Origin::Builtin;
         let is_spent = depth(&agent) >= levels || self.size >= 2 * BUDGET;
-        if !agent.acts && is_spent && partners.iter().any(|arm| arm.0 != agent.symbol) {
+        if !agent.acts && is_spent && partners.iter().any(is_application) {
             return self.link(state, node);
         }
         let mut tests = self.open_match(&mut state, word, !is_peek);

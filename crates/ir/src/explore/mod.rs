@@ -47,7 +47,8 @@ pub use bail::unstarted;
 use graph::{Class, Kind, Path, Stage};
 use state::State;
 
-/// Past so many instructions, a function takes in only what leaves no call. Past twice as many, nothing.
+/// Past so many instructions, a function takes in only what leaves no call. Past twice as many, nothing. Past
+/// four times as many, even arithmetic and patterns are unfolded only in its own rules.
 const BUDGET: usize = 1200;
 /// When its steps have gone through so many nodes, all that is left bails, so that any rules compile quickly.
 const WORK: usize = 3_000_000;
@@ -177,6 +178,7 @@ impl Explorer<'_> {
 
     fn step(&mut self, mut state: State) {
         let Some(task) = self.choose(&state) else { return self.finish(state) };
+        let unfoldings = if self.size < 4 * BUDGET { UNFOLDINGS } else { 1 };
         let stalled = state.graph.agent(task.node).filter(|agent| agent.is_stalled);
         if stalled.is_some_and(|agent| agent.stage == Stage::Root) {
             // Its integer is to come from a caller. The linker would only call the function again.
@@ -192,7 +194,7 @@ impl Explorer<'_> {
             obstacle.into_iter().for_each(|obstacle| self.note_detour(&state, task.node, obstacle));
             self.wake_stalled(&mut state);
             self.link(state, task.node);
-        } else if state.graph.agent(task.node).is_some_and(|agent| agent.lineage.len() > UNFOLDINGS) {
+        } else if state.graph.agent(task.node).is_some_and(|agent| agent.lineage.len() > unfoldings) {
             if state.graph.acts(task.node) {
                 self.call(state, task.node, None)
             } else {

@@ -122,9 +122,6 @@ impl Explorer<'_> {
             self.flatten(&mut state, End::principal(node));
             return self.advance(state);
         }
-        if !state.graph.acts(node) && planned.rule.origin != Origin::Builtin && self.size >= 2 * BUDGET {
-            return self.link(state, node);
-        }
         let is_small = self.library.settings.passes.inline
             && self.size < 2 * BUDGET
             && planned

@@ -39,7 +39,7 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
             not_an_integer(book, rule, *slot, *found, net)
         }
         Stop::Fault(Fault::Arithmetic { rule, error }) => {
-            arithmetic(&book.symbols, rule.as_deref(), *error, net)
+            arithmetic(&book.symbols, rule.as_deref().map(|rule| book.as_written(rule)), *error, net)
         }
         Stop::Interactions => here("the limit on interactions was reached".to_owned()),
         Stop::Memory(census) => {
@@ -175,7 +175,7 @@ fn not_an_integer(book: &RuleBook, rule: &Rule, slot: usize, found: View, net: S
     }
     let message = format!(
         "the rule `{}` needs {wish} on port {} of {}, but found {found}",
-        rule.title(symbols),
+        book.as_written(rule).title(symbols),
         port + 1,
         agent(symbols, owner.symbol),
     );

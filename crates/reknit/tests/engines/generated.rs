@@ -106,10 +106,17 @@ fn odd_seeds_agree_with_the_reference() {
     seeds().filter(|seed| seed % 2 == 1).for_each(check_seed);
 }
 
-/// Its tuples have rules of their own, whose `int` ports the rule for two tuples lacks, and which lead to more tuples.
+/// Tuples with rules of their own: with `int` ports that the rule for two tuples lacks, or that make more tuples.
 #[test]
 fn tuples_that_act_neither_wait_nor_unfold_without_end() {
-    insist(506, &Case::generate(506), &Setting::new(1, Some(506)), Limit::None);
+    for seed in [506, 631] {
+        insist(seed, &Case::generate(seed), &Setting::new(1, Some(seed)), Limit::None);
+    }
+}
+
+#[test]
+fn a_fault_in_a_wildcard_rule_names_it_as_it_is_written() {
+    insist(976, &Case::generate(976), &Setting::new(1, Some(976)), Limit::Exact);
 }
 
 #[test]
