@@ -172,6 +172,10 @@ impl<'a, 'b> Recipe<'a, 'b> {
                     .for_each(|half| self.source(Source::Const(half)));
             }
             Source::Output(index) => self.add(format!("RK_OUTPUT({index})"), 1),
+            // This marks a result that has no cell.
+            Source::Const(word) if self.book.symbols.arity(word.symbol()) > 0 => {
+                self.add(format!("RK_WORD(0, (uint32_t)RK_LEAF({}))", self.unit.symbol(word.symbol())), 3)
+            }
             Source::Const(word) if !word.is_int() => {
                 self.add(format!("RK_AGENT({})", self.unit.symbol(word.symbol())), 1)
             }

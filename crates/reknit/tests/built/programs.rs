@@ -138,6 +138,12 @@ fn check_seeds(parity: u64) {
 }
 
 #[test]
+fn a_function_may_bail_after_it_has_made_a_result_without_a_cell() {
+    let Some(shop) = Shop::open() else { return };
+    agree(&shop, &shop.write("bail.in", &generated(218).source), "-O0", true);
+}
+
+#[test]
 fn even_seeds_agree() {
     check_seeds(0);
 }
