@@ -101,7 +101,8 @@ impl Explorer<'_> {
             return false;
         };
         let traits = self.traits(agent.symbol);
-        if graph.ports(task.node).any(|port| traits.inspects[port.port - 1] && self.is_fed(graph, port)) {
+        let is_needed = |port: End| traits.inspects[port.port - 1] || traits.integers[port.port - 1];
+        if graph.ports(task.node).any(|port| is_needed(port) && self.is_fed(graph, port)) {
             return false;
         }
         let is_on_number = graph.word(task.other).is_some_and(|word| word.1 == Class::Int);
