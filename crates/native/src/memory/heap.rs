@@ -113,11 +113,22 @@ impl Heap {
         let hungry = self.pool.hungry.load(Relaxed);
         let last = if hungry & size_bit(usize::MAX) == 0 { 63 } else { self.context.free.len() };
         for words in (1..last).take_while(|_| hungry != 0).filter(|&words| hungry & size_bit(words) != 0) {
-            let next = |&cell: &u64| (cell != 0).then(|| Cell(cell).get(0).0);
-            let is_long =
-                || std::iter::successors(Some(self.context.free[words]), next).nth(SURPLUS).is_some();
-            if (!has_grown || is_long()) && self.give_list(words) {
+            if (!has_grown || self.is_long(words)) && self.give_list(words) {
                 self.pool.hungry.fetch_and(!size_bit(words), Relaxed);
+            }
+        }
+    }
+
+    fn is_long(&self, words: usize) -> bool {
+        let next = |&cell: &u64| (cell != 0).then(|| Cell(cell).get(0).0);
+        std::iter::successors(Some(self.context.free[words]), next).nth(SURPLUS).is_some()
+    }
+
+    /// Gives back the long free lists, before another worker starts.
+    pub fn give_long_lists(&mut self) {
+        for words in 1..self.context.free.len() {
+            if self.is_long(words) {
+                self.give_list(words);
             }
         }
     }

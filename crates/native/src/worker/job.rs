@@ -133,6 +133,7 @@ impl<'a> Job<'a> {
         if graph.fresh.is_empty() {
             return idle;
         }
+        self.policy.start = kept.live;
         std::mem::swap(self.shadows.0.get_mut().expect("no worker has started"), &mut kept.shadows);
         kept.stack = kept.stack.take().or_else(|| Stack::new(self.terms.options));
         match &mut kept.stack {

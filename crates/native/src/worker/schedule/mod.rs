@@ -12,7 +12,7 @@ mod tour;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicUsize};
 
 use reknit_core::{Stop, Strategy, Symbol};
 
@@ -57,12 +57,14 @@ pub(super) struct Policy {
     ahead: AtomicI64,
     /// When the other live bytes pass this, the leader starts a tour.
     ceiling: AtomicI64,
-    /// What the last tour left, with room to grow.
+    /// What those that are ahead go by. It follows the ceiling only step by step, or what they took would raise it.
     need: AtomicI64,
+    /// Whether the ceiling leaves room for a producer whose consumers are no stream.
+    is_filling: AtomicBool,
     /// The tasks that a tour may add.
     width: AtomicUsize,
     /// What the terms of the reduction took at its start.
-    start: AtomicU64,
+    pub start: u64,
     pace: Pace,
 }
 
@@ -82,10 +84,16 @@ impl Policy {
     pub fn new(terms: &Terms) -> Policy {
         let batches = if terms.options.strategy == Strategy::Space { SPACE_BATCHES } else { 1 };
         let batch = terms.tuning.batch.div_ceil(batches) as i64;
-        let (ahead, ceiling, start) =
-            (AtomicI64::new(0), AtomicI64::new(batch), AtomicU64::new(terms.old_bytes));
-        let (need, width) = (AtomicI64::new(batch), AtomicUsize::new(tour::FIRST_WIDTH));
-        Policy { batch, ahead, ceiling, need, width, start, pace: Pace::new(terms.tuning) }
+        Policy {
+            batch,
+            ahead: AtomicI64::new(0),
+            ceiling: AtomicI64::new(batch),
+            need: AtomicI64::new(batch),
+            is_filling: AtomicBool::new(false),
+            width: AtomicUsize::new(tour::FIRST_WIDTH),
+            start: 0,
+            pace: Pace::new(terms.tuning),
+        }
     }
 }
 

@@ -101,7 +101,7 @@ enum Promise {
 impl Worker<'_> {
     pub(super) fn is_too_far_ahead(&self) -> bool {
         let (policy, others) = (&self.job.policy, self.job.threads as i64 - 1);
-        let serial = policy.need.load(Relaxed).max(self.serial_bytes()) + policy.start.load(Relaxed) as i64;
+        let serial = policy.need.load(Relaxed) + policy.start as i64;
         policy.ahead.load(Relaxed) > others.min(MAX_AHEAD) * serial + others * policy.batch
     }
 
@@ -257,6 +257,7 @@ impl Worker<'_> {
 
     fn offer(&mut self, tasks: Tasks, is_earlier: bool) {
         self.graph.heap.context.shared = 1;
+        self.graph.heap.give_long_lists();
         self.schedule.splitting.taken = (self.count(), self.job.totals.interactions.load(Relaxed));
         if let Some(id) = self.job.crew.offer(self.id, Work { tasks, giver: Core::current() }, is_earlier) {
             (self.hire)(id, self.graph.rng.bits());

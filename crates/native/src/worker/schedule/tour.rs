@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::{Strategy, Urgency};
 
-use super::{PATIENCE, Policy};
+use super::PATIENCE;
 use crate::memory::{Full, WORD};
 use crate::net::Task;
 use crate::worker::Worker;
@@ -49,10 +49,12 @@ impl Worker<'_> {
 
     /// After a quantum that took no memory: the producer that a widening tour made room for is done.
     pub(in crate::worker) fn lower_ceiling(&self) {
-        let Policy { need, ceiling, .. } = &self.job.policy;
-        if ceiling.load(Relaxed) > need.load(Relaxed) && self.schedule.tour.is_none() && self.leads() {
-            let lower = ceiling.load(Relaxed).min(self.serial_bytes() + self.allowance(true));
-            [need, ceiling].iter().for_each(|level| level.store(lower, Relaxed));
+        let policy = &self.job.policy;
+        if policy.is_filling.load(Relaxed) && self.schedule.tour.is_none() && self.leads() {
+            let lower = policy.ceiling.load(Relaxed).min(self.serial_bytes() + self.allowance(true));
+            policy.is_filling.store(false, Relaxed);
+            policy.ceiling.store(lower, Relaxed);
+            policy.need.store(lower.max(policy.batch), Relaxed);
         }
     }
 
@@ -125,8 +127,9 @@ impl Worker<'_> {
         let (policy, bytes) = (&self.job.policy, self.serial_bytes());
         let (has_widened, was_in_vain) = (self.tour_widens(), height - bytes < policy.batch / 4);
         let need = bytes + self.allowance(was_in_vain);
-        policy.need.store(need, Relaxed);
+        policy.need.store(need.min(2 * policy.need.load(Relaxed)).max(policy.batch), Relaxed);
         let is_filling = has_widened && was_in_vain && !self.saves_space();
+        policy.is_filling.store(is_filling, Relaxed);
         policy.ceiling.store(if is_filling { need.max(bytes * WIDENING as i64) } else { need }, Relaxed);
         if has_widened {
             policy.width.store(policy.width.load(Relaxed).saturating_mul(WIDENING).min(PATIENCE), Relaxed);
