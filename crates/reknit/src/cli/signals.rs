@@ -20,16 +20,22 @@ impl CtrlC {
         let (exits, control) = (Arc::new(AtomicBool::new(true)), Arc::<Control>::default());
         if !is_ignored() {
             // Without the handlers, Ctrl-C still ends the process.
-            let _ = flag::register_conditional_default(SIGINT, Arc::clone(&exits))
-                .and_then(|_| flag::register(SIGINT, Arc::clone(&control.interrupt)));
+            let _ = flag::register(SIGINT, Arc::clone(&control.interrupt))
+                .and_then(|_| flag::register_conditional_default(SIGINT, Arc::clone(&exits)));
         }
         CtrlC { exits, control }
     }
 
     /// A switch for work that blocks while Ctrl-C is caught: when it is on, Ctrl-C kills the process after all.
     pub fn switch(&self) -> impl Fn(bool) + use<> {
-        let exits = Arc::clone(&self.exits);
-        move |is_on| exits.store(is_on, Ordering::SeqCst)
+        let (exits, control) = (Arc::clone(&self.exits), Arc::clone(&self.control));
+        move |is_on| {
+            exits.store(is_on, Ordering::SeqCst);
+            // One that came just before would be lost. The handlers go in the opposite order, so one side sees it.
+            if is_on && control.interrupt.load(Ordering::SeqCst) {
+                die_of_ctrl_c();
+            }
+        }
     }
 
     /// Does work that watches the interrupt flag.
