@@ -62,10 +62,7 @@ fn lines_are_read_without_their_ends() {
 #[test]
 fn an_answer_is_seen_before_the_next_line_is_awaited_and_a_closed_pipe_ends_the_run_quietly() {
     let home = tempfile::tempdir().unwrap();
-    fs::write(home.path().join("main.in"), format!("{USES}{ECHO}")).unwrap();
-    // A test that runs in the background has the signal ignored.
-    let mut command = Command::new("env");
-    command.args(["--default-signal=INT", BINARY, "run", "main.in"]).current_dir(home.path());
+    let mut command = command(home.path(), "run main.in", ECHO);
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let (mut input, mut answer) = (child.stdin.take().unwrap(), String::new());
@@ -82,7 +79,10 @@ fn an_answer_is_seen_before_the_next_line_is_awaited_and_a_closed_pipe_ends_the_
 #[test]
 fn ctrl_c_ends_a_program_that_waits_for_input() {
     let home = tempfile::tempdir().unwrap();
-    let mut command = command(home.path(), "run main.in", ECHO);
+    fs::write(home.path().join("main.in"), format!("{USES}{ECHO}")).unwrap();
+    // A test that runs in the background has the signal ignored.
+    let mut command = Command::new("env");
+    command.args(["--default-signal=INT", BINARY, "run", "main.in"]).current_dir(home.path());
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
