@@ -83,8 +83,8 @@ impl Explorer<'_> {
     }
 
     pub(super) fn bits(&mut self, block: BlockId, halves: [Val; 2]) -> Val {
-        if let [Val::Const(high), Val::Const(low)] = halves {
-            return Val::Const(Word(Word::join([high, low])));
+        if let [Val::Const(low), Val::Const(high)] = halves {
+            return Val::Const(Word(Word::join([low, high])));
         }
         self.wholes.get(&halves).copied().unwrap_or_else(|| {
             let bits = self.define(block, Op::Join, &halves);
