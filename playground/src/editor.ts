@@ -1,8 +1,7 @@
 // The editor, which checks its text as it changes.
 
-import { isolateHistory } from "@codemirror/commands";
 import { type Diagnostic, lintGutter, linter, setDiagnostics } from "@codemirror/lint";
-import { Prec } from "@codemirror/state";
+import { EditorState, type Extension, Prec } from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
 import { basicSetup } from "codemirror";
 
@@ -33,13 +32,14 @@ function diagnostics(source: string, problems: Problem[]): Diagnostic[] {
 
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
   private readonly checker: Engine = new Engine();
   /** What a job has found, for as long as the text stays as it was. */
   private found: { source: string; problems: Problem[] } | undefined;
 
   constructor(parent: Element, listeners: Listeners) {
     const run = (): boolean => (listeners.run(), true);
-    const extensions = [
+    this.extensions = [
       basicSetup,
       language,
       lintGutter(),
@@ -47,26 +47,21 @@ export class Editor {
       Prec.highest(keymap.of([{ key: "Mod-Enter", run }])),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "The program" }),
-      EditorView.updateListener.of(({ docChanged, transactions }) => {
-        if (docChanged && !transactions.some((change) => change.isUserEvent("load"))) listeners.edited();
+      EditorView.updateListener.of(({ docChanged }) => {
+        if (docChanged) listeners.edited();
       }),
     ];
-    this.view = new EditorView({ parent, extensions });
+    this.view = new EditorView({ parent, extensions: this.extensions });
   }
 
   get source(): string {
     return this.view.state.doc.toString();
   }
 
-  /** Replaces the text, in a step of its own that can be undone. */
+  /** Shows another program. Its history starts here, so that no undo can bring in the text of the last one. */
   load(source: string): void {
-    this.view.dispatch({
-      changes: { from: 0, to: this.view.state.doc.length, insert: source },
-      selection: { anchor: 0 },
-      scrollIntoView: true,
-      userEvent: "load",
-      annotations: isolateHistory.of("full"),
-    });
+    this.view.setState(EditorState.create({ doc: source, extensions: this.extensions }));
+    this.view.dispatch({ scrollIntoView: true });
   }
 
   /** Marks the problems that a job has found in this text. */

@@ -10,10 +10,11 @@ interface State {
 
 /** The first pattern that matches names the token. `dup`, `float`, `number` and `as` are marks only before a name. */
 const TOKENS: [RegExp, string | null][] = [
-  [/^\/\/.*/, "comment"],
+  [/^(\/\/|#!).*/, "comment"],
   [/^\(\s*\*\s*[LR]\s*\)/, "meta"],
   [/^"(?:[^"\\]|\\.)*"?|^'(?:[^'\\]|\\[^']*)'/, "string"],
   [/^\d\w*(?:\.\d\w*)?(?:(?<=e)[-+]\d+)?/, "number"],
+  [/^in\s+place(?=\s+[A-Za-z])|^plus(?=\s+\d)|^with\s+stack(?=\s*;)/, "keyword"],
   [
     /^(?:and|const|else|end|exit|free|if|ifce|in|int|interface|let|memstat|not|or|prnat|rand|then|use|where)(?![\w'.])/,
     "keyword",

@@ -3,22 +3,17 @@
 import { Editor } from "./editor.ts";
 import { Engine } from "./engine.ts";
 import { fragmentFor, programIn } from "./link.ts";
+import { Programs } from "./programs.ts";
 import type { Job } from "./protocol.ts";
 import { Results, element } from "./results.ts";
 
-/** The build puts in the programs of `examples/`, by their paths. */
-declare const EXAMPLES: Record<string, string>;
-
-const FIRST_EXAMPLE = "paper/insertion_sort.in";
-const DRAFT_KEY = "reknit-playground-draft";
-
-const examples = element("examples", HTMLSelectElement);
 const stop = element("stop", HTMLButtonElement);
 const plain = element("plain", HTMLInputElement);
 const link = element("link", HTMLInputElement);
 const engine = new Engine();
 const results = new Results();
 const editor = new Editor(element("editor", HTMLElement), { edited, run: () => void start("run") });
+const programs = new Programs((source) => editor.load(source), forgetLink);
 /** Counts the jobs, so that one which has been replaced shows nothing. */
 let latestJob = 0;
 
@@ -41,26 +36,7 @@ function forgetLink(): void {
 
 function edited(): void {
   forgetLink();
-  examples.value = "";
-  try {
-    localStorage.setItem(DRAFT_KEY, editor.source);
-  } catch {
-    // Without storage the page works, and only forgets.
-  }
-}
-
-function draft(): string | null {
-  try {
-    return localStorage.getItem(DRAFT_KEY);
-  } catch {
-    return null;
-  }
-}
-
-/** The empty name is that of the user's own text. */
-function choose(name: string): void {
-  examples.value = name;
-  editor.load(EXAMPLES[name] ?? draft() ?? "");
+  programs.keep(editor.source);
 }
 
 async function share(): Promise<void> {
@@ -80,8 +56,7 @@ async function share(): Promise<void> {
 async function openLink(): Promise<void> {
   const source = await programIn(location.hash);
   if (source === undefined) return;
-  examples.selectedIndex = -1;
-  editor.load(source);
+  programs.openLinked(source);
   results.say("This program came with the link.");
 }
 
@@ -89,11 +64,6 @@ function reporting(action: () => Promise<void>): () => void {
   return () => void action().catch((error: unknown) => results.say(error instanceof Error ? error.message : String(error)));
 }
 
-examples.append(...Object.keys(EXAMPLES).map((name) => new Option(name.replace(/\.in$/, ""), name)));
-examples.addEventListener("change", () => {
-  forgetLink();
-  choose(examples.value);
-});
 const draw = (): Promise<void> => start(plain.checked ? "draw-plain" : "draw");
 const actions: Record<string, () => Promise<void>> = {
   run: () => start("run"),
@@ -106,5 +76,4 @@ for (const [id, action] of Object.entries(actions)) element(id, HTMLButtonElemen
 plain.onchange = reporting(draw);
 stop.onclick = (): void => engine.stop();
 addEventListener("hashchange", reporting(openLink));
-choose(draft() === null ? FIRST_EXAMPLE : "");
 reporting(openLink)();

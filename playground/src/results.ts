@@ -16,18 +16,22 @@ export class Results {
   private readonly picture = element("picture", HTMLImageElement);
   private readonly download = element("download", HTMLAnchorElement);
   private readonly status = element("status", HTMLElement);
+  /** What has been printed since the last frame. */
+  private pending = "";
 
   /** Clears the pane for a job. */
   begin(): void {
     this.pane.ariaBusy = "true";
-    this.output.textContent = this.messages.textContent = "";
+    this.pending = this.output.textContent = this.messages.textContent = "";
     this.figure.hidden = true;
     this.pane.querySelector("iframe")?.remove();
     this.say("Working…");
   }
 
+  /** A net may print far more often than the page can be laid out. */
   print(text: string): void {
-    this.output.append(text);
+    if (!this.pending) requestAnimationFrame(() => this.showPrinted());
+    this.pending += text;
   }
 
   say(text: string): void {
@@ -36,13 +40,19 @@ export class Results {
 
   /** No answer means that the job was stopped. */
   finish(job: Job, answer: Answer | undefined): void {
+    this.showPrinted();
     this.pane.ariaBusy = "false";
     this.say(answer?.summary ?? "Stopped.");
     this.messages.textContent = answer?.messages ?? "";
     if (!answer?.body) return;
     if (job === "trace") this.showPage(answer.body);
-    else if (job === "prove") this.print(answer.body);
+    else if (job === "prove") this.output.append(answer.body);
     else this.showPicture(answer.body);
+  }
+
+  private showPrinted(): void {
+    if (this.pending) this.output.append(this.pending);
+    this.pending = "";
   }
 
   private showPage(html: string): void {

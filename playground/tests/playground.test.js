@@ -67,8 +67,100 @@ visit("an example is edited and run, and the edit outlives a reload", async (pag
   assert.equal((await press(page, "run")).output, "[1,2,3,4]\n[7,8,9]\n");
 });
 
+const LINK = "#v1=K1KwsVHwLc3RMNNRMNe0ViiyVtDXVzi8EgA";
+
+/** The texts of the user's programs, each as the editor shows it once it is chosen, in the order of the alphabet. */
+async function kept(page) {
+  const texts = [];
+  for (const key of await page.locator("#own option").evaluateAll((all) => all.map(({ value }) => value))) {
+    await page.selectOption("#examples", key);
+    texts.push(await source(page));
+  }
+  return texts.sort();
+}
+
+visit("typing in an example or in a linked program loses no other", async (page) => {
+  await write(page, "// first");
+  await page.selectOption("#examples", "fib.in");
+  await write(page, "// second");
+  await page.keyboard.type("!!");
+  await page.goto(PAGE + LINK);
+  await page.getByText("This program came with the link.").waitFor();
+  assert.equal(await page.locator("#own option").count(), 2);
+  await write(page, "// third");
+  await page.waitForURL(PAGE, { timeout: 20_000 });
+  await page.reload();
+  assert.equal(await source(page), "// third");
+  assert.deepEqual(await kept(page), ["// first", "// second!!", "// third"]);
+});
+
+visit("undo stays within one program, also after a reload", async (page) => {
+  const undo = () => page.press(".cm-content", "ControlOrMeta+z");
+  await write(page, "// mine");
+  await page.reload();
+  await undo();
+  assert.equal(await source(page), "// mine");
+  await page.selectOption("#examples", "fib.in");
+  await page.selectOption("#examples", { index: 0 });
+  await undo();
+  await write(page, "// a slip");
+  await undo();
+  await page.reload();
+  assert.deepEqual(await kept(page), ["// mine"]);
+});
+
+visit("two tabs that edit one program keep both texts", async (page) => {
+  await write(page, "// start");
+  const other = await page.context().newPage();
+  await other.goto(PAGE);
+  assert.equal(await source(other), "// start");
+  await write(page, "// one");
+  await other.waitForSelector("#delete", { state: "hidden" });
+  await write(other, "// two");
+  await page.locator("#own option").nth(1).waitFor({ state: "attached" });
+  await write(page, "// one more");
+  await page.reload();
+  assert.deepEqual(await kept(page), ["// one more", "// two"]);
+});
+
+visit("the programs of both formats open, and one is deleted only on request", async (page) => {
+  await page.evaluate(() => {
+    localStorage.setItem("reknit-playground-draft", 'r ~ "é😀";\nr;');
+    localStorage.setItem("reknit-playground-v2:1-2", '{"source":"// new","name":"fib","edited":1700000000000}');
+    localStorage.setItem("reknit-playground-v2:3-4", "{damaged");
+  });
+  await page.reload();
+  assert.equal(await source(page), 'r ~ "é😀";\nr;');
+  await page.reload();
+  assert.deepEqual(await kept(page), ["// new", 'r ~ "é😀";\nr;']);
+  for (const [answer, count] of [["dismiss", 2], ["accept", 1]]) {
+    page.once("dialog", (dialog) => dialog[answer]());
+    await page.click("#delete");
+    assert.equal(await page.locator("#own option").count(), count);
+  }
+  await page.reload();
+  assert.deepEqual(await kept(page), ['r ~ "é😀";\nr;']);
+});
+
+for (const [state, refuse, earlier] of [
+  ["refused", () => Object.defineProperty(globalThis, "localStorage", { get: () => { throw new Error("no"); } }), []],
+  ["full", () => (Storage.prototype.setItem = () => { throw new Error("full"); }), ["// old"]],
+]) {
+  visit(`storage that is ${state} is reported, and the page still has each program`, async (page) => {
+    await page.evaluate(() => localStorage.setItem("reknit-playground-draft", "// old"));
+    await page.addInitScript(refuse);
+    await page.reload();
+    assert(await page.isHidden("#unsaved"));
+    await write(page, "// a");
+    assert(await page.isVisible("#unsaved"));
+    await page.selectOption("#examples", "fib.in");
+    await write(page, "// b");
+    assert.deepEqual(await kept(page), ["// a", "// b", ...earlier]);
+  });
+}
+
 visit("every example gives the answer of the command line", async (page) => {
-  const names = await page.locator("#examples option").evaluateAll((all) => all.slice(1).map(({ value }) => value));
+  const names = await page.locator("#given option").evaluateAll((all) => all.map(({ value }) => value));
   assert(names.length >= 14, names);
   for (const name of names) {
     await page.selectOption("#examples", name);
@@ -112,6 +204,27 @@ visit("an endless net is stopped, and the next run works", async (page) => {
   assert.equal((await press(page, "run")).output, "3\n");
 });
 
+visit("a net that never ends shows what it prints, while it runs and after Stop", async (page) => {
+  const spin = "spin(r, w) >< (int n) | n == 0 => r ~ w | _ => r << spin(w, n - 1);";
+  const loop = (step) => `use io; ${spin} loop(r) >< io.World => r << loop(${step}); r << loop(io.World);`;
+  await write(page, loop('@spin(@io.printLine("tick", io.World), 20000)'));
+  await page.click("#run");
+  await page.waitForFunction(() => document.getElementById("output").textContent.startsWith("tick\ntick\n"));
+  const stopped = await press(page, "stop");
+  assert.equal(stopped.status, "Stopped.");
+  assert.match(stopped.output, /^(tick\n){2,}$/);
+
+  await write(page, `use io; ${spin} after(r) >< io.World => r << spin(Z, -1); r << after(@io.print("last words", io.World));`);
+  await page.click("#run");
+  await page.waitForSelector("#output:text('last words')");
+  assert.deepEqual(await press(page, "stop"), { status: "Stopped.", output: "last words", messages: "" });
+
+  await write(page, loop('@io.printLine("tick tock tick.", io.World)'));
+  const { status, output } = await press(page, "run");
+  assert.match(status, /The output was cut/);
+  assert(output === "tick tock tick.\n".repeat(1 << 16), `${output.length} letters`);
+});
+
 visit("memory and output have limits", async (page) => {
   await write(page, "grow(r) >< x => grow(r) ~ Big(x, Z, Z, Z, Z, Z, Z, Z, Z, Z, Z, Z); grow(r) ~ Z;");
   const grown = await press(page, "run");
@@ -150,7 +263,7 @@ visit("the proofs and the picture are those of the command line", async (page) =
 });
 
 visit("a shared link holds the program, and its text stays text", async (page) => {
-  const text = "r ~ /* <b id=bold>é😀</b> </script> */ Shared;\nr; <i id=slanted>";
+  const text = 'r ~ Shared("<b id=bold>é😀</b> </script>");\nr; <i id=slanted>';
   await write(page, text);
   await page.click("#share");
   await page.waitForSelector("#link");
@@ -161,7 +274,7 @@ visit("a shared link holds the program, and its text stays text", async (page) =
   assert.equal(await source(other), text);
   assert.match((await press(other, "run")).messages, /<i id=slanted>/);
   assert.equal(await other.locator("#bold, #slanted").count(), 0);
-  await other.selectOption("#examples", "");
+  await other.selectOption("#examples", { index: 0 });
   assert.match(await source(other), /The draft/);
 
   await write(other, text.split("\n")[0]);
@@ -181,7 +294,7 @@ visit(
     await page.getByText("needs a newer playground").waitFor();
     assert.equal(await source(page), "r << Mul(6, 7); r; // é");
   },
-  "#v1=K1KwsVHwLc3RMNNRMNe0ViiyVtDXVzi8EgA",
+  LINK,
 );
 
 visit("nothing sticks out of a window 500 pixels wide", async (page) => {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Mark, Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term};
-use reknit_front::{Action, Diagnostic, Name, Statement};
-use rustc_hash::{FxHashMap, FxHashSet};
+use reknit_core::{Mark, Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term, Work};
+use reknit_front::{Action, Diagnostic, Name, Program, Statement};
+use rustc_hash::FxHashMap;
 
 use crate::explain::{number_symbol, visible_pairs};
 
@@ -18,28 +18,14 @@ struct Head {
 }
 
 /// Errors for the pairs of top-level nets, under the rules in force there, and warnings for those of
-/// right-hand sides that no rule of the program serves. `start` is the book before the statements.
-pub fn certain_faults(start: &RuleBook, statements: &[Statement]) -> Vec<Diagnostic> {
-    let mut last = start.clone();
-    for statement in statements {
-        if let Action::Rule { rule, .. } = &statement.action {
-            last.define(Arc::clone(rule));
-        }
-    }
-    let mut book = start.clone();
+/// right-hand sides that no rule of the program serves.
+pub fn certain_faults(program: &Program) -> Vec<Diagnostic> {
+    let (last, mut book) = (program.final_book(), program.book.clone());
+    let mut found: Vec<Diagnostic> = as_written(program).flat_map(|rule| rule_faults(&last, rule)).collect();
     let mut named: FxHashMap<&str, Head> = FxHashMap::default();
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    for Statement { action, span } in statements {
+    for Statement { action, span } in &program.statements {
         match action {
-            Action::Rule { rule, .. } => {
-                book.define(Arc::clone(rule));
-                // The translation of patterns may hold one written branch many times.
-                found.extend(
-                    rule_faults(&last, rule)
-                        .into_iter()
-                        .filter(|fault| seen.insert((fault.span, fault.message.clone()))),
-                );
-            }
+            Action::Rule { rule, .. } => book.define(Arc::clone(rule)),
             Action::Net { net, free } => {
                 let net = net.substituted();
                 for pair in net_pairs(&net, free, *span, &mut named) {
@@ -61,7 +47,19 @@ pub fn certain_faults(start: &RuleBook, statements: &[Statement]) -> Vec<Diagnos
             _ => {}
         }
     }
+    found.sort_by_key(|fault| (fault.span.file, fault.span.start));
     found
+}
+
+/// The rules that hold the right-hand sides of the text, each once. The translation of patterns is left out:
+/// it repeats a branch for all that a name might be, whether any run makes such a term or not.
+fn as_written(program: &Program) -> impl Iterator<Item = &Arc<Rule>> {
+    let goes_on_with_an_operand = |rule: &&Arc<Rule>| {
+        let helper = program.book.symbols.helper(rule.sides[0].symbol);
+        helper.is_some_and(|helper| matches!(helper.work, Work::Compute(_)))
+    };
+    let written = program.front.written_rules().iter().map(|written| &written.rule);
+    written.chain(program.rules().filter(goes_on_with_an_operand))
 }
 
 fn head(net: &Net, (term, symbol): (Term, Symbol), otherwise: Span) -> Head {
@@ -72,7 +70,6 @@ fn head(net: &Net, (term, symbol): (Term, Symbol), otherwise: Span) -> Head {
 fn rule_faults(book: &RuleBook, rule: &Rule) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for net in rule.branches.iter().map(Net::substituted) {
-        // A helper that is sent to an integer without a rule for it is how a failed match stops the run.
         let is_written =
             |pair: &[(Term, Symbol); 2]| pair.iter().all(|&(_, side)| book.symbols.helper(side).is_none());
         for pair in visible_pairs(Some(rule), &net).filter(is_written) {
@@ -139,7 +136,7 @@ fn fault(book: &RuleBook, net: &Net, [a, b]: [Head; 2]) -> Option<Diagnostic> {
         }
         _ => Diagnostic::error(
             a.span,
-            format!("no rule for {}><{}", symbols.name(a.symbol), symbols.name(b.symbol)),
+            format!("no rule for {}><{}", symbols.full_name(a.symbol), symbols.full_name(b.symbol)),
         ),
     };
     let fault =
@@ -157,9 +154,10 @@ fn agent_on_int_port(rule: &Rule, sides: [Head; 2], net: &Net, symbols: &Symbols
         let (side, port) = rule.locate(index);
         let Term::Node(node) = sides[side as usize].term? else { continue };
         let (span, found) = match net.ports(node)[port] {
-            Term::Node(agent) => {
-                (net.nodes[agent as usize].span, symbols.name(net.nodes[agent as usize].symbol).to_owned())
-            }
+            Term::Node(agent) => (
+                net.nodes[agent as usize].span,
+                symbols.full_name(net.nodes[agent as usize].symbol).into_owned(),
+            ),
             Term::Float(value) if slot.mark == Mark::Int => (sides[side as usize].span, value.to_string()),
             Term::Int(_) | Term::Float(_) | Term::Value(_) => continue,
             Term::Slot(_) | Term::Wire(_) => return None,

@@ -33,15 +33,19 @@ pub(crate) fn nodes_left(rule: &Rule, branch: usize) -> usize {
 
 /// Whether `text` is the symbol's name, alone or with its arity as in `f/2`.
 pub(crate) fn is_called(symbols: &Symbols, symbol: Symbol, text: &str) -> bool {
-    let rest = text.strip_prefix(symbols.name(symbol));
-    rest.is_some_and(|rest| rest.is_empty() || rest == format!("/{}", symbols.arity(symbol)))
+    let is_rest = |rest: &str| rest.is_empty() || rest == format!("/{}", symbols.arity(symbol));
+    let names = [symbols.name(symbol), &symbols.full_name(symbol)].map(|name| text.strip_prefix(name));
+    names.into_iter().flatten().any(is_rest)
 }
 
 /// The symbol's name, with its arity if another symbol has the same name.
 pub(crate) fn unique_name(symbols: &Symbols, symbol: Symbol) -> String {
-    let name = symbols.name(symbol);
-    let others = symbols.with_name(name).iter().filter(|&&other| other != symbol && !other.is_builtin());
-    if others.count() > 0 { format!("{name}/{}", symbols.arity(symbol)) } else { name.to_owned() }
+    let name = symbols.full_name(symbol);
+    let mut others = symbols.with_name(symbols.key(symbol)).iter();
+    match others.any(|&other| other != symbol && !other.is_builtin()) {
+        true => format!("{name}/{}", symbols.arity(symbol)),
+        false => name.into_owned(),
+    }
 }
 
 /// The end of a message about an unknown name: `; the program has a, b, ...`, or nothing.

@@ -14,7 +14,7 @@ const SERIES: [(Contender, &str, &str); 2] = [
 type Panel = (&'static str, &'static [Group], fn(&Row) -> Contender);
 
 const PANELS: [Panel; 3] = [
-    ("against OCaml", &[Group::Twins, Group::Qtree], |_| Contender::OCaml),
+    ("against OCaml", &[Group::Twins, Group::Tools, Group::Fresh, Group::Qtree], |_| Contender::OCaml),
     ("against Rust", &[Group::Kernels], |_| Contender::Rust),
     ("against Inpla", &[Group::Inpla], Row::inpla),
 ];

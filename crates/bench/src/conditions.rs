@@ -2,6 +2,9 @@
 
 use std::{env, fs, thread};
 
+use crate::compilers;
+use crate::row::{Contender, Row};
+
 /// Processor time since the machine started, where Linux tells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ticks {
@@ -31,7 +34,7 @@ impl Ticks {
     }
 }
 
-pub fn describe(rounds: u8, start: Option<Ticks>) -> String {
+pub fn describe(rows: &[Row], rounds: u8, start: Option<Ticks>) -> String {
     let cpus = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model =
         cpus.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
@@ -42,8 +45,14 @@ pub fn describe(rounds: u8, start: Option<Ticks>) -> String {
             "\nIt is a virtual machine, whose host withheld {stolen:.1}% of the processor time asked for."
         )
     });
+    let compiler = |contender, words: &str, version: fn() -> Option<String>| {
+        let version = rows.iter().any(|row| row.has(contender)).then(version).flatten();
+        version.map_or(String::new(), |version| format!("\n{words} {version}."))
+    };
+    let ocaml = compiler(Contender::OCaml, "OCaml has the version", compilers::ocaml_version);
+    let c = compiler(Contender::C, "The twins in C are built by", compilers::c_version);
     format!(
-        "Measured on {}, {cores} cores, {}, in {rounds} rounds.{host}",
+        "Measured on {}, {cores} cores, {}, in {rounds} rounds.{host}{ocaml}{c}",
         model.unwrap_or(env::consts::ARCH),
         env::consts::OS,
     )

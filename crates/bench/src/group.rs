@@ -9,9 +9,13 @@ pub enum Group {
     Inpla,
     Kernels,
     Twins,
+    Tools,
+    Fresh,
+    Nets,
     Qtree,
     Memory,
     Cliffs,
+    Compiling,
     Data,
     StartUp,
     Editor,
@@ -19,18 +23,26 @@ pub enum Group {
     Large,
 }
 
-pub const NAMES: [(&str, Group); 10] = [
+pub const NAMES: [(&str, Group); 14] = [
     ("inpla", Group::Inpla),
     ("kernels", Group::Kernels),
     ("twins", Group::Twins),
+    ("tools", Group::Tools),
+    ("fresh", Group::Fresh),
+    ("nets", Group::Nets),
     ("qtree", Group::Qtree),
     ("memory", Group::Memory),
     ("cliffs", Group::Cliffs),
+    ("compiling", Group::Compiling),
     ("data", Group::Data),
     ("start-up", Group::StartUp),
     ("editor", Group::Editor),
     ("large", Group::Large),
 ];
+
+/// The groups whose times make up the comparison with a baseline.
+pub const COMPARED: [Group; 6] =
+    [Group::Inpla, Group::Kernels, Group::Twins, Group::Tools, Group::Nets, Group::Qtree];
 
 /// Whether a word of the command line asks for this row. A large one must be asked for in full.
 pub fn selects(word: &str, row: &Row) -> bool {

@@ -1,29 +1,29 @@
-//! `cargo benchmark`: Reknit side by side with OCaml, hand-written Rust and Inpla. See `docs/benchmarks.md`.
+//! `cargo benchmark`: Reknit side by side with OCaml, C, hand-written Rust and Inpla. See `docs/benchmarks.md`.
 
-mod built;
 mod chart;
 mod cliffs;
+mod compilers;
 mod conditions;
 mod data;
 mod editor;
 mod group;
 mod kernels;
 mod library;
-mod ocaml;
 mod peers;
 mod process;
 mod qtree;
 mod row;
 mod schedule;
+mod shapes;
 mod suite;
 mod tables;
 mod targets;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tools;
 mod twins;
 
-use std::collections::BTreeSet;
 use std::error::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -42,12 +42,13 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 /// What follows this line in `docs/benchmarks.md` is replaced.
 const MARK: &str = "<!-- `cargo benchmark --docs` writes everything below. -->\n";
 
-/// Runs Reknit side by side with OCaml, hand-written Rust and Inpla, and checks every answer.
+/// Runs Reknit side by side with OCaml, C, hand-written Rust and Inpla, and checks every answer.
 #[derive(Parser)]
 #[command(bin_name = "cargo benchmark")]
 struct Args {
-    /// What to run: inpla, kernels, twins, qtree, memory, cliffs, data, start-up, editor, large, all, or a part of a
-    /// program's name [default: all but large]
+    /// What to run: inpla, kernels, twins, tools, fresh, nets, qtree, memory, cliffs, compiling, data, start-up,
+    /// editor,
+    /// large, all, or a part of a program's name [default: all but large]
     parts: Vec<String>,
     /// Beside Reknit on one thread, run only these contenders
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
@@ -176,15 +177,11 @@ fn prepare(rows: &mut [Row], suite: &Suite) -> Fallible<()> {
     if !writer.arg("--write").arg(&suite.folder).args(env::args_os().skip(1)).status()?.success() {
         return Err(format!("cannot write the programs to {}", suite.folder.display()).into());
     }
-    built::build_all(rows, &suite.reknit)?;
-    let twins = rows.iter().flat_map(|row| &row.entries).filter(|entry| entry.contender == Contender::OCaml);
-    let twins: BTreeSet<PathBuf> = twins.map(|entry| entry.command[0].clone().into()).collect();
-    if twins.is_empty() || ocaml::is_installed() {
-        return Ok(twins.iter().try_for_each(|twin| ocaml::build(twin))?);
+    let help = Command::new(&suite.reknit).args(["run", "--help"]).output()?.stdout;
+    if !String::from_utf8_lossy(&help).contains("--profile") {
+        compilers::skip(rows, Contender::Profiled, "this Reknit has no `run --profile`, so that is skipped");
     }
-    eprintln!("notice: there is no `ocamlopt`, so the twins in OCaml are skipped");
-    rows.iter_mut().for_each(|row| row.entries.retain(|entry| entry.contender != Contender::OCaml));
-    Ok(())
+    Ok(compilers::build_all(rows, &suite.reknit)?)
 }
 
 fn benchmark(args: &Args) -> Fallible<()> {
@@ -199,14 +196,19 @@ fn benchmark(args: &Args) -> Fallible<()> {
 
     let ticks = conditions::Ticks::now();
     let failures = args.schedule.run(&mut rows)?;
-    let mut report =
-        format!("{}\n\n{}", conditions::describe(args.schedule.rounds, ticks), tables::report(&rows));
-    for Failure { title, contender, message } in &failures {
-        report += &format!("A run of {title} by `{contender:?}` failed, and its figures are left out.\n\n");
+    let conditions = conditions::describe(&rows, args.schedule.rounds, ticks);
+    let mut report = format!("{conditions}\n\n{}", tables::report(&rows));
+    // An earlier build may lack what a program uses. Its own table says that it failed.
+    let is_baseline = |failure: &Failure| failure.contender.kind() == Some(Kind::Baseline);
+    for failure @ Failure { title, contender, message } in &failures {
+        if !is_baseline(failure) {
+            report +=
+                &format!("A run of {title} by `{contender:?}` failed, and its figures are left out.\n\n");
+        }
         eprintln!("{message}");
     }
-    write!(io::stdout(), "{report}{}", targets::report(&rows))?;
-    if failures.iter().any(|failure| !failure.contender.is_inpla()) {
+    write!(io::stdout(), "{report}{}{}", tables::against_baseline(&rows), targets::report(&rows))?;
+    if failures.iter().any(|failure| !failure.contender.is_inpla() && !is_baseline(failure)) {
         return Err("a run failed, or gave a wrong answer".into());
     }
     if args.docs {

@@ -1,8 +1,8 @@
 //! Runs one process and measures it.
 
 use std::ffi::OsString;
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -52,28 +52,59 @@ pub struct Sample {
 pub struct Finished {
     pub sample: Sample,
     pub succeeded: bool,
-    /// Standard output and standard error, as they came.
     pub output: String,
+    pub errors: String,
 }
 
-pub fn run(command: &[OsString], folder: Option<&Path>, caps: Caps) -> io::Result<Result<Finished, Passed>> {
-    let (mut reader, writer) = io::pipe()?;
+/// What all the commands for one program run with.
+#[derive(Default)]
+pub struct Setting {
+    /// Where they run, if that matters.
+    pub folder: Option<PathBuf>,
+    /// Their standard input.
+    pub input: Option<PathBuf>,
+    /// Whether standard output is kept as its [`digest`].
+    pub is_digested: bool,
+}
+
+fn whole(mut reader: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// One line that stands for a whole output: its first, and a hash of any others. Keeping them would raise the
+/// peak of memory that is reported for each later process.
+pub fn digest(reader: impl Read) -> io::Result<String> {
+    let (mut reader, mut first) = (BufReader::new(reader), Vec::new());
+    reader.read_until(b'\n', &mut first)?;
+    let first = String::from_utf8_lossy(first.trim_ascii());
+    // FNV-1a, which gives the same on every machine, and wherever a read ends.
+    let (mut hash, mut count) = (0xcbf2_9ce4_8422_2325_u64, 0_u64);
+    for byte in reader.bytes() {
+        hash = (hash ^ u64::from(byte?)).wrapping_mul(0x100_0000_01b3);
+        count += 1;
+    }
+    Ok(if count == 0 { first.into_owned() } else { format!("{first} and {count} bytes, hash {hash:016x}") })
+}
+
+pub fn run(command: &[OsString], setting: &Setting, caps: Caps) -> io::Result<Result<Finished, Passed>> {
+    let ((output, output_end), (errors, errors_end)) = (io::pipe()?, io::pipe()?);
     let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || {
-        let mut bytes = Vec::new();
-        sender.send(reader.read_to_end(&mut bytes).map(|_| bytes))
-    });
+    let (errors, is_digested) = (thread::spawn(|| whole(errors)), setting.is_digested);
+    thread::spawn(move || sender.send(if is_digested { digest(output) } else { whole(output) }));
+    let input = setting.input.as_ref().map(fs::File::open).transpose()?;
     let started = Instant::now();
     let mut child = Command::new(&command[0])
         .args(&command[1..])
-        .current_dir(folder.unwrap_or(Path::new(".")))
-        .stdin(Stdio::null())
-        .stdout(writer.try_clone()?)
-        .stderr(writer)
+        .current_dir(setting.folder.as_deref().unwrap_or(Path::new(".")))
+        .stdin(input.map_or_else(Stdio::null, Stdio::from))
+        .stdout(output_end)
+        .stderr(errors_end)
         .spawn()?;
-    let bytes = loop {
-        if let Ok(bytes) = receiver.recv_timeout(GLANCE) {
-            break bytes;
+    let output = loop {
+        if let Ok(output) = receiver.recv_timeout(GLANCE) {
+            break output;
         }
         if let Some(passed) = caps.passed(child.id(), started.elapsed()) {
             child.kill()?;
@@ -87,8 +118,8 @@ pub fn run(command: &[OsString], folder: Option<&Path>, caps: Caps) -> io::Resul
         cpu_seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
         megabytes: ended.rusage.maxrss as f64 / f64::from(1 << 20),
     };
-    let output = String::from_utf8_lossy(&bytes?).into_owned();
-    Ok(Ok(Finished { sample, succeeded: ended.status.success(), output }))
+    let errors = errors.join().expect("reading does not panic")?;
+    Ok(Ok(Finished { sample, succeeded: ended.status.success(), output: output?, errors }))
 }
 
 impl Caps {

@@ -5,7 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use crate::group::Group;
-use crate::process::{Finished, Passed, Sample};
+use crate::process::{Finished, Passed, Sample, Setting};
 use crate::qtree;
 
 /// One of the two ways that Inpla's authors run a program.
@@ -21,11 +21,18 @@ pub enum Form {
 pub enum Contender {
     Rust,
     OCaml,
+    C,
     /// The program of which the row has a rewrite.
     Original,
     /// `reknit check`.
     Check,
+    /// The same shape of program, at a tenth of the size.
+    Tenth,
+    /// `--engine reference`.
+    Reference,
     Reknit,
+    /// With `--profile`.
+    Profiled,
     /// `reknit lsp`. Its client tells the time, which is that of one edit.
     Server,
     /// What `reknit build` makes of the file.
@@ -48,7 +55,7 @@ pub enum Contender {
 /// The contenders that can be asked for together. Reknit on one thread always runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
-    /// Rust, OCaml, the original of a rewrite, or `reknit check`
+    /// Rust, OCaml, C, the original of a rewrite, a tenth of the size, the reference engine, or `reknit check`
     Peer,
     /// Two threads
     Two,
@@ -56,6 +63,8 @@ pub enum Kind {
     Many,
     /// The program built to C
     Built,
+    /// The run with `--profile`
+    Profile,
     /// The other build
     Baseline,
     /// Inpla, in both forms
@@ -68,7 +77,14 @@ impl Contender {
     pub fn kind(self) -> Option<Kind> {
         Some(match self {
             Contender::Reknit | Contender::Server => return None,
-            Contender::Rust | Contender::OCaml | Contender::Original | Contender::Check => Kind::Peer,
+            Contender::Rust
+            | Contender::OCaml
+            | Contender::C
+            | Contender::Original
+            | Contender::Tenth
+            | Contender::Reference
+            | Contender::Check => Kind::Peer,
+            Contender::Profiled => Kind::Profile,
             Contender::Built => Kind::Built,
             Contender::TwoThreads => Kind::Two,
             Contender::EightThreads | Contender::AllCores => Kind::Many,
@@ -123,12 +139,13 @@ pub struct Row {
     pub group: Group,
     /// If it is not known beforehand, the first run supplies it.
     pub answer: Option<String>,
+    /// The same for [`Contender::Tenth`].
+    pub answer_of_tenth: Option<String>,
     pub interactions: Option<u64>,
     pub entries: Vec<Entry>,
     /// What must be written before the commands can run.
     pub files: Vec<(PathBuf, Writer)>,
-    /// Where they run, if that matters.
-    pub folder: Option<PathBuf>,
+    pub setting: Setting,
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -140,29 +157,47 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 impl Row {
     pub fn new(title: &str, group: Group, answer: Option<&str>) -> Row {
         let (title, answer) = (title.to_owned(), answer.map(str::to_owned));
-        Row { title, group, answer, interactions: None, entries: Vec::new(), files: Vec::new(), folder: None }
+        Row {
+            title,
+            group,
+            answer,
+            answer_of_tenth: None,
+            interactions: None,
+            entries: Vec::new(),
+            files: Vec::new(),
+            setting: Setting::default(),
+        }
     }
 
     pub fn add(&mut self, contender: Contender, command: Vec<OsString>) {
         self.entries.push(Entry { contender, command, samples: Vec::new(), dropped: None });
     }
 
+    pub fn has(&self, contender: Contender) -> bool {
+        self.entries.iter().any(|entry| entry.contender == contender)
+    }
+
     /// Keeps the run of an entry if its answer is right.
     pub fn record(&mut self, entry: usize, round: usize, run: &Finished) -> Result<(), String> {
         let contender = self.entries[entry].contender;
-        let is_answer = |line: &&str| !line.is_empty() && !line.starts_with(['(', '{']);
+        // Inpla writes its counts in brackets, and JSON is never an answer.
+        let is_statistic =
+            |line: &str| line.starts_with('{') || (contender.is_inpla() && line.starts_with('('));
+        let is_answer = |line: &&str| !line.is_empty() && !is_statistic(line);
         let answer = run.output.lines().map(str::trim).rfind(is_answer).unwrap_or_default();
         let answer = qtree::as_twin_prints(answer).unwrap_or(answer);
         // Inpla's exit status is 255 at the end of a good file.
         if !run.succeeded && !contender.is_inpla() {
-            return Err(format!("it failed:\n{}", run.output));
+            return Err(format!("it failed:\n{}{}", run.output, run.errors));
         }
-        let right = self.answer.get_or_insert_with(|| answer.to_owned());
+        let right = if contender == Contender::Tenth { &mut self.answer_of_tenth } else { &mut self.answer };
+        let right = right.get_or_insert_with(|| answer.to_owned());
         if right != answer {
             return Err(format!("it answered `{answer}`, not `{right}`"));
         }
         if contender == Contender::Counting {
-            let nets = run.output.lines().filter_map(|line| line.parse::<serde_json::Value>().ok());
+            let lines = run.output.lines().chain(run.errors.lines());
+            let nets = lines.filter_map(|line| line.parse::<serde_json::Value>().ok());
             self.interactions = Some(nets.filter_map(|net| net["interactions"].as_u64()).sum());
         }
         let mut sample = run.sample;

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 
 use crate::cliffs::CLIFFS;
 use crate::data::TABLES;
-use crate::group::Group;
+use crate::group::{COMPARED, Group};
 use crate::kernels::{INPLA, KERNELS};
 use crate::library::{self, Ports};
 use crate::qtree;
 use crate::row::{Contender, Form, Row};
+use crate::shapes::{CLOSURES, Job, SHAPES};
 use crate::text::{self, file_text};
+use crate::tools::{FRESH, NETS, TOOLS, Tool};
 use crate::twins::{STEADY, TWINS};
 
 const THREADS: [(Contender, &str); 3] =
@@ -40,9 +42,14 @@ impl Suite {
             self.inplas(),
             self.kernels(),
             self.twins(),
+            self.tools(TOOLS, Group::Tools),
+            self.tools(FRESH, Group::Fresh),
+            self.nets(),
             self.experiments()?,
             self.steady(),
             self.cliffs(),
+            self.shapes(),
+            vec![self.closures()],
             self.tables(),
         ]
         .into_iter()
@@ -92,7 +99,7 @@ impl Suite {
     fn twins(&self) -> Vec<Row> {
         let rows = TWINS.iter().map(|twin| {
             let mut row = Row::new(&format!("{}-{}", twin.name, twin.size), Group::Twins, Some(twin.answer));
-            let executable = self.ocaml(&mut row, twin.name, twin.ocaml());
+            let executable = self.twin(&mut row, twin.name, "ml", twin.ocaml());
             row.add(Contender::OCaml, command(&executable, [twin.size.to_string()]));
             let file = self.file(&mut row, ".in", || Ok(twin.source(twin.size)));
             self.add_threads(&mut row, &file, &THREADS);
@@ -102,12 +109,85 @@ impl Suite {
         rows.collect()
     }
 
+    fn tools(&self, tools: &'static [Tool], group: Group) -> Vec<Row> {
+        let rows = tools.iter().map(|tool| {
+            let mut row = Row::new(&format!("{}-{}", tool.name, tool.size), group, tool.answer);
+            row.setting.is_digested = true;
+            row.setting.input =
+                tool.input.map(|input| self.file(&mut row, ".txt", move || Ok(input(tool.size))));
+            for (contender, extension, text) in
+                [(Contender::OCaml, "ml", Some(tool.ocaml)), (Contender::C, "c", tool.c)]
+            {
+                let Some(text) = text else { continue };
+                let executable =
+                    self.twin(&mut row, &format!("{}_{extension}", tool.name), extension, text.to_owned());
+                row.add(contender, command(&executable, [tool.size.to_string()]));
+            }
+            let file = self.file(&mut row, ".in", || Ok(text::sized(tool.text, tool.size)));
+            self.add_threads(&mut row, &file, &THREADS[..2]);
+            if group == Group::Tools {
+                row.add(Contender::Profiled, run(&self.reknit, &file, &["-t1", "--profile"]));
+                row.add(Contender::Built, vec![file.with_extension("built").into()]);
+            }
+            row
+        });
+        rows.collect()
+    }
+
+    fn nets(&self) -> Vec<Row> {
+        let rows = NETS.iter().map(|net| {
+            let mut row = Row::new(&format!("{}-{}", net.name, net.size), Group::Nets, Some(net.answer));
+            let file = self.file(&mut row, ".in", || Ok(net.source(net.size)));
+            self.add_threads(&mut row, &file, &THREADS[..2]);
+            row
+        });
+        rows.collect()
+    }
+
+    fn shapes(&self) -> Vec<Row> {
+        let rows = SHAPES.iter().map(|shape| {
+            let (tenth, full) = (shape.size, 10 * shape.size);
+            let mut row = Row::new(&format!("{}-{full}", shape.name), Group::Compiling, None);
+            for (contender, ending, size) in
+                [(Contender::Tenth, "-tenth.in", tenth), (Contender::Reknit, ".in", full)]
+            {
+                let file = self.file(&mut row, ending, move || Ok((shape.text)(size)));
+                let c = file.with_extension("c");
+                row.add(
+                    contender,
+                    match shape.job {
+                        Job::Run(_) => run(&self.reknit, &file, &["-t1"]),
+                        Job::Build => command(&self.reknit, [Path::new("build"), &file, Path::new("-o"), &c]),
+                        Job::Prove => {
+                            command(&self.reknit, [Path::new("check"), Path::new("--in-place"), &file])
+                        }
+                    },
+                );
+            }
+            if let Job::Run(answer) = shape.job {
+                (row.answer_of_tenth, row.answer) = (Some(answer(tenth)), Some(answer(full)));
+            }
+            row
+        });
+        rows.collect()
+    }
+
+    fn closures(&self) -> Row {
+        let mut row = Row::new("closures", Group::Compiling, None);
+        row.setting.is_digested = true;
+        let file = self.file(&mut row, ".in", || Ok(CLOSURES.to_owned()));
+        row.add(Contender::Reference, run(&self.reknit, &file, &["--engine=reference"]));
+        row.add(Contender::Reknit, run(&self.reknit, &file, &["-t1"]));
+        row
+    }
+
     fn experiments(&self) -> io::Result<Vec<Row>> {
         let Some(checkout) = &self.qtree else { return Ok(Vec::new()) };
         let rows = qtree::experiments(checkout)?.into_iter().map(|experiment| {
             let mut row = Row::new(&experiment.title, experiment.group, experiment.answer);
-            row.folder = Some(checkout.clone());
-            let executable = self.ocaml(&mut row, "quadtree", file_text!("twins/quadtree.ml").to_owned());
+            row.setting.folder = Some(checkout.clone());
+            let executable =
+                self.twin(&mut row, "quadtree", "ml", file_text!("twins/quadtree.ml").to_owned());
             let (job, sizes, matrix) = (experiment.job, experiment.sizes()?, experiment.clone());
             let entries = self.file(&mut row, ".txt", move || matrix.entries());
             let arguments =
@@ -140,6 +220,9 @@ impl Suite {
             let rewrite = self.file(&mut row, ".in", text(1));
             row.add(Contender::Original, run(&self.reknit, &original, &["-t1"]));
             row.add(Contender::Reknit, run(&self.reknit, &rewrite, &[&["-t1"], cliff.flags].concat()));
+            if cliff.title == "record.getters" {
+                row.add(Contender::Built, vec![self.folder.join("record.getters.built").into()]);
+            }
             row
         });
         rows.collect()
@@ -176,29 +259,32 @@ impl Suite {
         path
     }
 
-    /// Gives a row a source in OCaml, and tells where its executable will be.
-    fn ocaml(&self, row: &mut Row, name: &str, text: String) -> PathBuf {
+    /// Gives a row a source in another language, and tells where its executable will be.
+    fn twin(&self, row: &mut Row, name: &str, extension: &str, text: String) -> PathBuf {
         let executable = self.folder.join(name);
-        row.files.push((executable.with_extension("ml"), Box::new(move || Ok(text.clone()))));
+        row.files.push((executable.with_extension(extension), Box::new(move || Ok(text.clone()))));
         executable
     }
 
+    /// Adds Reknit, and any baseline next to it.
     fn add_threads(&self, row: &mut Row, file: &Path, threads: &[(Contender, &str)]) {
         for &(contender, flag) in threads {
             row.add(contender, run(&self.reknit, file, &[flag]));
+            let earlier = match (contender, row.group) {
+                (Contender::Reknit, group) if group == Group::StartUp || COMPARED.contains(&group) => {
+                    Contender::Baseline
+                }
+                (Contender::TwoThreads, Group::Inpla) => Contender::BaselineTwoThreads,
+                _ => continue,
+            };
+            if let Some(baseline) = &self.baseline {
+                row.add(earlier, run(baseline, file, &[flag]));
+            }
         }
     }
 
     fn add_kernel(&self, row: &mut Row, plain: &Path, annotated: Option<&Path>) {
         self.add_threads(row, plain, &THREADS[..if row.group == Group::StartUp { 1 } else { 2 }]);
-        if let Some(baseline) =
-            self.baseline.as_ref().filter(|_| matches!(row.group, Group::Inpla | Group::StartUp))
-        {
-            row.add(Contender::Baseline, run(baseline, plain, &["-t1"]));
-            if row.group == Group::Inpla {
-                row.add(Contender::BaselineTwoThreads, run(baseline, plain, &["-t2"]));
-            }
-        }
         if matches!(row.group, Group::Inpla | Group::Kernels) {
             row.add(Contender::Counting, run(&self.reknit, plain, &["-t1", "--stats=json"]));
             row.add(Contender::ReuseOff, run(&self.reknit, plain, &["-t1", "--reuse=off"]));

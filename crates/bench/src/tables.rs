@@ -1,9 +1,9 @@
 //! The report, in Markdown.
 
-use crate::group::Group;
+use crate::group::{COMPARED, Group, NAMES};
 use crate::row::Contender::{
-    self, Baseline, BaselineTwoThreads, Built, Check, EightThreads, InplaTwoThreads, Manual, OCaml, Original,
-    Reknit, ReuseOff, Rust, Server, TwoThreads,
+    self, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, InplaTwoThreads, Manual, OCaml,
+    Original, Profiled, Reference, Reknit, ReuseOff, Rust, Server, Tenth, TwoThreads,
 };
 use crate::row::{Dropped, Row};
 
@@ -48,6 +48,8 @@ const ONE_THREAD: &[Column] = &[
     }),
     ("OCaml, s", |row| seconds(row, OCaml)),
     ("Reknit / OCaml", |row| times(row.ratio(Reknit, OCaml))),
+    ("C, s", |row| seconds(row, C)),
+    ("Reknit / C", |row| times(row.ratio(Reknit, C))),
     ("Rust, s", |row| seconds(row, Rust)),
     ("Reknit / Rust", |row| times(row.ratio(Reknit, Rust))),
     ("Inpla, s", |row| seconds(row, row.inpla())),
@@ -59,7 +61,6 @@ const ONE_THREAD: &[Column] = &[
     ("OCaml, MB", |row| megabytes(row, OCaml)),
     ("Rust, MB", |row| megabytes(row, Rust)),
     ("Inpla, MB", |row| megabytes(row, row.inpla())),
-    ("Reknit / baseline", |row| times(row.ratio(Reknit, Baseline))),
 ];
 
 const TWO_THREADS: &[Column] = &[
@@ -69,7 +70,6 @@ const TWO_THREADS: &[Column] = &[
     ("Reknit, MB", |row| megabytes(row, TwoThreads).filter(|_| megabytes(row, EightThreads).is_none())),
     ("Inpla, s", |row| seconds(row, InplaTwoThreads(row.best_form()))),
     ("Inpla / Reknit", |row| times(row.ratio(InplaTwoThreads(row.best_form()), TwoThreads))),
-    ("Reknit / baseline", |row| times(row.ratio(TwoThreads, BaselineTwoThreads))),
 ];
 
 const THREADS: [Contender; 3] = [Reknit, TwoThreads, EightThreads];
@@ -96,6 +96,30 @@ const BUILT: &[Column] = &[
     ("built, MB", |row| megabytes(row, Built)),
 ];
 
+const PROFILED: &[Column] = &[
+    ("`--profile`, s", |row| seconds(row, Profiled)),
+    ("`--profile` / plain", |row| times(row.ratio(Profiled, Reknit))),
+];
+
+const COMPILING: &[Column] = &[
+    ("Reknit, s", |row| seconds(row, Reknit)),
+    ("Reknit, MB", |row| megabytes(row, Reknit)),
+    ("a tenth of the size, s", |row| seconds(row, Tenth)),
+    ("a tenth, MB", |row| megabytes(row, Tenth)),
+    ("full / tenth", |row| times(row.ratio(Reknit, Tenth))),
+    ("reference engine, s", |row| seconds(row, Reference)),
+    ("Reknit / reference", |row| times(row.ratio(Reknit, Reference))),
+];
+
+const BASELINE: &[Column] = &[
+    ("Reknit, s", |row| seconds(row, Baseline).and(seconds(row, Reknit))),
+    ("baseline, s", |row| seconds(row, Baseline)),
+    ("Reknit / baseline", |row| times(row.ratio(Reknit, Baseline))),
+    ("on two threads", |row| times(row.ratio(TwoThreads, BaselineTwoThreads))),
+    ("Reknit, MB", |row| megabytes(row, Baseline).and(megabytes(row, Reknit))),
+    ("baseline, MB", |row| megabytes(row, Baseline)),
+];
+
 const REUSE: &[Column] = &[
     ("`off`, s", |row| seconds(row, ReuseOff)),
     ("`off` / `auto`", |row| times(row.ratio(ReuseOff, Reknit))),
@@ -109,7 +133,6 @@ const START_UP: &[Column] = &[
     ("Inpla, ms", |row| milliseconds(row, row.inpla())),
     ("Rust, ms", |row| milliseconds(row, Rust)),
     ("Reknit, MB", |row| megabytes(row, Reknit)),
-    ("Reknit / baseline", |row| times(row.ratio(Reknit, Baseline))),
 ];
 
 const EDITOR: &[Column] = &[
@@ -143,20 +166,59 @@ fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> S
 }
 
 pub fn report(rows: &[Row]) -> String {
-    use Group::{Cliffs, Data, Editor, Inpla, Kernels, Large, Memory, Qtree, StartUp, Twins};
+    use Group::{
+        Cliffs, Compiling, Data, Editor, Fresh, Inpla, Kernels, Large, Memory, Nets, Qtree, StartUp, Tools,
+        Twins,
+    };
     [
         table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
+        table("Tools on arrays, floats and text, one thread", rows, &[Tools], ONE_THREAD),
+        table("Fresh programs, one thread", rows, &[Fresh], ONE_THREAD),
+        table("Nets without a direction of flow, one thread", rows, &[Nets], ONE_THREAD),
         table("Inpla's programs, one thread", rows, &[Inpla], ONE_THREAD),
         table("Kernels, one thread", rows, &[Kernels], ONE_THREAD),
         table("Long runs, one thread", rows, &[Memory, Large], ONE_THREAD),
-        table("Two threads", rows, &[Twins, Qtree, Inpla, Kernels, Memory, Large], TWO_THREADS),
+        table(
+            "Two threads",
+            rows,
+            &[Twins, Tools, Fresh, Nets, Qtree, Inpla, Kernels, Memory, Large],
+            TWO_THREADS,
+        ),
         table("The highest peak of memory", rows, &[Twins, Qtree, Memory, Large], MEMORY),
-        table("Built to C, against one thread", rows, &[Twins], BUILT),
+        table("Built to C, against one thread", rows, &[Twins, Tools, Cliffs], BUILT),
+        table("What profiling costs, one thread", rows, &[Tools], PROFILED),
         table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),
+        table("Programs that are costly to compile", rows, &[Compiling], COMPILING),
         table("Loading a CSV file, against the `csv` crate alone", rows, &[Data], ONE_THREAD),
         table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
         table("Start-up", rows, &[StartUp], START_UP),
         table("The language server", rows, &[Editor], EDITOR),
     ]
     .concat()
+}
+
+pub fn geometric_mean(ratios: &[f64]) -> Option<f64> {
+    let logarithms: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
+    (!ratios.is_empty()).then(|| (logarithms / ratios.len() as f64).exp())
+}
+
+/// The comparison with another build. A reader of the docs could not repeat it, so it stays out of them.
+pub fn against_baseline(rows: &[Row]) -> String {
+    let mean = |name: &str, groups: &[Group]| {
+        let rows = rows.iter().filter(|row| groups.contains(&row.group));
+        let ratios: Vec<f64> = rows.filter_map(|row| row.ratio(Reknit, Baseline)).collect();
+        Some(line([name, &ratios.len().to_string(), &format!("{:.3}×", geometric_mean(&ratios)?)]))
+    };
+    let groups = NAMES.iter().filter(|(_, group)| COMPARED.contains(group));
+    let means: String = groups
+        .filter_map(|&(name, group)| mean(name, &[group]))
+        .chain(mean("all of these", &COMPARED))
+        .collect();
+    let text = table("Against the baseline", rows, &NAMES.map(|(_, group)| group), BASELINE);
+    if means.is_empty() {
+        return text;
+    }
+    format!(
+        "{text}| group | programs | geometric mean of Reknit / baseline |\n| --- | ---: | ---: |\n{means}\n"
+    )
 }

@@ -1,14 +1,14 @@
 //! The project's targets for speed and memory, with a verdict on each that the run has measured.
 
 use crate::data::TABLES;
-use crate::group::Group;
+use crate::group::{COMPARED, Group};
 use crate::kernels::INPLA;
 use crate::row::Contender::{
-    self, AllCores, Baseline, BaselineTwoThreads, Built, Check, EightThreads, OCaml, Original, Reknit, Rust,
-    Server, TwoThreads,
+    self, AllCores, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, OCaml, Original, Profiled,
+    Reference, Reknit, Rust, Server, Tenth, TwoThreads,
 };
 use crate::row::Row;
-use crate::tables::{digits, line};
+use crate::tables::{digits, geometric_mean, line};
 use crate::twins::{STEADY, TWINS};
 
 /// The most megabytes that these may hold, on any number of threads.
@@ -83,9 +83,22 @@ impl Verdicts<'_> {
     }
 
     fn mean(&mut self, what: &str, titles: &[&str], bound: Bound, ratio: impl Fn(&Row) -> Option<f64>) {
-        let logs: Option<f64> = titles.iter().map(|title| Some(ratio(self.row(title)?)?.ln())).sum();
-        let mean = logs.map(|sum| (sum / titles.len() as f64).exp());
+        let ratios: Option<Vec<f64>> = titles.iter().map(|title| ratio(self.row(title)?)).collect();
+        let mean = ratios.and_then(|ratios| geometric_mean(&ratios));
         self.judge(&format!("Geometric mean of {what}"), bound, "×", mean);
+    }
+
+    /// The same over whichever of these programs have run. It says how many those are.
+    fn mean_of_some(
+        &mut self,
+        what: &str,
+        is_among: impl Fn(&Row) -> bool,
+        bound: Bound,
+        ratio: impl Fn(&Row) -> Option<f64>,
+    ) {
+        let ratios: Vec<f64> = self.rows.iter().filter(|row| is_among(row)).filter_map(ratio).collect();
+        let what = format!("Geometric mean of {what}, of {} measured", ratios.len());
+        self.judge(&what, bound, "×", geometric_mean(&ratios));
     }
 
     fn speed(&mut self) {
@@ -93,10 +106,19 @@ impl Verdicts<'_> {
         self.each("time over OCaml's", &against_ocaml, |row| {
             match (row.group, row.title.split('-').next()) {
                 (Group::Twins, Some("lookup" | "versions")) => Some(AtMost(3.0)),
-                (Group::Twins, _) => Some(AtMost(2.0)),
-                (Group::Qtree, _) => Some(AtMost(4.0)),
+                (Group::Fresh, _) => Some(AtMost(3.0)),
+                (Group::Twins, Some("interp")) => Some(AtMost(1.3)),
+                (Group::Twins | Group::Tools | Group::Qtree, _) => Some(AtMost(2.0)),
                 _ => None,
             }
+        });
+        let is_tool = |row: &Row| row.group == Group::Tools;
+        self.mean_of_some("the tools, time over OCaml's", is_tool, AtMost(1.0), &against_ocaml);
+        let is_fresh = |row: &Row| row.group == Group::Fresh;
+        self.mean_of_some("the fresh programs, time over OCaml's", is_fresh, AtMost(1.2), &against_ocaml);
+        self.each("time over C's", time_over(Reknit, C), |_| Some(AtMost(2.0)));
+        self.each("time with `--profile` over time without", time_over(Profiled, Reknit), |_| {
+            Some(AtMost(1.1))
         });
         for twins in [&TWINS[..4], &TWINS[6..11]] {
             let titles: Vec<String> =
@@ -123,16 +145,41 @@ impl Verdicts<'_> {
 
         let seven = &INPLA.map(|(_, title, _)| title)[..7];
         self.mean("Inpla's seven, speed against Inpla", seven, AtLeast(15.0), Row::speed_up);
-        for (threads, ours, theirs) in
-            [("one thread", Reknit, Baseline), ("two", TwoThreads, BaselineTwoThreads)]
-        {
-            let what = format!("Inpla's seven, time over the baseline's on {threads}");
-            self.mean(&what, seven, AtMost(1.05), time_over(ours, theirs));
+        self.each("time over `reknit check`'s", time_over(Server, Check), |_| Some(AtMost(1.0)));
+    }
+
+    fn baseline(&mut self) {
+        let (ratio, bound) = (time_over(Reknit, Baseline), AtMost(1.03));
+        let is_compared = |row: &Row| COMPARED.contains(&row.group);
+        self.mean_of_some("all programs, time over the baseline's", is_compared, bound, &ratio);
+        for (name, group) in [("twins", Group::Twins), ("nets", Group::Nets)] {
+            let what = format!("the {name}, time over the baseline's");
+            self.mean_of_some(&what, |row| row.group == group, bound, &ratio);
         }
-        self.each("time over the baseline's", time_over(Reknit, Baseline), |row| {
+        let seven = &INPLA.map(|(_, title, _)| title)[..7];
+        let what = "Inpla's seven, time over the baseline's";
+        self.mean(what, seven, bound, &ratio);
+        self.mean(
+            &format!("{what} on two threads"),
+            seven,
+            AtMost(1.05),
+            time_over(TwoThreads, BaselineTwoThreads),
+        );
+        self.each("time over the baseline's", &ratio, |row| {
             (row.group == Group::StartUp).then_some(AtMost(1.5))
         });
-        self.each("time over `reknit check`'s", time_over(Server, Check), |_| Some(AtMost(1.0)));
+    }
+
+    fn compiling(&mut self) {
+        // A shape that is given up at both sizes has missed its bound too.
+        let growth = |row: &Row| or_endless(row, Tenth, time_over(Reknit, Tenth)(row));
+        self.each("time over that at a tenth of the size", growth, |row| {
+            Some(AtMost(if row.title.starts_with("table-") { 3.0 } else { 15.0 }))
+        });
+        self.each("time over the reference engine's", time_over(Reknit, Reference), |_| Some(AtMost(2.0)));
+        for row in self.rows.iter().filter(|row| row.has(Tenth)) {
+            self.judge(&format!("{}, highest peak", row.title), AtMost(200.0), " MB", peak(row));
+        }
     }
 
     fn threads(&mut self) {
@@ -201,6 +248,8 @@ impl Verdicts<'_> {
 pub fn report(rows: &[Row]) -> String {
     let mut all = Verdicts { rows, table: String::new() };
     all.speed();
+    all.baseline();
+    all.compiling();
     all.threads();
     all.memory();
     all.data();

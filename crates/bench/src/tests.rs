@@ -1,7 +1,9 @@
 use std::collections::{HashMap, HashSet};
-use std::fs;
+use std::sync::Mutex;
+use std::{fs, io};
 
-use reknit_core::{Engine, Options, Origin, View};
+use reknit_core::primitive::{Outside, Stream};
+use reknit_core::{Control, Engine, Options, Origin, Port, RuleBook, Run, Symbol, View};
 use reknit_front::Action;
 use reknit_reference::ReferenceEngine;
 
@@ -9,22 +11,83 @@ use crate::cliffs::CLIFFS;
 use crate::conditions::Ticks;
 use crate::group::{self, Group};
 use crate::kernels::KERNELS;
-use crate::process::{self, Caps, Finished, Passed, Sample};
+use crate::process::{self, Caps, Finished, Passed, Sample, Setting};
 use crate::row::{Contender, Dropped, Form, Row};
 use crate::schedule::Schedule;
+use crate::shapes::{CLOSURES, Job, SHAPES};
 use crate::suite::Suite;
+use crate::tools::{FRESH, NETS, TOOLS, prose};
 use crate::twins::{STEADY, TWINS};
-use crate::{chart, ocaml, tables, targets, text};
+use crate::{chart, compilers, tables, targets, text};
 
 const CAPS: Caps = Caps { max_seconds: 600, max_megabytes: 2000 };
 
-/// The last line that is printed, and how many of the written rules ran, of how many.
-fn reduce(source: &str) -> (String, usize, usize) {
+/// Standard input and output, as texts.
+#[derive(Debug, Default)]
+struct Streams {
+    input: Mutex<String>,
+    output: Mutex<String>,
+}
+
+impl Outside for Streams {
+    fn print(&self, _: Stream, text: &str) -> io::Result<()> {
+        self.output.lock().unwrap().push_str(text);
+        Ok(())
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn read(&self, only_a_line: bool) -> io::Result<Vec<u8>> {
+        let mut input = self.input.lock().unwrap();
+        let end = input.find('\n').filter(|_| only_a_line).map_or(input.len(), |end| end + 1);
+        Ok(input.drain(..end).collect::<String>().into())
+    }
+
+    fn read_file(&self, _: &str) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    fn write_file(&self, _: &str, _: &str) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    fn arguments(&self) -> &[String] {
+        &[]
+    }
+}
+
+fn show(engine: &ReferenceEngine, book: &RuleBook, port: Port) -> String {
+    match engine.view(port) {
+        View::Int(value) => value.to_string(),
+        View::Agent(Symbol::NIL) => "[]".to_owned(),
+        View::Agent(Symbol::CONS) => {
+            let [head, tail] = [0, 1].map(|index| show(engine, book, engine.child(port, index)));
+            format!("[{head}{}{}", if tail == "[]" { "" } else { "," }, &tail[1..])
+        }
+        View::Agent(symbol) => {
+            let arity = book.symbols.arity(symbol);
+            let name =
+                if book.symbols.find_tuple(arity) == Some(symbol) { "" } else { book.symbols.name(symbol) };
+            let ports: Vec<_> =
+                (0..arity).map(|index| show(engine, book, engine.child(port, index))).collect();
+            format!("{name}({})", ports.join(","))
+        }
+        other => panic!("no answer has {other:?}"),
+    }
+}
+
+/// Runs a program on the reference engine, and tells how many rules it has.
+fn execute(
+    source: &str,
+    streams: &Streams,
+    mut reduce: impl FnMut(&mut ReferenceEngine, &RuleBook),
+) -> usize {
     let program = reknit_front::compile(source).unwrap();
-    assert!(program.warnings.is_empty());
+    assert!(program.warnings.is_empty(), "{:?}", program.warnings);
     let (mut book, mut engine) = (program.book, ReferenceEngine::new(Options::default()));
-    let (mut names, mut fired, mut written) = (HashMap::new(), HashSet::new(), 0);
-    let mut printed = String::new();
+    let (mut names, mut written) = (HashMap::new(), 0);
     for statement in program.statements {
         match statement.action {
             Action::Rule { rule, .. } => {
@@ -41,24 +104,51 @@ fn reduce(source: &str) -> (String, usize, usize) {
                 };
                 let ends: Vec<_> = free.iter().map(end).collect();
                 engine.load(&book, &net, &ends).unwrap();
-                while let Some(pair) = engine.next_pair(&book) {
-                    let rule = engine.fire(&book, pair).unwrap().rule;
-                    fired.extend(
-                        rule.filter(|rule| rule.origin != Origin::Builtin).map(|rule| rule.span.start),
-                    );
-                }
+                reduce(&mut engine, &book);
             }
             Action::Print(asked) => {
-                let show = |name: &reknit_front::Name| match engine.view(names[&*name.text]) {
-                    View::Int(value) => value.to_string(),
-                    _ => "not an integer".to_owned(),
-                };
-                printed = asked.iter().map(show).collect::<Vec<_>>().join(" ");
+                let terms: Vec<_> =
+                    asked.iter().map(|name| show(&engine, &book, names[&*name.text])).collect();
+                streams.print(Stream::Output, &(terms.join(" ") + "\n")).unwrap();
             }
             _ => {}
         }
     }
-    (printed, fired.len(), written)
+    written
+}
+
+/// The last line that is printed, and how many of the written rules ran, of how many.
+fn reduce(source: &str) -> (String, usize, usize) {
+    let (streams, mut fired) = (Streams::default(), HashSet::new());
+    let written = execute(source, &streams, |engine, book| {
+        while let Some(pair) = engine.next_pair(book) {
+            let rule = engine.fire(book, pair).unwrap().rule;
+            fired.extend(rule.filter(|rule| rule.origin != Origin::Builtin).map(|rule| rule.span.start));
+        }
+    });
+    let output = streams.output.into_inner().unwrap();
+    (output.lines().last().unwrap_or_default().to_owned(), fired.len(), written)
+}
+
+/// All that a program prints for an input, and its interactions.
+fn run_with(source: &str, input: &str) -> (String, u64) {
+    let (streams, mut interactions) = (Streams { input: Mutex::new(input.into()), ..Streams::default() }, 0);
+    execute(source, &streams, |engine, book| {
+        let control = Control::default();
+        let run = Run { max_interactions: None, control: &control, interface: &[], outside: Some(&streams) };
+        let outcome = engine.reduce(book, &run);
+        assert_eq!(outcome.stop, None);
+        interactions += outcome.stats.interactions;
+    });
+    (streams.output.into_inner().unwrap(), interactions)
+}
+
+fn is_missing(tool: &str, version: Option<String>) -> bool {
+    if version.is_none() {
+        assert!(std::env::var_os("REKNIT_REQUIRE_TOOLS").is_none(), "there is no {tool}");
+        eprintln!("skipped: there is no {tool}");
+    }
+    version.is_none()
 }
 
 #[test]
@@ -78,9 +168,8 @@ fn each_kernel_agrees_with_rust_in_both_forms() {
 
 #[test]
 fn each_program_agrees_with_its_twin_in_ocaml() {
-    if !ocaml::is_installed() {
-        assert!(std::env::var_os("REKNIT_REQUIRE_TOOLS").is_none(), "there is no ocamlopt");
-        return eprintln!("skipped: there is no ocamlopt");
+    if is_missing("ocamlopt", compilers::ocaml_version()) {
+        return;
     }
     let folder = tempfile::tempdir().unwrap();
     for twin in &TWINS {
@@ -91,10 +180,111 @@ fn each_program_agrees_with_its_twin_in_ocaml() {
         };
         let executable = folder.path().join(twin.name);
         fs::write(executable.with_extension("ml"), twin.ocaml()).unwrap();
-        ocaml::build(&executable).unwrap();
-        let run = process::run(&[executable.into(), size.to_string().into()], None, CAPS).unwrap().unwrap();
+        compilers::build_ocaml(&executable).unwrap();
+        let run = process::run(&[executable.into(), size.to_string().into()], &Setting::default(), CAPS)
+            .unwrap()
+            .unwrap();
         assert_eq!(reduce(&twin.source(size)).0, run.output.trim(), "{}", twin.name);
     }
+}
+
+#[test]
+fn each_tool_agrees_with_its_twins() {
+    if is_missing("ocamlopt", compilers::ocaml_version()) || is_missing("cc", compilers::c_version()) {
+        return;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let (executable, input_file) = (folder.path().join("twin"), folder.path().join("input"));
+    for tool in TOOLS.iter().chain(FRESH) {
+        let input = tool.input.map(|input| input(tool.small)).unwrap_or_default();
+        fs::write(&input_file, &input).unwrap();
+        let (ours, _) = run_with(&text::sized(tool.text, tool.small), &input);
+        assert!(!ours.is_empty());
+        for (extension, text) in [("ml", Some(tool.ocaml)), ("c", tool.c)] {
+            let Some(text) = text else { continue };
+            fs::write(executable.with_extension(extension), text).unwrap();
+            (if extension == "c" { compilers::build_c } else { compilers::build_ocaml })(&executable)
+                .unwrap();
+            let setting = Setting { input: Some(input_file.clone()), ..Setting::default() };
+            let run = process::run(&[(&executable).into(), tool.small.to_string().into()], &setting, CAPS);
+            assert_eq!(ours, run.unwrap().unwrap().output, "{}.{extension}", tool.name);
+        }
+    }
+}
+
+#[test]
+fn prose_has_its_words_with_the_frequencies_of_zipf() {
+    let text = prose(60_006).to_lowercase();
+    let mut counts = HashMap::new();
+    for word in text.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()) {
+        *counts.entry(word).or_insert(0) += 1;
+    }
+    let mut counts: Vec<i32> = counts.into_values().collect();
+    counts.sort_by(|first, second| second.cmp(first));
+    assert_eq!((text.lines().count(), counts.iter().sum::<i32>()), (5001, 60_006));
+    // The weights of the 50,000 words add up to 11.4.
+    for rank in [1, 2, 10] {
+        assert!((4700..5800).contains(&(counts[rank - 1] * rank as i32)), "{:?}", &counts[..10]);
+    }
+}
+
+#[test]
+fn the_nets_do_their_work() {
+    let [comb, lamping] = &NETS;
+    let [small, large] = [6, 10].map(|size| run_with(&comb.source(size), "").1);
+    assert!(small >= 2 << 6 && large >= 2 << 10, "{small} and {large}");
+    assert_eq!(run_with(&lamping.source(3), "").0, "Num(16)\n");
+}
+
+#[test]
+fn each_shape_gives_its_answer() {
+    for shape in &SHAPES {
+        let (answer, _, rules) = reduce(&(shape.text)(7));
+        match (shape.job, shape.name) {
+            (Job::Run(right), _) => assert_eq!(answer, right(7), "{}", shape.name),
+            (Job::Build, "keywords") => assert_eq!(answer, "6"),
+            (Job::Build, _) => assert_eq!(answer, "C1(2)"),
+            (Job::Prove, name) => assert_eq!(rules, if name == "chain" { 14 } else { 7 }),
+        }
+    }
+    assert!(run_with(&text::sized(CLOSURES, 2), "").0.starts_with("58868\n"));
+}
+
+#[test]
+fn a_digest_tells_apart_outputs_that_differ_anywhere() {
+    let digest = |text: &str| process::digest(text.as_bytes()).unwrap();
+    assert_eq!(digest("1 2\n"), "1 2");
+    assert_eq!(digest("P3\na"), "P3 and 1 bytes, hash af63dc4c8601ec8c");
+    assert_ne!(digest("P3\n1\n2\n3\n"), digest("P3\n2\n1\n3\n"));
+}
+
+#[test]
+fn a_shape_is_judged_by_its_growth_and_has_an_answer_for_each_size() {
+    let mut rows = Suite::default().rows().unwrap();
+    rows.retain(|row| row.title == "copies-50000");
+    assert!(rows[0].record(0, 0, &finished(1.0, "50000\n")).is_err());
+    rows[0].record(0, 0, &finished(1.0, "5000\n")).unwrap();
+    rows[0].record(1, 0, &finished(16.0, "50000\n")).unwrap();
+    assert!(tables::report(&rows).contains("| copies-50000 | 16.0 | 5 | 1.00 | 5 | 16.0× |"));
+    let report = targets::report(&rows);
+    assert!(report.contains("at most 15× | 16.0× | **not met** |"), "{report}");
+    assert!(report.contains("at most 200 MB | 5.00 MB | met |"), "{report}");
+}
+
+#[test]
+fn a_baseline_runs_on_all_our_programs_and_stays_out_of_the_docs() {
+    for row in (Suite { baseline: Some("old".into()), ..Suite::default() }).rows().unwrap() {
+        let is_compared = group::COMPARED.contains(&row.group) || row.group == Group::StartUp;
+        assert_eq!(row.has(Contender::Baseline), is_compared, "{}", row.title);
+    }
+    let mut rows =
+        [1.0, 4.0].map(|ours| row("a", &[(Contender::Reknit, &[ours]), (Contender::Baseline, &[1.0])]));
+    rows[1].group = Group::Tools;
+    assert!(
+        tables::against_baseline(&rows).contains("| tools | 1 | 4.000× |\n| all of these | 2 | 2.000× |")
+    );
+    assert!(targets::report(&rows).contains("of 2 measured: at most 1.03× | 2.00× | **not met** |"));
+    assert!(!tables::report(&rows).contains("baseline"));
 }
 
 #[test]
@@ -126,7 +316,7 @@ fn the_start_up_programs_are_as_large_as_the_docs_say() {
 
 fn finished(seconds: f64, output: &str) -> Finished {
     let sample = Sample { seconds, cpu_seconds: seconds, megabytes: 5.0 };
-    Finished { sample, succeeded: true, output: output.into() }
+    Finished { sample, succeeded: true, output: output.into(), errors: String::new() }
 }
 
 fn row(title: &str, times: &[(Contender, &[f64])]) -> Row {
@@ -190,18 +380,19 @@ fn a_target_is_judged_by_the_worst_peak_and_is_missed_past_a_cap() {
     rows[0].group = Group::Twins;
     rows[0].entries[0].samples[1].1.megabytes = 41.0;
     let report = targets::report(&rows);
-    assert!(report.contains("| interp-7000, time over OCaml's: at most 2× | 1.25× | met |"), "{report}");
+    assert!(report.contains("| interp-7000, time over OCaml's: at most 1.3× | 1.25× | met |"), "{report}");
     assert!(report.contains(": at most 40 MB | 41.0 MB | **not met** |"), "{report}");
 
     rows[0].entries[0].dropped = Some(Dropped::Passed(Passed::Seconds(60)));
     assert!(tables::report(&rows).contains("| interp-7000 | over 60 s | 0.800 |"));
-    assert!(targets::report(&rows).contains("at most 2× | given up | **not met** |"));
+    assert!(targets::report(&rows).contains("at most 1.3× | given up | **not met** |"));
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_run_that_passes_a_cap_is_not_waited_for() {
-    let passed = |caps| process::run(&["sleep".into(), "600".into()], None, caps).unwrap().err();
+    let passed =
+        |caps| process::run(&["sleep".into(), "600".into()], &Setting::default(), caps).unwrap().err();
     assert_eq!(passed(Caps { max_seconds: 0, ..CAPS }), Some(Passed::Seconds(0)));
     assert_eq!(passed(Caps { max_megabytes: 0, ..CAPS }), Some(Passed::Megabytes(0)));
 }

@@ -1,5 +1,5 @@
-/* Arrays. One is an agent with a length, a shift and a radix tree of chunks, which are agents too. The bits of
- * an index from the shift up choose a port of the root, and each level below takes the next eight. */
+/* Arrays. Here one is a cell with a length, a shift and a radix tree of chunks, which are laid out like agents.
+ * The bits of an index from the shift up choose a port of the root, and each level below takes the next eight. */
 
 enum { RK_LENGTH, RK_ROOT_SHIFT, RK_ROOT };
 enum { RK_CHUNK_BITS = 8, RK_CHUNK_PORTS = 1 << RK_CHUNK_BITS };
@@ -15,7 +15,7 @@ RK_INLINE rk_word *rk_find(rk_machine *m, rk_word *array, rk_access access, rk_w
     int64_t shift;
     if (rk_tag(rk_at(m, array)) != RK_LEAF(RK_S_ARRAY)) return NULL;
     if (access == RK_WRITES) *array = rk_thaw(m, *array);
-    place = rk_any_cell(*array);
+    place = rk_cell(*array);
     if (rk_is_wire(rk_at(m, *open = place + RK_LENGTH))) return NULL;
     if (access == RK_MEASURES) return place + RK_LENGTH;
     if (index >= place[RK_LENGTH] || rk_is_wire(rk_at(m, *open = place + RK_ROOT_SHIFT))) return NULL;
@@ -23,7 +23,7 @@ RK_INLINE rk_word *rk_find(rk_machine *m, rk_word *array, rk_access access, rk_w
     for (place += RK_ROOT; shift >= 0; shift -= RK_CHUNK_BITS) {
         if (rk_is_wire(rk_at(m, *open = place))) return NULL;
         if (access == RK_WRITES && RK_RARELY(rk_is_frozen(*place))) *place = rk_settle(m, *place);
-        place = rk_any_cell(*place) + (index >> 1 >> shift) % RK_CHUNK_PORTS;
+        place = rk_cell(*place) + (index >> 1 >> shift) % RK_CHUNK_PORTS;
     }
     return place;
 }
@@ -33,28 +33,32 @@ RK_INLINE rk_word *rk_element(rk_machine *m, rk_word *array, rk_access access, r
     return rk_find(m, array, access, index, &open);
 }
 
+/* The length, or -1 if the word is no array as it is. */
+RK_INLINE rk_word rk_length(rk_word array) {
+    return rk_tag(array) == RK_LEAF(RK_S_ARRAY) && rk_is_int(rk_cell(array)[RK_LENGTH]) ? rk_cell(array)[RK_LENGTH] : RK_NUMBER(-1);
+}
+
 /* Does what Dup does to the term at a place, and leaves one copy there. */
 RK_INLINE rk_word rk_copy_at(rk_machine *m, rk_word *place) {
-    const int is_whole = rk_has(m, RK_LEAF(RK_S_DUP), RK_WHOLE);
     rk_pair copies;
-    if (rk_is_closed(*place) && (RK_SHARES || is_whole)) {
+    if (rk_is_closed(m, *place)) {
         rk_acquire(*place);
         return *place;
     }
-    copies = is_whole ? rk_copy(m, rk_freeze(m, *place)) : rk_send_dup(m, *place);
+    copies = rk_copy(m, rk_freeze(m, *place));
     *place = copies.first;
     return copies.second;
 }
 
 /* A chunk with so many copies of a term below it. It recurses once for each level, of which there are eight at most. */
 RK_CALLED rk_word rk_chunk(rk_machine *m, unsigned symbol, unsigned shift, uint64_t length, rk_word *value) {
-    const unsigned ports = m->era->symbols[symbol].arity;
+    const unsigned ports = m->epoch->symbols[symbol].arity;
     const uint64_t step = UINT64_C(1) << shift;
     rk_word *cell = rk_alloc(m, ports);
     unsigned port;
     for (port = 0; port < ports; port++) {
         const uint64_t part = length < step ? length : step;
-        cell[port] = part == 0 ? 0 : shift == 0 ? rk_copy_at(m, value) : rk_chunk(m, RK_S_WIDEST, shift - RK_CHUNK_BITS, part, value);
+        cell[port] = part == 0 ? RK_PADDING : shift == 0 ? rk_copy_at(m, value) : rk_chunk(m, RK_S_WIDEST, shift - RK_CHUNK_BITS, part, value);
         length -= part;
     }
     return rk_agent(symbol, cell);
@@ -64,7 +68,7 @@ RK_INLINE rk_word rk_new_array(rk_machine *m, uint64_t length, rk_word *value) {
     unsigned shift = 0, root = RK_S_NARROWEST;
     rk_word *cell = rk_alloc(m, 3);
     while (length > 0 && (length - 1) >> shift >= RK_CHUNK_PORTS) shift += RK_CHUNK_BITS;
-    while (length > 0 && (length - 1) >> shift >= m->era->symbols[root].arity) root++;
+    while (length > 0 && (length - 1) >> shift >= m->epoch->symbols[root].arity) root++;
     cell[RK_LENGTH] = RK_NUMBER(length);
     cell[RK_ROOT_SHIFT] = RK_NUMBER(shift);
     cell[RK_ROOT] = rk_chunk(m, root, shift, length, value);

@@ -6,16 +6,16 @@ static const rk_statement *rk_current;
 
 /* It is no error if nobody reads the output any more. */
 static void rk_check_output(void) {
-    if (!ferror(stdout)) return;
+    if (!rk_output_failed) return;
 #ifdef EPIPE
-    if (errno == EPIPE) exit(0);
+    if (rk_output_error == EPIPE) exit(0);
 #endif
-    fprintf(stderr, "error: cannot write the output: %s\n", strerror(errno));
+    fprintf(stderr, "error: cannot write the output: %s\n", strerror(rk_output_error));
     exit(RK_STATUS_ERROR);
 }
 
 static void rk_flush(void) {
-    fflush(stdout);
+    rk_send();
     rk_check_output();
 }
 
@@ -38,7 +38,7 @@ static void rk_show_place(uint32_t place, const char *label, const char *first, 
 
 /* Shows all but the help. */
 static void rk_report(const rk_message *message, const char *first, const char *second) {
-    fflush(stdout);
+    rk_send();
     rk_say(rk_texts[message->headline], first, second);
     fputc('\n', stderr);
     if (message->place != 0) rk_show_place(message->place, rk_texts[message->label], first, second);
@@ -55,12 +55,12 @@ static int rk_advise(int parts, uint32_t text, const char *first, const char *se
 
 static uint32_t rk_find_guess(unsigned unknown, unsigned other) {
     const rk_guess *guess = rk_guesses;
-    while (guess->text != 0 && (guess->era != rk_current->era || guess->unknown != unknown || guess->other != other)) guess++;
+    while (guess->text != 0 && (guess->epoch != rk_current->epoch || guess->unknown != unknown || guess->other != other)) guess++;
     return guess->text;
 }
 
 static void rk_report_pair(unsigned one, unsigned other) {
-    const rk_remedy *remedies = rk_remedies + (size_t)rk_current->era * RK_SYMBOLS;
+    const rk_remedy *remedies = rk_remedies + (size_t)rk_current->epoch * RK_SYMBOLS;
     const unsigned a = remedies[one].rank <= remedies[other].rank ? one : other, b = a == one ? other : one;
     const char *phrase = rk_texts[rk_looks[b].phrase], *pattern = rk_texts[rk_looks[b].pattern];
     const rk_message *message = &rk_messages[remedies[a].message];
@@ -86,7 +86,7 @@ static void rk_report_argument(const rk_machine *m, unsigned problem, rk_word ag
     static const char *const places[] = {"", "", "", "", " as the tail of the list", " in the list"};
     char text[2 * RK_NUMERAL_BYTES];
     const int is_list = rk_symbol_of(found) == RK_S_NIL || rk_symbol_of(found) == RK_S_CONS;
-    fflush(stdout);
+    rk_send();
     fprintf(stderr, "error: %s ", rk_phrase(agent, text));
     if (problem == RK_OUTSIDE) {
         fprintf(stderr, "got index %" PRId64 ", but the array has length %" PRId64 "\n", rk_value(found), rk_value(m->registers[0]));

@@ -1,5 +1,5 @@
-/* Floats. A float is an agent whose two ports are integers, each with 32 of its bits in its upper half.
- * Compiled code keeps its bits in a word. */
+/* Floats. Compiled code keeps the bits of one in a variable. Its word is those bits, rotated so that two of the
+ * exponent are the class; or else a cell of two integers, each with 32 of the bits in its upper half. */
 
 #include <math.h>
 
@@ -29,29 +29,36 @@ RK_INLINE rk_word rk_bits(double real) {
 
 RK_INLINE rk_word rk_low(rk_word bits) { return bits << 32; }
 RK_INLINE rk_word rk_high(rk_word bits) { return bits >> 32 << 32; }
-RK_INLINE rk_word rk_join(rk_word low, rk_word high) { return low >> 32 | high; }
-RK_INLINE rk_word rk_load_float(const rk_word *cell) { return rk_join(cell[0], cell[1]); }
-RK_INLINE void rk_store_float(rk_word *cell, rk_word bits) {
-    cell[0] = rk_low(bits);
-    cell[1] = rk_high(bits);
+RK_INLINE rk_word rk_rotate(rk_word bits, unsigned left) { return bits << left | bits >> (64 - left); }
+
+/* The word of a float, if it comes out with the class of one. */
+RK_INLINE rk_word rk_tag_float(rk_word bits) { return rk_rotate(bits + RK_FLOAT_BIAS, RK_FLOAT_ROTATION); }
+
+RK_INLINE rk_word rk_read_float(rk_word word) {
+    if (RK_RARELY(!rk_is_tagged_float(word))) return rk_cell(word)[0] >> 32 | rk_cell(word)[1];
+    return rk_rotate(word, 64 - RK_FLOAT_ROTATION) - RK_FLOAT_BIAS;
 }
+
 RK_INLINE rk_word rk_to_float(rk_word integer) { return rk_bits((double)rk_value(integer)); }
 
 /* The value of an integer or a float. */
 RK_INLINE double rk_real_of(rk_word number) {
-    return rk_real(rk_is_int(number) ? rk_to_float(number) : rk_load_float(rk_any_cell(number)));
+    return rk_real(rk_is_int(number) ? rk_to_float(number) : rk_read_float(number));
 }
 
 RK_INLINE rk_word rk_box(rk_machine *m, rk_word bits) {
-    rk_word *cell = rk_alloc(m, 2);
-    rk_store_float(cell, bits);
+    rk_word *cell;
+    if (!RK_RARELY(!rk_is_tagged_float(rk_tag_float(bits)))) return rk_tag_float(bits);
+    cell = rk_alloc(m, RK_FLOAT_WORDS);
+    cell[0] = rk_low(bits);
+    cell[1] = rk_high(bits);
     return rk_agent(RK_S_FLOAT, cell);
 }
 
 /* Uses up a number, and gives its bits as a float. */
 RK_INLINE rk_word rk_unbox(rk_machine *m, rk_word number) {
     const rk_word bits = rk_bits(rk_real_of(number));
-    rk_erase(m, number);
+    if (RK_RARELY(!rk_is_leaf(number))) rk_dismantle(m, number, 0);
     return bits;
 }
 

@@ -17,7 +17,7 @@ RK_INLINE rk_word rk_ones(rk_word bits) {
 }
 
 RK_INLINE rk_word rk_magnitude(rk_machine *m, rk_word a, unsigned message) {
-    if (rk_signed(a) == INT64_MIN) rk_fail(m, RK_OVERFLOW, message, 0, 0);
+    if (!RK_WRAPS && rk_signed(a) == INT64_MIN) rk_fail(m, RK_OVERFLOW, message, 0, 0);
     return rk_signed(a) < 0 ? 0 - a : a;
 }
 

@@ -67,7 +67,9 @@ typedef struct {
 static void rk_append(rk_list *list, rk_word word) {
     if (list->count == list->room) {
         const size_t room = 2 * list->room + 64;
-        rk_word *words = room < SIZE_MAX / sizeof(rk_word) ? (rk_word *)realloc(list->words, room * sizeof(rk_word)) : NULL;
+        rk_word *words;
+        rk_reserve(NULL, list->room);
+        words = room < SIZE_MAX / sizeof(rk_word) ? (rk_word *)realloc(list->words, room * sizeof(rk_word)) : NULL;
         if (words == NULL) rk_out_of_memory();
         list->words = words;
         list->room = room;

@@ -33,7 +33,7 @@ RK_INLINE rk_machine *rk_open(void *buffer, size_t bytes) {
     m->seed = RK_SEED;
     m->top = words + RK_STATE_WORDS;
     m->end = words + (bytes - skipped) / sizeof(rk_word);
-    m->era = rk_eras;
+    m->epoch = rk_epochs;
 #if !RK_DIRECT
     m->todo = 0;
 #endif
@@ -69,7 +69,8 @@ RK_CALLED rk_word rk_make(rk_machine *m, unsigned symbol, unsigned arity, const 
 #if RK_FLOATS
 RK_INLINE rk_word rk_make_float(rk_machine *m, double value) {
     const rk_word ports[] = {rk_low(rk_bits(value)), rk_high(rk_bits(value))};
-    return rk_make(m, RK_S_FLOAT, 2, ports);
+    const rk_word word = rk_tag_float(rk_bits(value));
+    return rk_is_tagged_float(word) ? word : rk_make(m, RK_S_FLOAT, RK_FLOAT_WORDS, ports);
 }
 
 RK_INLINE double rk_float_value(rk_word term) { return rk_is_number(rk_view(term)) ? rk_real_of(rk_view(term)) : 0; }
@@ -80,7 +81,7 @@ RK_INLINE int64_t rk_int_value(rk_word term) { return rk_is_int(rk_view(term)) ?
 
 RK_INLINE rk_word rk_port(rk_word term, unsigned index) {
     term = rk_view(term);
-    return index < rk_eras[0].symbols[rk_symbol_of(term)].arity ? rk_cell(term)[index] : 0;
+    return index < rk_epochs[0].symbols[rk_symbol_of(term)].arity ? rk_cell(term)[index] : 0;
 }
 
 RK_INLINE void rk_drop(rk_machine *m, rk_word term) {
@@ -89,7 +90,7 @@ RK_INLINE void rk_drop(rk_machine *m, rk_word term) {
 
 /* `ports` has the partner, and then the agent's own, with RK_EMPTY for each output. */
 RK_CALLED void rk_run(rk_machine *m, unsigned symbol, rk_word *ports, rk_word *const *outputs) {
-    const unsigned arity = m->era->symbols[symbol].arity;
+    const unsigned arity = m->epoch->symbols[symbol].arity;
     rk_word *cell = arity > 0 ? rk_alloc(m, arity) : NULL;
     unsigned port;
     for (port = 1; port <= arity; port++) {

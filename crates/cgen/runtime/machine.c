@@ -19,11 +19,12 @@ typedef enum {
 enum {
     RK_COMPILED = 1,   /* rk_enter has code for it */
     RK_PLAIN = 2,      /* any wildcard takes it */
-    RK_FREEZES = 4,    /* Dup and Eraser have only their own rules for it */
+    RK_SHAREABLE = 4,  /* it may be part of a term that has several owners */
     RK_KEEPS_TURN = 8, /* it is a call, which waits in the order of work rather than in a wire */
     RK_HELPER = 16,    /* it carries on the work of a written rule */
-    RK_WHOLE = 32,     /* it is Dup or Eraser, has no written rule, and so takes a term in one walk */
-    RK_TOKEN = 64      /* it is io.World */
+    RK_COPIED = 32,    /* Dup has only its built-in rule for it */
+    RK_ERASED = 64,    /* the same for Eraser */
+    RK_TOKEN = 128     /* it is io.World */
 };
 
 typedef struct {
@@ -40,12 +41,12 @@ typedef struct {
     uint32_t recipe;
 } rk_rule;
 
-/* The rules of a run of nets. A new era starts where a rule would change what an earlier net does. */
+/* The rules of a run of nets. A new epoch starts where a rule would change what an earlier net does. */
 typedef struct {
     const rk_symbol *symbols;
     const rk_rule *rules;
     size_t rule_count;
-} rk_era;
+} rk_epoch;
 
 typedef struct {
     rk_word seed;
@@ -53,7 +54,7 @@ typedef struct {
     rk_word registers[RK_REGISTERS]; /* what a recipe works on */
     rk_word *free[RK_WIDEST + 1];    /* by size; a free cell starts with the address of the next */
     rk_word *top, *end;              /* the memory that has never been used */
-    const rk_era *era;
+    const rk_epoch *epoch;
 #if !RK_DIRECT
     rk_word todo;    /* the address of the first task */
     rk_word *cursor; /* where new tasks go */
@@ -86,7 +87,7 @@ RK_CALLED void rk_push(rk_machine *m, rk_word a, rk_word b);
 /* Runs the code of an agent that is not frozen. */
 static rk_word rk_enter(rk_machine *m, rk_word partner, rk_word agent);
 
-RK_INLINE const rk_symbol *rk_about(const rk_machine *m, rk_word word) { return &m->era->symbols[rk_symbol_of(word)]; }
+RK_INLINE const rk_symbol *rk_about(const rk_machine *m, rk_word word) { return &m->epoch->symbols[rk_symbol_of(word)]; }
 RK_INLINE unsigned rk_arity(const rk_machine *m, rk_word word) { return rk_about(m, word)->arity; }
 RK_INLINE int rk_has(const rk_machine *m, rk_word word, unsigned flag) { return (rk_about(m, word)->flags & flag) != 0; }
 
@@ -108,4 +109,4 @@ RK_INLINE void rk_free(rk_machine *m, rk_word *cell, unsigned words) {
 #define RK_COUNTS (RK_CHUNK_WORDS + 264)
 
 /* The owners of a frozen cell, less one. It is 0 for every other cell. */
-RK_INLINE rk_word *rk_others(rk_word word) { return rk_frozen_cell(word) + (RK_SHARES ? RK_COUNTS : 0); }
+RK_INLINE rk_word *rk_others(rk_word word) { return rk_cell(word) + (RK_SHARES ? RK_COUNTS : 0); }

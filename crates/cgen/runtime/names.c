@@ -132,22 +132,16 @@ static void rk_take_names(rk_machine *m, const rk_statement *net) {
     rk_groups[group].version = ++rk_clock;
 }
 
-/* Lists the open wires of a term, and returns the number of its agents. */
-static uint64_t rk_survey(const rk_machine *m, rk_word term, rk_list *wires) {
+/* Lists the open wires of a term. A frozen part has none, however many copies it stands for. */
+static void rk_survey(const rk_machine *m, rk_word term, rk_list *wires) {
     static rk_list pending;
-    uint64_t agents = 0;
     rk_append(&pending, term);
     while (pending.count > 0) {
         const rk_word word = rk_view(pending.words[--pending.count]);
-        unsigned port = rk_is_number(word) ? 0 : rk_arity(m, word);
-        if (rk_is_wire(word)) {
-            rk_append(wires, word);
-        } else if (!rk_is_number(word)) {
-            agents++;
-        }
-        while (port-- > 0) rk_append(&pending, rk_any_cell(word)[port]);
+        unsigned port = rk_is_number(word) || rk_is_leaf(word) || rk_is_frozen(word) ? 0 : rk_arity(m, word);
+        if (rk_is_wire(word)) rk_append(wires, word);
+        while (port-- > 0) rk_append(&pending, rk_cell(word)[port]);
     }
-    return agents;
 }
 
 /* The name in whose term this one is printed. */

@@ -27,7 +27,7 @@ static void rk_work_on_texts(rk_machine *m, rk_job *job, rk_work_kind work);
 
 RK_INLINE rk_word rk_take(rk_word *place) {
     const rk_word term = *place;
-    *place = 0;
+    *place = RK_EMPTY;
     return term;
 }
 
@@ -52,14 +52,15 @@ RK_INLINE rk_word *rk_obstacle(rk_machine *m, const rk_job *job, const rk_primit
     if (!rk_is_int(word)) rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_INT + input, job->agent, word);
     if (kind != RK_IN_INDEX || rk_find(m, array, RK_READS, word, &open) != NULL) return NULL;
     if (open != NULL && rk_is_wire(*open)) return open;
-    m->registers[0] = rk_any_cell(*array)[RK_LENGTH];
+    m->registers[0] = rk_cell(*array)[RK_LENGTH];
     rk_fail(m, RK_BAD_ARGUMENT, RK_OUTSIDE, job->agent, word);
     return NULL;
 }
 
 RK_INLINE void rk_work_on_array(rk_machine *m, rk_job *job, const rk_primitive *primitive) {
     const rk_work_kind work = primitive->work;
-    const rk_access access = work == RK_DO_length ? RK_MEASURES : work == RK_DO_get ? RK_READS : RK_WRITES;
+    const int reads = work == RK_DO_get || work == RK_DO_at;
+    const rk_access access = work == RK_DO_length ? RK_MEASURES : reads ? RK_READS : RK_WRITES;
     rk_word *array = job->inputs[primitive->count - 1], *place = rk_element(m, array, access, *job->inputs[0]);
     if (access == RK_WRITES) {
         rk_word *other = work == RK_DO_swap ? rk_element(m, array, access, *job->inputs[1]) : job->inputs[1];
@@ -68,9 +69,9 @@ RK_INLINE void rk_work_on_array(rk_machine *m, rk_job *job, const rk_primitive *
         *other = old;
         if (work == RK_DO_replace) job->outputs[0] = rk_take(other);
     } else {
-        job->outputs[0] = work == RK_DO_get ? rk_copy_at(m, place) : *place;
+        job->outputs[0] = reads ? rk_copy_at(m, place) : *place;
     }
-    job->outputs[primitive->outputs - 1] = rk_take(array);
+    if (work != RK_DO_at) job->outputs[primitive->outputs - 1] = rk_take(array);
 }
 
 RK_CALLED void rk_run_primitive(rk_machine *m, rk_word agent, rk_word partner) {
@@ -104,10 +105,11 @@ RK_CALLED void rk_run_primitive(rk_machine *m, rk_word agent, rk_word partner) {
     }
     for (at = 0; at <= last; at++) {
         /* The rest of a whole input is dropped whatever rules Eraser has. */
-        if (primitive->inputs[at] == RK_IN_ANY) {
+        const int is_whole = primitive->inputs[at] != RK_IN_ANY && primitive->inputs[at] != RK_IN_ARRAY;
+        if (!is_whole && *job.inputs[at] != RK_EMPTY) {
             rk_connect(m, RK_LEAF(RK_S_ERASER), *job.inputs[at]);
-        } else {
-            rk_erase(m, *job.inputs[at]);
+        } else if (!rk_is_leaf(*job.inputs[at])) {
+            rk_dismantle(m, *job.inputs[at], 0);
         }
     }
     for (at = 0; at < primitive->outputs; at++) rk_connect(m, cell[at], job.outputs[at]);

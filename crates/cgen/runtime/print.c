@@ -7,8 +7,15 @@ static void rk_put(const char *text) {
     if (rk_sink != NULL) {
         rk_add_bytes(rk_sink, text);
     } else {
-        while (*text != '\0') putchar(*text++);
+        rk_write(text, strlen(text));
     }
+}
+
+static void rk_put_count(uint64_t count, const char *after) {
+    char numeral[RK_NUMERAL_BYTES];
+    sprintf(numeral, "%" PRIu64, count);
+    rk_put(numeral);
+    rk_put(after);
 }
 
 /* As the program is written, a helper is a port of a pair that waits. */
@@ -19,13 +26,16 @@ static void rk_print_open(rk_word wire, rk_name *owner) {
     static size_t labels;
     const rk_name *name = owner != NULL ? rk_name_on(wire, owner) : NULL;
     rk_note *note;
+    char start[] = "<a";
     if (name != NULL || owner == NULL) {
         rk_put(name != NULL ? rk_name_text(name) : "_");
         return;
     }
     note = rk_note_on(wire, rk_group_of(owner)->version);
     if (note->label == 0) note->label = ++labels;
-    printf("<%c%lu>", (int)('a' + (note->label - 1) % 26), (unsigned long)((note->label - 1) / 26 + 1));
+    start[1] = (char)('a' + (note->label - 1) % 26);
+    rk_put(start);
+    rk_put_count((note->label - 1) / 26 + 1, ">");
 }
 
 /* What is left to print: a word, and one of these or the number of its next port. */
@@ -39,8 +49,8 @@ static void rk_show_later(rk_list *pending, rk_word word, uint64_t part) {
 
 static void rk_print_element(rk_list *pending, const char *sign, rk_word list) {
     rk_put(sign);
-    rk_show_later(pending, rk_any_cell(list)[1], RK_SHOW_TAIL);
-    rk_show_later(pending, rk_any_cell(list)[0], RK_SHOW_TERM);
+    rk_show_later(pending, rk_cell(list)[1], RK_SHOW_TAIL);
+    rk_show_later(pending, rk_cell(list)[0], RK_SHOW_TERM);
 }
 
 static void rk_print_head(const rk_machine *m, rk_list *pending, rk_word word, rk_name *owner) {
@@ -89,15 +99,14 @@ static int rk_is_empty(const rk_machine *m, rk_name *name) {
 /* Goes on with an agent's port or an array's element. */
 static void rk_print_part(rk_machine *m, rk_list *pending, rk_word word, uint64_t part) {
     const int is_array = RK_PRIMITIVES && rk_symbol_of(word) == RK_S_ARRAY;
-    const rk_word length = is_array ? rk_view(rk_any_cell(word)[0]) : RK_NUMBER(rk_arity(m, word));
+    const rk_word length = is_array ? rk_cell(word)[0] : RK_NUMBER(rk_arity(m, word));
     rk_word *place;
-    /* An array that is being copied may not have its length yet. */
-    if (length == RK_NUMBER(part) || !rk_is_int(length)) {
+    if (length == RK_NUMBER(part)) {
         rk_put(is_array ? "|]" : ")");
         rk_check_output();
         return;
     }
-    place = rk_any_cell(word) + (is_array ? 0 : part);
+    place = rk_cell(word) + (is_array ? 0 : part);
 #if RK_PRIMITIVES
     if (is_array) {
         rk_word *element = rk_find(m, &word, RK_READS, RK_NUMBER(part), &place);

@@ -8,7 +8,8 @@ enum {
     RK_OP_AGENT,  /* an agent, whose ports follow */
     RK_OP_GET,    /* what a register holds */
     RK_OP_COPY,   /* a copy of the number in a register */
-    RK_OP_HALF,   /* a port of the float whose bits are in a register */
+    RK_OP_FLOAT,  /* a float, whose bits are in the two items that follow */
+    RK_OP_BOX,    /* the float whose bits are in a register */
     RK_OP_WIRE,   /* a new wire, whose other end goes to a register */
     RK_OP_OUTPUT, /* a new wire, whose other end goes to the place in a register */
     /* Steps. */
@@ -36,7 +37,8 @@ enum { RK_ADD, RK_SUB, RK_MUL, RK_DIV, RK_REM, RK_EQ, RK_NE, RK_LT, RK_LE, RK_GT
 #define RK_AGENT(symbol) RK_ITEM(RK_OP_AGENT, symbol)
 #define RK_GET(r) RK_ITEM(RK_OP_GET, r)
 #define RK_COPY(r) RK_ITEM(RK_OP_COPY, r)
-#define RK_HALF(r, half) RK_ITEM(RK_OP_HALF, 2 * (r) + (half))
+#define RK_FLOAT(high, low) RK_OP_FLOAT, high, low
+#define RK_BOX(r) RK_ITEM(RK_OP_BOX, r)
 #define RK_NEW_WIRE(r) RK_ITEM(RK_OP_WIRE, r)
 #define RK_OUTPUT(r) RK_ITEM(RK_OP_OUTPUT, r)
 #define RK_LINK RK_OP_LINK
@@ -64,7 +66,7 @@ RK_CALLED void rk_connect(rk_machine *m, rk_word a, rk_word b) {
     b = rk_resolve(m, b);
     if ((rk_is_wire(b) && rk_has(m, a, RK_KEEPS_TURN)) || (rk_is_wire(a) && rk_has(m, b, RK_KEEPS_TURN))) {
         rk_push(m, a, b);
-    } else if ((a == eraser || b == eraser) && rk_has(m, eraser, RK_WHOLE)) {
+    } else if (a == eraser || b == eraser) {
         rk_erase(m, a == eraser ? b : a);
     } else {
         rk_leave(m, a, b);
@@ -81,10 +83,14 @@ RK_CALLED rk_word rk_build(rk_machine *m, const uint32_t **recipe) {
         case RK_OP_INT: *place = RK_NUMBER(operand); break;
         case RK_OP_GET: *place = m->registers[operand]; break;
 #if RK_FLOATS
-        case RK_OP_HALF: *place = operand % 2 == 0 ? rk_low(m->registers[operand / 2]) : rk_high(m->registers[operand / 2]); break;
+        case RK_OP_BOX: *place = rk_box(m, m->registers[operand]); break;
+        case RK_OP_FLOAT:
+            *place = rk_box(m, (rk_word)(*recipe)[0] << 32 | (*recipe)[1]);
+            *recipe += 2;
+            break;
         case RK_OP_COPY:
             *place = m->registers[operand];
-            if (!rk_is_int(*place)) *place = rk_box(m, rk_bits(rk_real_of(*place)));
+            if (!rk_is_leaf(*place)) *place = rk_box(m, rk_bits(rk_real_of(*place)));
             break;
 #endif
         case RK_OP_WIRE: *place = m->registers[operand] = rk_wire(m); break;
@@ -94,7 +100,7 @@ RK_CALLED rk_word rk_build(rk_machine *m, const uint32_t **recipe) {
             *recipe += 2;
             break;
         default: {
-            unsigned port = m->era->symbols[operand].arity;
+            unsigned port = m->epoch->symbols[operand].arity;
             rk_word *cell = port > 0 ? rk_alloc(m, port) : NULL;
             *place = rk_agent((unsigned)operand, cell);
             while (port-- > 0) {
@@ -177,7 +183,7 @@ RK_CALLED void rk_follow(rk_machine *m, const uint32_t *recipe) {
             break;
 #if RK_FLOATS
         case RK_OP_TO_FLOAT: m->registers[r] = rk_box(m, rk_unbox(m, m->registers[r])); break;
-        case RK_OP_DROP: rk_erase(m, m->registers[r]); break;
+        case RK_OP_DROP: rk_dismantle(m, m->registers[r], 0); break;
 #endif
         case RK_OP_ACQUIRE: rk_acquire(m->registers[r]); break;
         case RK_OP_RELEASE: rk_release(m, m->registers[r]); break;

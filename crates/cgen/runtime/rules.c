@@ -1,11 +1,11 @@
 /* One interaction of any pair, for all that the compiled code does not cover. */
 
-RK_INLINE const rk_rule *rk_find_rule(const rk_era *era, unsigned a, unsigned b) {
+RK_INLINE const rk_rule *rk_find_rule(const rk_epoch *epoch, unsigned a, unsigned b) {
     const unsigned low = a < b ? a : b, high = a < b ? b : a;
-    size_t from = 0, to = era->rule_count;
+    size_t from = 0, to = epoch->rule_count;
     while (from < to) {
         const size_t middle = from + (to - from) / 2;
-        const rk_rule *rule = &era->rules[middle];
+        const rk_rule *rule = &epoch->rules[middle];
         if (rule->low == low && rule->high == high) return rule;
         if (rule->low < low || (rule->low == low && rule->high < high)) {
             from = middle + 1;
@@ -19,7 +19,7 @@ RK_INLINE const rk_rule *rk_find_rule(const rk_era *era, unsigned a, unsigned b)
 RK_INLINE const rk_rule *rk_find_wildcard(const rk_machine *m, rk_word owner, rk_word matched) {
     if (rk_is_int(matched) || rk_is_inlet(matched) || rk_has(m, matched, RK_HELPER)) return NULL;
     if (rk_about(m, matched)->primitive != 0) return NULL;
-    return rk_find_rule(m->era, rk_symbol_of(owner), RK_S_ANY);
+    return rk_find_rule(m->epoch, rk_symbol_of(owner), RK_S_ANY);
 }
 
 /* `own` is an agent that the rule names. */
@@ -92,7 +92,7 @@ RK_INLINE void rk_duplicate(rk_machine *m, rk_word dup, rk_word term) {
 /* The pair is oriented. It may go to wait for an integer instead. */
 RK_CALLED void rk_interact(rk_machine *m, rk_word agent, rk_word partner) {
     const unsigned a = rk_symbol_of(agent), b = rk_symbol_of(partner);
-    const rk_rule *rule = rk_find_rule(m->era, a, b), *rival;
+    const rk_rule *rule = rk_find_rule(m->epoch, a, b), *rival;
     if (rule != NULL) {
         rk_apply(m, rule, agent, partner);
     } else if (rk_merges(a, b)) {

@@ -6,7 +6,7 @@ typedef struct {
     rk_action action;
     uint32_t first, count; /* its part of rk_mentions */
     uint32_t place;        /* the text that shows it */
-    uint32_t era, recipe;
+    uint32_t epoch, recipe;
 } rk_statement;
 
 /* Where a name first stands. Of two names on one wire, this decides which prints as the other. */
@@ -33,7 +33,7 @@ typedef struct {
     uint32_t phrase, pattern;
 } rk_look;
 
-/* What is said of a symbol that has met another, with which it has no rule. Each era has one for each symbol. */
+/* What is said of a symbol that has met another, with which it has no rule. Each epoch has one for each symbol. */
 typedef struct {
     uint32_t rank; /* the lower one is named first */
     uint32_t expectation, message;
@@ -41,7 +41,7 @@ typedef struct {
 
 /* A guess at what an agent that no rule names was meant to be. */
 typedef struct {
-    uint32_t era, unknown, other, text;
+    uint32_t epoch, unknown, other, text;
 } rk_guess;
 
 /* In its texts, the bytes 1 and 2 stand for two things that only the run knows. */

@@ -5,6 +5,7 @@ typedef enum {
     /* array */
     RK_DO_new,
     RK_DO_get,
+    RK_DO_at,
     RK_DO_set,
     RK_DO_replace,
     RK_DO_swap,
@@ -13,6 +14,9 @@ typedef enum {
     RK_DO_show,
     RK_DO_parseInt,
     RK_DO_parseFloat,
+    /* dict */
+    RK_DO_hash,
+    RK_DO_order,
     /* io */
     RK_DO_print,
     RK_DO_eprint,

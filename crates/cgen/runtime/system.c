@@ -1,5 +1,5 @@
 /* What a program takes from its system. C99 is enough; Linux adds huge pages, the size of its
- * memory, and files that are replaced as a whole. */
+ * memory, files that are replaced as a whole, and output that outlives a signal. */
 
 #if defined(__linux__) && !defined(RK_PORTABLE)
 #ifndef _DEFAULT_SOURCE

@@ -76,11 +76,15 @@ RK_CALLED void rk_work(rk_machine *m, const rk_word *rest) {
 #endif
 }
 
-/* Does the rest of a function's work, whose operands are in the registers. */
-RK_COLD rk_word rk_bail(rk_machine *m, uint32_t recipe) {
+/* Does the rest of a function's work, on so many words. */
+RK_COLD rk_word rk_bail(rk_machine *m, uint32_t recipe, unsigned count, ...) {
     rk_word results[RK_RESULTS], *task;
     const rk_word *rest;
     unsigned index;
+    va_list operands;
+    va_start(operands, count);
+    for (index = 0; index < count; index++) m->registers[index] = va_arg(operands, rk_word);
+    va_end(operands);
     if (rk_is_due(m)) {
         m->limit = RK_UNWINDING;
         rk_follow(m, rk_recipes + recipe);

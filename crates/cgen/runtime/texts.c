@@ -10,7 +10,7 @@ static rk_word *rk_first_open(rk_machine *m, rk_word *place) {
         unsigned port;
         place = rk_place(pending.words[--pending.count]);
         if (rk_is_wire(rk_at(m, place))) return place;
-        for (port = rk_is_closed(*place) ? 0 : rk_arity(m, *place); port-- > 0;) rk_append(&pending, rk_address(rk_cell(*place) + port));
+        for (port = rk_is_leaf(*place) || rk_is_frozen(*place) ? 0 : rk_arity(m, *place); port-- > 0;) rk_append(&pending, rk_address(rk_cell(*place) + port));
     }
     return NULL;
 }
@@ -28,13 +28,13 @@ static void rk_encode(rk_machine *m, const rk_job *job, unsigned input, int trim
     rk_word rest;
     size_t end = 0;
     text->count = 0;
-    for (rest = first; rest != RK_LEAF(RK_S_NIL); rest = rk_any_cell(rest)[1]) {
+    for (rest = first; rest != RK_LEAF(RK_S_NIL); rest = rk_cell(rest)[1]) {
         uint64_t code;
         unsigned more;
         if (rk_symbol_of(rest) != RK_S_CONS) rk_fail(m, RK_BAD_ARGUMENT, (rest == first ? RK_NEEDS_TEXT : RK_NEEDS_TAIL) + input, job->agent, rest);
-        code = rk_any_cell(rest)[0] >> 1;
-        if (!rk_is_int(rk_any_cell(rest)[0]) || !rk_is_letter(code)) {
-            rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_LETTER + input, job->agent, rk_any_cell(rest)[0]);
+        code = rk_cell(rest)[0] >> 1;
+        if (!rk_is_int(rk_cell(rest)[0]) || !rk_is_letter(code)) {
+            rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_LETTER + input, job->agent, rk_cell(rest)[0]);
         }
         if (trims && end == 0 && rk_is_space(code)) continue;
         more = (unsigned)((code >= 0x80) + (code >= 0x800) + (code >= 0x10000));
@@ -121,18 +121,43 @@ static rk_word rk_refusal(rk_machine *m, const char *path, const char *reason) {
     return rk_wrap(m, RK_ERR, rk_new_text(m, message.bytes, message.count));
 }
 
+#define RK_UNREADABLE (EOF - 1)
+
+/* The next byte, EOF or RK_UNREADABLE. What has been printed is seen before standard input is waited for. */
+static int rk_next_byte(FILE *file) {
+    int byte;
+#if RK_POSIX
+    static unsigned char block[1 << 16];
+    static ssize_t next, count;
+    if (file == stdin) {
+        if (next >= count) {
+            rk_flush();
+            next = 0;
+            count = read(STDIN_FILENO, block, sizeof block);
+            if (count <= 0) return count == 0 ? EOF : RK_UNREADABLE;
+        }
+        return block[next++];
+    }
+#endif
+    byte = getc(file);
+    return byte == EOF && ferror(file) ? RK_UNREADABLE : byte;
+}
+
 static rk_word rk_read(rk_machine *m, FILE *file, const char *path, int only_a_line) {
     static rk_bytes text;
+    static int has_read_input;
+    const int is_at_start = file != stdin || !has_read_input;
     const char *at, *end;
     unsigned long line = 1;
     int byte;
     text.count = 0;
     clearerr(file);
-    while ((byte = getc(file)) != EOF) {
+    has_read_input |= file == stdin;
+    while ((byte = rk_next_byte(file)) >= 0) {
         rk_add_byte(&text, byte);
         if (byte == '\n' && only_a_line) break;
     }
-    if (ferror(file)) return rk_refusal(m, path, NULL);
+    if (byte == RK_UNREADABLE) return rk_refusal(m, path, NULL);
     rk_add_byte(&text, '\0');
     end = text.bytes + text.count - 1;
     for (at = text.bytes; at != end; line += at[-1] == '\n') {
@@ -141,7 +166,7 @@ static rk_word rk_read(rk_machine *m, FILE *file, const char *path, int only_a_l
         if (line > 1) sprintf(reason, "not UTF-8, on line %lu", line);
         return rk_refusal(m, path, reason);
     }
-    at = text.bytes + (strncmp(text.bytes, "\357\273\277", 3) == 0 ? 3 : 0);
+    at = text.bytes + (is_at_start && strncmp(text.bytes, "\357\273\277", 3) == 0 ? 3 : 0);
     if (only_a_line && at == end) return rk_refusal(m, path, "end of input");
     if (only_a_line && end[-1] == '\n') end -= end - at > 1 && end[-2] == '\r' ? 2 : 1;
     return rk_wrap(m, RK_FINE, rk_new_text(m, at, (size_t)(end - at)));
@@ -152,31 +177,97 @@ static int rk_write_to(FILE *file, const rk_bytes *text) {
     return file != NULL && fclose(file) == 0 && is_written;
 }
 
-/* Where the system allows it, a file that exists is replaced whole or not at all, and keeps its permissions. */
-static int rk_write_file(const char *path, const rk_bytes *text) {
 #if RK_POSIX
-    static rk_bytes draft;
-    struct stat old;
-    if (stat(path, &old) == 0 && S_ISREG(old.st_mode)) {
-        char *target = access(path, W_OK) == 0 ? realpath(path, NULL) : NULL;
-        int file, is_done, error;
-        if (target == NULL) return 0;
-        draft.count = 0;
-        rk_add_bytes(&draft, target);
-        rk_add_bytes(&draft, ".XXXXXX");
-        rk_add_byte(&draft, '\0');
-        file = mkstemp(draft.bytes);
-        is_done = file >= 0 && rk_write_to(fdopen(file, "wb"), text) && chmod(draft.bytes, old.st_mode & 07777) == 0 &&
-                  rename(draft.bytes, target) == 0;
-        error = errno;
-        if (file >= 0 && !is_done) remove(draft.bytes);
-        free(target);
-        errno = error;
-        return is_done;
-    }
-#endif
-    return rk_write_to(fopen(path, "wb"), text);
+/* Puts a name in place of what follows the last slash of a path. */
+static void rk_rename_last(rk_bytes *path, const char *name) {
+    while (path->count > 0 && path->bytes[path->count - 1] != '/') path->count--;
+    rk_add_bytes(path, name);
+    rk_add_byte(path, '\0');
 }
+
+/* Writes from the start of a file, and closes it. It is cut last, so that on a full disk the old contents still
+ * have their room. */
+static int rk_store(FILE *file, const rk_bytes *text, int must_last) {
+    const int is_written = file != NULL && fwrite(text->bytes, 1, text->count, file) == text->count && fflush(file) == 0 &&
+                           ftruncate(fileno(file), (off_t)text->count) == 0 && (!must_last || fsync(fileno(file)) == 0);
+    const int error = errno, is_closed = file != NULL && fclose(file) == 0;
+    if (!is_written) errno = error;
+    return is_written && is_closed;
+}
+
+/* Writes a file in place, while the draft keeps what it held. If that cannot be put back, the draft stays. */
+static int rk_overwrite(const char *path, FILE *draft, const rk_bytes *text) {
+    static rk_bytes old;
+    FILE *file = fopen(path, "rb");
+    sigset_t all, before;
+    int byte = RK_UNREADABLE, is_done, error;
+    old.count = 0;
+    while (file != NULL && (byte = rk_next_byte(file)) >= 0) rk_add_byte(&old, byte);
+    rk_add_byte(&old, '\0');
+    old.count--;
+    if (file != NULL) fclose(file);
+    if (!rk_store(draft, &old, 1) || byte != EOF) return 0;
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, &before);
+    is_done = rk_store(fopen(path, "r+b"), text, 1);
+    error = errno;
+    if (!is_done && !rk_store(fopen(path, "r+b"), &old, 1)) rk_draft = NULL;
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    errno = error;
+    return is_done;
+}
+
+/* A file is written whole or not at all. One that exists keeps its links, its owner and its permissions. */
+static int rk_write_file(const char *path, const rk_bytes *text) {
+    static rk_bytes target, draft;
+    static char next[1 << 12];
+    struct stat old, output;
+    const int exists = stat(path, &old) == 0;
+    const mode_t mask = umask(0);
+    ssize_t length;
+    int file, is_done, error;
+    umask(mask);
+    if (exists && fstat(STDOUT_FILENO, &output) == 0 && output.st_dev == old.st_dev && output.st_ino == old.st_ino) {
+        rk_write(text->bytes, text->count);
+        rk_flush();
+        return 1;
+    }
+    if (exists && !S_ISREG(old.st_mode)) return rk_write_to(fopen(path, "wb"), text);
+    if (exists ? access(path, W_OK) != 0 : errno != ENOENT) return 0;
+    if (exists && (old.st_mode & 0222) == 0) {
+        errno = EACCES;
+        return 0;
+    }
+    target.count = draft.count = 0;
+    rk_rename_last(&target, path);
+    while ((length = readlink(target.bytes, next, sizeof next - 1)) > 0) {
+        next[length] = '\0';
+        if (next[0] == '/') target.count = 0;
+        rk_rename_last(&target, next);
+    }
+    rk_add_bytes(&draft, target.bytes);
+    rk_rename_last(&draft, ".reknit-XXXXXX");
+    file = mkstemp(draft.bytes);
+    if (file < 0) return 0;
+    rk_draft = draft.bytes;
+    /* A new file could not have the old one's other names, and perhaps not its owner. */
+    if (exists && (old.st_nlink > 1 || fchown(file, old.st_uid, old.st_gid) != 0)) {
+        is_done = rk_overwrite(target.bytes, fdopen(file, "wb"), text);
+    } else {
+        is_done = rk_store(fdopen(file, "wb"), text, exists) && chmod(draft.bytes, exists ? old.st_mode & 07777 : 0666 & ~mask) == 0 &&
+                  rename(draft.bytes, target.bytes) == 0;
+        if (is_done) rk_draft = NULL;
+    }
+    error = errno;
+    if (rk_draft != NULL) remove(draft.bytes);
+    rk_draft = NULL;
+    errno = error;
+    return is_done;
+}
+#else
+/* Plain C cannot tell a file from a device, so it writes in place. */
+static int rk_write_file(const char *path, const rk_bytes *text) { return rk_write_to(fopen(path, "wb"), text); }
+#endif
 
 static rk_word rk_use_file(rk_machine *m, const rk_job *job, rk_work_kind work) {
     static rk_bytes path, text;
@@ -200,6 +291,14 @@ static void rk_work_on_texts(rk_machine *m, rk_job *job, rk_work_kind work) {
     rk_word *end = job->outputs;
     char **argument;
     switch (work) {
+#ifdef RK_KEYS
+    case RK_DO_hash:
+        job->outputs[0] = rk_hash_key(m, *job->inputs[0]);
+        return;
+    case RK_DO_order:
+        job->outputs[0] = rk_order_keys(m, *job->inputs[0], *job->inputs[1]);
+        return;
+#endif
     case RK_DO_show:
         text.count = 0;
         rk_sink = &text;
@@ -215,13 +314,17 @@ static void rk_work_on_texts(rk_machine *m, rk_job *job, rk_work_kind work) {
     case RK_DO_print:
     case RK_DO_eprint:
         rk_encode(m, job, 0, 0, &text);
-        if (work == RK_DO_eprint) rk_flush();
-        fwrite(text.bytes, 1, text.count, work == RK_DO_print ? stdout : stderr);
+        if (work == RK_DO_eprint) {
+            rk_flush();
+            fwrite(text.bytes, 1, text.count, stderr);
+        } else {
+            rk_write(text.bytes, text.count);
+            rk_end_print();
+        }
         rk_check_output();
         break;
     case RK_DO_readLine:
     case RK_DO_readAll:
-        rk_flush();
         job->outputs[0] = rk_read(m, stdin, NULL, work == RK_DO_readLine);
         break;
     case RK_DO_args:

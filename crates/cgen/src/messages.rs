@@ -8,10 +8,9 @@ use reknit_core::{
 use reknit_front::{Diagnostic, Sources};
 use rustc_hash::FxHashMap;
 
-use crate::cast::Cast;
-use crate::recipe::Operation;
-use crate::text::{Pool, table};
-use crate::unit::Unit;
+use crate::operation::Operation;
+use crate::reachable::Reachable;
+use crate::text::{Pool, rows};
 
 /// The name of a symbol that stands for any. No program can write it.
 const GAP: &str = "\u{3}";
@@ -45,7 +44,7 @@ pub struct Messages<'a> {
     rows: Vec<String>,
     remedies: Vec<String>,
     guesses: Vec<String>,
-    /// The book of the current era, with a symbol for the gaps.
+    /// The book of the current epoch, with a symbol for the gaps.
     book: RuleBook,
     gap: Symbol,
 }
@@ -102,11 +101,11 @@ impl<'a> Messages<'a> {
     }
 
     /// Notes what is to be said of the pairs that have no rule.
-    pub fn start_era(&mut self, era: usize, book: &RuleBook, cast: &Cast) {
+    pub fn start_epoch(&mut self, epoch: usize, book: &RuleBook, reachable: &Reachable) {
         self.book = book.clone();
         // With the most symbols there is no room for one more, and a message has `_` for the partner.
         self.gap = self.book.symbols.named(GAP, 0).unwrap_or(Symbol::ANY);
-        let mut order: Vec<Symbol> = cast.symbols.iter().copied().collect();
+        let mut order: Vec<Symbol> = reachable.symbols.iter().copied().collect();
         self.wording.sort(book, &mut order);
         let mut remedies = vec!["{0, 0, 0}".to_owned(); book.symbols.count()];
         for (rank, &symbol) in order.iter().enumerate() {
@@ -121,32 +120,24 @@ impl<'a> Messages<'a> {
             {
                 if let Some(guess) = self.wording.guess(book, unknown, other) {
                     let text = self.text(&guess);
-                    self.guesses.push(format!("{{{era}, {}, {}, {text}}}", unknown.0, other.0));
+                    self.guesses.push(format!("{{{epoch}, {}, {}, {text}}}", unknown.0, other.0));
                 }
             }
         }
     }
 
     pub fn tables(&self) -> String {
-        let rows = |declaration: &str, rows: &[String]| {
-            format!("static const {declaration}[] = {{\n{}}};\n\n", crate::text::wrapped(rows))
-        };
         [
             self.texts.texts(),
             "enum { RK_SAYS_NO_MEMORY, RK_SAYS_INTEGER_PAIR, RK_SAYS_NUMBER_PAIR };\n\n".to_owned(),
-            table(
-                "rk_message rk_messages",
-                self.rows.iter().enumerate().map(|(number, row)| format!("/* {number} */ {row}")),
-            ),
+            rows("rk_message rk_messages", &self.rows),
             rows("rk_remedy rk_remedies", &self.remedies),
-            rows("rk_guess rk_guesses", &[&self.guesses[..], &["{0, 0, 0, 0}".to_owned()]].concat()),
+            rows("rk_guess rk_guesses", [&self.guesses[..], &["{0, 0, 0, 0}".to_owned()]].concat()),
         ]
         .concat()
     }
-}
 
-impl Unit<'_> {
-    /// The row for an operation that fails. A library has no messages.
+    /// The row for an operation that fails.
     pub fn arithmetic(
         &mut self,
         book: &RuleBook,
@@ -155,7 +146,6 @@ impl Unit<'_> {
         span: Span,
     ) -> usize {
         use ArithmeticKind::{DivisionByZero, NoInteger, Overflow, RandOfZero};
-        let Some(messages) = &mut self.messages else { return 0 };
         let kinds: &[ArithmeticKind] = match op {
             Operation::Rand => &[RandOfZero],
             Operation::Formula(_) => &[NoInteger],
@@ -169,14 +159,13 @@ impl Unit<'_> {
             error: ArithmeticError { kind, span },
         };
         let errors: Vec<Diagnostic> =
-            kinds.iter().map(|kind| messages.wording.stop(book, &Stop::Fault(fault(kind)))).collect();
-        messages.add(&errors)
+            kinds.iter().map(|kind| self.wording.stop(book, &Stop::Fault(fault(kind)))).collect();
+        self.add(&errors)
     }
 
     /// The row for an agent on an `int` port.
     pub fn not_an_integer(&mut self, rule: &Arc<Rule>, slot: usize) -> usize {
-        let Some(messages) = &mut self.messages else { return 0 };
-        let fault = Fault::NotAnInteger { rule: Arc::clone(rule), slot, found: View::Agent(messages.gap) };
-        messages.add(&[messages.wording.stop(&messages.book, &Stop::Fault(fault))])
+        let fault = Fault::NotAnInteger { rule: Arc::clone(rule), slot, found: View::Agent(self.gap) };
+        self.add(&[self.wording.stop(&self.book, &Stop::Fault(fault))])
     }
 }

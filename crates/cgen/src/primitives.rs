@@ -1,9 +1,10 @@
 //! Ties the table of primitives to their C, which is found by their names.
 
-use reknit_core::primitive::{CONSTRUCTORS, Formula, Input, MODULES, Primitive, Work};
+use reknit_core::primitive::key::{symbol_code, symbol_rank};
+use reknit_core::primitive::{CONSTRUCTORS, Formula, Input, MODULES, Primitive, Work, of_module};
 use reknit_core::{Mark, Symbol, Symbols};
 
-use crate::text::{list, table};
+use crate::text::{list, runtime, table};
 
 /// The primitives that a unit uses.
 #[derive(Default)]
@@ -13,9 +14,14 @@ pub struct Primitives {
     formulas: Vec<Formula>,
 }
 
-/// Whether it is one of `text` or `io`, which need the C library.
+/// Whether it is one of `text`, `dict` or `io`, which need the C library.
 pub fn works_on_texts(primitive: &Primitive) -> bool {
     primitive.inputs.iter().any(|input| matches!(input, Input::Whole | Input::World))
+}
+
+/// Whether it is one of `dict`.
+pub fn works_on_keys(primitive: &Primitive) -> bool {
+    of_module("dict").iter().any(|own| own.call == primitive.call)
 }
 
 /// The symbols that the work of a primitive without a rule can make.
@@ -64,6 +70,20 @@ impl Primitives {
         self.ruleless.iter().any(|(_, primitive)| works_on_texts(primitive))
     }
 
+    /// The C of those of `dict`, if one is used.
+    pub fn keys(&self, symbols: &Symbols) -> String {
+        if !self.ruleless.iter().any(|(_, primitive)| works_on_keys(primitive)) {
+            return String::new();
+        }
+        let mut ranks: Vec<_> = symbols.iter().map(|symbol| symbol_rank(symbols, symbol)).collect();
+        ranks.sort_unstable();
+        let row = |symbol: Symbol| {
+            let rank = ranks.partition_point(|other| *other < symbol_rank(symbols, symbol));
+            format!("{{UINT64_C({:#x}), {rank}}}", symbol_code(symbols, symbol))
+        };
+        table("struct { uint64_t code; uint16_t rank; } rk_keys", symbols.iter().map(row)) + runtime!("keys")
+    }
+
     pub fn table(&self) -> String {
         let input = |input: &Input| match input {
             Input::Number(_) => "RK_IN_INT".to_owned(),
@@ -108,7 +128,6 @@ impl Primitives {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::unit::runtime;
 
     #[test]
     fn every_primitive_has_its_c() {

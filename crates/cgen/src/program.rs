@@ -7,15 +7,15 @@ use reknit_core::{Net, RuleBook, Symbol, SymbolKind, Term};
 use reknit_front::{Action, Name, Program, Statement};
 use reknit_ir::arrange_net;
 
-use crate::Options;
-use crate::cast::{Cast, made};
-use crate::compile::{Code, Outlook, new_library};
+use crate::compile::{Code, Expectations};
 use crate::messages::{Messages, Wording};
-use crate::text::{Pool, comment, harmless, table};
-use crate::unit::{Runtime, Unit, runtime};
+use crate::options::Options;
+use crate::reachable::{Reachable, made};
+use crate::text::{Pool, comment, harmless, rows, runtime, table};
+use crate::unit::{Runtime, Unit};
 
 /// Statements whose nets all do what they would do under the rules of the last.
-struct Era<'a> {
+struct Epoch<'a> {
     book: RuleBook,
     /// Those of all nets so far, since an earlier net may have left any of them.
     symbols: BTreeSet<Symbol>,
@@ -30,22 +30,22 @@ struct Script {
     last_net: usize,
 }
 
-fn eras(program: &Program) -> Vec<Era<'_>> {
-    let (mut eras, mut book, mut symbols) = (Vec::new(), program.book.clone(), BTreeSet::new());
-    let (mut cast, mut start) = (None::<Cast>, 0);
+fn epochs(program: &Program) -> Vec<Epoch<'_>> {
+    let (mut epochs, mut book, mut symbols) = (Vec::new(), program.book.clone(), BTreeSet::new());
+    let (mut reachable, mut start) = (None::<Reachable>, 0);
     let last_net =
         program.statements.iter().rposition(|statement| matches!(statement.action, Action::Net { .. }));
     for (index, statement) in program.statements.iter().enumerate().take(last_net.map_or(0, |last| last + 1))
     {
         match &statement.action {
             Action::Rule { rule, .. } => {
-                if cast
-                    .take_if(|cast| {
-                        rule.sides.iter().all(|side| side.symbol.is_number() || cast.has(side.symbol))
+                if reachable
+                    .take_if(|reachable| {
+                        rule.sides.iter().all(|side| side.symbol.is_number() || reachable.has(side.symbol))
                     })
                     .is_some()
                 {
-                    eras.push(Era {
+                    epochs.push(Epoch {
                         book: book.clone(),
                         symbols: symbols.clone(),
                         statements: &program.statements[start..index],
@@ -56,46 +56,41 @@ fn eras(program: &Program) -> Vec<Era<'_>> {
             }
             Action::Net { net, .. } => {
                 symbols.extend(made(net));
-                let cast = cast.get_or_insert_with(|| Cast::of(&book, symbols.iter().copied()));
-                cast.add(&book, made(net));
+                let reachable =
+                    reachable.get_or_insert_with(|| Reachable::of(&book, symbols.iter().copied()));
+                reachable.add(&book, made(net));
             }
             _ => {}
         }
     }
-    eras.push(Era { book, symbols, statements: &program.statements[start..] });
-    eras
+    epochs.push(Epoch { book, symbols, statements: &program.statements[start..] });
+    epochs
 }
 
 /// One file of C that does what `reknit run` does with the program.
 pub fn program(program: &Program, wording: &dyn Wording, options: Options) -> String {
-    let (eras, sources) = (eras(program), program.front.sources());
-    let casts: Vec<Cast> = eras.iter().map(|era| Cast::of(&era.book, era.symbols.iter().copied())).collect();
+    let (epochs, sources) = (epochs(program), program.front.sources());
+    let reachables: Vec<Reachable> =
+        epochs.iter().map(|epoch| Reachable::of(&epoch.book, epoch.symbols.iter().copied())).collect();
     // A term that is frozen stays so under later rules, of which the last book has all.
-    let book = &eras.last().expect("there is always one").book;
-    let share = new_library(book, true).shares(book);
-    let shares = share && casts.iter().any(|cast| cast.has(Symbol::DUP));
-    let freezes = |symbol: Symbol| {
-        let is_special = matches!(symbol, Symbol::INT | Symbol::ANY | Symbol::DUP | Symbol::MERGER_INLET);
-        shares
-            && !is_special
-            && [Symbol::DUP, Symbol::ERASER].iter().all(|&generic| book.written(generic, symbol).is_none())
-    };
+    let book = &epochs.last().expect("there is always one").book;
+    let shares = reachables.iter().any(|reachable| reachable.has(Symbol::DUP));
     let messages = Messages::new(wording, sources, options.max_memory);
-    let mut unit = Unit::new(
-        Runtime::Program,
-        &book.symbols,
-        book.symbols.iter().map(freezes).collect(),
-        Some(messages),
-    );
-    unit.has_floats = casts.iter().any(|cast| cast.has(Symbol::FLOAT));
+    let mut unit = Unit::new(Runtime::Program, book, Some(messages));
+    unit.shares = shares;
+    unit.has_floats = reachables.iter().any(|reachable| reachable.has(Symbol::FLOAT));
     let mut script = Script::default();
-    for (number, (era, cast)) in eras.iter().zip(&casts).enumerate() {
-        let outlook = Outlook { freezes: shares, ..Outlook::of(cast) };
-        let mut code =
-            Code::new(&era.book, new_library(&era.book, share), &outlook, era.symbols.iter().copied());
-        unit.messages.iter_mut().for_each(|messages| messages.start_era(number, &era.book, cast));
-        unit.add_era(&mut code, cast);
-        for statement in era.statements {
+    for (number, (epoch, reachable)) in epochs.iter().zip(&reachables).enumerate() {
+        let expectations = Expectations { freezes: shares, ..Expectations::of(reachable) };
+        let mut code = Code::fitted(
+            &epoch.book,
+            &expectations,
+            &Vec::from_iter(epoch.symbols.iter().copied()),
+            reachable,
+        );
+        unit.messages.iter_mut().for_each(|messages| messages.start_epoch(number, &epoch.book, reachable));
+        unit.add_epoch(&mut code, reachable);
+        for statement in epoch.statements {
             script.add(&mut unit, &code, number, statement, sources.text(statement.span));
         }
     }
@@ -123,7 +118,8 @@ pub fn program(program: &Program, wording: &dyn Wording, options: Options) -> St
         &*unit.text(&settings),
         runtime!("script"),
         &*script.tables(book, unit.messages.as_mut().expect("a program has them")),
-        runtime!("numerals", "errors", "heap", "names", "print"),
+        runtime!("numerals", "output", "errors", "heap", "names", "print"),
+        &unit.primitives.keys(&book.symbols),
         if unit.primitives.has_texts() { runtime!("texts") } else { "" },
         runtime!("statements").trim_end(),
         "\n",
@@ -145,7 +141,7 @@ fn positions(net: &Net, slots: usize) -> Vec<&'static str> {
 }
 
 impl Script {
-    fn add(&mut self, unit: &mut Unit, code: &Code, era: usize, statement: &Statement, source: &str) {
+    fn add(&mut self, unit: &mut Unit, code: &Code, epoch: usize, statement: &Statement, source: &str) {
         let (action, names): (&str, &[Name]) = match &statement.action {
             Action::Rule { .. } | Action::Exit => return,
             Action::Net { free, .. } => ("RK_NET", free),
@@ -170,7 +166,7 @@ impl Script {
         let place = net.map_or(0, |_| messages.place(statement.span));
         self.last_net = net.map_or(self.last_net, |_| self.statements.len());
         self.statements.push(format!(
-            "{} {{{action}, {first}, {}, {place}, {era}, {recipe}}}",
+            "{} {{{action}, {first}, {}, {place}, {epoch}, {recipe}}}",
             comment(source),
             names.len()
         ));
@@ -194,7 +190,7 @@ impl Script {
                 self.mentions.into_iter().chain(["{0, RK_IN_PORT, 0}".to_owned()]),
             ),
             table("rk_spelling rk_spellings", spellings),
-            table("rk_look rk_looks", looks),
+            rows("rk_look rk_looks", looks),
             messages.tables(),
         ]
         .concat()

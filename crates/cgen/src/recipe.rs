@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use reknit_core::primitive::Formula;
 use reknit_core::{BinaryOp, Decision, Expr, Float, Mark, Net, Rule, RuleBook, Span, Symbol, Term};
-use reknit_ir::{Loose, Operand, Planned, Residue, Word};
+use reknit_ir::{Loose, Operand, Planned, Snapshot, Word};
 
 use crate::compile::Code;
+use crate::operation::{Operation, operator};
 use crate::text::{comment, wrapped};
 use crate::unit::Unit;
 
@@ -22,21 +22,13 @@ enum Source {
     Number(usize),
     Const(Word),
     Float(Float),
-    /// One of the two ports of the float whose bits the register has.
-    Half(u32, usize),
+    /// The register has the bits of a float.
+    Bits(u32),
     /// The register has the address at which the term belongs.
     Output(usize),
 }
 
 const ZERO: Source = Source::Const(Word::int(0));
-
-/// A step that computes a number.
-#[derive(Clone, Copy)]
-pub enum Operation {
-    Binary(BinaryOp),
-    Rand,
-    Formula(Formula),
-}
 
 struct Recipe<'a, 'b> {
     unit: &'a mut Unit<'b>,
@@ -51,16 +43,12 @@ struct Recipe<'a, 'b> {
     registers: usize,
 }
 
-pub fn operator(op: BinaryOp) -> String {
-    format!("{op:?}").to_uppercase()
-}
-
 impl Unit<'_> {
     /// Returns where the recipe starts, as the next two do.
     pub fn net(&mut self, book: &RuleBook, net: &Net, slots: usize) -> usize {
         let mut recipe = Recipe::new(self, book, slots);
         recipe.net(net);
-        recipe.finish("a net")
+        recipe.finish(Some("a net"))
     }
 
     pub fn rule(&mut self, book: &RuleBook, planned: &Planned) -> usize {
@@ -71,7 +59,7 @@ impl Unit<'_> {
             let ((side, port), takes_float) = (rule.locate(index), slot.mark != Mark::Int);
             if rule.side(side).symbol.is_agent() || (rule.side(side).symbol == Symbol::FLOAT && !takes_float)
             {
-                let message = recipe.unit.not_an_integer(rule, index);
+                let message = recipe.unit.message(|messages| messages.not_an_integer(rule, index));
                 recipe.add(
                     format!("RK_NEEDS({}, {port}, {}, {message})", side as usize, u8::from(takes_float)),
                     2,
@@ -85,20 +73,21 @@ impl Unit<'_> {
             recipe.slots[index] = recipe.kept(Source::Register(index));
         }
         recipe.decide(planned, &rule.decision);
-        recipe.finish(&rule.title(&book.symbols))
+        let is_written = rule.sides.iter().all(|side| book.symbols.helper(side.symbol).is_none());
+        recipe.finish(is_written.then(|| rule.title(&book.symbols)).as_deref())
     }
 
-    pub fn residue(&mut self, code: &Code, residue: &Residue, operands: usize) -> usize {
+    pub fn snapshot(&mut self, code: &Code, snapshot: &Snapshot, operands: usize) -> usize {
         let mut recipe = Recipe::new(self, code.book, operands);
-        recipe.slots = residue.slots.iter().map(|&slot| recipe.loose(slot)).collect();
-        for &(address, words) in &residue.spare {
+        recipe.slots = snapshot.slots.iter().map(|&slot| recipe.loose(slot)).collect();
+        for &(address, words) in &snapshot.spare {
             recipe.add(format!("RK_FREE({}, {words})", register(address)), 2);
         }
-        for &hold in residue.held.iter().filter(|hold| matches!(hold, Operand::Arg(_))) {
+        for &hold in snapshot.held.iter().filter(|hold| matches!(hold, Operand::Arg(_))) {
             recipe.add(format!("RK_RELEASE({})", register(hold)), 1);
         }
-        recipe.net(residue.arrange(code.book, &code.library.flow));
-        recipe.finish("the rest of a function")
+        recipe.net(snapshot.arrange(code.book, &code.library.flow));
+        recipe.finish(None)
     }
 }
 
@@ -115,10 +104,11 @@ impl<'a, 'b> Recipe<'a, 'b> {
         Recipe { unit, book, rule: None, steps: Vec::new(), length: 0, slots, values: Vec::new(), registers }
     }
 
-    fn finish(self, title: &str) -> usize {
+    fn finish(self, title: Option<&str>) -> usize {
         let (recipes, text) = (&mut self.unit.recipes, wrapped(&self.steps));
         *recipes.starts.entry(text).or_insert_with_key(|text| {
-            recipes.text += &format!("    {}\n{text}", comment(&format!("{}: {title}", recipes.length)));
+            recipes.text.extend(title.map(|title| format!("    {}\n", comment(title))));
+            recipes.text += &format!("    /* {} */ {}", recipes.length, text.trim_start());
             recipes.length += self.length;
             recipes.length - self.length
         })
@@ -140,7 +130,8 @@ impl<'a, 'b> Recipe<'a, 'b> {
             Loose::Word(Operand::Const(word))
             | Loose::Waiter(Operand::Const(word))
             | Loose::Lent(Operand::Const(word)) => Source::Const(word),
-            Loose::Word(Operand::Half(bits, half)) => Source::Half(bits, half),
+            Loose::Float(Operand::Const(bits)) => Source::Float(Float::new(f64::from_bits(bits.0))),
+            Loose::Float(bits) => Source::Bits(register(bits)),
             Loose::Word(word) | Loose::Waiter(word) => Source::Register(register(word) as usize),
             Loose::Lent(word) => {
                 self.add(format!("RK_ACQUIRE({})", register(word)), 1);
@@ -163,13 +154,11 @@ impl<'a, 'b> Recipe<'a, 'b> {
     fn source(&mut self, source: Source) {
         match source {
             Source::Register(index) => self.add(format!("RK_GET({index})"), 1),
-            Source::Half(bits, half) => self.add(format!("RK_HALF({bits}, {half})"), 1),
+            Source::Bits(bits) => self.add(format!("RK_BOX({bits})"), 1),
             Source::Number(index) => self.add(format!("RK_COPY({index})"), 1),
             Source::Float(value) => {
-                self.add("RK_AGENT(RK_S_FLOAT)".to_owned(), 1);
-                Word::halves(value.get().to_bits())
-                    .into_iter()
-                    .for_each(|half| self.source(Source::Const(half)));
+                let bits = value.get().to_bits();
+                self.add(format!("RK_FLOAT({:#x}, {:#x})", bits >> u32::BITS, bits as u32), 3);
             }
             Source::Output(index) => self.add(format!("RK_OUTPUT({index})"), 1),
             // This marks a result that has no cell.
@@ -278,7 +267,7 @@ impl<'a, 'b> Recipe<'a, 'b> {
     }
 
     fn compute(&mut self, target: usize, op: Operation, operands: [Source; 2], span: Span) -> Source {
-        let message = self.unit.arithmetic(self.book, self.rule, op, span);
+        let message = self.unit.message(|messages| messages.arithmetic(self.book, self.rule, op, span));
         let name = match op {
             Operation::Binary(op) => operator(op),
             Operation::Rand => "RAND".to_owned(),

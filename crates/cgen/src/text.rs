@@ -11,6 +11,12 @@ const LITERAL_LENGTH: usize = 4095;
 const COMMENT_LENGTH: usize = 200;
 const LINE_LENGTH: usize = 110;
 
+/// The text of some files of the runtime.
+macro_rules! runtime {
+    ($($name:literal),+) => { concat!($(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/runtime/", $name, ".c")), "\n"),+) };
+}
+pub(crate) use runtime;
+
 /// The letters and digits of a name, with one `_` for each run of anything else.
 pub fn identifier(name: &str) -> String {
     let parts: Vec<&str> =
@@ -91,6 +97,11 @@ pub fn list(items: impl IntoIterator<Item = String>) -> String {
 pub fn table(declaration: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rows: String = rows.into_iter().map(|row| format!("    {row},\n")).collect();
     format!("static const {declaration}[] = {{\n{rows}}};\n\n")
+}
+
+/// The same for short rows of numbers, which nobody reads one by one.
+pub fn rows(declaration: &str, rows: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    format!("static const {declaration}[] = {{\n{}}};\n\n", wrapped(rows))
 }
 
 /// Rows that are each kept once, and known by their numbers.

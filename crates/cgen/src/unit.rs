@@ -2,22 +2,13 @@
 
 use std::fmt::Write;
 
-use reknit_core::{Symbol, SymbolKind, Symbols};
-use reknit_ir::{Callee, Target, is_plain};
+use reknit_core::{RuleBook, Symbol, SymbolKind, Symbols};
+use reknit_ir::{Kind, Word};
 use rustc_hash::FxHashMap;
 
-use crate::cast::{Cast, is_whole};
-use crate::compile::Code;
-use crate::function::{self, Names};
 use crate::messages::Messages;
 use crate::primitives::Primitives;
-use crate::text::{Identifiers, list, table, wrapped};
-
-/// The text of some files of the runtime.
-macro_rules! runtime {
-    ($($name:literal),+) => { concat!($(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/runtime/", $name, ".c")), "\n"),+) };
-}
-pub(crate) use runtime;
+use crate::text::{Identifiers, runtime, table, wrapped};
 
 /// The symbols that the runtime knows.
 const KNOWN: [(Symbol, &str); 13] = [
@@ -34,6 +25,21 @@ const KNOWN: [(Symbol, &str); 13] = [
     (Symbol::ARRAY, "ARRAY"),
     (Symbol::CHUNKS[0], "NARROWEST"),
     (Symbol::CHUNKS[Symbol::CHUNKS.len() - 1], "WIDEST"),
+];
+/// The layout of words.
+const LAYOUT: [(&str, u64); 12] = [
+    ("RK_CLASS", Word::CLASS),
+    ("RK_SYMBOL_SHIFT", Word::SYMBOL_SHIFT as u64),
+    ("RK_TAG", Word::TAG),
+    ("RK_ADDRESS_SHIFT", Word::ADDRESS_SHIFT as u64),
+    ("RK_FROZEN", Word::FROZEN),
+    ("RK_WAY_BACK", Word::WAY_BACK),
+    ("RK_WIRE", Word::WIRE),
+    ("RK_EMPTY", Word::EMPTY.0),
+    ("RK_WAITING", Word::WAITING),
+    ("RK_FLOAT_BIAS", Word::FLOAT_BIAS),
+    ("RK_FLOAT_ROTATION", Word::FLOAT_ROTATION as u64),
+    ("RK_FLOAT_WORDS", Word::FLOAT_WORDS as u64),
 ];
 /// The words of a task.
 pub const RECORD_WORDS: usize = 3;
@@ -66,18 +72,20 @@ pub struct Unit<'a> {
     pub registers: usize,
     pub results: usize,
     pub widest: usize,
-    /// By symbol, whether it may be frozen.
-    freezes: Vec<bool>,
+    /// Whether terms may be frozen. If not, `Dup` copies them.
+    pub shares: bool,
+    /// It has all rules of the program. A term that is frozen stays so under later ones.
+    pub last_book: &'a RuleBook,
     symbols: Vec<String>,
-    function_names: Identifiers,
-    /// The functions that tail calls ask for, with the parameters that are addresses.
-    bounces: Vec<(String, Vec<bool>)>,
-    tables: String,
-    eras: Vec<String>,
-    prototypes: String,
-    functions: String,
-    /// The cases of `rk_enter`, by era.
-    entries: Vec<String>,
+    pub function_names: Identifiers,
+    /// The functions that tail calls ask for, with their parameters.
+    bounces: Vec<(String, Vec<Kind>)>,
+    pub tables: String,
+    pub epochs: Vec<String>,
+    pub prototypes: String,
+    pub functions: String,
+    /// The cases of `rk_enter`, by epoch.
+    pub entries: Vec<String>,
 }
 
 /// A word for a symbol, from which its identifiers are made.
@@ -92,13 +100,8 @@ pub fn spoken(symbols: &Symbols, symbol: Symbol) -> String {
 }
 
 impl<'a> Unit<'a> {
-    pub fn new(
-        runtime: Runtime,
-        symbols: &Symbols,
-        freezes: Vec<bool>,
-        messages: Option<Messages<'a>>,
-    ) -> Unit<'a> {
-        let mut identifiers = Identifiers::default();
+    pub fn new(runtime: Runtime, last_book: &'a RuleBook, messages: Option<Messages<'a>>) -> Unit<'a> {
+        let (symbols, mut identifiers) = (&last_book.symbols, Identifiers::default());
         let known: FxHashMap<Symbol, String> =
             KNOWN.iter().map(|&(symbol, name)| (symbol, identifiers.fresh(name))).collect();
         let name = |symbol: Symbol| {
@@ -115,12 +118,13 @@ impl<'a> Unit<'a> {
             has_floats: false,
             names_floats: false,
             names_arrays: false,
-            freezes,
+            shares: false,
+            last_book,
             symbols: symbols.iter().map(name).map(|name| format!("RK_S_{name}")).collect(),
             function_names: Identifiers::default(),
             bounces: Vec::new(),
             tables: String::new(),
-            eras: Vec::new(),
+            epochs: Vec::new(),
             prototypes: String::new(),
             functions: String::new(),
             entries: Vec::new(),
@@ -132,7 +136,7 @@ impl<'a> Unit<'a> {
     }
 
     /// The number by which a tail call asks for a function.
-    pub fn bounce(&mut self, name: &str, params: Vec<bool>) -> usize {
+    pub fn bounce(&mut self, name: &str, params: Vec<Kind>) -> usize {
         let known = self.bounces.iter().position(|bounce| bounce.0 == name);
         1 + known.unwrap_or_else(|| {
             self.bounces.push((name.to_owned(), params));
@@ -140,93 +144,24 @@ impl<'a> Unit<'a> {
         })
     }
 
-    pub fn add_era(&mut self, code: &mut Code, cast: &Cast) {
-        let (era, symbols) = (self.eras.len(), &code.book.symbols);
-        self.widest = cast.symbols.iter().map(|&symbol| symbols.arity(symbol)).fold(self.widest, usize::max);
-        let mut names = Names::from_iter([(Callee::LINK, "rk_link".to_owned())]);
-        for function in &code.functions {
-            let target = code.library.target(function.callee);
-            let name = spoken(symbols, target.symbol().expect("the linker is not compiled"));
-            let name = if let Target::Entry(_) = **target { format!("enter_{name}") } else { name };
-            names.insert(function.callee, format!("rk_f_{}", self.function_names.fresh(&name)));
-            self.results = self.results.max(function.results);
-        }
-        for function in &code.functions {
-            writeln!(self.prototypes, "{};", function::prototype(code, &names, function)).ok();
-            let definition = function::definition(self, code, &names, function);
-            self.functions += &definition;
-        }
-        let case = |(&symbol, callee): (&Symbol, &Callee)| {
-            format!("case {}: return {}(m, partner, agent);\n", self.symbol(symbol), names[callee])
-        };
-        self.entries.push(code.entries.iter().map(case).collect());
-
-        let rows = self.symbol_rows(code, cast);
-        self.tables += &table(&format!("rk_symbol rk_symbols_{era}"), rows);
-        let rules = if self.runtime == Runtime::Direct { Vec::new() } else { self.rule_rows(code, cast) };
-        if rules.is_empty() {
-            return self.eras.push(format!("{{rk_symbols_{era}, NULL, 0}}"));
-        }
-        self.eras.push(format!("{{rk_symbols_{era}, rk_rules_{era}, {}}}", rules.len()));
-        self.tables += &table(&format!("rk_rule rk_rules_{era}"), rules);
-    }
-
-    fn symbol_rows(&mut self, Code { book, library, entries, .. }: &Code, cast: &Cast) -> Vec<String> {
-        let mut priorities: Vec<u32> =
-            book.symbols.iter().map(|symbol| library.flow.priority(book, symbol)).collect();
-        priorities.sort_unstable();
-        let row = |symbol: Symbol| {
-            let flags = [
-                ("RK_COMPILED", entries.contains_key(&symbol)),
-                ("RK_PLAIN", is_plain(book, symbol)),
-                ("RK_FREEZES", self.freezes[symbol.index()]),
-                ("RK_KEEPS_TURN", keeps_turn(library, symbol)),
-                ("RK_HELPER", book.symbols.helper(symbol).is_some()),
-                ("RK_WHOLE", is_whole(book, symbol)),
-                ("RK_TOKEN", book.symbols.is_token(symbol)),
-            ];
-            let flags: Vec<&str> =
-                flags.into_iter().filter_map(|(flag, is_set)| is_set.then_some(flag)).collect();
-            let flags = if flags.is_empty() { "0".to_owned() } else { flags.join(" | ") };
-            let priority = priorities.partition_point(|&other| other < library.flow.priority(book, symbol));
-            let primitive = if cast.has(symbol) { self.primitives.row(&book.symbols, symbol) } else { 0 };
-            format!(
-                "[{}] = {{{}, {flags}, {primitive}, {priority}}}",
-                self.symbol(symbol),
-                book.symbols.arity(symbol)
-            )
-        };
-        book.symbols.iter().map(row).collect()
-    }
-
-    fn rule_rows(&mut self, code: &mut Code, cast: &Cast) -> Vec<String> {
-        let wildcards = code.book.partners(Symbol::ANY);
-        let row = |&[low, high]: &[Symbol; 2]| {
-            let planned =
-                code.library.rule(code.book, low, high).expect("the cast has only pairs with rules");
-            let owner = [(low, high), (high, low)].into_iter().find(|sides| sides.1 == Symbol::ANY);
-            let age =
-                owner.and_then(|(owner, _)| wildcards.iter().position(|&other| other == owner)).unwrap_or(0);
-            let recipe = self.rule(code.book, &planned);
-            let sides = list([low, high, planned.sides()[0]].map(|symbol| self.symbol(symbol).to_owned()));
-            format!("{{{sides}, {age}, {recipe}}}")
-        };
-        cast.rules.keys().map(row).collect()
+    /// The row of a message. A library has none.
+    pub fn message(&mut self, add: impl FnOnce(&mut Messages<'a>) -> usize) -> usize {
+        self.messages.as_mut().map_or(0, add)
     }
 
     fn enter(&self) -> String {
         let switch = |cases: &str, indent: &str| {
             let cases: String = cases.lines().map(|case| format!("{indent}{case}\n")).collect();
-            format!("{indent}switch (rk_tag(agent) >> 1) {{\n{cases}{indent}default: break;\n{indent}}}\n")
+            format!("{indent}switch (rk_symbol_of(agent)) {{\n{cases}{indent}default: break;\n{indent}}}\n")
         };
-        let era = |(era, cases): (usize, &String)| {
-            format!("    case {era}:\n{}        break;\n", switch(cases, "        "))
+        let epoch = |(epoch, cases): (usize, &String)| {
+            format!("    case {epoch}:\n{}        break;\n", switch(cases, "        "))
         };
         let body = match &self.entries[..] {
             [cases] => switch(cases, "    "),
-            eras => format!(
-                "    switch (m->era - rk_eras) {{\n{}    default: break;\n    }}\n",
-                eras.iter().enumerate().map(era).collect::<String>()
+            epochs => format!(
+                "    switch (m->epoch - rk_epochs) {{\n{}    default: break;\n    }}\n",
+                epochs.iter().enumerate().map(epoch).collect::<String>()
             ),
         };
         format!(
@@ -235,8 +170,8 @@ impl<'a> Unit<'a> {
     }
 
     fn bounce_function(&self) -> String {
-        let case = |(index, (name, params)): (usize, &(String, Vec<bool>))| {
-            let arg = |(index, &is_address): (usize, &bool)| match is_address {
+        let case = |(index, (name, params)): (usize, &(String, Vec<Kind>))| {
+            let arg = |(index, kind): (usize, &Kind)| match kind.is_address() {
                 true => format!(", rk_place(m->registers[{index}])"),
                 false => format!(", m->registers[{index}]"),
             };
@@ -258,7 +193,8 @@ impl<'a> Unit<'a> {
         let own = [
             ("RK_LIBRARY", usize::from(self.runtime != Runtime::Program)),
             ("RK_DIRECT", usize::from(self.runtime == Runtime::Direct)),
-            ("RK_SHARES", usize::from(self.freezes.contains(&true))),
+            ("RK_SHARES", usize::from(self.shares)),
+            ("RK_PLAIN_LEAVES", usize::from(self.last_book.unshareable_leaves().is_empty())),
             ("RK_FLOATS", usize::from(self.has_floats)),
             ("RK_PRIMITIVES", usize::from(self.primitives.has_ruleless())),
             ("RK_TEXTS", usize::from(self.primitives.has_texts())),
@@ -267,13 +203,18 @@ impl<'a> Unit<'a> {
             ("RK_WIDEST", self.widest),
         ];
         let own = own.map(|(name, value)| (name, value.to_string()));
-        let mut text: String =
-            own.iter().chain(settings).map(|(name, value)| format!("#define {name} {value}\n")).collect();
+        let layout = LAYOUT.map(|(name, value)| (name, format!("{value:#x}u")));
+        let mut text: String = own
+            .iter()
+            .chain(settings)
+            .chain(&layout)
+            .map(|(name, value)| format!("#define {name} {value}\n"))
+            .collect();
         write!(text, "\nenum {{\n{}    RK_SYMBOLS\n}};\n\n", wrapped(&self.symbols)).ok();
         text += runtime!("words", "machine", "arithmetic", "formulas", "wires", "terms", "calls");
         text += if self.has_floats || self.names_floats { runtime!("floats") } else { "" };
         text += if self.primitives.has_ruleless() || self.names_arrays { runtime!("arrays") } else { "" };
-        text.extend([&*self.tables, &table("rk_era rk_eras", self.eras.iter().cloned())]);
+        text.extend([&*self.tables, &table("rk_epoch rk_epochs", self.epochs.iter().cloned())]);
         if self.runtime == Runtime::Direct {
             text += runtime!("direct");
         } else {
@@ -298,9 +239,4 @@ impl<'a> Unit<'a> {
         }
         text
     }
-}
-
-/// Whether the symbol is a call that is kept as a task while its partner is an open wire.
-pub fn keeps_turn(library: &reknit_ir::Library, symbol: Symbol) -> bool {
-    symbol == Symbol::MERGER_INLET || (symbol != Symbol::ERASER && library.flow.is_function(symbol))
 }

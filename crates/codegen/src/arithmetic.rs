@@ -26,7 +26,7 @@ impl Lowering<'_, '_> {
 
     pub(crate) fn arithmetic(&mut self, op: BinaryOp, left: Val, right: Val, site: &Site) -> Value {
         let (a, b) = (self.val(left), self.val(right));
-        let known = if let Val::Const(word) = right { Some(word.as_int()) } else { None };
+        let known = if let Val::Int(value) = right { Some(value) } else { None };
         if matches!(op, BinaryOp::Div | BinaryOp::Rem) && known.is_none_or(|divisor| divisor == 0) {
             let is_zero = self.asm.compare(IntCC::Equal, b, 0);
             self.fail_if(is_zero, ArithmeticKind::DivisionByZero, site);

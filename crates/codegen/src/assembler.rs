@@ -3,13 +3,13 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I16, I32, I64};
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use reknit_ir::Word;
 
-use crate::{Context, Entry, Services};
+use crate::{Context, Services};
 
 pub(crate) const WORD: usize = size_of::<Word>();
 pub(crate) const METER: usize = offset_of!(Context, meter);
@@ -22,6 +22,10 @@ pub(crate) struct Assembler<'a> {
     pub c_convention: CallConv,
     /// The last copy of the reserved register, with the block that it serves until a call.
     pub context: Option<(Block, Value)>,
+    /// [`Function::unshareable_leaves`](reknit_ir::Function::unshareable_leaves).
+    pub unshareable_leaves: Vec<reknit_core::Symbol>,
+    /// [`Function::weighs`](reknit_ir::Function::weighs).
+    pub weighs: bool,
 }
 
 pub(crate) fn arg_offset(position: usize) -> usize {
@@ -126,6 +130,15 @@ impl Assembler<'_> {
         self.builder.ins().atomic_load(I64, MemFlagsData::trusted(), address)
     }
 
+    /// The same so many bytes further. On x86-64 every load is such a one, and a plain one needs no addition.
+    pub fn acquire_at(&mut self, address: Value, offset: usize) -> Value {
+        if cfg!(target_arch = "x86_64") {
+            return self.load(address, offset);
+        }
+        let address = self.add(address, offset as i64);
+        self.acquire(address)
+    }
+
     /// The address of the context.
     pub fn context(&mut self) -> Value {
         let block = self.builder.current_block().expect("code is being written");
@@ -154,52 +167,8 @@ impl Assembler<'_> {
         self.set(offset, new);
     }
 
-    pub fn tag(&mut self, word: Value) -> Value {
-        let low = self.builder.ins().ireduce(I16, word);
-        self.builder.ins().uextend(I32, low)
-    }
-
-    pub fn has_tag(&mut self, word: Value, tag: u16) -> Value {
-        let found = self.tag(word);
-        self.compare(IntCC::Equal, found, tag.into())
-    }
-
-    /// Not 0 unless the word is an integer.
-    pub fn is_not_int(&mut self, word: Value) -> Value {
-        self.builder.ins().band_imm_u(word, 1)
-    }
-
-    /// The low bits of a word that a mask keeps.
-    pub fn low_bits(&mut self, word: Value, mask: u64) -> Value {
-        let low = self.builder.ins().ireduce(I32, word);
-        self.builder.ins().band_imm_u(low, mask as i64)
-    }
-
-    /// The address of the [`Entry`] for a tag.
-    pub fn entry(&mut self, tag: Value) -> Value {
-        let (table, half) = (self.get(offset_of!(Context, entries)), size_of::<Entry>() as i64 / 2);
-        let offset = self.builder.ins().imul_imm_u(tag, half);
-        let end = self.builder.ins().iadd(table, offset);
-        self.add(end, -half)
-    }
-
     pub fn load_half(&mut self, address: Value, offset: usize) -> Value {
         self.builder.ins().load(I32, MemFlagsData::trusted(), address, offset as i32)
-    }
-
-    pub fn address(&mut self, word: Value) -> Value {
-        self.builder.ins().ushr_imm_u(word, i64::from(Word::TAG_BITS))
-    }
-
-    /// The same for a word that may be frozen.
-    pub fn any_cell(&mut self, word: Value) -> Value {
-        let address = self.address(word);
-        self.builder.ins().band_imm_s(address, -(WORD as i64))
-    }
-
-    pub fn tagged(&mut self, tag: u16, address: Value) -> Value {
-        let high = self.builder.ins().ishl_imm_u(address, i64::from(Word::TAG_BITS));
-        self.add(high, tag.into())
     }
 
     /// Takes a cell. The caller adds it to the meter, unless memory is counted.
@@ -274,6 +243,12 @@ impl Assembler<'_> {
         self.call_as(CallConv::PreserveAll, stub, &[], 0);
     }
 
+    /// The same for a stub that has a result.
+    pub fn ask(&mut self, stub: u64, word: Value) -> Value {
+        self.call_preserving(stub, word);
+        self.get(ANSWER)
+    }
+
     pub fn tail_call(&mut self, code: Value, args: &[Value]) {
         let returns = self.builder.func.signature.returns.len();
         let signature = self.builder.import_signature(signature(CallConv::Tail, args.len(), returns));
@@ -286,7 +261,19 @@ impl Assembler<'_> {
         self.call_as(self.c_convention, code, &[&[owner], args].concat(), 1)[0]
     }
 
-    /// Says who is called, or which residue is bailed with.
+    /// The same for one that takes the symbol of a primitive, and finds its inputs in the context.
+    pub fn primitive_service(
+        &mut self,
+        function: u64,
+        symbol: reknit_core::Symbol,
+        inputs: &[Value],
+    ) -> Value {
+        inputs.iter().enumerate().for_each(|(position, &input)| self.set(arg_offset(position), input));
+        let symbol = self.constant(symbol.index() as u64);
+        self.service(function, &[symbol])
+    }
+
+    /// Says who is called, or which snapshot is bailed with.
     pub fn name_callee(&mut self, number: u32) {
         let number = self.constant(number.into());
         self.set(offset_of!(Context, callee), number);

@@ -7,10 +7,10 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use reknit_core::Symbols;
-use reknit_ir::{Callee, End, Function};
+use reknit_ir::{End, Function, Provenance};
 
 use crate::assembler::Assembler;
-use crate::{MAX_ARGS, chains, lower, stubs};
+use crate::{Linker, MAX_ARGS, Services, Stub, chains, lower, stubs};
 
 /// A function that does not look at the depth of the stack takes at most so many bytes of it.
 pub const SMALL_FRAME: usize = 256;
@@ -18,85 +18,6 @@ pub const SMALL_FRAME: usize = 256;
 pub const LARGE_FRAME: usize = 64 << 10;
 /// A function of this [size](Function::size) is likely to have a large frame.
 const LARGE_FUNCTION: usize = 400;
-
-/// The addresses that machine code calls. All but the stubs are C functions whose first argument is
-/// [`Context::owner`](crate::Context::owner).
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Services {
-    /// Deals with the call in the context. Returns code to run on the context's arguments, or 0 if the
-    /// results are there in their stead.
-    pub miss: u64,
-    /// The same for a residue. Always returns 0.
-    pub bail: u64,
-    /// [`Op::Copy`](reknit_ir::Op::Copy). Returns one copy, and answers with the other.
-    pub copy: u64,
-    /// [`Op::Wait`](reknit_ir::Op::Wait).
-    pub wait: u64,
-    /// Takes a bound other than 0 as a word, and returns a word.
-    pub rand: u64,
-    /// Takes the number of a formula, whether its operands are floats, and two of them. Returns the result, or
-    /// [`Word::EMPTY`](reknit_ir::Word::EMPTY) for an integer that does not exist.
-    pub formula: u64,
-    /// [`Op::Element`](reknit_ir::Op::Element). Takes the access first, and returns the address. The word is the answer.
-    pub element: u64,
-    /// [`Op::CopyAt`](reknit_ir::Op::CopyAt).
-    pub copy_at: u64,
-    /// Takes the number of a source and an `ArithmeticKind`. Never returns.
-    pub fault: u64,
-    /// [`Stub::Miss`].
-    pub miss_stub: u64,
-    /// [`Stub::Bail`].
-    pub bail_stub: u64,
-    /// [`Stub::Pause`].
-    pub pause_stub: u64,
-    /// [`Stub::Link`].
-    pub link_stub: u64,
-    /// Takes a size in words, and fills that free list. This and the next four keep every register, as
-    /// [`Stub::Preserving`] does.
-    pub refill_stub: u64,
-    /// Answers with the [settled](reknit_ir::Settle) word. [`Context::callee`](crate::Context::callee) has the residue.
-    pub settle_stub: u64,
-    /// Answers with the word frozen, or else as it is without its filled wires.
-    pub freeze_stub: u64,
-    /// [`Op::Release`](reknit_ir::Op::Release) of a frozen word.
-    pub release_stub: u64,
-    /// [`Op::Erase`](reknit_ir::Op::Erase).
-    pub erase_stub: u64,
-    /// How many bytes after a frozen cell its number of other owners is. Its size is as far after that.
-    pub shadow: u32,
-}
-
-/// Code that does not come from rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stub {
-    /// A C function of a context, some code and two words, which calls the code on the words.
-    Enter,
-    /// Stands in for any function, and goes on to [`Stub::Pause`].
-    Miss,
-    /// Ends any function with [`Services::miss`]. The meter and the arguments are in the context.
-    Pause,
-    /// The same with [`Services::bail`].
-    Bail,
-    /// [`Callee::LINK`].
-    Link,
-    /// Calls this C function on [`Context::answer`](crate::Context::answer), leaves its result there, and keeps
-    /// every register.
-    Preserving(u64),
-    /// Freezes a simple term, and leaves others to this stub. It counts no interactions.
-    Freeze(u64),
-    /// The same for erasing and releasing.
-    Drop(u64),
-}
-
-/// Tells where things are.
-pub trait Linker {
-    /// The address of the word that holds the callee's code, or [`Stub::Miss`]. It may change at any time.
-    fn slot(&mut self, callee: Callee) -> u64;
-    /// The number that the function's first source has among all.
-    fn first_source(&self) -> u32;
-    /// The same for its first residue.
-    fn first_residue(&self) -> u32;
-}
 
 /// Position-independent machine code.
 pub struct Code {
@@ -106,6 +27,8 @@ pub struct Code {
     frame: usize,
     /// The assembly, if it was asked for.
     pub listing: Option<String>,
+    /// Where the code from each of these offsets on comes from, in their order, if the function says.
+    pub provenances: Vec<(u32, Provenance)>,
 }
 
 /// A compiler for this machine.
@@ -194,6 +117,8 @@ impl Backend {
             counts_memory: self.counts_memory,
             c_convention: self.isa.default_call_conv(),
             context: None,
+            unshareable_leaves: Vec::new(),
+            weighs: false,
         };
         write(&mut asm);
         asm.builder.seal_all_blocks();
@@ -204,7 +129,9 @@ impl Backend {
         let mut bytes = compiled.code_buffer().to_vec();
         compiled.buffer.relocs().iter().try_for_each(|call| aim_at_start(&mut bytes, call))?;
         let frame = compiled.buffer.frame_layout()?.frame_to_fp_offset as usize + 2 * size_of::<u64>();
-        Some(Code { bytes, frame, listing: compiled.vcode.clone() })
+        let places = compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+        let provenances = places.map(|range| (range.start, Provenance(range.loc.bits()))).collect();
+        Some(Code { bytes, frame, provenances, listing: compiled.vcode.clone() })
     }
 }
 

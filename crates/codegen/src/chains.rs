@@ -25,8 +25,7 @@ struct Link {
 impl Assembler<'_> {
     /// Leaves for `other` if the word is a wire, or `Dup` or `Eraser` has a rule of its own for it.
     fn link(&mut self, word: Value, other: Block) -> Link {
-        let tag = self.builder.ins().band_imm_u(word, i64::from(u16::MAX));
-        let entry = self.entry(tag);
+        let entry = self.entry(word);
         let [ports, bytes] = [offset_of!(Entry, port_bytes), offset_of!(Entry, cell_bytes)].map(|field| {
             let half = self.load_half(entry, field);
             self.builder.ins().uextend(I64, half)

@@ -9,7 +9,7 @@ use reknit_ir::{MAX_RESULTS, Word};
 pub const REGISTER_ARGS: usize = 5;
 /// The results that do. Beside the meter, Cranelift has only five registers for them on AArch64.
 pub(crate) const REGISTER_RESULTS: usize = if cfg!(target_arch = "aarch64") { 5 } else { MAX_RESULTS };
-/// The most arguments of a function, or operands of a residue.
+/// The most arguments of a function, or operands of a snapshot.
 pub const MAX_ARGS: usize = 3 * MAX_PORTS;
 
 /// Two counts in the one register that machine code passes along, so that one addition keeps both.
@@ -50,7 +50,7 @@ impl Meter {
 pub struct Context {
     /// Machine code has it in a register, and stores it here before it asks the runtime.
     pub meter: Meter,
-    /// The number of the function that was last called, or of the residue that is bailed with.
+    /// The number of the function that was last called, or of the snapshot that is bailed with.
     pub callee: u64,
     /// Not 0 while other workers may hold ends of this one's wires, or own its frozen terms too.
     pub shared: u64,
@@ -76,7 +76,7 @@ pub struct Context {
     pub answer: Word,
     /// By size in words, the first free cell or 0. A free cell starts with the address of the next.
     pub free: [u64; MAX_PORTS + 1],
-    /// The arguments of a call, the operands of a residue, or the results of either, by position.
+    /// The arguments of a call, the operands of a snapshot, or the results of either, by position.
     pub args: [Word; MAX_ARGS],
 }
 

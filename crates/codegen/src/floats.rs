@@ -1,91 +1,58 @@
 //! Floats, and the formulas of primitives. A float stays in a float register until something wants its bits.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I64};
-use cranelift_codegen::ir::{ConstantData, Endianness, InstBuilder, MemFlagsData, Type, Value};
-use reknit_core::{ArithmeticKind, BinaryOp};
-use reknit_ir::{Applied, Function, Op, Val, Var, Word};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
+use reknit_core::{ArithmeticKind, BinaryOp, MIN_INT};
+use reknit_ir::{Applied, Site, Val, Word};
 
 use crate::assembler::Assembler;
 use crate::lower::Lowering;
 
-const HALF: i64 = u32::BITS as i64;
-
-/// By variable, whether it is read as a float.
-pub(crate) fn float_variables(function: &Function) -> Vec<bool> {
-    let mut is_float = vec![false; function.vars as usize];
-    let code = function.blocks.iter().flat_map(|block| &block.code);
-    for inst in code {
-        let floats = match inst.op {
-            Op::Float(_) | Op::Half(_) | Op::Formula(Applied { on_floats: true, .. }) => &inst.args[..],
-            Op::StoreFloat => &inst.args[1..],
-            _ => &[],
-        };
-        for arg in floats {
-            if let Val::Var(Var(index)) = *arg {
-                is_float[index as usize] = true;
-            }
-        }
-    }
-    is_float
-}
-
-/// A float's cell is read and written as a vector, since its [halves](Word::halves) are the odd lanes.
 impl Assembler<'_> {
-    pub(crate) fn load_float(&mut self, cell: Value) -> Value {
-        let ports = self.builder.ins().load(I8X16, MemFlagsData::new().with_notrap(), cell, 0);
-        let odd = self.pick_lanes([ports; 2], [1, 3, 1, 3]);
-        let floats = self.relane(odd, F64X2);
-        self.builder.ins().extractlane(floats, 0)
+    /// See [`Op::Box`](reknit_ir::Op::Box).
+    pub(crate) fn box_float(&mut self, float: Value) -> Value {
+        let (word, slow, done) = (self.tag_float(float), self.cold_block(0), self.next_block(1));
+        let is_boxed = self.is_not_float(word);
+        self.branch(is_boxed, (slow, &[]), (done, &[word]));
+        self.switch_to(slow);
+        let word = self.ask(self.services.box_stub, float);
+        self.jump(done, &[word]);
+        self.switch_to(done)[0]
     }
 
-    pub(crate) fn store_float(&mut self, cell: Value, float: Value) {
-        let floats = self.builder.ins().splat(F64X2, float);
-        let zero = self.builder.func.dfg.constants.insert(ConstantData::from(&[0; 16][..]));
-        let vectors = [self.builder.ins().vconst(I8X16, zero), self.relane(floats, I8X16)];
-        let ports = self.pick_lanes(vectors, [0, 4, 1, 5]);
-        self.builder.ins().store(MemFlagsData::new().with_notrap(), ports, cell, 0);
+    /// The float in a cell. Unless the word is lent, it is used up.
+    pub(crate) fn open_box(&mut self, word: Value, is_lent: bool) -> Value {
+        let bits =
+            self.ask(if is_lent { self.services.read_box_stub } else { self.services.unbox_stub }, word);
+        self.cast(bits, F64)
     }
 
-    /// Four of the eight 32-bit lanes of two vectors.
-    fn pick_lanes(&mut self, [first, second]: [Value; 2], lanes: [u8; 4]) -> Value {
-        let bytes = lanes.into_iter().flat_map(|lane| 4 * lane..4 * lane + 4).collect();
-        let mask = self.builder.func.dfg.immediates.push(bytes);
-        self.builder.ins().shuffle(first, second, mask)
-    }
-
-    fn relane(&mut self, vector: Value, wanted: Type) -> Value {
-        self.builder.ins().bitcast(wanted, MemFlagsData::new().with_endianness(Endianness::Little), vector)
+    /// The same for the word of any float.
+    pub(crate) fn unbox_float(&mut self, word: Value, is_lent: bool) -> Value {
+        let (float, slow, done) = (self.untag_float(word), self.cold_block(0), self.next_block(0));
+        self.builder.append_block_param(done, F64);
+        let is_boxed = self.is_not_float(word);
+        self.branch(is_boxed, (slow, &[]), (done, &[float]));
+        self.switch_to(slow);
+        let float = self.open_box(word, is_lent);
+        self.jump(done, &[float]);
+        self.switch_to(done)[0]
     }
 }
 
 impl Lowering<'_, '_> {
     pub(crate) fn float(&mut self, val: Val) -> Value {
-        match val {
-            Val::Const(word) => self.asm.builder.ins().f64const(f64::from_bits(word.0)),
-            Val::Var(var) => self.asm.cast(self.variable(var), F64),
-        }
+        let value = self.as_made(val);
+        self.asm.cast(value, F64)
     }
 
-    pub(crate) fn float_op(&mut self, op: &Op, args: &[Val]) -> Value {
-        let Op::Float(op) = *op else {
-            let words: Vec<Value> = args.iter().map(|&arg| self.val(arg)).collect();
-            let (first, last) = (words[0], words[words.len() - 1]);
-            let builder = &mut self.asm.builder;
-            return match op {
-                Op::Half(0) => builder.ins().ishl_imm_u(first, HALF),
-                Op::Half(_) => builder.ins().band_imm_s(first, -1 << HALF),
-                Op::Join => {
-                    let low = builder.ins().ushr_imm_u(first, HALF);
-                    let bits = builder.ins().bor(low, last);
-                    self.asm.cast(bits, F64)
-                }
-                _ => {
-                    let value = builder.ins().sshr_imm_u(first, 1);
-                    builder.ins().fcvt_from_sint(F64, value)
-                }
-            };
-        };
+    pub(crate) fn convert(&mut self, integer: Value) -> Value {
+        let value = self.asm.builder.ins().sshr_imm_u(integer, 1);
+        self.asm.builder.ins().fcvt_from_sint(F64, value)
+    }
+
+    pub(crate) fn float_op(&mut self, op: BinaryOp, args: &[Val]) -> Value {
         let (a, b) = (self.float(args[0]), self.float(args[1]));
         let builder = &mut self.asm.builder;
         let relation = match op {
@@ -111,8 +78,17 @@ impl Lowering<'_, '_> {
     /// A formula that is not known by its name here is a call of the table's function.
     pub(crate) fn formula(&mut self, applied: &Applied, args: &[Val]) -> Value {
         let name = applied.formula.name;
-        let inline =
-            if applied.on_floats { self.on_floats(name, args) } else { self.on_integers(name, args) };
+        let inline = match (name, applied.on_floats) {
+            ("floor" | "round", true) => Some(self.whole(args[0], name == "round", &applied.site)),
+            ("abs", false) => {
+                let word = self.val(args[0]);
+                let is_least = self.asm.compare(IntCC::Equal, word, Word::int(MIN_INT).0);
+                self.fail_if(is_least, ArithmeticKind::NoInteger, &applied.site);
+                Some(self.asm.builder.ins().iabs(word))
+            }
+            (_, true) => self.on_floats(name, args),
+            (_, false) => self.on_integers(name, args),
+        };
         inline.unwrap_or_else(|| {
             let [a, b] = [args[0], args[args.len() - 1]].map(|arg| self.val(arg));
             let [number, on_floats] = [applied.formula.number() as u64, applied.on_floats.into()]
@@ -137,6 +113,32 @@ impl Lowering<'_, '_> {
             "toFloat" => a,
             _ => return None,
         })
+    }
+
+    /// `floor` or `round`, by way of truncation, for which every processor has an instruction.
+    fn whole(&mut self, float: Val, rounds: bool, site: &Site) -> Value {
+        let (mut value, limit) = (self.float(float), -(MIN_INT as f64));
+        for (outside, bound) in [(FloatCC::UnorderedOrGreaterThanOrEqual, limit), (FloatCC::LessThan, -limit)]
+        {
+            let bound = self.asm.builder.ins().f64const(bound);
+            let is_outside = self.asm.builder.ins().fcmp(outside, value, bound);
+            self.fail_if(is_outside, ArithmeticKind::NoInteger, site);
+        }
+        let builder = &mut self.asm.builder;
+        if rounds {
+            // A whole half would carry the float just below it up to 1.
+            let half = builder.ins().f64const(0.5_f64.next_down());
+            let half = builder.ins().fcopysign(half, value);
+            value = builder.ins().fadd(value, half);
+        }
+        let mut whole = builder.ins().fcvt_to_sint_sat(I64, value);
+        if !rounds {
+            let back = builder.ins().fcvt_from_sint(F64, whole);
+            let is_above = builder.ins().fcmp(FloatCC::GreaterThan, back, value);
+            let excess = builder.ins().uextend(I64, is_above);
+            whole = builder.ins().isub(whole, excess);
+        }
+        builder.ins().iadd(whole, whole)
     }
 
     /// A word is twice its integer, so it wraps just as 63 bits do.

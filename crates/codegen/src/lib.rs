@@ -13,8 +13,11 @@ mod context;
 mod floats;
 mod lower;
 mod matching;
+mod services;
 mod sharing;
 mod stubs;
+mod words;
 
-pub use backend::{Backend, Code, LARGE_FRAME, Linker, SMALL_FRAME, Services, Stub};
+pub use backend::{Backend, Code, LARGE_FRAME, SMALL_FRAME};
 pub use context::{Context, Entry, MAX_ARGS, Meter, REGISTER_ARGS};
+pub use services::{Linker, Services, Stub};

@@ -9,12 +9,13 @@ use cranelift_codegen::ir::{
     Value,
 };
 use cranelift_codegen::isa::CallConv;
-use reknit_core::Symbols;
-use reknit_ir::{BlockId, Callee, Compare, End, Function, Inst, Op, Val, Var, Word};
+use reknit_core::{Symbol, Symbols};
+use reknit_ir::{
+    Access, BlockId, Callee, Compare, End, Function, Inst, Kind, Op, Provenance, Test, Val, Var, Word,
+};
 
 use crate::assembler::{Assembler, METER, WORD, arg_offset, signature};
 use crate::context::REGISTER_RESULTS;
-use crate::floats::float_variables;
 use crate::{Context, Linker, Meter, REGISTER_ARGS};
 
 /// The meter, with a constant that is still to be added. Most paths then add to it only once.
@@ -25,12 +26,14 @@ pub(crate) struct Lowering<'a, 'b> {
     pub asm: &'a mut Assembler<'b>,
     pub linker: &'a mut dyn Linker,
     pub symbols: &'a Symbols,
-    function: &'a Function,
+    pub function: &'a Function,
     checks_stack: bool,
     values: Vec<Option<Value>>,
     blocks: Vec<clif::Block>,
     /// By block, whether it takes the meter as a first parameter.
     is_join: Vec<bool>,
+    /// By block, whether it takes the float that its first instruction would unbox.
+    pub is_unboxed: Vec<bool>,
     /// By block, whether it can lead back to the top.
     loops: Vec<bool>,
     /// By block, the reading that it inherits otherwise.
@@ -48,6 +51,12 @@ pub(crate) fn function(
     linker: &mut dyn Linker,
     checks_stack: bool,
 ) {
+    asm.unshareable_leaves.clone_from(&function.unshareable_leaves);
+    asm.weighs = function.weighs;
+    if !asm.unshareable_leaves.is_empty() {
+        (asm.services.freeze_stub, asm.services.erase_stub) =
+            (asm.services.freeze_any_stub, asm.services.erase_any_stub);
+    }
     let arity = function.blocks[0].params.len();
     let mut args =
         asm.begin(CallConv::Tail, 1 + arity.min(REGISTER_ARGS), 1 + function.results.min(REGISTER_RESULTS));
@@ -65,20 +74,23 @@ pub(crate) fn function(
             is_join[target] = true;
         }
     }
-    let is_float = float_variables(function);
-    let block = |(block, &is_join): (&reknit_ir::Block, &bool)| {
+    let is_unboxed = unboxed_arms(function);
+    let block = |(id, (block, &is_join)): (BlockId, (&reknit_ir::Block, &bool))| {
         let meters = usize::from(is_join);
         let made =
             if matches!(block.end, End::Bail(..)) { asm.cold_block(meters) } else { asm.block(meters) };
-        for &Var(param) in &block.params {
-            asm.builder.append_block_param(made, if is_float[param as usize] { F64 } else { I64 });
+        for &param in block.params.iter().chain(is_unboxed[id].then(|| &block.code[0].results[0])) {
+            asm.builder.append_block_param(
+                made,
+                if function.kind(Val::Var(param)) == Kind::Float { F64 } else { I64 },
+            );
         }
         made
     };
-    let blocks: Vec<clif::Block> = function.blocks.iter().zip(&is_join).map(block).collect();
+    let blocks: Vec<clif::Block> = function.blocks.iter().zip(&is_join).enumerate().map(block).collect();
     asm.jump(blocks[0], &args);
     let (values, readings, reading) =
-        (vec![None; function.vars as usize], vec![None; blocks.len()], Reading(args[0], 0));
+        (vec![None; function.kinds.len()], vec![None; blocks.len()], Reading(args[0], 0));
     let mut loops = vec![false; blocks.len()];
     for (id, block) in function.blocks.iter().enumerate().rev() {
         loops[id] = block.end.targets().into_iter().any(|target| target == 0 || loops[target]);
@@ -92,6 +104,7 @@ pub(crate) fn function(
         values,
         blocks,
         is_join,
+        is_unboxed,
         loops,
         readings,
         reading,
@@ -106,27 +119,44 @@ pub(crate) fn function(
     lowering.report_faults();
 }
 
+/// The arms for a float that start by unboxing it. The test has found out where its bits are, and so does that.
+fn unboxed_arms(function: &Function) -> Vec<bool> {
+    let mut is_unboxed = vec![false; function.blocks.len()];
+    for block in &function.blocks {
+        let End::Match(tests) = &block.end else { continue };
+        let word = tests.settle.as_ref().map_or(tests.word, |settle| Val::Var(settle.word));
+        let op = if tests.is_lent { Op::ReadFloat } else { Op::Unbox };
+        for &(_, arm) in tests.arms.iter().filter(|arm| arm.0 == Test::Is(Symbol::FLOAT)) {
+            is_unboxed[arm] =
+                function.blocks[arm].code.first().is_some_and(|inst| inst.op == op && inst.args == [word]);
+        }
+    }
+    is_unboxed
+}
+
 impl Lowering<'_, '_> {
-    /// It is a word or a float, as it was made.
-    pub fn variable(&self, Var(index): Var) -> Value {
-        self.values[index as usize].expect("a variable is defined before its use")
+    /// It is a word or a float, as it was made. A jump or a store takes either.
+    pub fn as_made(&mut self, val: Val) -> Value {
+        match val {
+            Val::Var(Var(index)) => {
+                self.values[index as usize].expect("a variable is defined before its use")
+            }
+            Val::Float(value) => self.asm.builder.ins().f64const(value.get()),
+            _ => self.asm.constant(val.bits().expect("it is a constant")),
+        }
     }
 
     pub fn val(&mut self, val: Val) -> Value {
-        match val {
-            Val::Var(var) => self.asm.cast(self.variable(var), I64),
-            Val::Const(word) => self.asm.constant(word.0),
-        }
+        let value = self.as_made(val);
+        self.asm.cast(value, I64)
     }
 
     fn vals(&mut self, vals: &[Val]) -> Vec<Value> {
         vals.iter().map(|&val| self.val(val)).collect()
     }
 
-    /// For a jump or a store, which take a float as well as a word.
-    fn as_made(&mut self, vals: &[Val]) -> Vec<Value> {
-        let one = |&val: &Val| if let Val::Var(var) = val { self.variable(var) } else { self.val(val) };
-        vals.iter().map(one).collect()
+    fn all_as_made(&mut self, vals: &[Val]) -> Vec<Value> {
+        vals.iter().map(|&val| self.as_made(val)).collect()
     }
 
     pub fn define(&mut self, Var(index): Var, value: Value) {
@@ -152,21 +182,39 @@ impl Lowering<'_, '_> {
         let inherited =
             if self.is_join[id] { params.next().map(|meter| Reading(meter, 0)) } else { self.readings[id] };
         self.reading = inherited.expect("a block comes after those that lead to it");
-        block.params.iter().zip(params).for_each(|(&var, value)| self.define(var, value));
-        for inst in &block.code {
+        let (given, code) = block.code.split_at(self.is_unboxed[id].into());
+        let vars = block.params.iter().chain(given.iter().flat_map(|inst| &inst.results));
+        vars.zip(params).for_each(|(&var, value)| self.define(var, value));
+        for inst in code {
+            self.comes_from(inst.provenance);
             let results = self.inst(inst);
             inst.results.iter().zip(results).for_each(|(&var, value)| self.define(var, value));
         }
+        self.comes_from(block.provenance);
         self.end(&block.end);
     }
 
-    fn inst(&mut self, Inst { op, args, results }: &Inst) -> Vec<Value> {
-        let values = if matches!(op, Op::Keep(_)) { Vec::new() } else { self.vals(args) };
+    /// Cranelift takes the number along to the machine code, as a place in a source.
+    fn comes_from(&mut self, Provenance(number): Provenance) {
+        if !self.function.provenances.is_empty() {
+            self.asm.builder.set_srcloc(clif::SourceLoc::new(number));
+        }
+    }
+
+    fn inst(&mut self, Inst { op, args, results, .. }: &Inst) -> Vec<Value> {
+        let values = match op {
+            Op::Keep(_) | Op::Restore => return Vec::new(),
+            Op::Float(_) | Op::Formula(_) | Op::Box | Op::Select(_) => self.all_as_made(args),
+            _ => self.vals(args),
+        };
         let asm = &mut *self.asm;
         vec![match *op {
-            Op::Cell => asm.address(values[0]),
+            Op::Cell(symbol, _) => asm.cell(values[0], symbol, false),
             Op::Load(offset) => asm.load(values[0], offset as usize * WORD),
-            Op::Read(port) => asm.read_frozen(values[0], port as usize * WORD),
+            Op::Read(symbol, port) => {
+                let cell = asm.cell(values[0], symbol, true);
+                asm.load(cell, port as usize * WORD)
+            }
             Op::Offset(offset) => asm.add(values[0], i64::from(offset) * WORD as i64),
             Op::Local(_) => {
                 let data = StackSlotData::new(StackSlotKind::ExplicitSlot, WORD as u32, WORD.ilog2() as u8);
@@ -181,20 +229,41 @@ impl Lowering<'_, '_> {
                 self.asm.tagged(Word::WIRE, cell)
             }
             Op::Arithmetic(op, ref site) => self.arithmetic(op, args[0], args[1], site),
-            Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join => self.float_op(op, args),
-            Op::LoadFloat => asm.load_float(values[0]),
-            Op::ReadFloat => {
-                let cell = asm.any_cell(values[0]);
-                asm.load_float(cell)
+            Op::Float(op) => self.float_op(op, args),
+            Op::ToFloat => self.convert(values[0]),
+            Op::Box => asm.box_float(values[0]),
+            Op::Unbox | Op::ReadFloat => asm.unbox_float(values[0], *op == Op::ReadFloat),
+            Op::LookUp(least, ref table) => {
+                let words = table.iter().map(|&entry| Word::int(entry)).collect();
+                let start = asm.constant(
+                    self.linker.table(words).wrapping_sub((least as u64).wrapping_mul(WORD as u64)),
+                );
+                let offset = asm.builder.ins().imul_imm_u(values[0], WORD as i64 / 2);
+                let entry = asm.builder.ins().iadd(start, offset);
+                asm.load(entry, 0)
             }
-            Op::StoreFloat => {
-                let float = self.float(args[1]);
-                self.asm.store_float(values[0], float);
-                return Vec::new();
-            }
+            Op::Length => asm.length(values[0]),
+            Op::Seal => asm.seal(values[0], values[1]),
+            Op::ReadAt => asm.load(values[0], 0),
             Op::Formula(ref applied) => self.formula(applied, args),
-            Op::Element(access) => return asm.element(access, values[0], values[1]),
+            Op::Element(Access::Read)
+                if args[0].var().is_some_and(|var| self.function.blocks[0].params.contains(&var)) =>
+            {
+                asm.steady_element(
+                    [values[0], values[1]],
+                    self.linker.table(Box::new([Word(0); reknit_ir::array::WORDS])),
+                )
+            }
+            Op::Element(access) => return asm.element(access, &values),
             Op::CopyAt => asm.copy_at(values[0]),
+            Op::Keys => {
+                asm.service(if values.len() == 1 { asm.services.hash } else { asm.services.order }, &values)
+            }
+            Op::Ready(symbol) => asm.primitive_service(asm.services.ready, symbol, &values),
+            Op::Primitive(symbol) => {
+                asm.primitive_service(asm.services.primitive, symbol, &values);
+                return (0..results.len()).map(|output| asm.get(arg_offset(output))).collect();
+            }
             Op::Rand(ref site) => self.rand(args[0], site),
             Op::Truth(op) => {
                 let holds = self.compare(Compare(op, args[0], args[1]));
@@ -203,7 +272,9 @@ impl Lowering<'_, '_> {
             }
             Op::Select(op) => {
                 let holds = self.compare(Compare(op, args[0], args[1]));
-                self.asm.builder.ins().select(holds, values[2], values[3])
+                let wanted = self.asm.builder.func.dfg.value_type(values[2]);
+                let no = self.asm.cast(values[3], wanted);
+                self.asm.builder.ins().select(holds, values[2], no)
             }
             Op::Copy => {
                 return vec![asm.service(asm.services.copy, &values), asm.get(offset_of!(Context, answer))];
@@ -220,7 +291,6 @@ impl Lowering<'_, '_> {
         let asm = &mut *self.asm;
         match *op {
             Op::Store(offset) => asm.store(values[0], offset as usize * WORD, values[1]),
-            Op::Keep(_) => {}
             Op::Free(words) => {
                 asm.free(values[0], words);
                 self.reading.1 += asm.growth(-i64::from(words));
@@ -228,6 +298,7 @@ impl Lowering<'_, '_> {
             Op::Count(count) => self.reading.1 += Meter::step(count, 0),
             Op::Acquire => asm.add_owner(values[0]),
             Op::Release => asm.drop_owner(values[0]),
+            Op::CountRest => asm.count_rest(values[0]),
             Op::Weigh => asm.weigh(values[0]),
             Op::Erase => asm.erase(values[0]),
             Op::Wait => _ = asm.service(asm.services.wait, values),
@@ -288,7 +359,7 @@ impl Lowering<'_, '_> {
     fn end(&mut self, end: &End) {
         match end {
             End::Jump(target, args) => {
-                let args = self.as_made(args);
+                let args = self.all_as_made(args);
                 let args = self.pass(&args, usize::MAX);
                 self.asm.jump(self.blocks[*target], &args);
             }
@@ -302,6 +373,7 @@ impl Lowering<'_, '_> {
                 self.asm.branch(holds, (yes, &[]), (no, &[]));
             }
             End::Match(tests) => self.tests(tests),
+            End::Switch(switch) => self.switch(switch),
             End::Freeze(word, frozen, arms) => {
                 let (word, arms) = (self.val(*word), arms.map(|arm| self.arm(arm)));
                 let word = self.asm.freeze(word, arms);
@@ -318,10 +390,10 @@ impl Lowering<'_, '_> {
                 let (args, code) = (self.pass(&args, REGISTER_ARGS), self.code(*callee));
                 self.asm.tail_call(code, &args);
             }
-            End::Bail(residue, operands) => {
-                let operands = self.as_made(operands);
+            End::Bail(snapshot, operands) => {
+                let operands = self.all_as_made(operands);
                 self.store_all(&operands);
-                self.asm.name_callee(self.linker.first_residue() + residue);
+                self.asm.name_callee(self.linker.first_snapshot() + snapshot);
                 let bail = *self.bail.get_or_insert_with(|| self.asm.cold_block(0));
                 self.asm.jump(bail, &[]);
             }
@@ -344,7 +416,7 @@ impl Lowering<'_, '_> {
 
         self.asm.switch_to(miss);
         let params: Vec<Value> =
-            self.function.blocks[0].params.iter().map(|&param| self.variable(param)).collect();
+            self.function.blocks[0].params.iter().map(|&param| self.as_made(Val::Var(param))).collect();
         self.store_all(&params);
         self.asm.name_callee(self.function.callee.0);
         self.asm.jump_to_stub(self.asm.services.pause_stub, &[]);

@@ -6,29 +6,15 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, MemFlagsData, Value};
 use reknit_core::MAX_INT;
-use reknit_ir::Word;
 
 use crate::Context;
 use crate::assembler::Assembler;
 
-/// What the frozen bit adds to an address that is only shifted down.
-const SKEW: i64 = (Word::FROZEN >> Word::TAG_BITS) as i64;
-
 impl Assembler<'_> {
-    pub(crate) fn is_frozen(&mut self, word: Value) -> Value {
-        let bits = self.low_bits(word, Word::FROZEN | 1);
-        self.compare(IntCC::Equal, bits, Word::FROZEN | 1)
-    }
-
-    /// The address so many bytes after a frozen word's cell.
+    /// The address so many bytes after a word's cell.
     pub(crate) fn beyond(&mut self, word: Value, offset: usize) -> Value {
-        let skewed = self.address(word);
-        self.add(skewed, offset as i64 - SKEW)
-    }
-
-    pub(crate) fn read_frozen(&mut self, word: Value, offset: usize) -> Value {
-        let port = self.beyond(word, offset);
-        self.load(port, 0)
+        let cell = self.any_cell(word);
+        self.add(cell, offset as i64)
     }
 
     pub(crate) fn other_owners(&mut self, word: Value) -> Value {
@@ -80,10 +66,8 @@ impl Assembler<'_> {
 
     pub(crate) fn weigh(&mut self, word: Value) {
         self.if_frozen(word, |asm, done| {
-            let (weight, count) = (
-                asm.read_frozen(word, 2 * asm.services.shadow as usize),
-                asm.get(offset_of!(Context, count)),
-            );
+            let place = asm.beyond(word, 2 * asm.services.shadow as usize);
+            let (weight, count) = (asm.load(place, 0), asm.get(offset_of!(Context, count)));
             let (sum, most) = (asm.builder.ins().iadd(count, weight), asm.constant(MAX_INT as u64));
             let sum = asm.builder.ins().smin(sum, most);
             asm.set(offset_of!(Context, count), sum);
@@ -91,19 +75,12 @@ impl Assembler<'_> {
         });
     }
 
-    /// Leaves for `block` if the word is an integer, or an agent without a cell.
-    pub(crate) fn leave_if_leaf(&mut self, word: Value, block: Block, args: &[Value]) {
-        let is_not_int = self.is_not_int(word);
-        self.leave_unless(is_not_int, block, args);
-        let is_bare = self.compare(IntCC::UnsignedLessThan, word, Word::FROZEN);
-        self.leave_if(is_bare, block, args);
-    }
-
-    pub(crate) fn leave_if_closed(&mut self, word: Value, block: Block) {
-        // The bit is part of an integer's value, and an integer is closed too.
-        let is_marked = self.low_bits(word, Word::FROZEN);
-        self.leave_if(is_marked, block, &[]);
-        self.leave_if_leaf(word, block, &[]);
+    pub(crate) fn count_rest(&mut self, integer: Value) {
+        let (steps, count) =
+            (self.builder.ins().ushr_imm_u(integer, 1), self.get(offset_of!(Context, count)));
+        let sum = self.builder.ins().iadd(count, steps);
+        let sum = self.add(sum, -1);
+        self.set(offset_of!(Context, count), sum);
     }
 
     pub(crate) fn erase(&mut self, word: Value) {
@@ -123,8 +100,7 @@ impl Assembler<'_> {
         self.jump(slow, &[]);
 
         self.switch_to(slow);
-        self.call_preserving(self.services.freeze_stub, word);
-        let frozen = self.get(offset_of!(Context, answer));
+        let frozen = self.ask(self.services.freeze_stub, word);
         let is_new = self.builder.ins().icmp(IntCC::NotEqual, frozen, word);
         self.branch(is_new, (top, &[frozen]), (open, &[]));
         word

@@ -85,7 +85,7 @@ pub(crate) fn link(asm: &mut Assembler) {
     dispatch(asm, [meter, a, b], slow);
 
     let [end, term] = asm.switch_to(wire)[..] else { unreachable!("two were made") };
-    let cell = asm.address(end);
+    let cell = asm.wire_cell(end);
     let content = asm.acquire(cell);
     let is_filled = asm.compare(IntCC::NotEqual, content, Word::EMPTY.0);
     asm.leave_if(is_filled, taken, &[cell, content, term]);
@@ -95,7 +95,7 @@ pub(crate) fn link(asm: &mut Assembler) {
     asm.switch_to(other_wire);
     let is_same = asm.builder.ins().icmp(IntCC::Equal, end, term);
     asm.leave_if(is_same, closed_loop, &[]);
-    let other_cell = asm.address(term);
+    let other_cell = asm.wire_cell(term);
     let content = asm.acquire(other_cell);
     let is_filled = asm.compare(IntCC::NotEqual, content, Word::EMPTY.0);
     asm.branch(is_filled, (taken, &[other_cell, content, end]), (fill, &[]));
@@ -132,13 +132,10 @@ pub(crate) fn link(asm: &mut Assembler) {
 
 fn dispatch(asm: &mut Assembler, [meter, a, b]: [Value; 3], slow: Block) {
     let [entry_a, entry_b] = [a, b].map(|word| {
-        // An integer has the entry of the wire's tag.
-        let is_not_int = asm.is_not_int(word);
-        let (mask, tag) =
-            (asm.builder.ins().ineg(is_not_int), asm.builder.ins().band_imm_u(word, i64::from(u16::MAX)));
-        let tag = asm.builder.ins().band(tag, mask);
-        let tag = asm.builder.ins().bor_imm_u(tag, i64::from(Word::WIRE));
-        asm.entry(tag)
+        // A number has the entry of the wire's tag.
+        let (is_number, wire) = (asm.is_number(word), asm.constant(Word::WIRE));
+        let agent = asm.builder.ins().select(is_number, wire, word);
+        asm.entry(agent)
     });
     let [first, second] = [entry_a, entry_b].map(|entry| asm.load_half(entry, offset_of!(Entry, priority)));
     let b_runs = asm.builder.ins().icmp(IntCC::UnsignedLessThan, first, second);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Expr, Mark, Origin, Rule, Side, Slot, Symbol, Symbols, Term, builtin};
 
@@ -77,22 +77,49 @@ impl RuleBook {
 
     /// Searches user rules, then built-in rules, then wildcards, of which the one defined first wins.
     /// No wildcard matches a helper, whose own rules say what it does with any agent, nor a primitive without rules.
+    /// `Dup` and `Eraser` have no rule for an array: see [`Engine`](crate::Engine).
     /// The last two kinds are built on each call: keep the result.
     pub fn find(&self, a: Symbol, b: Symbol) -> Option<Found> {
         if a == Symbol::MERGER_INLET || b == Symbol::MERGER_INLET {
             return None;
         }
-        let rule = match self.written(a, b) {
-            Some(rule) => Arc::clone(rule),
+        let appends =
+            || unordered(a, b).0 == Symbol::APPEND && self.written(Symbol::APPEND, Symbol::CONS).is_none();
+        if (a == Symbol::RUN || b == Symbol::RUN) && !appends() {
+            return None;
+        }
+        let rule = match self.defined(a, b) {
+            Some(rule) => rule,
             None if unordered(a, b) == unordered(Symbol::MERGER, Symbol::PAIR) => return None,
-            None => Arc::new(
-                self.for_other_numbers(a, b)
-                    .or_else(|| builtin::rule(&self.symbols, a, b))
-                    .or_else(|| self.wildcard(a, b))?,
-            ),
+            None if matches!(unordered(a, b), (Symbol::DUP | Symbol::ERASER, Symbol::ARRAY)) => return None,
+            None => Arc::new(builtin::rule(&self.symbols, a, b).or_else(|| self.wildcard(a, b))?),
         };
         let first = if rule.sides[0].symbol == a { Side::Left } else { Side::Right };
         Some(Found { rule, first })
+    }
+
+    /// The user's rule that names this pair, perhaps by the other kind of number.
+    pub(crate) fn defined(&self, a: Symbol, b: Symbol) -> Option<Arc<Rule>> {
+        self.written(a, b).cloned().or_else(|| self.for_other_numbers(a, b).map(Arc::new))
+    }
+
+    /// Every rule that can apply to a symbol, whichever side is written first and whichever does the work: the
+    /// user's, the built-in ones, its own wildcard rule as it is written, and the wildcard rules of others.
+    /// With each comes the other side, which is [`Symbol::ANY`] for its own wildcard.
+    pub fn rules_of(&self, symbol: Symbol) -> impl Iterator<Item = (Symbol, Arc<Rule>)> {
+        let others =
+            [Symbol::INT, Symbol::FLOAT].into_iter().chain(self.partners(Symbol::ANY).iter().copied());
+        let candidates = self
+            .partners(symbol)
+            .iter()
+            .copied()
+            .chain(builtin::partners(&self.symbols, symbol))
+            .chain(others);
+        let mut seen = FxHashSet::default();
+        candidates.filter(move |&other| seen.insert(other)).filter_map(move |other| match other {
+            Symbol::ANY => Some((other, Arc::clone(self.written(symbol, other)?))),
+            _ => Some((other, self.find(symbol, other)?.rule)),
+        })
     }
 
     /// A rule for `(float x)` also takes integers, and one for `(number x)` also floats.
@@ -119,7 +146,7 @@ impl RuleBook {
     }
 }
 
-/// Turns `f(r) >< any => … any …` into `f(r) >< B(p,q) => … B(p,q) …`.
+/// Turns `f(r) >< any => … any …` into `f(r) >< B(p,q) => … B(p,q) …`. A float or an array stays whole.
 fn instantiate(wildcard: &Rule, symbol: Symbol, arity: usize) -> Rule {
     let mut rule = wildcard.clone();
     let side = if rule.sides[0].symbol == Symbol::ANY { Side::Left } else { Side::Right };
@@ -130,6 +157,8 @@ fn instantiate(wildcard: &Rule, symbol: Symbol, arity: usize) -> Rule {
     pattern.symbol = symbol;
     if symbol == Symbol::FLOAT {
         pattern.slots[0].mark = Mark::Float;
+    }
+    if !symbol.is_agent() && symbol != Symbol::ANY {
         return Rule { origin: Origin::Wildcard, ..rule };
     }
     pattern.slots = (1..=arity)

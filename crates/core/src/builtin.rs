@@ -13,6 +13,17 @@ pub fn rule(symbols: &Symbols, a: Symbol, b: Symbol) -> Option<Rule> {
     directed(symbols, a, b).or_else(|| directed(symbols, b, a))
 }
 
+/// All that the symbol may have a built-in rule with, and some more.
+pub(crate) fn partners(symbols: &Symbols, symbol: Symbol) -> impl Iterator<Item = Symbol> {
+    use Symbol as S;
+    let common = [S::DUP, S::ERASER, S::INT, S::FLOAT, S::NIL, S::CONS, S::PAIR];
+    let meets_any = common.contains(&symbol);
+    common
+        .into_iter()
+        .chain([symbol])
+        .chain(symbols.iter().filter(|&other| other != S::ANY).take_while(move |_| meets_any))
+}
+
 struct Builder(Net);
 
 impl Builder {
@@ -112,10 +123,13 @@ fn patterns(symbols: &Symbols, left: Symbol, right: Symbol) -> [Pattern; 2] {
         Pattern { symbol, slots: marks.into_iter().zip(1..).map(slot).collect(), span: Span::NONE }
     };
     let own = (0..symbols.arity(left)).map(|port| mark(symbols, left, Some(port))).collect();
-    let other = match right.is_number() {
+    let mut other = match right.is_number() {
         true => vec![mark(symbols, left, None)],
         false => vec![Mark::None; symbols.arity(right)],
     };
+    if right == Symbol::RUN {
+        other[0] = Mark::Int;
+    }
     [pattern(left, 'x', own), pattern(right, 'y', other)]
 }
 
@@ -134,6 +148,11 @@ fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
         _ if left == right && matches_itself => l.iter().zip(r).for_each(|(&a, &b)| net.link(a, b)),
         (Symbol::DUP, Symbol::INT | Symbol::FLOAT) => l.iter().for_each(|&output| net.link(output, r[0])),
         (Symbol::DUP, _) => net.copy(right, l, r),
+        (Symbol::APPEND, Symbol::RUN) => {
+            let (rest, (&tail, letters)) = (net.0.add_wire(""), r.split_last()?);
+            net.link_reusing(Side::Right, right, &[letters, &[rest]].concat(), l[0]);
+            net.link_reusing(Side::Left, left, &[rest, l[1]], tail);
+        }
         (Symbol::APPEND, Symbol::NIL) => net.link(l[0], l[1]),
         (Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP, Symbol::NIL) => {
             net.link_node(Symbol::NIL, &[], l[0]);

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crate::build::{Builder, ByNets};
 use crate::primitive::Outside;
-use crate::{ArithmeticError, Float, Net, Notices, Number, Rule, RuleBook, Symbol};
+use crate::{ArithmeticError, Float, Net, Notices, Number, Rule, RuleBook, Symbol, Symbols};
 
 /// A handle on a loose end of an engine's net, or on a part of the term found there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,10 +45,30 @@ impl View {
         }
     }
 
+    pub(crate) fn arity(self, symbols: &Symbols, length: impl FnOnce() -> usize) -> usize {
+        match self {
+            View::Agent(Symbol::ARRAY) => length(),
+            View::Agent(symbol) => symbols.arity(symbol),
+            View::Int(_) | View::Float(_) | View::Open(_) => 0,
+        }
+    }
+
     /// What a rule for it is looked up by. None for an open wire.
     pub fn symbol(self) -> Option<Symbol> {
         if let View::Agent(symbol) = self { Some(symbol) } else { self.number().map(Number::symbol) }
     }
+}
+
+/// What an engine knows of a term without walking it. A term that is small in memory may stand for any number of
+/// copies, so a walk must not go through each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// Nothing. The term has one owner, but its parts may have more.
+    Unknown,
+    /// It has no open wire.
+    Closed,
+    /// It has no open wire, and several owners. All show this number, until the net changes.
+    Shared(u64),
 }
 
 /// A mistake in the program, found while reducing.
@@ -93,12 +113,25 @@ pub enum Stop {
     /// The net needs more interactions than allowed.
     Interactions,
     /// The net needs more memory than allowed, or than there is. Holds the commonest symbols with
-    /// their counts, most first; on a large heap they come from a sample.
+    /// their counts, most first; on a large heap they come from a sample. See also [`Stop::too_large`].
     Memory(Vec<(Symbol, u64)>),
     /// [`Control::interrupt`] was set.
     Interrupted,
     /// The program has ended with this status, or nobody reads its output any more.
     Exit(u8),
+}
+
+impl Stop {
+    /// One result of this primitive does not fit, whatever else is in the heap.
+    pub fn too_large(primitive: Symbol) -> Stop {
+        Stop::Memory(vec![(primitive, 0)])
+    }
+
+    /// The primitive of a stop that [`Stop::too_large`] made.
+    pub fn greedy_primitive(&self) -> Option<Symbol> {
+        let Stop::Memory(census) = self else { return None };
+        if let [(primitive, 0)] = census[..] { Some(primitive) } else { None }
+    }
 }
 
 /// How another thread stops or watches a reduction.
@@ -120,7 +153,8 @@ pub struct Run<'a> {
     pub max_interactions: Option<u64>,
     /// For stopping and watching.
     pub control: &'a Control,
-    /// The loose ends that have names. Only the weak strategy reads them.
+    /// The loose ends that have names. Only the weak strategy reads them, and an engine that
+    /// [asks for them](Engine::wants_interface).
     pub interface: &'a [Port],
     /// Where effects happen. Without it, each is a fault.
     pub outside: Option<&'a dyn Outside>,
@@ -183,6 +217,9 @@ pub enum Search {
 /// `Merger(r) >< (a,b)`, unless the user has a rule for it, puts an inlet on each of `a` and `b`. An
 /// inlet that meets `x:xs` appends `x` to `r` and moves on to `xs`; the second one to meet `[]` ends
 /// `r`. Each of these steps is one interaction. An inlet has no other rule.
+///
+/// An array is one agent with a port for each element, so no [`Rule`] fits all arrays. `Dup` on one gives two of
+/// its length and leaves a `Dup` on each element, and `Eraser` leaves an `Eraser` on each. Either is one interaction.
 pub trait Engine: Send {
     /// Makes a wire and returns its two ends.
     fn open_wire(&mut self) -> Result<[Port; 2], Stop>;
@@ -195,6 +232,11 @@ pub trait Engine: Send {
         Ok(Box::new(ByNets::new(self, book)?))
     }
 
+    /// Whether the next reduction needs every loose end as its [interface](Run::interface). It is asked after loading.
+    fn wants_interface(&self) -> bool {
+        false
+    }
+
     /// Reduces until no pair is left to run.
     fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome;
 
@@ -204,6 +246,24 @@ pub trait Engine: Send {
     /// An auxiliary port of the agent that `port` shows. It is only good for looking.
     fn child(&self, port: Port, index: usize) -> Port;
 
+    /// The number of elements of the array that a port shows. They are its [children](Engine::child).
+    fn length(&self, array: Port) -> usize;
+
+    /// The number of children of whatever a port shows.
+    fn arity(&self, port: Port, symbols: &Symbols) -> usize {
+        self.view(port).arity(symbols, || self.length(port))
+    }
+
+    /// What is known of the term at a port.
+    fn sharing(&self, _port: Port) -> Sharing {
+        Sharing::Unknown
+    }
+
+    /// The bytes that a walk over the terms may take, if the engine counts them against its limit.
+    fn spare_bytes(&self) -> Option<u64> {
+        None
+    }
+
     /// Frees the term at a loose end, which is used up. Open wires that lead elsewhere stay open.
     fn free(&mut self, book: &RuleBook, end: Port);
 
@@ -212,8 +272,9 @@ pub trait Engine: Send {
     fn recover(&mut self, book: &RuleBook, ends: &mut [Port]);
 
     /// What the reductions so far have left that is not the term of a loose end. There must be no pair
-    /// left to run. An engine that is only there to be watched need not say.
-    fn leftovers(&self, _book: &RuleBook, _search: Search) -> Vec<Leftover> {
+    /// left to run. An engine that is only there to be watched need not say. The search may end early, for
+    /// want of memory or at an interrupt.
+    fn leftovers(&self, _book: &RuleBook, _search: Search, _control: &Control) -> Vec<Leftover> {
         Vec::new()
     }
 
@@ -221,22 +282,5 @@ pub trait Engine: Send {
     /// for looking. Without them, a failed match shows only the agents that its patterns name.
     fn faulty_pair(&self) -> Option<[Port; 2]> {
         None
-    }
-
-    /// The agents and the wires that can be reached from these loose ends, for `memstat`.
-    fn count_nodes(&self, book: &RuleBook, ends: &[Port]) -> (u64, u64) {
-        let (mut agents, mut wires) = (0, rustc_hash::FxHashSet::default());
-        let mut pending = ends.to_vec();
-        while let Some(port) = pending.pop() {
-            match self.view(port) {
-                View::Int(_) | View::Float(_) => {}
-                View::Open(wire) => drop(wires.insert(wire)),
-                View::Agent(symbol) => {
-                    agents += 1;
-                    pending.extend((0..book.symbols.arity(symbol)).map(|index| self.child(port, index)));
-                }
-            }
-        }
-        (agents, wires.len() as u64)
     }
 }

@@ -224,7 +224,8 @@ impl Expr {
                 for (number, operand) in numbers.iter_mut().zip(operands) {
                     *number = operand.eval(scope, rng)?;
                 }
-                (formula.compute)(&numbers[..operands.len()])
+                formula
+                    .apply(&numbers[..operands.len()], scope.overflow)
                     .map_err(|kind| ArithmeticError { kind, span: Span::NONE })
             }
         }

@@ -37,7 +37,7 @@ impl From<Number> for Term {
 /// One agent of a net.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
-    /// Its symbol.
+    /// Its symbol. An array has as many ports as elements.
     pub symbol: Symbol,
     /// Its `(*L)` or `(*R)`. The front end drops those on a side that is an integer or a wildcard.
     pub annotation: Option<Side>,
@@ -89,6 +89,12 @@ impl Net {
     pub fn ports(&self, node: NodeId) -> &[Term] {
         let Range { start, end } = self.nodes[node as usize].ports;
         &self.terms[start as usize..end as usize]
+    }
+
+    /// The other side of the first equation that has this term as a side.
+    pub fn facing(&self, term: Term) -> Option<Term> {
+        let sides = self.links.iter().flat_map(|&(left, right)| [(left, right), (right, left)]);
+        sides.into_iter().find(|&(own, _)| own == term).map(|(_, other)| other)
     }
 
     /// Changes what an auxiliary port holds.

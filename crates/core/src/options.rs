@@ -101,7 +101,7 @@ impl CellSizes {
         let min_words = match layout {
             Layout::Sized => 1,
             Layout::Fixed => {
-                let nodes = symbols.iter().filter(|symbol| !symbol.is_chunk());
+                let nodes = symbols.iter().filter(|symbol| !symbol.is_storage());
                 nodes.map(|symbol| symbols.arity(symbol)).max().unwrap_or(1)
             }
         };

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::primitive::{Look, array};
-use crate::{Float, Port, Symbol, SymbolKind, Symbols, View};
+use crate::primitive::Look;
+use crate::{Float, Port, Sharing, Symbol, SymbolKind, Symbols, View};
 
 /// About how much text [`Printer::fill`] makes at a time.
 const CHUNK: usize = 32 * 1024;
@@ -40,6 +40,10 @@ pub trait Tree {
     fn head(&mut self, at: Self::At) -> Head<'_>;
     /// A part of the term there.
     fn child(&self, at: Self::At, index: usize) -> Self::At;
+    /// What is known of the term there.
+    fn sharing_at(&self, _at: Self::At) -> Sharing {
+        Sharing::Unknown
+    }
 }
 
 /// An engine's terms, where no wire has a name.
@@ -61,7 +65,7 @@ impl<'a> Head<'a> {
             View::Open(_) => Head::Open(Cow::Borrowed("_")),
             View::Agent(Symbol::NIL) => Head::Nil,
             View::Agent(Symbol::CONS) => Head::Cons,
-            View::Agent(Symbol::ARRAY) => Head::Array(array::length_of(look, at)),
+            View::Agent(Symbol::ARRAY) => Head::Array(look.length(at)),
             View::Agent(symbol) => match symbols.kind(symbol) {
                 SymbolKind::Tuple => Head::Tuple(symbols.arity(symbol)),
                 SymbolKind::Percent(function) => Head::Function(symbols.name(function)),
@@ -74,25 +78,6 @@ impl<'a> Head<'a> {
     }
 }
 
-/// The port of an array's element, or else of an agent.
-#[inline]
-pub fn part(look: &impl Look, at: Port, index: usize) -> Port {
-    match (look.view(at) == View::Agent(Symbol::ARRAY)).then(|| array::find(look, at, index as i64)) {
-        Some(Ok(port) | Err(array::Absent::Open(port))) => port,
-        _ => look.child(at, index),
-    }
-}
-
-impl Look for Closed<'_> {
-    fn view(&self, port: Port) -> View {
-        self.look.view(port)
-    }
-
-    fn child(&self, port: Port, index: usize) -> Port {
-        self.look.child(port, index)
-    }
-}
-
 impl Tree for Closed<'_> {
     type At = Port;
 
@@ -101,7 +86,11 @@ impl Tree for Closed<'_> {
     }
 
     fn child(&self, at: Port, index: usize) -> Port {
-        part(self, at, index)
+        self.look.child(at, index)
+    }
+
+    fn sharing_at(&self, at: Port) -> Sharing {
+        self.look.sharing(at)
     }
 }
 
@@ -139,6 +128,11 @@ impl<At: Copy> Printer<At> {
             max_elements: max_elements.unwrap_or(usize::MAX),
             has_cut: false,
         }
+    }
+
+    /// The memory that it holds for the way back up the term.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.tasks[..])
     }
 
     /// Replaces `text` with the next part of the term; false when there is none.

@@ -43,9 +43,10 @@ impl Slot {
 /// One agent of a left-hand side.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    /// May be [`Symbol::INT`], [`Symbol::FLOAT`] or [`Symbol::ANY`].
+    /// May be [`Symbol::INT`], [`Symbol::FLOAT`] or [`Symbol::ANY`], or [`Symbol::ARRAY`] where a wildcard has
+    /// taken one.
     pub symbol: Symbol,
-    /// One for each port; for a number or a wildcard, one for the thing itself.
+    /// One for each port; for a number, an array or a wildcard, one for the thing itself.
     pub slots: Vec<Slot>,
     /// Where it is written.
     pub span: Span,
@@ -163,7 +164,7 @@ impl Rule {
 
     /// The written pair, as in `Add><S`.
     pub fn title(&self, symbols: &Symbols) -> String {
-        self.written_pair(symbols).map(|symbol| symbols.name(symbol)).join("><")
+        self.written_pair(symbols).map(|symbol| symbols.full_name(symbol)).join("><")
     }
 
     /// Runs the guards and returns the number of the branch to take.
@@ -191,7 +192,7 @@ impl Rule {
         }
     }
 
-    /// The rule's class under the space strategy. Every agent is a node; numbers are not.
+    /// The rule's class under the space strategy. Numbers are no nodes, and an array that a wildcard takes lives on.
     pub fn urgency(&self) -> Urgency {
         let taken = self.sides.iter().filter(|side| side.symbol.is_agent()).count();
         let left = self.branches.iter().map(|net| net.nodes.len()).max().unwrap_or(0);

@@ -1,16 +1,20 @@
 //! Symbols: a name with an arity.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::primitive::{self, CONSTRUCTORS, Primitive, array};
-use crate::{BinaryOp, Helper, Part, Work};
+use crate::primitive::{self, CONSTRUCTORS, Primitive};
+use crate::{BinaryOp, Helper, Namesakes, Part, Work};
 
 /// The most symbols in one program. A native port word has 15 bits for the symbol.
 pub const MAX_SYMBOLS: usize = 32_000;
 /// The most auxiliary ports of one symbol.
 pub const MAX_PORTS: usize = 1024;
+
+/// The ports of a [`Symbol::RUN`].
+pub const RUN_PORTS: usize = 8;
 
 /// An index into [`Symbols`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,13 +60,17 @@ impl Symbol {
     pub const MERGER: Symbol = Symbol(11);
     /// One of the two inlets of a running merger. It shows no ports.
     pub const MERGER_INLET: Symbol = Symbol(12);
-    /// Stands for every float, as [`Symbol::INT`] does for integers. Only in the native heap is a float an
-    /// agent, with its bits on two ports.
+    /// Stands for every float, as [`Symbol::INT`] does for integers. It has no ports, even where an
+    /// engine keeps it in a cell.
     pub const FLOAT: Symbol = Symbol(13);
-    /// An [array](crate::primitive::array).
+    /// An array, which has one port for each element. [`Symbols::arity`] does not know how many: see
+    /// [`Look::arity`](crate::primitive::Look::arity).
     pub const ARRAY: Symbol = Symbol(14);
-    /// The parts of an array, from the narrowest to the widest.
+    /// For an engine that stores an array in parts, from the narrowest to the widest. No term shows one.
     pub const CHUNKS: [Symbol; 4] = [Symbol(15), Symbol(16), Symbol(17), Symbol(18)];
+    /// For an engine that packs texts: the list cells of some letters. Its first port has their number, and its last
+    /// the rest of the list. No term shows one, and only `Append` has a rule for it, which stands for a step for each letter.
+    pub const RUN: Symbol = Symbol(19);
 
     /// Whether it stands for the integers or the floats.
     #[inline]
@@ -70,15 +78,21 @@ impl Symbol {
         matches!(self, Symbol::INT | Symbol::FLOAT)
     }
 
-    /// Whether a pattern with this symbol names the ports of an agent, and not a number or a wildcard.
+    /// Whether a pattern with this symbol names the ports of an agent, and not a number, an array or a
+    /// wildcard.
     #[inline]
     pub fn is_agent(self) -> bool {
-        !self.is_number() && self != Symbol::ANY
+        !self.is_number() && !matches!(self, Symbol::ANY | Symbol::ARRAY)
     }
 
-    /// Whether it is a part of an array.
+    /// Whether it is one of the [`Symbol::CHUNKS`].
     pub fn is_chunk(self) -> bool {
         Symbol::CHUNKS.contains(&self)
+    }
+
+    /// Whether it is only a way to store other agents.
+    pub fn is_storage(self) -> bool {
+        self.is_chunk() || self == Symbol::RUN
     }
 
     /// The symbol's position in its table.
@@ -101,7 +115,7 @@ impl Symbol {
 }
 
 /// In the order of the constants of [`Symbol`].
-const FIXED: [(&str, usize, SymbolKind); 19] = [
+const FIXED: [(&str, usize, SymbolKind); 20] = [
     ("int", 0, SymbolKind::Internal),
     ("_", 0, SymbolKind::Internal),
     ("[]", 0, SymbolKind::Internal),
@@ -115,12 +129,13 @@ const FIXED: [(&str, usize, SymbolKind); 19] = [
     ("Map", 2, SymbolKind::Named),
     ("Merger", 1, SymbolKind::Named),
     ("_MergerP", 0, SymbolKind::Internal),
-    ("float", 2, SymbolKind::Internal),
-    ("array", 3, SymbolKind::Internal),
-    ("array", array::WIDTHS[0], SymbolKind::Internal),
-    ("array", array::WIDTHS[1], SymbolKind::Internal),
-    ("array", array::WIDTHS[2], SymbolKind::Internal),
-    ("array", array::WIDTHS[3], SymbolKind::Internal),
+    ("float", 0, SymbolKind::Internal),
+    ("array", 0, SymbolKind::Internal),
+    ("array", 4, SymbolKind::Internal),
+    ("array", 16, SymbolKind::Internal),
+    ("array", 64, SymbolKind::Internal),
+    ("array", 256, SymbolKind::Internal),
+    ("text", RUN_PORTS, SymbolKind::Internal),
 ];
 
 const ARITHMETIC: [(&str, BinaryOp); 5] = [
@@ -154,6 +169,9 @@ pub struct Symbols {
     by_name: FxHashMap<Box<str>, Vec<Symbol>>,
     tuples: FxHashMap<usize, Symbol>,
     percents: FxHashMap<Symbol, Symbol>,
+    /// The files of the modules.
+    pub modules: Namesakes,
+    redefined: Vec<Symbol>,
 }
 
 impl Default for Symbols {
@@ -163,6 +181,8 @@ impl Default for Symbols {
             by_name: FxHashMap::default(),
             tuples: FxHashMap::default(),
             percents: FxHashMap::default(),
+            modules: Namesakes::default(),
+            redefined: Vec::new(),
         };
         for (name, arity, kind) in FIXED {
             symbols.push(name, arity, kind);
@@ -192,6 +212,7 @@ impl Symbols {
             CONSTRUCTORS.into_iter().try_for_each(|(name, arity)| self.named(name, arity).map(drop))?;
             self.tuple(0)?;
         }
+        self.redefined.extend(self.find(name, primitive.arity()));
         let symbol = self.named(name, primitive.arity())?;
         self.entries[symbol.index()].primitive = Some(Arc::new(primitive));
         Ok(symbol)
@@ -241,9 +262,15 @@ impl Symbols {
         if let SymbolKind::Percent(old) = self.kind(percent) {
             self.percents.remove(&old);
         }
+        self.redefined.push(percent);
         self.percents.entry(function).or_insert(percent);
         self.entries[percent.index()].kind = SymbolKind::Percent(function);
         Ok(())
+    }
+
+    /// The symbols whose built-in meaning has changed, oldest first. The list only grows.
+    pub fn redefined(&self) -> &[Symbol] {
+        &self.redefined
     }
 
     /// Forgets all but the first `count` symbols. It is for those of a refused text, which no engine saw.
@@ -275,10 +302,23 @@ impl Symbols {
         self.percents.get(&function).copied()
     }
 
-    /// The name for messages: `S`, `[]`, `:`, `(,,)`, `%f`, `int`, `_Add`.
+    /// The name that it prints as: `S`, `[]`, `:`, `(,,)`, `%f`, `int`, `_Add`.
     pub fn name(&self, symbol: Symbol) -> &str {
         let entry = &self.entries[symbol.index()];
         entry.shown.as_ref().unwrap_or(&entry.key)
+    }
+
+    /// The name for messages. Where two modules have one stem, it starts with the folders that tell them apart.
+    pub fn full_name(&self, symbol: Symbol) -> Cow<'_, str> {
+        let name = self.name(symbol);
+        let full = match self.kind(symbol) {
+            SymbolKind::Percent(function) => Some(format!("%{}", self.full_name(function))),
+            _ => self.key(symbol).split_once('.').and_then(|(prefix, word)| {
+                let stem = name.strip_suffix(word)?.strip_suffix('.')?;
+                Some(format!("{}.{word}", self.modules.distinct(stem, prefix)?))
+            }),
+        };
+        full.map_or(Cow::Borrowed(name), Cow::Owned)
     }
 
     /// What [`Symbols::with_name`] finds the symbol by. It is the name, unless that would be ambiguous.
@@ -329,7 +369,7 @@ impl Symbols {
         if rank(right) > rank(left) { right } else { left }
     }
 
-    /// The number of auxiliary ports.
+    /// The number of auxiliary ports. It is 0 for [`Symbol::ARRAY`], since each array has its own.
     #[inline]
     pub fn arity(&self, symbol: Symbol) -> usize {
         self.entries[symbol.index()].arity

@@ -61,7 +61,7 @@ impl Matrix {
         };
         let field = match field {
             "real" | "double" => Field::Real,
-            "integer" => Field::Integer,
+            "integer" | "unsigned-integer" => Field::Integer,
             "pattern" if is_array => {
                 return Err(refuse("a `pattern` has coordinates, and cannot be an `array`"));
             }
@@ -261,6 +261,8 @@ pub(crate) fn write(source: Source, term: Port) -> Result<Written, Remark> {
 
     let (mut body, mut integers, mut floats) = (Vec::new(), 0, 0);
     for entry in source.list(entries).ok_or_else(|| misshapen("the list of entries", entries))? {
+        // It is copied once the head is known.
+        source.hold(2 * body.len())?;
         let number = integers + floats + 1;
         let entry = entry.map_err(|end| misshapen("the end of the list of entries", end))?;
         let [row, column, value] =

@@ -94,6 +94,10 @@ pub struct Settings {
     pub skip: Option<usize>,
     /// The columns, counted from 0, whose cells are read as text whatever they look like.
     pub text_columns: Vec<usize>,
+    /// Whether a row that is read counts though its cells are all empty.
+    pub keeps_empty_rows: Option<bool>,
+    /// Whether an apostrophe marks the texts of a table that a spreadsheet would change. Unless denied, it does.
+    pub guard: Option<bool>,
     /// The header of a table that is written.
     pub columns: Vec<String>,
     /// For JSON that is written.

@@ -1,6 +1,6 @@
 //! The term that a writer takes apart.
 
-use reknit_core::primitive::{Look, array};
+use reknit_core::primitive::Look;
 use reknit_core::{Number, Port, Symbol, SymbolKind, Symbols, View};
 
 #[derive(Clone, Copy)]
@@ -18,12 +18,17 @@ pub(crate) struct Elements<'a> {
 
 enum Rest {
     List,
-    Array(std::ops::Range<usize>),
-    Tuple(std::ops::Range<usize>),
+    /// Of an array or a tuple.
+    Ports(std::ops::Range<usize>),
     Broken,
 }
 
 impl<'a> Source<'a> {
+    /// Fails if a writer that holds so many bytes must give up. A shared term is written once for each owner.
+    pub fn hold(self, bytes: usize) -> Result<(), crate::Remark> {
+        if self.look.may_hold(bytes) { Ok(()) } else { Err(crate::Remark::new("too large")) }
+    }
+
     pub fn number(self, port: Port) -> Option<Number> {
         self.look.view(port).number()
     }
@@ -32,7 +37,7 @@ impl<'a> Source<'a> {
     pub fn list(self, port: Port) -> Option<Elements<'a>> {
         let rest = match self.look.view(port) {
             View::Agent(Symbol::NIL | Symbol::CONS) => Rest::List,
-            View::Agent(Symbol::ARRAY) => Rest::Array(0..array::length_of(self.look, port)),
+            View::Agent(Symbol::ARRAY) => Rest::Ports(0..self.look.length(port)),
             _ => return None,
         };
         Some(Elements { source: self, whole: port, rest })
@@ -48,7 +53,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn tuple(self, port: Port) -> Option<Elements<'a>> {
-        Some(Elements { source: self, whole: port, rest: Rest::Tuple(0..self.width(port)?) })
+        Some(Elements { source: self, whole: port, rest: Rest::Ports(0..self.width(port)?) })
     }
 
     /// The ports of a tuple of just this width.
@@ -92,8 +97,7 @@ impl Iterator for Elements<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let (look, whole) = (self.source.look, self.whole);
         match &mut self.rest {
-            Rest::Tuple(indices) => Some(Ok(look.child(whole, indices.next()?))),
-            Rest::Array(indices) => Some(array::find(look, whole, indices.next()? as i64).map_err(|_| whole)),
+            Rest::Ports(indices) => Some(Ok(look.child(whole, indices.next()?))),
             Rest::List if look.view(whole) == View::Agent(Symbol::CONS) => {
                 self.whole = look.child(whole, 1);
                 Some(Ok(look.child(whole, 0)))

@@ -14,6 +14,7 @@ impl Writer<'_> {
         match self.token.kind {
             _ if is_rule => self.rule(),
             Kind::Use => self.import(),
+            Kind::In => self.contract(),
             Kind::Free | Kind::PrintNat | Kind::Interface | Kind::MemStat | Kind::Exit => self.names(),
             Kind::Lower if next == Kind::Lower && self.text_of(self.token) != "dup" => self.names(),
             _ => {
@@ -41,6 +42,19 @@ impl Writer<'_> {
         self.open(Breaking::AsNeeded);
         while !self.at(Kind::Semicolon) {
             self.word(Gap::Soft(INDENT));
+        }
+        self.close();
+    }
+
+    fn contract(&mut self) {
+        self.open(Breaking::AsNeeded);
+        while !self.at(Kind::Semicolon) {
+            let follows_comma = self.previous.is_some_and(|token| token.kind == Kind::Comma);
+            self.word(match self.token.kind {
+                Kind::Comma => Gap::Nothing,
+                _ if follows_comma => Gap::Soft(INDENT),
+                _ => Gap::Space,
+            });
         }
         self.close();
     }

@@ -156,3 +156,11 @@ fn every_program_of_the_project_keeps_its_words() {
     }
     assert!(count > 90, "{count}");
 }
+
+#[test]
+fn a_contract_is_one_line() {
+    assert_eq!(
+        formatted("in  place f ,g\nplus 2 with  stack ;in place place;"),
+        "in place f, g plus 2 with stack;\nin place place;\n"
+    );
+}

@@ -4,8 +4,9 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use reknit_core::{MAX_INT, MIN_INT, Number, RuleBook, Span, Symbols, WrittenRule};
+use reknit_core::{MAX_INT, MIN_INT, Number, Rule, RuleBook, Span, Symbols, WrittenRule};
 use reknit_syntax::{Diagnostic, Encoding, Sources, decode, is_constant_name};
+use rustc_hash::FxHashSet;
 
 use crate::Statement;
 use crate::check::{Constant, Known};
@@ -80,15 +81,16 @@ impl Front {
 
     /// Forgets the rule statements that are not in force in this book.
     pub fn keep_rules_in_force(&mut self, book: &RuleBook) {
+        let tried: FxHashSet<*const Rule> = self.known.definitions.tried().map(Arc::as_ptr).collect();
         self.known.written.retain(|WrittenRule { rule, .. }| {
             let current = book.written(rule.sides[0].symbol, rule.sides[1].symbol);
-            current.is_some_and(|current| Arc::ptr_eq(current, rule) || self.known.definitions.tries(rule))
+            current.is_some_and(|current| Arc::ptr_eq(current, rule) || tried.contains(&Arc::as_ptr(rule)))
         });
     }
 
     /// Whether a place is in a standard module.
     pub fn is_standard(&self, span: Span) -> bool {
-        self.known.modules.iter().any(|module| module.standard.is_some_and(|(_, file)| file == span.file))
+        self.known.modules.is_standard(span.file)
     }
 
     /// The texts read so far, which locate and render spans.

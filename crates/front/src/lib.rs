@@ -3,6 +3,7 @@
 //! [`Front`] reads one text after another, as a prompt does. [`compile`] reads a whole program.
 
 mod check;
+mod contracts;
 mod front;
 mod loader;
 mod matching;

@@ -7,9 +7,11 @@ use std::sync::Arc;
 
 use reknit_core::{MAX_SYMBOLS, Mark, Rule, Span, Symbols, WrittenRule};
 use reknit_syntax::ast::{self, Import, ItemKind, StatementKind};
+use reknit_syntax::tokens::script_line;
 use reknit_syntax::{Diagnostic, Encoding, Parser, Sources, decode};
 
 use crate::check::{Checker, Known, Meaning};
+use crate::contracts::{self, Contract};
 use crate::matching::Provenance;
 use crate::{Action, Checked, RuleSyntax, STANDARD_MODULES, StandardModule, Statement};
 
@@ -53,6 +55,7 @@ pub(crate) struct Loader<'a> {
     known: &'a mut Known,
     symbols: &'a mut Symbols,
     statements: Vec<Statement>,
+    contracts: Vec<Contract>,
     diagnostics: Vec<Diagnostic>,
     /// The files being read, outermost first: as they were found, and canonical.
     open: Vec<(PathBuf, PathBuf)>,
@@ -72,6 +75,7 @@ impl<'a> Loader<'a> {
             known,
             symbols,
             statements: Vec::new(),
+            contracts: Vec::new(),
             diagnostics: Vec::new(),
             open: Vec::new(),
             uses: 0,
@@ -90,10 +94,19 @@ impl<'a> Loader<'a> {
         if !self.has_errors() {
             self.diagnostics.extend(self.known.unsettled_closures(mark.symbols, self.symbols));
         }
+        if !self.has_errors() {
+            self.diagnostics.extend(contracts::errors(
+                self.known,
+                &self.contracts,
+                &self.statements,
+                self.symbols,
+            ));
+        }
         if self.has_errors() {
             self.known.roll_back(mark, self.symbols);
             self.statements.clear();
         } else {
+            self.known.contracts.accept(self.contracts, &self.statements);
             self.diagnostics.extend(self.known.settle_percents(&mark, self.symbols));
         }
         Checked { file, statements: self.statements, diagnostics: self.diagnostics }
@@ -112,6 +125,8 @@ impl<'a> Loader<'a> {
             return;
         }
         self.known.print_names.extend(print_names(&text).map(|(word, name)| (word.into(), name.into())));
+        let script = script_line(&text).map(|at| Span { file, start: at as u32, end: at as u32 + 2 });
+        self.known.shorthand.extend(script.map(|span| (span, "a line with `#!`")));
         for parsed in Parser::new(&text, file) {
             if let Err(error) =
                 parsed.map_err(Box::new).and_then(|statement| self.statement(&text, &statement))
@@ -135,11 +150,22 @@ impl<'a> Loader<'a> {
                 self.diagnostics.extend(checker.import(import, module));
                 return Ok(());
             }
+            // The tests prove these, so that a run need not.
+            StatementKind::Contract(_) if self.known.modules.is_standard(span.file) => return Ok(()),
+            StatementKind::Contract(contract) => {
+                self.known.shorthand.push((span, "a contract"));
+                self.contracts.push(Contract::new(text, contract, span, self.known, self.symbols));
+                return Ok(());
+            }
             StatementKind::Rule(_) | StatementKind::Const(_) => {}
             _ if self.known.scope.module.is_none() => {}
             _ => {
                 let help = "move this to the program, or let the file stand for its text: `use \"file.in\";`";
-                return Err(refuse(span, "a module holds only rules, constants and `use`".to_owned(), help));
+                return Err(refuse(
+                    span,
+                    "a module holds only rules, contracts, constants and `use`".to_owned(),
+                    help,
+                ));
             }
         }
         let (meaning, helpers, diagnostics) =
@@ -215,15 +241,15 @@ impl<'a> Loader<'a> {
     /// The number of a module, which is read if it is new.
     fn module(&mut self, import: &Import) -> Loaded<usize> {
         let span = import.module;
-        let loaded = |known: &Known, identity: &Path| {
-            known.modules.iter().position(|module| module.identity == identity)
-        };
         let (file, stem, standard) = if let Some(name) = import.path.as_deref().map(Path::new) {
             let help = "a module is looked for beside the file that uses it";
             let path = find([self.beside(name).or_else(|| Some(name.to_owned())), None], name, span, help)?;
             let identity = canonical(&path);
-            if let Some(module) =
-                loaded(self.known, &identity).filter(|_| self.open.iter().all(|(_, open)| *open != identity))
+            if let Some(module) = self
+                .known
+                .modules
+                .find(&identity)
+                .filter(|_| self.open.iter().all(|(_, open)| *open != identity))
             {
                 return Ok(module);
             }
@@ -241,7 +267,7 @@ impl<'a> Loader<'a> {
                 let help = format!("they are `{names}`; for a file, write `use \"{word}.in\" as {word};`");
                 return Err(refuse(span, format!("there is no standard module `{word}`"), &help));
             };
-            if let Some(module) = loaded(self.known, Path::new(name)) {
+            if let Some(module) = self.known.modules.find(Path::new(name)) {
                 return Ok(module);
             }
             self.open.push((name.into(), name.into()));
@@ -322,7 +348,9 @@ fn generated(rule: Rule) -> Statement {
 
 /// The words and names of the [`PRINT_AS`] lines that start a text.
 fn print_names(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    text.lines().map_while(|line| line.strip_prefix(PRINT_AS)?.split_once(" as "))
+    text.lines()
+        .skip(usize::from(script_line(text).is_some()))
+        .map_while(|line| line.strip_prefix(PRINT_AS)?.split_once(" as "))
 }
 
 fn canonical(path: &Path) -> PathBuf {

@@ -23,9 +23,10 @@ pub struct Member {
 }
 
 /// All of them.
-pub const STANDARD_MODULES: [StandardModule; 7] = [
+pub const STANDARD_MODULES: [StandardModule; 8] = [
     StandardModule { name: "list", text: include_str!("../modules/list.in") },
     StandardModule { name: "map", text: include_str!("../modules/map.in") },
+    StandardModule { name: "dict", text: include_str!("../modules/dict.in") },
     StandardModule { name: "math", text: include_str!("../modules/math.in") },
     StandardModule { name: "bits", text: include_str!("../modules/bits.in") },
     StandardModule { name: "text", text: include_str!("../modules/text.in") },
@@ -43,7 +44,8 @@ impl StandardModule {
     pub fn members(self) -> impl Iterator<Item = Member> {
         let member =
             |found: &Primitive| Member { name: found.name(), call: found.call, summary: found.summary };
-        self.primitives().iter().map(member).chain(self.text.lines().filter_map(|line| {
+        let listed = self.primitives().iter().filter(|primitive| !primitive.summary.is_empty());
+        listed.map(member).chain(self.text.lines().filter_map(|line| {
             let (call, summary) = line.strip_prefix("/// ")?.split_once(": ")?;
             Some(Member { name: call.split('(').next()?, call, summary })
         }))

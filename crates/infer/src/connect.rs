@@ -224,7 +224,7 @@ impl Flow {
         let mut slots = Vec::new();
         for (pattern, ports) in rule.sides.iter().zip(&mut sides) {
             match pattern.symbol {
-                Symbol::INT | Symbol::FLOAT | Symbol::ANY => slots.push(ports[0]),
+                Symbol::INT | Symbol::FLOAT | Symbol::ARRAY | Symbol::ANY => slots.push(ports[0]),
                 symbol => {
                     if book.symbols.kind(symbol) == SymbolKind::Tuple {
                         self.signs.vote(ports[0].gives, Habit::Shape);

@@ -66,7 +66,7 @@ pub struct Flow {
 /// Whether the symbol only holds terms, wherever it stands.
 fn is_structure(book: &RuleBook, symbol: Symbol) -> bool {
     matches!(symbol, Symbol::INT | Symbol::FLOAT | Symbol::ANY | Symbol::NIL | Symbol::CONS | Symbol::ARRAY)
-        || symbol.is_chunk()
+        || symbol.is_storage()
         || book.symbols.is_token(symbol)
         || matches!(book.symbols.kind(symbol), SymbolKind::Tuple | SymbolKind::Percent(_))
 }
@@ -85,8 +85,8 @@ impl Flow {
     }
 
     /// Takes in the rules and symbols that the book has gained, at a cost that follows their size. It
-    /// starts afresh if they overturn what was decided.
-    pub fn update(&mut self, book: &RuleBook) {
+    /// starts afresh if they overturn what was decided, and then returns true.
+    pub fn update(&mut self, book: &RuleBook) -> bool {
         let (count, version) = self.read;
         let new = &book.rules()[count.min(book.rules().len())..];
         let redefines = |symbol: Symbol| symbol.is_builtin() && !is_structure(book, symbol);
@@ -98,9 +98,11 @@ impl Flow {
         if !overturns {
             self.read_new_rules(book, &Uses::default());
         }
-        if overturns || (count > 0 && self.contradictions > before) {
+        let is_afresh = overturns || (count > 0 && self.contradictions > before);
+        if is_afresh {
             *self = Flow::of(book);
         }
+        is_afresh
     }
 
     fn read_new_rules(&mut self, book: &RuleBook, uses: &Uses) {
@@ -127,6 +129,11 @@ impl Flow {
     pub fn is_function(&self, symbol: Symbol) -> bool {
         let has_rules = symbol.is_builtin() || self.is_written.get(symbol.index()) == Some(&true);
         has_rules && self.port(symbol, 0).is_some_and(|end| !self.signs.guess(end.gives))
+    }
+
+    /// Whether the symbol is a call that is better kept in the order of work than left in an open wire.
+    pub fn keeps_turn(&self, symbol: Symbol) -> bool {
+        symbol == Symbol::MERGER_INLET || (symbol != Symbol::ERASER && self.is_function(symbol))
     }
 
     /// The direction of an auxiliary port, counted from 0.

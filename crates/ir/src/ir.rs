@@ -5,25 +5,12 @@ use std::sync::Arc;
 use reknit_core::primitive::Formula;
 use reknit_core::{BinaryOp, Mark, Rule, Span, Symbol};
 
-use crate::{Callee, Residue, Word};
-
-/// A value that is assigned once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Var(pub u32);
-
-/// An operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Val {
-    /// A word, an address, or the bits of a float.
-    Var(Var),
-    /// An integer, an agent without ports, or the bits of a float.
-    Const(Word),
-}
+use crate::{Callee, Kind, Premise, Provenance, Provenances, Snapshot, Val, Var};
 
 /// An index into [`Function::blocks`].
 pub type BlockId = usize;
 
-/// A comparison of two words.
+/// A comparison of two integers. Equality also tests for a [bare](Val::Bare) result, and for the address 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Compare(pub BinaryOp, pub Val, pub Val);
 
@@ -50,14 +37,14 @@ pub enum Site {
 pub struct Applied {
     /// The formula.
     pub formula: Formula,
-    /// Whether the operands are the bits of floats, and not integers.
+    /// Whether the operands are floats, and not integers.
     pub on_floats: bool,
     /// What to blame if it should give an integer, and cannot.
     pub site: Site,
 }
 
 impl Applied {
-    /// Whether the result is the bits of a float.
+    /// Whether the result is a float.
     pub fn gives_float(&self) -> bool {
         self.formula.gives == Mark::Float || (self.formula.gives == Mark::Number && self.on_floats)
     }
@@ -66,23 +53,34 @@ impl Applied {
 /// What is wanted of an array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// An element, which may be in a frozen chunk.
+    /// An element of an array that the function owns, to be copied.
+    Copy,
+    /// One that is only shown to [`Access::Write`].
+    Peek,
+    /// An element of a lent array.
     Read,
     /// An element that may be changed.
     Write,
-    /// The length. The index means nothing.
-    Length,
+    /// A second one, right after that. Any other access may move the elements, and this leaves the first in its place.
+    WriteToo,
+}
+
+impl Access {
+    /// Whether the element may be changed.
+    pub fn writes(self) -> bool {
+        matches!(self, Access::Write | Access::WriteToo)
+    }
 }
 
 /// What an instruction does. Its arguments are in square brackets.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Op {
-    /// \[agent\] The address of its cell. The agent is not frozen.
-    Cell,
-    /// \[address\] The word so many words further.
+    /// \[agent\] Takes an agent of this symbol apart, and gives its cell of so many words. The agent is not frozen.
+    Cell(Symbol, u32),
+    /// \[address\] Takes the word so many words further.
     Load(u32),
-    /// \[agent\] A port of a frozen agent.
-    Read(u32),
+    /// \[agent\] Borrows a port of a frozen agent of this symbol.
+    Read(Symbol, u32),
     /// \[address, word\] Writes so many words further.
     Store(u32),
     /// The same, but the word is there already. It makes no code, unless it is merged with a store.
@@ -91,8 +89,10 @@ pub enum Op {
     Offset(u32),
     /// The address of a word of the function's own, which a call fills.
     Local(u32),
-    /// \[address\] The agent of this symbol in that cell.
+    /// \[address\] The agent of this symbol in that cell, whose ports are then to be filled.
     Agent(Symbol),
+    /// \[address, agent\] The same for the agent that the cell came from, whose word serves again. It makes no code.
+    Restore,
     /// Takes a cell of so many words.
     Alloc(u32),
     /// \[address\] Gives back a cell of so many words.
@@ -103,34 +103,48 @@ pub enum Op {
     Arithmetic(BinaryOp, Site),
     /// \[bound\] `rand`.
     Rand(Site),
-    /// \[a, b\] `+`, `-`, `*` or `/` on the bits of floats; or a comparison of them, which gives an integer.
+    /// \[a, b\] `+`, `-`, `*` or `/` on floats; or a comparison of them, which gives an integer.
     Float(BinaryOp),
-    /// \[integer\] The bits of the nearest float.
+    /// \[integer\] The nearest float.
     ToFloat,
-    /// \[bits\] One of the [halves](Word::halves) of a float.
-    Half(u32),
-    /// \[low, high\] The bits of the float with these halves.
-    Join,
-    /// \[address\] The bits of the float in that cell.
-    LoadFloat,
-    /// \[float\] Its bits. It may be frozen.
+    /// \[float\] Its word, which rarely takes a cell.
+    Box,
+    /// \[word\] Uses up the word of a float, and gives the float.
+    Unbox,
+    /// \[word\] The same for one that is lent.
     ReadFloat,
-    /// \[address, bits\] Fills the cell of a float.
-    StoreFloat,
+    /// \[integer\] The entry of a table whose first entry is for this integer. The table has it.
+    LookUp(i64, Arc<[i64]>),
     /// \[operands\] A formula.
     Formula(Applied),
-    /// \[word, index\] Gives the word, which the runtime may have read through wires or thawed, and an address in
-    /// that array. The address is 0 if the word is no array yet, or lacks the index.
+    /// \[word\] The length of an array, or -1 if the word is no array as it is.
+    Length,
+    /// \[word, index\] Gives the place of an element, which is 0 if the word is no array yet, or lacks the index.
+    /// Unless it is lent, the word comes back too, since the runtime may have read through wires or thawed it. To
+    /// write, a third argument shows the word that is to come.
     Element(Access),
-    /// \[address\] Does what `Dup` does to the word there, and counts all but the first interaction. It gives one copy,
+    /// \[array, word\] Uses up the word and gives it back, frozen if it can be and the array is. Writing it then
+    /// leaves the array frozen. The array is only shown.
+    Seal,
+    /// \[place\] Borrows the element of a lent array. Of any other array, the word may only be shown.
+    ReadAt,
+    /// \[address\] Does what `Dup` does to the element there. It gives one copy,
     /// and leaves the other.
     CopyAt,
+    /// \[inputs\] The integer 1 if the primitive of this symbol can run on them now, or else 0. They are only shown.
+    Ready(Symbol),
+    /// \[inputs\] Runs that primitive, which uses them up and counts itself. Gives its outputs.
+    Primitive(Symbol),
+    /// \[closed words\] The `hash` of one key, or the `order` of two. They are only read.
+    Keys,
     /// \[a, b\] The integer 1 if the comparison holds, or else 0.
     Truth(BinaryOp),
     /// \[a, b, yes, no\] Chooses by a comparison, without a branch.
     Select(BinaryOp),
     /// Counts interactions.
     Count(u32),
+    /// \[integer\] Counts so many, but for the first.
+    CountRest,
     /// \[closed word\] Makes the function one more owner.
     Acquire,
     /// \[closed word\] Makes it one fewer, and frees the term if it was the last.
@@ -156,6 +170,8 @@ pub struct Inst {
     pub op: Op,
     /// What it reads.
     pub args: Vec<Val>,
+    /// Where it comes from.
+    pub provenance: Provenance,
 }
 
 /// What a word may be.
@@ -178,8 +194,8 @@ pub struct Settle {
     pub word: Var,
     /// The address and the port at which the old word lies, and the new one is stored.
     pub home: Option<(Val, u32)>,
-    /// The residue that the match bails with. The runtime counts its thaws there.
-    pub residue: u32,
+    /// The snapshot that the match bails with. The runtime counts its thaws there.
+    pub snapshot: u32,
 }
 
 /// A branch on what a word is.
@@ -197,6 +213,17 @@ pub struct Match {
     pub otherwise: BlockId,
 }
 
+/// A branch on an integer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Switch {
+    /// The integer.
+    pub value: Val,
+    /// In rising order.
+    pub cases: Vec<(i64, BlockId)>,
+    /// For any other.
+    pub otherwise: BlockId,
+}
+
 /// How a block ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum End {
@@ -206,6 +233,8 @@ pub enum End {
     Branch(Compare, [BlockId; 2]),
     /// Branches on a word.
     Match(Box<Match>),
+    /// Branches on an integer.
+    Switch(Box<Switch>),
     /// Freezes an owned word into the variable, and goes to the first block; to the second if it is open.
     Freeze(Val, Var, [BlockId; 2]),
     /// Ends the first block. If the quantum is over, the runtime gets the parameters instead.
@@ -214,7 +243,7 @@ pub enum End {
     Return(Vec<Val>),
     /// The callee's results are the function's.
     TailCall(Callee, Vec<Val>),
-    /// Leaves the rest to the runtime: an index into [`Function::residues`], and its operands.
+    /// Leaves the rest to the runtime: an index into [`Function::snapshots`], and its operands.
     Bail(u32, Vec<Val>),
 }
 
@@ -227,6 +256,8 @@ pub struct Block {
     pub code: Vec<Inst>,
     /// The end.
     pub end: End,
+    /// Where the end comes from.
+    pub provenance: Provenance,
 }
 
 /// A compiled function.
@@ -240,14 +271,20 @@ pub struct Function {
     pub blocks: Vec<Block>,
     /// A parameter at which the partner is stored on entry. It holds the partner at each top after that.
     pub carrier: Option<usize>,
-    /// The number of variables.
-    pub vars: u32,
+    /// By variable.
+    pub kinds: Vec<Kind>,
     /// The operations that can fail.
     pub sources: Vec<Source>,
+    /// Empty, unless the library [keeps them](crate::Library::keeps_provenance).
+    pub provenances: Provenances,
     /// The nets that it may bail with.
-    pub residues: Vec<Arc<Residue>>,
-    /// The pairs whose rules it rests on. [`Symbol::ANY`] stands for all of a symbol's partners.
-    pub rules: Vec<[Symbol; 2]>,
+    pub snapshots: Vec<Arc<Snapshot>>,
+    /// What it rests on.
+    pub premises: Vec<Premise>,
+    /// The leaves that it must not take for closed terms. See [`reknit_core::RuleBook::unshareable_leaves`].
+    pub unshareable_leaves: Vec<Symbol>,
+    /// Whether arrays keep the weight of their elements. See [`Settings::weighs`](crate::Settings::weighs).
+    pub weighs: bool,
 }
 
 impl Compare {
@@ -263,12 +300,39 @@ impl Compare {
 impl Op {
     /// Whether the instruction may go if nothing reads its results.
     pub fn is_pure(&self) -> bool {
-        use Op::{Agent, Cell, Load, Local, Offset, Read, Select, Truth};
-        matches!(self, Cell | Load(_) | Read(_) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
-            || matches!(
-                self,
-                Op::Float(_) | Op::ToFloat | Op::Half(_) | Op::Join | Op::LoadFloat | Op::ReadFloat
-            )
+        use Op::{
+            Agent, Cell, Float, Length, Load, Local, LookUp, Offset, Read, ReadAt, ReadFloat, Select,
+            ToFloat, Truth,
+        };
+        matches!(self, Cell(..) | Load(_) | Read(..) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
+            || matches!(self, Float(_) | ToFloat | ReadFloat | LookUp(..) | Length | ReadAt)
+    }
+
+    /// Whether it is only there for the checker and the passes.
+    pub fn is_silent(&self) -> bool {
+        matches!(self, Op::Keep(_) | Op::Restore)
+    }
+
+    /// The kind of its result, if it has just one, and that does not depend on more than the operation.
+    pub fn gives(&self) -> Option<Kind> {
+        Some(match self {
+            Op::Cell(_, words) | Op::Alloc(words) => Kind::Cell(*words),
+            Op::Offset(_) | Op::Local(_) => Kind::Place,
+            Op::Load(_) | Op::Agent(_) | Op::Wire | Op::Box | Op::CopyAt | Op::Seal => Kind::Owned,
+            Op::Read(..) | Op::ReadAt => Kind::Lent,
+            Op::Float(op) if op.gives_truth() => Kind::Int,
+            Op::Formula(applied) if applied.gives_float() => Kind::Float,
+            Op::Float(_) | Op::ToFloat | Op::Unbox | Op::ReadFloat => Kind::Float,
+            Op::Arithmetic(..)
+            | Op::Rand(_)
+            | Op::Formula(_)
+            | Op::Truth(_)
+            | Op::LookUp(..)
+            | Op::Ready(_)
+            | Op::Keys
+            | Op::Length => Kind::Int,
+            _ => return None,
+        })
     }
 }
 
@@ -299,6 +363,9 @@ impl End {
             End::Jump(target, _) | End::Poll(target) => targets.push(*target),
             End::Branch(_, both) | End::Freeze(_, _, both) => targets.extend(both),
             End::Match(tests) => targets.extend(tests.arms.iter().map(|arm| arm.1).chain([tests.otherwise])),
+            End::Switch(switch) => {
+                targets.extend(switch.cases.iter().map(|case| case.1).chain([switch.otherwise]))
+            }
             End::Return(_) | End::TailCall(..) | End::Bail(..) => {}
         }
         targets
@@ -312,6 +379,14 @@ impl End {
             End::Branch(_, both) | End::Freeze(_, _, both) => both.iter_mut().for_each(visit),
             End::Match(tests) => {
                 tests.arms.iter_mut().map(|arm| &mut arm.1).chain([&mut tests.otherwise]).for_each(visit);
+            }
+            End::Switch(switch) => {
+                switch
+                    .cases
+                    .iter_mut()
+                    .map(|case| &mut case.1)
+                    .chain([&mut switch.otherwise])
+                    .for_each(visit);
             }
             End::Return(_) | End::TailCall(..) | End::Bail(..) => {}
         }
@@ -332,6 +407,7 @@ impl End {
                     .flat_map(|settle| &mut settle.home)
                     .for_each(|home| visit(&mut home.0));
             }
+            End::Switch(switch) => visit(&mut switch.value),
             End::Freeze(word, ..) => visit(word),
             End::Poll(_) => {}
         }
@@ -348,6 +424,10 @@ impl End {
 }
 
 impl Block {
+    /// A block that is only an end.
+    pub fn new(end: End) -> Block {
+        Block { params: Vec::new(), code: Vec::new(), end, provenance: Provenance::default() }
+    }
     /// Shows each operand of the code and of the end.
     pub fn visit_vals(&mut self, visit: &mut impl FnMut(&mut Val)) {
         self.code.iter_mut().for_each(|inst| inst.visit_vals(visit));
@@ -357,9 +437,14 @@ impl Block {
 
 impl Function {
     /// A new variable.
-    pub fn var(&mut self) -> Var {
-        self.vars += 1;
-        Var(self.vars - 1)
+    pub fn var(&mut self, kind: Kind) -> Var {
+        self.kinds.push(kind);
+        Var(self.kinds.len() as u32 - 1)
+    }
+
+    /// What an operand is.
+    pub fn kind(&self, val: Val) -> Kind {
+        Kind::of(val, &self.kinds)
     }
 
     /// By block, the blocks that lead to it, each once. The entry leads to the first block too.

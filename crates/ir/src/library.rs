@@ -3,84 +3,26 @@
 use std::sync::Arc;
 
 use reknit_core::primitive::{Input, Work};
-use reknit_core::{CellSizes, Mark, Overflow, Reuse, Rule, RuleBook, Side, Symbol, SymbolKind};
+use reknit_core::{Mark, Rule, RuleBook, Symbol};
 use reknit_infer::{Direction, Flow};
-use reknit_plan::{Cell, Plan};
 use rustc_hash::FxHashMap;
 
-use crate::order::{Role, arrange};
-use crate::traits::Traits;
-use crate::{Callee, Detours, Passes, Profile, Target};
+use crate::budget::{self, Account, Effort, source_size};
+use crate::facts::{self, Echo, Proved};
+use crate::order::arrange;
+use crate::summary::Summary;
+use crate::{Branch, Callee, Likely, Planned, Profile, Settings, SlowPaths, Target};
 
-/// What the code is for.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    /// Where reuse comes from.
-    pub reuse: Reuse,
-    /// How large cells are.
-    pub sizes: CellSizes,
-    /// Whether to count the interactions that sharing saves.
-    pub weighs: bool,
-    /// What becomes of an integer that is too large.
-    pub overflow: Overflow,
-    /// The optimisations.
-    pub passes: Passes,
-}
-
-/// One right-hand side, ready to be built.
-#[derive(Debug)]
-pub struct Branch {
-    /// Its net has its links in the order of work.
-    pub plan: Plan,
-    pub(crate) roles: Vec<Role>,
-}
-
-/// A rule with its branches.
-#[derive(Debug)]
-pub struct Planned {
-    /// The rule.
-    pub rule: Arc<Rule>,
-    /// In the rule's order.
-    pub branches: Vec<Branch>,
-}
-
-impl Planned {
-    /// The side that a symbol is on; the left one if it is on both.
-    pub fn side_of(&self, symbol: Symbol) -> Side {
-        if self.rule.sides[0].symbol == symbol { Side::Left } else { Side::Right }
-    }
-
-    /// The symbol that the rule pairs with this one.
-    pub fn partner_of(&self, symbol: Symbol) -> Symbol {
-        self.rule.side(self.side_of(symbol).other()).symbol
-    }
-
-    /// The symbols of the two sides.
-    pub fn sides(&self) -> [Symbol; 2] {
-        [0, 1].map(|side| self.rule.sides[side].symbol)
-    }
-}
-
-impl Branch {
-    /// Whether the branch takes no new node.
-    pub fn fits(&self) -> bool {
-        !self.plan.cells.contains(&Cell::Fresh)
-    }
-
-    /// The nodes that are calls, with their symbols.
-    pub(crate) fn calls(&self) -> impl Iterator<Item = (u32, Symbol)> {
-        let nodes = (0..).zip(&self.plan.net.nodes).zip(&self.roles);
-        nodes.filter(|(_, role)| role.acts).map(|((id, node), _)| (id, node.symbol))
-    }
-}
-
-/// Whether an agent that has no rule with some function always gets that function's wildcard rule.
-pub fn is_plain(book: &RuleBook, symbol: Symbol) -> bool {
-    let is_internal = book.symbols.kind(symbol) == SymbolKind::Internal;
-    (!is_internal || matches!(symbol, Symbol::NIL | Symbol::CONS | Symbol::ARRAY))
-        && !matches!(symbol, Symbol::DUP | Symbol::ERASER)
-        && book.symbols.ruleless(symbol).is_none()
-        && book.written(symbol, Symbol::ANY).is_none()
+/// What a book has gained.
+#[derive(Debug, Default)]
+pub struct Changes {
+    /// The sides of the rules that are new or replaced.
+    pub rules: Vec<[Symbol; 2]>,
+    /// Whether there are other [unshareable leaves](RuleBook::unshareable_leaves). All code rests on those.
+    pub has_other_leaves: bool,
+    /// The older symbols of which the book or the flow may now say something else. The directions of the others'
+    /// ports can change too, but those are only likely.
+    pub symbols: Vec<Symbol>,
 }
 
 /// Plans, directions, the profile, and the numbers of all that is called.
@@ -92,15 +34,27 @@ pub struct Library {
     pub flow: Flow,
     /// What the runtime has seen.
     pub profile: Profile,
-    /// Whether frozen terms obey the built-in rules of `Dup` and `Eraser`. A late rule can end that.
-    pub trusts_frozen: bool,
+    /// [`RuleBook::unshareable_leaves`].
+    pub unshareable_leaves: Vec<Symbol>,
     /// Where to note what leaves the fast path.
-    pub detours: Option<Detours>,
+    pub slow_paths: Option<SlowPaths>,
+    /// Whether functions say which rule each instruction comes from. The code is the same.
+    pub keeps_provenance: bool,
     rules: FxHashMap<[Symbol; 2], Option<Arc<Planned>>>,
-    pub(crate) traits: FxHashMap<Symbol, Arc<Traits>>,
+    partners: FxHashMap<Symbol, Arc<[Symbol]>>,
+    own_rules: FxHashMap<Symbol, Arc<[Arc<Planned>]>>,
+    pub(crate) summaries: FxHashMap<Symbol, Arc<Summary>>,
+    echoes: FxHashMap<Symbol, Option<Proved<Echo>>>,
+    /// The number of [redefined](reknit_core::Symbols::redefined) symbols at the last update.
+    redefined: usize,
+    pub(crate) account: Account,
+    sizes: FxHashMap<Callee, usize>,
     targets: Vec<Arc<Target>>,
     numbers: FxHashMap<Arc<Target>, Callee>,
     functions: FxHashMap<Symbol, Vec<Callee>>,
+    by_partner: FxHashMap<(Symbol, Option<Symbol>), Vec<Callee>>,
+    /// The size of the source when all symbols were last named as changed.
+    surveyed: usize,
     /// The written rules, and the book's version, at the last update.
     read: (Vec<Arc<Rule>>, u64),
 }
@@ -112,10 +66,19 @@ impl Library {
             settings,
             flow: Flow::default(),
             profile: Profile::default(),
-            trusts_frozen: true,
-            detours: None,
+            unshareable_leaves: Vec::new(),
+            echoes: FxHashMap::default(),
+            redefined: 0,
+            account: Account::default(),
+            sizes: FxHashMap::default(),
+            slow_paths: None,
+            keeps_provenance: false,
             rules: FxHashMap::default(),
-            traits: FxHashMap::default(),
+            partners: FxHashMap::default(),
+            own_rules: FxHashMap::default(),
+            summaries: FxHashMap::default(),
+            by_partner: FxHashMap::default(),
+            surveyed: 0,
             targets: vec![Arc::new(Target::Link)],
             numbers: FxHashMap::default(),
             functions: FxHashMap::default(),
@@ -123,9 +86,14 @@ impl Library {
         }
     }
 
-    /// Takes in what the book has gained. Returns the sides of the rules that are new or replaced.
-    pub fn update(&mut self, book: &RuleBook) -> Vec<[Symbol; 2]> {
-        self.flow.update(book);
+    /// Sets what is spent on each function from now on.
+    pub fn set_effort(&mut self, effort: Effort) {
+        self.account.effort = effort;
+    }
+
+    /// Takes in what the book has gained.
+    pub fn update(&mut self, book: &RuleBook) -> Changes {
+        let is_afresh = self.flow.update(book);
         let ((known, version), rules) = (&mut self.read, book.rules());
         let mut changed: Vec<&Arc<Rule>> = rules[known.len()..].iter().collect();
         known.extend_from_slice(&rules[known.len()..]);
@@ -135,11 +103,40 @@ impl Library {
                 changed.push(new);
             }
         }
-        if !changed.is_empty() {
-            (self.rules, self.traits) = Default::default();
-            self.profile.news += 1;
+        self.account.source += changed.iter().map(|rule| source_size(rule)).sum::<usize>();
+        let nets = changed.iter().flat_map(|rule| &rule.branches);
+        let mut symbols: Vec<Symbol> = nets.flat_map(|net| &net.nodes).map(|node| node.symbol).collect();
+        let mut rules: Vec<[Symbol; 2]> =
+            changed.into_iter().map(|rule| [0, 1].map(|side| rule.sides[side].symbol)).collect();
+        let redefined = book.symbols.redefined();
+        let new = &redefined[std::mem::replace(&mut self.redefined, redefined.len()).min(redefined.len())..];
+        rules.extend(new.iter().map(|&symbol| [symbol, Symbol::ANY]));
+        if rules.is_empty() {
+            return Changes::default();
         }
-        changed.into_iter().map(|rule| [0, 1].map(|side| rule.sides[side].symbol)).collect()
+        (self.rules, self.partners, self.own_rules, self.summaries, self.echoes) = Default::default();
+        self.profile.news += 1;
+        if is_afresh || budget::pays_for_survey(self.account.source - self.surveyed, book.symbols.count()) {
+            (symbols, self.surveyed) = (book.symbols.iter().collect(), self.account.source);
+        } else {
+            symbols.extend(rules.as_flattened().iter().chain(&[Symbol::INT, Symbol::FLOAT]));
+        }
+        let is_generic = |side: Symbol| matches!(side, Symbol::DUP | Symbol::ERASER | Symbol::ANY);
+        let is_leaf = |side: Symbol| !side.is_agent() || book.symbols.arity(side) == 0;
+        let affects_leaves = |&[a, b]: &[Symbol; 2]| {
+            (is_generic(a) && is_leaf(b) && b != Symbol::ANY) || (is_generic(b) && is_leaf(a))
+        };
+        let leaves = rules.iter().any(affects_leaves).then(|| book.unshareable_leaves());
+        let leaves = leaves.filter(|leaves| *leaves != self.unshareable_leaves);
+        Changes {
+            rules,
+            symbols,
+            has_other_leaves: leaves.map(|leaves| self.unshareable_leaves = leaves).is_some(),
+        }
+    }
+
+    pub(crate) fn echo(&mut self, book: &RuleBook, symbol: Symbol) -> Option<Proved<Echo>> {
+        self.echoes.entry(symbol).or_insert_with(|| facts::echo(book, symbol)).clone()
     }
 
     /// The rule for a pair. With [`Symbol::ANY`] it is the other symbol's wildcard rule, as written.
@@ -155,32 +152,42 @@ impl Library {
             let branch = |index: usize| {
                 let mut plan = reknit_plan::plan(&rule, index, &book.symbols, reuse, sizes);
                 let roles = arrange(&mut plan.net, book, flow, &gives, &[flow.actor(book, a, b)]);
-                Branch { plan, roles }
+                Branch::new(plan, roles)
             };
             let branches = (0..rule.branches.len()).map(branch).collect();
-            Some(Arc::new(Planned { branches, rule }))
+            Some(Arc::new(Planned::new(rule, branches)))
         };
         self.rules.entry([a.min(b), a.max(b)]).or_insert_with(plan).clone()
     }
 
-    /// The partners that a symbol has rules for and acts on, without a wildcard.
-    pub fn partners(&self, book: &RuleBook, symbol: Symbol) -> Vec<Symbol> {
+    /// The partners that a symbol is expected to act on, without a wildcard. For all that it can meet, there is
+    /// [`RuleBook::rules_of`].
+    pub fn partners(&mut self, book: &RuleBook, symbol: Symbol) -> Likely<Arc<[Symbol]>> {
         let acts_on =
-            |&other: &Symbol| other != Symbol::ANY && self.flow.actor(book, symbol, other) == symbol;
-        let mut partners: Vec<Symbol> = book.partners(symbol).iter().copied().filter(acts_on).collect();
-        if partners.is_empty() {
-            partners.extend(builtin_partners(book, symbol));
-        }
-        partners
+            |&&other: &&Symbol| other != Symbol::ANY && self.flow.actor(book, symbol, other) == symbol;
+        let find = || {
+            let builtin =
+                builtin_partners(book, symbol).iter().filter(|&&other| book.written(symbol, other).is_none());
+            book.partners(symbol).iter().filter(acts_on).chain(builtin).copied().collect()
+        };
+        Likely(Arc::clone(self.partners.entry(symbol).or_insert_with(find)))
     }
 
-    /// Whether `Dup` and `Eraser` may take a closed term as a whole. They may not if the program has its own
-    /// rule for one of them and a word that has no cell, since any leaf might be that word.
-    pub fn shares(&self, book: &RuleBook) -> bool {
-        let mut partners = [Symbol::DUP, Symbol::ERASER].into_iter().flat_map(|symbol| book.partners(symbol));
-        let has_leaf_rule = partners
-            .any(|&other| other != Symbol::ANY && (book.symbols.arity(other) == 0 || other == Symbol::FLOAT));
-        self.settings.passes.share && self.trusts_frozen && !has_leaf_rule
+    /// The rules in which a symbol is expected to act, its wildcard rule last.
+    pub(crate) fn own_rules(&mut self, book: &RuleBook, symbol: Symbol) -> Likely<Arc<[Arc<Planned>]>> {
+        if !self.own_rules.contains_key(&symbol) {
+            let partners = self.partners(book, symbol).guess();
+            let rules =
+                partners.iter().chain(&[Symbol::ANY]).filter_map(|&other| self.rule(book, symbol, other));
+            let rules = rules.collect();
+            self.own_rules.insert(symbol, rules);
+        }
+        Likely(Arc::clone(&self.own_rules[&symbol]))
+    }
+
+    /// Notes the size of a function's last version.
+    pub(crate) fn note_size(&mut self, callee: Callee, size: usize) {
+        self.account.code = self.account.code + size - self.sizes.insert(callee, size).unwrap_or(0);
     }
 
     /// The number of a target.
@@ -191,6 +198,7 @@ impl Library {
         let (callee, target) = (Callee(self.targets.len() as u32), Arc::new(target));
         if let Target::Function(shape) = &*target {
             self.functions.entry(shape.symbol).or_default().push(callee);
+            self.by_partner.entry((shape.symbol, shape.partner())).or_default().push(callee);
         }
         self.targets.push(Arc::clone(&target));
         self.numbers.insert(target, callee);
@@ -205,6 +213,11 @@ impl Library {
     /// The shapes in which a symbol has been called.
     pub(crate) fn functions(&self, symbol: Symbol) -> &[Callee] {
         self.functions.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    /// Those of them for one known partner, or for an unknown one.
+    pub(crate) fn functions_for(&self, symbol: Symbol, partner: Option<Symbol>) -> &[Callee] {
+        self.by_partner.get(&(symbol, partner)).map_or(&[], Vec::as_slice)
     }
 }
 

@@ -23,6 +23,8 @@ pub(crate) struct Role {
     pub acts: bool,
     /// The position of the link that it hangs from.
     pub rank: u32,
+    /// Whether it is a call, or part of an argument of one.
+    pub is_in_call: bool,
 }
 
 struct Arranger<'a> {
@@ -105,8 +107,8 @@ impl Arranger<'_> {
 
     /// Notes the nodes and the wires of one side of a link. `facing` is what that side is connected to.
     fn walk(&mut self, link: usize, root: Term, facing: Giving) {
-        let mut pending = vec![(root, facing)];
-        while let Some((term, facing)) = pending.pop() {
+        let mut pending = vec![(root, facing, false)];
+        while let Some((term, facing, is_argument)) = pending.pop() {
             let node = match term {
                 Term::Node(node) => node,
                 Term::Wire(wire) => {
@@ -118,7 +120,7 @@ impl Arranger<'_> {
             let symbol = self.net.nodes[node as usize].symbol;
             let is_overloaded = self.is_overloaded(symbol) && facing > 0;
             let acts = self.flow.is_function(symbol) || is_overloaded;
-            self.roles[node as usize] = Role { acts, rank: link as u32 };
+            self.roles[node as usize] = Role { acts, rank: link as u32, is_in_call: acts || is_argument };
             for port in 0..self.net.ports(node).len() {
                 let giving = match facing {
                     _ if is_overloaded => [GIVES, TAKES][port],
@@ -140,7 +142,7 @@ impl Arranger<'_> {
                     self.net.links.push((child, wire));
                     child = wire;
                 }
-                pending.push((child, giving));
+                pending.push((child, giving, acts || is_argument));
             }
         }
     }

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use reknit_core::{Symbol, Symbols};
 
 use crate::{
-    Access, Arg, BlockId, Callee, Cause, Compare, End, Event, Function, Inst, Library, Match, Op, Target,
-    Test, Val, Var,
+    Access, Arg, BlockId, Callee, Cause, Compare, End, Event, Function, Inst, Kind, Library, Match, Op,
+    Shape, Target, Test, Val, Var,
 };
 
 struct Printer<'a> {
@@ -44,6 +44,15 @@ impl Arg {
     }
 }
 
+impl Shape {
+    /// The shape as the left side of a rule.
+    pub fn print(&self, symbols: &Symbols) -> String {
+        let ports = list(&self.ports[1..], |port| port.print(symbols));
+        let cells: String = self.cells.iter().map(|words| format!(", cell {words}")).collect();
+        format!("{}({ports}) >< {}{cells}", name(symbols, self.symbol), self.ports[0].print(symbols))
+    }
+}
+
 impl Library {
     /// The name in printed code. The functions of one symbol are numbered from the second on.
     pub fn name(&self, callee: Callee, symbols: &Symbols) -> String {
@@ -69,8 +78,6 @@ impl Cause {
             Cause::Integer(..) | Cause::Event(_, Event::Waited) => "no integer",
             Cause::Event(_, Event::Open) => "an open term",
             Cause::Event(_, Event::Boxed) => "a result in a cell",
-            Cause::Event(_, Event::Float) => "a float",
-            Cause::Event(_, Event::NoFloat) => "no float",
             Cause::Untried => "not taken yet",
         }
     }
@@ -80,16 +87,9 @@ impl Function {
     /// The function as text. A block that only bails is shown where it is named.
     pub fn print(&self, library: &Library, symbols: &Symbols) -> String {
         let (printer, params) = (Printer { function: self, library, symbols }, &self.blocks[0].params);
-        let mut text = format!(
-            "fn {}({})",
-            library.name(self.callee, symbols),
-            list(params, |Var(index)| format!("v{index}"))
-        );
+        let mut text = format!("fn {}({})", library.name(self.callee, symbols), printer.defined(params));
         if let Target::Function(shape) = &**library.target(self.callee) {
-            let ports = list(&shape.ports[1..], |port| port.print(symbols));
-            write!(text, " = {}({ports}) >< {}", name(symbols, shape.symbol), shape.ports[0].print(symbols))
-                .ok();
-            shape.cells.iter().for_each(|words| _ = write!(text, ", cell {words}"));
+            write!(text, " = {}", shape.print(symbols)).ok();
         }
         text += "\n";
         if let Some(carrier) = self.carrier {
@@ -99,7 +99,7 @@ impl Function {
             self.blocks.iter().enumerate().skip(1).filter(|&(id, _)| printer.bail(id).is_none() || id == 1)
         {
             if id > 1 {
-                let params = list(&block.params, |Var(index)| format!("v{index}"));
+                let params = printer.defined(&block.params);
                 writeln!(text, "b{id}{}:", if params.is_empty() { params } else { format!("({params})") })
                     .ok();
             }
@@ -114,17 +114,24 @@ impl Printer<'_> {
     fn val(&self, val: Val) -> String {
         match val {
             Val::Var(Var(index)) => format!("v{index}"),
-            Val::Const(word) if word.is_int() => word.as_int().to_string(),
-            // Only the bits of a float can look like this.
-            Val::Const(word) if !word.is_leaf() || word.symbol().index() >= self.symbols.count() => {
-                format!("{:#x}", word.0)
-            }
-            Val::Const(word) => name(self.symbols, word.symbol()).to_owned(),
+            Val::Int(value) => value.to_string(),
+            Val::Float(value) => value.to_string(),
+            Val::Leaf(symbol) | Val::Bare(symbol) => name(self.symbols, symbol).to_owned(),
         }
     }
 
-    fn float(&self, val: Val) -> String {
-        if let Val::Const(bits) = val { format!("{:?}", f64::from_bits(bits.0)) } else { self.val(val) }
+    fn defined(&self, vars: &[Var]) -> String {
+        list(vars, |&var| {
+            let kind = match self.function.kind(Val::Var(var)) {
+                Kind::Int => "int",
+                Kind::Float => "float",
+                Kind::Owned => "owned",
+                Kind::Lent => "lent",
+                Kind::Place => "place",
+                Kind::Cell(_) => "cell",
+            };
+            format!("v{}: {kind}", var.0)
+        })
     }
 
     fn vals(&self, vals: &[Val]) -> String {
@@ -145,34 +152,33 @@ impl Printer<'_> {
     fn inst(&self, inst: &Inst) -> String {
         let (arg, all) = (|index: usize| self.val(inst.args[index]), self.vals(&inst.args));
         let text = match &inst.op {
-            Op::Cell => format!("cell {all}"),
+            Op::Cell(..) => format!("open {all}"),
             Op::Load(offset) => format!("{all}[{offset}]"),
-            Op::Read(port) => format!("read {all}[{port}]"),
+            Op::Read(_, port) => format!("read {all}[{port}]"),
             Op::Store(offset) => format!("{}[{offset}] = {}", arg(0), arg(1)),
             Op::Keep(offset) => format!("keep {}[{offset}]", arg(0)),
             Op::Offset(offset) => format!("&{all}[{offset}]"),
             Op::Local(index) => format!("&local{index}"),
             Op::Agent(symbol) => format!("{} at {all}", name(self.symbols, *symbol)),
+            Op::Restore => format!("restore {}", arg(1)),
             Op::Alloc(words) => format!("alloc {words}"),
             Op::Free(words) => format!("free {words} {all}"),
             Op::Wire => "wire".to_owned(),
-            Op::Arithmetic(op, _) | Op::Truth(op) => format!("{} {} {}", arg(0), op.sign(), arg(1)),
-            Op::Float(op) => {
-                format!("{} {}. {}", self.float(inst.args[0]), op.sign(), self.float(inst.args[1]))
+            Op::Arithmetic(op, _) | Op::Truth(op) | Op::Float(op) => {
+                format!("{} {} {}", arg(0), op.sign(), arg(1))
             }
-            Op::ToFloat => format!("float {all}"),
-            Op::Half(half) => format!("{} {all}", ["low", "high"][*half as usize]),
-            Op::Join => format!("join {all}"),
-            Op::LoadFloat => format!("{all}[float]"),
-            Op::ReadFloat => format!("read {all}[float]"),
-            Op::StoreFloat => format!("{}[float] = {}", arg(0), self.float(inst.args[1])),
-            Op::Formula(applied) if applied.on_floats => {
-                format!("{}({})", applied.formula.name, list(&inst.args, |&val| self.float(val)))
+            Op::ToFloat => format!("convert {all}"),
+            Op::Box => format!("box {all}"),
+            Op::Unbox => format!("unbox {all}"),
+            Op::ReadFloat => format!("read {all}"),
+            Op::LookUp(least, table) => {
+                format!("table {all} from {least}: {}", list(&table[..], i64::to_string))
             }
             Op::Formula(applied) => format!("{}({all})", applied.formula.name),
-            Op::Element(Access::Length) => format!("&length {}", arg(0)),
-            Op::Element(Access::Read) => format!("&element {all}"),
-            Op::Element(Access::Write) => format!("&own element {all}"),
+            Op::Length => format!("length {all}"),
+            Op::Element(Access::Read | Access::Copy | Access::Peek) => format!("&element {all}"),
+            Op::Element(Access::Write | Access::WriteToo) => format!("&own element {all}"),
+            Op::ReadAt => format!("read at {all}"),
             Op::CopyAt => format!("copy at {all}"),
             Op::Rand(_) => format!("rand {all}"),
             Op::Select(op) => {
@@ -181,17 +187,18 @@ impl Printer<'_> {
             Op::Count(count) => format!("count {count}"),
             Op::Acquire => format!("acquire {all}"),
             Op::Release => format!("release {all}"),
+            Op::CountRest => format!("count rest of {all}"),
             Op::Weigh => format!("weigh {all}"),
             Op::Erase => format!("erase {all}"),
+            Op::Keys => format!("keys {all}"),
+            Op::Seal => format!("seal {all}"),
             Op::Copy => format!("copy {all}"),
             Op::Wait => format!("wait {all}"),
+            Op::Ready(symbol) => format!("ready {}({all})", self.symbols.name(*symbol)),
+            Op::Primitive(symbol) => format!("primitive {}({all})", self.symbols.name(*symbol)),
             Op::Call(callee) => format!("call {}({all})", self.library.name(*callee, self.symbols)),
         };
-        if inst.results.is_empty() {
-            text
-        } else {
-            format!("{} = {text}", list(&inst.results, |&var| self.val(Val::Var(var))))
-        }
+        if inst.results.is_empty() { text } else { format!("{} = {text}", self.defined(&inst.results)) }
     }
 
     fn tests(&self, tests: &Match) -> String {
@@ -204,8 +211,11 @@ impl Printer<'_> {
             };
             format!("{test} {}", self.target(block))
         };
-        let settled =
-            tests.settle.as_ref().map(|settle| format!("v{} = ", settle.word.0)).unwrap_or_default();
+        let settled = tests
+            .settle
+            .as_ref()
+            .map(|settle| format!("{} = ", self.defined(&[settle.word])))
+            .unwrap_or_default();
         format!(
             "{settled}match {}: {}, else {}",
             self.val(tests.word),
@@ -230,9 +240,14 @@ impl Printer<'_> {
                 )
             }
             End::Match(tests) => self.tests(tests),
-            End::Freeze(word, Var(index), [closed, open]) => {
+            End::Switch(switch) => {
+                let cases = list(&switch.cases, |&(case, block)| format!("{case} {}", self.target(block)));
+                format!("switch {}: {cases}, else {}", self.val(switch.value), self.target(switch.otherwise))
+            }
+            End::Freeze(word, var, [closed, open]) => {
                 format!(
-                    "v{index} = freeze {}: {}, else {}",
+                    "{} = freeze {}: {}, else {}",
+                    self.defined(&[*var]),
                     self.val(*word),
                     self.target(*closed),
                     self.target(*open)
@@ -243,8 +258,8 @@ impl Printer<'_> {
             End::TailCall(callee, args) => {
                 format!("jump {}({})", self.library.name(*callee, self.symbols), self.vals(args))
             }
-            End::Bail(residue, _) => {
-                format!("bail: {}", self.function.residues[*residue as usize].cause.describe())
+            End::Bail(snapshot, _) => {
+                format!("bail: {}", self.function.snapshots[*snapshot as usize].cause.describe())
             }
         }
     }

@@ -5,6 +5,8 @@ use std::hash::{Hash, Hasher};
 use reknit_core::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
+use crate::Likely;
+
 /// A place in the rules, named in a way that survives compiling again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spot(u64);
@@ -47,10 +49,6 @@ pub enum Event {
     Open,
     /// The result came in a cell.
     Boxed,
-    /// The element of an array was a float.
-    Float,
-    /// Where that is common, it was something else.
-    NoFloat,
 }
 
 /// An event that happened less often is put down to chance, such as a change in the order of work.
@@ -82,8 +80,8 @@ impl Profile {
     }
 
     /// Notes that the rule with these sides took a branch.
-    pub fn take_branch(&mut self, sides: [Symbol; 2], branch: usize) {
-        self.news += u64::from(self.branches.insert((sides, branch)));
+    pub fn take_branch(&mut self, [a, b]: [Symbol; 2], branch: usize) {
+        self.news += u64::from(self.branches.insert(([a.min(b), a.max(b)], branch)));
     }
 
     /// Notes an event.
@@ -94,14 +92,14 @@ impl Profile {
     }
 
     /// The commonest first.
-    pub(crate) fn partners(&self, spot: Spot) -> Vec<Symbol> {
+    pub(crate) fn partners(&self, spot: Spot) -> Likely<Vec<Symbol>> {
         let mut partners: Vec<(&Symbol, &u64)> = self.partners.get(&spot).into_iter().flatten().collect();
         partners.sort_by_key(|&(partner, count)| (std::cmp::Reverse(count), partner));
-        partners.into_iter().map(|(&partner, _)| partner).collect()
+        Likely(partners.into_iter().map(|(&partner, _)| partner).collect())
     }
 
-    pub(crate) fn has_taken(&self, sides: [Symbol; 2], branch: usize) -> bool {
-        self.assumes_all || self.branches.contains(&(sides, branch))
+    pub(crate) fn has_taken(&self, [a, b]: [Symbol; 2], branch: usize) -> bool {
+        self.assumes_all || self.branches.contains(&([a.min(b), a.max(b)], branch))
     }
 
     /// Whether code is made for the event.

@@ -2,6 +2,8 @@
 
 use reknit_core::Symbol;
 
+use crate::Kind;
+
 /// The most words that a function returns in registers.
 pub const MAX_RESULTS: usize = 6;
 
@@ -14,7 +16,7 @@ pub enum Arg {
     Waiter,
     /// An integer.
     Int,
-    /// The bits of a float.
+    /// A float.
     Float,
     /// A leaf or a frozen word, which a caller keeps alive.
     Lent,
@@ -59,11 +61,15 @@ impl Callee {
 }
 
 impl Arg {
-    fn params(&self) -> usize {
+    pub(crate) fn agent(&self) -> Option<Symbol> {
+        if let Arg::Known(symbol, _) = self { Some(*symbol) } else { None }
+    }
+
+    /// Shows it, or else the ports of the known agent that it is, at any depth.
+    fn each(&self, visit: &mut impl FnMut(&Arg)) {
         match self {
-            Arg::Known(_, ports) => ports.iter().map(Arg::params).sum(),
-            Arg::Result(_) => 0,
-            _ => 1,
+            Arg::Known(_, ports) => ports.iter().for_each(|port| port.each(visit)),
+            arg => visit(arg),
         }
     }
 
@@ -83,6 +89,13 @@ impl Arg {
     }
 }
 
+impl Shape {
+    /// The agent that it meets, if that is known.
+    pub(crate) fn partner(&self) -> Option<Symbol> {
+        self.ports[0].agent()
+    }
+}
+
 impl Target {
     /// The symbol whose rules it applies.
     pub fn symbol(&self) -> Option<Symbol> {
@@ -92,10 +105,35 @@ impl Target {
         }
     }
 
-    /// The number of words that it takes.
-    pub fn params(&self) -> usize {
-        let Target::Function(shape) = self else { return 2 };
-        shape.ports.iter().map(Arg::params).sum::<usize>() + shape.cells.len()
+    /// What it takes.
+    pub fn params(&self) -> Vec<Kind> {
+        let Target::Function(shape) = self else { return vec![Kind::Owned; 2] };
+        let mut kinds = Vec::new();
+        let mut add = |arg: &Arg| {
+            kinds.extend(match arg {
+                Arg::Owned | Arg::Waiter => Some(Kind::Owned),
+                Arg::Int => Some(Kind::Int),
+                Arg::Float => Some(Kind::Float),
+                Arg::Lent => Some(Kind::Lent),
+                Arg::Place => Some(Kind::Place),
+                Arg::Known(..) | Arg::Result(_) => None,
+            });
+        };
+        shape.ports.iter().for_each(|port| port.each(&mut add));
+        kinds.extend(shape.cells.iter().map(|&words| Kind::Cell(words)));
+        kinds
+    }
+
+    /// The results that may be [bare](crate::Val::Bare), each by its number and with its arity.
+    pub fn bare_results(&self) -> Vec<(usize, usize)> {
+        let (mut found, mut next) = (Vec::new(), 0);
+        let ports = if let Target::Function(shape) = self { &shape.ports[..] } else { &[] };
+        let mut add = |arg: &Arg| {
+            found.extend(if let Arg::Result(Some((_, arity))) = arg { Some((next, *arity)) } else { None });
+            next += arg.results();
+        };
+        ports.iter().for_each(|port| port.each(&mut add));
+        found
     }
 
     /// The number of words that it returns.

@@ -107,7 +107,7 @@ fn a_tuple_of_results_is_never_built() {
 }
 
 #[test]
-fn a_helper_melts_into_the_test_of_its_answer() {
+fn a_helper_is_inlined_into_the_test_of_its_answer() {
     let rules = "isEven(r) >< (int n) | n % 2 == 0 => r ~ True | _ => r ~ No(n);
                  keep(r, rest) >< True => r ~ rest; keep(r, rest) >< No(x) => r ~ x:rest;
                  odds(r) >< [] => r ~ []; odds(r) >< x:xs => isEven(keep(r, w)) ~ x, odds(w) ~ xs;";
@@ -149,9 +149,27 @@ fn a_borrowed_tree_is_read_without_a_count() {
 }
 
 #[test]
-fn a_rule_for_one_leaf_ends_sharing() {
+fn a_rule_for_one_leaf_leaves_other_terms_shared() {
     let rules = "Dup(a, b) >< Z => a ~ 1, b ~ 2; both(r) >< Box(x) => Dup(a, b) ~ x, r ~ Two(a, b);";
-    Listing::of(rules).has("= both(", &[("freeze", 0), ("call Dup", 1)]);
+    Listing::of(rules).has("= both(", &[("freeze", 1), ("call Dup", 1)]);
+}
+
+#[test]
+fn a_table_of_integers_is_looked_up() {
+    let rules: String = (3..40).map(|n| format!("t(r) >< {n} => r ~ {};\n", n * n)).collect();
+    Listing::of(&format!("{rules}t(r) >< (int n) => r ~ n;")).has("= t(", &[("table", 1), ("if ", 2)]);
+}
+
+#[test]
+fn other_literal_patterns_are_one_jump() {
+    let rules: String = (3..40).map(|n| format!("t(r) >< {} => r ~ C{n};\n", n * n)).collect();
+    Listing::of(&format!("{rules}t(r) >< (int n) => r ~ n;")).has("= t(", &[("switch", 1), ("if ", 0)]);
+}
+
+#[test]
+fn a_float_prints_as_one() {
+    let listing = Listing::of("twice(r) >< V(float x) => r ~ V(2.0 * x);");
+    listing.has("= twice(", &[("float = 2.0 * v", 1), ("unbox", 1), ("= box", 1), ("alloc", 0)]);
 }
 
 #[test]
@@ -184,4 +202,33 @@ fn a_borrowed_list_is_handed_back_without_a_copy() {
     };
     Listing::of(&rules("y")).has("Eraser, int) >< lent", &[("loop(", 1), ("alloc", 0), ("acquire", 0)]);
     Listing::of(&rules("x")).has("place, int) >< lent", &[("alloc", 1)]);
+}
+
+#[test]
+fn provenance_names_inlined_rules_and_changes_no_code() {
+    let rules = format!(
+        "{INSERTION_SORT}
+        name(r) >< (int n) | n == 0 => r ~ 5 | n == 1 => r ~ 7 | n == 2 => r ~ 9 | n == 3 => r ~ 2 | _ => r ~ 0;
+        twice(r) >< (int n) => r ~ n * 2;
+        total(r, int sum) >< (int n) | n == 0 => r ~ sum | _ => r << total(sum + @twice(n), n - 1);"
+    );
+    let book = reknit_front::compile(&rules).unwrap().final_book();
+    let (sizes, overflow) = (CellSizes::new(Layout::Sized, &book.symbols), Overflow::Error);
+    let mut library =
+        Library::new(Settings { reuse: Reuse::Auto, sizes, weighs: false, overflow, passes: Passes::ALL });
+    library.keeps_provenance = true;
+    library.update(&book);
+    let functions = compile_all(&mut library, &book);
+    let printed = functions.iter().map(|function| function.print(&library, &book.symbols));
+    assert_eq!(Vec::from_iter(printed), Listing::of(&rules).0);
+
+    let chains = functions.iter().flat_map(|function| {
+        let agent = library.target(function.callee).symbol().unwrap();
+        let code = function.blocks.iter().flat_map(|block| &block.code);
+        code.map(move |inst| function.provenances.chain(agent, inst.provenance))
+    });
+    let names = |chain: Vec<reknit_ir::Step>| {
+        Vec::from_iter(chain.iter().map(|step| (book.symbols.name(step.agent), step.rule.is_some())))
+    };
+    assert!(chains.map(names).any(|chain| chain == [("total", true), ("twice", true)]));
 }

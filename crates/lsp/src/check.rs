@@ -51,7 +51,7 @@ impl Check {
         let Some(program) = (!files.is_standard(file)).then(|| load(files, file)).flatten() else {
             return Check { files: vec![file.to_owned()], reports: Vec::new() };
         };
-        let faults = certain_faults(&program.book, &program.statements);
+        let faults = certain_faults(&program);
         let places = Places::new(files, file, program.front.sources());
         let (mut reports, index, mut told) = (Vec::new(), OnceCell::new(), Vec::new());
         for diagnostic in program.warnings.iter().chain(&faults) {

@@ -83,6 +83,9 @@ pub fn colours(index: &Index) -> Value {
             Kind::Lower if matches!(text.slice(&(start..end)), "dup" | "float" | "number" | "as") => {
                 Colour::Keyword
             }
+            Kind::Lower if index.statement(0, start).is_some_and(|around| around.form == Form::Contract) => {
+                Colour::Keyword
+            }
             Kind::Lower | Kind::Upper | Kind::Stray | Kind::Comma | Kind::Semicolon => continue,
             _ if text.slice(&(start..end)).starts_with(char::is_alphabetic) => Colour::Keyword,
             _ if text.slice(&(start..end)).starts_with(['(', ')', '[', ']', '{', '}']) => continue,

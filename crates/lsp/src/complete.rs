@@ -90,7 +90,7 @@ fn tokens_around(text: &str, start: u32) -> (Option<Token>, Option<Token>) {
         if token.kind == Kind::EndOfText {
             let last = comments(text, previous.map_or(0, |token| token.end), token.start).last();
             let in_line = last.is_some_and(|last| {
-                text[last.start..].starts_with("//") && !text[last.end..].contains(['\n', '\r'])
+                !text[last.start..].starts_with("/*") && !text[last.end..].contains(['\n', '\r'])
             });
             return (previous, (!in_line && token.start == token.end).then_some(token));
         }

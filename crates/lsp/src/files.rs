@@ -42,8 +42,12 @@ pub fn identity(path: &Path) -> PathBuf {
 
 /// Any other kind of address, such as that of a buffer without a name, stands for itself.
 pub fn path_of(uri: &str) -> PathBuf {
-    let Some(path) = uri.strip_prefix("file://") else { return uri.replace('/', "%2F").into() };
-    let path = percent_decode_str(path.strip_prefix("localhost").unwrap_or(path)).decode_utf8_lossy();
+    let local = uri
+        .split_once(':')
+        .filter(|(scheme, rest)| scheme.eq_ignore_ascii_case("file") && rest.starts_with('/'));
+    let Some((_, path)) = local else { return uri.replace('/', "%2F").into() };
+    let path = path.strip_prefix("//").map_or(path, |rest| rest.strip_prefix("localhost").unwrap_or(rest));
+    let path = percent_decode_str(path).decode_utf8_lossy();
     path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path).into()
 }
 

@@ -62,7 +62,12 @@ fn about_rule(files: &Files, index: &Index, rule: &Statement) -> String {
         let mut prover = Prover::with_nets(&book, &program.statements, Layout::default()).among(&pair);
         let proofs = prover.prove_all();
         let summary = prover.summary(&proofs, sources);
-        summary.lines().take(proofs.len()).map(|line| format!("**{line}**\n\n")).collect()
+        summary
+            .lines()
+            .filter(|line| !line.starts_with(' '))
+            .take(proofs.len())
+            .map(|line| format!("**{line}**\n\n"))
+            .collect()
     } else {
         "Nothing is proved while other statements have errors.\n\n".to_owned()
     };

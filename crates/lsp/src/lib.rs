@@ -14,6 +14,7 @@ mod outline;
 mod rename;
 mod server;
 mod text;
+mod transport;
 
 use lsp_server::{Connection, Message};
 use serde_json::{Value, json};
@@ -22,12 +23,12 @@ use crate::server::Server;
 
 /// Serves one client on standard input and output. The error says why that did not end as the protocol asks.
 pub fn serve() -> Result<(), String> {
-    let (connection, threads) = Connection::stdio();
+    let (connection, threads) = transport::stdio();
     let served = converse(&connection);
     drop(connection);
-    // After a fault, the thread that reads may wait for ever.
+    let ended = threads.end();
     let was_shut_down = served?;
-    threads.join().map_err(|error| format!("cannot talk to the editor: {error}"))?;
+    ended.map_err(|error| format!("cannot talk to the editor: {error}"))?;
     if was_shut_down { Ok(()) } else { Err("the editor left without `shutdown`".to_owned()) }
 }
 

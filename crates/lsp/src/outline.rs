@@ -42,7 +42,7 @@ pub fn outline(index: &Index) -> Value {
             (Form::Net, _) => Some(entry(&run[0], OBJECT)),
             (Form::Constant, _) => Some(entry(&run[0], CONSTANT)),
             (Form::Use, _) => Some(entry(&run[0], MODULE)),
-            (Form::Command, _) => None,
+            (Form::Command | Form::Contract, _) => None,
         }
     });
     entries.collect()

@@ -181,6 +181,7 @@ impl<Send: Fn(Message)> Server<Send> {
         let at =
             || params.position.map(|position| text.offset(position)).ok_or_else(|| invalid("no position"));
         Ok(match topic {
+            "codeAction" if !wants_quick_fixes(&params.context) => json!([]),
             "codeAction" => self.quick_fixes(&file, params.range.ok_or_else(|| invalid("no range"))?),
             "completion" => complete::completions(files, &index(), at()?),
             "definition" => navigate::definitions(files, &index(), at()?),
@@ -209,6 +210,12 @@ impl<Send: Fn(Message)> Server<Send> {
         });
         near.flat_map(Report::quick_fixes).collect()
     }
+}
+
+/// A client may ask for `only` some kinds of action. The empty kind is above all others.
+fn wants_quick_fixes(context: &Value) -> bool {
+    let kinds = context["only"].as_array().filter(|kinds| !kinds.is_empty());
+    kinds.is_none_or(|kinds| kinds.iter().any(|kind| kind == "quickfix" || kind == ""))
 }
 
 /// One edit, from the first line that changes to the last, so that the cursor and the marks stay elsewhere.

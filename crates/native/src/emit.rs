@@ -2,7 +2,7 @@
 
 use reknit_codegen::{Backend, Linker, Services};
 use reknit_core::{CellSizes, Options, RuleBook};
-use reknit_ir::{Callee, Detour, Detours, Library, Passes, Settings, Target};
+use reknit_ir::{Callee, Library, Passes, Settings, SlowPath, SlowPaths, Target};
 
 use crate::memory::Pool;
 
@@ -19,9 +19,9 @@ pub enum Emit {
 
 /// Stands for addresses in a listing, where names then replace it.
 const PLACEHOLDER: u64 = 0x7e57_0000_0000;
-const SERVICES: [&str; 12] = [
-    "pause", "bail", "refill", "settle", "link", "freeze", "release", "erase", "copy", "wait", "rand",
-    "fault",
+const SERVICES: [&str; 18] = [
+    "box", "unbox", "read_box", "formula", "element", "table", "pause", "bail", "refill", "settle", "link",
+    "freeze", "release", "erase", "copy", "wait", "rand", "fault",
 ];
 
 struct Placeholders;
@@ -31,11 +31,15 @@ impl Linker for Placeholders {
         PLACEHOLDER + SERVICES.len() as u64 + u64::from(callee.0)
     }
 
+    fn table(&mut self, _: Box<[reknit_ir::Word]>) -> u64 {
+        address("table")
+    }
+
     fn first_source(&self) -> u32 {
         0
     }
 
-    fn first_residue(&self) -> u32 {
+    fn first_snapshot(&self) -> u32 {
         0
     }
 }
@@ -57,12 +61,20 @@ fn name_addresses(listing: &str, library: &Library, book: &RuleBook) -> String {
     listing.split_inclusive([' ', ',']).map(piece).collect()
 }
 
+fn address(service: &str) -> u64 {
+    PLACEHOLDER + SERVICES.iter().position(|&other| other == service).expect("it is listed") as u64
+}
+
 fn backend(options: &Options) -> Option<Backend> {
     let mut backend = Backend::new(options.count_memory)?;
-    let address = |name: &str| {
-        PLACEHOLDER + SERVICES.iter().position(|&other| other == name).expect("it is listed") as u64
-    };
     backend.services = Services {
+        box_stub: address("box"),
+        unbox_stub: address("unbox"),
+        read_box_stub: address("read_box"),
+        freeze_any_stub: address("freeze"),
+        erase_any_stub: address("erase"),
+        formula: address("formula"),
+        element_stub: address("element"),
         pause_stub: address("pause"),
         bail_stub: address("bail"),
         refill_stub: address("refill"),
@@ -96,11 +108,11 @@ fn library(book: &RuleBook, options: &Options) -> Library {
 }
 
 /// Where the rules would leave the fast path on any input.
-pub fn foresee_detours(book: &RuleBook, options: &Options) -> Vec<Detour> {
-    let (mut library, detours) = (library(book, options), Detours::default());
-    library.detours = Some(detours.clone());
+pub fn foresee_slow_paths(book: &RuleBook, options: &Options) -> Vec<SlowPath> {
+    let (mut library, slow_paths) = (library(book, options), SlowPaths::default());
+    library.slow_paths = Some(slow_paths.clone());
     reknit_ir::compile_all(&mut library, book);
-    detours.take()
+    slow_paths.take()
 }
 
 /// The functions of the user's rules, and those that they call.

@@ -17,19 +17,26 @@ mod engine;
 mod jit;
 mod memory;
 mod net;
+mod sampler;
 mod sync;
 mod tuning;
 mod worker;
 
-pub use emit::{Emit, emit, foresee_detours};
+pub use emit::{Emit, emit, foresee_slow_paths};
 pub use engine::NativeEngine;
-pub use reknit_ir::Detour;
+pub use reknit_ir::SlowPath;
+pub use sampler::{Activity, Authored, Sample, Sampler, Step, Timer};
 pub use tuning::Tuning;
 
 /// The bytes that the process may map, used or not.
 fn address_space() -> u64 {
     #[cfg(target_os = "linux")]
-    return rustix::process::getrlimit(rustix::process::Resource::As).current.unwrap_or(u64::MAX);
+    {
+        use rustix::process::{Resource, getrlimit};
+        // Every private mapping that can be written counts as data.
+        let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
+        limit(Resource::As).min(limit(Resource::Data))
+    }
     #[cfg(not(target_os = "linux"))]
     u64::MAX
 }

@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use reknit_core::Rng;
+use reknit_core::{Options, Rng, Strategy};
 use reknit_ir::Passes;
+
+use crate::net::text::RUN_BYTES;
 
 /// When to compile, to share work and to change the order of work.
 #[derive(Clone, Debug)]
@@ -29,6 +31,8 @@ pub struct Tuning {
     pub(crate) exact_steps: u64,
     /// The new bytes from which the heap may be tidied.
     pub(crate) tidy_from: u64,
+    /// The bytes from which a new text is packed. It is not 0.
+    shortest_packed: usize,
 }
 
 impl Default for Tuning {
@@ -45,6 +49,7 @@ impl Default for Tuning {
             batch: 512 << 10,
             exact_steps: 1 << 16,
             tidy_from: 192 << 10,
+            shortest_packed: RUN_BYTES,
         }
     }
 }
@@ -67,11 +72,17 @@ impl Tuning {
             batch: up_to(2048),
             exact_steps: up_to(64),
             tidy_from: 0,
+            shortest_packed: up_to(3) as usize,
         }
     }
 
-    /// The same with only some optimisations: one bit for each, as [`Passes::from_bits`] has them.
+    /// The space strategy packs nothing, since it keeps to the steps and the cells of the rules as written.
+    pub(crate) fn packs_from(&self, options: &Options) -> usize {
+        if options.strategy == Strategy::Space { usize::MAX } else { self.shortest_packed }
+    }
+
+    /// The same with only some optimisations: one bit for each, as [`Passes`] has them.
     pub fn with_passes(self, bits: u64) -> Tuning {
-        Tuning { passes: Passes::from_bits(bits), ..self }
+        Tuning { passes: Passes(bits), ..self }
     }
 }

@@ -136,13 +136,14 @@ fn exactly_one_owner_frees_a_shared_cell_after_all_have_read_it() {
             thread::spawn(move || {
                 (1..copies).for_each(|_| owners::join(&others, true));
                 let leave = |_| {
-                    (ports.0[0].get() == 7 && owners::leave(&others, true)).then(|| ports.read(Word::int(0)))
+                    (ports.0[0].get() == 7 && owners::leave(&others, true).is_some())
+                        .then(|| ports.read(Word::int(0)))
                 };
                 (0..copies).filter_map(leave).sum::<u64>()
             })
         };
         assert_eq!([owner(1), owner(2)].map(|owner| owner.join().unwrap()).iter().sum::<u64>(), 7);
-        assert!(owners::is_sole(&others), "a free cell must count no owner");
+        assert!(owners::sole(&others).is_some(), "a free cell must count no owner");
     });
 }
 
@@ -155,8 +156,8 @@ fn a_cell_is_thawed_only_after_every_other_owner_is_done_with_it() {
         let update = || {
             let (others, ports) = (others.clone(), ports.clone());
             thread::spawn(move || {
-                let (is_sole, seen) = (owners::is_sole(&others), ports.0[0].get());
-                let takes_cell = is_sole || owners::leave(&others, true);
+                let (is_sole, seen) = (owners::sole(&others).is_some(), ports.0[0].get());
+                let takes_cell = is_sole || owners::leave(&others, true).is_some();
                 takes_cell.then(|| ports.0[0].set(8));
                 (seen, takes_cell)
             })

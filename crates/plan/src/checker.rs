@@ -137,7 +137,7 @@ impl<'a> Machine<'a> {
             Step::Load(slot) => {
                 let (side, port) = self.rule.locate(slot as usize);
                 self.registers[slot as usize] = match self.rule.side(side).symbol {
-                    Symbol::INT | Symbol::FLOAT | Symbol::ANY => Some(Term::Slot(slot)),
+                    Symbol::INT | Symbol::FLOAT | Symbol::ARRAY | Symbol::ANY => Some(Term::Slot(slot)),
                     _ => self.heap[side as usize].as_ref()?.words[port],
                 };
             }

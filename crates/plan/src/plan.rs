@@ -53,8 +53,8 @@ pub(crate) struct OldCell {
 /// the agent that a wildcard matches lives on.
 pub fn side_words(rule: &Rule, side: Side, symbols: &Symbols, sizes: CellSizes) -> usize {
     match rule.side(side).symbol {
-        Symbol::INT | Symbol::FLOAT | Symbol::ANY => 0,
-        symbol => sizes.words(symbols.arity(symbol)),
+        symbol if symbol.is_agent() => sizes.words(symbols.arity(symbol)),
+        _ => 0,
     }
 }
 

@@ -27,10 +27,7 @@ fn options() -> Options {
 /// The errors and warnings of `reknit check`.
 #[cfg_attr(target_family = "wasm", wasm_bindgen)]
 pub fn check(source: &str) -> String {
-    with_program(source, |program| Answer {
-        diagnostics: certain_faults(&program.book, &program.statements),
-        ..Answer::default()
-    })
+    with_program(source, |program| Answer { diagnostics: certain_faults(program), ..Answer::default() })
 }
 
 /// Runs a program, and hands what it prints to the worker, piece by piece.
@@ -38,8 +35,9 @@ pub fn check(source: &str) -> String {
 pub fn run(source: &str) -> String {
     with_program(source, |program| {
         let (engine, mut out) = (new_engine(Engine::Reference, &options()), output::Output::default());
+        let printer = Some(out.printer());
         let (transcript, diagnostics) =
-            stream_program(program, engine, &options(), Some(MAX_INTERACTIONS), &mut out);
+            stream_program(program, engine, &options(), Some(MAX_INTERACTIONS), &mut out, printer);
         let limit = match transcript.stop {
             _ if out.is_full() => " The output was cut at the playground's limit; the command line has none.",
             Some(Stop::Interactions | Stop::Memory(_)) => {

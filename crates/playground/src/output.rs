@@ -1,6 +1,9 @@
 //! Standard output, as calls of a JavaScript function.
 
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use reknit::internal::Printer;
 
 #[cfg(target_family = "wasm")]
 #[wasm_bindgen::prelude::wasm_bindgen]
@@ -15,32 +18,65 @@ fn printed(_: &str) {}
 
 /// More than this would make the page slow, and nobody reads it.
 const MAX_BYTES: usize = 1 << 20;
+/// Each call is a message that waits for the page. After so many, a net's prints are gathered in blocks.
+const MAX_SINGLE_PRINTS: usize = 50_000;
+const BLOCK_BYTES: usize = 1 << 10;
 
 #[derive(Default)]
-pub struct Output {
+struct State {
     pending: Vec<u8>,
     written: usize,
+    calls: usize,
 }
 
+impl State {
+    fn hand_over(&mut self) {
+        if !self.pending.is_empty() {
+            self.calls += 1;
+            printed(&String::from_utf8_lossy(&std::mem::take(&mut self.pending)));
+        }
+    }
+}
+
+/// Its clones write to the same output.
+#[derive(Clone, Default)]
+pub struct Output(Arc<Mutex<State>>);
+
 impl Output {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub fn is_full(&self) -> bool {
-        self.written == MAX_BYTES
+        self.state().written == MAX_BYTES
+    }
+
+    /// Shows a net's prints while it runs, since it may never end. A full output counts as a closed pipe.
+    pub fn printer(&self) -> Printer {
+        let output = self.clone();
+        Box::new(move |text| {
+            output.clone().write_all(text.as_bytes()).map_err(|_| io::ErrorKind::BrokenPipe)?;
+            let mut state = output.state();
+            if state.calls < MAX_SINGLE_PRINTS || state.pending.len() >= BLOCK_BYTES {
+                state.hand_over();
+            }
+            Ok(())
+        })
     }
 }
 
 impl Write for Output {
     /// Takes nothing once it is full, which ends the printing.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let taken = bytes.len().min(MAX_BYTES - self.written);
-        self.pending.extend(&bytes[..taken]);
-        self.written += taken;
+        let mut state = self.state();
+        let taken = bytes.len().min(MAX_BYTES - state.written);
+        state.pending.extend(&bytes[..taken]);
+        state.written += taken;
         Ok(taken)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if !self.pending.is_empty() {
-            printed(&String::from_utf8_lossy(&std::mem::take(&mut self.pending)));
-        }
+        self.state().hand_over();
         Ok(())
     }
 }

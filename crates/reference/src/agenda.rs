@@ -13,6 +13,8 @@ pub(crate) enum List {
     Unsorted,
     /// Pairs that need not wait for an integer.
     Ready(Urgency),
+    /// Ready pairs that let all others go first.
+    Postponed,
 }
 
 impl List {
@@ -24,6 +26,7 @@ impl List {
         match self {
             List::Ready(urgency) => urgency as usize,
             List::Unsorted => List::READY.len(),
+            List::Postponed => List::READY.len() + 1,
         }
     }
 }
@@ -38,8 +41,8 @@ struct Entry {
 #[derive(Default)]
 pub(crate) struct Agenda {
     entries: Vec<Entry>,
-    oldest: [Option<Id>; 4],
-    newest: [Option<Id>; 4],
+    oldest: [Option<Id>; 5],
+    newest: [Option<Id>; 5],
 }
 
 impl Agenda {

@@ -5,16 +5,17 @@ use std::sync::atomic::Ordering::Relaxed;
 use reknit_core::primitive::Look;
 use reknit_core::{
     Engine, Fault, Found, Leftover, Memory, Net, Number, Options, Outcome, Port, Rng, RuleBook, Run, Search,
-    Stats, Stop, Strategy, Symbol, View,
+    Sharing, Stats, Stop, Strategy, Symbol, View,
 };
 use rustc_hash::FxHashMap;
 
+use crate::agenda::List;
 use crate::build::{Binding, Builder};
 use crate::graph::Full;
 use crate::interact::{Action, Status};
-use crate::{Graph, Id, Kind, Socket};
+use crate::{Graph, Id, Kind, Pair, Socket};
 
-/// Interactions between two reports of progress.
+/// Steps between two reports of progress.
 const PROGRESS_PERIOD: u64 = 1 << 12;
 
 /// The reference reducer. It runs on one thread.
@@ -35,6 +36,12 @@ pub struct ReferenceEngine {
     pub(crate) peak_agents: u64,
     peak_bytes: u64,
     interactions: u64,
+    /// The interactions that were really done, and not only counted.
+    steps: u64,
+    /// Whether no reduction may put elements on shelves.
+    is_plain: bool,
+    /// Whether the running one does.
+    pub(crate) shelves: bool,
 }
 
 impl ReferenceEngine {
@@ -52,8 +59,16 @@ impl ReferenceEngine {
             peak_agents: 0,
             peak_bytes: 0,
             interactions: 0,
+            steps: 0,
+            is_plain: false,
+            shelves: false,
             options,
         }
+    }
+
+    /// An engine whose arrays share nothing, so that its [graph](Self::graph) has each element on its port.
+    pub fn plain(options: Options) -> ReferenceEngine {
+        ReferenceEngine { is_plain: true, ..ReferenceEngine::new(options) }
     }
 
     pub(crate) fn full(&self) -> Stop {
@@ -78,21 +93,44 @@ impl ReferenceEngine {
         if run.max_interactions == Some(self.interactions) {
             return Err(Stop::Interactions);
         }
-        if self.interactions.is_multiple_of(PROGRESS_PERIOD) {
+        if self.steps.is_multiple_of(PROGRESS_PERIOD) {
             run.control.interactions.store(self.interactions, Relaxed);
             run.control.bytes.store(self.graph.bytes(), Relaxed);
         }
         if let Action::Rule(rule, _) = action {
             run.control.notices.meet(book, rule);
         }
+        self.graph.arrays.skipped = 0;
         self.perform(book, action, run)?;
-        self.interactions += 1;
-        Ok(())
+        self.steps += 1;
+        let total = self.interactions.saturating_add(self.graph.arrays.skipped).saturating_add(1);
+        self.interactions = total.min(run.max_interactions.unwrap_or(u64::MAX));
+        if self.interactions < total { Err(Stop::Interactions) } else { Ok(()) }
+    }
+
+    /// The next pair, and whether it may be postponed.
+    fn next_turn(&mut self, book: &RuleBook) -> Option<(Pair, bool)> {
+        match self.next_pair(book) {
+            Some(pair) => Some((pair, true)),
+            None => Some((self.pair_of(self.graph.agenda.oldest(List::Postponed)?)?, false)),
+        }
     }
 
     fn reduce_fully(&mut self, book: &RuleBook, run: &Run) -> Result<(), Stop> {
-        while let Some(pair) = self.next_pair(book) {
+        while let Some((pair, may_wait)) = self.next_turn(book) {
             match self.status(book, pair) {
+                Status::Ready(action @ Action::Array([dup, array]))
+                    if self.shelves && self.symbol(dup) == Symbol::DUP =>
+                {
+                    let is_shelved = self.graph.shelve_elements(array, book).map_err(|Full| self.full())?;
+                    if may_wait && !is_shelved {
+                        // Or else a loop of writes could run ahead of its reads, and copy ever more open elements.
+                        self.graph.agenda.remove(array);
+                        self.graph.agenda.put(List::Postponed, dup);
+                    } else {
+                        self.perform_counted(book, &action, run)?;
+                    }
+                }
                 Status::Ready(action) => self.perform_counted(book, &action, run)?,
                 Status::Waiting(socket) => self.park(pair, socket),
                 Status::Faulty(fault) => return Err(Stop::Fault(fault)),
@@ -126,10 +164,13 @@ impl Engine for ReferenceEngine {
     fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome {
         let start_bytes = self.graph.bytes();
         (self.interactions, self.graph.allocations, self.peak_bytes) = (0, 0, start_bytes);
+        // The weak strategy copies only the elements that are asked for.
+        (self.steps, self.shelves) = (0, !self.is_plain && self.options.strategy != Strategy::Weak);
         let result = match self.options.strategy {
             Strategy::Fast | Strategy::Space => self.reduce_fully(book, run),
             Strategy::Weak => self.reduce_weakly(book, run),
         };
+        self.shelves = false;
         let memory = Memory {
             allocations: self.graph.allocations,
             start_bytes,
@@ -148,6 +189,14 @@ impl Engine for ReferenceEngine {
         self.graph.child(port, index)
     }
 
+    fn length(&self, array: Port) -> usize {
+        self.graph.length(array)
+    }
+
+    fn sharing(&self, port: Port) -> Sharing {
+        self.graph.sharing(port)
+    }
+
     fn free(&mut self, _: &RuleBook, end: Port) {
         self.graph.free_term(Socket::from(end).node);
     }
@@ -162,7 +211,7 @@ impl Engine for ReferenceEngine {
         self.faulty_pair
     }
 
-    fn leftovers(&self, _: &RuleBook, _: Search) -> Vec<Leftover> {
+    fn leftovers(&self, _: &RuleBook, _: Search, _: &reknit_core::Control) -> Vec<Leftover> {
         self.graph.leftovers()
     }
 }

@@ -8,6 +8,8 @@ use reknit_core::{MAX_PORTS, Number, Port, Symbol};
 use rustc_hash::FxHashMap;
 
 use crate::agenda::{Agenda, List};
+use crate::array::{Array, Arrays};
+use crate::shelves::Shelved;
 
 /// A node. It keeps its id while it lives; a later interaction may give that id to a new node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,6 +40,12 @@ pub struct Socket {
     pub port: u32,
 }
 
+impl Socket {
+    pub(crate) fn next(self) -> Socket {
+        Socket { port: self.port + 1, ..self }
+    }
+}
+
 impl From<Socket> for Port {
     fn from(socket: Socket) -> Port {
         Port((socket.node.index() as u64) << 32 | u64::from(socket.port))
@@ -66,6 +74,8 @@ pub enum Kind {
     },
     /// A piece of wire with two ports. None is left between interactions.
     Joint,
+    /// Holds, on its one port, a closed term that arrays share.
+    Shelf,
 }
 
 /// The limit on memory is reached, or the system has no more.
@@ -81,9 +91,10 @@ pub(crate) struct Node {
     /// None on a free list.
     kind: Option<Kind>,
     first_port: u32,
+    /// Those in `peers`. An [`Array`] keeps the ports of its elements itself.
     ports: u16,
     /// The port whose term a pair is waiting for, or 0.
-    pub awaits: u16,
+    awaits: u16,
     /// Threads a free list, or the stack of a walk that must not allocate.
     pub next: Option<Id>,
     /// The last walk that came here.
@@ -99,16 +110,22 @@ pub struct Graph {
     free_lists: Vec<Option<Id>>,
     walk: u32,
     agents: u64,
-    bytes: u64,
+    pub(crate) bytes: u64,
     max_bytes: u64,
     pub(crate) allocations: u64,
     pub(crate) agenda: Agenda,
     /// By node that awaits a term deep in the input of a primitive, that primitive.
     pub(crate) waiters: FxHashMap<Id, Id>,
+    pub(crate) arrays: Arrays,
 }
 
-fn node_bytes(ports: usize) -> u64 {
-    (size_of::<Node>() + Agenda::BYTES_PER_NODE + ports * size_of::<Option<Socket>>()) as u64
+fn node_bytes(kind: Kind, ports: usize) -> u64 {
+    let record = match kind {
+        Kind::Agent(Symbol::ARRAY) => size_of::<(Id, Array)>(),
+        Kind::Shelf => Shelved::BYTES,
+        _ => 0,
+    };
+    (size_of::<Node>() + Agenda::BYTES_PER_NODE + record + ports * size_of::<Option<Socket>>()) as u64
 }
 
 impl Graph {
@@ -124,6 +141,7 @@ impl Graph {
             allocations: 0,
             agenda: Agenda::default(),
             waiters: FxHashMap::default(),
+            arrays: Arrays::default(),
         }
     }
 
@@ -139,12 +157,23 @@ impl Graph {
 
     /// The number of a live node's ports, port 0 included.
     pub fn ports(&self, node: Id) -> usize {
-        usize::from(self.nodes[node.index()].ports)
+        self.array(node).map_or(usize::from(self.nodes[node.index()].ports), |array| 1 + array.length())
+    }
+
+    /// The first of a node's ports from this one on that has no element on a shelf.
+    pub(crate) fn next_port(&self, from: Socket) -> Option<Socket> {
+        if self.position(from).is_some() {
+            return Some(from);
+        }
+        self.array(from.node)?.wired.range(from.port..).next().map(|(&port, _)| Socket { port, ..from })
     }
 
     /// The other end of the wire at a live node's port; none if what was there has been freed.
     pub fn peer(&self, socket: Socket) -> Option<Socket> {
-        self.peers[self.position(socket)]
+        match self.position(socket) {
+            Some(position) => self.peers[position],
+            None => *self.array(socket.node)?.wired.get(&socket.port)?,
+        }
     }
 
     /// Whether this is the principal port of an agent or an integer.
@@ -168,7 +197,11 @@ impl Graph {
 
     /// Whether nodes with so many more ports may fit.
     pub(crate) fn has_room(&self, ports: u64) -> bool {
-        ports.saturating_mul(size_of::<Option<Socket>>() as u64) <= self.max_bytes - self.bytes
+        ports < u64::from(u32::MAX) && self.fits(ports * size_of::<Option<Socket>>() as u64)
+    }
+
+    pub(crate) fn fits(&self, bytes: u64) -> bool {
+        self.bytes.saturating_add(bytes) <= self.max_bytes
     }
 
     /// Every id in use or on a free list.
@@ -180,13 +213,42 @@ impl Graph {
         &mut self.nodes[node.index()]
     }
 
-    fn position(&self, socket: Socket) -> usize {
-        self.nodes[socket.node.index()].first_port as usize + socket.port as usize
+    /// None for the port of an element.
+    fn position(&self, socket: Socket) -> Option<usize> {
+        let node = &self.nodes[socket.node.index()];
+        (socket.port < u32::from(node.ports)).then(|| node.first_port as usize + socket.port as usize)
+    }
+
+    fn set_peer(&mut self, socket: Socket, peer: Option<Socket>) {
+        match self.position(socket) {
+            Some(position) => self.peers[position] = peer,
+            None => _ = self.array_mut(socket.node).wired.insert(socket.port, peer),
+        }
+    }
+
+    fn awaited(&self, node: Id) -> u32 {
+        self.array(node).map_or(self.nodes[node.index()].awaits.into(), |array| array.awaits)
+    }
+
+    /// Notes that a pair waits for a term at this port. Port 0 ends the wait.
+    pub(crate) fn await_at(&mut self, socket: Socket) {
+        match self.array(socket.node) {
+            Some(_) => self.array_mut(socket.node).awaits = socket.port,
+            None => self.node(socket.node).awaits = socket.port as u16,
+        }
     }
 
     /// Makes a node whose ports lead nowhere.
     pub(crate) fn add(&mut self, kind: Kind, ports: usize) -> Result<Id, Full> {
-        if self.bytes + node_bytes(ports) > self.max_bytes {
+        if kind == Kind::Agent(Symbol::ARRAY) {
+            self.add_array(ports - 1)
+        } else {
+            self.add_node(kind, ports)
+        }
+    }
+
+    pub(crate) fn add_node(&mut self, kind: Kind, ports: usize) -> Result<Id, Full> {
+        if !self.fits(node_bytes(kind, ports)) {
             return Err(Full);
         }
         let id = match self.free_lists[ports] {
@@ -196,7 +258,7 @@ impl Graph {
         let node = &mut self.nodes[id.index()];
         self.free_lists[ports] = node.next;
         *node = Node { kind: Some(kind), awaits: 0, next: None, mark: 0, ..*node };
-        self.bytes += node_bytes(ports);
+        self.bytes += node_bytes(kind, ports);
         self.agents += u64::from(matches!(kind, Kind::Agent(_)));
         self.allocations += u64::from(kind != Kind::Joint);
         Ok(id)
@@ -215,12 +277,17 @@ impl Graph {
 
     /// Frees a node. The wires that it still has then lead nowhere.
     pub(crate) fn remove(&mut self, id: Id) {
-        let ports = self.ports(id);
-        for port in 0..ports {
-            self.unplug(id.port(port));
+        let mut from = id.port(0);
+        while let Some(socket) = self.next_port(from) {
+            self.unplug(socket);
+            from = socket.next();
         }
         self.agenda.remove(id);
-        self.bytes -= node_bytes(ports);
+        let (kind, ports) = (self.kind(id).expect("it lives"), usize::from(self.node(id).ports));
+        if kind == Kind::Agent(Symbol::ARRAY) {
+            self.forget_array(id);
+        }
+        self.bytes -= node_bytes(kind, ports);
         let node = &mut self.nodes[id.index()];
         self.agents -= u64::from(matches!(node.kind.take(), Some(Kind::Agent(_))));
         node.next = self.free_lists[ports].replace(id);
@@ -234,8 +301,7 @@ impl Graph {
     pub(crate) fn unplug(&mut self, socket: Socket) -> Option<Socket> {
         let peer = self.peer(socket)?;
         for end in [socket, peer] {
-            let position = self.position(end);
-            self.peers[position] = None;
+            self.set_peer(end, None);
         }
         Some(peer)
     }
@@ -250,10 +316,9 @@ impl Graph {
     /// Joins two free ports. If that makes a pair, or ends a pair's wait, the pair goes on the agenda.
     pub(crate) fn connect(&mut self, a: Socket, b: Socket) {
         for (end, peer) in [(a, b), (b, a)] {
-            let position = self.position(end);
-            self.peers[position] = Some(peer);
-            if end.port != 0 && end.port == u32::from(self.node(end.node).awaits) && self.is_principal(peer) {
-                self.node(end.node).awaits = 0;
+            self.set_peer(end, Some(peer));
+            if end.port != 0 && end.port == self.awaited(end.node) && self.is_principal(peer) {
+                self.await_at(end.node.port(0));
                 self.agenda.put(List::Unsorted, self.waiters.remove(&end.node).unwrap_or(end.node));
             }
         }

@@ -20,6 +20,8 @@ pub(crate) enum Action {
     Merger(MergerStep, [Id; 2]),
     /// A primitive that has no rule, and its partner.
     Primitive([Id; 2]),
+    /// `Dup` or `Eraser`, and an array.
+    Array([Id; 2]),
 }
 
 /// The state of an active pair.
@@ -28,6 +30,10 @@ pub(crate) enum Status {
     /// This port has no term yet.
     Waiting(Socket),
     Faulty(Fault),
+}
+
+fn walks_array(walker: Symbol, data: Symbol) -> bool {
+    matches!((walker, data), (Symbol::DUP | Symbol::ERASER, Symbol::ARRAY))
 }
 
 impl ReferenceEngine {
@@ -52,12 +58,12 @@ impl ReferenceEngine {
         }
     }
 
-    /// The port whose wire a slot stands for. For a number that is its partner's principal port,
-    /// since there too the number is at the other end.
+    /// The port whose wire a slot stands for. For a number or an array that is its partner's principal port,
+    /// since there too the thing itself is at the other end.
     fn slot_socket(&self, rule: &Rule, nodes: [Id; 2], slot: usize) -> Socket {
         let (side, port) = rule.locate(slot);
         match rule.side(side).symbol {
-            Symbol::INT | Symbol::FLOAT => nodes[side.other() as usize].port(0),
+            Symbol::INT | Symbol::FLOAT | Symbol::ARRAY => nodes[side.other() as usize].port(0),
             _ => nodes[side as usize].port(1 + port),
         }
     }
@@ -68,6 +74,7 @@ impl ReferenceEngine {
         }
         if self.found_version != book.version() {
             self.found.clear();
+            self.graph.arrays.heed(book);
             self.found_version = book.version();
         }
         let (first, second) = (self.symbol(a), self.symbol(b));
@@ -76,6 +83,8 @@ impl ReferenceEngine {
             return match (MergerStep::of(first, second), MergerStep::of(second, first)) {
                 (Some(step), _) => Status::Ready(Action::Merger(step, [a, b])),
                 (_, Some(step)) => Status::Ready(Action::Merger(step, [b, a])),
+                _ if walks_array(first, second) => Status::Ready(Action::Array([a, b])),
+                _ if walks_array(second, first) => Status::Ready(Action::Array([b, a])),
                 _ if let Some(status) = self.primitive_status(book, [a, b]) => status,
                 _ => {
                     self.faulty_pair = Some([a, b].map(|node| node.port(0).into()));
@@ -100,7 +109,7 @@ impl ReferenceEngine {
     /// Sets a pair aside until something arrives at `socket`.
     pub(crate) fn park(&mut self, Pair(nodes): Pair, socket: Socket) {
         nodes.into_iter().for_each(|node| self.graph.agenda.remove(node));
-        self.graph.node(socket.node).awaits = socket.port as u16;
+        self.graph.await_at(socket);
         if !nodes.contains(&socket.node) {
             self.graph.waiters.insert(socket.node, nodes[0]);
         }
@@ -118,7 +127,12 @@ impl ReferenceEngine {
                 _ if self.options.strategy != Strategy::Space => Urgency::Keeps,
                 Status::Ready(Action::Rule(rule, _)) => rule.urgency(),
                 Status::Ready(Action::Merger(step, _)) => step.urgency(),
-                Status::Ready(Action::Primitive(_)) | Status::Faulty(_) => Urgency::Shrinks,
+                Status::Ready(Action::Array([walker, _])) if self.symbol(walker) == Symbol::DUP => {
+                    Urgency::Grows
+                }
+                Status::Ready(Action::Primitive(_) | Action::Array(_)) | Status::Faulty(_) => {
+                    Urgency::Shrinks
+                }
             };
             self.graph.agenda.put(List::Ready(urgency), node);
         }
@@ -129,6 +143,10 @@ impl ReferenceEngine {
         let branch = match action {
             Action::Rule(rule, nodes) => self.rewrite(rule, *nodes)?,
             Action::Primitive(nodes) => self.run_primitive(book, *nodes, run).map(|()| 0)?,
+            Action::Array(nodes) => {
+                self.graph.walk_array(*nodes, &mut self.builder.agents).map_err(|Full| self.full())?;
+                0
+            }
             Action::Merger(step, nodes) => {
                 step.perform(&mut self.graph, *nodes, &mut self.builder.agents)
                     .map_err(|Full| self.full())?;
@@ -155,9 +173,14 @@ impl ReferenceEngine {
         let net = &rule.branches[branch];
         net.eval_values(&self.numbers, &mut self.builder.values, &mut self.rng, self.options.overflow)
             .map_err(fault)?;
+        // An array lives on, perhaps in a new pair.
+        nodes.into_iter().for_each(|node| self.graph.agenda.remove(node));
         self.builder.build(&mut self.graph, net).map_err(|Full| self.full())?;
 
         for node in nodes {
+            if self.graph.array(node).is_some() {
+                continue;
+            }
             // Only the numbers on marked ports are still attached.
             for port in 1..self.graph.ports(node) {
                 if let Some(number) = self.graph.term_at(node.port(port)) {

@@ -11,9 +11,11 @@
 //! Every agent, number, loose end and running merger is one node. Its bytes are those that it takes
 //! here: a fixed record, and 8 for each port, the principal one included. A wire is two ports that name
 //! each other, and a pending pair is a link in a node's record, so neither takes bytes of its own.
-//! `allocations` is the number of nodes that interactions make. The peak is taken between interactions.
+//! Elements that arrays share count once, with the forks of the trees that lead to them.
+//! `allocations` is the number of nodes and forks that interactions make. The peak is taken between interactions.
 
 mod agenda;
+mod array;
 mod build;
 mod engine;
 mod graph;
@@ -21,6 +23,7 @@ mod interact;
 mod leftovers;
 mod merger;
 mod primitive;
+mod shelves;
 mod step;
 mod sweep;
 mod weak;

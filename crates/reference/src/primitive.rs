@@ -1,7 +1,9 @@
 //! Primitives that have no rule. A term that one holds hangs from a joint with a single port.
 
-use reknit_core::primitive::{Call, Heap, Held, Look, Wait, first_open};
-use reknit_core::{Number, Port, RuleBook, Run, Stop, Symbol, View};
+use std::sync::atomic::Ordering::Relaxed;
+
+use reknit_core::primitive::{Call, Heap, Held, Look, OwnedPort, Wait, first_open};
+use reknit_core::{Number, Port, RuleBook, Run, Sharing, Stop, Symbol, View};
 
 use crate::build::dissolve;
 use crate::graph::Full;
@@ -19,7 +21,34 @@ impl Look for Graph {
     }
 
     fn child(&self, port: Port, index: usize) -> Port {
-        self.term_at(port.into()).expect("the port shows an agent").port(1 + index).into()
+        let socket = self.agent_at(port).port(1 + index);
+        self.shelved(socket).map_or(socket, |element| element.shelf.port(0)).into()
+    }
+
+    fn length(&self, array: Port) -> usize {
+        self.ports(self.agent_at(array)) - 1
+    }
+
+    fn sharing(&self, port: Port) -> Sharing {
+        let socket = Socket::from(port);
+        match self.term_at(socket).and_then(|term| self.array(term)) {
+            _ if self.kind(socket.node) == Some(Kind::Shelf) => Sharing::Shared(port.0),
+            Some(array) if array.wired.is_empty() => Sharing::Closed,
+            _ => Sharing::Unknown,
+        }
+    }
+}
+
+impl Graph {
+    fn agent_at(&self, port: Port) -> Id {
+        self.term_at(port.into()).expect("the port shows an agent")
+    }
+}
+
+/// The census is added later.
+impl From<Full> for Stop {
+    fn from(_: Full) -> Stop {
+        Stop::Memory(Vec::new())
     }
 }
 
@@ -27,13 +56,36 @@ impl Look for Graph {
 struct Workspace<'a> {
     graph: &'a mut Graph,
     made: &'a mut Vec<Id>,
+    book: &'a RuleBook,
+    run: &'a Run<'a>,
+    /// Whether a new array may share its elements.
+    shelves: bool,
 }
 
 impl Workspace<'_> {
     fn add(&mut self, kind: Kind, ports: usize) -> Result<Id, Stop> {
-        let node = self.graph.add(kind, ports).map_err(|Full| Stop::Memory(Vec::new()))?;
+        let node = self.graph.add(kind, ports)?;
         self.made.extend(matches!(kind, Kind::Agent(_)).then_some(node));
         Ok(node)
+    }
+
+    fn place(&mut self, socket: Socket, term: Held) {
+        let handle = Socket::from(Port(term.0));
+        self.graph.hand_over(handle, socket);
+        self.graph.remove(handle.node);
+    }
+
+    fn take_at(&mut self, socket: Socket) -> Result<Held, Stop> {
+        let handle = self.add(Kind::Joint, 1)?.port(0);
+        self.graph.hand_over(socket, handle);
+        Ok(Held(Port::from(handle).0))
+    }
+
+    fn copy_at(&mut self, socket: Socket) -> Result<Held, Stop> {
+        let dup = self.add(Kind::Agent(Symbol::DUP), 3)?;
+        self.graph.hand_over(socket, dup.port(0));
+        self.graph.connect(dup.port(1), socket);
+        self.hold(dup.port(2))
     }
 
     /// Holds what is behind a free port.
@@ -52,6 +104,14 @@ impl Look for Workspace<'_> {
     fn child(&self, port: Port, index: usize) -> Port {
         self.graph.child(port, index)
     }
+
+    fn length(&self, array: Port) -> usize {
+        self.graph.length(array)
+    }
+
+    fn sharing(&self, port: Port) -> Sharing {
+        self.graph.sharing(port)
+    }
 }
 
 impl Heap for Workspace<'_> {
@@ -66,36 +126,58 @@ impl Heap for Workspace<'_> {
         ports: &mut dyn ExactSizeIterator<Item = Held>,
     ) -> Result<Held, Stop> {
         let node = self.add(Kind::Agent(symbol), 1 + ports.len())?;
-        (1..).zip(ports).for_each(|(port, term)| self.put(node.port(port).into(), term));
+        (1..).zip(ports).for_each(|(port, term)| self.place(node.port(port), term));
         self.hold(node.port(0))
     }
 
-    fn own(&mut self, _: Port) -> Result<(), Stop> {
-        Ok(())
+    fn take(&mut self, port: OwnedPort) -> Result<Held, Stop> {
+        self.take_at(port.port().into())
     }
 
-    fn take(&mut self, port: Port) -> Result<Held, Stop> {
-        let handle = self.add(Kind::Joint, 1)?.port(0);
-        self.graph.hand_over(port.into(), handle);
-        Ok(Held(Port::from(handle).0))
+    fn put(&mut self, port: OwnedPort, term: Held) {
+        self.place(port.port().into(), term);
     }
 
-    fn put(&mut self, port: Port, term: Held) {
-        let handle = Socket::from(Port(term.0));
-        self.graph.hand_over(handle, port.into());
-        self.graph.remove(handle.node);
+    fn copy(&mut self, port: OwnedPort) -> Result<Held, Stop> {
+        self.copy_at(port.port().into())
     }
 
-    fn copy(&mut self, port: Port) -> Result<Held, Stop> {
-        let dup = self.add(Kind::Agent(Symbol::DUP), 3)?;
-        self.graph.hand_over(port.into(), dup.port(0));
-        self.graph.connect(dup.port(1), port.into());
-        self.hold(dup.port(2))
+    fn new_array(&mut self, length: usize, value: OwnedPort) -> Result<Held, Stop> {
+        if self.shelves
+            && let Some(array) = self.graph.add_shelved_array(length, value.port().into(), self.book)?
+        {
+            return self.hold(array.port(0));
+        }
+        let array = self.add(Kind::Agent(Symbol::ARRAY), 1 + length)?;
+        for port in 1..=length {
+            if self.run.control.interrupt.load(Relaxed) {
+                return Err(Stop::Interrupted);
+            }
+            let copy = self.copy(value)?;
+            self.place(array.port(port), copy);
+        }
+        self.hold(array.port(0))
+    }
+
+    fn element(&mut self, array: OwnedPort, index: usize) -> Result<Held, Stop> {
+        let socket = self.graph.agent_at(array.port()).port(1 + index);
+        match self.graph.copy_from_shelf(socket)? {
+            Some(copy) => self.hold(copy.port(0)),
+            None => self.copy_at(socket),
+        }
+    }
+
+    fn exchange(&mut self, array: OwnedPort, index: usize, term: Held) -> Result<Held, Stop> {
+        let socket = self.graph.agent_at(array.port()).port(1 + index);
+        self.graph.unshelve(socket)?;
+        let old = self.take_at(socket)?;
+        self.place(socket, term);
+        Ok(old)
     }
 
     fn erase(&mut self, term: Held) -> Result<(), Stop> {
         let eraser = self.add(Kind::Agent(Symbol::ERASER), 1)?;
-        self.put(eraser.port(0).into(), term);
+        self.place(eraser.port(0), term);
         Ok(())
     }
 
@@ -151,20 +233,26 @@ impl ReferenceEngine {
         self.builder.agents.clear();
         // The partner may live on.
         nodes.into_iter().for_each(|node| self.graph.agenda.remove(node));
-        let heap = &mut Workspace { graph: &mut self.graph, made: &mut self.builder.agents };
+        let heap = &mut Workspace {
+            graph: &mut self.graph,
+            made: &mut self.builder.agents,
+            book,
+            run,
+            shelves: self.shelves,
+        };
         let done =
             primitive.run(&mut Call { heap, symbols, run, symbol, inputs: &inputs, outputs: &mut outputs });
         let done = done.and_then(|()| {
             // An output may be wired to what the primitive holds, so each goes through a joint.
             for (port, term) in (1..).zip(outputs) {
                 let joint = heap.add(Kind::Joint, 2)?;
-                heap.put(joint.port(0).into(), term);
+                heap.place(joint.port(0), term);
                 heap.graph.hand_over(agent.port(port), joint.port(1));
                 dissolve(heap.graph, joint);
             }
             Ok(())
         });
-        done.map_err(|stop| if let Stop::Memory(_) = stop { self.full() } else { stop })?;
+        done.map_err(|stop| if stop == Stop::Memory(Vec::new()) { self.full() } else { stop })?;
         self.graph.free_term(agent);
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use reknit_core::primitive::Outside;
 use reknit_core::{Control, Rule, RuleBook, Run, Stop, Symbol};
 
 use crate::interact::{Action, Status};
@@ -14,14 +15,14 @@ pub struct Pair(pub [Id; 2]);
 /// What one interaction did.
 #[derive(Clone, Debug)]
 pub struct Step {
-    /// The rule; none for a step of a merger, and for a primitive that has no rule.
+    /// The rule; none for a step of a merger, for a primitive that has no rule, and for `Dup` or `Eraser` on an array.
     pub rule: Option<Arc<Rule>>,
-    /// That primitive.
+    /// That primitive, `Dup` or `Eraser`.
     pub primitive: Option<Symbol>,
     /// An index into the rule's branches.
     pub branch: usize,
     /// The nodes that went, by the rule's [`Side`](reknit_core::Side); a primitive, a merger or its inlet is on the
-    /// left. The integers on the rule's `int` ports went too.
+    /// left. The integers on the rule's `int` ports went too. An array that a wildcard takes lives on.
     pub consumed: [Id; 2],
     /// The new agents, by the branch's [`NodeId`](reknit_core::NodeId). None has a consumed node's id.
     /// Each integer of the branch is a new node too, and is not listed.
@@ -70,19 +71,31 @@ impl ReferenceEngine {
     /// # Panics
     /// If the pair is not ready under this book.
     pub fn fire(&mut self, book: &RuleBook, pair: Pair) -> Result<Step, Stop> {
+        self.fire_in(book, pair, None)
+    }
+
+    /// The same in a world for effects.
+    pub fn fire_in(
+        &mut self,
+        book: &RuleBook,
+        pair: Pair,
+        outside: Option<&dyn Outside>,
+    ) -> Result<Step, Stop> {
         assert_eq!(self.pair_of(pair.0[0]), Some(pair), "not an active pair");
         let action = match self.status(book, pair) {
             Status::Ready(action) => action,
             Status::Faulty(fault) => return Err(Stop::Fault(fault)),
             Status::Waiting(_) => panic!("the pair is waiting for an integer"),
         };
-        let primitive =
-            if let Action::Primitive([agent, _]) = action { Some(self.symbol(agent)) } else { None };
-        let run = Run { max_interactions: None, control: &Control::default(), interface: &[], outside: None };
+        let primitive = match action {
+            Action::Primitive([agent, _]) | Action::Array([agent, _]) => Some(self.symbol(agent)),
+            Action::Rule(..) | Action::Merger(..) => None,
+        };
+        let run = Run { max_interactions: None, control: &Control::default(), interface: &[], outside };
         let branch = self.perform(book, &action, &run)?;
         let (rule, consumed) = match action {
             Action::Rule(rule, nodes) => (Some(rule), nodes),
-            Action::Merger(_, nodes) | Action::Primitive(nodes) => (None, nodes),
+            Action::Merger(_, nodes) | Action::Primitive(nodes) | Action::Array(nodes) => (None, nodes),
         };
         Ok(Step { rule, primitive, branch, consumed, created: self.created().to_vec() })
     }

@@ -16,10 +16,12 @@ impl Graph {
         let mut top = Some(end);
         while let Some(node) = top {
             top = self.node(node).next;
-            for port in usize::from(node != end)..self.ports(node) {
-                if let Some(child) = self.term_at(node.port(port)) {
+            let mut from = node.port(usize::from(node != end));
+            while let Some(socket) = self.next_port(from) {
+                if let Some(child) = self.term_at(socket) {
                     self.node(child).next = top.replace(child);
                 }
+                from = socket.next();
             }
             visit(self, node);
         }
@@ -27,11 +29,26 @@ impl Graph {
 
     pub(crate) fn free_term(&mut self, end: Id) {
         self.visit_term(end, Graph::remove);
+        self.free_unused_shelves();
+    }
+
+    pub(crate) fn free_unused_shelves(&mut self) {
+        while let Some(shelf) = self.arrays.unused {
+            self.arrays.unused = self.node(shelf).next;
+            self.visit_term(shelf, Graph::remove);
+        }
     }
 
     /// Frees all but the terms at these loose ends.
     pub(crate) fn keep_only(&mut self, ends: impl Iterator<Item = Id>) {
+        self.free_unused_shelves();
         self.start_walk();
+        // A shelf goes with the last array that has it.
+        for node in self.ids() {
+            if self.kind(node) == Some(Kind::Shelf) {
+                self.visit_term(node, Graph::mark);
+            }
+        }
         for end in ends {
             self.visit_term(end, |graph, node| {
                 graph.mark(node);
@@ -45,6 +62,7 @@ impl Graph {
                 self.remove(node);
             }
         }
+        self.free_unused_shelves();
     }
 
     /// The commonest symbols, with exact counts.

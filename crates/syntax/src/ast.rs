@@ -223,6 +223,17 @@ pub struct Import {
     pub members: Vec<Span>,
 }
 
+/// `in place f, g plus 2 with stack;`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contract {
+    /// At least one.
+    pub functions: Vec<Span>,
+    /// The new cells that a call may take.
+    pub plus: u32,
+    /// Whether pending work may grow.
+    pub with_stack: bool,
+}
+
 /// The kinds of statement.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum StatementKind {
@@ -250,6 +261,8 @@ pub enum StatementKind {
     Import(Import),
     /// `const NAME = value;`
     Const(Binding),
+    /// `in place f;`
+    Contract(Contract),
 }
 
 /// One statement.

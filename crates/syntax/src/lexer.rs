@@ -204,6 +204,9 @@ impl<'a> Lexer<'a> {
                 [] => return self.take(Kind::EndOfText, 0),
                 [b' ' | b'\t' | b'\n' | b'\r', ..] => self.at += 1,
                 [b'/', b'/', ..] => self.at += count_while(rest, |byte| byte != b'\n' && byte != b'\r'),
+                [b'#', b'!', ..] if script_line(self.text) == Some(self.at) => {
+                    self.at += count_while(rest, |byte| byte != b'\n' && byte != b'\r')
+                }
                 [b'/', b'*', ..] => match self.text[self.at + 2..].find("*/") {
                     Some(inside) => self.at += inside + 4,
                     None => {
@@ -246,11 +249,17 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// Where the `#!` of a script stands, if the text starts with one. Its line is a comment.
+pub fn script_line(text: &str) -> Option<usize> {
+    let rest = text.strip_prefix('\u{feff}').unwrap_or(text);
+    rest.starts_with("#!").then_some(text.len() - rest.len())
+}
+
 /// The comments between the end of one token and the start of the next.
 pub fn comments(text: &str, from: u32, to: u32) -> impl Iterator<Item = Range<usize>> {
     let (text, mut at) = (&text[..to as usize], from as usize);
     std::iter::from_fn(move || {
-        let start = at + text[at..].find('/')?;
+        let start = at + text[at..].find(['/', '#'])?;
         let rest = &text[start + 2..];
         let len = match text.as_bytes()[start + 1] {
             b'*' => rest.find("*/")? + 2,
@@ -259,6 +268,17 @@ pub fn comments(text: &str, from: u32, to: u32) -> impl Iterator<Item = Range<us
         at = start + 2 + len;
         Some(start..at)
     })
+}
+
+/// The letters of some code, with one space for each gap between tokens, whatever comments and lines are in it.
+pub fn on_one_line(text: &str) -> impl Iterator<Item = char> {
+    let (mut lexer, mut after) = (Lexer::new(text, 0), None);
+    let words = std::iter::from_fn(move || {
+        let token = Some(lexer.token()).filter(|token| token.kind != Kind::EndOfText)?;
+        let gap = after.replace(token.end).filter(|&end| end < token.start).map(|_| ' ');
+        Some(gap.into_iter().chain(text[token.start as usize..token.end as usize].chars()))
+    });
+    words.flatten()
 }
 
 /// The value, the length and the kind of the string that starts `text`.

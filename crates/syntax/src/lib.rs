@@ -13,7 +13,7 @@ mod stray;
 
 /// For tools that work on text which may have errors.
 pub mod tokens {
-    pub use crate::lexer::{Kind, Lexer, Token, comments};
+    pub use crate::lexer::{Kind, Lexer, Token, comments, on_one_line, script_line};
 }
 
 pub use diagnostic::{Diagnostic, Mend, Severity};

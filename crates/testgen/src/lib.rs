@@ -7,22 +7,29 @@ mod arithmetic;
 mod classic;
 mod dice;
 mod disguise;
+mod literals;
 mod numbers;
+mod overrides;
 mod primitives;
+mod script;
 mod sharing;
 mod shorthand;
 mod term;
 mod transcript;
 mod typed;
 mod untyped;
+mod weak;
 
 use dice::Dice;
 use reknit_front::Program;
 pub use shorthand::Matched;
 pub use transcript::{Event, Limit, Transcript};
+pub use weak::check_weak;
 
 /// The most interactions of one generated net.
 const BUDGET: u64 = 40_000;
+/// Each copy of an array takes one for each element.
+const PRIMITIVES_BUDGET: u64 = 200_000;
 const LONG_BUDGET: u64 = 1_500_000;
 
 /// A kind of program.
@@ -40,12 +47,14 @@ pub enum Family {
     Sharing,
     /// Nested patterns, calls as terms, copies and closures. See [`Matched`].
     Shorthand,
-    /// Floats, bits, arrays and texts. No seed stands for it.
+    /// Floats, bits, arrays and texts, and tables of literal patterns.
     Primitives,
+    /// Rules for `Dup`, `Eraser`, wildcards and built-in agents, which come while names hold shared data.
+    Overrides,
 }
 
 impl Family {
-    /// The family that a seed stands for.
+    /// The family that a seed stands for, of those that use no standard module.
     pub fn of(seed: u64) -> Family {
         use Family::*;
         [Typed, Untyped, Typed, Classic, Shorthand, Untyped, Arithmetic, Sharing, Sharing]
@@ -61,7 +70,10 @@ impl Family {
             Family::Classic => classic::program(dice, 1),
             Family::Arithmetic => arithmetic::program(dice),
             Family::Sharing => sharing::program(dice, 1),
-            Family::Primitives => return primitives::program(dice),
+            Family::Primitives => {
+                return primitives::SUBJECTS[seed as usize % primitives::SUBJECTS.len()](dice);
+            }
+            Family::Overrides => return overrides::program(dice),
             Family::Shorthand => return Matched::roll(dice).source,
         };
         disguise::recased(&text, dice)
@@ -70,9 +82,8 @@ impl Family {
     /// A draft is kept only if its nets that end well take this many interactions.
     pub fn least_work(self) -> u64 {
         match self {
-            Family::Typed | Family::Classic | Family::Sharing | Family::Shorthand | Family::Primitives => {
-                1000
-            }
+            Family::Typed | Family::Classic | Family::Sharing | Family::Shorthand => 1000,
+            Family::Primitives | Family::Overrides => 500,
             Family::Untyped => 150,
             Family::Arithmetic => 20,
         }
@@ -96,11 +107,24 @@ impl Case {
         Case::generate_in(Family::of(seed), seed)
     }
 
+    /// The same among all families, for the tests of engines: of three seeds in a row, the second is of
+    /// [`Family::Primitives`] and the third of [`Family::Overrides`].
+    pub fn generate_any(seed: u64) -> (Family, Case) {
+        let family = [Family::of(seed / 3), Family::Primitives, Family::Overrides][(seed % 3) as usize];
+        (family, Case::generate_in(family, seed / 3))
+    }
+
     /// The same, in a family of one's choice.
     pub fn generate_in(family: Family, seed: u64) -> Case {
         let mut dice = Dice::new(seed);
         loop {
-            let case = Case::valid(&family.draft(dice.seed()), BUDGET);
+            let case = if family == Family::Primitives {
+                // The subjects take turns, so that a few seeds reach them all.
+                let subject = primitives::SUBJECTS[seed as usize % primitives::SUBJECTS.len()];
+                Case::valid(&subject(&mut dice.fork()), PRIMITIVES_BUDGET)
+            } else {
+                Case::valid(&family.draft(dice.seed()), BUDGET)
+            };
             if let Some(case) = case.filter(|case| case.expected.interactions() >= family.least_work()) {
                 return case;
             }
@@ -200,6 +224,19 @@ mod tests {
         for case in cases.chain([Case::generate_long_sharing(0)]) {
             let ends_well = case.expected.events.iter().all(|event| matches!(event, Event::Reduced { .. }));
             assert!(ends_well, "{}\n{:?}", case.source, case.expected.events.last());
+        }
+    }
+
+    /// A net that fails by mistake would free every name, and leave the later nets nothing to test.
+    #[test]
+    fn the_programs_with_modules_fail_only_where_they_mean_to() {
+        for (seed, family) in (0..12).flat_map(|seed| [(seed, Family::Primitives), (seed, Family::Overrides)])
+        {
+            let Case { source, expected, .. } = Case::generate_in(family, seed);
+            let may_fail = source.lines().last().is_some_and(|net| net.starts_with("_ ~"));
+            let events = &expected.events[..expected.events.len() - usize::from(may_fail)];
+            let failure = events.iter().find(|event| !matches!(event, Event::Reduced { .. }));
+            assert_eq!(failure, None, "{source}");
         }
     }
 

@@ -157,14 +157,14 @@ fn describe(fault: &Fault, book: &RuleBook) -> String {
 }
 
 /// The least that a session must do, on top of the engine contract alone.
-struct Driver<'a> {
+pub(crate) struct Driver<'a> {
     statements: std::slice::Iter<'a, reknit_front::Statement>,
-    book: RuleBook,
-    names: BTreeMap<&'a str, Port>,
+    pub book: RuleBook,
+    pub names: BTreeMap<&'a str, Port>,
 }
 
 impl<'a> Driver<'a> {
-    fn new(program: &'a Program) -> Driver<'a> {
+    pub fn new(program: &'a Program) -> Driver<'a> {
         Driver { statements: program.statements.iter(), book: program.book.clone(), names: BTreeMap::new() }
     }
 
@@ -182,6 +182,12 @@ impl<'a> Driver<'a> {
                 _ => {}
             }
         }
+    }
+
+    /// The count of the next net, if there is one.
+    pub fn reduce_next(&mut self, engine: &mut dyn Engine) -> Option<Result<u64, Stop>> {
+        let (net, free) = self.next_net(engine)?;
+        Some(self.try_reduce(engine, net, free, None))
     }
 
     fn reduce(&mut self, engine: &mut dyn Engine, net: &Net, free: &'a [Name], most: Option<u64>) -> Event {
@@ -222,7 +228,7 @@ impl<'a> Driver<'a> {
     fn start_afresh(&mut self, engine: &mut dyn Engine) {
         let mut ends: Vec<Port> = std::mem::take(&mut self.names).into_values().collect();
         engine.recover(&self.book, &mut ends);
-        engine.count_nodes(&self.book, &ends);
+        reknit_core::count_nodes(&&*engine, &self.book.symbols, &ends);
         ends.into_iter().for_each(|end| engine.free(&self.book, end));
     }
 
@@ -239,7 +245,10 @@ impl<'a> Driver<'a> {
                     View::Float(number) => write!(text, " {number}"),
                     View::Open(wire) => write!(text, " <{}>", wires.entry(wire).or_insert(next_wire)),
                     View::Agent(symbol) => {
-                        let ports = 0..self.book.symbols.arity(symbol);
+                        let ports = 0..engine.arity(port, &self.book.symbols);
+                        if symbol == reknit_core::Symbol::ARRAY {
+                            let _ = write!(text, " {}-element", ports.len());
+                        }
                         pending.extend(ports.rev().map(|index| engine.child(port, index)));
                         write!(text, " {}", self.book.symbols.name(symbol))
                     }

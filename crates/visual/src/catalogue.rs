@@ -66,7 +66,12 @@ impl Catalogue {
                     }
                 }
                 None => Branch {
-                    title: symbols.name(step.primitive.unwrap_or(Symbol::MERGER)).to_owned(),
+                    title: match step.primitive.unwrap_or(Symbol::MERGER) {
+                        walker @ (Symbol::DUP | Symbol::ERASER) => {
+                            [walker, Symbol::ARRAY].map(|symbol| symbols.name(symbol)).join("><")
+                        }
+                        symbol => symbols.name(symbol).to_owned(),
+                    },
                     planned: None,
                     matches_patterns: false,
                     allocations: 0,

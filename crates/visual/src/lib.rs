@@ -19,7 +19,7 @@ mod written;
 
 pub use figure::{Figure, MAX_DRAWN_NODES, Style, TooLarge};
 pub use layout::Direction;
-pub use profile::{MAX_LISTED_STEPS, Profile, Profiler};
+pub use profile::{MAX_LISTED_STEPS, Profile, Profiler, aligned};
 pub use render::Format;
 pub use trace::{Ending, MAX_TRACED_NODES, Pace, Stage, Steps, Trace, page};
 pub use words::net_title;

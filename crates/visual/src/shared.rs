@@ -10,6 +10,9 @@ pub trait Driver: Send + 'static {
     /// Called before a net is joined to these loose ends.
     fn loading(&mut self, _engine: &ReferenceEngine, _ends: &[Port]) {}
 
+    /// Called after that.
+    fn loaded(&mut self, _engine: &ReferenceEngine, _net: &Net) {}
+
     fn reduce(&mut self, engine: &mut ReferenceEngine, book: &RuleBook, run: &Run) -> Outcome;
 }
 
@@ -17,7 +20,7 @@ pub struct Shared<D>(Arc<Mutex<(ReferenceEngine, D)>>);
 
 impl<D: Driver> Shared<D> {
     pub fn new(options: Options, driver: D) -> Shared<D> {
-        Shared(Arc::new(Mutex::new((ReferenceEngine::new(options), driver))))
+        Shared(Arc::new(Mutex::new((ReferenceEngine::plain(options), driver))))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, (ReferenceEngine, D)> {
@@ -37,7 +40,7 @@ impl<D: Driver> Engine for Shared<D> {
     fn load(&mut self, book: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop> {
         let (engine, driver) = &mut *self.lock();
         driver.loading(engine, ends);
-        engine.load(book, net, ends)
+        engine.load(book, net, ends).map(|()| driver.loaded(engine, net))
     }
 
     fn reduce(&mut self, book: &RuleBook, run: &Run) -> Outcome {
@@ -51,6 +54,10 @@ impl<D: Driver> Engine for Shared<D> {
 
     fn child(&self, port: Port, index: usize) -> Port {
         self.lock().0.child(port, index)
+    }
+
+    fn length(&self, array: Port) -> usize {
+        self.lock().0.length(array)
     }
 
     fn free(&mut self, book: &RuleBook, end: Port) {

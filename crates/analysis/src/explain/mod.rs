@@ -15,6 +15,7 @@ use reknit_core::{
 use reknit_front::Front;
 use reknit_plan::{Cell, Cost, plan};
 pub use report::{json, text};
+use rustc_hash::FxHashSet;
 
 use crate::show::Notation;
 use crate::words::{alternatives, is_called, nodes_left};
@@ -119,6 +120,22 @@ impl<'a> Explainer<'a> {
 /// The rules that a report has unless it is asked for others: all but those of the standard modules.
 pub fn listed(front: &Front) -> Vec<WrittenRule> {
     front.written_rules().iter().filter(|written| !front.is_standard(written.rule.span)).cloned().collect()
+}
+
+/// The rules that any of the queries [asks for](select), each once.
+pub fn select_all(
+    book: &RuleBook,
+    written: &[WrittenRule],
+    queries: &[String],
+) -> Result<Vec<WrittenRule>, String> {
+    let (mut rules, mut seen) = (Vec::new(), FxHashSet::default());
+    for query in queries {
+        let is_new = |WrittenRule { rule, .. }: &WrittenRule| {
+            seen.insert((rule.span, rule.sides[0].symbol, rule.sides[1].symbol))
+        };
+        rules.extend(select(book, written, query)?.into_iter().filter(is_new));
+    }
+    Ok(rules)
 }
 
 /// The rules that `query` asks for: `A2><S` in either order, or `A2` for all the rules of one agent.

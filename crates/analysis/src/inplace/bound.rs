@@ -1,14 +1,19 @@
 //! Linear bounds in the sizes of a call's inputs.
 
+use std::sync::Arc;
+
 use reknit_core::Symbol;
+
+use super::letters::Letters;
 
 /// `(constant + the sum of each amount times its count) / denominator`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bound {
     /// Paid once.
     pub constant: u64,
-    /// Sorted by input, with no amount of 0.
-    pub per_input: Vec<PerInput>,
+    /// With no amount of 0. A symbol stands for all that are like it.
+    pub(super) per_input: Vec<PerInput>,
+    pub(super) letters: Arc<Letters>,
     /// At least 1.
     pub denominator: u64,
 }
@@ -29,6 +34,19 @@ pub(super) fn gcd(a: u64, b: u64) -> u64 {
 }
 
 impl Bound {
+    pub(super) fn zero() -> Bound {
+        Bound { constant: 0, per_input: Vec::new(), letters: Arc::default(), denominator: 1 }
+    }
+
+    /// Sorted by input, with no amount of 0.
+    pub fn terms(&self) -> Vec<PerInput> {
+        let alike =
+            |&term: &PerInput| self.letters.like(term.symbol).map(move |symbol| PerInput { symbol, ..term });
+        let mut terms: Vec<PerInput> = self.per_input.iter().flat_map(alike).collect();
+        terms.sort_by_key(|term| (term.port, term.symbol.is_builtin(), term.symbol));
+        terms
+    }
+
     /// Whether it is the same for all inputs.
     pub fn is_constant(&self) -> bool {
         self.per_input.is_empty()
@@ -36,7 +54,7 @@ impl Bound {
 
     /// Its value, rounded down, given the number of nodes of each symbol in each input.
     pub fn at(&self, count: impl Fn(Option<usize>, Symbol) -> u64) -> u128 {
-        let terms = self.per_input.iter();
+        let terms = self.terms().into_iter();
         let sum: u128 =
             terms.map(|term| u128::from(term.amount) * u128::from(count(term.port, term.symbol))).sum();
         (sum + u128::from(self.constant)) / u128::from(self.denominator)

@@ -3,6 +3,8 @@
 //! A bound is true of whatever call it names, but a call that leaves rules out would mislead. So the
 //! first guess is widened until nothing that the rules could do with their ports is left out.
 
+use std::sync::Arc;
+
 use reknit_core::Symbol;
 
 use super::catalogue::Catalogue;
@@ -16,40 +18,45 @@ pub struct Call {
     /// By auxiliary port, whether it is an output.
     pub outputs: Vec<bool>,
     /// What the trees are made of, besides integers; sorted.
-    pub alphabet: Vec<Symbol>,
+    pub alphabet: Arc<[Symbol]>,
+    /// The functions among those; sorted.
+    pub(super) functions: Vec<Symbol>,
 }
 
 impl Call {
     pub(super) fn guess(catalogue: &Catalogue, function: Symbol) -> Call {
         let ports = 0..catalogue.book.symbols.arity(function);
         let outputs = ports.map(|port| catalogue.is_output(function, port)).collect();
-        Call { function, outputs, alphabet: catalogue.constructors.clone() }
+        Call { function, outputs, alphabet: Arc::clone(&catalogue.constructors), functions: Vec::new() }
     }
 
-    /// The call with more inputs, or more symbols in them, wherever `network` could make use of those.
-    pub(super) fn widened(&self, catalogue: &Catalogue, network: &Network) -> Call {
-        let mut call = self.clone();
+    /// Gives the call more inputs, or more symbols in them, wherever `network` could make use of those.
+    /// Says whether there were any.
+    pub(super) fn widen(&mut self, catalogue: &Catalogue, network: &Network) -> bool {
+        let (outputs, known) = (self.outputs.clone(), self.functions.len());
         for (point, &kind) in network.points.iter().enumerate() {
             match kind {
                 // Where all connections agree, a reader at an output only comes of classes that were merged.
                 Point::Free(_) if catalogue.is_well_moded() => {}
-                Point::Free(port) => call.outputs[port] &= !is_read(catalogue, network, point),
+                Point::Free(port) => self.outputs[port] &= !is_read(catalogue, network, point),
                 Point::Input(_) => {
                     let readers = network.neighbours[point]
                         .iter()
                         .filter_map(|&far| function_at(catalogue, network, far));
-                    for &partner in readers.flat_map(|reader| catalogue.book.partners(reader)) {
-                        if let (Err(at), true) =
-                            (call.alphabet.binary_search(&partner), catalogue.is_function(partner))
-                        {
-                            call.alphabet.insert(at, partner);
-                        }
-                    }
+                    let partners = readers.flat_map(|reader| catalogue.book.partners(reader));
+                    self.functions.extend(partners.filter(|&&partner| catalogue.is_function(partner)));
                 }
                 Point::Principal(_) | Point::Auxiliary(..) => {}
             }
         }
-        call
+        self.functions.sort_unstable();
+        self.functions.dedup();
+        if self.functions.len() > known {
+            let mut alphabet = [&catalogue.constructors[..], &self.functions[..]].concat();
+            alphabet.sort_unstable();
+            self.alphabet = alphabet.into();
+        }
+        self.functions.len() > known || self.outputs != outputs
     }
 }
 

@@ -7,6 +7,8 @@ use reknit_core::{Mark, Net, Rule, RuleBook, Symbol, SymbolKind, Term};
 use reknit_infer::{Direction, Flow};
 use rustc_hash::FxHashMap;
 
+use super::Call;
+use super::letters::Kinds;
 use crate::wiring::{End, edges};
 
 /// A rule without wildcards, with the edges of its branches.
@@ -25,7 +27,10 @@ pub(super) struct Concrete {
 pub(super) struct Catalogue<'a> {
     pub book: &'a RuleBook,
     /// What an input may be made of, besides integers.
-    pub constructors: Vec<Symbol>,
+    pub constructors: Arc<[Symbol]>,
+    pub kinds: Arc<Kinds>,
+    /// The constructors that have a wildcard rule.
+    pub wild: Vec<Symbol>,
     /// The agents that only drop terms, and so do not count as nodes; sorted.
     pub erasers: Vec<Symbol>,
     flow: Flow,
@@ -34,17 +39,18 @@ pub(super) struct Catalogue<'a> {
 
 impl<'a> Catalogue<'a> {
     pub fn new(book: &'a RuleBook, flow: Flow) -> Self {
-        let is_data = |&symbol: &Symbol| {
-            !flow.is_function(symbol) && symbol.is_agent() && symbol != Symbol::ARRAY && !symbol.is_chunk()
-        };
-        let constructors = book.symbols.iter().filter(is_data).collect();
+        let is_data =
+            |&symbol: &Symbol| !flow.is_function(symbol) && symbol.is_agent() && !symbol.is_storage();
+        let constructors: Arc<[Symbol]> = book.symbols.iter().filter(is_data).collect();
+        let kinds = Arc::new(Kinds::new(book, &constructors, |symbol| flow.is_function(symbol)));
+        let wild = book.partners(Symbol::ANY).iter().copied().filter(is_data).collect();
         let is_portless = |symbol: Symbol| book.symbols.arity(symbol) == 0 && flow.is_function(symbol);
         let mut erasers: Vec<Symbol> = book.symbols.iter().filter(|&symbol| is_portless(symbol)).collect();
         erasers.retain(|&symbol| {
             let mut rules = book.partners(symbol).iter().filter_map(|&partner| book.written(symbol, partner));
             symbol != Symbol::MERGER_INLET && rules.all(|rule| only_descends(rule, is_portless))
         });
-        Catalogue { book, constructors, erasers, flow, rules: FxHashMap::default() }
+        Catalogue { book, constructors, kinds, wild, erasers, flow, rules: FxHashMap::default() }
     }
 
     pub fn is_function(&self, symbol: Symbol) -> bool {
@@ -77,15 +83,15 @@ impl<'a> Catalogue<'a> {
         self.rules.entry(key).or_insert_with(find).clone()
     }
 
-    /// Every symbol of a sorted alphabet that may have a rule with `symbol`.
-    pub fn candidates(&self, symbol: Symbol, alphabet: &[Symbol]) -> Vec<Symbol> {
-        let is_letter = |other: &Symbol| alphabet.binary_search(other).is_ok();
+    /// Every symbol of the call's inputs that may have a rule with `symbol`; none if any may.
+    pub fn candidates(&self, symbol: Symbol, call: &Call) -> Option<Vec<Symbol>> {
         let is_plain = self.book.symbols.kind(symbol) == SymbolKind::Named && !symbol.is_builtin();
         if !is_plain || self.book.written(symbol, Symbol::ANY).is_some() {
-            return alphabet.to_vec();
+            return None;
         }
-        let meet_anything = self.book.partners(Symbol::ANY).iter().chain(&[Symbol::DUP, Symbol::ERASER]);
-        self.book.partners(symbol).iter().chain(meet_anything).copied().filter(is_letter).collect()
+        let others = self.book.partners(symbol).iter().chain(&self.wild).chain(&call.functions);
+        let others = others.chain(&[Symbol::DUP, Symbol::ERASER]).copied();
+        Some(others.filter(|other| call.alphabet.binary_search(other).is_ok()).collect())
     }
 }
 

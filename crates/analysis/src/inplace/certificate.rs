@@ -1,5 +1,7 @@
 //! The exact half of a proof. Nothing that the solver computes in floating point is trusted.
 
+use std::sync::Arc;
+
 use super::measure::Measure;
 use super::network::{ClassId, ENTRY, INTEGER, Meeting, Network};
 use super::{Bound, PerInput};
@@ -54,13 +56,13 @@ impl Certificate {
     /// The weight of the call, which the measure never exceeds.
     pub fn bound(&self, network: &Network, measure: &Measure) -> Bound {
         let excess = |class: usize| (self.weights[class] - measure.bases[class] * self.scale) as u64;
-        let mut per_input: Vec<PerInput> = (network.classes.iter().enumerate())
+        let per_input: Vec<PerInput> = (network.classes.iter().enumerate())
             .filter_map(|(id, class)| Some((id, class.input?, class.symbol)))
             .map(|(id, port, symbol)| PerInput { port, symbol, amount: excess(id) })
             .filter(|term| term.amount > 0)
             .collect();
-        per_input.sort_by_key(|term| (term.port, term.symbol.is_builtin(), term.symbol));
-        Bound { constant: excess(ENTRY), per_input, denominator: self.scale as u64 }.reduced()
+        let letters = Arc::clone(&network.letters);
+        Bound { constant: excess(ENTRY), per_input, letters, denominator: self.scale as u64 }.reduced()
     }
 }
 
@@ -76,7 +78,7 @@ mod tests {
         let book = program.final_book();
         let mut catalogue = Catalogue::new(&book, reknit_infer::Flow::of(&book));
         let call = Call::guess(&catalogue, book.symbols.with_name("dbl")[0]);
-        let network = flow::follow(&mut catalogue, &call, EFFORTS[0]).unwrap();
+        let network = flow::follow(&mut catalogue, &call, EFFORTS[0], flow::Detail::Each).unwrap();
         let measure = Measure::nodes(&network, &[]);
         let with_input_weight = |input: i64| {
             let weight =

@@ -9,11 +9,13 @@
 //! By induction on a run, every wire of every net that arises is among the links found.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use reknit_core::{Side, Span, Symbol, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalogue::{Catalogue, Concrete};
+use super::letters::Letters;
 use super::network::{Class, ClassId, ENTRY, INTEGER, Meeting, Network, Point, PointId, Root};
 use super::{Call, Obstacle};
 use crate::wiring::End;
@@ -27,6 +29,25 @@ pub(super) struct Effort {
     pub meetings: usize,
 }
 
+/// Which constructors of the inputs get classes of their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Each,
+    /// One stands for all that are [alike](super::letters).
+    Distinct,
+}
+
+/// An input: its port of the call, and its point.
+type Source = (Root, PointId);
+
+/// What meets whichever constructor an input has.
+#[derive(Clone, Copy)]
+enum Reader {
+    Class(ClassId),
+    /// Another input.
+    Input(Source),
+}
+
 /// Where the far end of a port goes when its node interacts.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Exit {
@@ -38,6 +59,8 @@ enum Exit {
 enum Event {
     Link(PointId, PointId),
     Exit(PointId, Exit),
+    /// The inputs are to be tried with one more constructor.
+    Letter(Symbol),
 }
 
 /// One call in a chain of calls.
@@ -52,7 +75,11 @@ pub(super) type Made = Rc<Vec<Vec<ClassId>>>;
 
 struct Flow<'a, 'b> {
     catalogue: &'a mut Catalogue<'b>,
-    alphabet: &'a [Symbol],
+    call: &'a Call,
+    letters: Letters,
+    readers: Vec<(Reader, Source)>,
+    /// The functions whose written rules have named their constructors.
+    reached: FxHashSet<Symbol>,
     effort: Effort,
     network: Network,
     contexts: Vec<Context>,
@@ -67,12 +94,20 @@ struct Flow<'a, 'b> {
 }
 
 /// Follows all runs of the call, on all inputs.
-pub(super) fn follow(catalogue: &mut Catalogue, call: &Call, effort: Effort) -> Result<Network, Obstacle> {
+pub(super) fn follow(
+    catalogue: &mut Catalogue,
+    call: &Call,
+    effort: Effort,
+    detail: Detail,
+) -> Result<Network, Obstacle> {
     let function = call.function;
     let mut flow = Flow {
         network: Network::new(function, catalogue.book.symbols.arity(function)),
+        letters: Letters::new(&catalogue.kinds),
         catalogue,
-        alphabet: &call.alphabet,
+        call,
+        readers: Vec::new(),
+        reached: FxHashSet::default(),
         effort,
         contexts: vec![Context { function, caller: None, depth: 0 }],
         functions: FxHashMap::default(),
@@ -84,14 +119,20 @@ pub(super) fn follow(catalogue: &mut Catalogue, call: &Call, effort: Effort) -> 
         known_exits: FxHashSet::default(),
         events: Vec::new(),
     };
+    if detail == Detail::Each {
+        call.alphabet.iter().for_each(|&symbol| _ = flow.letters.name(symbol));
+    }
+    flow.reach(function);
     flow.open_call(&call.outputs);
     while let Some(event) = flow.events.pop() {
         match event {
             Event::Link(a, b) => flow.on_link(a, b)?,
             Event::Exit(port, exit) => flow.on_exit(port, exit),
+            Event::Letter(symbol) => flow.on_letter(symbol)?,
         }
         flow.spend()?;
     }
+    flow.network.letters = Arc::new(flow.letters);
     Ok(flow.network)
 }
 
@@ -149,30 +190,62 @@ impl Flow<'_, '_> {
         }
         match (self.network.points[a], self.network.points[b]) {
             (Point::Principal(a), Point::Principal(b)) => self.meet(a, b),
-            (Point::Principal(class), Point::Input(root)) => self.meet_input(class, root, b),
-            (Point::Input(root), Point::Principal(class)) => self.meet_input(class, root, a),
+            (Point::Principal(class), Point::Input(root)) => self.meet_input(class, (root, b)),
+            (Point::Input(root), Point::Principal(class)) => self.meet_input(class, (root, a)),
             (Point::Input(first), Point::Input(second)) => {
-                self.meet_input(INTEGER, second, b)?;
-                self.alphabet.iter().try_for_each(|&symbol| {
-                    let class = self.input(first, a, symbol);
-                    self.meet_input(class, second, b)
-                })
+                self.meet_input(INTEGER, (second, b))?;
+                self.add_reader(Reader::Input((first, a)), (second, b))
             }
             _ => Ok(()),
         }
     }
 
-    fn meet_input(&mut self, class: ClassId, root: Root, point: PointId) -> Result<(), Obstacle> {
+    fn meet_input(&mut self, class: ClassId, source: Source) -> Result<(), Obstacle> {
         self.meet(class, INTEGER)?;
-        let symbol = self.network.classes[class].symbol;
-        for other in self.catalogue.candidates(symbol, self.alphabet) {
-            self.spend()?;
-            if self.catalogue.rule(symbol, other).is_some() || is_merger(symbol, other) {
-                let input = self.input(root, point, other);
-                self.meet(class, input)?;
+        match self.catalogue.candidates(self.network.classes[class].symbol, self.call) {
+            Some(few) => few.into_iter().try_for_each(|other| self.read(Reader::Class(class), source, other)),
+            None => self.add_reader(Reader::Class(class), source),
+        }
+    }
+
+    fn add_reader(&mut self, reader: Reader, source: Source) -> Result<(), Obstacle> {
+        self.readers.push((reader, source));
+        let mut letters: Vec<Symbol> =
+            self.letters.all().chain(self.call.functions.iter().copied()).collect();
+        letters.sort_unstable();
+        letters.into_iter().try_for_each(|letter| self.read(reader, source, letter))
+    }
+
+    /// The readers that come meanwhile have been given the letter.
+    fn on_letter(&mut self, letter: Symbol) -> Result<(), Obstacle> {
+        (0..self.readers.len())
+            .try_for_each(|index| self.read(self.readers[index].0, self.readers[index].1, letter))
+    }
+
+    fn read(&mut self, reader: Reader, (root, point): Source, letter: Symbol) -> Result<(), Obstacle> {
+        self.spend()?;
+        match reader {
+            Reader::Class(class) => {
+                let symbol = self.network.classes[class].symbol;
+                if self.catalogue.rule(symbol, letter).is_none() && !is_merger(symbol, letter) {
+                    return Ok(());
+                }
+                let input = self.input(root, point, letter);
+                self.meet(class, input)
+            }
+            Reader::Input((own_root, own_point)) => {
+                let class = self.input(own_root, own_point, letter);
+                self.meet_input(class, (root, point))
             }
         }
-        Ok(())
+    }
+
+    /// A function tells apart the constructors that it has written rules for.
+    fn reach(&mut self, symbol: Symbol) {
+        if self.catalogue.is_function(symbol) && self.reached.insert(symbol) {
+            let partners = self.catalogue.book.partners(symbol).iter();
+            self.events.extend(partners.filter_map(|&partner| self.letters.name(partner)).map(Event::Letter));
+        }
     }
 
     /// The class of the nodes of one symbol in one input. More of that input hangs from each.
@@ -190,6 +263,7 @@ impl Flow<'_, '_> {
     }
 
     fn add_class(&mut self, symbol: Symbol, context: usize, origin: Span) -> ClassId {
+        self.reach(symbol);
         let arity = self.catalogue.book.symbols.arity(symbol);
         self.network.add_class(Class { symbol, arity, context, origin, input: None })
     }

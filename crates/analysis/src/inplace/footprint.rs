@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use reknit_core::{Origin, Symbol};
 
+use super::flow::Detail;
 use super::measure::Measure;
 use super::network::{Network, Point};
 use super::potential::best_bound;
@@ -15,7 +16,7 @@ pub struct Footprint(Network);
 impl Prover<'_> {
     /// None if the proof has an obstacle.
     pub fn footprint(&mut self, proof: &Proof) -> Option<Footprint> {
-        self.follow(&mut proof.call.clone()).ok().map(Footprint)
+        self.follow(&mut proof.call.clone(), Detail::Each).ok().map(Footprint)
     }
 }
 

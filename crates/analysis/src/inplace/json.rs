@@ -33,7 +33,7 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
     };
     let bound = |bound: &Option<Bound>| {
         bound.as_ref().map(|bound| {
-            let per_input: Vec<Value> = bound.per_input.iter().map(term).collect();
+            let per_input: Vec<Value> = bound.terms().iter().map(term).collect();
             json!({"constant": bound.constant, "per_input": per_input, "denominator": bound.denominator})
         })
     };
@@ -42,6 +42,7 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
             "rule": growth.rule.title(symbols),
             "branch": growth.branch + 1,
             "unit": growth.unit,
+            "cell_words": growth.cell,
             "before": growth.taken,
             "after": growth.left,
             "source": place_json(sources, growth.span),
@@ -53,7 +54,7 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
         "name": symbols.name(proof.call.function),
         "arity": symbols.arity(proof.call.function),
         "outputs": outputs.collect::<Vec<usize>>(),
-        "also_in_inputs": symbols_json(symbols, &prover.other_letters(proof)),
+        "also_in_inputs": symbols_json(symbols, &proof.call.functions),
         "verdict": match proof.verdict() {
             Verdict::InPlace => "in-place",
             Verdict::InPlaceUnderSpace => "in-place-under-space",
@@ -64,6 +65,9 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
         "nodes_under_space": bound(&proof.nodes.under_space),
         "words": bound(&proof.words.any_order),
         "words_under_space": bound(&proof.words.under_space),
+        "one_size": proof.one_size.as_ref().map(|(size, extra)| {
+            json!({"cell_words": size, "words": bound(&extra.any_order), "words_under_space": bound(&extra.under_space)})
+        }),
         "open_wires": bound(&proof.open_wires),
         "wires_made": bound(&proof.wires_made),
         "pairs": bound(&proof.pairs),

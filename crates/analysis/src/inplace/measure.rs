@@ -29,12 +29,19 @@ impl Measure {
     }
 
     pub fn nodes(network: &Network, erasers: &[Symbol]) -> Measure {
-        let counts = |symbol: Symbol| symbol != Symbol::INT && !erasers.contains(&symbol);
+        let counts = |symbol: Symbol| symbol != Symbol::INT && erasers.binary_search(&symbol).is_err();
         Measure::relative(network.classes.iter().map(|class| i64::from(counts(class.symbol))).collect())
     }
 
     pub fn words(network: &Network, sizes: CellSizes) -> Measure {
         Measure::relative(network.classes.iter().map(|class| sizes.words(class.arity) as i64).collect())
+    }
+
+    /// The part of a measure of words that lies in cells of this size.
+    pub fn in_cells_of(&self, words: usize) -> Measure {
+        Measure::relative(
+            self.sizes.iter().map(|&size| if size == words as i64 { size } else { 0 }).collect(),
+        )
     }
 
     /// Each pair is charged to its actor.

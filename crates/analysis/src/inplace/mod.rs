@@ -10,8 +10,10 @@ mod certificate;
 mod flow;
 mod footprint;
 mod json;
+mod letters;
 mod measure;
 mod network;
+mod plain;
 mod potential;
 mod proof;
 mod report;
@@ -19,10 +21,12 @@ mod space;
 mod unknown;
 mod written;
 
+use std::collections::BTreeSet;
+
 pub use bound::{Bound, PerInput};
 pub use call::Call;
 use catalogue::Catalogue;
-use flow::Effort;
+use flow::{Detail, Effort};
 pub use footprint::Footprint;
 use measure::Measure;
 use network::Network;
@@ -31,7 +35,7 @@ pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
 use reknit_core::{CellSizes, Layout, RuleBook, Symbol, SymbolKind};
 use reknit_front::{Action, Front, Statement};
 use reknit_infer::{Flow, Uses};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::words::{is_called, unique_name};
 
@@ -50,6 +54,7 @@ pub struct Prover<'a> {
     uses: Uses<'a>,
     sizes: CellSizes,
     entries: Vec<Symbol>,
+    followed: usize,
 }
 
 impl<'a> Prover<'a> {
@@ -73,18 +78,23 @@ impl<'a> Prover<'a> {
         let is_new = |symbol: &Symbol| !std::mem::replace(&mut seen[symbol.index()], true);
         let entries =
             actors.flatten().filter(|&symbol| book.symbols.helper(symbol).is_none()).filter(is_new).collect();
-        Prover { catalogue, uses, sizes: CellSizes::new(layout, &book.symbols), entries }
+        Prover { catalogue, uses, sizes: CellSizes::new(layout, &book.symbols), entries, followed: 0 }
     }
 
-    /// Only for the agents called `f` or `f/2`: those with written rules, or else a built-in one. They count
-    /// as functions, whatever they look like. The error is a message.
-    pub fn for_entry(mut self, name: &str) -> Result<Self, String> {
+    /// Only for the agents that are [called](Prover::called) so.
+    pub fn for_entry(self, name: &str) -> Result<Self, String> {
+        let entries = self.called(name)?;
+        Ok(self.for_agents(entries))
+    }
+
+    /// The agents called `f` or `f/2`: those with written rules, or else a built-in one. The error is a message.
+    pub fn called(&self, name: &str) -> Result<Vec<Symbol>, String> {
         let (book, symbols) = (self.catalogue.book, &self.catalogue.book.symbols);
         let is_written = |&symbol: &Symbol| symbols.helper(symbol).is_none();
         let called = symbols.iter().filter(is_written).filter(|&symbol| is_called(symbols, symbol, name));
         let (written, others): (Vec<Symbol>, Vec<Symbol>) =
             called.partition(|&symbol| !book.partners(symbol).is_empty());
-        let entries = if written.is_empty() {
+        let entries: Vec<Symbol> = if written.is_empty() {
             others
                 .into_iter()
                 .filter(|&symbol| symbol.is_builtin() && symbols.kind(symbol) == SymbolKind::Named)
@@ -96,11 +106,18 @@ impl<'a> Prover<'a> {
             let known = self.entries.iter().map(|&symbol| unique_name(symbols, symbol));
             return Err(format!("no agent `{name}` has rules{}", crate::words::alternatives(known)));
         }
+        Ok(entries)
+    }
+
+    /// Only for these agents. They count as functions, whatever they look like.
+    pub fn for_agents(mut self, mut entries: Vec<Symbol>) -> Self {
+        let (book, mut seen) = (self.catalogue.book, FxHashSet::default());
+        entries.retain(|&symbol| seen.insert(symbol));
         if !entries.iter().all(|&symbol| self.catalogue.is_function(symbol)) {
             self.uses.functions.clone_from(&entries);
             self.catalogue = Catalogue::new(book, Flow::with_uses(book, &self.uses));
         }
-        Ok(Prover { entries, ..self })
+        Prover { entries, ..self }
     }
 
     /// Only for those of its agents that are among these.
@@ -127,46 +144,83 @@ impl<'a> Prover<'a> {
 
     /// A proof for each of its agents.
     pub fn prove_all(&mut self) -> Vec<Proof> {
-        self.entries.clone().into_iter().map(|function| self.prove(function)).collect()
+        self.proofs(true)
     }
 
-    fn prove(&mut self, function: Symbol) -> Proof {
+    /// The same verdicts, without the bounds on wires and pairs, which take most of the work.
+    pub fn verdicts(&mut self) -> Vec<Proof> {
+        self.proofs(false)
+    }
+
+    /// The pairs of classes that it has followed so far: a measure of its work.
+    pub fn followed(&self) -> usize {
+        self.followed
+    }
+
+    fn proofs(&mut self, with_wires: bool) -> Vec<Proof> {
+        let (entries, never_grow) =
+            (self.entries.clone(), plain::never_grow(&mut self.catalogue, self.sizes));
+        let prove = |function: Symbol| {
+            let is_plain = never_grow[function.index()];
+            match (with_wires || !is_plain).then(|| self.prove(function, with_wires)) {
+                Some(proof) if !is_plain || proof.obstacle != Some(Obstacle::TooLarge) => proof,
+                _ => Proof::without_growth(Call::guess(&self.catalogue, function)),
+            }
+        };
+        entries.into_iter().map(prove).collect()
+    }
+
+    fn prove(&mut self, function: Symbol, with_wires: bool) -> Proof {
         let mut proof = Proof::empty(Call::guess(&self.catalogue, function));
-        let network = match self.follow(&mut proof.call) {
+        let network = match self.follow(&mut proof.call, Detail::Distinct) {
             Ok(network) => network,
             Err(obstacle) => return Proof { obstacle: Some(obstacle), ..proof },
         };
+        self.followed += network.meetings.len();
         let (nodes, words) = (Measure::nodes(&network, self.erasers()), Measure::words(&network, self.sizes));
         proof.nodes = extra(&network, &nodes);
         if proof.verdict() != Verdict::NotProved {
             proof.words = extra(&network, &words);
+        }
+        let cells: BTreeSet<usize> =
+            words.sizes.iter().map(|&size| size as usize).filter(|&size| size > 0).collect();
+        for &size in cells.iter().filter(|_| cells.len() > 1) {
+            if proof.verdict() < Verdict::Bounded {
+                let found = extra(&network, &words.in_cells_of(size));
+                if found.verdict() > proof.verdict() {
+                    proof.one_size = Some((size, found));
+                }
+            }
+        }
+        if with_wires && proof.verdict() != Verdict::NotProved {
             proof.open_wires = best_bound(&network, &Measure::open_wires(&network, &self.catalogue));
             proof.wires_made = best_bound(&network, &Measure::wires_made(&network));
             proof.pairs = best_bound(&network, &Measure::pairs(&network));
         }
         if proof.verdict() != Verdict::InPlace {
-            let (found, measure, unit) = match proof.nodes.verdict() == proof.verdict() {
-                true => (&proof.nodes, &nodes, "node"),
-                false => (&proof.words, &words, "word"),
+            let (found, measure, unit) = match &proof.one_size {
+                Some((size, found)) => (found, words.in_cells_of(*size), "word"),
+                None if proof.nodes.verdict() == proof.verdict() => (&proof.nodes, nodes, "node"),
+                None => (&proof.words, words, "word"),
             };
             let inputs = if found.any_order.is_some() { Inputs::PayNothing } else { Inputs::MayPay };
-            let growth = unpaid_growth(&network, measure, unit, inputs);
+            let mut growth = unpaid_growth(&network, &measure, unit, inputs);
+            growth.iter_mut().for_each(|growth| growth.cell = proof.one_size.as_ref().map(|&(size, _)| size));
             proof.growth = written::growth(growth, &self.catalogue.book.symbols, self.sizes);
         }
         proof
     }
 
     /// Widens the call as far as it goes, and returns the finest network within the limits.
-    fn follow(&mut self, call: &mut Call) -> Result<Network, Obstacle> {
+    fn follow(&mut self, call: &mut Call, detail: Detail) -> Result<Network, Obstacle> {
         let mut best = loop {
-            let network = flow::follow(&mut self.catalogue, call, EFFORTS[0])?;
-            match call.widened(&self.catalogue, &network) {
-                same if same == *call => break network,
-                wider => *call = wider,
+            let network = flow::follow(&mut self.catalogue, call, EFFORTS[0], detail)?;
+            if !call.widen(&self.catalogue, &network) {
+                break network;
             }
         };
         for &effort in &EFFORTS[1..] {
-            match best.merges_calls.then(|| flow::follow(&mut self.catalogue, call, effort)) {
+            match best.merges_calls.then(|| flow::follow(&mut self.catalogue, call, effort, detail)) {
                 Some(Ok(finer)) => best = finer,
                 _ => break,
             }

@@ -1,11 +1,13 @@
 //! The result of following a call: classes of nodes, the ports that can be joined, and the pairs.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use reknit_core::{Span, Symbol};
 
 use super::catalogue::Concrete;
 use super::flow::Made;
+use super::letters::Letters;
 
 pub(super) type ClassId = usize;
 pub(super) type PointId = usize;
@@ -57,6 +59,8 @@ pub(super) struct Network {
     pub meetings: Vec<Meeting>,
     /// Whether a greater depth would tell more calls apart.
     pub merges_calls: bool,
+    /// Which constructors the classes of the inputs stand for.
+    pub letters: Arc<Letters>,
     principals: Vec<PointId>,
 }
 

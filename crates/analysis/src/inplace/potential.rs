@@ -71,7 +71,7 @@ pub(super) fn unpaid_growth(
                     Origin::Builtin => network.classes[meeting.actor].origin,
                     Origin::User | Origin::Wildcard => rule.written_span(branch),
                 };
-                let growth = Growth { rule: Arc::clone(rule), branch, unit, taken, left, span };
+                let growth = Growth { rule: Arc::clone(rule), branch, unit, cell: None, taken, left, span };
                 (program.problem.add_var(1.0, (0.0, f64::INFINITY)), growth)
             };
             let loan =

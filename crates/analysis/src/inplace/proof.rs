@@ -43,6 +43,8 @@ pub struct Growth {
     pub branch: usize,
     /// What is counted: `node` or `word`.
     pub unit: &'static str,
+    /// The size of the cells whose words are counted, if not all are.
+    pub cell: Option<usize>,
     /// The count for the pair.
     pub taken: usize,
     /// The count for the branch.
@@ -81,6 +83,9 @@ pub struct Proof {
     pub nodes: Extra,
     /// The words of their cells.
     pub words: Extra,
+    /// A freed cell only serves another of its size. This is a size, in words, with the words in such cells, if
+    /// those make the verdict worse.
+    pub one_size: Option<(usize, Extra)>,
     /// Wires between two auxiliary ports, at one time.
     pub open_wires: Option<Bound>,
     /// Such wires that rules make, over the whole run.
@@ -99,6 +104,7 @@ impl Proof {
             call,
             nodes: Extra::default(),
             words: Extra::default(),
+            one_size: None,
             open_wires: None,
             wires_made: None,
             pairs: None,
@@ -107,9 +113,15 @@ impl Proof {
         }
     }
 
-    /// The worse of what holds for nodes and for words. A node has few words, so a bound on nodes is
-    /// one on words too.
+    pub(super) fn without_growth(call: Call) -> Proof {
+        let none = Extra { any_order: Some(Bound::zero()), under_space: None };
+        Proof { nodes: none.clone(), words: none, ..Proof::empty(call) }
+    }
+
+    /// The worst of what holds for nodes, for words, and for the cells of each size. A node has few words, so a
+    /// bound on nodes is one on words too.
     pub fn verdict(&self) -> Verdict {
-        self.nodes.verdict().max(self.words.verdict().min(Verdict::Bounded))
+        let cells = self.one_size.as_ref().map_or(&self.words, |(_, extra)| extra);
+        self.nodes.verdict().max(cells.verdict().min(Verdict::Bounded))
     }
 }

@@ -23,17 +23,17 @@ impl Prover<'_> {
         let line = |proof: &Proof| {
             let symbols = &self.catalogue.book.symbols;
             let grows = proof.growth.first().map(|growth| growth_text(growth, symbols, sources));
-            let reason = self.obstacle_text(proof, sources).or(grows);
-            let reason = reason.filter(|_| proof.verdict() == Verdict::NotProved);
-            format!(
-                "{}{}\n",
-                self.headline(proof),
-                reason.map_or(String::new(), |reason| format!(": {reason}"))
-            )
+            let reason = match (proof.verdict(), self.obstacle_text(proof, sources).or(grows)) {
+                (Verdict::NotProved, Some(reason)) => format!(": {reason}"),
+                (Verdict::Bounded, Some(reason)) => format!("\n  {reason}"),
+                _ => String::new(),
+            };
+            format!("{}{reason}\n", self.headline(proof))
         };
         let total = |verdict: Verdict| match proofs.iter().filter(|proof| proof.verdict() == verdict).count()
         {
             0 => None,
+            number if verdict == Verdict::Bounded => Some(format!("{number} only bounded")),
             number => Some(format!("{number} {}", words(verdict))),
         };
         let verdicts = [Verdict::InPlace, Verdict::InPlaceUnderSpace, Verdict::Bounded, Verdict::NotProved];
@@ -51,6 +51,8 @@ impl Prover<'_> {
         format!(
             "{paragraphs}A verdict covers the live nodes of one call and their cells, against those at its start, under\n\
              the rules in force at the end of the file. Wires and pending pairs have the bounds shown.\n\
+             A freed cell is reused only at the same size. A float counts as an integer does, but one that\n\
+             needs a cell (beyond about 1e38, or nearer to 0 than 1e-38) takes 16 bytes more.\n\
              Agents that only drop terms have no cell, and count as pending pairs: {}.\n\
              Bounds hold in any order and on any number of threads, but for those that name the space\n\
              strategy, which hold on its one thread, in runs without errors.\n\
@@ -70,16 +72,18 @@ impl Prover<'_> {
     }
 
     fn headline(&self, proof: &Proof) -> String {
-        let (deciding, noun) = match proof.nodes.verdict() == proof.verdict() {
-            true => (&proof.nodes, "extra node"),
-            false => (&proof.words, "extra word"),
+        let (deciding, noun) = match &proof.one_size {
+            Some((_, extra)) => (extra, "extra word"),
+            None if proof.nodes.verdict() == proof.verdict() => (&proof.nodes, "extra node"),
+            None => (&proof.words, "extra word"),
         };
+        let cells = in_cells(proof.one_size.as_ref().map(|&(size, _)| size));
         let bound = match proof.verdict() {
             Verdict::Bounded if deciding.any_order.is_some() => {
-                format!(": {}", self.say(proof, &deciding.any_order, noun))
+                format!(": {}{cells}", self.say(proof, &deciding.any_order, noun))
             }
             Verdict::Bounded => {
-                format!(" under the space strategy: {}", self.say(proof, &deciding.under_space, noun))
+                format!(" under the space strategy: {}{cells}", self.say(proof, &deciding.under_space, noun))
             }
             _ => String::new(),
         };
@@ -115,14 +119,17 @@ impl Prover<'_> {
         let names = self.port_names(proof.call.function);
         let say = |bound: &Option<Bound>, noun: &str| self.say(proof, bound, noun);
         let mut rows = vec![("call", call(symbols, &proof.call, &names))];
-        let others = self.other_letters(proof);
+        let others = &proof.call.functions;
         if !others.is_empty() {
-            rows.push(("", format!("inputs may also hold {}", self.list(&others))));
+            rows.push(("", format!("inputs may also hold {}", self.list(others))));
         }
         if proof.verdict() != Verdict::NotProved {
-            for (label, extra, noun) in
-                [("nodes", &proof.nodes, "extra node"), ("cells", &proof.words, "extra word")]
-            {
+            let totals =
+                [("nodes", &proof.nodes, "extra node", None), ("cells", &proof.words, "extra word", None)];
+            let one_size =
+                proof.one_size.as_ref().map(|(size, extra)| ("one size", extra, "extra word", Some(*size)));
+            for (label, extra, noun, size) in totals.into_iter().chain(one_size) {
+                let say = |bound: &Option<Bound>, noun: &str| say(bound, noun) + &in_cells(size);
                 if extra.under_space.is_some() {
                     rows.push((
                         label,
@@ -148,11 +155,6 @@ impl Prover<'_> {
             let _ = writeln!(text, "  {label:<12}{row}");
         }
         text
-    }
-
-    /// What the inputs of this call may hold besides constructors.
-    pub(super) fn other_letters(&self, proof: &Proof) -> Vec<Symbol> {
-        proof.call.alphabet.iter().copied().filter(|&symbol| self.catalogue.is_function(symbol)).collect()
     }
 
     fn list(&self, symbols: &[Symbol]) -> String {
@@ -182,7 +184,7 @@ impl Prover<'_> {
     fn phrase(&self, bound: &Bound, noun: &str, names: &[String], call: &Call) -> String {
         let symbols = &self.catalogue.book.symbols;
         let mut parts: Vec<(u64, String)> = Vec::new();
-        for terms in bound.per_input.chunk_by(|a, b| a.port == b.port) {
+        for terms in bound.terms().chunk_by(|a, b| a.port == b.port) {
             let per = |what: &str| match terms[0].port {
                 None => format!(" per input {what}"),
                 Some(port) => format!(" per {what} in {}", names[port]),
@@ -221,9 +223,13 @@ fn words(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::InPlace => "in place",
         Verdict::InPlaceUnderSpace => "in place under the space strategy",
-        Verdict::Bounded => "bounded",
+        Verdict::Bounded => "not proved in place, only bounded",
         Verdict::NotProved => "not proved",
     }
+}
+
+fn in_cells(size: Option<usize>) -> String {
+    size.map_or(String::new(), |size| format!(" in cells of {}", count(size, "word")))
 }
 
 fn fraction(amount: u64, denominator: u64) -> String {
@@ -237,7 +243,7 @@ fn call(symbols: &Symbols, call: &Call, names: &[String]) -> String {
     let port =
         |(name, &is_output): (&String, &bool)| format!("{} {name}", if is_output { "out" } else { "in" });
     let ports: Vec<String> = names.iter().zip(&call.outputs).map(port).collect();
-    format!("{}({}) ~ input", symbols.name(call.function), ports.join(", "))
+    format!("{}({}) ~ input", symbols.full_name(call.function), ports.join(", "))
 }
 
 fn growth_text(growth: &Growth, symbols: &Symbols, sources: &Sources) -> String {
@@ -253,9 +259,10 @@ fn growth_text(growth: &Growth, symbols: &Symbols, sources: &Sources) -> String 
         String::new()
     };
     format!(
-        "{} ({at}) turns {} into {}{branch}",
+        "{} ({at}) turns {} into {}{}{branch}",
         rule.title(symbols),
         count(growth.taken, growth.unit),
-        growth.left
+        growth.left,
+        in_cells(growth.cell)
     )
 }

@@ -7,8 +7,11 @@ use super::Growth;
 /// Counts a helper as the agents of the pair that it holds, and lists each written rule once.
 pub(super) fn growth(mut found: Vec<Growth>, symbols: &Symbols, sizes: CellSizes) -> Vec<Growth> {
     for growth in &mut found {
-        let size =
-            |symbol: Symbol| if growth.unit == "node" { 1 } else { sizes.words(symbols.arity(symbol)) };
+        let size = |symbol: Symbol| match sizes.words(symbols.arity(symbol)) {
+            _ if growth.unit == "node" => 1,
+            words if growth.cell.is_none_or(|cell| cell == words) => words,
+            _ => 0,
+        };
         let unfold = |count: usize, symbol: Symbol| {
             let Some(pair) = symbols.held_pair(symbol) else { return count };
             let held = pair.iter().map(|&part| if let Part::Node(agent) = part { size(agent) } else { 0 });

@@ -1,11 +1,12 @@
 //! The C for one instruction.
 
-use reknit_core::{BinaryOp, Float};
-use reknit_ir::{Access, Applied, Callee, Compare, Inst, Op, Site, Source, Val, Var, Word};
+use reknit_core::BinaryOp;
+use reknit_ir::{Access, Applied, Callee, Compare, Inst, Op, Site, Source, Val, Var};
 
-use super::Writer;
+use super::writer::Writer;
+use crate::operation::{Operation, operator};
 use crate::primitives::applied;
-use crate::recipe::{Operation, operator};
+use crate::text::wrapped;
 use crate::unit::Runtime;
 use crate::vars::is_silent;
 
@@ -25,7 +26,9 @@ impl Writer<'_, '_> {
             _ if self.unit.runtime != Runtime::Program => "0".to_owned(),
             Site::At(index) => {
                 let Source { rule, span } = &self.function.sources[*index as usize];
-                self.unit.arithmetic(self.code.book, Some(rule), op, *span).to_string()
+                self.unit
+                    .message(|messages| messages.arithmetic(self.code.book, Some(rule), op, *span))
+                    .to_string()
             }
             Site::Either(compare, sites) => {
                 let [yes, no] = [0, 1].map(|side| self.message(op, &sites[side]));
@@ -34,7 +37,7 @@ impl Writer<'_, '_> {
         }
     }
 
-    pub(super) fn instruction(&mut self, inst @ Inst { results, op, args }: &Inst) {
+    pub(super) fn instruction(&mut self, inst @ Inst { results, op, args, .. }: &Inst) {
         if is_silent(inst) || (op.is_pure() && !self.needs(results[0])) {
             return;
         }
@@ -42,26 +45,27 @@ impl Writer<'_, '_> {
             Op::Alloc(words) | Op::Free(words) => self.unit.widest = self.unit.widest.max(words as usize),
             Op::Float(_)
             | Op::ToFloat
-            | Op::Half(_)
-            | Op::Join
-            | Op::LoadFloat
+            | Op::Box
+            | Op::Unbox
             | Op::ReadFloat
-            | Op::StoreFloat
             | Op::Formula(Applied { on_floats: true, .. }) => self.unit.names_floats = true,
-            Op::Element(_) => self.unit.names_arrays = true,
+            Op::Element(_) | Op::Length => self.unit.names_arrays = true,
             _ => {}
         }
         let word = |index: usize| self.word(args[index]);
         let expression = match *op {
-            Op::Cell => format!("rk_cell({})", word(0)),
-            Op::Load(offset) => format!("{}[{offset}]", self.address(args[0])),
-            Op::Read(port) => format!("rk_frozen_cell({})[{port}]", word(0)),
-            Op::Store(offset) => format!("{}[{offset}] = {}", self.address(args[0]), word(1)),
-            Op::Offset(offset) => format!("{} + {offset}", self.address(args[0])),
+            Op::Cell(..) => format!("rk_cell({})", word(0)),
+            Op::Load(offset) => format!("{}[{offset}]", self.typed(args[0])),
+            Op::ReadAt => format!("*{}", self.typed(args[0])),
+            Op::Length => format!("rk_length({})", word(0)),
+            Op::LookUp(least, ref table) => return self.look_up(least, table, args[0], results[0]),
+            Op::Read(_, port) => format!("rk_cell({})[{port}]", word(0)),
+            Op::Store(offset) => format!("{}[{offset}] = {}", self.typed(args[0]), word(1)),
+            Op::Offset(offset) => format!("{} + {offset}", self.typed(args[0])),
             Op::Local(index) => format!("&local{index}"),
-            Op::Agent(symbol) => format!("rk_agent({}, {})", self.unit.symbol(symbol), self.address(args[0])),
+            Op::Agent(symbol) => format!("rk_agent({}, {})", self.unit.symbol(symbol), self.typed(args[0])),
             Op::Alloc(words) => format!("rk_alloc(m, {words})"),
-            Op::Free(words) => format!("rk_free(m, {}, {words})", self.address(args[0])),
+            Op::Free(words) => format!("rk_free(m, {}, {words})", self.typed(args[0])),
             Op::Wire => "rk_wire(m)".to_owned(),
             Op::Arithmetic(op, ref site) => {
                 let (a, b) = (word(0), word(1));
@@ -72,41 +76,41 @@ impl Writer<'_, '_> {
                 )
             }
             Op::Float(op) => {
-                let [a, b] = [0, 1].map(|index| format!("rk_real({})", self.bits(args[index])));
+                let [a, b] = [0, 1].map(|index| format!("rk_real({})", word(index)));
                 format!("{}({a} {} {b})", if op.gives_truth() { "RK_NUMBER" } else { "rk_bits" }, op.sign())
             }
             Op::ToFloat => format!("rk_to_float({})", word(0)),
-            Op::Half(half) => {
-                format!("rk_{}({})", if half == 0 { "low" } else { "high" }, self.bits(args[0]))
-            }
-            Op::Join => format!("rk_join({}, {})", word(0), word(1)),
-            Op::LoadFloat => format!("rk_load_float({})", self.address(args[0])),
-            Op::ReadFloat => format!("rk_load_float(rk_any_cell({}))", word(0)),
-            Op::StoreFloat => format!("rk_store_float({}, {})", self.address(args[0]), self.bits(args[1])),
+            Op::Box => format!("rk_box(m, {})", word(0)),
+            Op::Unbox => format!("rk_unbox(m, {})", word(0)),
+            Op::ReadFloat => format!("rk_read_float({})", word(0)),
             Op::Formula(Applied { formula, on_floats, ref site }) => {
-                let [a, b] = [0, args.len() - 1]
-                    .map(|index| if on_floats { self.bits(args[index]) } else { word(index) });
+                let [a, b] = [0, args.len() - 1].map(word);
                 applied(formula, on_floats, &a, &b, &self.message(Operation::Formula(formula), site))
             }
             Op::Element(access) => return self.element(access, args, results),
-            Op::CopyAt => format!("rk_copy_at(m, {})", self.address(args[0])),
+            Op::Seal => word(1),
+            Op::CopyAt => format!("rk_copy_at(m, {})", self.typed(args[0])),
             Op::Rand(ref site) => {
                 let bound = word(0);
                 format!("rk_rand(m, {bound}, {})", self.message(Operation::Rand, site))
             }
             Op::Truth(op) => format!("RK_NUMBER({})", self.compare(Compare(op, args[0], args[1]))),
             Op::Select(op) => {
-                let [yes, no] =
-                    [2, 3].map(|index| self.typed(args[index], self.is_address[results[0].0 as usize]));
+                let [yes, no] = [2, 3].map(|index| self.typed(args[index]));
                 format!("{} ? {yes} : {no}", self.compare(Compare(op, args[0], args[1])))
             }
             Op::Acquire => format!("rk_acquire({})", word(0)),
             Op::Release => format!("rk_release(m, {})", word(0)),
             Op::Erase => format!("rk_erase(m, {})", word(0)),
             Op::Copy => return self.copy(args[0], results),
+            Op::Ready(_) | Op::Primitive(_) | Op::Keys => {
+                unreachable!("ahead of time, primitives go through the linker")
+            }
             Op::Wait => return self.call_and_return(Callee::LINK, args, results),
             Op::Call(callee) => return self.call_and_return(callee, args, results),
-            Op::Keep(_) | Op::Count(_) | Op::Weigh => unreachable!("{op:?} is silent"),
+            Op::Keep(_) | Op::Restore | Op::Count(_) | Op::CountRest | Op::Weigh => {
+                unreachable!("{op:?} is silent")
+            }
         };
         self.assign(results.first(), &expression);
     }
@@ -118,26 +122,26 @@ impl Writer<'_, '_> {
         }
     }
 
-    fn bits(&self, val: Val) -> String {
-        match val {
-            Val::Const(Word(bits)) => {
-                format!("UINT64_C({bits:#x}) /* {} */", Float::new(f64::from_bits(bits)))
-            }
-            Val::Var(_) => self.word(val),
-        }
+    fn look_up(&mut self, least: i64, table: &[i64], index: Val, result: Var) {
+        self.line("{");
+        self.line(format!(
+            "static const int64_t table[] = {{\n{}}};",
+            wrapped(table.iter().map(i64::to_string))
+        ));
+        self.assign(Some(&result), &format!("RK_NUMBER(table[rk_value({}) - ({least})])", self.word(index)));
+        self.line("}");
     }
 
     fn element(&mut self, access: Access, args: &[Val], results: &[Var]) {
         let access = match access {
-            Access::Read => "RK_READS",
-            Access::Write => "RK_WRITES",
-            Access::Length => "RK_MEASURES",
+            Access::Read | Access::Copy | Access::Peek => "RK_READS",
+            Access::Write | Access::WriteToo => "RK_WRITES",
         };
         self.line("{");
         self.line(format!("rk_word array = {};", self.word(args[0])));
-        self.assign(results.last(), &format!("rk_element(m, &array, {access}, {})", self.word(args[1])));
-        if self.needs(results[0]) {
-            self.assign(results.first(), "array");
+        self.assign(results.first(), &format!("rk_element(m, &array, {access}, {})", self.word(args[1])));
+        if results.get(1).is_some_and(|&array| self.needs(array)) {
+            self.assign(results.get(1), "array");
         }
         self.line("}");
     }

@@ -3,13 +3,18 @@
 use reknit_core::Symbol;
 use reknit_ir::{BlockId, Match, Settle, Test, Val};
 
-use super::Writer;
+use super::writer::Writer;
 
 /// Up to so many symbols are tested one by one, the likeliest first. More get a `switch`.
 const CHAIN: usize = 4;
 
 impl Writer<'_, '_> {
     pub(super) fn tests(&mut self, id: BlockId, tests: &Match) {
+        if let [(Test::Is(number), block)] = tests.arms[..]
+            && number.is_number()
+        {
+            return self.number(tests, number, block);
+        }
         let mut word = self.word(tests.word);
         if let Some(settle) = &tests.settle {
             self.line(format!("v{} = {word};", settle.word.0));
@@ -22,12 +27,7 @@ impl Writer<'_, '_> {
         });
         let named: Vec<(Symbol, BlockId)> = named.collect();
         let tag = format!("{}({word})", if tests.is_lent { "rk_tag" } else { "rk_owned_tag" });
-        let is_lone_integer = matches!(tests.arms[..], [(Test::Is(Symbol::INT), _)]);
-        if is_lone_integer {
-            self.line(format!("if (RK_RARELY(!rk_is_int({word}))) {{"));
-        } else {
-            self.named(&word, &tag, &named);
-        }
+        self.named(&word, &tag, &named);
         if let Some(plain) = arm(Test::Plain) {
             // A frozen agent that an arm names must be thawed for that arm.
             let cells = named.iter().filter(|arm| !tests.is_lent && self.code.book.symbols.arity(arm.0) > 0);
@@ -37,54 +37,56 @@ impl Writer<'_, '_> {
             self.go_if(&format!("rk_has(m, {word}, RK_PLAIN){others}"), plain);
         }
         if let Some(settle) = &tests.settle {
-            if let Some(shared) = arm(Test::Shared) {
-                self.line(format!("if (rk_is_frozen({word})) {{"));
-                self.go_if(&format!("*rk_others({word}) > 0"), shared);
-                self.line(format!("{word} -= RK_FROZEN;"));
-                self.again(id, settle);
-            }
+            let shared = arm(Test::Shared);
+            shared.into_iter().for_each(|shared| self.go_if(&format!("rk_is_shared({word})"), shared));
             arm(Test::Open).into_iter().for_each(|open| self.go_if(&format!("rk_is_open({word})"), open));
-            self.line(format!("if (rk_is_unsettled({word})) {{"));
-            self.line(format!("{word} = rk_settle(m, {word});"));
-            self.again(id, settle);
+            let how = if shared.is_some() { "rk_reclaim" } else { "rk_settled" };
+            self.line(format!("RK_SETTLE({how}, {word}, {}, match{id});", self.home(settle)));
         }
         self.go(tests.otherwise);
-        if is_lone_integer {
-            self.line("}");
-            self.go(named[0].1);
+    }
+
+    /// A test for one kind of number, which needs no second round.
+    fn number(&mut self, tests: &Match, number: Symbol, block: BlockId) {
+        let (test, mut word) =
+            (if number == Symbol::INT { "rk_is_int" } else { "rk_is_float" }, self.word(tests.word));
+        if let Some(settle) = &tests.settle {
+            let settled = self.word(Val::Var(settle.word));
+            self.line(format!(
+                "{settled} = RK_RARELY(!{test}({word})) ? rk_settled(m, {word}, {}) : {word};",
+                self.home(settle)
+            ));
+            word = settled;
         }
+        self.go_if(&format!("!{test}({word})"), tests.otherwise);
+        self.go(block);
+    }
+
+    fn home(&self, settle: &Settle) -> String {
+        settle.home.map_or("NULL".to_owned(), |(address, port)| format!("{} + {port}", self.typed(address)))
     }
 
     fn named(&mut self, word: &str, tag: &str, arms: &[(Symbol, BlockId)]) {
         let (chain, table): (Vec<_>, Vec<_>) =
-            arms.iter().partition(|arm| arms.len() <= CHAIN || arm.0 == Symbol::INT);
+            arms.iter().partition(|arm| arms.len() <= CHAIN || arm.0.is_number());
         for (symbol, block) in chain {
             let test = match symbol {
                 Symbol::INT => format!("rk_is_int({word})"),
+                Symbol::FLOAT => format!("rk_is_float({word})"),
                 _ => format!("{tag} == RK_LEAF({})", self.unit.symbol(symbol)),
             };
             self.go_if(&test, block);
         }
-        if table.is_empty() {
-            return;
+        if !table.is_empty() {
+            let case = |(symbol, block)| (format!("RK_LEAF({})", self.unit.symbol(symbol)), block);
+            self.switch(tag, table.into_iter().map(case).collect());
         }
-        self.line(format!("switch ({tag}) {{"));
-        for (symbol, block) in table {
-            self.line(format!("case RK_LEAF({}):", self.unit.symbol(symbol)));
-            self.depth += 1;
-            self.go(block);
-            self.depth -= 1;
-        }
-        self.line("default: break;");
-        self.line("}");
     }
 
-    /// Ends a test that has changed the word.
-    fn again(&mut self, id: BlockId, settle: &Settle) {
-        if let Some((address, port)) = settle.home {
-            self.line(format!("{}[{port}] = v{};", self.address(address), settle.word.0));
-        }
-        self.line(format!("goto match{id};"));
+    pub(super) fn switch(&mut self, value: &str, cases: Vec<(String, BlockId)>) {
+        self.line(format!("switch ({value}) {{"));
+        cases.into_iter().for_each(|(case, block)| self.go_after(&format!("case {case}:"), block));
+        self.line("default: break;");
         self.line("}");
     }
 }

@@ -9,11 +9,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use reknit_analysis::inplace::Footprint;
 use reknit_core::Symbol;
 
-use super::Entry;
+use super::entry::Entry;
 use super::frames::Frames;
-use crate::cast::is_whole;
 use crate::compile::Code;
-use crate::unit::{RECORD_WORDS, Runtime, Unit, keeps_turn};
+use crate::unit::{RECORD_WORDS, Runtime, Unit};
 
 const WORD_BYTES: u128 = 8;
 /// Cells are counted in halves, since each end of a wire that is held stands for up to one and a half.
@@ -112,9 +111,9 @@ impl Sizer<'_> {
     fn words(&self, entry: &Entry, footprint: &Footprint, size: usize) -> Option<Words> {
         let (book, actors) = (self.code.book, footprint.actors());
         let halves = |symbol: Symbol| {
-            let is_erased_at_once = symbol == Symbol::ERASER && is_whole(book, symbol);
+            let is_erased_at_once = symbol == Symbol::ERASER && !book.has_own_rules(symbol);
             let is_task =
-                !is_erased_at_once && (actors.contains(&symbol) || keeps_turn(&self.code.library, symbol));
+                !is_erased_at_once && (actors.contains(&symbol) || self.code.library.flow.keeps_turn(symbol));
             let (arity, tasks) = (book.symbols.arity(symbol), u64::from(is_task));
             let others = match size {
                 1 if self.has_tasks => END * (arity as u64 + tasks),
@@ -127,7 +126,8 @@ impl Sizer<'_> {
         let bound = footprint.extra(halves)?;
         let scale = u128::from(bound.denominator);
         let weight = |symbol: Symbol| {
-            let amounts = bound.per_input.iter().filter(|term| term.symbol == symbol).map(|term| term.amount);
+            let amounts =
+                bound.terms().into_iter().filter(|term| term.symbol == symbol).map(|term| term.amount);
             u128::from(halves(symbol)) * scale + u128::from(amounts.max().unwrap_or(0))
         };
         let words = |weight: u128| (size as u128 * weight).div_ceil(u128::from(CELL) * scale);

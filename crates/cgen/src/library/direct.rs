@@ -9,21 +9,22 @@ use reknit_core::Symbol;
 use reknit_ir::{Callee, Cause, End, Function, Op};
 use rustc_hash::FxHashMap;
 
-use crate::cast::is_whole;
 use crate::compile::{Code, bails, built};
 
 /// The most functions on the C stack, if the code can. `results` are the symbols that can face an output.
 pub fn depth(code: &Code, alphabet: &[Symbol], results: &BTreeSet<Symbol>) -> Option<usize> {
     // The linker has no code for this.
-    let is_left_out = |symbol: &Symbol| *symbol == Symbol::DUP && is_whole(code.book, Symbol::DUP);
+    let is_left_out = |symbol: &Symbol| *symbol == Symbol::DUP;
+    // A walk leaves a task at each agent that has a rule of its own.
+    let has_ruled = [Symbol::DUP, Symbol::ERASER].iter().any(|&generic| code.book.has_own_rules(generic));
     let is_complete = |function: &Function| {
         let dispatches = code.dispatches(function);
         let mut agents = dispatches
             .iter()
             .flat_map(|dispatch| dispatch.agents.iter().map(move |&agent| (dispatch, agent)));
         let mut ops = function.blocks.iter().flat_map(|block| &block.code).map(|inst| &inst.op);
-        ops.all(|op| !matches!(op, Op::Wire | Op::Wait))
-            && bails(function).filter(|residue| !matches!(residue.cause, Cause::Integer(..))).count()
+        ops.all(|op| !(matches!(op, Op::Wire | Op::Wait) || has_ruled && matches!(op, Op::Erase | Op::Copy)))
+            && bails(function).filter(|snapshot| !matches!(snapshot.cause, Cause::Integer(..))).count()
                 == dispatches.len()
             && dispatches.iter().all(|dispatch| !dispatch.agents.is_empty())
             && agents.all(|(dispatch, agent)| {

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use reknit_core::{RuleBook, Symbol};
 
-use super::Entry;
 use super::bound::Bytes;
+use super::entry::Entry;
 use super::frames::Frames;
 use crate::text::{Identifiers, comment, harmless, identifier, list};
 use crate::unit::{Unit, spoken};

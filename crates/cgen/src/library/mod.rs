@@ -2,24 +2,26 @@
 
 mod bound;
 mod direct;
+mod entry;
 mod frames;
 mod interface;
 
 use std::collections::BTreeSet;
 
 use bound::Bytes;
+use entry::Entry;
 use frames::Frames;
 use interface::Interface;
-use reknit_analysis::inplace::{Call, Footprint, Prover, Verdict};
-use reknit_core::{Layout, RuleBook, Span, Symbol};
+use reknit_analysis::inplace::Footprint;
+use reknit_core::{RuleBook, Span, Symbol};
 use reknit_front::{Diagnostic, Program};
 
-use crate::Options;
-use crate::cast::Cast;
-use crate::compile::{Code, Outlook, new_library};
-use crate::primitives::works_on_texts;
-use crate::text::harmless;
-use crate::unit::{Runtime, Unit, runtime};
+use crate::compile::{Code, Expectations};
+use crate::options::Options;
+use crate::primitives::{works_on_keys, works_on_texts};
+use crate::reachable::Reachable;
+use crate::text::{harmless, runtime};
+use crate::unit::{Runtime, Unit};
 
 /// What a library is made of.
 #[derive(Clone, Debug)]
@@ -41,64 +43,37 @@ pub enum Refusal {
     Unsupported(Box<Diagnostic>),
 }
 
-/// An agent that C can call.
-struct Entry {
-    call: Call,
-    footprint: Option<Footprint>,
-    /// What to say if it has no bound.
-    excuse: String,
-}
-
-impl Entry {
-    fn of(program: &Program, book: &RuleBook, name: &str) -> Result<Entry, String> {
-        let mut prover = Prover::with_nets(book, &program.statements, Layout::Sized)
-            .for_own_agents(&program.front)
-            .for_entry(name)?;
-        let proofs = prover.prove_all();
-        let [proof] = &proofs[..] else {
-            let arities =
-                proofs.iter().map(|proof| format!("`{name}/{}`", book.symbols.arity(proof.call.function)));
-            return Err(format!(
-                "`{name}` is more than one agent; choose {}",
-                arities.collect::<Vec<_>>().join(" or ")
-            ));
-        };
-        let summary = prover.summary(&proofs, program.front.sources());
-        let verdict = summary.lines().next().unwrap_or_default();
-        let excuse = match proof.verdict() {
-            Verdict::NotProved => verdict.to_owned(),
-            _ if proof.nodes.any_order.is_none() => {
-                format!("{verdict}; built code does not follow that strategy")
-            }
-            _ => format!("{verdict}; but no linear bound was found for its pending work"),
-        };
-        Ok(Entry { call: proof.call.clone(), footprint: prover.footprint(proof), excuse })
-    }
-}
-
-/// The error for a primitive of `text` or `io`, if the cast has one.
-fn unsupported(program: &Program, book: &RuleBook, cast: &Cast) -> Option<Diagnostic> {
-    let symbol =
-        *cast.symbols.iter().find(|&&symbol| book.symbols.ruleless(symbol).is_some_and(works_on_texts))?;
-    let nodes = cast.rules.values().flat_map(|rule| &rule.branches).flat_map(|net| &net.nodes);
+/// The error for a primitive of `text`, `dict` or `io`, if one is reachable.
+fn unsupported(program: &Program, book: &RuleBook, reachable: &Reachable) -> Option<Diagnostic> {
+    let symbol = *reachable
+        .symbols
+        .iter()
+        .find(|&&symbol| book.symbols.ruleless(symbol).is_some_and(works_on_texts))?;
+    let nodes = reachable.rules.values().flat_map(|rule| &rule.branches).flat_map(|net| &net.nodes);
     let places = nodes.filter(|node| node.symbol == symbol && node.span != Span::NONE).map(|node| node.span);
     let place = places.min_by_key(|&span| program.front.is_standard(span)).unwrap_or(Span::NONE);
-    let error = Diagnostic::error(place, format!("a library cannot use `{}`", book.symbols.name(symbol)));
-    Some(
-        error
-            .with_label("an entry can come here")
-            .with_help("a library has no input, output or formatting; do that in C, or build a program"),
-    )
+    let (name, help) = match book.symbols.ruleless(symbol).is_some_and(works_on_keys) {
+        true => ("dict", "a library has no memory for a walk over a key; use `map`, or build a program"),
+        false => (
+            book.symbols.name(symbol),
+            "a library has no input, output or formatting; do that in C, or build a program",
+        ),
+    };
+    let error = Diagnostic::error(place, format!("a library cannot use `{name}`"));
+    Some(error.with_label("an entry can come here").with_help(help))
 }
 
 /// The prover follows the rules for integers only. Those are the rules for floats too, unless there is a wildcard,
 /// or a rule for each kind.
-fn tells_floats_apart(book: &RuleBook, cast: &Cast) -> bool {
+fn tells_floats_apart(book: &RuleBook, reachable: &Reachable) -> bool {
     let has_both = |symbol: Symbol| {
         [Symbol::INT, Symbol::FLOAT].iter().all(|&kind| book.written(symbol, kind).is_some())
     };
-    cast.has(Symbol::FLOAT)
-        && cast.symbols.iter().any(|&symbol| has_both(symbol) || book.written(symbol, Symbol::ANY).is_some())
+    reachable.has(Symbol::FLOAT)
+        && reachable
+            .symbols
+            .iter()
+            .any(|&symbol| has_both(symbol) || book.written(symbol, Symbol::ANY).is_some())
 }
 
 /// The library for the agents with these names, under the rules at the end of the program. Its own names start
@@ -119,32 +94,32 @@ pub fn library(
     let alphabet: Vec<Symbol> = book.symbols.iter().filter(is_common).collect();
     let roots: Vec<Symbol> =
         entries.iter().map(|entry| entry.call.function).chain(alphabet.iter().copied()).collect();
-    let cast = Cast::of(book, roots.iter().copied());
+    let reachable = Reachable::of(book, roots.iter().copied());
 
-    if let Some(error) = unsupported(program, book, &cast) {
+    if let Some(error) = unsupported(program, book, &reachable) {
         return Err(Refusal::Unsupported(Box::new(error)));
     }
     for entry in
-        entries.iter_mut().filter(|entry| entry.footprint.is_some() && tells_floats_apart(book, &cast))
+        entries.iter_mut().filter(|entry| entry.footprint.is_some() && tells_floats_apart(book, &reachable))
     {
         entry.footprint = None;
         entry.excuse =
             "a rule may treat a float otherwise than an integer, and the proof follows only integers"
                 .to_owned();
     }
-    let has_floats = cast.has(Symbol::FLOAT);
+    let has_floats = reachable.has(Symbol::FLOAT);
     let footprints = entries.iter().map(|entry| entry.footprint.as_ref().filter(|_| !has_floats));
     let footprints: Option<Vec<&Footprint>> = footprints.collect();
-    let outlook = |resumes: bool| match &footprints {
-        Some(footprints) => Outlook {
+    let expectations = |resumes: bool| match &footprints {
+        Some(footprints) => Expectations {
             is_exact: true,
             resumes,
-            ..Outlook::new(footprints.iter().flat_map(|footprint| footprint.pairs()))
+            ..Expectations::new(footprints.iter().flat_map(|footprint| footprint.pairs()))
         },
-        None => Outlook::of(&cast),
+        None => Expectations::of(&reachable),
     };
-    let (hopeful, general) = (outlook(false), outlook(true));
-    let compile = |outlook| Code::new(book, new_library(book, true), outlook, roots.iter().copied());
+    let (hopeful, general) = (expectations(false), expectations(true));
+    let compile = |expectations| Code::whole(book, expectations, &roots);
     let direct = footprints.as_ref().and_then(|footprints| {
         let results: BTreeSet<Symbol> = footprints.iter().flat_map(|footprint| footprint.results()).collect();
         let code = compile(&hopeful);
@@ -153,9 +128,9 @@ pub fn library(
     let (mut code, depth) = direct.unwrap_or_else(|| (compile(&general), None));
 
     let runtime = if depth.is_some() { Runtime::Direct } else { Runtime::Library };
-    let mut unit = Unit::new(runtime, &book.symbols, vec![false; book.symbols.count()], None);
+    let mut unit = Unit::new(runtime, book, None);
     unit.has_floats = has_floats;
-    unit.add_era(&mut code, &cast);
+    unit.add_epoch(&mut code, &reachable);
     let frames = Frames::of(&code, &unit, depth);
     let bytes = Bytes::of(&code, &unit, &entries, &alphabet, &frames);
     let interface = Interface::new(prefix, book, &unit, &entries, &alphabet);

@@ -2,8 +2,11 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Heap, Held, Input, Look, Primitive, Work, array};
-use crate::{Fault, Mark, Port, Run, Stop, Symbol, Symbols, View};
+use super::{Heap, Held, Input, Look, OwnedPort, Primitive, Work};
+use crate::{Fault, Mark, Port, Run, Sharing, Stop, Symbol, Symbols, View};
+
+/// The bytes of a text that is read without growing its buffer.
+const USUAL_TEXT: usize = 128;
 
 /// Why a primitive cannot run yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +40,10 @@ pub fn first_open(look: &dyn Look, symbols: &Symbols, unseen: &mut Vec<Port>) ->
     while let Some(port) = unseen.pop() {
         match look.view(port) {
             View::Open(_) => return Some(port),
-            View::Agent(symbol) => {
-                unseen.extend((0..symbols.arity(symbol)).rev().map(|index| look.child(port, index)));
+            View::Agent(_) if look.sharing(port) == Sharing::Unknown => {
+                unseen.extend((0..look.arity(port, symbols)).rev().map(|index| look.child(port, index)));
             }
-            View::Int(_) | View::Float(_) => {}
+            View::Agent(_) | View::Int(_) | View::Float(_) => {}
         }
     }
     None
@@ -74,19 +77,24 @@ impl Primitive {
             let wish = match (self.inputs[index], view) {
                 (Input::Any, _) | (Input::Array, View::Agent(Symbol::ARRAY)) => continue,
                 (_, View::Open(_)) => return Ok(Some(Wait::At(port))),
-                (Input::Whole, _) => match first_open(look, symbols, &mut vec![port]) {
-                    Some(_) => return Ok(Some(Wait::Below(port))),
-                    None => continue,
-                },
-                (Input::Number(mark), _) if view.number().and_then(|n| mark.accept(n)).is_some() => continue,
-                (Input::Index, View::Int(position)) => match array::find(look, inputs[last], position) {
-                    Ok(_) => continue,
-                    Err(array::Absent::Open(port)) => return Ok(Some(Wait::At(port))),
-                    Err(array::Absent::Outside(length)) => {
-                        let problem = format!("got index {position}, but the array has length {length}");
-                        return Err(Fault::Primitive { symbol, problem });
+                (Input::Whole, _) => {
+                    if look
+                        .is_whole(port)
+                        .unwrap_or_else(|| first_open(look, symbols, &mut vec![port]).is_none())
+                    {
+                        continue;
                     }
-                },
+                    return Ok(Some(Wait::Below(port)));
+                }
+                (Input::Number(mark), _) if view.number().and_then(|n| mark.accept(n)).is_some() => continue,
+                (Input::Index, View::Int(position)) => {
+                    let length = look.length(inputs[last]);
+                    if (0..length as i64).contains(&position) {
+                        continue;
+                    }
+                    let problem = format!("got index {position}, but the array has length {length}");
+                    return Err(Fault::Primitive { symbol, problem });
+                }
                 (Input::World, View::Agent(found)) if symbols.is_token(found) => continue,
                 (Input::Number(mark), _) => mark.wish(),
                 (Input::Index, _) => Mark::Int.wish(),
@@ -97,10 +105,7 @@ impl Primitive {
                 format!("needs {wish} as argument {}, but found {}", index + 1, describe(view, symbols));
             return Err(Fault::Primitive { symbol, problem });
         }
-        Ok(match self.inputs[last] {
-            Input::Array => array::open_measure(look, inputs[last]).map(Wait::At),
-            _ => None,
-        })
+        Ok(None)
     }
 
     /// Does the work, once there is no obstacle. After an error the net must be recovered.
@@ -124,6 +129,16 @@ impl Call<'_> {
         if self.run.control.interrupt.load(Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
     }
 
+    /// Fails if a result with so many ports cannot fit.
+    pub(super) fn reserve(&mut self, ports: u64) -> Result<(), Stop> {
+        self.heap.reserve(ports).map_err(|_| Stop::too_large(self.symbol))
+    }
+
+    /// The port of an input, which is the primitive's own.
+    pub fn input(&self, input: usize) -> OwnedPort {
+        OwnedPort(self.inputs[input])
+    }
+
     /// An input that is declared an integer or an index.
     pub(super) fn int(&self, input: usize) -> i64 {
         let View::Int(value) = self.heap.view(self.inputs[input]) else {
@@ -134,14 +149,15 @@ impl Call<'_> {
 
     /// A whole input, which should be a list of code points.
     pub(super) fn text(&self, input: usize) -> Result<String, Stop> {
-        let (mut text, mut rest) = (String::new(), self.inputs[input]);
+        let (mut text, mut rest) = (Vec::with_capacity(USUAL_TEXT), self.inputs[input]);
         let refuse = |place: &str, found: View| {
             let found = describe(found, self.symbols);
             self.fail(format!("needs a text as argument {}, but found {found}{place}", input + 1))
         };
         loop {
+            rest = self.heap.read_letters(rest, &mut text);
             match self.heap.view(rest) {
-                View::Agent(Symbol::NIL) => return Ok(text),
+                View::Agent(Symbol::NIL) => return Ok(String::from_utf8(text).expect("it has whole letters")),
                 View::Agent(Symbol::CONS) => {}
                 other => {
                     return Err(refuse(if text.is_empty() { "" } else { " as the tail of the list" }, other));
@@ -149,7 +165,8 @@ impl Call<'_> {
             }
             let head = self.heap.view(self.heap.child(rest, 0));
             let code = if let View::Int(code) = head { u32::try_from(code).ok() } else { None };
-            text.push(code.and_then(char::from_u32).ok_or_else(|| refuse(" in the list", head))?);
+            let letter = code.and_then(char::from_u32).ok_or_else(|| refuse(" in the list", head))?;
+            text.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes());
             rest = self.heap.child(rest, 1);
         }
     }
@@ -169,7 +186,7 @@ impl Call<'_> {
     }
 
     pub(super) fn new_text(&mut self, text: &str) -> Result<Held, Stop> {
-        self.new_list(text.chars(), |call, letter| call.heap.number(i64::from(u32::from(letter)).into()))
+        self.heap.text(text)
     }
 
     /// Makes one of the [`CONSTRUCTORS`](super::CONSTRUCTORS).
@@ -186,7 +203,7 @@ impl Call<'_> {
 
     /// Gives the last input as the next output.
     pub(super) fn hand_on(&mut self) -> Result<(), Stop> {
-        let term = self.heap.take(self.inputs[self.inputs.len() - 1])?;
+        let term = self.heap.take(self.input(self.inputs.len() - 1))?;
         self.give(term)
     }
 }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Debug;
 use std::io;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Call, Held, INT, Input, Primitive, Work, on_terms};
 use crate::{Fault, Stop};
@@ -17,7 +19,7 @@ pub enum Stream {
 }
 
 /// The world that effects happen in. Its methods may be called on any thread. A read that fails with
-/// [`io::ErrorKind::OutOfMemory`] stops the run for that reason.
+/// [`io::ErrorKind::OutOfMemory`] stops the run for that reason. What blocks may give up at an interrupt.
 pub trait Outside: Debug + Send + Sync {
     /// Prints a text as it is.
     fn print(&self, stream: Stream, text: &str) -> io::Result<()>;
@@ -26,6 +28,7 @@ pub trait Outside: Debug + Send + Sync {
     fn flush(&self) -> io::Result<()>;
 
     /// The next line of standard input with its end, or all that is left. It is empty at the end of the input.
+    /// A byte-order mark at the very start of the input is left out.
     fn read(&self, only_a_line: bool) -> io::Result<Vec<u8>>;
 
     /// The contents of a file.
@@ -36,6 +39,51 @@ pub trait Outside: Debug + Send + Sync {
 
     /// The program's arguments.
     fn arguments(&self) -> &[String];
+}
+
+/// The world of the tools that only watch a program: what it prints is dropped, its input is empty, and it has no files.
+#[derive(Debug, Default)]
+pub struct Muted {
+    was_asked: AtomicBool,
+}
+
+impl Muted {
+    /// Whether the program has wanted input or a file, and so may have gone another way than in a run.
+    pub fn was_asked(&self) -> bool {
+        self.was_asked.load(Relaxed)
+    }
+
+    fn no_files<T>(&self) -> io::Result<T> {
+        self.was_asked.store(true, Relaxed);
+        Err(io::Error::other("there are no files here"))
+    }
+}
+
+impl Outside for Muted {
+    fn print(&self, _: Stream, _: &str) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn read(&self, _: bool) -> io::Result<Vec<u8>> {
+        self.was_asked.store(true, Relaxed);
+        Ok(Vec::new())
+    }
+
+    fn read_file(&self, _: &str) -> io::Result<Vec<u8>> {
+        self.no_files()
+    }
+
+    fn write_file(&self, _: &str, _: &str) -> io::Result<()> {
+        self.no_files()
+    }
+
+    fn arguments(&self) -> &[String] {
+        &[]
+    }
 }
 
 const TEXT_AND_WORLD: &[Input] = &[Input::Whole, Input::World];
@@ -91,7 +139,9 @@ fn outside<'a>(call: &Call<'a>) -> Result<&'a dyn Outside, Stop> {
 }
 
 fn print(call: &mut Call, stream: Stream) -> Result<(), Stop> {
-    match outside(call)?.print(stream, &call.text(0)?) {
+    let printed = outside(call)?.print(stream, &call.text(0)?);
+    call.check_interrupt()?;
+    match printed {
         Ok(()) => call.hand_on(),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::Exit(0)),
         Err(error) => Err(call.fail(format!("cannot write: {error}"))),
@@ -99,14 +149,10 @@ fn print(call: &mut Call, stream: Stream) -> Result<(), Stop> {
 }
 
 fn decode(bytes: io::Result<Vec<u8>>) -> io::Result<String> {
-    let mut text = String::from_utf8(bytes?).map_err(|error| {
+    String::from_utf8(bytes?).map_err(|error| {
         let line = error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
         io::Error::other(if line > 1 { format!("not UTF-8, on line {line}") } else { "not UTF-8".to_owned() })
-    })?;
-    if text.starts_with('\u{feff}') {
-        text.remove(0);
-    }
-    Ok(text)
+    })
 }
 
 /// Gives `Ok(value)` or `Err(message)`, and then the token. A message starts with the path, if there is one.
@@ -116,11 +162,11 @@ fn answer<T>(
     result: io::Result<T>,
     make: impl FnOnce(&mut Call, T) -> Result<Held, Stop>,
 ) -> Result<(), Stop> {
+    call.check_interrupt()?;
     let (name, port) = match (result, path) {
         (Ok(value), _) => ("Ok", make(call, value)?),
-
         (Err(error), _) if error.kind() == io::ErrorKind::OutOfMemory => {
-            return Err(Stop::Memory(Vec::new()));
+            return Err(Stop::too_large(call.symbol));
         }
         (Err(error), Some(path)) => ("Err", call.new_text(&format!("{path}: {error}"))?),
         (Err(error), None) => ("Err", call.new_text(&error.to_string())?),
@@ -145,7 +191,9 @@ fn read_all(call: &mut Call) -> Result<(), Stop> {
 fn read_file(call: &mut Call) -> Result<(), Stop> {
     let path = call.text(0)?;
     let text = decode(outside(call)?.read_file(&path));
-    answer(call, Some(&path), text, |call, text| call.new_text(&text))
+    answer(call, Some(&path), text, |call, text| {
+        call.new_text(text.strip_prefix('\u{feff}').unwrap_or(&text))
+    })
 }
 
 fn write_file(call: &mut Call) -> Result<(), Stop> {

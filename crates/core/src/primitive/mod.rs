@@ -10,6 +10,7 @@ mod bits;
 mod call;
 mod heap;
 mod io;
+pub mod key;
 mod math;
 mod text;
 
@@ -18,17 +19,18 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use call::{Call, Wait, first_open};
-pub use heap::{Heap, Held, Look};
-pub use io::{Outside, Stream};
+pub use heap::{Heap, Held, Look, OwnedPort};
+pub use io::{Muted, Outside, Stream};
 
-use crate::{ArithmeticKind, Mark, Number, Stop};
+use crate::{ArithmeticKind, Mark, Number, Overflow, Stop};
 
 /// The primitives of each standard module that has some.
-pub static MODULES: [(&str, &[Primitive]); 5] = [
+pub static MODULES: [(&str, &[Primitive]); 6] = [
     ("math", &math::TABLE),
     ("bits", &bits::TABLE),
     ("text", &text::TABLE),
     ("array", &array::TABLE),
+    ("dict", &key::TABLE),
     ("io", &io::TABLE),
 ];
 
@@ -47,7 +49,7 @@ pub enum Input {
     Whole,
     /// An integer that is a position in the array.
     Index,
-    /// An array, as far as its indices lead.
+    /// An array, whose elements may be yet to come.
     Array,
     /// The token of effects.
     World,
@@ -89,7 +91,7 @@ pub enum Work {
 pub struct Primitive {
     /// As in `x, a2 << get(i, a)`, or `sqrt(x)` where there is one output.
     pub call: &'static str,
-    /// What it gives, in Markdown.
+    /// What it gives, in Markdown. One that only its module needs has none, and is not listed as a member.
     pub summary: &'static str,
     /// The number of its outputs.
     pub outputs: usize,
@@ -170,6 +172,14 @@ impl Formula {
     /// The one of this name, which must exist.
     pub fn named(name: &str) -> Formula {
         Formula::all().find(|formula| formula.name == name).expect("the table has it")
+    }
+
+    /// Computes it. Only `abs` gives an integer that has too many bits, and those that it keeps are its operand's.
+    pub fn apply(self, operands: &[Number], overflow: Overflow) -> Result<Number, ArithmeticKind> {
+        match (self.compute)(operands) {
+            Err(_) if overflow == Overflow::Wrap && self.name == "abs" => Ok(operands[0]),
+            result => result,
+        }
     }
 
     /// Its position among [all](Formula::all).

@@ -2,7 +2,7 @@
 
 use super::{Call, Input, Primitive, on_terms};
 use crate::print::{Closed, Printer};
-use crate::{MAX_INT, MIN_INT, Number, Stop};
+use crate::{MAX_INT, MIN_INT, Number, Stop, View};
 
 pub(super) static TABLE: [Primitive; 3] = [
     on_terms("show(term)", "any closed term, as it prints", 1, &[Input::Whole], show),
@@ -25,14 +25,22 @@ pub(super) static TABLE: [Primitive; 3] = [
 ];
 
 fn show(call: &mut Call) -> Result<(), Stop> {
+    if let View::Int(value) = call.heap.view(call.inputs[0]) {
+        let text = call.new_text(itoa::Buffer::new().format(value))?;
+        return call.give(text);
+    }
     let (mut printer, mut part, mut text) =
         (Printer::new(call.inputs[0], None), String::new(), String::new());
     while printer.fill(&mut Closed { look: call.heap, symbols: call.symbols }, &mut part) {
         text.push_str(&part);
         // A term whose parts are shared can be far longer as a text.
-        call.heap.reserve(2 * text.len() as u64)?;
+        call.reserve(call.heap.text_ports(text.len()))?;
+        if !call.heap.may_hold(text.len() + printer.bytes()) {
+            return Err(Stop::Memory(Vec::new()));
+        }
         call.check_interrupt()?;
     }
+    drop(printer);
     let text = call.new_text(&text)?;
     call.give(text)
 }

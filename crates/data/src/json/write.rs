@@ -13,6 +13,8 @@ use crate::source::{Elements, is_printable, write_number};
 use crate::{Format, Remark, Source, Strings, Written};
 
 const SHAPES: &str = "JSON holds numbers, lists, texts, `True`, `False`, `None` and `Object([(key, value)])`";
+/// What room for one step takes at the moment when their table doubles.
+const STEP_BYTES: usize = 128;
 
 /// An index into [`Writer::paths`].
 type Path = usize;
@@ -29,6 +31,8 @@ enum Step {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Lists {
     Empty,
+    /// Not texts, under [`Strings::Always`], where each list speaks for itself unless it is empty.
+    Mixed,
     Texts,
     Others,
 }
@@ -131,6 +135,9 @@ impl Writer<'_> {
 
     fn value(&mut self, port: Port, path: Path, depth: usize) -> Done {
         let (source, view) = (self.source, self.source.look.view(port));
+        source
+            .hold(self.out.len() + self.steps.capacity() * STEP_BYTES)
+            .map_err(|remark| refuse(remark.message))?;
         let name = if let View::Agent(symbol) = view {
             (source.symbols.member_name(symbol), source.symbols.arity(symbol))
         } else {
@@ -173,11 +180,16 @@ impl Writer<'_> {
         let kind = match self.source.text(list, is_printable, &mut self.text) {
             true if self.text.is_empty() => Lists::Empty,
             true => Lists::Texts,
-            false if self.strings == Strings::Always => return false,
+            false if self.strings == Strings::Always => Lists::Mixed,
             false => Lists::Others,
         };
         self.paths[path] = self.paths[path].max(kind);
-        self.is_surveyed && self.paths[path] == Lists::Texts
+        let is_text = match self.paths[path] {
+            Lists::Empty => self.strings == Strings::Always,
+            Lists::Texts => kind != Lists::Mixed,
+            Lists::Mixed | Lists::Others => false,
+        };
+        self.is_surveyed && is_text
     }
 
     fn string(&mut self) {

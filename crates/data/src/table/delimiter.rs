@@ -1,163 +1,219 @@
-//! Chooses the delimiter: the one that splits the first rows evenly, and finds the most numbers in them.
+//! Chooses the delimiter: that of the format if it makes a table of the first rows, or else the one that does.
 
 use super::head::Head;
 use super::numeral;
-use super::rows::{Body, NO_BYTE, Row};
+use super::rows::{Body, ONE_COLUMN};
+use super::sample::{Row, Sample};
 use crate::remark::quote;
-use crate::text::lines;
 use crate::{Decimal, Delimiter, Format, Remark, Settings};
 
 /// Of two that do equally well the first wins, since a cell is the more likely to have the second in it.
 pub(super) const CANDIDATES: [u8; 4] = [b'\t', b';', b'|', b','];
 const COMMA: Delimiter = Delimiter::Byte(b',');
-/// Each line is one cell, which may be quoted.
-const ONE_COLUMN: Delimiter = Delimiter::Byte(NO_BYTE);
-/// The sample ends with the line that reaches both of these.
+const TAB: Delimiter = Delimiter::Byte(b'\t');
 const SAMPLED_BYTES: usize = 16 << 10;
-const SAMPLED_LINES: usize = 4;
 
-/// What a delimiter makes of the sample.
-struct Trial {
-    delimiter: Delimiter,
-    body: Body,
-    rows: Vec<Row>,
-    head: Head,
+/// How well a delimiter makes a table of two columns or more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    None,
+    /// Most rows are as wide as each other. It will be an error.
+    Ragged,
+    /// All are, below some lines that only this delimiter makes a title of.
+    Loose,
+    Firm,
 }
 
-impl Trial {
-    fn new(sample: &str, is_cut: bool, delimiter: Delimiter, settings: &Settings) -> Trial {
-        let body = Body::unchecked(sample, delimiter);
-        let mut rows = body.sample();
-        // The cut may have fallen inside a quoted cell.
-        if is_cut && rows.len() > 1 {
-            rows.pop();
-        }
-        Trial { delimiter, head: Head::find(&rows, settings), body, rows }
+/// What a delimiter makes of the first rows.
+struct Trial<'a> {
+    delimiter: Delimiter,
+    sample: Sample<'a>,
+    head: Head,
+    fit: Fit,
+}
+
+impl<'a> Trial<'a> {
+    fn new(text: &'a str, start: usize, delimiter: Delimiter, settings: &Settings) -> Trial<'a> {
+        let sample = Sample::new(Body { text, delimiter }, start, SAMPLED_BYTES);
+        let head = Head::find(&sample, settings);
+        let table = &sample.rows[head.titles + usize::from(head.is_short)..];
+        let widths = table.first().map_or([0; 2], |model| [model.cells.len(), model.filled_span().end]);
+        let is_even =
+            !sample.is_broken && table.iter().all(|row| widths.iter().any(|&width| row.fits(width)));
+        let is_titled = head.titles >= table.len() && !sample.has_numbers();
+        let fit = match is_even && widths[0] > 1 {
+            true if head.is_loose || is_titled => Fit::Loose,
+            true => Fit::Firm,
+            false if 2 * table.iter().filter(|row| row.cells.len() > 1).count() > table.len() => Fit::Ragged,
+            false => Fit::None,
+        };
+        Trial { delimiter, sample, head, fit }
     }
 
-    fn data(&self) -> &[Row] {
-        &self.rows[self.head.titles + self.head.headers..]
-    }
-
-    fn is_even(&self) -> bool {
-        let width = self.rows.get(self.head.titles).map_or(0, |model| model.filled_span().end);
-        self.data().iter().all(|row| row.fits(self.head.width) || row.fits(width))
+    fn data(&self) -> &[Row<'_>] {
+        self.head.data(&self.sample)
     }
 
     fn numbers(&self) -> usize {
-        self.data().iter().map(Row::count_numbers).sum()
+        self.data().iter().map(Row::numbers).sum()
     }
 
-    /// Lines of prose are no table, however many spaces and commas they have.
-    fn may_be_table(&self, format: Format) -> bool {
-        let cells: usize = self.data().iter().map(Row::filled).sum();
-        match (self.is_even(), self.delimiter) {
-            _ if self.head.width < 2 => false,
-            (true, Delimiter::Spaces) => self.numbers() > 0,
-            (true, _) => true,
-            (false, _) => format != Format::Text || 2 * self.numbers() >= cells,
+    fn has_mostly_numbers(&self) -> bool {
+        2 * self.numbers() >= self.data().iter().map(Row::filled).sum()
+    }
+
+    /// Whether the other's delimiter is found here only inside quotes and numbers, as the comma of `1;2,5`.
+    fn explains(&self, other: &Trial) -> bool {
+        let sign = if let Delimiter::Byte(byte) = other.delimiter { byte } else { b' ' };
+        self.data().iter().flat_map(|row| row.cells.iter().zip(&row.kinds)).all(|(cell, kind)| {
+            cell.is_quoted || kind.is_number() || !cell.text.trim_matches(' ').contains(char::from(sign))
+        })
+    }
+
+    /// Whether this is a better reading than one cell on each line, which always fits.
+    fn beats_lines(&self, format: Format) -> bool {
+        let has_header = self.head.has_header && !self.head.is_loose && self.sample.has_numbers();
+        match (format, self.fit, self.delimiter) {
+            (_, Fit::None, _) | (Format::Csv | Format::Tsv, _, Delimiter::Spaces) => false,
+            // Prose is no table, however many spaces and commas it has.
+            (Format::Text, Fit::Ragged, _) => self.has_mostly_numbers(),
+            (Format::Text, Fit::Firm, Delimiter::Spaces) => {
+                self.numbers() > 0 || self.data().iter().all(Row::is_quoted)
+            }
+            (Format::Text, Fit::Loose, _) => self.sample.has_numbers(),
+            (Format::Text | Format::Csv, Fit::Firm, _) => true,
+            _ => has_header,
+        }
+    }
+
+    fn remark(&self, what: &str) -> Remark {
+        let (body, offset) = (self.sample.body, self.data().first().map_or(0, |row| row.offset));
+        Remark::at(body.line(offset), format!("{} {what}", quote(body.line_text(offset))))
+    }
+
+    fn flag(&self) -> String {
+        match self.delimiter {
+            TAB => "`--delimiter tab`".to_owned(),
+            Delimiter::Byte(byte) => format!("`--delimiter '{}'`", char::from(byte)),
+            _ => "`--delimiter spaces`".to_owned(),
         }
     }
 }
 
 pub(super) fn choose(
     text: &str,
-    skipped_lines: usize,
+    start: usize,
     format: Format,
     settings: &Settings,
     notes: &mut Vec<Remark>,
 ) -> Result<Delimiter, Remark> {
-    let end =
-        lines(text).skip(SAMPLED_LINES).map(|(offset, _)| offset).find(|&offset| offset >= SAMPLED_BYTES);
-    let sample = &text[..end.unwrap_or(text.len())];
-    let found = unquoted_candidates(sample)
-        .map(Delimiter::Byte)
-        .chain((format == Format::Text).then_some(Delimiter::Spaces));
-    let trials = found.map(|delimiter| Trial::new(sample, end.is_some(), delimiter, settings));
-    let mut trials: Vec<Trial> = trials.filter(|trial| trial.may_be_table(format)).collect();
-    // Cells often have spaces in them, and hardly ever tabs.
-    if trials
-        .iter()
-        .any(|trial| trial.is_even() && matches!(trial.delimiter, Delimiter::Byte(b'\t' | b';' | b'|')))
-    {
-        trials.retain(|trial| trial.delimiter != Delimiter::Spaces);
-    }
-    let rank = |trial: &Trial| {
-        let is_even_tab = trial.is_even() && trial.delimiter == Delimiter::Byte(b'\t');
-        (is_even_tab, trial.is_even(), trial.numbers(), trial.rows.len() - trial.head.titles)
+    let trial = |delimiter| Trial::new(text, start, delimiter, settings);
+    let plain = trial(if format == Format::Csv { COMMA } else { TAB });
+    let end = plain.sample.rows.last().filter(|_| !plain.sample.is_broken).map_or(text.len(), |row| row.end);
+    let others = unquoted_candidates(&text[start..end]).map(Delimiter::Byte).chain([Delimiter::Spaces]);
+    let others: Vec<Trial> = others.filter(|&other| other != plain.delimiter).map(trial).collect();
+
+    let is_plain_split = match format {
+        Format::Text => plain.beats_lines(format),
+        _ => plain.fit > Fit::None,
     };
-    let is_one_column = |decimal| {
-        let column = Trial::new(sample, end.is_some(), ONE_COLUMN, settings);
-        !column.data().is_empty()
-            && column.data().iter().all(|row| numeral::read(&row.cells[0], decimal).is_some())
-    };
-    match trials.into_iter().rev().max_by_key(rank) {
-        Some(best) if best.delimiter != COMMA => Ok(best.delimiter),
-        _ if settings.decimal == Some(Decimal::Comma) && is_one_column(Decimal::Comma) => Ok(ONE_COLUMN),
-        Some(best) if is_one_column(Decimal::Comma) || is_one_column(Decimal::Point) => {
-            comma_or_number(&best, skipped_lines, format, settings, notes)
+    let beats_plain = |other: &&Trial| match is_plain_split {
+        true if format == Format::Text && other.delimiter == Delimiter::Spaces => {
+            other.fit > plain.fit && other.beats_lines(format)
         }
-        Some(_) => Ok(COMMA),
-        None if settings.decimal == Some(Decimal::Point) && is_one_column(Decimal::Point) => Ok(ONE_COLUMN),
-        None => Ok(match format {
-            Format::Csv => COMMA,
-            Format::Tsv => Delimiter::Byte(b'\t'),
-            _ => ONE_COLUMN,
-        }),
+        true => {
+            other.delimiter != Delimiter::Spaces
+                && (other.fit > plain.fit || (other.fit == plain.fit && other.explains(&plain)))
+        }
+        // Some rows have the format's own delimiter, so lines are not the plain reading either.
+        false if format != Format::Text && plain.data().iter().any(|row| row.cells.len() > 1) => {
+            other.delimiter != Delimiter::Spaces && other.fit > Fit::None
+        }
+        false => other.beats_lines(format),
+    };
+    // Cells often have spaces and commas in them, and hardly ever the others.
+    let rank =
+        |other: &&Trial| (other.fit, !matches!(other.delimiter, COMMA | Delimiter::Spaces), other.numbers());
+    let best = others.iter().filter(beats_plain).rev().max_by_key(rank).unwrap_or(&plain);
+
+    if best.delimiter == COMMA && is_one_number(best, &trial(ONE_COLUMN), settings, notes)? {
+        return Ok(ONE_COLUMN);
     }
+    let is_lines = best.delimiter == plain.delimiter && !is_plain_split;
+    let is_rival = |other: &&Trial| match other.delimiter {
+        same if same == best.delimiter => false,
+        Delimiter::Spaces => {
+            is_lines
+                && other.fit == Fit::Firm
+                && other.data().iter().all(|row| row.numbers() + 1 >= row.cells.len() && row.numbers() > 1)
+                && !best.explains(other)
+        }
+        _ if is_lines => {
+            format != Format::Text && other.fit > Fit::None && other.numbers() > 0 && !best.explains(other)
+        }
+        // `--decimal comma` says what the commas are.
+        COMMA if format == Format::Csv => {
+            other.fit == Fit::Firm && settings.decimal.is_none() && best.numbers() > 0
+        }
+        _ => other.fit == Fit::Firm && !best.explains(other),
+    };
+    if let Some(rival) = others.iter().chain([&plain]).find(is_rival) {
+        let what = if is_lines {
+            "is read as one cell".to_owned()
+        } else {
+            format!("is read as with {}", best.flag())
+        };
+        notes.push(best.remark(&what).with_help(format!("{} fits too", rival.flag())));
+    } else if format == Format::Text && best.delimiter == COMMA && !best.sample.has_numbers() {
+        notes.push(best.remark("is read as cells").with_help("`--delimiter none` reads each line as it is"));
+    }
+    Ok(if is_lines && format == Format::Text { ONE_COLUMN } else { best.delimiter })
 }
 
-/// Each line, such as `2,5` or `1,234`, could also be one number.
-fn comma_or_number(
-    trial: &Trial,
-    skipped_lines: usize,
-    format: Format,
+/// Whether each line, such as `2,5` or `1,234`, is one number and not two cells. Only a flag makes it so.
+fn is_one_number(
+    cells: &Trial,
+    lines: &Trial,
     settings: &Settings,
     notes: &mut Vec<Remark>,
-) -> Result<Delimiter, Remark> {
-    let Some(first) = trial.data().first().filter(|_| trial.head.headers == 0) else { return Ok(COMMA) };
-    let is_grouped =
-        |row: &Row| numeral::read(trial.body.line_text(row.offset).trim(), Decimal::Point).is_some();
-    let are_grouped = trial.data().iter().all(is_grouped);
-    let has_one_heading = trial.head.titles > 0 && !first.follows_gap;
-    let is_doubtful = has_one_heading || format == Format::Tsv;
-    let remark = |message: &str| {
+) -> Result<bool, Remark> {
+    let are_numbers = |decimal| {
+        !lines.data().is_empty()
+            && lines.data().iter().all(|row| numeral::read(row.text(0), decimal).is_some())
+    };
+    let (are_fractions, are_grouped) = (are_numbers(Decimal::Comma), are_numbers(Decimal::Point));
+    let is_named = cells.head.has_header && !cells.head.is_short;
+    let remark = |what: &str| {
         let point = if are_grouped { "`--decimal point` for thousands, " } else { "" };
-        let message = format!("{} {message}", quote(trial.body.line_text(first.offset)));
-        Remark::at(skipped_lines + trial.body.line(first.offset), message)
+        cells
+            .remark(what)
             .with_help(format!("give `--delimiter ,` for cells, {point}or `--decimal comma` for a fraction"))
     };
     match settings.decimal {
-        Some(_) if are_grouped => Ok(ONE_COLUMN),
-        None if !trial.is_even() => Ok(COMMA),
-        None if is_doubtful => Err(remark("may be cells, or one number")),
-        None if are_grouped || format == Format::Text => {
+        Some(Decimal::Comma) => return Ok(are_fractions),
+        Some(Decimal::Point) => return Ok(are_grouped && !is_named),
+        None if is_named || cells.fit < Fit::Loose || !(are_fractions || are_grouped) => {}
+        None if cells.head.is_loose => return Err(remark("may be cells, or one number")),
+        None if are_grouped || settings.format == Some(Format::Text) => {
             notes.push(remark("is read as cells, but could be one number"));
-            Ok(COMMA)
         }
-        _ => Ok(COMMA),
+        None => {}
     }
+    Ok(false)
 }
 
-/// The candidates that occur outside quoted cells. If some stand next to such cells, only those.
+/// The candidates that occur outside quoted cells.
 fn unquoted_candidates(sample: &str) -> impl Iterator<Item = u8> {
-    let (mut is_found, mut borders) = ([false; CANDIDATES.len()], [false; CANDIDATES.len()]);
-    let (mut is_quoted, mut may_open, mut has_closed, mut before) = (false, true, false, None::<usize>);
+    let (mut is_found, mut is_quoted, mut may_open) = ([false; CANDIDATES.len()], false, true);
     for byte in sample.bytes() {
         let candidate = CANDIDATES.iter().position(|&candidate| candidate == byte);
         if byte == b'"' && (is_quoted || may_open) {
-            before.take().into_iter().for_each(|index| borders[index] = true);
             // After a closing quote, another one opens the same cell again.
-            (has_closed, is_quoted, may_open) = (is_quoted, !is_quoted, true);
-        } else if !is_quoted && byte != b' ' {
-            if let Some(index) = candidate {
-                is_found[index] = true;
-                borders[index] |= has_closed;
-            }
-            (may_open, has_closed, before) =
-                (candidate.is_some() || matches!(byte, b'\n' | b'\r'), false, candidate);
+            (is_quoted, may_open) = (!is_quoted, true);
+        } else if !is_quoted {
+            candidate.into_iter().for_each(|index| is_found[index] = true);
+            may_open = candidate.is_some() || matches!(byte, b' ' | b'\n' | b'\r');
         }
     }
-    let chosen = if borders.contains(&true) { borders } else { is_found };
-    CANDIDATES.into_iter().zip(chosen).filter_map(|(byte, is_chosen)| is_chosen.then_some(byte))
+    CANDIDATES.into_iter().zip(is_found).filter_map(|(byte, is_found)| is_found.then_some(byte))
 }

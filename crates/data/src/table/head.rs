@@ -1,200 +1,285 @@
-//! Finds the title and the header above the data. The lower half of the sample shows what data looks like.
+//! Finds the title and the header above the data.
+//!
+//! A title is what cannot be a row of the table, and a header is one row at most. A row that may be data stays.
 
-use rustc_hash::FxHashMap;
-
-use super::guard::GUARD;
-use super::rows::{Body, Row};
+use super::guard::Guard;
+use super::sample::{Kind, Row, Sample};
 use crate::remark::quote;
-use crate::{Remark, Settings};
+use crate::{Delimiter, Format, Remark, Settings};
 
-/// A header is looked for in so many rows, comments aside.
+/// A title has at most so many rows, comments aside.
 const REACH: usize = 30;
-/// What people put for a number that they do not have. It is never a heading.
-const MISSING: [&str; 9] = ["", "-", "--", "?", "na", "n/a", "#n/a", "null", "none"];
+const SAY_WHICH: &str = "`--header yes` leaves it out, and `--header no` agrees";
 
 #[derive(Default)]
 pub(super) struct Head {
     /// The rows above the table.
     pub titles: usize,
-    /// The rows after those that name the columns.
-    pub headers: usize,
-    pub width: usize,
-    /// Whether some column is one of numbers.
-    pub has_numbers: bool,
+    /// Whether the row after those names the columns.
+    pub has_header: bool,
+    /// Whether the header has no cell for the first column, as R writes it, or for a last that is empty.
+    pub is_short: bool,
+    /// Whether only their want of cells tells the rows above the table from data.
+    pub is_loose: bool,
+    /// Whether the first cell has an apostrophe which says that it is data.
     pub is_marked: bool,
-    /// A row that can be read in two ways.
-    pub doubt: Option<(usize, Doubt)>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Doubt {
-    HeaderOrData,
-    SecondHeader,
-    HeaderBelowData,
-}
-
-impl Doubt {
-    pub fn error(self, body: &Body, row: &Row) -> Remark {
-        let (line, text) = (body.line(row.offset), quote(body.line_text(row.offset)));
-        let (message, help) = match self {
-            Doubt::HeaderOrData => {
-                ("may be a header or data", "say which with `--header yes` or `--header no`".to_owned())
-            }
-            Doubt::SecondHeader => (
-                "may be a second row of the header, or data",
-                format!("`--skip {line}` leaves it out with all above it, and `--header yes` keeps it"),
-            ),
-            Doubt::HeaderBelowData => (
-                "looks like a header, but what is above it looks like data",
-                format!("`--skip {}` starts the table here, and `--skip 0` at the top", line - 1),
-            ),
-        };
-        Remark::at(line, format!("{text} {message}")).with_help(help)
-    }
-}
-
-/// For each column, whether it is one of numbers.
-struct Columns(Vec<bool>);
-
-impl Columns {
-    fn of(rows: &[Row]) -> Columns {
-        let lower = &rows[rows.len() / 2..];
-        let mut counts: FxHashMap<usize, usize> = FxHashMap::default();
-        lower.iter().for_each(|row| *counts.entry(row.cells.len()).or_default() += 1);
-        let width =
-            counts.into_iter().max_by_key(|&(width, count)| (count, width)).map_or(0, |(width, _)| width);
-        let lower: Vec<&Row> = lower.iter().filter(|row| row.cells.len() == width).collect();
-        let is_numeric = |column: usize| {
-            let cells = lower.iter().skip_while(|row| !row.numbers[column]);
-            let (numbers, others): (Vec<&&Row>, Vec<&&Row>) =
-                cells.filter(|row| !is_missing(&row.cells[column])).partition(|row| row.numbers[column]);
-            !numbers.is_empty() && numbers.len() >= others.len()
-        };
-        Columns((0..width).map(is_numeric).collect())
-    }
-
-    /// The cells of a row that stand above numbers, with whether they are numbers too.
-    fn above_numbers<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = (&'a String, bool)> {
-        let cells = row.cells.iter().zip(row.numbers.iter().copied());
-        cells.zip(&self.0).filter_map(|(cell, &is_numeric)| is_numeric.then_some(cell))
-    }
-
-    fn fit(&self, row: &Row) -> bool {
-        row.fits(self.0.len())
-    }
-
-    /// Rows of data may end in a delimiter where the header does not.
-    fn has_heading(&self, row: &Row) -> bool {
-        let spans_numbers = self.0.iter().skip(row.cells.len()).all(|&is_numeric| !is_numeric);
-        (self.fit(row) || (row.cells.len() + 1 == self.0.len() && row.cells.len() > 1 && spans_numbers))
-            && self.above_numbers(row).any(|(cell, is_number)| !is_number && !is_missing(cell))
-    }
-
-    fn is_header(&self, row: &Row) -> bool {
-        self.has_heading(row) && row.count_numbers() == 0
-    }
-
-    fn is_data(&self, row: &Row) -> bool {
-        row.starts_with_number() || (self.fit(row) && self.above_numbers(row).any(|(_, is_number)| is_number))
-    }
-}
-
-fn is_missing(cell: &str) -> bool {
-    MISSING.iter().any(|missing| cell.eq_ignore_ascii_case(missing))
-}
-
-/// `#ff0000` and the `#` of a header are cells.
-fn is_comment(row: &Row, columns: &Columns, is_spaced: bool) -> bool {
-    let rest = row.cells[0].strip_prefix(['#', '%']);
-    rest.is_some_and(|rest| !columns.fit(row) || rest.starts_with(' ') || (rest.is_empty() && is_spaced))
-}
-
-/// A name and then years, as in `country,2020,2021`.
-fn has_years(row: &Row) -> bool {
-    let years: Option<Vec<u32>> = row.cells.iter().rev().take(2).map(|cell| cell.parse().ok()).collect();
-    !row.numbers[0] && matches!(years.as_deref(), Some(&[last, before @ 1900..2100]) if last == before + 1)
 }
 
 impl Head {
-    pub fn find(rows: &[Row], settings: &Settings) -> Head {
-        let columns = Columns::of(rows);
-        let mut head = Head { has_numbers: columns.0.contains(&true), ..Head::default() };
-        head.is_marked =
-            settings.header != Some(true) && rows.first().is_some_and(|row| row.cells[0].starts_with(GUARD));
-        if !head.is_marked && settings.skip.is_none() {
-            head.find_titles(rows, &columns);
+    pub fn find(sample: &Sample, settings: &Settings) -> Head {
+        let (rows, mut head) = (&sample.rows[..], Head::default());
+        if settings.header != Some(true) && Guard::new(settings, sample.body.delimiter).marks(rows) {
+            return Head { is_marked: true, ..head };
+        }
+        let mut comments = 0;
+        if settings.skip.is_none() && sample.body.delimiter != Delimiter::None {
+            comments = rows.iter().take_while(|row| is_comment(sample, row, settings)).count();
+            let (titles, is_loose) = count_titles(sample, &rows[comments..], settings);
+            (head.titles, head.is_loose) = (comments + titles, is_loose);
         }
         let table = &rows[head.titles..];
-        head.width = table.first().map_or(0, |row| row.cells.len());
-        match settings.header {
-            Some(is_there) => head.headers = usize::from(is_there).min(table.len()),
-            None if !head.is_marked => head.find_headers(table, &columns),
-            None => {}
-        }
+        head.is_short = settings.header != Some(false) && is_short_header(sample, table);
+        head.is_loose |= head.is_short && !table[0].is_quoted() && table[0].cells.len() == 1;
+        head.has_header = match settings.header {
+            _ if head.is_short => true,
+            // numpy writes its header as a comment.
+            Some(true) if comments > 0 && comments == head.titles => {
+                let names_columns = sample.width() > 1 && sample.fits(&rows[comments - 1]);
+                table
+                    .first()
+                    .is_some_and(|row| sample.has_heading(row) || (row.numbers() == 0 && !names_columns))
+            }
+            Some(is_there) => is_there && !table.is_empty(),
+            None => is_header(sample, table),
+        };
         head
     }
 
-    fn find_titles(&mut self, all: &[Row], columns: &Columns) {
-        let is_spaced = all.last().is_some_and(|row| row.numbers.iter().all(|&is_number| is_number));
-        let comments = all.iter().take_while(|row| is_comment(row, columns, is_spaced)).count();
-        let rows = &all[comments..all.len().min(comments + REACH)];
-        let is_slighter = |row: &Row, header: &Row| !columns.fit(row) || row.filled() < header.filled();
-
-        // An empty row and a header end the title, even if that has numbers in it.
-        if let Some(gap) = (1..rows.len()).find(|&index| {
-            rows[index].follows_gap
-                && columns.is_header(&rows[index])
-                && rows[index].filled() * 2 > columns.0.len()
-        }) && !rows[..gap].iter().any(Row::starts_with_number)
-        {
-            if rows[..gap].iter().any(|row| columns.is_data(row) && !is_slighter(row, &rows[gap])) {
-                self.doubt = Some((comments + gap, Doubt::HeaderBelowData));
-            }
-            self.titles = comments + gap;
-            return;
-        }
-        let lead = &rows[..rows.iter().take_while(|row| !columns.is_data(row)).count()];
-        let headers = (0..lead.len()).filter(|&index| columns.is_header(&lead[index]));
-        let fullest = headers.rev().max_by_key(|&index| lead[index].filled());
-        let header = fullest.filter(|&index| lead[..index].iter().all(|row| is_slighter(row, &lead[index])));
-
-        let is_sparse = |row: &Row| !columns.fit(row) || (row.filled() == 1 && columns.0.len() > 1);
-        let sparse = lead.iter().take_while(|row| is_sparse(row)).count();
-        let above_gap = (1..=sparse).rev().find(|&index| rows.get(index).is_some_and(|row| row.follows_gap));
-        let is_short = |row: &&Row| {
-            row.cells.len() < columns.0.len()
-                && row.count_numbers() == 0
-                && row.cells.iter().any(|cell| cell.contains(char::is_alphabetic))
-        };
-        self.titles =
-            comments + header.or(above_gap).unwrap_or_else(|| lead.iter().take_while(is_short).count());
+    pub fn data<'a>(&self, sample: &'a Sample<'a>) -> &'a [Row<'a>] {
+        &sample.rows[self.titles + usize::from(self.has_header)..]
     }
 
-    fn find_headers(&mut self, table: &[Row], columns: &Columns) {
-        // Below a header, `about 3` and `#DIV/0!` are more likely to be spoilt numbers than units.
-        let is_spoilt = |row: &Row| {
-            columns
-                .above_numbers(row)
-                .any(|(cell, _)| cell.starts_with('#') || cell.contains(char::is_numeric))
-        };
-        let is_header =
-            |(index, row): &(usize, &Row)| columns.is_header(row) && (*index == 0 || !is_spoilt(row));
-        self.headers = table.iter().enumerate().take(REACH).take_while(is_header).count();
-        let doubt = match table.first() {
-            // Where all columns have numbers, a row without one cannot be data.
-            Some(_) if self.headers > 1 && columns.0.contains(&false) => {
-                (self.titles + 1, Doubt::SecondHeader)
+    /// Refuses what is as likely to be a header as data.
+    pub fn check(&self, sample: &Sample, settings: &Settings) -> Result<(), Remark> {
+        let (titles, table) = sample.rows.split_at(self.titles);
+        let line = |row: &Row| sample.body.line(row.offset);
+        let full = titles.iter().filter(|row| {
+            !row.may_be_comment()
+                && sample.fits(row)
+                && table.first().is_some_and(|header| row.filled() >= header.filled())
+        });
+        let may_be_data = full.clone().count() > 1
+            || full.clone().any(|row| sample.has_above_numbers(row, Kind::is_number));
+        match table {
+            [header, ..] if self.has_header && may_be_data => {
+                let above = line(header) - 1;
+                Err(remark(sample, header, "looks like a header, but what is above it looks like data")
+                    .with_help(format!("`--skip {above}` starts the table here, and `--skip 0` at the top")))
             }
-            Some(first)
-                if self.headers == 0
-                    && table.len() > 1
+            _ if settings.header.is_some() || self.is_marked => Ok(()),
+            [header, units, ..] if self.has_header && has_only_headings(sample, units) => {
+                let start = header.filled_span().start;
+                if units.filled_span().start <= start || sample.numeric.get(start) != Some(&false) {
+                    return Ok(());
+                }
+                Err(remark(sample, units, "may be a second row of the header, or data").with_help(format!(
+                    "`--skip {}` leaves it out with all above it, and `--header yes` keeps it",
+                    line(units)
+                )))
+            }
+            [first, _, ..]
+                if !self.has_header
                     && !first.starts_with_number()
-                    && (columns.has_heading(first) || has_years(first)) =>
+                    && (sample.has_heading(first) || ends_in_next_year(first)) =>
             {
-                (self.titles, Doubt::HeaderOrData)
+                Err(remark(sample, first, "may be a header or data")
+                    .with_help("say which with `--header yes` or `--header no`"))
             }
-            _ => return,
-        };
-        self.doubt.get_or_insert(doubt);
+            _ => Ok(()),
+        }
     }
+
+    /// Says what is left out, and what is kept though it may be a header.
+    pub fn notes(&self, sample: &Sample, settings: &Settings) -> Vec<Remark> {
+        let (titles, table) = sample.rows.split_at(self.titles);
+        let (mut notes, data) = (Vec::new(), self.data(sample));
+        let mut note =
+            |row: &Row, what: &str, help: &str| notes.push(remark(sample, row, what).with_help(help));
+        let line = |row: &Row| sample.body.line(row.offset);
+        if let [first, ..] = titles {
+            let more =
+                titles[1..].last().map_or(String::new(), |last| format!("down to line {} ", line(last)));
+            let what =
+                if settings.header == Some(true) && !self.has_header { "the header" } else { "a title" };
+            note(
+                first,
+                &format!("{more}is left out as {what}"),
+                "`--skip N` says how many lines are above the table",
+            );
+        }
+        let is_list = sample.width() == 1 && settings.format == Some(Format::Text);
+        match (table.first(), settings.header) {
+            (Some(header), None | Some(true))
+                if self.is_short && (self.is_loose || settings.header.is_none()) =>
+            {
+                note(
+                    header,
+                    "is left out as the header, though it is one cell short",
+                    "`--skip N` says how many lines are above the table",
+                )
+            }
+            (Some(header), None) if self.has_header => {
+                note(header, "is left out as the header", "`--header no` keeps it");
+            }
+            (Some(_), None) if self.is_marked => {}
+            (Some(first), None) if !sample.has_numbers() && (!is_list || first.may_be_comment()) => {
+                note(
+                    first,
+                    "is read as data: without a column of numbers, nothing tells a header",
+                    SAY_WHICH,
+                );
+            }
+            (Some(first), None) if sample.has_numbers() && stands_out(table, settings) => {
+                note(first, "is read as data, but may be a header", SAY_WHICH);
+            }
+            _ => {}
+        }
+        if let Some(second) = data.first().filter(|row| self.has_header && has_only_headings(sample, row)) {
+            let help = format!("`--skip {}` leaves it out with all above it", line(second));
+            note(second, "is read as data, but may be a second row of the header", &help);
+        }
+        notes
+    }
+}
+
+fn remark(sample: &Sample, row: &Row, what: &str) -> Remark {
+    Remark::at(sample.body.line(row.offset), format!("{} {what}", quote(sample.body.line_text(row.offset))))
+}
+
+/// `#ff0000`, `% done,3` and the `#` of a header are cells.
+fn is_comment(sample: &Sample, row: &Row, settings: &Settings) -> bool {
+    if !row.may_be_comment() || !sample.fits(row) {
+        return row.may_be_comment();
+    }
+    let rest = &row.text(0)[1..];
+    let is_set_off = rest.starts_with(' ') || (rest.is_empty() && sample.body.delimiter == Delimiter::Spaces);
+    is_set_off && (sample.has_heading(row) || (settings.header == Some(true) && row.numbers() == 0))
+}
+
+/// The rows of the title, and whether they are [loose](Head::is_loose).
+fn count_titles(sample: &Sample, rows: &[Row], settings: &Settings) -> (usize, bool) {
+    let count =
+        |is_title: &dyn Fn(&Row) -> bool| rows.iter().take(REACH).take_while(|row| is_title(row)).count();
+    let follows_gap =
+        |index: usize| rows.get(index).is_some_and(|row| row.follows_gap || rows[index - 1].filled() == 0);
+    let gap_within = |end: usize| (1..=end).filter(|&index| follows_gap(index));
+    let is_heading = |index: usize| {
+        settings.header != Some(false)
+            && rows.get(index).is_some_and(|row| {
+                has_only_headings(sample, row) && row.filled() * 2 > sample.width()
+                    || is_short_header(sample, &rows[index..]) && row.is_quoted()
+            })
+    };
+    // A gap and a header end the title, even if that has numbers in it.
+    let lead = count(&|row| !row.starts_with_number());
+    let first_heading = (0..lead).find(|&index| is_heading(index));
+    if let Some(gap) = gap_within(lead).find(|&index| is_heading(index)) {
+        return (gap, false);
+    }
+    // A spreadsheet fills up the row of a title with empty cells.
+    let sparse = count(&|row| {
+        !row.starts_with_number()
+            && !sample.has_above_numbers(row, Kind::is_number)
+            && (!sample.fits(row) || (1..=sample.width() / 2).contains(&row.filled()))
+    });
+    if let Some(header) = first_heading.filter(|&header| header <= sparse) {
+        return (header, false);
+    }
+    if let Some(gap) = gap_within(sparse).rfind(|&index| rows[index].follows_gap) {
+        return (gap, false);
+    }
+    let short = count(&|row| {
+        row.cells.len() < sample.width()
+            && row.numbers() == 0
+            && (sample.has_numbers() || row.cells.len() == 1)
+            && row.cells.iter().any(|cell| cell.text.contains(char::is_alphabetic))
+    });
+    match short.checked_sub(1) {
+        Some(last) if settings.header != Some(false) && is_short_header(sample, &rows[last..]) => {
+            (last, last > 0)
+        }
+        _ => (short, short > 0 && !is_header(sample, &rows[short..])),
+    }
+}
+
+/// Words above numbers, and no number.
+fn has_only_headings(sample: &Sample, row: &Row) -> bool {
+    sample.has_heading(row) && row.numbers() == 0
+}
+
+fn is_header(sample: &Sample, table: &[Row]) -> bool {
+    let [first, below @ ..] = table else { return false };
+    // R quotes all names, and no number.
+    let has_quoted_names = first.is_quoted()
+        && first.cells.iter().all(|cell| !cell.text.contains(','))
+        && below.first().is_some_and(|row| {
+            let is_bare = |column: usize| {
+                !first.text(column).is_empty()
+                    && row.kinds[column].is_number()
+                    && !row.cells[column].is_quoted
+            };
+            first.numbers() > 0 && (0..first.cells.len().min(row.cells.len())).any(is_bare)
+        });
+    // pandas numbers the rows from 0 and R from 1, and neither names that column.
+    let from = usize::from(
+        first.is_quoted() && below.first().is_some_and(|row| row.cells[0].is_quoted && row.text(0) == "1"),
+    );
+    let has_row_numbers = first.filled_span() == (1..sample.width())
+        && below.len() + from > 1
+        && below.iter().zip(from..).all(|(row, number)| row.text(0).parse() == Ok(number));
+    has_only_headings(sample, first) || has_quoted_names || has_row_numbers
+}
+
+fn is_short_header(sample: &Sample, table: &[Row]) -> bool {
+    let [first, next, ..] = table else { return false };
+    first.cells.len() + 1 == sample.width()
+        && next.cells.len() == sample.width()
+        && !next.follows_gap
+        && !has_only_headings(sample, next)
+        && match first.is_quoted() {
+            true => first.numbers() == 0 || !next.is_quoted(),
+            false => {
+                sample.has_numbers()
+                    && first.kinds.iter().all(|&kind| kind == Kind::Word)
+                    && first.text(0).contains(char::is_alphabetic)
+            }
+        }
+}
+
+/// A name and then years, as in `country,2020,2021`.
+pub(super) fn ends_in_next_year(row: &Row) -> bool {
+    let years: Option<Vec<u32>> =
+        row.cells.iter().rev().take(2).map(|cell| cell.text.trim().parse().ok()).collect();
+    !row.kinds[0].is_number()
+        && matches!(years.as_deref(), Some(&[last, before @ 1900..2100]) if last == before + 1)
+}
+
+/// Whether the first row numbers the columns, as pandas does, or has a cell unlike all below it.
+fn stands_out(table: &[Row], settings: &Settings) -> bool {
+    let [first, below @ ..] = table else { return false };
+    let Some(second) = below.first() else { return false };
+    let is_numbered = settings.format != Some(Format::Text)
+        && (0..first.cells.len()).all(|column| first.text(column).parse() == Ok(column))
+        && (first.cells.len() > 1 || second.text(0) != "1");
+    let is_odd = |(column, &kind): (usize, &Kind)| {
+        let mut others = below.iter().filter_map(|row| row.kinds.get(column).copied());
+        match kind {
+            Kind::Missing => column == 0 && others.all(|other| other != kind),
+            Kind::Word => others.clone().any(Kind::is_number) && others.all(|other| other != kind),
+            Kind::Year => others.all(|other| other != kind),
+            Kind::Integer => others.all(|other| matches!(other, Kind::Word | Kind::Float)),
+            Kind::Float => others.all(|other| other == Kind::Word),
+        }
+    };
+    is_numbered || first.kinds.iter().enumerate().any(is_odd)
 }

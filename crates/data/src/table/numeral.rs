@@ -1,5 +1,7 @@
 //! Numbers as people and spreadsheets write them.
 
+use std::net::Ipv4Addr;
+
 use reknit_core::{MAX_INT, MIN_INT, Number};
 
 use crate::Decimal;
@@ -109,7 +111,7 @@ pub(super) fn read(cell: &str, decimal: Decimal) -> Option<Numeral> {
     Some(if value.is_finite() { Numeral::Number(value.into()) } else { Numeral::TooLarge })
 }
 
-/// The digits of `1234` or `1 234`.
+/// The digits of `1234` or `1 234`. `192.168.100.200` is an address.
 fn ungrouped(whole: &str, mark: char) -> Option<String> {
     let Some(grouper) = whole.chars().find(|letter| !letter.is_ascii_digit()) else {
         return Some(whole.to_owned());
@@ -124,19 +126,11 @@ fn ungrouped(whole: &str, mark: char) -> Option<String> {
     };
     let is_grouped =
         (grouper == mark || GROUPERS.contains(&grouper)) && whole.split(grouper).enumerate().all(is_group);
-    is_grouped.then(|| whole.replace(grouper, ""))
+    (is_grouped && whole.parse::<Ipv4Addr>().is_err()).then(|| whole.replace(grouper, ""))
 }
 
 /// With either mark.
 pub(super) fn is_number(cell: &str) -> bool {
-    read(cell, Decimal::Point).or_else(|| read(cell, Decimal::Comma)).is_some()
-}
-
-/// The mark that a cell shows, if only one makes it a number. `192.168.100.200` shows nothing.
-pub(super) fn evidence(cell: &str) -> Option<Decimal> {
-    match (read(cell, Decimal::Point), read(cell, Decimal::Comma)) {
-        (Some(_), None) => Some(Decimal::Point),
-        (None, Some(_)) if cell.contains(',') => Some(Decimal::Comma),
-        _ => None,
-    }
+    scan(cell.as_bytes(), 0, Some(b'.')).is_some_and(|(_, end)| end == cell.len())
+        || read(cell, Decimal::Point).or_else(|| read(cell, Decimal::Comma)).is_some()
 }

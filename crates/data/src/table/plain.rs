@@ -1,14 +1,13 @@
 //! The short cut for plain rows, which reads each number as it finds its end.
 //!
 //! Splitting a row first and parsing it afterwards takes twice as long. So only the rows that this gives up go to
-//! the `csv` crate: those with a doubled quote, a long cell, an empty first cell, another width or an error.
+//! `rows`: those with a doubled or padded quote, a long cell, an empty first cell, another width or an error.
 
 use reknit_core::Symbol;
 
 use super::cells::{Cells, Column};
 use super::numeral;
-use super::rows::is_blank;
-use crate::Sink;
+use crate::{Decimal, Delimiter, Sink};
 
 /// The pieces of a row wait until it is whole, so no cell may be longer.
 const LONGEST: usize = 1024;
@@ -27,12 +26,14 @@ impl Cells<'_> {
     #[inline]
     pub fn plain_row(&mut self, offset: usize, columns: &mut [Column], sink: &mut Sink) -> Option<usize> {
         let table = self.table;
-        let (bytes, delimiter) = (table.body.text.as_bytes(), table.body.delimiter);
+        let (body, bytes) = (table.body(), table.text.as_bytes());
+        let (delimiter, is_spaced) = match table.delimiter {
+            Delimiter::Byte(byte) => (byte, false),
+            Delimiter::Spaces => (b' ', true),
+            Delimiter::None => return None,
+        };
         let is_line_end = |at: usize| matches!(bytes.get(at), Some(b'\n' | b'\r'));
         let mut at = offset;
-        while is_line_end(at) {
-            at += 1;
-        }
         if table.columns.start > 0 || columns.is_empty() {
             return None;
         }
@@ -43,12 +44,15 @@ impl Cells<'_> {
                 if index > 0 {
                     at = (bytes.get(at) == Some(&delimiter)).then_some(at + 1)?;
                 }
-                at = self.plain_cell(at, index == 0, column, offset, sink)?;
+                if is_spaced {
+                    at = body.past_padding(at);
+                }
+                at = self.plain_cell(at, delimiter, index == 0 || is_spaced, column, offset, sink)?;
             }
             while bytes.get(at) == Some(&delimiter) {
                 at += 1;
             }
-            is_line_end(at).then_some(at + 1)
+            is_line_end(at).then(|| at + 1 + usize::from(bytes[at..].starts_with(b"\r\n")))
         })
     }
 
@@ -57,14 +61,15 @@ impl Cells<'_> {
     fn plain_cell(
         &mut self,
         at: usize,
-        is_first: bool,
+        delimiter: u8,
+        needs_text: bool,
         column: &mut Column,
         row: usize,
         sink: &mut Sink,
     ) -> Option<usize> {
-        let body = &self.table.body;
-        let (bytes, delimiter) = (body.text.as_bytes(), body.delimiter);
-        let is_quoted = bytes.get(at) == Some(&b'"') && body.has_quoting;
+        let table = self.table;
+        let bytes = table.text.as_bytes();
+        let is_quoted = bytes.get(at) == Some(&b'"');
         let (start, closer) = if is_quoted { (at + 1, b'"') } else { (at, delimiter) };
         let is_stop = |byte: u8| byte == closer || byte == b'\n' || byte == b'\r';
         let past = |end: usize| match is_quoted {
@@ -74,7 +79,7 @@ impl Cells<'_> {
 
         if !column.is_text
             && let Some((number, end)) =
-                numeral::scan(bytes, start, self.plain_mark.filter(|&mark| mark != closer))
+                numeral::scan(bytes, start, self.mark.map(Decimal::mark).filter(|&mark| mark != closer))
             && bytes.get(end).copied().is_some_and(is_stop)
         {
             let next = past(end)?;
@@ -83,14 +88,17 @@ impl Cells<'_> {
             return Some(next);
         }
         let end = start + bytes[start..].iter().take(LONGEST).position(|&byte| is_stop(byte))?;
-        let (cell, next) = (&body.text[start..end], past(end)?);
+        let (cell, next) = (&table.text[start..end], past(end)?);
+        if closer == b' ' && cell.contains('\t') {
+            return None;
+        }
         if is_plain_word(cell) {
             column.first_text.get_or_insert(row);
             sink.short_text(cell);
-        } else if is_first && is_blank(cell.as_bytes()) {
+        } else if !is_quoted && cell.trim_start().chars().next().map_or(needs_text, |first| first == '"') {
             return None;
         } else {
-            self.read(cell, column, row, sink).ok()?;
+            self.read(cell, is_quoted, column, row, sink).ok()?;
         }
         Some(next)
     }

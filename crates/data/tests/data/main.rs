@@ -3,5 +3,7 @@
 mod json;
 mod matrix;
 mod round_trip;
+mod rule;
+mod samples;
 mod support;
 mod tables;

@@ -115,9 +115,9 @@ fn plain_floats_are_rounded_as_rust_rounds_them() {
     assert_reads(&cells.join("\n"), &of(Csv), &format!("[{}]", floats.join(",")), &[]);
 }
 
-/// An empty first column keeps each row from the short cut, so that the `csv` crate splits it.
+/// An empty first column keeps each row from the short cut, so that it is split first.
 #[test]
-fn the_short_cut_reads_what_the_csv_crate_reads() {
+fn the_short_cut_reads_what_the_long_way_reads() {
     const SCRAPS: [&str; 16] =
         ["0", "12", "12", "-", ".", ".5", "e", "e-3", "x", "é", " ", "'", "inf", "\"", ",", "\n"];
     let (mut rng, mut tables) = (reknit_core::Rng::new(1), 0);
@@ -162,8 +162,8 @@ fn text_has_columns_or_lines() {
     assert_reads(
         "x y\nm kg\n1 2\n3 4\n5 6\n",
         &of(Text),
-        "[(1,2),(3,4),(5,6)]",
-        &["down to line 2 is left out as the header"],
+        "[('m','kg'),(1,2),(3,4),(5,6)]",
+        &["1: `x y` is left out as the header", "may be a second row of the header / `--skip 2`"],
     );
     let verbatim = Settings { delimiter: Some(Delimiter::None), ..of(Text) };
     assert_reads("\"a, b\n\"c\"\n", &verbatim, "['\"a, b','\"c\"']", &[]);
@@ -234,7 +234,8 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
 fn what_lies_past_the_sample_counts_too() {
     let last =
         |text: String| read(text, &of(Csv)).unwrap().0.rsplit("),(").take(2).collect::<Vec<_>>().join(" ");
-    assert_eq!(last("1;1.234\n".repeat(5000) + "2;0,5"), "2,0.5)] 1,1234");
+    assert_eq!(last("1;1.234\n".repeat(5000) + "2;0,5\n3;1,5"), "3,1.5)] 2,0.5");
+    assert_refuses("1;1.234\n".repeat(5000) + "2;0,5", &of(Csv), 1, "`--decimal point`");
     assert_eq!(last("1,2,\n".repeat(5000) + "3,4,x"), "3,4,'x')] 1,2,[]");
     assert_refuses(
         "1,\"a\nb\"\r\n".repeat(5000) + "3",

@@ -11,18 +11,19 @@ use crate::Form;
 impl Builder<'_, '_> {
     /// Notes what must be known before any term is built: the `dup` outputs, and the names that occur.
     pub fn survey(&mut self, terms: Terms, outputs: usize) {
-        let mut pending = Vec::new();
+        // For each term on the stack, how many marks come before it.
+        let (mut marks, mut starts) = (Vec::new(), Vec::new());
         for &item in &self.checker.items[terms] {
-            let first = pending.len() - item.kind.operands();
-            let mut marks: Vec<Span> = pending.drain(first..).flatten().collect();
+            starts.push(marks.len());
+            starts.truncate(starts.len() - item.kind.operands());
             match item.kind {
                 ItemKind::Name => *self.mentions.entry(self.checker.text(item.span)).or_default() += 1,
-                ItemKind::DupName { name_len } if outputs > 0 => marks.push(last_bytes(item.span, name_len)),
+                ItemKind::DupName { name_len } => marks.push(last_bytes(item.span, name_len)),
                 _ => {}
             }
-            pending.push(marks);
         }
-        pending.into_iter().take(outputs).flatten().for_each(|span| self.declare_output(span));
+        marks.truncate(starts.get(outputs).copied().unwrap_or(marks.len()));
+        marks.into_iter().for_each(|span| self.declare_output(span));
     }
 
     pub fn call(&mut self, call: &Call) {

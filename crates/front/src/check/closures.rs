@@ -2,17 +2,25 @@
 
 use reknit_core::{Decision, Mark, Net, Origin, Pattern, Rule, Slot, Span, Symbol, Symbols, Term};
 use reknit_syntax::Diagnostic;
+use rustc_hash::FxHashMap;
 
 use super::known::{Known, STAND_IN, functions};
 use super::{Checker, ports};
 
 /// A closure that has no rule yet, since that depends on the ports of a function that may come later.
 #[derive(Clone, Debug)]
-pub(super) struct Closure {
+struct Closure {
     symbol: Symbol,
     /// The key of its function.
     function: Box<str>,
     span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Unsettled {
+    by_function: FxHashMap<Box<str>, Vec<Closure>>,
+    /// The symbols that have been looked at. Only a later one, a closure or its function, can settle any.
+    seen: usize,
 }
 
 impl Checker<'_> {
@@ -24,7 +32,8 @@ impl Checker<'_> {
         };
         if symbol.index() >= before {
             self.symbols.show_as(symbol, &format!("%{}", self.known.shown(&function)));
-            self.known.closures.push(Closure { symbol, function: function.into(), span });
+            let waiting = self.known.closures.by_function.entry((*function).into()).or_default();
+            waiting.push(Closure { symbol, function: function.into(), span });
         }
         symbol
     }
@@ -33,13 +42,23 @@ impl Checker<'_> {
 impl Known {
     /// The rules of the closures whose functions are known by now.
     pub fn closure_rules(&mut self, symbols: &mut Symbols) -> Vec<Rule> {
-        let mut rules = Vec::new();
-        self.closures.retain(|closure| {
-            let is_wider = |&function: &Symbol| symbols.arity(function) > symbols.arity(closure.symbol);
-            let function = functions(symbols, &closure.function).filter(is_wider).last();
-            let rule = function.and_then(|function| closure.rule(function, symbols));
-            rule.map(|rule| rules.push(rule)).is_none()
-        });
+        let (mut rules, Unsettled { by_function, seen }) = (Vec::new(), &mut self.closures);
+        for new in
+            (std::mem::replace(seen, symbols.count())..symbols.count()).map(|index| Symbol(index as u32))
+        {
+            let Some((key, mut waiting)) = by_function.remove_entry(symbols.key(new).trim_start_matches('%'))
+            else {
+                continue;
+            };
+            waiting.retain(|closure| {
+                let is_wider = |&function: &Symbol| symbols.arity(function) > symbols.arity(closure.symbol);
+                let function = functions(symbols, &key).filter(is_wider).last();
+                let rule = function.and_then(|function| closure.rule(function, symbols));
+                rule.map(|rule| rules.push(rule)).is_none()
+            });
+            by_function.extend((!waiting.is_empty()).then_some((key, waiting)));
+        }
+        rules.sort_by_key(|rule| rule.sides[0].symbol);
         rules
     }
 
@@ -60,7 +79,10 @@ impl Known {
                     .with_help(format!("define a rule for `{name}` before it is applied")),
             }
         };
-        self.closures.iter().filter(|closure| closure.symbol.index() >= first_new).map(judge).collect()
+        let all = self.closures.by_function.values().flatten();
+        let mut new: Vec<&Closure> = all.filter(|closure| closure.symbol.index() >= first_new).collect();
+        new.sort_by_key(|closure| closure.symbol);
+        new.into_iter().map(judge).collect()
     }
 }
 

@@ -6,9 +6,11 @@ use reknit_core::{
 use reknit_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::closures::Closure;
-use super::scope::{Module, Scope};
+use super::closures::Unsettled;
+use super::modules::Modules;
+use super::scope::Scope;
 use super::{Checker, ports};
+use crate::contracts::Contracts;
 use crate::matching::Definitions;
 
 /// Takes the place of a symbol that is refused.
@@ -28,9 +30,10 @@ pub(crate) struct Known {
     places: Vec<Span>,
     /// Each `%f` whose `f` is not known yet. Until it is, it stands for an `f` without ports.
     early_percents: Vec<(Symbol, Span)>,
-    pub(super) closures: Vec<Closure>,
+    pub(super) closures: Unsettled,
     pub definitions: Definitions,
-    pub modules: Vec<Module>,
+    pub contracts: Contracts,
+    pub modules: Modules,
     pub scope: Scope,
     /// By word, what a line of an expansion says that its agents print as.
     pub print_names: FxHashMap<Box<str>, Box<str>>,
@@ -48,11 +51,21 @@ pub(crate) struct Known {
     table_is_full: bool,
 }
 
+/// Where a name is written.
+#[derive(Clone, Copy)]
+pub(super) enum Stands {
+    /// As one side of a rule's pair.
+    AsSide,
+    /// Further down in a pattern.
+    OnPort,
+    InNet,
+}
+
 /// The state before a text.
 pub(crate) struct Mark {
     pub symbols: usize,
     early_percents: usize,
-    closures: Vec<Closure>,
+    closures: Unsettled,
     modules: usize,
     written: usize,
     shorthand: usize,
@@ -82,11 +95,22 @@ impl Known {
         self.early_percents.truncate(mark.early_percents);
         self.places.truncate(mark.symbols);
         self.definitions.roll_back();
-        self.modules.truncate(mark.modules);
+        self.keep_modules(mark.modules, symbols);
         self.written.truncate(mark.written);
         self.shorthand.truncate(mark.shorthand);
         (self.closures, self.scope) = (mark.closures, mark.scope);
         symbols.truncate(mark.symbols);
+    }
+
+    /// The symbols as they will be if the text is accepted.
+    pub fn with_settled_percents(&self, symbols: &Symbols) -> Symbols {
+        let mut symbols = symbols.clone();
+        for &(percent, _) in &self.early_percents {
+            let SymbolKind::Percent(stand_in) = symbols.kind(percent) else { continue };
+            let function = functions(&symbols, symbols.key(stand_in)).next();
+            _ = function.map(|function| symbols.repoint(percent, function));
+        }
+        symbols
     }
 
     /// Points each early `%f` at the first `f` that came after it, and warns of the new ones still without.
@@ -111,11 +135,9 @@ impl Known {
     /// The symbol with this key, which prints as its module or an expansion says.
     fn symbol(&self, key: &str, arity: usize, symbols: &mut Symbols) -> Result<Symbol, TooManySymbols> {
         let (before, symbol) = (symbols.count(), symbols.named(key, arity)?);
-        let prefix = || {
-            key.split_once('.')
-                .is_some_and(|(prefix, _)| self.modules.iter().any(|module| module.prefix == prefix))
-        };
-        if symbol.index() >= before && (prefix() || self.print_names.contains_key(key)) {
+        if symbol.index() >= before
+            && (self.modules.of_key(key).is_some() || self.print_names.contains_key(key))
+        {
             symbols.show_as(symbol, &self.shown(key));
         }
         Ok(symbol)
@@ -145,6 +167,7 @@ impl Checker<'_> {
             None => {
                 let key: Box<str> = self.known.key(name, Some(0), self.symbols).into();
                 self.known.constants.insert(key.clone(), Constant { value, span });
+                self.known.modules.note_word(&key);
                 self.known.new_constants.push(key);
             }
             Some(first) if first.value == value || first.span == Span::NONE => {}
@@ -180,13 +203,20 @@ impl Checker<'_> {
     }
 
     /// Advice for a name that is probably a constructor in lower case, as a whole side of a rule often is.
-    pub(super) fn constructor_hint(&self, name: &str, is_side: bool) -> Option<String> {
+    pub(super) fn constructor_hint(&self, name: &str, stands: Stands) -> Option<String> {
         const USUAL: [&str; 10] =
             ["true", "false", "none", "nothing", "zero", "z", "leaf", "empty", "nil", "null"];
         let capital = name[..1].to_uppercase() + &name[1..];
-        let is_known = self.symbols.with_name(&capital).iter().any(|&symbol| self.symbols.arity(symbol) == 0);
+        let is_known = self.is_agent(&capital, 0) || USUAL.contains(&name);
+        // One letter is how a pattern names what it takes.
+        let is_word = name.trim_end_matches(|c: char| !c.is_alphabetic()).len() > 1;
+        let is_likely = match stands {
+            Stands::AsSide => is_word || is_known,
+            Stands::OnPort => is_word && is_known,
+            Stands::InNet => is_known,
+        };
         let list = if matches!(name, "nil" | "null") { ", or `[]` for the empty list" } else { "" };
-        (is_side || is_known || USUAL.contains(&name)).then(|| {
+        is_likely.then(|| {
             format!("a word in lower case is a name, not an agent: for a constructor write `{capital}`{list}")
         })
     }

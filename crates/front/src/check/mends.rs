@@ -5,6 +5,7 @@ use reknit_syntax::Diagnostic;
 
 use super::Checker;
 use super::body::Builder;
+use super::known::Stands;
 
 /// Comparing two names takes the product of their lengths.
 const MAX_COMPARED: usize = 64;
@@ -33,9 +34,9 @@ impl Checker<'_> {
     }
 
     /// For a name that is probably a constructor in lower case.
-    pub(super) fn mend_constructor(&self, error: Diagnostic, span: Span, is_side: bool) -> Diagnostic {
+    pub(super) fn mend_constructor(&self, error: Diagnostic, span: Span, stands: Stands) -> Diagnostic {
         let name = self.text(span);
-        match self.constructor_hint(name, is_side) {
+        match self.constructor_hint(name, stands) {
             None => error,
             Some(_) if matches!(name, "nil" | "null") => error.with_mend(span, "[]"),
             Some(_) => error.with_mend(span, name[..1].to_uppercase() + &name[1..]),

@@ -7,10 +7,10 @@ mod calls;
 mod closures;
 mod copies;
 mod helpers;
-
 mod known;
 mod long_list;
 mod mends;
+mod modules;
 mod names;
 mod numbers;
 mod pattern;
@@ -104,7 +104,10 @@ impl<'a> Checker<'a> {
                 self.define_constant(binding.name, value);
                 None
             }
-            StatementKind::Rule(_) | StatementKind::Use(..) | StatementKind::Import(_) => None,
+            StatementKind::Rule(_)
+            | StatementKind::Use(..)
+            | StatementKind::Import(_)
+            | StatementKind::Contract(_) => None,
         }
     }
 
@@ -147,19 +150,8 @@ fn last_bytes(span: Span, len: u32) -> Span {
 }
 
 /// Source text without its comments and line ends.
-fn one_line(mut text: &str) -> String {
-    let mut code = String::new();
-    while let Some((before, after)) = text.split_once('/') {
-        code.push_str(before);
-        let (kept, rest) = match after.as_bytes().first() {
-            Some(b'/') => (' ', after.split_once(['\n', '\r']).map_or("", |(_, rest)| rest)),
-            Some(b'*') => (' ', after[1..].split_once("*/").map_or("", |(_, rest)| rest)),
-            _ => ('/', after),
-        };
-        code.push(kept);
-        text = rest;
-    }
-    (code + text).split_whitespace().collect::<Vec<_>>().join(" ")
+fn one_line(text: &str) -> String {
+    reknit_syntax::tokens::on_one_line(text).collect()
 }
 
 fn ports(count: usize) -> String {

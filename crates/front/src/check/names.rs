@@ -6,6 +6,7 @@ use reknit_syntax::ast::Binding;
 use rustc_hash::FxHashMap;
 
 use super::body::Builder;
+use super::known::Stands;
 use super::rule::Draft;
 use crate::Name;
 
@@ -221,10 +222,11 @@ impl Builder<'_, '_> {
                 }
                 1 => {
                     let help = "in a rule, a name joins exactly two places: check the spelling, or connect its other end";
-                    let error = Diagnostic::error(places[0], format!("`{name}` occurs only once in this right-hand side"))
-.with_help(self.checker.constructor_hint(name, false).unwrap_or(help.to_owned()));
-let error = self.checker.mend_constructor(error, places[0], false);
-self.checker.report(self.mend_spelling(error, places[0]));
+                    let message = format!("`{name}` occurs only once in this right-hand side");
+                    let help = self.checker.constructor_hint(name, Stands::InNet).unwrap_or(help.to_owned());
+                    let error = Diagnostic::error(places[0], message).with_help(help);
+                    let error = self.checker.mend_constructor(error, places[0], Stands::InNet);
+                    self.checker.report(self.mend_spelling(error, places[0]));
                 }
                 2 => meanings[local] = self.net.add_wire(name),
                 _ => self.checker.report(

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::awaited::Waiter;
 use super::body::Builder;
+use super::known::Stands;
 use super::names::Uses;
 use super::pattern::Head;
 use super::symmetry::depends_on_side;
@@ -186,13 +187,13 @@ impl<'a> Checker<'a> {
                 0 => format!("drop it with `_` in the pattern or with `Eraser ~ {name}`"),
                 _ => format!("to copy it, write `dup {name}` in the pattern"),
             };
+            let stands = if draft.head.is_wildcard(number) { Stands::AsSide } else { Stands::OnPort };
             let error = match uses.count {
-                0 => self.mend_constructor(error, slot.span, draft.head.is_wildcard(number)),
+                0 => self.mend_constructor(error, slot.span, stands),
                 _ => error,
             };
             let error = self.mend_port(error, slot, uses.count, place, draft.syntax.branches.len() == 1);
-            let habit =
-                self.constructor_hint(name, draft.head.is_wildcard(number)).filter(|_| uses.count == 0);
+            let habit = self.constructor_hint(name, stands).filter(|_| uses.count == 0);
             self.report(error.with_help(match habit {
                 Some(habit) => format!("{habit}; otherwise {mend}"),
                 None => format!("a port is used exactly once: {mend}; mark an integer `int {name}`"),

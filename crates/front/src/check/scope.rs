@@ -11,28 +11,12 @@ use reknit_syntax::ast::{Import, Item, ItemKind};
 use rustc_hash::FxHashMap;
 
 use super::known::Known;
+use super::modules::Module;
 use super::{Checker, ports};
 use crate::StandardModule;
 
 /// The constructors that all modules share, besides the built-in agents.
 pub const COMMON: [&str; 6] = ["Some", "None", "Ok", "Err", "True", "False"];
-
-#[derive(Clone, Debug)]
-pub(crate) struct Module {
-    /// Canonical, or the name of a standard module.
-    pub identity: PathBuf,
-    /// Its stem, with a number if that is taken. It has no dot.
-    pub(super) prefix: String,
-    stem: String,
-    /// With the number of its source, if it is a standard one.
-    pub standard: Option<(StandardModule, u32)>,
-}
-
-impl Module {
-    fn offers(&self, word: &str) -> bool {
-        self.standard.is_none_or(|(module, _)| module.members().any(|member| member.name == word))
-    }
-}
 
 /// What the file being read can see. The modules are numbered as in [`Known::modules`].
 #[derive(Clone, Debug, Default)]
@@ -50,20 +34,10 @@ impl Known {
         identity: PathBuf,
         stem: &str,
         standard: Option<(StandardModule, u32)>,
-        symbols: &Symbols,
+        symbols: &mut Symbols,
     ) -> Scope {
-        let mut prefix = stem.replace('.', "#");
-        let is_taken = self.modules.iter().any(|module| module.prefix == prefix);
-        let has_words = self.members(&prefix, symbols).any(|word| {
-            self.constants
-                .get(format!("{prefix}.{word}").as_str())
-                .is_none_or(|constant| constant.span != Span::NONE)
-        });
-        if is_taken || has_words {
-            prefix += &format!("#{}", self.modules.len());
-        }
-        self.modules.push(Module { identity, prefix, stem: stem.to_owned(), standard });
-        std::mem::replace(&mut self.scope, Scope { module: Some(self.modules.len() - 1), ..Scope::default() })
+        let module = Some(self.add_module(identity, stem, standard, symbols));
+        std::mem::replace(&mut self.scope, Scope { module, ..Scope::default() })
     }
 
     /// Gives a module that has just been entered its agents that are written in Rust.
@@ -89,11 +63,9 @@ impl Known {
 
     /// The name that the symbol with this key prints as.
     pub fn shown<'a>(&'a self, key: &'a str) -> Cow<'a, str> {
-        let in_module = key.split_once('.').and_then(|(prefix, word)| {
-            self.modules
-                .iter()
-                .find(|module| module.prefix == prefix)
-                .map(|module| format!("{}.{word}", module.stem))
+        let in_module = self.modules.of_key(key).map(|module| {
+            let Module { prefix, stem, .. } = &self.modules[module];
+            format!("{stem}{}", &key[prefix.len()..])
         });
         in_module
             .map_or_else(|| Cow::Borrowed(self.print_names.get(key).map_or(key, |name| name)), Cow::Owned)
@@ -140,9 +112,8 @@ impl<'a> Checker<'a> {
             return Some(key);
         }
         let Some((module, member)) = self.known.foreign(word) else {
-            let prefix =
-                word.split_once('.').filter(|_| self.known.scope.module.is_none()).map(|(prefix, _)| prefix);
-            if let Some(module) = self.known.modules.iter().find(|module| Some(&*module.prefix) == prefix) {
+            let module = self.known.modules.of_key(word).filter(|_| self.known.scope.module.is_none());
+            if let Some(module) = module.map(|module| &self.known.modules[module]) {
                 let stem = &module.stem;
                 let help = match module.standard.is_some() {
                     true => format!("write `use {stem};` first"),
@@ -197,6 +168,7 @@ impl<'a> Checker<'a> {
             Some(_) => format!("it has `{}`", members.join("`, `")),
             None => "it defines nothing".to_owned(),
         };
+        let stem = self.symbols.modules.distinct(stem, prefix).unwrap_or_else(|| stem.clone());
         let message = format!("the module `{stem}` has no agent or constant `{member}`");
         let near = members.iter().take(3).filter(|other| likeness(other) >= 0.5);
         let error = Diagnostic::error(span, message).with_help(help);
@@ -282,9 +254,7 @@ impl<'a> Checker<'a> {
 
     /// Whether the file being read, and no other module, has this symbol.
     pub(super) fn owns(&self, symbol: Symbol) -> bool {
-        let prefix = self.symbols.key(symbol).split_once('.').map(|(prefix, _)| prefix);
-        let module = self.known.modules.iter().position(|module| Some(&*module.prefix) == prefix);
-        module == self.known.scope.module
+        self.known.modules.of_key(self.symbols.key(symbol)) == self.known.scope.module
             && !symbol.is_builtin()
             && self.symbols.kind(symbol) == reknit_core::SymbolKind::Named
     }

@@ -72,11 +72,10 @@ impl Definitions {
         }
     }
 
-    /// Whether the rule is one of those that the translation of its pair tries.
-    pub fn tries(&self, rule: &Arc<Rule>) -> bool {
-        let pair =
-            self.pairs.get(&key([0, 1].map(|side| rule.sides[side].symbol))).filter(|pair| !pair.is_flat());
-        pair.is_some_and(|pair| pair.clauses.iter().any(|(clause, _)| Arc::ptr_eq(&clause.rule, rule)))
+    /// The written rules that the translations of their pairs try.
+    pub fn tried(&self) -> impl Iterator<Item = &Arc<Rule>> {
+        let translated = self.pairs.values().filter(|pair| !pair.is_flat());
+        translated.flat_map(|pair| &pair.clauses).map(|(clause, _)| &clause.rule)
     }
 
     fn pair_mut(&mut self, sides: [Symbol; 2]) -> &mut Pair {

@@ -19,9 +19,11 @@ use crate::check::{continuation, new_helper, renumber_slots};
 
 /// The most agents and ports that the translation of one pair may have, beyond `GROWTH` for each written one.
 pub const MAX_TRANSLATION: usize = 300_000;
-const GROWTH: usize = 16;
-/// The most comparisons of a pattern with a situation, for one pair.
+/// Each test of a text that fails puts the letters before it together again, so this allows lines of text.
+const GROWTH: usize = 128;
+/// The most comparisons of a pattern with a situation, for one pair, beyond `STEPS` for each written agent and port.
 const MAX_STEPS: usize = 20_000_000;
+const STEPS: usize = 256;
 /// What it costs, in steps, to remember one part of a situation.
 const STORED: usize = 4;
 
@@ -62,7 +64,7 @@ pub(super) fn pair(
         waiters: FxHashMap::default(),
         rules: Vec::new(),
         reached: FxHashSet::default(),
-        steps: MAX_STEPS,
+        steps: MAX_STEPS + STEPS * written,
         room: MAX_TRANSLATION + GROWTH * written,
     };
     let shape: Vec<Part> = pair.iter().flat_map(|&side| translator.opened(side)).collect();
@@ -98,7 +100,7 @@ impl<'a> Translator<'a> {
         let message =
             format!("the patterns of `{}` are too large to translate", clause.rule.title(self.symbols));
         let help = format!(
-            "the limit for one pair is {MAX_TRANSLATION} generated agents and ports, or {MAX_STEPS} steps; \
+            "one pair may take {MAX_TRANSLATION} generated agents and ports and {GROWTH} for each written one; \
              match a part of the term in a function of its own"
         );
         Box::new(Diagnostic::error(clause.pair_span(), message).with_help(help))

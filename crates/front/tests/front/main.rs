@@ -1,6 +1,7 @@
 //! The front end, through its public interface.
 
 mod accepted;
+mod contracts;
 mod habits;
 mod incremental;
 mod long_lists;

@@ -60,3 +60,23 @@ fn any_span_renders() {
         }
     }
 }
+
+#[test]
+fn an_unused_port_of_one_letter_is_not_taken_for_a_constructor() {
+    let report = |rule: &str| compile(&format!("g(r) >< E => r ~ Tip; {rule}")).unwrap_err();
+    for rule in [
+        "f(r) >< Err(e) => r ~ 0;",
+        "f(r, e) >< Z => r ~ 0;",
+        "f(r) >< V(_, _, z) => r ~ 0;",
+        "f(r) >< x => r ~ 0;",
+    ] {
+        assert!(
+            report(rule).contains("drop it") && !report(rule).contains("constructor"),
+            "{}",
+            report(rule)
+        );
+    }
+    for rule in ["f(r) >< T(tip) => r ~ 0;", "f(r) >< leaf => r ~ 0;", "f(r) >< Z => r ~ e;"] {
+        assert!(report(rule).contains("for a constructor write"), "{}", report(rule));
+    }
+}

@@ -77,3 +77,18 @@ fn ports_and_symbols_end_where_the_limits_say() {
     assert!(compile(&net(room)).is_ok());
     assert_one_error(&net(room + 10), "more than 32000 symbols");
 }
+
+#[test]
+fn each_closure_gets_its_rule_once_its_function_is_known() {
+    let nets = (0..2000).map(|n| format!("a{n} ~ %h{n}(1);"));
+    let rules = (0..2000).map(|n| format!("h{n}(r, int k) >< (int n) => r ~ n + k; b{n} ~ 1;"));
+    let program = compile(&nets.chain(rules).collect::<String>()).unwrap();
+    assert_eq!((program.rules().count(), program.warnings.len()), (4000, 0));
+}
+
+#[test]
+fn a_deep_term_may_have_a_copied_output_at_each_level() {
+    let outputs: String = (0..DEEP).map(|n| format!(", dup y{n})")).collect();
+    let program = compile(&format!("f(r) >< z => {}r{outputs} ~ z;", "(".repeat(DEEP))).unwrap();
+    assert_eq!(program.rules().next().unwrap().branches[0].nodes.len(), 2 * DEEP);
+}

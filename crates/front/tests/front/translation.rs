@@ -74,3 +74,24 @@ fn a_rule_that_can_never_match_gets_a_warning() {
     let found = diagnose("f(r) >< P(A, _) => r ~ 1; f(r) >< P(_, B) => r ~ 2; f(r) >< P(A, B) => r ~ 3;");
     assert_eq!(found, ["warning at «f(r) >< P(A, B)»: this rule for `f><P` can never match"]);
 }
+
+#[test]
+fn a_table_of_texts_is_linear() {
+    let word = |number: usize| -> String {
+        (0..5).map(|place| char::from(b'a' + (number * 7919 / 26_usize.pow(place) % 26) as u8)).collect()
+    };
+    let rule = |number: usize| format!("kind(r) >< \"{}\" => r ~ {number};", word(number));
+    let [few, tenfold] = [100, 1000]
+        .map(|count| size(&((0..count).map(rule).collect::<String>() + "kind(r) >< _ => r ~ -1;")));
+    assert!(tenfold <= 10 * few, "{few} and {tenfold}");
+}
+
+#[test]
+fn a_table_may_have_many_words_or_long_lines() {
+    for (count, length) in [(1000, 12), (100, 40)] {
+        let rule = |number: usize| format!("kind(r) >< \"{number:x<length$}\" => r ~ {number};");
+        let program =
+            compile(&((0..count).map(rule).collect::<String>() + "kind(r) >< _ => r ~ -1;")).unwrap();
+        assert!(program.rules().count() <= 6 * count * length);
+    }
+}

@@ -1,14 +1,14 @@
-//! Turns a state into a [`Residue`].
+//! Turns a state into a [`Snapshot`].
 
 use std::sync::{Arc, OnceLock};
 
 use reknit_core::{Net, RuleBook, Span, Term};
 use rustc_hash::FxHashMap;
 
-use super::Explorer;
-use super::graph::{Class, End, Kind};
+use super::explorer::Explorer;
+use super::graph::{Class, Item, Port};
 use super::state::State;
-use crate::{BlockId, Cause, End as Exit, Loose, Operand, Residue, Spot, Target, Val, Var};
+use crate::{BlockId, Cause, End, Loose, Operand, Snapshot, Spot, Target, Val, Var, Word};
 
 /// A [`Cause`], with a node of the state for its word.
 #[derive(Clone, Copy)]
@@ -18,69 +18,53 @@ pub(super) enum Reason {
     Other(Cause),
 }
 
-/// The variables that a residue reads.
-struct Operands<'a> {
+/// The variables that a snapshot reads.
+#[derive(Default)]
+struct Operands {
     vals: Vec<Val>,
-    /// A float is passed as its bits, so that the way that does not bail never takes it apart.
-    cuts: &'a FxHashMap<Val, (Val, usize)>,
+    positions: FxHashMap<Val, u32>,
 }
 
-impl Operands<'_> {
+impl Operands {
     fn of(&mut self, val: Val) -> Operand {
-        match (val, self.cuts.get(&val)) {
-            (Val::Const(word), _) => Operand::Const(word),
-            (_, Some(&(bits, half))) => Operand::Half(self.position(bits), half),
-            _ => Operand::Arg(self.position(val)),
+        if let Some(bits) = val.bits() {
+            return Operand::Const(Word(bits));
         }
-    }
-
-    fn position(&mut self, val: Val) -> u32 {
-        let known = self.vals.iter().position(|&other| other == val);
-        known.unwrap_or_else(|| {
+        Operand::Arg(*self.positions.entry(val).or_insert_with(|| {
             self.vals.push(val);
-            self.vals.len() - 1
-        }) as u32
+            self.vals.len() as u32 - 1
+        }))
     }
 }
 
 /// The whole of a call as a net, whose operands are the call's arguments.
-pub fn unstarted(book: &RuleBook, target: &Target) -> Residue {
-    // The halves of each float go by variables of their own, after the parameters.
-    let (count, mut cuts) = (target.params() as u32, FxHashMap::default());
-    let mut split = |bits: Val| {
-        [0, 1].map(|half| {
-            let val = Val::Var(Var(count + cuts.len() as u32));
-            cuts.insert(val, (bits, half));
-            val
-        })
-    };
-    let state = if let Target::Function(shape) = target {
-        State::of_shape(book, shape, &mut split)
-    } else {
-        State::of_pair()
-    };
-    let vals = (0..count).map(|index| Val::Var(Var(index))).collect();
-    residue(&state, Reason::Other(Cause::Unstarted), &mut Operands { vals, cuts: &cuts })
+pub fn unstarted(book: &RuleBook, target: &Target) -> Snapshot {
+    let state =
+        if let Target::Function(shape) = target { State::of_shape(book, shape) } else { State::of_pair() };
+    let mut operands = Operands::default();
+    (0..target.params().len() as u32).for_each(|index| _ = operands.of(Val::Var(Var(index))));
+    snapshot(&state, Reason::Other(Cause::Unstarted), &mut operands)
 }
 
-fn residue(state: &State, reason: Reason, operands: &mut Operands) -> Residue {
+fn snapshot(state: &State, reason: Reason, operands: &mut Operands) -> Snapshot {
     let (graph, mut net, mut slots) = (&state.graph, Net::default(), Vec::new());
     let mut nodes: Vec<usize> = graph.nodes().collect();
     nodes.sort_by_key(|&node| graph.agent(node).map(|agent| (!agent.acts, &agent.path)));
     let mut terms = vec![Term::Int(0); graph.bound()];
     for &node in &nodes {
-        let loose = match *graph.kind(node) {
-            Kind::Agent(ref agent) => {
+        let loose = match *graph.item(node) {
+            Item::Agent(ref agent) => {
                 terms[node] =
                     net.add_node(agent.symbol, &vec![Term::Int(0); graph.arity(node)], None, Span::NONE);
                 continue;
             }
-            Kind::Word(val, Class::Int | Class::Owned) => Loose::Word(operands.of(val)),
-            Kind::Word(val, Class::Waiter) => Loose::Waiter(operands.of(val)),
-            Kind::Word(val, Class::Lent(_)) => Loose::Lent(operands.of(val)),
-            Kind::Place(address, offset) => Loose::Place(operands.of(address), offset),
-            Kind::Result(index, _) => Loose::Result(index),
-            Kind::Gone => unreachable!("it is not among the nodes"),
+            Item::Word(val, Class::Int | Class::Owned) => Loose::Word(operands.of(val)),
+            Item::Word(val, Class::Float) => Loose::Float(operands.of(val)),
+            Item::Word(val, Class::Waiter) => Loose::Waiter(operands.of(val)),
+            Item::Word(val, Class::Lent(_)) => Loose::Lent(operands.of(val)),
+            Item::Place(address, offset) => Loose::Place(operands.of(address), offset),
+            Item::Result(index, _) => Loose::Result(index),
+            Item::Gone => unreachable!("it is not among the nodes"),
         };
         terms[node] = Term::Slot(slots.len() as u32);
         slots.push(loose);
@@ -89,11 +73,11 @@ fn residue(state: &State, reason: Reason, operands: &mut Operands) -> Residue {
     let (agents, others): (Vec<usize>, Vec<usize>) =
         nodes.iter().partition(|&&node| graph.agent(node).is_some());
     for node in agents.into_iter().chain(others) {
-        let set = |net: &mut Net, port: End, term: Term| {
+        let set = |net: &mut Net, port: Port, term: Term| {
             let Term::Node(id) = terms[port.node] else { unreachable!("only an agent has such a port") };
             net.set_port(id, port.port - 1, term);
         };
-        let parent = graph.peer(End::principal(node));
+        let parent = graph.peer(Port::principal(node));
         if parent.port == 0 && !std::mem::replace(&mut is_linked[node], true) {
             is_linked[parent.node] = true;
             net.links.push((terms[node], terms[parent.node]));
@@ -120,7 +104,7 @@ fn residue(state: &State, reason: Reason, operands: &mut Operands) -> Residue {
     };
     let spare = state.spare.iter().map(|cell| (operands.of(cell.address), cell.words)).collect();
     let held = state.holds.iter().map(|&hold| operands.of(hold)).collect();
-    Residue { cause, slots, spare, held, net, recursive: Vec::new(), arranged: OnceLock::new() }
+    Snapshot { cause, slots, spare, held, net, recursive: Vec::new(), arranged: OnceLock::new() }
 }
 
 impl Explorer<'_> {
@@ -128,17 +112,17 @@ impl Explorer<'_> {
         self.bail_from(state.block, state, Reason::Other(cause));
     }
 
-    /// Ends a block by handing the state to the runtime. Returns the number of the residue.
+    /// Ends a block by handing the state to the runtime. Returns the number of the snapshot.
     pub(super) fn bail_from(&mut self, block: BlockId, state: &State, reason: Reason) -> u32 {
-        let mut operands = Operands { vals: Vec::new(), cuts: &self.cuts };
-        let mut residue = residue(state, reason, &mut operands);
+        let mut operands = Operands::default();
+        let mut snapshot = snapshot(state, reason, &mut operands);
         let operands = operands.vals;
         let calls = state.graph.agents().filter(|(_, agent)| agent.acts).map(|(_, agent)| agent.symbol);
-        residue.recursive.extend(calls.filter(|&symbol| self.is_recursive(symbol)));
-        let index = self.function.residues.len() as u32;
-        self.size += operands.len() / 2;
-        self.function.residues.push(Arc::new(residue));
-        self.end(block, Exit::Bail(index, operands));
+        snapshot.recursive.extend(calls.filter(|&symbol| self.is_recursive(symbol)));
+        let index = self.code.function.snapshots.len() as u32;
+        self.code.size += operands.len() / 2;
+        self.code.function.snapshots.push(Arc::new(snapshot));
+        self.code.end(block, End::Bail(index, operands));
         index
     }
 }

@@ -2,11 +2,11 @@
 
 use reknit_core::Symbol;
 
-use super::Explorer;
-use super::graph::{Class, End, Kind};
+use super::explorer::Explorer;
+use super::graph::{Class, Item, Port};
 use super::share::refold;
 use super::state::{Spare, State};
-use crate::{Cause, End as Exit, Op, Val, Word};
+use crate::{Cause, End, Op, Val};
 
 /// What becomes of a port whose term is not there yet.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,39 +18,44 @@ enum Holes {
 
 impl Explorer<'_> {
     /// Removes what a port is connected to, as a word that the function owns.
-    pub(super) fn take(&mut self, state: &mut State, port: End) -> Val {
+    pub(super) fn take(&mut self, state: &mut State, port: Port) -> Val {
         self.build(state, port, Holes::Wires)
     }
 
     /// Removes an agent and its partner.
     pub(super) fn take_pair(&mut self, state: &mut State, node: usize) -> [Val; 2] {
-        let partner = self.take(state, End::principal(node));
-        let stand_in = End::principal(state.graph.attach(Kind::Gone, End::principal(node)));
+        let partner = self.take(state, Port::principal(node));
+        let stand_in = Port::principal(state.graph.attach(Item::Gone, Port::principal(node)));
         [self.take(state, stand_in), partner]
     }
 
     /// Makes one word of the data at a port.
-    pub(super) fn flatten(&mut self, state: &mut State, port: End) {
+    pub(super) fn flatten(&mut self, state: &mut State, port: Port) {
         refold(state, port);
-        if let Some(node) = state.graph.child(port).filter(|&node| state.graph.agent(node).is_some()) {
-            let class = if state.graph.arity(node) == 0 { Class::Lent(None) } else { Class::Owned };
+        if let Some(node) = state.graph.child(port).filter(|&node| state.graph.known_symbol(node).is_some()) {
+            let is_shared = |leaf: Symbol| state.graph.arity(node) == 0 && self.is_shareable(leaf);
+            let class = if state.graph.symbol(node).is_some_and(is_shared) {
+                Class::Lent(None)
+            } else {
+                Class::Owned
+            };
             let val = self.take(state, port);
-            state.graph.attach(Kind::Word(val, class), port);
+            state.graph.attach(Item::Word(val, class), port);
         }
     }
 
-    fn build(&mut self, state: &mut State, port: End, holes: Holes) -> Val {
+    fn build(&mut self, state: &mut State, port: Port, holes: Holes) -> Val {
         let mut unfilled = Vec::new();
         let word = self.start_word(state, port, &mut unfilled);
         while let Some((node, cell)) = unfilled.pop() {
             for (index, port) in (0..).zip(state.graph.ports(node)) {
                 if holes == Holes::Places && state.graph.child(port).is_none() {
-                    state.graph.replace(port, Kind::Place(cell.address, index));
+                    state.graph.replace(port, Item::Place(cell.address, index));
                     continue;
                 }
                 let val = self.start_word(state, port, &mut unfilled);
                 let is_there = cell.contents.get(index as usize) == Some(&val);
-                self.emit(
+                self.code.emit(
                     state.block,
                     if is_there { Op::Keep(index) } else { Op::Store(index) },
                     &[cell.address, val],
@@ -61,49 +66,44 @@ impl Explorer<'_> {
     }
 
     /// The word for what a port is connected to. An agent gets its cell, and is added to `unfilled`.
-    fn start_word(&mut self, state: &mut State, port: End, unfilled: &mut Vec<(usize, Spare)>) -> Val {
+    fn start_word(&mut self, state: &mut State, port: Port, unfilled: &mut Vec<(usize, Spare)>) -> Val {
         refold(state, port);
         let Some(node) = state.graph.child(port).filter(|&node| !state.graph.is_output(node)) else {
-            let wire = self.define(state.block, Op::Wire, &[]);
-            state.graph.replace(port, Kind::Word(wire, Class::Owned));
+            let wire = self.code.define(state.block, Op::Wire, &[]);
+            state.graph.replace(port, Item::Word(wire, Class::Owned));
             return wire;
         };
         let Some(symbol) = state.graph.symbol(node) else { return self.own(state, node) };
         if state.graph.arity(node) == 0 {
             state.graph.remove(node);
-            return Val::Const(Word::agent(symbol, 0));
+            return Val::Leaf(symbol);
         }
         let words = self.words(symbol);
         let cell = match best_cell(state, node, words) {
             Some(index) => state.spare.remove(index),
-            None => Spare::empty(self.define(state.block, Op::Alloc(words), &[]), words),
+            None => Spare::empty(self.code.define(state.block, Op::Alloc(words), &[]), words),
         };
         let word = match cell.former {
-            Some((former, word)) if former == symbol && !state.is_twin => word,
-            _ => self.define(state.block, Op::Agent(symbol), &[cell.address]),
-        };
-        if let Some(halves) = state.graph.float(node) {
-            state.graph.remove_number(port);
-            if cell.contents != halves {
-                let bits = self.bits(state.block, halves);
-                self.emit(state.block, Op::StoreFloat, &[cell.address, bits]);
+            Some((former, word)) if former == symbol && !state.is_twin => {
+                self.code.emit(state.block, Op::Restore, &[cell.address, word]);
+                word
             }
-        } else {
-            state.graph.remove(node);
-            unfilled.push((node, cell));
-        }
+            _ => self.code.define(state.block, Op::Agent(symbol), &[cell.address]),
+        };
+        state.graph.remove(node);
+        unfilled.push((node, cell));
         word
     }
 
     /// Builds what an output is connected to, and fills the output if it is a place.
     pub(super) fn flush(&mut self, state: &mut State, output: usize) {
-        let port = End::principal(output);
+        let port = Port::principal(output);
         let val = self.build(state, port, Holes::Places);
-        if let Kind::Place(address, offset) = *state.graph.kind(output) {
-            self.emit(state.block, Op::Store(offset), &[address, val]);
+        if let Item::Place(address, offset) = *state.graph.item(output) {
+            self.code.emit(state.block, Op::Store(offset), &[address, val]);
             state.graph.remove(output);
         } else {
-            state.graph.attach(Kind::Word(val, Class::Owned), port);
+            state.graph.attach(Item::Word(val, Class::Owned), port);
         }
     }
 
@@ -115,7 +115,7 @@ impl Explorer<'_> {
     ) {
         let mut next = 0;
         while next < state.graph.bound() {
-            let term = state.graph.child(End::principal(next)).filter(|_| state.graph.is_output(next));
+            let term = state.graph.child(Port::principal(next)).filter(|_| state.graph.is_output(next));
             if term.is_some_and(|term| is_wanted(state, next, term)) {
                 self.flush(state, next);
             }
@@ -126,15 +126,15 @@ impl Explorer<'_> {
     /// An agent that is to be returned without a cell becomes a mark, and a result for each port.
     pub(super) fn unbox_result(&mut self, state: &mut State, result: usize, node: usize) -> bool {
         let graph = &mut state.graph;
-        let Kind::Result(first, Some((symbol, _))) = *graph.kind(result) else { return false };
+        let Item::Result(first, Some((symbol, _))) = *graph.item(result) else { return false };
         if graph.symbol(node) != Some(symbol) {
             return false;
         }
         graph.remove(node);
-        *graph.kind_mut(result) = Kind::Result(first, None);
-        graph.attach(Kind::Word(Val::Const(Word::agent(symbol, 0)), Class::Int), End::principal(result));
+        *graph.item_mut(result) = Item::Result(first, None);
+        graph.attach(Item::Word(Val::Bare(symbol), Class::Owned), Port::principal(result));
         for (index, port) in (first + 1..).zip(graph.ports(node)) {
-            graph.replace(port, Kind::Result(index, None));
+            graph.replace(port, Item::Result(index, None));
         }
         true
     }
@@ -144,7 +144,7 @@ impl Explorer<'_> {
         let mut wanted = Vec::new();
         for (node, agent) in state.graph.agents().filter(|&(node, _)| Some(node) != except) {
             if agent.acts {
-                wanted.extend(&self.traits(agent.symbol).appetite);
+                wanted.extend(&self.summary(agent.symbol).credits);
             } else if state.graph.arity(node) > 0 && !self.is_tuple(agent.symbol) {
                 wanted.push(self.words(agent.symbol));
             }
@@ -167,24 +167,27 @@ impl Explorer<'_> {
 
     pub(super) fn free_cells(&mut self, state: &State, cells: Vec<Spare>) {
         for cell in cells {
-            self.emit(state.block, Op::Free(cell.words), &[cell.address]);
+            self.code.emit(state.block, Op::Free(cell.words), &[cell.address]);
         }
     }
 
     /// Returns, when no pair is left.
     pub(super) fn finish(&mut self, mut state: State) {
         let is_due = |state: &State, output: usize, term: usize| {
-            matches!(state.graph.kind(output), Kind::Place(..))
-                || state.graph.word(term).is_none_or(|(_, class)| matches!(class, Class::Lent(_)))
+            matches!(state.graph.item(output), Item::Place(..))
+                || state
+                    .graph
+                    .word(term)
+                    .is_none_or(|(_, class)| matches!(class, Class::Lent(_) | Class::Float))
         };
         // Filling one output can make a wire for one that has been passed.
         (0..2).for_each(|_| self.flush_outputs(&mut state, is_due));
-        let mut results = vec![Val::Const(Word::int(0)); self.function.results];
+        let mut results = vec![Val::Int(0); self.code.function.results];
         let mut rest = state.graph.nodes().count();
         for node in state.graph.nodes() {
-            if let Kind::Result(index, _) = *state.graph.kind(node)
+            if let Item::Result(index, _) = *state.graph.item(node)
                 && let Some((val, _)) =
-                    state.graph.child(End::principal(node)).and_then(|word| state.graph.word(word))
+                    state.graph.child(Port::principal(node)).and_then(|word| state.graph.word(word))
             {
                 results[index as usize] = val;
                 rest -= 2;
@@ -197,7 +200,7 @@ impl Explorer<'_> {
         self.release_idle_holds(&mut state);
         let spare = std::mem::take(&mut state.spare);
         self.free_cells(&state, spare);
-        self.end(state.block, Exit::Return(results));
+        self.code.end(state.block, End::Return(results));
     }
 }
 
@@ -207,11 +210,8 @@ fn fit(state: &State, cell: &Spare, node: usize) -> usize {
     let stays = |child: usize, content: Val| match (graph.word(child), graph.symbol(child)) {
         (Some((val, _)), _) => val == content,
         (_, Some(symbol)) => {
-            let is_home = |other: &Spare| {
-                other.former == Some((symbol, content))
-                    && graph.float(child).is_none_or(|halves| other.contents == halves)
-            };
-            is_leaf(symbol, content) || state.spare.iter().any(is_home)
+            content == Val::Leaf(symbol)
+                || state.spare.iter().any(|other| other.former == Some((symbol, content)))
         }
         _ => false,
     };
@@ -220,10 +220,6 @@ fn fit(state: &State, cell: &Spare, node: usize) -> usize {
         .zip(&cell.contents)
         .filter(|&(port, &content)| graph.child(port).is_some_and(|child| stays(child, content)));
     2 * kept.count() + usize::from(cell.former.map(|former| former.0) == graph.symbol(node))
-}
-
-fn is_leaf(symbol: Symbol, val: Val) -> bool {
-    val == Val::Const(Word::agent(symbol, 0))
 }
 
 /// How well the data that is still to be built could use the cell.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use reknit_core::{BinaryOp, Mark, Reuse, Symbol};
 use reknit_infer::Direction;
 
-use super::Explorer;
-use super::graph::{Agent, Class, End, Graph, Kind};
+use super::explorer::Explorer;
+use super::graph::{Agent, Class, Graph, Item, Port};
 use super::state::State;
 use super::variant::Partner;
-use crate::detour::Obstacle;
-use crate::{Arg, Callee, Cause, Compare, End as Exit, Event, Op, Spot, Target, Val, Word};
+use crate::slow_path::Obstacle;
+use crate::{Arg, BlockId, Callee, Cause, Compare, End, Event, Kind, Op, Spot, Target, Val};
 
 /// How a result comes back.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ enum Way {
 struct Passing {
     args: Vec<Val>,
     /// The ports of the removed agents that get results.
-    outputs: Vec<(End, Way)>,
+    outputs: Vec<(Port, Way)>,
     /// The words that the callee borrows. They stay in the net until it returns, and so keep their holds.
     lent: Vec<usize>,
 }
@@ -41,7 +41,7 @@ impl Explorer<'_> {
     }
 
     pub(super) fn link_slowly(&mut self, state: State, node: usize, obstacle: Obstacle) {
-        self.note_detour(&state, node, obstacle);
+        self.note_slow_path(&state, node, obstacle);
         self.link(state, node);
     }
 
@@ -54,11 +54,11 @@ impl Explorer<'_> {
 
     fn call_as_known(&mut self, mut state: State, node: usize, partner: Option<Partner>) {
         let Agent { symbol, spot, .. } = *state.graph.agent(node).expect("an agent is called");
-        let traits = self.traits(symbol);
-        let integers: Vec<(End, Mark)> = state
+        let summary = self.summary(symbol);
+        let integers: Vec<(Port, Mark)> = state
             .graph
             .ports(node)
-            .filter(|port| traits.integers[port.port - 1])
+            .filter(|port| summary.integers[port.port - 1])
             .map(|port| (port, Mark::Int))
             .collect();
         if !self.test_numbers(&mut state, node, &integers) {
@@ -66,24 +66,24 @@ impl Explorer<'_> {
         }
         self.skip_echo(&mut state, node);
         if state.graph.ports(node).any(|port| self.is_fed(&state.graph, port)) {
-            self.note_detour(&state, node, Obstacle::EarlyCall);
+            self.note_slow_path(&state, node, Obstacle::EarlyCall);
         }
-        if symbol == Symbol::DUP && !self.shares {
-            self.note_detour(&state, node, Obstacle::Unshared);
+        if symbol == Symbol::DUP && !self.ruled_partners(symbol).is_empty() {
+            self.note_slow_path(&state, node, Obstacle::Unshared);
         }
         let is_alone = self.is_alone(&state.graph, node);
         for (index, port) in state.graph.ports(node).enumerate() {
-            let wants_place = traits.places[index] || (is_alone && traits.cycle.is_some());
+            let wants_place = summary.places[index] || (is_alone && summary.cycle.is_some());
             if wants_place && self.library.flow.direction(symbol, index) == Direction::Out {
                 output_above(&state.graph, port).inspect(|&output| self.flush(&mut state, output));
             }
         }
-        if is_alone && traits.cycle.is_some() {
+        if is_alone && summary.cycle.is_some() {
             let graph = &state.graph;
             let arguments = graph
                 .tree(node)
                 .into_iter()
-                .chain(graph.child(End::principal(node)).into_iter().flat_map(|other| graph.tree(other)));
+                .chain(graph.child(Port::principal(node)).into_iter().flat_map(|other| graph.tree(other)));
             let tuples =
                 arguments.filter(|&tuple| graph.symbol(tuple).is_some_and(|symbol| self.is_tuple(symbol)));
             for field in tuples.flat_map(|tuple| graph.ports(tuple)).collect::<Vec<_>>() {
@@ -92,26 +92,26 @@ impl Explorer<'_> {
         }
         let mut actual = self.describe(&mut state, node, partner, is_alone);
         if is_alone
-            && traits.may_loop
-            && has_misplaced_results(&state.graph, node, &actual, self.function.results)
+            && summary.may_loop
+            && has_misplaced_results(&state.graph, node, &actual, self.code.function.results)
         {
             // The callee can then jump to itself, whichever way it passes its outputs on.
             actual.iter_mut().filter(|arg| matches!(arg, Arg::Result(_))).for_each(|arg| *arg = Arg::Place);
         }
 
-        let mut appetite = if self.library.settings.reuse == Reuse::Off || traits.grows {
+        let mut credits = if self.library.settings.reuse == Reuse::Off || summary.grows {
             Vec::new()
         } else {
-            traits.appetite.clone()
+            summary.credits.clone()
         };
         let mut wanted = self.wanted_cells(&state, Some(node));
         if let Arg::Known(head, ports) = &actual[0]
             && !ports.is_empty()
             && !self.is_tuple(*head)
-            && !traits.grows
+            && !summary.grows
         {
             // The partner has no cell, and its rule may count on one.
-            appetite.push(self.words(*head));
+            credits.push(self.words(*head));
             wanted
                 .iter()
                 .position(|&words| words == self.words(*head))
@@ -122,8 +122,9 @@ impl Explorer<'_> {
             wanted.iter().position(|other| other == words).map(|at| wanted.swap_remove(at)).is_none()
         });
         offered.retain(|words| {
-            appetite.iter().position(|other| other == words).map(|at| appetite.swap_remove(at)).is_some()
+            credits.iter().position(|other| other == words).map(|at| credits.swap_remove(at)).is_some()
         });
+        offered.retain(|_| self.library.account.passes_cells());
         offered.sort_unstable();
 
         let callee = self.variant(symbol, &actual, &offered, partner);
@@ -132,7 +133,7 @@ impl Explorer<'_> {
         let mut passing = Passing::default();
         state.graph.remove(node);
         for (port, arg) in shape.ports.iter().enumerate() {
-            self.pass(&mut state, End { node, port }, arg, &mut passing);
+            self.pass(&mut state, Port { node, port }, arg, &mut passing);
         }
         let wanted = self.wanted_cells(&state, None);
         let mut surplus = Self::surplus(&mut state, wanted);
@@ -140,15 +141,15 @@ impl Explorer<'_> {
             let list =
                 if surplus.iter().any(|cell| cell.words == words) { &mut surplus } else { &mut state.spare };
             let cell = list.iter().rposition(|cell| cell.words == words).map(|at| list.remove(at).address);
-            passing.args.push(cell.unwrap_or_else(|| self.define(state.block, Op::Alloc(words), &[])));
+            passing.args.push(cell.unwrap_or_else(|| self.code.define(state.block, Op::Alloc(words), &[])));
         }
         self.free_cells(&state, surplus);
         self.make_call(state, callee, passing, spot);
     }
 
-    fn pass(&mut self, state: &mut State, port: End, arg: &Arg, passing: &mut Passing) {
+    fn pass(&mut self, state: &mut State, port: Port, arg: &Arg, passing: &mut Passing) {
         let peer = state.graph.peer(port);
-        let val = match (arg, state.graph.kind(peer.node)) {
+        let val = match (arg, state.graph.item(peer.node)) {
             (Arg::Known(_, ports), _) => {
                 state.graph.remove(peer.node);
                 return state
@@ -160,20 +161,19 @@ impl Explorer<'_> {
             (Arg::Float, _) => {
                 let number = self.read_number(state, port, Mark::Float);
                 state.graph.remove_number(port);
-                self.as_float(state.block, number)
+                self.code.as_float(state.block, number)
             }
             (Arg::Result(unboxed), _) => return passing.outputs.push((port, Way::Returned(*unboxed))),
-            (Arg::Lent, &Kind::Word(val, Class::Lent(_))) => {
+            (Arg::Lent, &Item::Word(val, Class::Lent(_))) => {
                 passing.lent.push(peer.node);
                 val
             }
-            (Arg::Place, &Kind::Place(address, offset)) => {
+            (Arg::Place, &Item::Place(address, offset)) => {
                 state.graph.remove(peer.node);
-                if offset == 0 { address } else { self.define(state.block, Op::Offset(offset), &[address]) }
+                self.place(state.block, address, offset)
             }
             (Arg::Place, _) => {
-                self.locals += 1;
-                let local = self.define(state.block, Op::Local(self.locals - 1), &[]);
+                let local = self.code.local(state.block);
                 passing.outputs.push((port, Way::Local(local)));
                 local
             }
@@ -182,11 +182,16 @@ impl Explorer<'_> {
         passing.args.push(val);
     }
 
+    /// The address of a port.
+    pub(super) fn place(&mut self, block: BlockId, address: Val, offset: u32) -> Val {
+        if offset == 0 { address } else { self.code.define(block, Op::Offset(offset), &[address]) }
+    }
+
     fn make_call(&mut self, mut state: State, callee: Callee, passing: Passing, spot: Spot) {
         let is_complete = |state: &State, output: usize, term: usize| {
             // A held word that is stored after the call may take over the hold, and so need no count.
             let is_held = state.graph.word(term).is_some_and(|(val, class)| class == Class::Lent(Some(val)));
-            matches!(state.graph.kind(output), Kind::Place(..))
+            matches!(state.graph.item(output), Item::Place(..))
                 && state.graph.is_closed(term)
                 && (!is_held || passing.lent.is_empty())
         };
@@ -197,24 +202,25 @@ impl Explorer<'_> {
         if self.is_last(&state, &passing) {
             let spare = std::mem::take(&mut state.spare);
             self.free_cells(&state, spare);
-            let end = if callee == self.function.callee {
-                Exit::Jump(0, passing.args)
+            let end = if callee == self.code.function.callee {
+                End::Jump(0, passing.args)
             } else {
-                Exit::TailCall(callee, passing.args)
+                End::TailCall(callee, passing.args)
             };
-            return self.end(state.block, end);
+            return self.code.end(state.block, end);
         }
 
-        let count = self.library.target(callee).results();
-        let mut results = self.emit_many(state.block, Op::Call(callee), &passing.args, count).into_iter();
+        let kinds = vec![Kind::Owned; self.library.target(callee).results()];
+        let mut results =
+            self.code.emit_many(state.block, Op::Call(callee), &passing.args, &kinds).into_iter();
         passing.lent.into_iter().for_each(|word| _ = state.graph.remove(word));
         let mut unboxed = None;
         for (port, way) in passing.outputs {
             let val = match way {
-                Way::Local(local) => self.define(state.block, Op::Load(0), &[local]),
+                Way::Local(local) => self.code.define(state.block, Op::Load(0), &[local]),
                 Way::Returned(_) => results.next().expect("the callee returns one for each output"),
             };
-            let word = state.graph.replace(port, Kind::Word(val, Class::Owned));
+            let word = state.graph.replace(port, Item::Word(val, Class::Owned));
             if let Way::Returned(Some((symbol, arity))) = way {
                 unboxed = Some((word, symbol, results.by_ref().take(arity).collect()));
             }
@@ -229,8 +235,8 @@ impl Explorer<'_> {
     fn is_last(&self, state: &State, passing: &Passing) -> bool {
         let mut next = 0;
         let is_own_result =
-            |&(port, way): &(End, Way)| match (state.graph.kind(state.graph.peer(port).node), way) {
-                (&Kind::Result(index, own), Way::Returned(unboxed))
+            |&(port, way): &(Port, Way)| match (state.graph.item(state.graph.peer(port).node), way) {
+                (&Item::Result(index, own), Way::Returned(unboxed))
                     if index as usize == next && own == unboxed =>
                 {
                     next += Arg::Result(own).results();
@@ -239,7 +245,7 @@ impl Explorer<'_> {
                 _ => false,
             };
         passing.outputs.iter().all(is_own_result)
-            && next == self.function.results
+            && next == self.code.function.results
             && state.holds.is_empty()
             && state.graph.nodes().count() == passing.outputs.len() + passing.lent.len()
     }
@@ -253,8 +259,7 @@ impl Explorer<'_> {
         spot: Spot,
     ) {
         let (val, _) = state.graph.word(word).expect("the result is a word");
-        let [bare, other] =
-            self.branch(state.block, Compare(BinaryOp::Eq, val, Val::Const(Word::agent(symbol, 0))));
+        let [bare, other] = self.code.branch(state.block, Compare(BinaryOp::Eq, val, Val::Bare(symbol)));
         if self.is_tuple(symbol) && !self.provides_for(spot, Event::Boxed) {
             self.bail(&state.at(other), Cause::Event(spot, Event::Boxed));
         } else {
@@ -262,29 +267,29 @@ impl Explorer<'_> {
         }
         let graph = &mut state.graph;
         graph.remove(word);
-        let node = graph.add(Kind::Agent(Agent::given(symbol, false)), ports.len());
-        graph.connect(End::principal(node), graph.peer(End::principal(word)));
+        let node = graph.add(Item::Agent(Agent::given(symbol, false)), ports.len());
+        graph.connect(Port::principal(node), graph.peer(Port::principal(word)));
         graph
             .ports(node)
             .zip(ports)
-            .for_each(|(port, val)| _ = graph.attach(Kind::Word(val, Class::Owned), port));
+            .for_each(|(port, val)| _ = graph.attach(Item::Word(val, Class::Owned), port));
         state.block = bare;
         self.advance(state);
     }
 }
 
 /// The output that gets the data which has a hole at this port.
-fn output_above(graph: &Graph, port: End) -> Option<usize> {
+fn output_above(graph: &Graph, port: Port) -> Option<usize> {
     let far = Some(graph.peer(port)).filter(|far| far.port > 0)?;
     let head = Some(graph.head(far.node)).filter(|&head| !graph.acts(head))?;
-    graph.child(End::principal(head)).filter(|&output| graph.is_output(output))
+    graph.child(Port::principal(head)).filter(|&output| graph.is_output(output))
 }
 
 /// Whether the call's results all go to the function's own, but not one to one.
 fn has_misplaced_results(graph: &Graph, node: usize, actual: &[Arg], results: usize) -> bool {
     let returned = graph.ports(node).zip(&actual[1..]).filter(|(_, arg)| matches!(arg, Arg::Result(_)));
-    let index = |(port, _): (End, &Arg)| {
-        if let Kind::Result(index, _) = graph.kind(graph.peer(port).node) { Some(*index) } else { None }
+    let index = |(port, _): (Port, &Arg)| {
+        if let Item::Result(index, _) = graph.item(graph.peer(port).node) { Some(*index) } else { None }
     };
     let Some(indices) = returned.map(index).collect::<Option<Vec<u32>>>() else { return false };
     !indices.is_sorted() || actual.iter().map(Arg::results).sum::<usize>() != results

@@ -5,9 +5,12 @@ use std::rc::Rc;
 use reknit_core::Symbol;
 use reknit_infer::Direction;
 
-use super::graph::{Class, End, Graph, Path, Stage};
+use super::explorer::Explorer;
+use super::graph::{Class, Graph, Path, Port, Stage};
 use super::state::State;
-use super::{BUDGET, Explorer};
+use crate::Pass;
+use crate::budget::Room;
+use crate::facts::Proved;
 
 /// A pair that can be stepped.
 #[derive(Clone)]
@@ -47,15 +50,21 @@ impl Explorer<'_> {
             _ if agent.stage == Stage::Root => false,
             _ if agent.symbol == Symbol::MERGER => true,
             _ if self.book.symbols.ruleless(agent.symbol).is_some()
-                && self.array_operation(agent.symbol).is_none() =>
+                && crate::facts::array_operation(self.book, agent.symbol).is_none()
+                && self.direct_primitive(agent.symbol).is_none() =>
             {
                 true
             }
-            None | Some((_, Class::Int)) => false,
+            None | Some((_, Class::Int | Class::Float)) => false,
             Some((_, Class::Waiter)) => true,
             Some(_) => !agent.acts && !is_pattern(),
         };
         Task { node, other, path, is_link }
+    }
+
+    /// The number of outputs of a primitive that code calls itself. Ahead of time, all go through the linker.
+    pub(super) fn direct_primitive(&self, symbol: Symbol) -> Option<Proved<usize>> {
+        crate::facts::plain_primitive(self.book, symbol).filter(|_| !self.library.profile.assumes_all)
     }
 
     pub(super) fn choose(&mut self, state: &State) -> Option<Task> {
@@ -64,7 +73,8 @@ impl Explorer<'_> {
         if tasks.len() <= 1 {
             return tasks.into_iter().next();
         }
-        let (mut links, mut calls, mut blocked) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut writers, mut links, mut calls, mut blocked) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for task in &tasks {
             let wakes = [task.node, task.other]
                 .iter()
@@ -77,10 +87,17 @@ impl Explorer<'_> {
                 links.push(task);
             } else if self.is_recursive_call(graph, task) {
                 calls.push(task);
+            } else if self.is_early_writer(state, task.node) {
+                writers.push(task);
             } else {
                 return Some(task.clone());
             }
         }
+        if let Some(&writer) = writers.first() {
+            return Some(writer.clone());
+        }
+        // Of recursive calls too, those that only read go first.
+        calls.sort_by_cached_key(|task| self.is_early_writer(state, task.node));
         let early =
             blocked.iter().copied().find(|task| calls.len() == 1 && self.can_start_early(graph, task));
         early.or(links.into_iter().chain(calls).chain(blocked).next()).or(tasks.first()).cloned()
@@ -91,7 +108,7 @@ impl Explorer<'_> {
         else {
             return false;
         };
-        self.is_recursive(agent.symbol) && !self.traits(agent.symbol).is_inlined
+        self.is_recursive(agent.symbol) && !self.summary(agent.symbol).is_inlined
     }
 
     /// Whether a call can go on without all of its inputs, as a helper that keeps or drops an element can, or
@@ -100,29 +117,29 @@ impl Explorer<'_> {
         let Some(agent) = graph.agent(task.node).filter(|agent| agent.acts && !task.is_link) else {
             return false;
         };
-        let traits = self.traits(agent.symbol);
-        let is_needed = |port: End| traits.inspects[port.port - 1] || traits.integers[port.port - 1];
+        let summary = self.summary(agent.symbol);
+        let is_needed = |port: Port| summary.inspects[port.port - 1] || summary.integers[port.port - 1];
         if graph.ports(task.node).any(|port| is_needed(port) && self.is_fed(graph, port)) {
             return false;
         }
         let is_on_number = graph.word(task.other).is_some_and(|word| word.1 == Class::Int);
         let may_peek = is_on_number
             && agent.stage == Stage::Fresh
-            && self.library.settings.passes.peek
-            && self.size < BUDGET
+            && self.has(Pass::Peek)
+            && self.room() == Room::Plenty
             && self.is_recursive(agent.symbol)
-            && !traits.integers.contains(&true);
+            && !summary.integers.contains(&true);
         may_peek || (agent.symbol != Symbol::DUP && self.inlines(agent))
     }
 
     /// Whether no other work is still to give the pair an input.
     fn is_ready(&self, graph: &Graph, task: &Task) -> bool {
         let flow = &self.library.flow;
-        let gives = |end: End| {
+        let gives = |end: Port| {
             let agent = graph.agent(end.node).filter(|agent| agent.acts);
             agent.map(|agent| flow.direction(agent.symbol, end.port - 1) == Direction::Out)
         };
-        let is_awaited = |port: End| {
+        let is_awaited = |port: Port| {
             let far = graph.peer(port);
             let head = graph.head(far.node);
             if far.port == 0 || head == task.node || head == task.other {
@@ -131,7 +148,7 @@ impl Explorer<'_> {
             gives(far).unwrap_or_else(|| self.position(graph, head).is_some_and(|path| path < task.path))
         };
         let inputs = graph.ports(task.node).filter(|&port| gives(port) != Some(true));
-        inputs.chain([End::principal(task.node)]).all(|port| {
+        inputs.chain([Port::principal(task.node)]).all(|port| {
             let Some(child) = graph.child(port) else { return !is_awaited(port) };
             let data = if graph.acts(child) { Vec::new() } else { graph.tree(child) };
             data.into_iter().filter(|&node| !graph.acts(node)).all(|node| !graph.ports(node).any(is_awaited))
@@ -140,7 +157,7 @@ impl Explorer<'_> {
 
     /// When the tree with this head is worked on. None if it only goes to an output.
     pub(super) fn position(&self, graph: &Graph, head: usize) -> Option<Path> {
-        match (graph.agent(head), graph.child(End::principal(head))) {
+        match (graph.agent(head), graph.child(Port::principal(head))) {
             (Some(agent), None) => Some(agent.path.clone()),
             (_, Some(other)) if !graph.is_output(head) && !graph.is_output(other) => {
                 Some(self.task(graph, head, other).path)
@@ -152,7 +169,7 @@ impl Explorer<'_> {
     /// Whether the agent is the only work that is left.
     pub(super) fn is_alone(&self, graph: &Graph, node: usize) -> bool {
         let is_sink = |other: usize| {
-            graph.symbol(other) == Some(Symbol::ERASER) && graph.peer(End::principal(other)).node == node
+            graph.symbol(other) == Some(Symbol::ERASER) && graph.peer(Port::principal(other)).node == node
         };
         graph.agents().all(|(other, agent)| other == node || !agent.acts || is_sink(other))
             && self.tasks(graph).len() == 1

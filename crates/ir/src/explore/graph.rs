@@ -4,23 +4,23 @@ use std::rc::Rc;
 
 use reknit_core::{Net, Symbol, Term};
 
-use super::number::Words;
-use crate::{Spot, Val};
+use crate::expr::Num;
+use crate::{Provenance, Spot, Val};
 
 /// A port of a node. Port 0 is the principal one, and the only one of whatever is no agent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct End {
+pub(super) struct Port {
     pub node: usize,
     pub port: usize,
 }
 
-impl End {
-    pub fn principal(node: usize) -> End {
-        End { node, port: 0 }
+impl Port {
+    pub fn principal(node: usize) -> Port {
+        Port { node, port: 0 }
     }
 
-    pub fn auxiliary(node: usize, index: usize) -> End {
-        End { node, port: index + 1 }
+    pub fn auxiliary(node: usize, index: usize) -> Port {
+        Port { node, port: index + 1 }
     }
 }
 
@@ -46,6 +46,8 @@ pub(super) struct Agent {
     pub stage: Stage,
     /// Whether its rule wants an integer that other work has yet to give.
     pub is_stalled: bool,
+    /// Whether it is an `array.set` that has erased the old element already.
+    pub has_vacated: bool,
     /// Whether it may be built in a spare cell.
     pub reuses: bool,
     /// How many of its symbol its right-hand side has.
@@ -57,12 +59,16 @@ pub(super) struct Agent {
     pub spot: Spot,
     /// The sides of the rule that made it.
     pub maker: Option<[Symbol; 2]>,
+    /// The step that made it.
+    pub provenance: Provenance,
 }
 
 /// What is known of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
     Int,
+    /// It is a double, and gets a word only when it must.
+    Float,
     Owned,
     /// Owned, and expected to wait for a result rather than to be one.
     Waiter,
@@ -71,7 +77,7 @@ pub(super) enum Class {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Kind {
+pub(super) enum Item {
     Agent(Agent),
     Word(Val, Class),
     /// The word so far after an address, which must be given what it is connected to.
@@ -83,7 +89,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Debug)]
 struct Node {
-    kind: Kind,
+    item: Item,
     /// Where its ports start in `peers`.
     first: usize,
     arity: usize,
@@ -92,74 +98,102 @@ struct Node {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Graph {
     nodes: Vec<Node>,
-    peers: Vec<End>,
+    peers: Vec<Port>,
+}
+
+impl From<Num> for Item {
+    fn from(number: Num) -> Item {
+        match number {
+            Num::Int(val) => Item::Word(val, Class::Int),
+            Num::Float(val) => Item::Word(val, Class::Float),
+        }
+    }
 }
 
 impl Graph {
-    pub fn add(&mut self, kind: Kind, arity: usize) -> usize {
+    pub fn add(&mut self, item: Item, arity: usize) -> usize {
         let node = self.nodes.len();
-        self.nodes.push(Node { kind, first: self.peers.len(), arity });
-        self.peers.extend(std::iter::repeat_n(End::principal(node), arity + 1));
+        self.nodes.push(Node { item, first: self.peers.len(), arity });
+        self.peers.extend(std::iter::repeat_n(Port::principal(node), arity + 1));
         node
     }
 
     /// Adds something without auxiliary ports at the end `to`.
-    pub fn attach(&mut self, kind: Kind, to: End) -> usize {
-        let node = self.add(kind, 0);
-        self.connect(End::principal(node), to);
+    pub fn attach(&mut self, item: Item, to: Port) -> usize {
+        let node = self.add(item, 0);
+        self.connect(Port::principal(node), to);
         node
     }
 
     /// Puts something without auxiliary ports in the stead of a port that is done with.
-    pub fn replace(&mut self, port: End, kind: Kind) -> usize {
-        self.attach(kind, self.peer(port))
+    pub fn replace(&mut self, port: Port, item: Item) -> usize {
+        self.attach(item, self.peer(port))
     }
 
-    pub fn connect(&mut self, a: End, b: End) {
+    pub fn connect(&mut self, a: Port, b: Port) {
         self.peers[self.nodes[a.node].first + a.port] = b;
         self.peers[self.nodes[b.node].first + b.port] = a;
     }
 
-    pub fn peer(&self, end: End) -> End {
+    pub fn peer(&self, end: Port) -> Port {
         self.peers[self.nodes[end.node].first + end.port]
     }
 
     /// The node whose principal port is connected to this end.
-    pub fn child(&self, end: End) -> Option<usize> {
+    pub fn child(&self, end: Port) -> Option<usize> {
         Some(self.peer(end)).filter(|peer| peer.port == 0).map(|peer| peer.node)
     }
 
     /// The auxiliary ports of a node.
-    pub fn ports(&self, node: usize) -> impl DoubleEndedIterator<Item = End> + ExactSizeIterator + use<> {
-        (0..self.nodes[node].arity).map(move |index| End::auxiliary(node, index))
+    pub fn ports(&self, node: usize) -> impl DoubleEndedIterator<Item = Port> + ExactSizeIterator + use<> {
+        (0..self.nodes[node].arity).map(move |index| Port::auxiliary(node, index))
     }
 
     pub fn arity(&self, node: usize) -> usize {
         self.nodes[node].arity
     }
 
-    pub fn kind(&self, node: usize) -> &Kind {
-        &self.nodes[node].kind
+    pub fn item(&self, node: usize) -> &Item {
+        &self.nodes[node].item
     }
 
-    pub fn kind_mut(&mut self, node: usize) -> &mut Kind {
-        &mut self.nodes[node].kind
+    pub fn item_mut(&mut self, node: usize) -> &mut Item {
+        &mut self.nodes[node].item
     }
 
     pub fn agent(&self, node: usize) -> Option<&Agent> {
-        if let Kind::Agent(agent) = self.kind(node) { Some(agent) } else { None }
+        if let Item::Agent(agent) = self.item(node) { Some(agent) } else { None }
     }
 
     pub fn agent_mut(&mut self, node: usize) -> Option<&mut Agent> {
-        if let Kind::Agent(agent) = self.kind_mut(node) { Some(agent) } else { None }
+        if let Item::Agent(agent) = self.item_mut(node) { Some(agent) } else { None }
     }
 
     pub fn word(&self, node: usize) -> Option<(Val, Class)> {
-        if let Kind::Word(val, class) = *self.kind(node) { Some((val, class)) } else { None }
+        if let Item::Word(val, class) = *self.item(node) { Some((val, class)) } else { None }
     }
 
     pub fn symbol(&self, node: usize) -> Option<Symbol> {
         self.agent(node).map(|agent| agent.symbol)
+    }
+
+    /// The same, or that of a float.
+    pub fn known_symbol(&self, node: usize) -> Option<Symbol> {
+        if let Some((_, Class::Float)) = self.word(node) { Some(Symbol::FLOAT) } else { self.symbol(node) }
+    }
+
+    /// The number that a node is known to be.
+    pub fn number(&self, node: usize) -> Option<Num> {
+        match self.word(node)? {
+            (val, Class::Int) => Some(Num::Int(val)),
+            (val, Class::Float) => Some(Num::Float(val)),
+            _ => None,
+        }
+    }
+
+    /// Removes the number at a port.
+    pub fn remove_number(&mut self, port: Port) {
+        self.remove(self.peer(port).node);
     }
 
     pub fn acts(&self, node: usize) -> bool {
@@ -167,12 +201,12 @@ impl Graph {
     }
 
     pub fn is_output(&self, node: usize) -> bool {
-        matches!(self.kind(node), Kind::Place(..) | Kind::Result(..))
+        matches!(self.item(node), Item::Place(..) | Item::Result(..))
     }
 
     /// Removes a node. Its ports still tell, and follow, what they were connected to.
-    pub fn remove(&mut self, node: usize) -> Kind {
-        std::mem::replace(self.kind_mut(node), Kind::Gone)
+    pub fn remove(&mut self, node: usize) -> Item {
+        std::mem::replace(self.item_mut(node), Item::Gone)
     }
 
     /// More than any node's number.
@@ -181,7 +215,7 @@ impl Graph {
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = usize> {
-        (0..self.nodes.len()).filter(|&node| !matches!(self.kind(node), Kind::Gone))
+        (0..self.nodes.len()).filter(|&node| !matches!(self.item(node), Item::Gone))
     }
 
     pub fn agents(&self) -> impl Iterator<Item = (usize, &Agent)> {
@@ -191,7 +225,7 @@ impl Graph {
     /// The connections between two principal ports; all else hangs from these, or from a cycle.
     pub fn roots(&self) -> Vec<(usize, usize)> {
         let root =
-            |node: usize| Some((node, self.child(End::principal(node)).filter(|&other| node < other)?));
+            |node: usize| Some((node, self.child(Port::principal(node)).filter(|&other| node < other)?));
         self.nodes().filter_map(root).collect()
     }
 
@@ -222,7 +256,7 @@ impl Graph {
     pub fn head(&self, mut node: usize) -> usize {
         // The bound ends the climb in a vicious circle.
         for _ in 0..self.nodes.len() {
-            let parent = self.peer(End::principal(node));
+            let parent = self.peer(Port::principal(node));
             if self.acts(node) || parent.port == 0 {
                 break;
             }
@@ -239,18 +273,18 @@ impl Graph {
         &mut self,
         net: &Net,
         nodes: &[usize],
-        slots: &[End],
-        number: impl Fn(Term) -> Option<Words>,
+        slots: &[Port],
+        number: impl Fn(Term) -> Option<Num>,
     ) {
-        let mut second_ends: Vec<Option<End>> = vec![None; net.wires.len()];
+        let mut second_ends: Vec<Option<Port>> = vec![None; net.wires.len()];
         let mut facing = |graph: &mut Graph, term: Term| {
-            let port = End::principal(graph.add(Kind::Gone, 1));
+            let port = Port::principal(graph.add(Item::Gone, 1));
             match (term, number(term)) {
-                (_, Some(words)) => graph.attach_number(words, port),
+                (_, Some(number)) => _ = graph.attach(number.into(), port),
                 (Term::Slot(slot), _) => return slots[slot as usize],
-                (Term::Node(node), _) => graph.connect(port, End::principal(nodes[node as usize])),
+                (Term::Node(node), _) => graph.connect(port, Port::principal(nodes[node as usize])),
                 (Term::Wire(wire), _) => {
-                    let second = End::auxiliary(port.node, 0);
+                    let second = Port::auxiliary(port.node, 0);
                     graph.connect(port, second);
                     return second_ends[wire as usize].replace(second).unwrap_or(port);
                 }
@@ -263,7 +297,7 @@ impl Graph {
         for (id, &node) in nodes.iter().enumerate() {
             for (index, &term) in net.ports(id as u32).iter().enumerate() {
                 let port = facing(self, term);
-                self.connect(End::auxiliary(node, index), self.peer(port));
+                self.connect(Port::auxiliary(node, index), self.peer(port));
             }
         }
         for &(left, right) in &net.links {
@@ -278,11 +312,11 @@ impl Graph {
         let mut count = 0;
         for node in &old.nodes {
             numbers.push(count);
-            count += usize::from(!matches!(node.kind, Kind::Gone));
+            count += usize::from(!matches!(node.item, Item::Gone));
         }
-        for node in old.nodes.into_iter().filter(|node| !matches!(node.kind, Kind::Gone)) {
+        for node in old.nodes.into_iter().filter(|node| !matches!(node.item, Item::Gone)) {
             let (peers, first) = (&old.peers[node.first..=node.first + node.arity], self.peers.len());
-            self.peers.extend(peers.iter().map(|peer| End { node: numbers[peer.node], port: peer.port }));
+            self.peers.extend(peers.iter().map(|peer| Port { node: numbers[peer.node], port: peer.port }));
             self.nodes.push(Node { first, ..node });
         }
     }

@@ -4,24 +4,23 @@
 //! becomes words, which are the parameters of a new block. So a join forgets. It is put off while what it
 //! would forget is about to be used, as when one helper's `True` is the next one's partner.
 
-use reknit_core::{Mark, Symbol};
+use reknit_core::Symbol;
 
-use super::graph::{Class, End, Graph, Kind, Path};
-use super::number::Words;
+use rustc_hash::FxHashMap;
+
+use super::explorer::Explorer;
+use super::graph::{Class, Graph, Item, Path, Port};
 use super::state::{Spare, State};
-use super::{BUDGET, Explorer};
-use crate::{End as Exit, Op, Val};
-
-/// The most states that go on side by side, if they can be joined.
-const WIDTH: usize = 12;
+use crate::budget::Room;
+use crate::{End, Kind, Op, Pass, Val};
 
 /// How two nets correspond.
 #[derive(Default)]
 struct Likeness {
     /// The ports at which both have finished data, but not the same.
-    differences: Vec<[End; 2]>,
+    differences: Vec<[Port; 2]>,
     /// The ports at which both have a float.
-    floats: Vec<[End; 2]>,
+    floats: Vec<[Port; 2]>,
     /// The places that stand for each other.
     places: Vec<[usize; 2]>,
 }
@@ -32,9 +31,9 @@ struct Comparison<'a> {
     /// By node of the first net, its like in the second.
     likes: Vec<Option<usize>>,
     is_seen: [Vec<bool>; 2],
-    pending: Vec<[End; 2]>,
+    pending: Vec<[Port; 2]>,
     /// Connections between auxiliary ports, which can only be checked at the end.
-    wires: Vec<[End; 2]>,
+    wires: Vec<[Port; 2]>,
 }
 
 impl Comparison<'_> {
@@ -43,33 +42,33 @@ impl Comparison<'_> {
             return (self.likes[a] == Some(b)).then_some(());
         }
         (self.likes[a], self.is_seen[0][a], self.is_seen[1][b]) = (Some(b), true, true);
-        self.pending.extend((0..=self.graphs[0].arity(a)).map(|port| [a, b].map(|node| End { node, port })));
+        self.pending.extend((0..=self.graphs[0].arity(a)).map(|port| [a, b].map(|node| Port { node, port })));
         Some(())
     }
 
-    fn follow(&mut self, ports: [End; 2]) -> Option<()> {
+    fn follow(&mut self, ports: [Port; 2]) -> Option<()> {
         let ([first, second], peers) = (self.graphs, [0, 1].map(|side| self.graphs[side].peer(ports[side])));
         let nodes @ [a, b] = peers.map(|peer| peer.node);
         if peers[0].port > 0 || peers[1].port > 0 {
             self.wires.push(peers);
             return Some(());
         }
-        match (first.kind(a), second.kind(b)) {
-            _ if first.float(a).zip(second.float(b)).is_some_and(|(a, b)| a != b) => {
+        match (first.item(a), second.item(b)) {
+            (Item::Word(a, Class::Float), Item::Word(b, Class::Float)) if a != b => {
                 self.likeness.floats.push(ports);
                 self.pass_over(nodes)
             }
-            (Kind::Agent(a), Kind::Agent(b))
+            (Item::Agent(a), Item::Agent(b))
                 if (a.symbol, a.acts, a.stage) == (b.symbol, b.acts, b.stage) =>
             {
                 self.pair(nodes)
             }
-            (Kind::Result(a, c), Kind::Result(b, d)) if (a, c) == (b, d) => self.pair(nodes),
-            (Kind::Place(_, a), Kind::Place(_, b)) if a == b => {
+            (Item::Result(a, c), Item::Result(b, d)) if (a, c) == (b, d) => self.pair(nodes),
+            (Item::Place(_, a), Item::Place(_, b)) if a == b => {
                 self.likeness.places.extend(self.likes[nodes[0]].is_none().then_some(nodes));
                 self.pair(nodes)
             }
-            (Kind::Word(a, c), Kind::Word(b, d)) if (a, c) == (b, d) => self.pair(nodes),
+            (Item::Word(a, c), Item::Word(b, d)) if (a, c) == (b, d) => self.pair(nodes),
             _ => {
                 self.likeness.differences.push(ports);
                 self.pass_over(nodes)
@@ -89,13 +88,13 @@ impl Comparison<'_> {
     }
 
     fn is_same_anchor(&self, [a, b]: [usize; 2]) -> bool {
-        match (self.graphs[0].kind(a), self.graphs[1].kind(b)) {
-            (Kind::Agent(a), Kind::Agent(b)) => {
+        match (self.graphs[0].item(a), self.graphs[1].item(b)) {
+            (Item::Agent(a), Item::Agent(b)) => {
                 (a.symbol, a.acts, a.stage, &a.path) == (b.symbol, b.acts, b.stage, &b.path)
             }
-            (Kind::Result(a, c), Kind::Result(b, d)) => (a, c) == (b, d),
-            (Kind::Place(a, c), Kind::Place(b, d)) => (a, c) == (b, d),
-            (Kind::Word(a, c), Kind::Word(b, d)) => (a, c) == (b, d),
+            (Item::Result(a, c), Item::Result(b, d)) => (a, c) == (b, d),
+            (Item::Place(a, c), Item::Place(b, d)) => (a, c) == (b, d),
+            (Item::Word(a, c), Item::Word(b, d)) => (a, c) == (b, d),
             _ => false,
         }
     }
@@ -103,10 +102,10 @@ impl Comparison<'_> {
 
 /// Whether a node is work or an output, which a join must find in both nets.
 fn is_anchor(graph: &Graph, node: usize) -> bool {
-    let faces_word = || graph.child(End::principal(node)).is_some_and(|other| graph.word(other).is_some());
-    match graph.kind(node) {
-        Kind::Agent(agent) => agent.acts || faces_word(),
-        Kind::Word(_, class) => *class == Class::Waiter,
+    let faces_word = || graph.child(Port::principal(node)).is_some_and(|other| graph.word(other).is_some());
+    match graph.item(node) {
+        Item::Agent(agent) => agent.acts || faces_word(),
+        Item::Word(_, class) => *class == Class::Waiter,
         _ => true,
     }
 }
@@ -141,14 +140,14 @@ fn compare(graphs: [&Graph; 2]) -> Option<Likeness> {
 
 impl Explorer<'_> {
     pub(super) fn join(&mut self, states: Vec<State>) -> Vec<State> {
-        if states.len() == 1 || !self.library.settings.passes.join {
+        if states.len() == 1 || !self.has(Pass::Join) {
             return states;
         }
-        let width = if self.size < 2 * BUDGET { WIDTH } else { 1 };
+        let width = self.room().states();
         let mut joined: Vec<State> = Vec::new();
         for state in states {
             let (horizon, mut best) = (self.horizon(&state.graph), None);
-            for (index, other) in joined.iter().enumerate().rev().take(WIDTH) {
+            for (index, other) in joined.iter().enumerate().rev().take(Room::Plenty.states()) {
                 let Some(likeness) = compare([&other.graph, &state.graph]) else { continue };
                 let loss = self.loss([other, &state], &likeness, horizon.as_ref());
                 if best.as_ref().is_none_or(|&(least, _, _)| loss < least) {
@@ -174,7 +173,7 @@ impl Explorer<'_> {
         let mut lasting = calls
             .iter()
             .enumerate()
-            .filter(|(_, call)| !self.traits(call.1).is_flat)
+            .filter(|(_, call)| !self.summary(call.1).is_flat)
             .collect::<Vec<_>>()
             .into_iter();
         let (position, &(path, symbol)) = lasting.next()?;
@@ -186,10 +185,12 @@ impl Explorer<'_> {
     /// How much that is about to be used a join would forget.
     fn loss(&mut self, states: [&State; 2], likeness: &Likeness, horizon: Option<&Path>) -> usize {
         let graph = &states[0].graph;
-        let is_lost = |ports: &&[End; 2]| {
+        let is_lost = |ports: &&[Port; 2]| {
             let words = [0, 1].map(|side| states[side].graph.word(states[side].graph.peer(ports[side]).node));
             let is_known = match words {
-                [Some((Val::Var(_), a)), Some((Val::Var(_), b))] => {
+                [Some((Val::Var(_), a)), Some((Val::Var(_), b))]
+                    if a != Class::Float && b != Class::Float =>
+                {
                     matches!((a, b), (Class::Lent(_), Class::Owned) | (Class::Owned, Class::Lent(_)))
                 }
                 _ => true,
@@ -211,52 +212,51 @@ impl Explorer<'_> {
     }
 
     fn unite(&mut self, mut states: [State; 2], likeness: &Likeness) -> State {
-        let (block, mut args) = (self.block(), [Vec::new(), Vec::new()]);
-        let mut param = |explorer: &mut Self, vals: [Val; 2]| {
+        let (block, mut args) = (self.code.block(), [Vec::new(), Vec::new()]);
+        let mut params: FxHashMap<([Val; 2], Kind), Val> = FxHashMap::default();
+        let mut param = |explorer: &mut Self, vals: [Val; 2], kind: Kind| {
             if vals[0] == vals[1] {
                 return vals[0];
             }
-            let (var, [first, second]) = (explorer.function.var(), &mut args);
-            let known = first.iter().zip(second.iter()).position(|(&a, &b)| [a, b] == vals);
-            let params = &mut explorer.function.blocks[block].params;
-            Val::Var(known.map(|at| params[at]).unwrap_or_else(|| {
-                first.push(vals[0]);
-                second.push(vals[1]);
-                params.push(var);
-                var
-            }))
+            let mut add = || {
+                (0..2).for_each(|side| args[side].push(vals[side]));
+                explorer.code.param(block, kind)
+            };
+            // Two copies of an owned word are two owners.
+            if kind == Kind::Owned { add() } else { *params.entry((vals, kind)).or_insert_with(add) }
         };
         for ports in &likeness.differences {
             (0..2).for_each(|side| self.flatten(&mut states[side], ports[side]));
         }
         for ports in &likeness.floats {
-            let bits = [0, 1].map(|side| {
-                let number = self.read_number(&states[side], ports[side], Mark::Float);
-                self.as_float(states[side].block, number)
-            });
-            let joined = param(self, bits);
-            states[0].graph.remove_number(ports[0]);
-            states[0].graph.attach_number(Words::Float(self.halves(block, joined)), ports[0]);
+            let nodes = [0, 1].map(|side| states[side].graph.peer(ports[side]).node);
+            let floats = [0, 1].map(|side| states[side].graph.word(nodes[side]).expect("it is a float").0);
+            *states[0].graph.item_mut(nodes[0]) = Item::Word(param(self, floats, Kind::Float), Class::Float);
         }
         let mut words = Vec::new();
         for ports in &likeness.differences {
             let nodes = [0, 1].map(|side| states[side].graph.peer(ports[side]).node);
             let [a, b] =
                 [0, 1].map(|side| states[side].graph.word(nodes[side]).expect("it has been flattened"));
-            let class = common_class([a.1, b.1], &states);
+            let class = common_class([a.1, b.1], &states, self.is_shareable(Symbol::INT));
             for side in (0..2).filter(|_| matches!(class, Class::Owned | Class::Waiter)) {
                 // A hold that both states have stays, whichever of them has its last borrower.
                 let val = match states[side].graph.word(nodes[side]) {
                     Some((val, Class::Lent(Some(hold)))) if states[1 - side].holds.contains(&hold) => {
-                        self.emit(states[side].block, Op::Acquire, &[val]);
+                        self.code.emit(states[side].block, Op::Acquire, &[val]);
                         states[side].graph.remove(nodes[side]);
                         val
                     }
                     _ => self.own(&mut states[side], nodes[side]),
                 };
-                states[side].graph.attach(Kind::Word(val, class), ports[side]);
+                states[side].graph.attach(Item::Word(val, class), ports[side]);
             }
-            words.push((ports[0], Kind::Word(param(self, [a.0, b.0]), class)));
+            let kind = match class {
+                Class::Int => Kind::Int,
+                Class::Lent(_) => Kind::Lent,
+                _ => Kind::Owned,
+            };
+            words.push((ports[0], Item::Word(param(self, [a.0, b.0], kind), class)));
         }
         for side in 0..2 {
             for hold in states[side].holds.clone() {
@@ -267,13 +267,16 @@ impl Explorer<'_> {
         }
         let [mut state, mut other] = states;
         for (port, word) in words {
-            *state.graph.kind_mut(state.graph.peer(port).node) = word;
+            *state.graph.item_mut(state.graph.peer(port).node) = word;
         }
         for &[a, b] in &likeness.places {
-            if let (Kind::Place(address, _), Kind::Place(second, _)) =
-                (state.graph.kind_mut(a), other.graph.kind(b))
+            if let (&Item::Place(first, offset), &Item::Place(second, _)) =
+                (state.graph.item(a), other.graph.item(b))
+                && first != second
             {
-                *address = param(self, [*address, *second]);
+                let places = [(state.block, first), (other.block, second)]
+                    .map(|(block, address)| self.place(block, address, offset));
+                *state.graph.item_mut(a) = Item::Place(param(self, places, Kind::Place), 0);
             }
         }
         let (mut own, mut spare) = (std::mem::take(&mut state.spare), Vec::new());
@@ -288,7 +291,10 @@ impl Explorer<'_> {
                 spare.push(if like == *cell {
                     like
                 } else {
-                    Spare::empty(param(self, [cell.address, like.address]), cell.words)
+                    Spare::empty(
+                        param(self, [cell.address, like.address], Kind::Cell(cell.words)),
+                        cell.words,
+                    )
                 });
                 false
             });
@@ -297,19 +303,20 @@ impl Explorer<'_> {
         self.free_cells(&other, other.spare.clone());
         state.facts.retain(|fact| other.facts.contains(fact));
         let [first, second] = args;
-        self.end(state.block, Exit::Jump(block, first));
-        self.end(other.block, Exit::Jump(block, second));
+        self.code.end(state.block, End::Jump(block, first));
+        self.code.end(other.block, End::Jump(block, second));
         State { block, spare, is_twin: false, ..state }
     }
 }
 
 /// A borrowed word stays so only if its hold is in both states.
-fn common_class(classes: [Class; 2], states: &[State; 2]) -> Class {
+fn common_class(classes: [Class; 2], states: &[State; 2], shares_integers: bool) -> Class {
     let is_common =
         |hold: Option<Val>| hold.is_none_or(|hold| states.iter().all(|state| state.holds.contains(&hold)));
     match classes {
         [Class::Int, Class::Int] => Class::Int,
         [Class::Waiter, _] | [_, Class::Waiter] => Class::Waiter,
+        [Class::Int, _] | [_, Class::Int] if !shares_integers => Class::Owned,
         [Class::Lent(hold), Class::Int | Class::Lent(None)]
         | [Class::Int | Class::Lent(None), Class::Lent(hold)]
             if is_common(hold) =>

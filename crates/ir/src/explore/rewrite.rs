@@ -2,22 +2,17 @@
 
 use std::rc::Rc;
 
-use reknit_core::{Mark, Origin, Reuse, Side, Symbol, Term};
+use reknit_core::{Mark, Origin, Reuse, Rule, Side, Span, Symbol, Term};
 use reknit_plan::Cell;
+use rustc_hash::FxHashMap;
 
-use super::expr::{Env, is_random};
-use super::graph::{Agent, End, Kind, Stage};
-use super::number::{Num, Words};
+use super::explorer::Explorer;
+use super::graph::{Agent, Item, Port, Stage};
 use super::state::State;
-use super::{BUDGET, Explorer};
-use crate::detour::Obstacle;
-use crate::traits::INLINED_COST;
-use crate::{Branch, Cause, Op, Planned, Spot, Target, Val, Word};
-
-/// Code for a branch of at most this cost is made even if it has never been taken, or is only a guess.
-pub(super) const CHEAP: usize = 12;
-/// A larger branch is left to the interpreter, which spends its time on the nodes just as code would.
-const MAX_NODES: usize = 4096;
+use crate::budget::{self, Room};
+use crate::expr::{Env, Num, is_random};
+use crate::slow_path::Obstacle;
+use crate::{Branch, Cause, Op, Pass, Planned, Spot, Target, Val};
 
 /// How far to go with an agent's next step.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,20 +28,20 @@ pub(super) enum Approach {
 
 impl Explorer<'_> {
     pub(super) fn inlines(&mut self, agent: &Agent) -> bool {
-        let traits = self.traits(agent.symbol);
+        let summary = self.summary(agent.symbol);
         let is_arithmetic =
             agent.symbol.arithmetic().is_some() || self.book.symbols.primitive(agent.symbol).is_some();
-        let is_wanted = match self.size / BUDGET {
+        let is_wanted = match self.room() {
             _ if agent.stage == Stage::Called || matches!(agent.symbol, Symbol::DUP | Symbol::ERASER) => {
                 false
             }
-            _ if is_arithmetic && traits.is_flat => true,
-            _ if !self.library.settings.passes.inline => false,
+            _ if is_arithmetic && summary.is_flat => true,
+            _ if !self.has(Pass::Inline) => false,
             // A listing shows each function once, in its own right.
             _ if self.library.profile.assumes_all && agent.lineage.is_empty() => false,
-            _ if traits.cost > CHEAP && traits.cost * agent.copies > INLINED_COST => false,
-            0 if matches!(*self.target, Target::Function(_)) => traits.is_inlined,
-            0 | 1 => traits.is_flat,
+            _ if summary.cost > budget::CHEAP && summary.cost * agent.copies > budget::INLINED => false,
+            Room::Plenty if matches!(*self.target, Target::Function(_)) => summary.is_inlined,
+            Room::Plenty | Room::Scarce => summary.is_flat,
             _ => false,
         };
         is_wanted && depth(agent) < 2
@@ -58,18 +53,18 @@ impl Explorer<'_> {
             return Approach::Unfold;
         }
         let is_inner = agent.stage == Stage::Fresh
-            && self.library.settings.passes.peek
-            && self.size < BUDGET
+            && self.has(Pass::Peek)
+            && self.room() == Room::Plenty
             && self.is_recursive(agent.symbol)
             && !self.is_alone(&state.graph, node);
-        let rules = self.library.own_rules(self.book, agent.symbol);
+        let rules = self.library.own_rules(self.book, agent.symbol).guess();
         let sole = if let [rule] = &rules[..] { Some(rule.partner_of(agent.symbol)) } else { None };
         let has_inputs = state.graph.ports(node).all(|port| !self.is_fed(&state.graph, port));
         if is_inner
             && partner_is_int
             && has_inputs
             && depth(agent) == 1
-            && self.traits(agent.symbol).cost <= 2 * CHEAP
+            && self.summary(agent.symbol).cost <= 2 * budget::CHEAP
         {
             Approach::Unfold
         } else if is_inner && sole.is_none_or(|sole| sole == Symbol::INT && partner_is_int) {
@@ -84,7 +79,7 @@ impl Explorer<'_> {
     /// Whether the branch ends the recursion, with little code.
     pub(super) fn is_leaf_branch(&mut self, branch: &Branch) -> bool {
         branch.calls().all(|(_, symbol)| !self.is_recursive(symbol))
-            && self.library.cost(self.book, branch) <= CHEAP / 2
+            && self.library.cost(self.book, branch) <= budget::CHEAP / 2
     }
 
     /// Two tuples, two lists, or a `%f` and its arguments.
@@ -108,8 +103,9 @@ impl Explorer<'_> {
         true
     }
 
+    /// `other` is an agent or a float.
     pub(super) fn meet_agent(&mut self, mut state: State, node: usize, other: usize) {
-        let [a, b] = [node, other].map(|node| state.graph.symbol(node).expect("both are agents"));
+        let [a, b] = [node, other].map(|node| state.graph.known_symbol(node).expect("both are agents"));
         let Some(planned) = self.rule(a, b) else {
             return if a == Symbol::MERGER {
                 self.link_slowly(state, node, Obstacle::Merger)
@@ -119,15 +115,14 @@ impl Explorer<'_> {
         };
         if a == Symbol::DUP && planned.rule.origin == Origin::Builtin && self.would_share(&state, node, other)
         {
-            self.flatten(&mut state, End::principal(node));
+            self.flatten(&mut state, Port::principal(node));
             return self.advance(state);
         }
-        let is_small = self.library.settings.passes.inline
-            && self.size < 2 * BUDGET
-            && planned
-                .branches
-                .iter()
-                .all(|branch| self.library.flat_cost(self.book, branch).is_some_and(|cost| cost <= CHEAP));
+        let is_small = self.has(Pass::Inline)
+            && self.room() <= Room::Scarce
+            && planned.branches.iter().all(|branch| {
+                self.library.flat_cost(self.book, branch).is_some_and(|cost| cost <= budget::CHEAP)
+            });
         if is_small || self.approach(&state, node, false) == Approach::Unfold {
             self.rewrite(state, node, other, &planned, Approach::Unfold);
         } else {
@@ -135,8 +130,8 @@ impl Explorer<'_> {
         }
     }
 
-    /// Tests the pair's numbers, runs its guards, and goes on in each branch. `other` is an agent, an
-    /// integer, or a word that a wildcard takes.
+    /// Tests the pair's numbers, runs its guards, and goes on in each branch. `other` is an agent, a
+    /// number, or a word that a wildcard takes.
     pub(super) fn rewrite(
         &mut self,
         mut state: State,
@@ -154,40 +149,48 @@ impl Explorer<'_> {
         ) {
             return;
         }
+        let (choosing, first) = (self.code.provenance, written_span(rule, 0));
+        let is_one_rule = (0..rule.branches.len()).all(|branch| written_span(rule, branch) == first);
+        self.work_for(&state, node, first.filter(|_| is_one_rule));
         let read =
-            |(port, mark): (End, Mark)| (mark != Mark::None).then(|| self.read_number(&state, port, mark));
+            |(port, mark): (Port, Mark)| (mark != Mark::None).then(|| self.read_number(&state, port, mark));
         let numbers: Vec<Option<Num>> = marks().map(read).collect();
         let taken =
-            self.decide(state.block, &Env { rule, slots: &numbers, values: Vec::new() }, &rule.decision);
+            self.code.decide(state.block, &Env { rule, slots: &numbers, values: Vec::new() }, &rule.decision);
         let (is_guarded, must_commit) = (taken.len() > 1, is_random(&rule.decision));
         // A pair of two wildcards is warned of when the interpreter first sees it.
         let is_ambiguous = rule.origin == Origin::Wildcard
             && planned.sides().iter().all(|&symbol| self.book.written(symbol, Symbol::ANY).is_some());
+        let mut loops: FxHashMap<Vec<Symbol>, usize> = FxHashMap::default();
+        taken
+            .iter()
+            .filter_map(|way| loop_step(&planned.branches[way.1]))
+            .for_each(|step| *loops.entry(step).or_default() += 1);
         for &(block, index) in &taken {
             let (mut state, branch) = (state.at(block), &planned.branches[index]);
             let is_new = !self.library.profile.has_taken(planned.sides(), index);
-            let is_guess = is_guarded && !must_commit && self.library.cost(self.book, branch) > CHEAP;
+            let is_guess = is_guarded && !must_commit && self.library.cost(self.book, branch) > budget::CHEAP;
+            let is_large = !self.budget.affords(branch.plan.net.nodes.len(), branch.calls().count());
             if approach == Approach::Peek && !self.is_leaf_branch(branch) {
                 state.graph.agent_mut(node).expect("an agent does the work").stage = Stage::Called;
-            } else if branch.plan.net.nodes.len() > MAX_NODES || (is_new && (is_guess || is_ambiguous)) {
-                if branch.plan.net.nodes.len() > MAX_NODES {
+            } else if is_large || (is_new && (is_guess || is_ambiguous)) {
+                if is_large {
                     state
                         .graph
                         .agent_mut(node)
                         .into_iter()
                         .for_each(|agent| agent.maker = Some(planned.sides()));
-                    self.note_detour(&state, node, Obstacle::LargeBranch);
+                    self.note_slow_path(&state, node, Obstacle::LargeBranch);
                 }
                 self.bail(&state, Cause::Untried);
                 continue;
             } else {
-                state.is_twin |= taken
-                    .iter()
-                    .any(|other| other.1 != index && are_twins(branch, &planned.branches[other.1]));
+                state.is_twin |= loop_step(branch).is_some_and(|step| loops[&step] > 1);
                 self.apply(&mut state, [node, other], planned, index, (&slots, &numbers));
             }
             self.advance(state);
         }
+        self.code.provenance = choosing;
     }
 
     fn apply(
@@ -196,63 +199,71 @@ impl Explorer<'_> {
         pair: [usize; 2],
         planned: &Planned,
         index: usize,
-        (slots, numbers): (&[End], &[Option<Num>]),
+        (slots, numbers): (&[Port], &[Option<Num>]),
     ) {
+        self.work_for(state, pair[0], written_span(&planned.rule, index));
         let branch = &planned.branches[index];
         let (net, mut env) =
             (&branch.plan.net, Env { rule: &planned.rule, slots: numbers, values: Vec::new() });
         for expr in &net.values {
-            let value = self.value(&mut state.block, &env, expr);
+            let value = self.code.value(&mut state.block, &env, expr);
             env.values.push(value);
         }
-        self.emit(state.block, Op::Count(1), &[]);
+        self.code.emit(state.block, Op::Count(1), &[]);
+        if let ([_, Symbol::RUN], Some(&Num::Int(letters))) =
+            (planned.sides(), numbers.iter().flatten().next())
+        {
+            // The rule stands for that of a list cell, once for each letter.
+            self.rule(Symbol::APPEND, Symbol::CONS);
+            self.code.emit(state.block, Op::CountRest, &[letters]);
+        }
         self.wake_stalled(state);
 
-        let bound: Vec<Option<Words>> =
-            numbers.iter().map(|number| Some(self.words_of(state.block, (*number)?))).collect();
-        let values: Vec<Words> = env.values.iter().map(|&value| self.words_of(state.block, value)).collect();
         let graph = &mut state.graph;
         slots
             .iter()
             .zip(numbers)
             .filter(|(_, number)| number.is_some())
             .for_each(|(&port, _)| graph.remove_number(port));
-        let Kind::Agent(actor) = graph.remove(pair[0]) else { unreachable!("an agent does the work") };
+        let Item::Agent(actor) = graph.remove(pair[0]) else { unreachable!("an agent does the work") };
         if graph.agent(pair[1]).is_some() {
             graph.remove(pair[1]);
         }
         let lineage: Rc<[Symbol]> = actor.lineage.iter().copied().chain([actor.symbol]).collect();
+        let mut copies: FxHashMap<Symbol, usize> = FxHashMap::default();
+        branch.calls().for_each(|(_, symbol)| *copies.entry(symbol).or_default() += 1);
         let add = |(id, node): (usize, &reknit_core::Node)| {
             let role = branch.roles[id];
             let agent = Agent {
                 reuses: self.library.settings.reuse == Reuse::Auto
                     || matches!(branch.plan.cells[id], Cell::Reused(_)),
                 path: actor.path.iter().copied().chain([role.rank << u16::BITS | id as u32]).collect(),
-                copies: if role.acts {
-                    net.nodes.iter().filter(|other| other.symbol == node.symbol).count()
-                } else {
-                    1
-                },
+                copies: if role.acts { copies[&node.symbol] } else { 1 },
                 maker: if planned.rule.origin == Origin::Builtin {
                     actor.maker
                 } else {
                     Some(planned.sides())
                 },
+                provenance: self.code.provenance,
                 lineage: Rc::clone(&lineage),
                 spot: Spot::named((planned.sides(), index, id)),
                 ..Agent::given(node.symbol, role.acts)
             };
-            graph.add(Kind::Agent(agent), net.ports(id as u32).len())
+            graph.add(Item::Agent(agent), net.ports(id as u32).len())
         };
         let nodes: Vec<usize> = net.nodes.iter().enumerate().map(add).collect();
         graph.splice(net, &nodes, slots, |term| match term {
-            Term::Int(n) => Some(Words::Int(Val::Const(Word::int(n)))),
-            Term::Float(x) => Some(Words::Float(Word::halves(x.get().to_bits()).map(Val::Const))),
-            Term::Value(index) => Some(values[index as usize]),
-            Term::Slot(slot) => bound.get(slot as usize).copied().flatten(),
+            Term::Int(n) => Some(Num::Int(Val::Int(n))),
+            Term::Float(x) => Some(Num::Float(Val::Float(x))),
+            Term::Value(index) => Some(env.values[index as usize]),
+            Term::Slot(slot) => numbers.get(slot as usize).copied().flatten(),
             _ => None,
         });
     }
+}
+
+fn written_span(rule: &Rule, branch: usize) -> Option<Span> {
+    (rule.origin != Origin::Builtin).then(|| rule.written_span(branch))
 }
 
 /// How often the agent's own rules were unfolded to make it.
@@ -261,23 +272,21 @@ pub(super) fn depth(agent: &Agent) -> usize {
 }
 
 /// By slot, the port that faces what it stands for.
-fn slots(state: &State, node: usize, other: usize, planned: &Planned) -> Vec<End> {
+fn slots(state: &State, node: usize, other: usize, planned: &Planned) -> Vec<Port> {
     let own = planned.side_of(state.graph.symbol(node).expect("an agent does the work"));
     let ports = |side: Side| match state.graph.agent(other) {
         _ if side == own => state.graph.ports(node).collect(),
-        Some(agent) if agent.symbol != Symbol::FLOAT => state.graph.ports(other).collect(),
-        _ => vec![End::principal(node)],
+        Some(_) => state.graph.ports(other).collect(),
+        _ => vec![Port::principal(node)],
     };
     Side::BOTH.map(ports).concat()
 }
 
-/// Whether two branches make the same agents, some of which are data.
-fn are_twins(a: &Branch, b: &Branch) -> bool {
-    let symbols = |branch: &Branch| {
+/// The agents of a branch that makes one call and some data. Two branches with the same are *twins*.
+fn loop_step(branch: &Branch) -> Option<Vec<Symbol>> {
+    (branch.calls().count() == 1 && branch.plan.net.nodes.len() > 1).then(|| {
         let mut symbols: Vec<Symbol> = branch.plan.net.nodes.iter().map(|node| node.symbol).collect();
         symbols.sort_unstable();
         symbols
-    };
-    let is_loop = |branch: &Branch| branch.calls().count() == 1 && branch.plan.net.nodes.len() > 1;
-    is_loop(a) && a.plan.net.nodes.len() == b.plan.net.nodes.len() && symbols(a) == symbols(b)
+    })
 }

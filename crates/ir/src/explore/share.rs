@@ -6,43 +6,60 @@
 
 use reknit_core::Symbol;
 
-use super::Explorer;
-use super::graph::{Agent, Class, End, Graph, Kind, Stage};
+use super::explorer::Explorer;
+use super::graph::{Agent, Class, Graph, Item, Port, Stage};
 use super::state::{Fact, State};
-use crate::detour::Obstacle;
-use crate::{Cause, End as Exit, Event, Op, Val};
+use crate::slow_path::Obstacle;
+use crate::{Cause, End, Event, Kind, Op, Pass, Settings, Spot, Test, Val};
 
-/// So many agents that have no cells yet are copied, since each copy may yet melt away.
+/// So many agents that have no cells yet are copied, since each copy may never need one.
 const COPIED_NODES: usize = 2;
 
 impl Explorer<'_> {
-    /// Whether the program has its own rules for `Dup` or `Eraser`. It is then a function like any other.
-    pub(super) fn is_ruled(&self, symbol: Symbol) -> bool {
-        self.book.partners(symbol).iter().any(|&other| other != Symbol::ANY)
+    /// The agents that `Dup` or `Eraser` is expected to meet under a rule of the program's. The runtime's walks
+    /// would leave each of those as a task.
+    pub(super) fn ruled_partners(&self, symbol: Symbol) -> Vec<Symbol> {
+        let profile = &self.library.profile;
+        let mut partners = if profile.assumes_all {
+            self.book.partners(symbol).to_vec()
+        } else {
+            profile.partners(Spot::of(symbol)).guess()
+        };
+        partners.retain(|&other| other != Symbol::ANY && self.book.written(symbol, other).is_some());
+        partners
     }
 
-    /// Any new rule for `Dup` or `Eraser` may change what is closed.
-    fn rest_on_sharing(&mut self) {
-        self.function.rules.extend([[Symbol::DUP, Symbol::ANY], [Symbol::ERASER, Symbol::ANY]]);
+    /// Whether this is the entry of `Dup` or `Eraser`, and that has rules of the program's. A walk leaves such pairs
+    /// to the entry, which therefore must not walk.
+    fn is_ruled_entry(&mut self, symbol: Symbol) -> bool {
+        *self.target == crate::Target::Entry(symbol) && {
+            self.code.function.premises.push(crate::Premise::RulesOf(symbol));
+            self.book.has_own_rules(symbol)
+        }
     }
 
     /// The steps of `Dup` and `Eraser` that need no test.
     pub(super) fn share_freely(&mut self, state: &mut State, node: usize, other: usize) -> bool {
         let erases = state.graph.symbol(node) == Some(Symbol::ERASER);
-        let (val, class) = match *state.graph.kind(other) {
-            Kind::Agent(ref agent)
+        let (val, class) = match *state.graph.item(other) {
+            Item::Agent(ref agent)
                 if agent.stage == Stage::Fresh && (erases || state.graph.arity(other) == 0) =>
             {
                 return self.apply_builtin(state, node, other);
             }
-            Kind::Word(val, class) if self.shares => (val, class),
+            Item::Word(_, Class::Int) if !self.is_shareable(Symbol::INT) => return false,
+            Item::Word(_, Class::Float) if !self.is_shareable(Symbol::FLOAT) => return false,
+            Item::Word(val, class) => (val, class),
             _ => return false,
         };
         if matches!(class, Class::Owned | Class::Waiter) {
-            if !erases || self.is_ruled(Symbol::ERASER) {
+            if !erases
+                || self.is_ruled_entry(Symbol::ERASER)
+                || !self.ruled_partners(Symbol::ERASER).is_empty()
+            {
                 return false;
             }
-            self.emit(state.block, Op::Erase, &[val]);
+            self.code.emit(state.block, Op::Erase, &[val]);
         }
         self.take_whole(state, node, other, [(val, class); 2]);
         true
@@ -50,25 +67,54 @@ impl Explorer<'_> {
 
     /// Ends a `Dup` or an `Eraser` and its partner.
     fn take_whole(&mut self, state: &mut State, node: usize, word: usize, copies: [(Val, Class); 2]) {
-        self.rest_on_sharing();
-        self.emit(state.block, Op::Count(1), &[]);
+        self.code.emit(state.block, Op::Count(1), &[]);
         if let (val @ Val::Var(_), Class::Lent(_)) = copies[0]
             && self.library.settings.weighs
         {
-            self.emit(state.block, Op::Weigh, &[val]);
+            self.code.emit(state.block, Op::Weigh, &[val]);
         }
         state.graph.remove(node);
         state.graph.remove(word);
         for (port, (val, class)) in state.graph.ports(node).zip(copies) {
-            state.graph.replace(port, Kind::Word(val, class));
+            state.graph.replace(port, Item::Word(val, class));
         }
         self.wake_stalled(state);
     }
 
-    /// The function for `Dup` itself never tries, or an open term would be walked again at each level.
-    pub(super) fn may_freeze(&self, dup: &Agent) -> bool {
+    /// Whether the agent is a `Dup` or an `Eraser` that tries to take its partner in one walk. The function for `Dup`
+    /// itself never does, or an open term would be walked again at each level.
+    pub(super) fn takes_whole(&self, agent: &Agent) -> bool {
         let is_own = matches!(&*self.target, crate::Target::Function(shape) if shape.symbol == Symbol::DUP);
-        self.shares && dup.stage == Stage::Fresh && !is_own
+        agent.stage == Stage::Fresh
+            && (agent.symbol == Symbol::ERASER || agent.symbol == Symbol::DUP && !is_own)
+    }
+
+    /// Such an agent on an owned word.
+    pub(super) fn copy_or_erase(&mut self, mut state: State, node: usize, word: usize) {
+        let symbol = state.graph.symbol(node).expect("an agent does the work");
+        if symbol == Symbol::ERASER && self.is_ruled_entry(symbol) {
+            return self.call(state, node, None);
+        }
+        let ruled = self.ruled_partners(symbol);
+        if !ruled.is_empty() {
+            let (mut tests, called) = (self.open_match(&mut state, word, false), self.code.block());
+            for other in ruled {
+                tests.arms.push((Test::Is(other), self.code.block()));
+                self.code.end(tests.arms[tests.arms.len() - 1].1, End::Jump(called, Vec::new()));
+            }
+            self.call(state.at(called), node, None);
+            self.code.end(std::mem::replace(&mut state.block, tests.otherwise), End::Match(Box::new(tests)));
+        }
+        if symbol == Symbol::DUP {
+            if !self.copy_fields(&mut state, node, word) {
+                self.freeze(state, node, word);
+            }
+            return;
+        }
+        let erased = state.graph.word(word).expect("the partner is a word");
+        self.code.emit(state.block, Op::Erase, &[erased.0]);
+        self.take_whole(&mut state, node, word, [erased; 2]);
+        self.advance(state);
     }
 
     /// Whether `Dup` should make a word of the agent that it faces, rather than copy it.
@@ -83,26 +129,31 @@ impl Explorer<'_> {
         let is_light = symbols.first().is_none_or(|&head| self.is_tuple(head))
             || (symbols.len() <= COPIED_NODES
                 && !symbols.iter().any(|&symbol| self.library.flow.is_recursive(self.book, symbol)));
-        graph.agent(node).is_some_and(|dup| self.may_freeze(dup))
+        graph.agent(node).is_some_and(|dup| self.takes_whole(dup))
+            && symbols.iter().all(|&symbol| self.book.is_shareable(symbol))
+            && graph.arity(other) > 0
             && graph.is_closed(other)
             && (!is_light || original(state, other).is_some())
     }
 
-    pub(super) fn freeze(&mut self, mut state: State, node: usize, word: usize) {
+    fn freeze(&mut self, mut state: State, node: usize, word: usize) {
         let (val, _) = state.graph.word(word).expect("the partner is a word");
-        let (var, [closed, open]) = (self.function.var(), [self.block(), self.block()]);
-        self.end(state.block, Exit::Freeze(val, var, [closed, open]));
+        let (var, [closed, open]) =
+            (self.code.function.var(Kind::Owned), [self.code.block(), self.code.block()]);
+        self.code.end(state.block, End::Freeze(val, var, [closed, open]));
         let (val, spot) = (Val::Var(var), state.graph.agent(node).expect("it is a `Dup`").spot);
-        *state.graph.kind_mut(word) = Kind::Word(val, Class::Owned);
+        *state.graph.item_mut(word) = Item::Word(val, Class::Owned);
 
         let mut rest = state.at(open);
         if !self.provides_for(spot, Event::Open) {
             self.bail(&rest, Cause::Event(spot, Event::Open));
-        } else if self.is_ruled(Symbol::DUP) {
+        } else if self.is_ruled_entry(Symbol::DUP)
+            || !self.library.profile.assumes_all && !self.ruled_partners(Symbol::DUP).is_empty()
+        {
             self.call(rest, node, None);
         } else {
-            self.note_detour(&rest, node, Obstacle::OpenTerm);
-            let copies = self.emit_many(open, Op::Copy, &[val], 2);
+            self.note_slow_path(&rest, node, Obstacle::OpenTerm);
+            let copies = self.code.emit_many(open, Op::Copy, &[val], &[Kind::Owned; 2]);
             self.take_whole(&mut rest, node, word, [0, 1].map(|index| (copies[index], Class::Owned)));
             self.advance(rest);
         }
@@ -113,12 +164,16 @@ impl Explorer<'_> {
     }
 
     /// The port at which a call would only hand its borrowed partner back.
-    pub(super) fn echo(&mut self, graph: &Graph, node: usize) -> Option<End> {
-        let (_, Class::Lent(_)) = graph.word(graph.child(End::principal(node))?)? else { return None };
+    pub(super) fn echo(&mut self, graph: &Graph, node: usize) -> Option<Port> {
+        let (_, Class::Lent(_)) = graph.word(graph.child(Port::principal(node))?)? else { return None };
         // An eraser takes the copy that is not made, which changes the count.
-        let symbol =
-            graph.symbol(node).filter(|_| !self.library.settings.weighs && !self.is_ruled(Symbol::ERASER))?;
-        self.library.echo(self.book, symbol).map(|port| End::auxiliary(node, port))
+        let Settings { weighs, passes, .. } = self.library.settings;
+        let symbol = graph.symbol(node).filter(|_| !weighs && passes.has(Pass::Echo))?;
+        let echo = self.library.echo(self.book, symbol)?.rely(&mut self.code.function.premises);
+        let has_number = |&port: &usize| {
+            graph.child(Port::auxiliary(node, port)).is_some_and(|child| graph.number(child).is_some())
+        };
+        echo.numbers.iter().all(has_number).then_some(Port::auxiliary(node, echo.port))
     }
 
     /// Hands the partner back at once, so that the call only reads.
@@ -126,23 +181,20 @@ impl Explorer<'_> {
         let Some(port) = self.echo(&state.graph, node) else { return };
         let graph = &mut state.graph;
         if graph.child(port).and_then(|child| graph.symbol(child)) != Some(Symbol::ERASER) {
-            graph.replace(port, graph.kind(graph.peer(End::principal(node)).node).clone());
-            graph.attach(Kind::Agent(Agent::given(Symbol::ERASER, false)), port);
-            self.rest_on_sharing();
-            self.function.rules.extend(
-                self.library.echo_rules(self.book, state.graph.symbol(node).expect("an agent is called")),
-            );
+            graph.replace(port, graph.item(graph.peer(Port::principal(node)).node).clone());
+            graph.attach(Item::Agent(Agent::given(Symbol::ERASER, false)), port);
         }
     }
 
     /// Removes a word from the net, as one that the function owns.
     pub(super) fn own(&mut self, state: &mut State, word: usize) -> Val {
-        let Kind::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is owned") };
+        let Item::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is owned") };
         match (val, class) {
+            (_, Class::Float) => return self.code.define(state.block, Op::Box, &[val]),
             (_, Class::Lent(Some(hold))) if hold == val && state.borrowers(hold).next().is_none() => {
                 state.forget_hold(hold)
             }
-            (Val::Var(_), Class::Lent(_)) => self.emit(state.block, Op::Acquire, &[val]),
+            (Val::Var(_), Class::Lent(_)) => self.code.emit(state.block, Op::Acquire, &[val]),
             _ => {}
         }
         val
@@ -161,7 +213,7 @@ impl Explorer<'_> {
     }
 
     pub(super) fn release(&mut self, state: &mut State, hold: Val) {
-        self.emit(state.block, Op::Release, &[hold]);
+        self.code.emit(state.block, Op::Release, &[hold]);
         state.forget_hold(hold);
     }
 
@@ -171,7 +223,7 @@ impl Explorer<'_> {
             if let [word] = state.borrowers(hold).collect::<Vec<_>>()[..]
                 && state.graph.word(word).is_some_and(|(val, _)| val == hold)
             {
-                *state.graph.kind_mut(word) = Kind::Word(hold, Class::Owned);
+                *state.graph.item_mut(word) = Item::Word(hold, Class::Owned);
                 state.forget_hold(hold);
             }
         }
@@ -189,7 +241,10 @@ fn original(state: &State, node: usize) -> Option<&Fact> {
 
 fn is_copy(graph: &Graph, facts: &[Fact], node: usize, val: Val) -> bool {
     if let Some((own, class)) = graph.word(node) {
-        return own == val && matches!(class, Class::Int | Class::Lent(_));
+        return match class {
+            Class::Float => facts.iter().any(|fact| fact.word == val && fact.ports == [own]),
+            _ => own == val && matches!(class, Class::Int | Class::Lent(_)),
+        };
     }
     facts.iter().find(|fact| fact.word == val && Some(fact.symbol) == graph.symbol(node)).is_some_and(
         |fact| {
@@ -202,7 +257,7 @@ fn is_copy(graph: &Graph, facts: &[Fact], node: usize, val: Val) -> bool {
 }
 
 /// Where a rule has put a borrowed agent together again, puts back the word that it came from.
-pub(super) fn refold(state: &mut State, port: End) {
+pub(super) fn refold(state: &mut State, port: Port) {
     let Some(node) = state.graph.child(port).filter(|&node| state.graph.arity(node) > 0) else { return };
     let Some(&Fact { word, hold, .. }) = original(state, node) else { return };
     let mut pending = vec![node];
@@ -210,5 +265,5 @@ pub(super) fn refold(state: &mut State, port: End) {
         state.graph.remove(node);
         pending.extend(state.graph.ports(node).filter_map(|port| state.graph.child(port)));
     }
-    state.graph.attach(Kind::Word(word, Class::Lent(hold)), port);
+    state.graph.attach(Item::Word(word, Class::Lent(hold)), port);
 }

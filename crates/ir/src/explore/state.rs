@@ -4,9 +4,8 @@ use std::rc::Rc;
 
 use reknit_core::{RuleBook, Symbol};
 
-use super::graph::{Agent, Class, End, Graph, Kind, Stage};
-use super::number::Words;
-use crate::{Arg, BlockId, Shape, Spot, Val, Var};
+use super::graph::{Agent, Class, Graph, Item, Port, Stage};
+use crate::{Arg, BlockId, Provenance, Shape, Spot, Val, Var};
 
 /// A cell that the function owns, and that nothing uses.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,9 +56,11 @@ impl Agent {
             acts,
             stage: Stage::Fresh,
             is_stalled: false,
+            has_vacated: false,
             reuses: true,
             copies: 1,
             maker: None,
+            provenance: Provenance::default(),
             path,
             lineage,
             spot,
@@ -68,52 +69,48 @@ impl Agent {
 }
 
 /// Hands out the parameters and the results of a shape in their order.
-struct Numbers<'a> {
+struct Numbers {
     params: u32,
     results: u32,
-    halves: &'a mut dyn FnMut(Val) -> [Val; 2],
 }
 
-impl Numbers<'_> {
+impl Numbers {
     fn param(&mut self) -> Val {
         self.params += 1;
         Val::Var(Var(self.params - 1))
     }
 
-    fn add(&mut self, graph: &mut Graph, arg: &Arg, to: End) {
-        let kind = match arg {
-            Arg::Owned => Kind::Word(self.param(), Class::Owned),
-            Arg::Waiter => Kind::Word(self.param(), Class::Waiter),
-            Arg::Int => Kind::Word(self.param(), Class::Int),
-            Arg::Float => {
-                let bits = self.param();
-                return graph.attach_number(Words::Float((self.halves)(bits)), to);
-            }
-            Arg::Lent => Kind::Word(self.param(), Class::Lent(None)),
-            Arg::Place => Kind::Place(self.param(), 0),
+    fn add(&mut self, graph: &mut Graph, arg: &Arg, to: Port) {
+        let item = match arg {
+            Arg::Owned => Item::Word(self.param(), Class::Owned),
+            Arg::Waiter => Item::Word(self.param(), Class::Waiter),
+            Arg::Int => Item::Word(self.param(), Class::Int),
+            Arg::Float => Item::Word(self.param(), Class::Float),
+            Arg::Lent => Item::Word(self.param(), Class::Lent(None)),
+            Arg::Place => Item::Place(self.param(), 0),
             Arg::Result(unboxed) => {
                 let first = self.results;
                 self.results += arg.results() as u32;
-                Kind::Result(first, *unboxed)
+                Item::Result(first, *unboxed)
             }
             Arg::Known(symbol, ports) => {
-                let node = graph.add(Kind::Agent(Agent::given(*symbol, false)), ports.len());
-                graph.connect(End::principal(node), to);
+                let node = graph.add(Item::Agent(Agent::given(*symbol, false)), ports.len());
+                graph.connect(Port::principal(node), to);
                 return graph.ports(node).zip(ports).for_each(|(port, arg)| self.add(graph, arg, port));
             }
         };
-        graph.attach(kind, to);
+        graph.attach(item, to);
     }
 }
 
 impl State {
-    /// A call in this shape, whose parameters are the first variables. `halves` takes a float apart.
-    pub fn of_shape(book: &RuleBook, shape: &Shape, halves: &mut dyn FnMut(Val) -> [Val; 2]) -> State {
-        let (mut state, mut numbers) = (State::default(), Numbers { params: 0, results: 0, halves });
+    /// A call in this shape, whose parameters are the first variables.
+    pub fn of_shape(book: &RuleBook, shape: &Shape) -> State {
+        let (mut state, mut numbers) = (State::default(), Numbers { params: 0, results: 0 });
         let root = Agent { stage: Stage::Root, ..Agent::given(shape.symbol, true) };
-        let node = state.graph.add(Kind::Agent(root), book.symbols.arity(shape.symbol));
+        let node = state.graph.add(Item::Agent(root), book.symbols.arity(shape.symbol));
         for (port, arg) in shape.ports.iter().enumerate() {
-            numbers.add(&mut state.graph, arg, End { node, port });
+            numbers.add(&mut state.graph, arg, Port { node, port });
         }
         state.spare.extend(shape.cells.iter().map(|&words| Spare::empty(numbers.param(), words)));
         state
@@ -122,8 +119,8 @@ impl State {
     /// Two owned words that face each other: a partner, then an agent.
     pub fn of_pair() -> State {
         let mut state = State::default();
-        let partner = state.graph.add(Kind::Word(Val::Var(Var(0)), Class::Owned), 0);
-        state.graph.attach(Kind::Word(Val::Var(Var(1)), Class::Owned), End::principal(partner));
+        let partner = state.graph.add(Item::Word(Val::Var(Var(0)), Class::Owned), 0);
+        state.graph.attach(Item::Word(Val::Var(Var(1)), Class::Owned), Port::principal(partner));
         state
     }
 
@@ -148,6 +145,21 @@ impl State {
     pub fn forget_hold(&mut self, hold: Val) {
         self.holds.retain(|&other| other != hold);
         self.facts.retain(|fact| fact.hold != Some(hold));
+    }
+
+    /// Notes that a word, and each copy of it, is an integer.
+    pub fn learn_integer(&mut self, word: usize) {
+        let (val, _) = self.graph.word(word).expect("only a word is tested");
+        for node in 0..self.graph.bound() {
+            if let Item::Word(other, class) = self.graph.item_mut(node)
+                && *other == val
+            {
+                *class = Class::Int;
+            }
+        }
+        if self.borrowers(val).next().is_none() {
+            self.forget_hold(val);
+        }
     }
 
     /// Notes that the spare cell which held `old` now holds `new`. Returns the place.

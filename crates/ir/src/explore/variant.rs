@@ -3,20 +3,13 @@
 use reknit_core::{Symbol, SymbolKind};
 use reknit_infer::Direction;
 
-use super::Explorer;
-use super::graph::{Class, End, Graph, Kind};
+use super::explorer::Explorer;
+use super::graph::{Class, Graph, Item, Port};
+use super::readers::is_steady;
 use super::share::refold;
 use super::state::{Spare, State};
-use crate::traits::Traits;
-use crate::{Arg, Callee, MAX_RESULTS, Shape, Target, Val};
-
-/// A symbol gets so many functions for one kind of partner and one choice of known functions, and about so many
-/// in all. Further calls make do with those.
-const VARIANTS: usize = 4;
-const ALL_VARIANTS: usize = 32;
-/// Tuples are passed without cells down to this depth, and up to so many words for one call.
-const UNPACKED_DEPTH: usize = 3;
-const UNPACKED_WORDS: usize = 16;
+use crate::summary::Summary;
+use crate::{Arg, Callee, MAX_RESULTS, Pass, Shape, Target, Val, budget};
 
 /// What the callee must be told of its partner, since the caller has tested it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +30,7 @@ enum Forgetting {
 
 /// Describes the ports of one call.
 struct Describer<'a> {
-    traits: &'a Traits,
+    summary: &'a Summary,
     node: usize,
     /// Whether the call should be a jump, and so cannot borrow from a hold.
     wants_jump: bool,
@@ -56,10 +49,10 @@ impl Explorer<'_> {
         is_alone: bool,
     ) -> Vec<Arg> {
         let symbol = state.graph.symbol(node).expect("an agent is called");
-        let traits = self.traits(symbol);
-        let wants_jump = is_alone && traits.may_loop && partner != Some(Partner::Borrowed);
+        let summary = self.summary(symbol);
+        let wants_jump = is_alone && summary.may_loop && partner != Some(Partner::Borrowed);
         let mut describer =
-            Describer { traits: &traits, node, wants_jump, words: 0, results: 0, has_unboxed: false };
+            Describer { summary: &summary, node, wants_jump, words: 0, results: 0, has_unboxed: false };
         let mut ports = vec![self.describe_partner(state, &mut describer, partner)];
         for (index, port) in state.graph.ports(node).enumerate() {
             let is_output = self.library.flow.direction(symbol, index) == Direction::Out
@@ -71,7 +64,7 @@ impl Explorer<'_> {
             } else if is_output {
                 self.describe_output(state, &mut describer, port, Some(index))
             } else {
-                self.describe_input(state, &mut describer, port, 0)
+                self.describe_input(state, &mut describer, port)
             });
         }
         ports
@@ -83,7 +76,7 @@ impl Explorer<'_> {
         describer: &mut Describer,
         partner: Option<Partner>,
     ) -> Arg {
-        let port = End::principal(describer.node);
+        let port = Port::principal(describer.node);
         if partner != Some(Partner::Unpacked) {
             refold(state, port);
         }
@@ -91,27 +84,27 @@ impl Explorer<'_> {
         // A partner that is put together again in its own cell costs no store.
         let is_light = |symbol: Symbol| {
             let is_in_place = |cell: &Spare| cell.former.is_some_and(|former| former.0 == symbol);
-            self.library.settings.passes.unbox
+            self.has(Pass::Unbox)
                 && !(self.library.flow.is_recursive(self.book, symbol) && state.spare.iter().any(is_in_place))
         };
-        match state.graph.symbol(child) {
+        match state.graph.known_symbol(child) {
             Some(Symbol::FLOAT) if partner.is_some() => Arg::Float,
-            Some(Symbol::FLOAT) => self.describe_input(state, describer, port, 0),
+            Some(Symbol::FLOAT) => self.describe_input(state, describer, port),
             Some(symbol)
                 if partner.is_some()
                     || (!self.is_tuple(symbol) && !state.graph.acts(child) && is_light(symbol)) =>
             {
-                self.unpack(state, describer, child, 1)
+                self.unpack(state, describer, child)
             }
-            _ => self.describe_input(state, describer, port, 0),
+            _ => self.describe_input(state, describer, port),
         }
     }
 
-    fn unpack(&mut self, state: &mut State, describer: &mut Describer, node: usize, depth: usize) -> Arg {
+    fn unpack(&mut self, state: &mut State, describer: &mut Describer, node: usize) -> Arg {
         let symbol = state.graph.symbol(node).expect("an agent is unpacked");
         let ports = state.graph.ports(node);
         describer.words += ports.len();
-        let port = |port: End| {
+        let port = |port: Port| {
             let is_output = state
                 .graph
                 .child(port)
@@ -119,50 +112,43 @@ impl Explorer<'_> {
             if is_output && self.is_tuple(symbol) && !self.is_fed(&state.graph, port) {
                 self.describe_output(state, describer, port, None)
             } else {
-                self.describe_input(state, describer, port, depth)
+                self.describe_input(state, describer, port)
             }
         };
         Arg::Known(symbol, ports.map(port).collect())
     }
 
     /// Whether the port is connected to the result of a call.
-    pub(super) fn is_fed(&self, graph: &Graph, port: End) -> bool {
+    pub(super) fn is_fed(&self, graph: &Graph, port: Port) -> bool {
         let far = graph.peer(port);
         let call = graph.agent(far.node).filter(|agent| agent.acts && far.port > 0);
         call.is_some_and(|call| self.library.flow.direction(call.symbol, far.port - 1) == Direction::Out)
     }
 
-    fn describe_input(
-        &mut self,
-        state: &mut State,
-        describer: &mut Describer,
-        port: End,
-        depth: usize,
-    ) -> Arg {
+    fn describe_input(&mut self, state: &mut State, describer: &mut Describer, port: Port) -> Arg {
         refold(state, port);
         let Some(child) = state.graph.child(port) else { return Arg::Owned };
         let (graph, arity) = (&state.graph, state.graph.arity(child));
-        match *graph.kind(child) {
-            Kind::Word(_, Class::Int) => Arg::Int,
-            Kind::Word(_, Class::Waiter) => Arg::Waiter,
-            Kind::Word(_, Class::Lent(Some(hold)))
-                if describer.wants_jump && !is_kept(state, hold, describer.node) =>
+        match *graph.item(child) {
+            Item::Word(_, Class::Int) => Arg::Int,
+            Item::Word(_, Class::Waiter) => Arg::Waiter,
+            Item::Word(_, Class::Lent(Some(hold)))
+                if describer.wants_jump
+                    && !is_kept(state, hold, describer.node)
+                    && !is_steady(graph, describer.node, describer.summary, hold) =>
             {
                 Arg::Owned
             }
-            Kind::Word(_, Class::Lent(_)) => Arg::Lent,
-            Kind::Agent(ref agent) if agent.symbol == Symbol::FLOAT && self.library.settings.passes.unbox => {
-                Arg::Float
-            }
-            Kind::Agent(ref agent) if arity == 0 && !agent.acts => Arg::Known(agent.symbol, Vec::new()),
-            Kind::Agent(ref agent)
+            Item::Word(_, Class::Lent(_)) => Arg::Lent,
+            Item::Word(_, Class::Float) if self.has(Pass::Unbox) => Arg::Float,
+            Item::Agent(ref agent) if arity == 0 && !agent.acts => Arg::Known(agent.symbol, Vec::new()),
+            Item::Agent(ref agent)
                 if (self.is_tuple(agent.symbol) || self.is_closure(agent.symbol))
-                    && self.library.settings.passes.unbox
-                    && depth < UNPACKED_DEPTH
-                    && describer.words + arity <= UNPACKED_WORDS
+                    && self.has(Pass::Unbox)
+                    && describer.words + arity <= budget::UNPACKED_WORDS
                     && !is_tied(graph, child) =>
             {
-                self.unpack(state, describer, child, depth + 1)
+                self.unpack(state, describer, child)
             }
             _ => Arg::Owned,
         }
@@ -179,26 +165,26 @@ impl Explorer<'_> {
         &mut self,
         state: &State,
         describer: &mut Describer,
-        port: End,
+        port: Port,
         index: Option<usize>,
     ) -> Arg {
-        let (graph, traits) = (&state.graph, describer.traits);
+        let (graph, summary) = (&state.graph, describer.summary);
         let has = |ports: &[bool]| index.is_some_and(|index| ports[index]);
         let child = graph.child(port);
-        let unboxed = match child.map(|child| (child, graph.kind(child))) {
-            Some((_, Kind::Place(..))) => return Arg::Place,
-            Some((_, Kind::Word(_, Class::Waiter | Class::Owned))) if has(&traits.continuations) => {
+        let unboxed = match child.map(|child| (child, graph.item(child))) {
+            Some((_, Item::Place(..))) => return Arg::Place,
+            Some((_, Item::Word(_, Class::Waiter | Class::Owned))) if has(&summary.continuations) => {
                 return Arg::Waiter;
             }
-            Some((waiter, Kind::Agent(agent)))
+            Some((waiter, Item::Agent(agent)))
                 if agent.acts
-                    && has(&traits.continuations)
+                    && has(&summary.continuations)
                     && self.is_continuation(graph, describer.node, waiter) =>
             {
                 return Arg::Waiter;
             }
-            _ if has(&traits.places) => return Arg::Place,
-            Some((_, Kind::Result(_, unboxed))) => *unboxed,
+            _ if has(&summary.places) => return Arg::Place,
+            Some((_, Item::Result(_, unboxed))) => *unboxed,
             _ => self.demand(graph, port, index).map(|symbol| (symbol, self.book.symbols.arity(symbol))),
         };
         let fits = |&(_, arity): &(Symbol, usize)| {
@@ -220,13 +206,15 @@ impl Explorer<'_> {
     }
 
     /// The one agent with ports that the taker of a result would take apart at once.
-    fn demand(&mut self, graph: &Graph, port: End, index: Option<usize>) -> Option<Symbol> {
-        if !self.library.settings.passes.unbox {
+    fn demand(&mut self, graph: &Graph, port: Port, index: Option<usize>) -> Option<Symbol> {
+        if !self.has(Pass::Unbox) {
             return None;
         }
         let symbols = match graph.child(port).and_then(|child| graph.agent(child)) {
             Some(pattern) if !pattern.acts => vec![pattern.symbol],
-            Some(taker) if self.inlines(taker) => self.library.partners(self.book, taker.symbol),
+            Some(taker) if self.inlines(taker) => {
+                self.library.partners(self.book, taker.symbol).guess().to_vec()
+            }
             _ => Vec::new(),
         };
         let mut cells = symbols.into_iter().filter(|&symbol| self.book.symbols.arity(symbol) > 0);
@@ -237,9 +225,6 @@ impl Explorer<'_> {
             // Most callers of a function that gives tuples take them apart, so all can use one variant.
             (None, _, Some((index, callee))) => match self.library.flow.reach(callee, index) {
                 &[symbol] if self.is_tuple(symbol) && self.book.symbols.arity(symbol) > 0 => Some(symbol),
-                reach if reach.contains(&Symbol::FLOAT) && reach.iter().all(|symbol| symbol.is_number()) => {
-                    Some(Symbol::FLOAT)
-                }
                 _ => None,
             },
             _ => None,
@@ -255,19 +240,25 @@ impl Explorer<'_> {
         partner: Option<Partner>,
     ) -> Callee {
         let known = self.library.functions(symbol);
-        let (is_crowded, functions) = (known.len() >= ALL_VARIANTS, self.closures(actual));
-        let own = known.iter().filter(|&&callee| callee == self.function.callee);
+        let (is_crowded, functions) = (
+            known.len() >= if self.library.account.is_used_up() { 1 } else { budget::ALL_VARIANTS },
+            self.closures(actual),
+        );
+        let known = self.library.functions_for(symbol, actual[0].agent());
         let shape = |&callee: &Callee| match &**self.library.target(callee) {
             Target::Function(shape) => (callee, shape),
             _ => unreachable!("only functions have shapes"),
         };
-        let is_rival = |(_, shape): &(Callee, &Shape)| match (&actual[0], &shape.ports[0]) {
-            (Arg::Known(a, _), Arg::Known(b, _)) => a == b,
-            (a, b) if partner.is_some() => a == b,
-            (_, b) => !matches!(b, Arg::Known(..)),
+        let is_rival = |(_, shape): &(Callee, &Shape)| {
+            partner.is_none() || shape.partner().is_some() || shape.ports[0] == actual[0]
         };
+        let takes_cell = actual[0].agent().is_some() && partner.is_none();
+        let general = if takes_cell { self.library.functions_for(symbol, None) } else { &[] };
+        let mut known = [known, general].concat();
+        known.sort_unstable_by_key(|callee| callee.0);
+        let own = known.iter().filter(|&&callee| callee == self.code.function.callee);
         let rivals: Vec<(Callee, &Shape)> = own
-            .chain(known)
+            .chain(&known)
             .map(shape)
             .filter(is_rival)
             .filter(|rival| is_crowded || self.closures(&rival.1.ports) == functions)
@@ -279,8 +270,9 @@ impl Explorer<'_> {
             }
             Some((self.losses(actual, &shape.ports)? + unused.len(), callee))
         };
-        let is_full =
-            is_crowded || rivals.iter().filter(|rival| rival.0 != self.function.callee).count() >= VARIANTS;
+        let is_full = is_crowded
+            || rivals.iter().filter(|rival| rival.0 != self.code.function.callee).count()
+                >= self.library.account.variants();
         match rivals.iter().filter_map(loss).min_by_key(|&(loss, _)| loss) {
             Some((loss, callee)) if loss == 0 || is_full => callee,
             _ => {
@@ -296,7 +288,7 @@ impl Explorer<'_> {
                 } else if partner.is_some() || matches!(actual[0], Arg::Int | Arg::Float) {
                     ports[0] = actual[0].clone();
                 }
-                let integers = &self.traits(symbol).integers;
+                let integers = &self.summary(symbol).integers;
                 (1..ports.len())
                     .filter(|&port| integers[port - 1] && actual[port] == Arg::Int)
                     .for_each(|port| ports[port] = Arg::Int);
@@ -337,6 +329,8 @@ impl Explorer<'_> {
         let loss = |(actual, formal): (&Arg, &Arg)| match (actual, formal) {
             (Arg::Known(a, actual), Arg::Known(b, formal)) if a == b => self.losses(actual, formal),
             _ if actual == formal => Some(0),
+            (Arg::Known(leaf, _), Arg::Lent) if !self.is_shareable(*leaf) => None,
+            (Arg::Int, Arg::Lent) if !self.is_shareable(Symbol::INT) => None,
             (Arg::Known(leaf, ports), Arg::Owned | Arg::Lent) if ports.is_empty() => {
                 Some(usize::from(self.is_closure(*leaf)))
             }
@@ -353,7 +347,7 @@ impl Explorer<'_> {
 
 /// Whether the hold has a borrower that is no part of the call.
 fn is_kept(state: &State, hold: Val, call: usize) -> bool {
-    let partner = state.graph.peer(End::principal(call)).node;
+    let partner = state.graph.peer(Port::principal(call)).node;
     state.borrowers(hold).any(|word| ![call, partner].contains(&state.graph.head(word)))
 }
 

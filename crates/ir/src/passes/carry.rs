@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::{End, Function, Op, Val, Var};
 
 /// Chooses [`Function::carrier`], and drops the stores that it makes needless.
-pub(super) fn run(function: &mut Function) {
+pub(crate) fn run(function: &mut Function) {
     let params = function.blocks[0].params.clone();
     let Some(End::Match(tests)) = function.blocks.get(1).map(|block| &block.end) else { return };
     let Some(partner) = tests

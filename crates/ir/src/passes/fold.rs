@@ -1,5 +1,6 @@
 //! Drops the branches whose outcome is known from an earlier one, or makes no difference.
 
+use super::simplify;
 use crate::{BlockId, Compare, End, Function};
 
 /// So many of the latest outcomes are remembered, which keeps a long chain of guards linear.
@@ -8,7 +9,8 @@ const REMEMBERED: usize = 16;
 type Outcomes = Vec<(Compare, bool)>;
 
 /// The blocks must be in order.
-pub(super) fn run(function: &mut Function) {
+pub(crate) fn run(function: &mut Function) {
+    let mut has_changed = false;
     let mut known: Vec<Option<Outcomes>> = vec![None; function.blocks.len()];
     known[0] = Some(Vec::new());
     for id in 0..function.blocks.len() {
@@ -17,6 +19,7 @@ pub(super) fn run(function: &mut Function) {
             && let Some(holds) = outcome(&outcomes, compare).or(are_alike(function, arms).then_some(true))
         {
             function.blocks[id].end = End::Jump(arms[usize::from(!holds)], Vec::new());
+            has_changed = true;
         }
         let end = &function.blocks[id].end;
         for (index, target) in end.targets().into_iter().enumerate().filter(|&(_, target)| target != 0) {
@@ -26,6 +29,9 @@ pub(super) fn run(function: &mut Function) {
             }
             known[target].get_or_insert_with(|| outcomes.clone()).retain(|own| outcomes.contains(own));
         }
+    }
+    if has_changed {
+        simplify::run(function);
     }
 }
 

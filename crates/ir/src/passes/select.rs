@@ -4,21 +4,23 @@
 use reknit_core::BinaryOp;
 use rustc_hash::FxHashMap;
 
-use crate::{Block, Compare, End, Function, Inst, Op, Site, Val, Var};
+use super::simplify;
+use crate::{Block, Compare, End, Function, Inst, Kind, Op, Provenance, Site, Val, Var};
 
 /// With more selections, the branch is cheaper even when mispredicted half of the time.
 const MAX_SELECTS: usize = 8;
 
-struct Merger {
+struct Merger<'a> {
     compare: Compare,
-    vars: u32,
+    provenance: Provenance,
+    kinds: &'a mut Vec<Kind>,
     /// The second branch's variables go by the names of the first's.
     names: FxHashMap<Var, Var>,
     selects: Vec<(Val, Val, Var)>,
     code: Vec<Inst>,
 }
 
-pub(super) fn run(function: &mut Function) {
+pub(crate) fn run(function: &mut Function) {
     let mut has_changed = false;
     for id in 0..function.blocks.len() {
         let End::Branch(compare, [yes, no]) = function.blocks[id].end else { continue };
@@ -26,8 +28,9 @@ pub(super) fn run(function: &mut Function) {
             continue;
         }
         let mut merger = Merger {
+            provenance: function.blocks[id].provenance,
             compare,
-            vars: function.vars,
+            kinds: &mut function.kinds,
             names: FxHashMap::default(),
             selects: Vec::new(),
             code: Vec::new(),
@@ -37,11 +40,12 @@ pub(super) fn run(function: &mut Function) {
             .filter(|_| merger.selects.len() <= MAX_SELECTS)
         {
             function.blocks[id].code.extend(merger.code);
-            (function.blocks[id].end, function.vars, has_changed) = (end, merger.vars, true);
+            (function.blocks[id].end, has_changed) = (end, true);
         }
     }
     if has_changed {
-        super::simplify::run(function);
+        // Blocks stay apart, so that each selects by one comparison at most. The checker follows its two outcomes.
+        simplify::order(function);
     }
 }
 
@@ -54,7 +58,15 @@ fn is_unpredictable(Compare(op, a, b): Compare, block: &Block) -> bool {
         && (!matches!(op, BinaryOp::Eq | BinaryOp::Ne) || is_truth(a) || is_truth(b))
 }
 
-impl Merger {
+impl Merger<'_> {
+    /// The kind that covers both.
+    fn kind(&self, vals: [Val; 2]) -> Kind {
+        match vals.map(|val| Kind::of(val, self.kinds)) {
+            [a, b] if a == b => a,
+            [a, _] if a.is_address() => Kind::Place,
+            _ => Kind::Owned,
+        }
+    }
     fn rename(&self, val: Val) -> Val {
         if let Val::Var(var) = val { Val::Var(*self.names.get(&var).unwrap_or(&var)) } else { val }
     }
@@ -66,10 +78,15 @@ impl Merger {
         }
         let made = self.selects.iter().find(|select| (select.0, select.1) == (a, b)).map(|select| select.2);
         Val::Var(made.unwrap_or_else(|| {
-            let (var, Compare(op, left, right)) = (Var(self.vars), self.compare);
-            self.vars += 1;
+            let (var, Compare(op, left, right)) = (Var(self.kinds.len() as u32), self.compare);
+            self.kinds.push(self.kind([a, b]));
             self.selects.push((a, b, var));
-            self.code.push(Inst { results: vec![var], op: Op::Select(op), args: vec![left, right, a, b] });
+            self.code.push(Inst {
+                results: vec![var],
+                op: Op::Select(op),
+                args: vec![left, right, a, b],
+                provenance: self.provenance,
+            });
             var
         }))
     }
@@ -92,7 +109,7 @@ impl Merger {
         };
         let args = self.vals(&a.args, &b.args);
         self.names.extend(b.results.iter().copied().zip(a.results.iter().copied()));
-        self.code.push(Inst { results: a.results.clone(), op, args });
+        self.code.push(Inst { results: a.results.clone(), op, args, provenance: a.provenance });
         Some(())
     }
 

@@ -60,6 +60,7 @@ impl Reader<'_> {
             }
             match statement.form {
                 Form::Use => self.import(source, &text, &statement),
+                Form::Contract => self.contract(source, &text, &tokens),
                 _ => self.statement(source, &text, statement.form, &tokens),
             }
             self.index.sources[source].statements.push(statement);
@@ -114,6 +115,18 @@ impl Reader<'_> {
                 self.global(Some(module), text.slice(&bytes), None),
                 Role::Used,
             );
+        }
+    }
+
+    /// The functions follow `in place`, with commas between them.
+    fn contract(&mut self, source: usize, text: &Text, tokens: &[Token]) {
+        for (index, token) in tokens.iter().enumerate().skip(2) {
+            if matches!(token.kind, Kind::Lower | Kind::Upper)
+                && (index == 2 || tokens[index - 1].kind == Kind::Comma)
+            {
+                let bytes = token.start..token.end;
+                self.agent(source, bytes.clone(), text.slice(&bytes), None, Role::Used);
+            }
         }
     }
 

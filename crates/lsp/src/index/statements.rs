@@ -14,6 +14,7 @@ pub enum Form {
     Net,
     Constant,
     Use,
+    Contract,
     /// One that prints or frees names, or has none.
     Command,
 }
@@ -88,6 +89,7 @@ fn form(tokens: &[Token]) -> Form {
     let has = |kind| tokens.iter().any(|token| token.kind == kind);
     match tokens[0].kind {
         Kind::Use => Form::Use,
+        Kind::In => Form::Contract,
         Kind::Const => Form::Constant,
         _ if has(Kind::Cross) || has(Kind::Arrow) => {
             let mut depth = 0;

@@ -9,10 +9,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use reknit_codegen::{Entry, Services};
 use reknit_core::{RuleBook, Symbol};
-use reknit_ir::{Callee, Library, Residue, Settings, Source, Target, is_plain, unstarted};
+use reknit_ir::{Callee, Credit, Library, Settings, Snapshot, Source, Target, is_plain, unstarted};
 
 use crate::memory::WORD;
-use crate::net::Traits;
+use crate::net::{Table, Traits};
+use crate::sampler::{Activity, Sampler, doing};
 use crate::sync::lock;
 use compiler::Compiler;
 
@@ -32,7 +33,7 @@ pub(crate) struct Gate {
 pub(crate) struct Called {
     pub target: Arc<Target>,
     /// Its whole work.
-    pub residue: Residue,
+    pub snapshot: Snapshot,
     /// Where callers find its code.
     pub slot: Arc<AtomicU64>,
 }
@@ -41,7 +42,16 @@ pub(crate) struct Called {
 #[derive(Clone)]
 pub(crate) struct Exit {
     pub callee: Callee,
-    pub residue: Arc<Residue>,
+    /// The agent that the callee reduces.
+    pub agent: Option<Symbol>,
+    pub snapshot: Arc<Snapshot>,
+}
+
+/// What the book's gain means for the runtime.
+pub(crate) struct Update {
+    pub has_new_rules: bool,
+    /// Whether a symbol is no longer shareable.
+    pub has_unshared: bool,
 }
 
 struct Derived {
@@ -52,8 +62,7 @@ struct Derived {
 
 pub(crate) struct Program {
     pub gate: OnceLock<Gate>,
-    /// [`Library::shares`].
-    pub shares: bool,
+    pub sampler: Option<Sampler>,
     counts_memory: bool,
     shadow: u32,
     derived: Mutex<Derived>,
@@ -69,8 +78,9 @@ impl Gate {
         Some(slot.load(Acquire)).filter(|&code| code != self.miss)
     }
 
-    /// Writes the entries from `first` on, and keeps their code.
-    fn describe(&mut self, library: &Library, book: &RuleBook, first: usize) {
+    /// Writes the entries of these symbols and of the new ones, and keeps their code.
+    fn describe(&mut self, library: &Library, book: &RuleBook, changed: &[Symbol]) {
+        let new = (self.entries.len() as u32..book.symbols.count() as u32).map(Symbol);
         let blank = || Entry {
             code: AtomicU64::new(self.miss),
             priority: 0,
@@ -79,10 +89,11 @@ impl Gate {
             cell_bytes: 0,
         };
         self.entries.resize_with(book.symbols.count(), blank);
-        for (symbol, entry) in book.symbols.iter().zip(&mut self.entries).skip(first) {
+        for symbol in new.chain(changed.iter().copied()) {
+            let entry = &mut self.entries[symbol.index()];
             let traits = Traits::of(symbol, book, &library.flow, library.settings.sizes);
             (entry.priority, entry.is_plain) = (traits.priority, is_plain(book, symbol).into());
-            entry.port_bytes = if traits.may_freeze() { u32::from(traits.arity) * WORD as u32 } else { 0 };
+            entry.port_bytes = if traits.is_shareable { u32::from(traits.arity) * WORD as u32 } else { 0 };
             entry.cell_bytes = u32::from(traits.words) * WORD as u32;
         }
     }
@@ -95,38 +106,37 @@ impl Derived {
 }
 
 impl Program {
-    pub fn new(settings: Settings, counts_memory: bool, shadow: u32) -> Program {
-        let derived = Mutex::new(Derived { library: Library::new(settings), compiler: None });
-        Program { gate: OnceLock::new(), shares: settings.passes.share, counts_memory, shadow, derived }
+    pub fn new(settings: Settings, counts_memory: bool, shadow: u32, sampler: Option<Sampler>) -> Program {
+        let mut library = Library::new(settings);
+        library.keeps_provenance = sampler.is_some();
+        let derived = Mutex::new(Derived { library, compiler: None });
+        Program { gate: OnceLock::new(), sampler, counts_memory, shadow, derived }
     }
 
-    /// Takes in what the book has gained, and drops the code that rests on what has changed. Returns
-    /// whether any rule has.
-    pub fn update(&mut self, book: &RuleBook, has_frozen: bool, symbols: &mut Arc<Vec<Traits>>) -> bool {
+    /// Takes in what the book has gained, and drops the code that rests on what has changed.
+    pub fn update(&mut self, book: &RuleBook, symbols: &mut Arc<Table>) -> Update {
         let Derived { library, compiler } = self.derived.get_mut().expect("no worker panics");
+        let _doing = doing(Activity::Compiling);
         let changed = library.update(book);
-        let first = if changed.is_empty() { symbols.len() } else { 0 };
-        if changed.as_flattened().iter().any(|symbol| matches!(*symbol, Symbol::DUP | Symbol::ERASER)) {
-            library.trusts_frozen &= !has_frozen;
-            self.shares = library.shares(book);
+        let Table { rows: symbols, shares_leaves } = Arc::make_mut(symbols);
+        *shares_leaves = library.unshareable_leaves.is_empty();
+        let traits = |symbol: Symbol| Traits::of(symbol, book, &library.flow, library.settings.sizes);
+        let mut has_unshared = false;
+        for &symbol in &changed.symbols {
+            if let Some(row) = symbols.get_mut(symbol.index()) {
+                has_unshared |= std::mem::replace(row, traits(symbol)).is_shareable && !row.is_shareable;
+            }
         }
-        let symbols = Arc::make_mut(symbols);
-        symbols.truncate(first);
-        symbols.extend(
-            book.symbols
-                .iter()
-                .skip(first)
-                .map(|symbol| Traits::of(symbol, book, &library.flow, library.settings.sizes)),
-        );
+        symbols.extend((symbols.len() as u32..book.symbols.count() as u32).map(Symbol).map(traits));
         if let (Some(gate), Some(Some(compiler))) = (self.gate.get_mut(), compiler) {
-            gate.describe(library, book, first);
+            gate.describe(library, book, &changed.symbols);
             for callee in compiler.drop_outdated(&changed) {
                 if let Target::Entry(symbol) = **library.target(callee) {
                     *gate.entries[symbol.index()].code.get_mut() = gate.miss;
                 }
             }
         }
-        !changed.is_empty()
+        Update { has_new_rules: !changed.rules.is_empty(), has_unshared }
     }
 
     /// The [size](reknit_ir::Function::size) of all functions that have code.
@@ -143,11 +153,11 @@ impl Program {
         lock(&self.derived).compiler().1.sources[number].clone()
     }
 
-    /// The same for a residue. Its net is arranged.
+    /// The same for a snapshot. Its net is arranged.
     pub fn exit(&self, book: &RuleBook, number: usize) -> Exit {
         let mut derived = lock(&self.derived);
         let (library, compiler) = derived.compiler();
-        compiler.exits[number].residue.arrange(book, &library.flow);
+        compiler.exits[number].snapshot.arrange(book, &library.flow);
         compiler.exits[number].clone()
     }
 
@@ -156,38 +166,39 @@ impl Program {
         let mut derived = lock(&self.derived);
         let (library, compiler) = derived.compiler();
         let target = Arc::clone(library.target(callee));
-        let residue = unstarted(book, &target);
-        residue.arrange(book, &library.flow);
-        Called { target, residue, slot: Arc::clone(compiler.slot(callee)) }
+        let snapshot = unstarted(book, &target);
+        snapshot.arrange(book, &library.flow);
+        Called { target, snapshot, slot: Arc::clone(compiler.slot(callee)) }
     }
 
     /// Compiles the entry of a symbol, unless it has code. The gate stays shut if this machine runs none.
-    pub fn open_entry(&self, book: &RuleBook, services: Services, symbol: Symbol) {
+    pub fn open_entry(&self, book: &RuleBook, services: Services, symbol: Symbol, credit: Credit) {
+        let _doing = doing(Activity::Compiling);
         let callee = {
             let Derived { library, compiler } = &mut *lock(&self.derived);
             let services = Services { shadow: self.shadow, ..services };
-            let Some(compiler) = compiler
-                .get_or_insert_with(|| Compiler::new(services, self.counts_memory, library.settings.weighs))
-            else {
+            let Some(compiler) = compiler.get_or_insert_with(|| {
+                Compiler::new(services, self.counts_memory, library.settings.weighs, self.sampler.clone())
+            }) else {
                 return;
             };
             self.gate.get_or_init(|| {
                 let Services { link_stub: link, miss_stub: miss, .. } = compiler.services();
                 let mut gate = Gate { enter: compiler.enter, link, entries: Vec::new(), miss };
-                gate.describe(library, book, 0);
+                gate.describe(library, book, &[]);
                 gate
             });
             library.callee(Target::Entry(symbol))
         };
-        self.improve(book, callee, 0, 0);
+        self.improve(book, callee, 0, credit);
     }
 
     /// Compiles a callee that has no code. One that has gets new code once there is news, and it has lost as
-    /// much time as compiling takes. `loss` is in interpreted steps, and `hot` as in the tuning.
-    pub fn improve(&self, book: &RuleBook, callee: Callee, loss: u64, hot: u64) {
+    /// much time as compiling takes. `loss` is in interpreted steps. Either needs credit.
+    pub fn improve(&self, book: &RuleBook, callee: Callee, loss: u64, credit: Credit) {
         let mut derived = lock(&self.derived);
         let (library, compiler) = derived.compiler();
-        if compiler.is_due(callee, library.profile.news, loss, hot)
+        if compiler.is_due(callee, library.profile.news, loss, credit)
             && let Some(code) = compiler.compile(library, book, callee)
             && let (Target::Entry(symbol), Some(gate)) = (&**library.target(callee), self.gate.get())
         {

@@ -2,7 +2,7 @@
 //! needs no roots, and works however abruptly the reduction stopped.
 
 use reknit_core::{Symbol, Symbols};
-use reknit_ir::Word;
+use reknit_ir::{Word, array};
 
 use super::{Pool, WORD};
 
@@ -25,11 +25,24 @@ pub(crate) fn census(
             *count += weight;
         }
     };
-    let stride = (pool.bytes() as usize / PAGE / SAMPLE) | 1;
+    let (stride, words) = ((pool.bytes() as usize / PAGE / SAMPLE) | 1, pool.bytes() / WORD);
     pool.inspect(|chunks| {
+        let word_at = |address: u64| {
+            chunks.iter().find_map(|chunk| {
+                let offset = (address as usize).checked_sub(chunk.bytes().as_ptr().addr())?;
+                Some(Word(u64::from_ne_bytes(*chunk.bytes().get(offset..)?.first_chunk()?)))
+            })
+        };
+        // An array counts as a list of half its length, which takes as much room.
+        let nodes = |word: Word| {
+            let field = word.address() + array::LENGTH as u64 * WORD;
+            let length = (word.symbol() == Symbol::ARRAY).then(|| word_at(field)).flatten();
+            1 + length.map(|length| length.as_int() as u64).filter(|&length| length <= words).unwrap_or(0) / 2
+        };
         for page in chunks.iter().flat_map(|chunk| chunk.bytes().chunks(PAGE)).step_by(stride) {
             for &bytes in page.as_chunks::<{ WORD as usize }>().0 {
-                count(Word(u64::from_ne_bytes(bytes)), stride as u64);
+                let word = Word(u64::from_ne_bytes(bytes));
+                count(word, stride as u64 * nodes(word));
             }
         }
     });

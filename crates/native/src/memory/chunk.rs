@@ -56,7 +56,7 @@ impl Geometry {
 
 /// Whether a word can point to all of this memory. Linux maps nothing higher unless it is asked to.
 fn is_addressable(start: usize, bytes: usize) -> bool {
-    (start + bytes) as u64 <= 1 << (u64::BITS - Word::TAG_BITS)
+    (start + bytes) as u64 <= 1 << (u64::BITS - Word::ADDRESS_SHIFT)
 }
 
 impl Chunk {
@@ -89,6 +89,12 @@ impl Chunk {
 
     pub fn bytes(&self) -> &[u8] {
         &self.map[self.used.clone()]
+    }
+
+    /// The memory that the planes beside the cells take.
+    pub fn shadow_bytes(&self) -> u64 {
+        let base = self.map.as_ptr().addr();
+        super::resident::resident_bytes(base + self.used.start + self.geometry.cells..base + self.map.len())
     }
 
     /// Zeroes whole blocks that nothing points to.

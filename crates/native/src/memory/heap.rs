@@ -19,6 +19,9 @@ const SMALL_GAP: u64 = 1024;
 /// A free list of more cells did not come from one refill.
 const SURPLUS: usize = 1100;
 
+/// The block of an array with at most so many elements is a cell like any other.
+pub(crate) const SMALL_ARRAY: usize = 256;
+
 pub(crate) struct Heap {
     /// Holds the free lists and the counts, where machine code finds them.
     pub context: Context,
@@ -50,12 +53,60 @@ impl Heap {
         Ok(cell)
     }
 
+    /// Allocates a cell for each item.
+    #[inline]
+    pub fn allocate_each<T>(
+        &mut self,
+        words: usize,
+        mut items: impl Iterator<Item = T>,
+        mut fill: impl FnMut(Cell, T),
+    ) -> Result<(), Full> {
+        let (mut next, mut count) = (std::mem::take(&mut self.context.free[words]), 0);
+        let done = items.try_for_each(|item| {
+            if next == 0 {
+                self.refill(words)?;
+                next = std::mem::take(&mut self.context.free[words]);
+            }
+            let cell = Cell(next);
+            (next, count) = (cell.get(0).0, count + 1);
+            fill(cell, item);
+            Ok(())
+        });
+        self.context.free[words] = next;
+        self.context.allocations += count;
+        self.count_live(count as i64 * words as i64);
+        done
+    }
+
     #[inline]
     pub fn free(&mut self, cell: Cell, words: usize) {
         debug_assert_eq!(cell.shadow(self.shadow).get(0).0, 0, "a cell is freed while it has other owners");
         cell.set(0, Word(self.context.free[words]));
         self.context.free[words] = cell.0;
         self.context.live -= words as i64 * WORD as i64;
+    }
+
+    /// Room for so many elements.
+    pub fn allocate_block(&mut self, words: usize) -> Result<Cell, Full> {
+        match words {
+            0 => Ok(Cell(0)),
+            1..=SMALL_ARRAY => self.allocate(words),
+            _ => self.pool.array_block(words).inspect(|_| {
+                self.context.allocations += 1;
+                self.count_live(words as i64);
+            }),
+        }
+    }
+
+    pub fn free_block(&mut self, block: Cell, words: usize) {
+        match words {
+            0 => {}
+            1..=SMALL_ARRAY => self.free(block, words),
+            _ => {
+                self.pool.free_array_block(block, words);
+                self.count_live(-(words as i64));
+            }
+        }
     }
 
     pub fn count_live(&mut self, words: i64) {
@@ -173,7 +224,9 @@ impl Heap {
                 Cell(cell).set(0, Word(std::mem::replace(&mut self.context.free[words], cell)));
             }
         }
-        self.context.live = kept.bytes() as i64;
+        self.context.live = (kept.bytes()
+            + self.pool.array_spans().iter().map(|span| span.end - span.start).sum::<u64>())
+            as i64;
     }
 
     /// Gives back all memory that is not in use, when the worker ends.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Cell, Full, Pool, WORD};
+use super::{Cell, Full, Pool, Ports, WORD};
 
 const BITS: u64 = u64::BITS as u64;
 
@@ -21,18 +21,19 @@ impl Marks {
         pool.spans().into_iter().map(clear).collect::<Result<_, _>>().map(Marks)
     }
 
-    fn locate(&self, place: Cell) -> Option<(usize, usize, u64)> {
-        let chunk = self.0.partition_point(|(span, _)| span.end <= place.0);
-        let word = place.0.checked_sub(self.0.get(chunk)?.0.start)? / WORD;
+    fn locate(&self, place: Ports) -> Option<(usize, usize, u64)> {
+        let chunk = self.0.partition_point(|(span, _)| span.end <= place.address());
+        let word = place.address().checked_sub(self.0.get(chunk)?.0.start)? / WORD;
         Some((chunk, (word / BITS) as usize, 1 << (word % BITS)))
     }
 
     /// Whether this is a word of the heap that has no mark.
-    pub fn is_clear(&self, place: Cell) -> bool {
-        self.locate(place).is_some_and(|(chunk, mask, bit)| self.0[chunk].1[mask] & bit == 0)
+    pub fn is_clear(&self, place: impl Into<Ports>) -> bool {
+        self.locate(place.into()).is_some_and(|(chunk, mask, bit)| self.0[chunk].1[mask] & bit == 0)
     }
 
-    pub fn mark(&mut self, cell: Cell, words: usize) {
+    pub fn mark(&mut self, cell: impl Into<Ports>, words: usize) {
+        let cell = cell.into();
         for index in 0..words {
             if let Some((chunk, mask, bit)) = self.locate(cell.field(index)) {
                 self.0[chunk].1[mask] |= bit;

@@ -1,5 +1,6 @@
 //! Memory for cells: a [`Pool`] for all workers, and a [`Heap`] for each.
 
+mod blocks;
 mod cell;
 mod cell_set;
 mod census;
@@ -8,13 +9,15 @@ mod heap;
 mod marks;
 pub(crate) mod owners;
 mod pool;
+mod resident;
 
-pub(crate) use cell::Cell;
+pub(crate) use cell::{Cell, Owned, Ports};
 pub(crate) use cell_set::{Ascending, CellSet};
 pub(crate) use census::census;
-pub(crate) use heap::Heap;
+pub(crate) use heap::{Heap, SMALL_ARRAY};
 pub(crate) use marks::Marks;
 pub(crate) use pool::{Charge, Pool};
+pub(crate) use resident::{discard, move_over};
 
 /// The bytes of a word.
 pub(crate) const WORD: u64 = size_of::<reknit_ir::Word>() as u64;

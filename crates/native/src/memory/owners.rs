@@ -7,10 +7,13 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 use crate::sync::AtomicU64;
 
-/// Whether the caller, an owner, is the only one. It may then write the cell.
+/// Shows that a cell has no other owner, so that it may be written or freed.
+pub(crate) struct Sole(());
+
+/// Whether the caller, an owner, is the only one.
 #[inline]
-pub(crate) fn is_sole(others: &AtomicU64) -> bool {
-    others.load(Acquire) == 0
+pub(crate) fn sole(others: &AtomicU64) -> Option<Sole> {
+    (others.load(Acquire) == 0).then_some(Sole(()))
 }
 
 /// Adds an owner. Some owner must stay one until this is done.
@@ -23,20 +26,20 @@ pub(crate) fn join(others: &AtomicU64, shared: bool) {
     }
 }
 
-/// Takes the caller off the owners, unless it is the last. Returns whether it is, and so must free the cell.
+/// Takes the caller off the owners, unless it is the last. It must then free the cell.
 #[inline]
-pub(crate) fn leave(others: &AtomicU64, shared: bool) -> bool {
+pub(crate) fn leave(others: &AtomicU64, shared: bool) -> Option<Sole> {
     match others.load(Acquire) {
-        0 => true,
+        0 => Some(Sole(())),
         count if !shared => {
             others.store(count - 1, Relaxed);
-            false
+            None
         }
         // The others may all have left since the load.
         _ if others.fetch_sub(1, AcqRel) == 0 => {
             others.store(0, Relaxed);
-            true
+            Some(Sole(()))
         }
-        _ => false,
+        _ => None,
     }
 }

@@ -8,16 +8,23 @@ use std::sync::{Arc, Mutex};
 use reknit_ir::Word;
 use rustc_hash::FxHashMap;
 
+use super::blocks::{Blocks, NewBlock};
 use super::chunk::{BLOCK, Chunk, Geometry};
-use super::{Cell, Full};
+use super::{Cell, Full, WORD};
 use crate::sync::lock;
 
 /// A worker that is one of several takes so many free cells at a time, and leaves the rest to the others.
 const RATION: usize = 1024;
 
+/// Free cells count as taken, so a walk may pass the limit by this part of it, and by at least so many bytes.
+const GRACE: (u64, u64) = (16, 1 << 20);
+/// What the allocator keeps of freed lists does not matter while at most this part of the limit is in use.
+const ROOMY: u64 = 8;
+
 #[derive(Default)]
 struct Stock {
     chunks: Vec<Chunk>,
+    arrays: Blocks,
     /// The rests of blocks, from workers that have ended.
     remnants: Vec<Range<u64>>,
     /// Blocks that a sweep gave back to the system. They do not count until they are taken again.
@@ -95,6 +102,21 @@ impl Pool {
         self.limit.saturating_sub(self.bytes())
     }
 
+    /// The bytes that a walk over the terms may take for itself.
+    pub fn spare_bytes(&self) -> u64 {
+        self.room().saturating_add((self.limit / GRACE.0).max(GRACE.1))
+    }
+
+    /// Whether memory that is freed outside the heap must go back to the system.
+    pub fn is_tight(&self) -> bool {
+        self.bytes() > self.limit / ROOMY
+    }
+
+    /// The memory that the planes beside the heap take, as the system sees it.
+    pub fn shadow_bytes(&self) -> u64 {
+        lock(&self.stock).chunks.iter().map(Chunk::shadow_bytes).sum()
+    }
+
     /// Where cells would lie if the chunks followed each other. Unlike addresses, this is the same in
     /// every run.
     pub fn positions(&self, cells: &[Cell]) -> Vec<u64> {
@@ -142,6 +164,29 @@ impl Pool {
         let block = chunk.block();
         stock.chunks.push(chunk);
         block.ok_or(Full)
+    }
+
+    /// Zeroed memory for the elements of a large array.
+    pub(super) fn array_block(&self, words: usize) -> Result<Cell, Full> {
+        let bytes = (words as u64).checked_mul(WORD).filter(|&bytes| bytes <= self.room()).ok_or(Full)?;
+        self.charge(bytes)?;
+        let block = NewBlock::new(words).inspect_err(|_| self.refund(bytes))?;
+        Ok(Cell(lock(&self.stock).arrays.add(block)))
+    }
+
+    pub(super) fn free_array_block(&self, block: Cell, words: usize) {
+        lock(&self.stock).arrays.remove(block.0, self.is_tight());
+        self.refund(words as u64 * WORD);
+    }
+
+    /// The addresses of all those.
+    pub fn array_spans(&self) -> Vec<Range<u64>> {
+        lock(&self.stock).arrays.spans().collect()
+    }
+
+    /// Frees those that are not kept, just before a sweep.
+    pub fn keep_array_blocks(&self, is_kept: impl Fn(u64) -> bool) {
+        lock(&self.stock).arrays.retain(is_kept);
     }
 
     pub fn return_block(&self, rest: Range<u64>) {
@@ -204,9 +249,15 @@ impl Pool {
     /// owner. No [`Charge`] may be left.
     pub(super) fn forget_free_memory(&self) {
         let mut stock = lock(&self.stock);
-        *stock = Stock { chunks: std::mem::take(&mut stock.chunks), ..Stock::default() };
+        *stock = Stock {
+            chunks: std::mem::take(&mut stock.chunks),
+            arrays: std::mem::take(&mut stock.arrays),
+            ..Stock::default()
+        };
         stock.chunks.iter_mut().for_each(Chunk::clear_owners);
-        self.bytes.store(stock.chunks.iter().map(|chunk| chunk.bytes().len() as u64).sum(), Relaxed);
+        let arrays = stock.arrays.spans().map(|span| span.end - span.start);
+        self.bytes
+            .store(stock.chunks.iter().map(|chunk| chunk.bytes().len() as u64).chain(arrays).sum(), Relaxed);
         self.stocked.store(0, Relaxed);
     }
 

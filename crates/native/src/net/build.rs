@@ -1,11 +1,11 @@
 //! Builds a net in the heap: a right-hand side by its plan, or a top-level net.
 
-use reknit_core::{Fault, Net, Number, Stop, Term};
+use reknit_core::{Fault, Net, Number, Stop, Symbol, Term};
 use reknit_ir::Word;
 use reknit_plan::Plan;
 
 use super::Graph;
-use crate::memory::{Cell, Full};
+use crate::memory::{Cell, Full, Owned};
 
 /// What the terms of the net being built stand for.
 #[derive(Default)]
@@ -14,12 +14,12 @@ pub(super) struct Scratch {
     /// By slot; the integer 0 unless it is marked. It may be empty.
     pub numbers: Vec<Number>,
     pub values: Vec<Number>,
-    nodes: Vec<Word>,
+    nodes: Vec<Owned>,
     wires: Vec<Word>,
 }
 
 impl Scratch {
-    /// A float has a cell, so each use of a slot that held one makes it anew.
+    /// A float may have a cell, so each use of a slot that held one makes it anew.
     fn float(&self, slot: u32) -> Option<Number> {
         self.numbers.get(slot as usize).copied().filter(|number| matches!(number, Number::Float(_)))
     }
@@ -31,7 +31,7 @@ impl Graph {
     pub(super) fn word(&mut self, term: Term) -> Result<Word, Full> {
         let scratch = &self.scratch;
         let number = match term {
-            Term::Node(node) => return Ok(scratch.nodes[node as usize]),
+            Term::Node(node) => return Ok(scratch.nodes[node as usize].word()),
             Term::Wire(wire) => return Ok(scratch.wires[wire as usize]),
             Term::Slot(slot) if let Some(float) = scratch.float(slot) => float,
             Term::Slot(slot) => return Ok(scratch.slots[slot as usize]),
@@ -71,11 +71,12 @@ impl Graph {
         for (id, node) in (0..).zip(&net.nodes) {
             let planned = reuse.map(|(plan, cells)| (plan.cells[id as usize], cells));
             let cell = match (planned, net.ports(id).len()) {
+                (_, length) if node.symbol == Symbol::ARRAY => self.allocate_array(length)?.cell(),
                 (Some((reknit_plan::Cell::Reused(side), cells)), _) => cells[side as usize],
                 (_, 0) => Cell(0),
                 (_, arity) => self.heap.allocate(self.sizes.words(arity))?,
             };
-            self.scratch.nodes.push(Word::agent(node.symbol, cell.0));
+            self.scratch.nodes.push(Owned::at(node.symbol, cell));
         }
         for _ in &net.wires {
             let wire = self.wire()?;
@@ -85,13 +86,14 @@ impl Graph {
             for (port, &term) in net.ports(id).iter().enumerate() {
                 let is_float = matches!(term, Term::Slot(slot) if self.scratch.float(slot).is_some());
                 if is_float || !reuse.is_some_and(|(plan, _)| plan.keeps(id, port)) {
-                    Cell::of(self.scratch.nodes[id as usize]).set(port, self.word(term)?);
+                    let word = self.word(term)?;
+                    self.set_part(self.scratch.nodes[id as usize], port, word);
                 }
             }
         }
         if self.notes_holders {
-            for id in 0..net.nodes.len() {
-                let cell = Cell::of(self.scratch.nodes[id]);
+            for id in (0..net.nodes.len()).filter(|&id| net.nodes[id].symbol != Symbol::ARRAY) {
+                let cell = self.scratch.nodes[id].cell();
                 (0..net.ports(id as u32).len()).for_each(|port| self.hold(cell.field(port)));
             }
         }

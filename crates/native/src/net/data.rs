@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use reknit_core::{Builder, Piece, Port, Stop, Symbol};
+use reknit_core::{Builder, Piece, Port, RUN_PORTS, Stop, Symbol};
 use reknit_ir::Word;
 
-use super::Graph;
-use super::number::float_in;
+use super::number::float_word;
+use super::{Graph, text};
 use crate::memory::{Cell, Full, WORD};
 
 /// Stands for the next hole once there is none.
@@ -46,11 +46,30 @@ impl Builder for DataBuilder<'_> {
             (block.start, live) = (cell.field(words).0, live + words as i64);
             Ok::<Cell, Full>(cell)
         };
-        for &piece in pieces {
+        let letter = |piece: &Piece| if let &Piece::Letter(letter) = piece { Some(letter) } else { None };
+        // The pieces before `seen` are known not to start a long text.
+        let (mut next, mut seen) = (0, 0);
+        while let Some(&piece) = pieces.get(next) {
+            if next >= seen && letter(&piece).is_some() {
+                let letters = pieces[next..].iter().map_while(letter);
+                seen = next + letters.clone().count();
+                if seen - next >= graph.packs_from {
+                    assert!(hole != WHOLE, "the term has room for the piece");
+                    for ports in text::runs(&letters.collect::<String>()) {
+                        let cell = cut(graph.sizes.words(RUN_PORTS))?;
+                        ports.into_iter().enumerate().for_each(|(port, word)| cell.set(port, word));
+                        std::mem::replace(&mut hole, cell.field(text::TAIL))
+                            .set(0, Word::agent(Symbol::RUN, cell.0));
+                    }
+                    next = seen;
+                    continue;
+                }
+            }
+            next += 1;
             assert!(hole != WHOLE, "the term has room for the piece");
             let leaf = match piece {
                 Piece::Int(value) => Word::int(value),
-                Piece::Float(value) => float_in(cut(two_ports)?, value),
+                Piece::Float(value) => float_word(value, &mut cut)?,
                 Piece::Letter(letter) => {
                     let cell = cut(two_ports)?;
                     cell.set(0, Word::int(u32::from(letter).into()));

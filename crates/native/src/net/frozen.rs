@@ -1,26 +1,26 @@
 //! Frozen terms: making them, owning them, and getting a cell of one back. See `docs/sharing.md`.
 
-use reknit_core::{MAX_INT, Symbol};
+use reknit_core::MAX_INT;
 use reknit_ir::Word;
 
+use super::array::{is_array, is_flat};
+use super::text::is_run;
 use super::{Graph, Traits};
-use crate::memory::{Cell, Full, WORD, owners};
+use crate::memory::{Cell, Full, Owned, Ports, WORD, owners};
 
-/// While a term is being frozen, the port that the walk went down holds the way back up, with this bit.
-const WAY_BACK: u64 = Word::FROZEN << 1;
 /// The way back from the top.
-const TOP: Word = Word(Word::WIRE as u64);
+const TOP: Word = Word(Word::WIRE);
 
 /// The quick walks call themselves so many times.
 pub(super) const DEPTH: u32 = 48;
 
+/// The word, unless it is frozen or a leaf.
 #[inline]
-fn is_closed(word: Word) -> bool {
-    // The frozen bit is part of an integer's value, and an integer is closed too.
-    word.0 & Word::FROZEN != 0 || word.is_leaf()
+fn unfrozen(word: Word) -> Option<Owned> {
+    Owned::new(word).filter(|_| !word.is_leaf())
 }
 
-/// The quick way to freeze a term that has no wire, and is deep only by its last ports.
+/// The quick way to freeze a term that has no wire, and is deep only by its last ports. All leaves must be shareable.
 struct Freezer<'a> {
     symbols: &'a [Traits],
     /// Those of the cells that it has frozen.
@@ -30,52 +30,63 @@ struct Freezer<'a> {
 impl Freezer<'_> {
     /// Marks all below `top` on its way down, and takes the marks on its own path back if it fails.
     #[inline]
-    fn freeze(&mut self, top: Word, depth: u32) -> bool {
-        let (mut word, mut words) = (top, 0);
+    fn freeze(&mut self, top: Owned, depth: u32) -> bool {
+        let (mut agent, mut words) = (top, 0);
         'down: loop {
-            let (cell, traits) = (Cell::of(word), &self.symbols[usize::from(word.tag() >> 1)]);
-            if word.is_wire() || !traits.may_freeze() {
+            let (cell, traits) = (agent.cell(), &self.symbols[agent.word().cell_symbol().index()]);
+            if !traits.is_shareable || traits.arity == 0 {
                 break;
             }
             let last = usize::from(traits.arity) - 1;
             for port in 0..last {
-                let child = cell.get(port);
-                if !is_closed(child) {
+                if let Some(child) = unfrozen(cell.get(port)) {
                     if depth == 0 || !self.branch(child, depth - 1) {
                         break 'down;
                     }
-                    cell.set(port, Word(child.0 | Word::FROZEN));
+                    cell.set(port, Word(child.word().0 | Word::FROZEN));
                 }
             }
-            (word, words) = (cell.get(last), words + u64::from(traits.words));
-            if is_closed(word) {
+            words += u64::from(traits.words);
+            let Some(next) = unfrozen(cell.get(last)) else {
                 self.words += words;
                 return true;
-            }
-            cell.set(last, Word(word.0 | Word::FROZEN));
+            };
+            cell.set(last, Word(next.word().0 | Word::FROZEN));
+            agent = next;
         }
-        self.undo(top, word);
+        self.undo(top, agent);
         false
     }
 
     #[inline(never)]
-    fn branch(&mut self, top: Word, depth: u32) -> bool {
+    fn branch(&mut self, top: Owned, depth: u32) -> bool {
         self.freeze(top, depth)
     }
 
     #[cold]
-    fn undo(&self, mut word: Word, end: Word) {
-        while word != end {
-            let port = Cell::of(word).field(usize::from(self.symbols[word.symbol().index()].arity) - 1);
-            word = Word(port.get(0).0 & !Word::FROZEN);
-            port.set(0, word);
+    fn undo(&self, mut agent: Owned, end: Owned) {
+        while agent != end {
+            let port = agent.cell().field(usize::from(self.symbols[agent.word().symbol().index()].arity) - 1);
+            port.set(0, Word(port.get(0).0 & !Word::FROZEN));
+            agent = Owned::new(port.get(0)).expect("its mark has been taken back");
         }
     }
 }
 
 impl Graph {
     fn others(&self, word: Word) -> Cell {
-        Cell::of(word).shadow(self.heap.shadow)
+        Ports::of(word).shadow(self.heap.shadow)
+    }
+
+    /// Whether a word may have several owners as it is.
+    #[inline]
+    pub(super) fn is_closed(&self, word: Word) -> bool {
+        word.is_frozen() || (word.is_leaf() && (self.symbols.shares_leaves || self.traits(word).is_shareable))
+    }
+
+    /// The agent, if freezing goes on into its cell.
+    fn freezable(&self, word: Word) -> Option<Owned> {
+        unfrozen(word).filter(|_| !word.is_wire() && self.traits(word).is_shareable)
     }
 
     /// The agents and numbers below the top of a closed term, if they are counted.
@@ -91,16 +102,13 @@ impl Graph {
 
     /// Freezes an agent whose ports are all closed.
     #[inline]
-    pub(super) fn seal(&mut self, word: Word) -> Word {
-        let traits = self.traits(word);
+    pub(super) fn seal(&mut self, agent: Owned) -> Word {
+        let (word, traits) = (agent.word(), self.traits(agent.word()));
         self.heap.context.frozen += u64::from(traits.words) * WORD;
         if self.weighs {
-            let ports = (0..traits.arity.into()).map(|port| 1 + self.weight(Cell::of(word).get(port)));
-            let weight = if word.symbol() == Symbol::FLOAT {
-                0
-            } else {
-                ports.fold(0, u64::saturating_add).min(MAX_INT as u64)
-            };
+            let ports =
+                || self.children(word).map(|child| 1 + self.weight(child)).fold(0, u64::saturating_add);
+            let weight = if is_array(word) { self.array_weight(word) } else { ports() }.min(MAX_INT as u64);
             self.others(word).shadow(self.heap.shadow).set(0, Word(weight));
         }
         Word(word.0 | Word::FROZEN)
@@ -110,57 +118,85 @@ impl Graph {
     /// parts of it frozen.
     #[inline]
     pub fn freeze(&mut self, word: Word) -> Word {
-        if !self.weighs && !is_closed(word) {
-            let mut freezer = Freezer { symbols: &self.symbols, words: 0 };
-            let is_done = freezer.freeze(word, DEPTH);
-            self.heap.context.frozen += freezer.words * WORD;
-            if is_done {
-                return Word(word.0 | Word::FROZEN);
-            }
+        self.freeze_quickly(word).unwrap_or_else(|| self.freeze_any(word))
+    }
+
+    #[inline]
+    fn freeze_quickly(&mut self, word: Word) -> Option<Word> {
+        let top = unfrozen(word).filter(|_| self.walks_quickly())?;
+        let mut freezer = Freezer { symbols: &self.symbols, words: 0 };
+        let is_done = freezer.freeze(top, DEPTH);
+        self.heap.context.frozen += freezer.words * WORD;
+        is_done.then_some(Word(word.0 | Word::FROZEN))
+    }
+
+    /// Reads through filled wires, and unpacks the list that starts with a run, which the quick way then mostly
+    /// takes. Without memory for that a run is left as an open term, whose copying fails.
+    fn open_run(&mut self, word: Word) -> Word {
+        let word = self.resolve(word);
+        let Some(list) = is_run(word).then(|| self.unpack(word).ok()).flatten() else { return word };
+        let mut rest = list;
+        while let Some(cell) = unfrozen(rest).filter(|_| rest.tag() == list.tag()).map(Owned::cell) {
+            rest = self.resolve(cell.get(1));
+            rest = self.unpack(rest).unwrap_or(rest);
+            cell.set(1, rest);
         }
-        self.freeze_any(word)
+        self.freeze_quickly(list).unwrap_or(list)
     }
 
     /// The walk turns pointers round, and so needs no memory.
     #[inline(never)]
     fn freeze_any(&mut self, word: Word) -> Word {
-        let (mut word, mut parent, mut port) = (self.resolve(word), TOP, 0);
-        if is_closed(word) || word.is_wire() || !self.traits(word).may_freeze() {
-            return word;
-        }
-        let mut is_open = false;
-        loop {
-            let (cell, arity) = (Cell::of(word), usize::from(self.traits(word).arity));
-            while port < arity && !is_open {
-                let mut child = cell.get(port);
-                if child.is_wire() {
-                    child = self.resolve(child);
-                    cell.set(port, child);
+        let word = self.open_run(word);
+        let Some(mut agent) = self.freezable(word) else { return word };
+        let (mut parent, mut port, mut is_open) = (TOP, 0, false);
+        'down: loop {
+            while !is_open && let Some(place) = self.next_to_freeze(agent, port) {
+                let mut child = self.open_run(place.get(0));
+                if is_flat(agent.word()) {
+                    child = self.freeze_quickly(child).unwrap_or(child);
                 }
-                if !is_closed(child) {
-                    is_open = child.is_wire() || !self.traits(child).may_freeze();
-                    break;
+                if let Some(below) = self.freezable(child) {
+                    place.set(0, Word(parent.0 | Word::WAY_BACK));
+                    (parent, agent, port) = (agent.word(), below, 0);
+                    continue 'down;
                 }
-                port += 1;
+                (is_open, port) = (!self.settle_part(agent, place, child), port + 1);
             }
-            if port < arity && !is_open {
-                let child = cell.get(port);
-                cell.set(port, Word(parent.0 | WAY_BACK));
-                (parent, word, port) = (word, child, 0);
-                continue;
-            }
-            let done = if is_open { word } else { self.seal(word) };
+            let done = if is_open { agent.word() } else { self.seal(agent) };
             if parent == TOP {
                 return done;
             }
-            let cell = Cell::of(parent);
-            port = (0..)
-                .find(|&port| cell.get(port).0 & (WAY_BACK | 1) == WAY_BACK | 1)
-                .expect("the walk left its mark");
-            (word, parent) = (parent, Word(cell.get(port).0 & !WAY_BACK));
-            cell.set(port, done);
+            agent = Owned::new(parent).expect("the walk has come through it");
+            port = if is_flat(parent) {
+                0
+            } else {
+                self.children(parent).take_while(|child| !child.leads_back()).count()
+            };
+            let place = self.next_to_freeze(agent, port).expect("the walk left its mark");
+            parent = Word(place.get(0).0 & !Word::WAY_BACK);
+            self.settle_part(agent, place, done);
             port += 1;
         }
+    }
+
+    /// The place of the agent's part with this number. A flat array knows by itself which is next.
+    fn next_to_freeze(&mut self, agent: Owned, port: usize) -> Option<Cell> {
+        if is_flat(agent.word()) {
+            self.unfrozen_element(agent)
+        } else {
+            let mut places = self.places(agent);
+            (port < places.len()).then(|| places.next()).flatten().map(|first| first.field(port))
+        }
+    }
+
+    /// Leaves what freezing has made of a part in its place. Returns whether it is closed.
+    fn settle_part(&mut self, agent: Owned, place: Cell, part: Word) -> bool {
+        place.set(0, part);
+        if is_flat(agent.word()) {
+            self.note_frozen(agent, part);
+        }
+        self.is_closed(part)
     }
 
     /// Makes one more owner of a closed word.
@@ -181,9 +217,19 @@ impl Graph {
         if depth == 0 {
             return self.release_deep(word);
         }
-        while owners::leave(self.others(word).atomic(0), self.heap.is_shared()) {
+        while let Some(sole) = owners::leave(self.others(word).atomic(0), self.heap.is_shared()) {
+            let agent = Owned::last(word, sole);
             let (cell, Traits { arity, words, .. }) =
-                (Cell::of(word), self.symbols[usize::from(word.tag() >> 1)]);
+                (agent.cell(), self.symbols[word.cell_symbol().index()]);
+            if arity == 0 {
+                if self.has_frozen_parts(word) {
+                    for child in self.children(word).filter(|child| child.is_frozen()) {
+                        self.release_within(child, depth - 1)?;
+                    }
+                }
+                self.free_agent(agent);
+                break;
+            }
             for child in
                 (0..usize::from(arity) - 1).map(|port| cell.get(port)).filter(|child| child.is_frozen())
             {
@@ -203,18 +249,13 @@ impl Graph {
         let (floor, shared) = (self.pending.len(), self.heap.is_shared());
         loop {
             let mut next = None;
-            if owners::leave(self.others(word).atomic(0), shared) {
-                let (cell, traits) = (Cell::of(word), self.traits(word));
-                for child in (0..traits.arity.into())
-                    .rev()
-                    .map(|port| cell.get(port))
-                    .filter(|child| child.is_frozen())
-                {
+            if let Some(sole) = owners::leave(self.others(word).atomic(0), shared) {
+                for child in self.children(word).rev().filter(|child| child.is_frozen()) {
                     if let Some(later) = next.replace(child) {
                         self.postpone(later)?;
                     }
                 }
-                self.heap.free(cell, traits.words.into());
+                self.free_agent(Owned::last(word, sole));
             }
             match next.or_else(|| (self.pending.len() > floor).then(|| self.pending.pop()).flatten()) {
                 Some(next) => word = next,
@@ -232,28 +273,37 @@ impl Graph {
 
     /// The same agent in a cell that is the caller's alone: its own if there is no other owner, or else a copy.
     #[inline]
-    pub fn thaw(&mut self, word: Word) -> Result<Word, Full> {
-        if word.is_frozen() { self.thaw_frozen(word) } else { Ok(word) }
+    pub fn thaw(&mut self, word: Word) -> Result<Owned, Full> {
+        Owned::new(word).map_or_else(|| self.thaw_frozen(word), Ok)
     }
 
-    fn thaw_frozen(&mut self, word: Word) -> Result<Word, Full> {
-        if owners::is_sole(self.others(word).atomic(0)) {
-            return Ok(Word(word.0 & !Word::FROZEN));
+    /// The first of those.
+    pub(super) fn thaw_if_sole(&self, word: Word) -> Option<Owned> {
+        owners::sole(self.others(word).atomic(0)).map(|sole| Owned::last(word, sole))
+    }
+
+    fn thaw_frozen(&mut self, word: Word) -> Result<Owned, Full> {
+        if let Some(agent) = self.thaw_if_sole(word) {
+            return Ok(agent);
+        } else if is_array(word) {
+            return self.fork_array(word);
         }
         let traits = self.traits(word);
+        self.note_copy(word.symbol(), traits.words.into());
         let copy = self.heap.allocate(traits.words.into())?;
-        for port in 0..traits.arity.into() {
-            let child = Cell::of(word).get(port);
+        for port in 0..if traits.arity == 0 { traits.words } else { traits.arity }.into() {
+            let child = Ports::of(word).get(port);
             self.acquire(child);
             copy.set(port, child);
         }
         self.release(word)?;
-        Ok(Word::tagged(word.tag(), copy.0))
+        Ok(Owned::at(word.symbol(), copy))
     }
 
-    /// Reads through filled wires, and thaws what is found.
-    pub fn settle(&mut self, word: Word) -> Result<Word, Full> {
+    /// Reads through filled wires, and thaws or unpacks what is found.
+    pub fn settle(&mut self, word: Word) -> Result<Owned, Full> {
         let word = self.resolve(word);
+        let word = self.unpack(word)?;
         self.thaw(word)
     }
 }

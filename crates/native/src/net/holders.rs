@@ -8,16 +8,16 @@
 //! built, and forgotten before the agent interacts. A missing note only costs a filled wire.
 //! Neither machine code nor a second thread may ever see a note.
 
-use reknit_core::Symbols;
 use reknit_ir::Word;
 
+use super::array::is_array;
 use super::{Graph, Pair};
-use crate::memory::{Cell, WORD};
+use crate::memory::{Cell, Owned};
 
 /// The ports that are known to hold an empty wire.
 #[derive(Clone, Copy)]
 struct Holders {
-    /// 0, 1 or 2. It fits below the addresses, which are aligned.
+    /// 0, 1 or 2. It takes the bits of the flags.
     count: u64,
     /// The exclusive or of their addresses.
     mix: u64,
@@ -26,13 +26,13 @@ struct Holders {
 impl Holders {
     /// None unless `word` is an empty wire.
     fn of(word: Word) -> Option<Holders> {
-        let content = word.is_wire().then(|| Cell::of(word).get(0))?;
-        let count = (content.0 >> Word::TAG_BITS) % WORD;
+        let content = word.is_wire().then(|| Cell::of_wire(word).get(0))?;
+        let count = content.0 / Word::FROZEN % 4;
         (content.tag() == Word::EMPTY.tag()).then_some(Holders { count, mix: content.address() })
     }
 
     fn store(self, wire: Word) {
-        Cell::of(wire).set(0, Word::tagged(Word::EMPTY.tag(), self.mix + self.count));
+        Cell::of_wire(wire).set(0, Word::tagged(Word::EMPTY.tag() + self.count * Word::FROZEN, self.mix));
     }
 }
 
@@ -41,14 +41,15 @@ impl Graph {
     pub fn forget_holders(&mut self) {
         self.notes_holders = false;
         for wire in std::mem::take(&mut self.noted).into_iter().filter(|&wire| Holders::of(wire).is_some()) {
-            Cell::of(wire).set(0, Word::EMPTY);
+            Cell::of_wire(wire).set(0, Word::EMPTY);
         }
     }
 
     /// Forgets the ports of a pair that is about to run or to wait.
-    pub fn forget_ports(&mut self, pair: Pair, symbols: &Symbols) {
-        for agent in pair {
-            (0..symbols.arity(agent.symbol())).for_each(|port| self.forget_port(Cell::of(agent).field(port)));
+    pub fn forget_ports(&mut self, pair: Pair) {
+        // The elements of an array are never noted.
+        for agent in pair.into_iter().filter(|&word| !is_array(word)).filter_map(Owned::new) {
+            self.places(agent).for_each(|port| self.forget_port(port));
         }
     }
 
@@ -75,7 +76,7 @@ impl Graph {
     /// If `end` is an empty wire whose other end is on a noted port, moves `term` there, and frees the wire.
     pub(super) fn write_through(&mut self, end: Word, term: Word) -> bool {
         let Some(Holders { count: 1, mix: port }) = Holders::of(end) else { return false };
-        self.heap.free(Cell::of(end), 1);
+        self.heap.free(Cell::of_wire(end), 1);
         Cell(port).set(0, term);
         self.hold(Cell(port));
         true

@@ -5,40 +5,60 @@
 //! of the fixed layout, which may hold a word of an earlier agent.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::{Leftover, Port, Search, Symbols};
 use reknit_ir::Word;
 
 use super::{Graph, view};
-use crate::memory::{Cell, Full, Marks, WORD};
+use crate::memory::{Cell, Full, Marks, Ports, WORD};
 
 const PAGE: u64 = 4096;
 /// A quick search reads about so many pages before it decides whether to go on.
 const SAMPLE: u64 = 256;
 /// It always goes on in a heap of at most so many bytes.
 const SMALL: u64 = 128 << 10;
+/// About what a leftover takes until its warning is made, with all that the caller notes of it.
+const LEFTOVER_BYTES: u64 = 512;
 
 fn words(range: Range<u64>) -> impl Iterator<Item = Word> {
     range.step_by(WORD as usize).map(|address| Cell(address).get(0))
 }
 
 impl Graph {
-    pub fn leftovers(&self, symbols: &Symbols, search: Search) -> Result<Vec<Leftover>, Full> {
+    pub fn leftovers(
+        &self,
+        symbols: &Symbols,
+        search: Search,
+        interrupt: &AtomicBool,
+    ) -> Result<Vec<Leftover>, Full> {
         let mut found = Vec::new();
         if search == Search::Quick && self.heap.pool.bytes() > SMALL && !self.sample_has_filled_wire() {
             return Ok(found);
         }
         let (mut free, mut seen) = (Marks::new(&self.heap.pool)?, Marks::new(&self.heap.pool)?);
-        self.heap.free_cells().for_each(|(cell, size)| free.mark(cell, size));
-        let is_live = |word: Word| !word.is_int() && free.is_clear(Cell::of(word));
-        for word in free.gaps().flat_map(words).filter(|&word| is_live(word)) {
+        let spare = self.heap.pool.spare_bytes();
+        for (cell, size) in self.heap.free_cells() {
+            if interrupt.load(Relaxed) {
+                return Ok(found);
+            }
+            free.mark(cell, size);
+        }
+        let is_live = |word: Word| !word.is_leaf() && free.is_clear(Ports::of(word));
+        for word in
+            free.gaps().chain(self.heap.pool.array_spans()).flat_map(words).filter(|&word| is_live(word))
+        {
+            if interrupt.load(Relaxed) || found.len() as u64 >= spare / LEFTOVER_BYTES {
+                break;
+            }
             found.try_reserve(1).map_err(|_| Full)?;
             if word.tag() == Word::WAITING {
-                found.push(Leftover::Waiting([0, 1].map(|side| Port(Cell::of(word).get(side).0))));
+                found.push(Leftover::Waiting([0, 1].map(|side| Port(Ports::of(word).get(side).0))));
             } else if word.is_wire() || self.sizes.min_words == 1 {
-                let agent = if word.is_wire() { Cell::of(word).get(0) } else { word };
+                let agent = if word.is_wire() { Ports::of(word).get(0) } else { word };
                 if is_live(agent) && agent.symbol().index() < symbols.count() {
-                    found.extend(way_back(agent, symbols, &mut seen)?.map(Leftover::Circle));
+                    found.extend(way_back(agent, self, &mut seen, spare / WORD)?.map(Leftover::Circle));
                 }
             }
         }
@@ -52,20 +72,20 @@ impl Graph {
         let stride = (self.heap.pool.bytes() / PAGE / SAMPLE) | 1;
         let pages = spans.iter().flat_map(|span| span.clone().step_by(PAGE as usize));
         let mut sample = pages.step_by(stride as usize).flat_map(|page| words(page..page + PAGE));
-        sample.any(|word| word.is_wire() && is_in_heap(word) && !Cell::of(word).get(0).is_int())
+        sample.any(|word| word.is_wire() && is_in_heap(word) && !Ports::of(word).get(0).is_int())
     }
 }
 
 /// What the port holds by which the term of `start` contains `start`. An agent has one parent, so the
-/// first walk that enters a circle starts on it.
-fn way_back(start: Word, symbols: &Symbols, seen: &mut Marks) -> Result<Option<Port>, Full> {
+/// first walk that enters a circle starts on it. At most `room` words are put aside on the way.
+fn way_back(start: Word, graph: &Graph, seen: &mut Marks, room: u64) -> Result<Option<Port>, Full> {
     let (mut pending, mut way) = (Vec::new(), None);
     let mut enter = |agent: Word, pending: &mut Vec<Word>| {
-        let (cell, arity) = (Cell::of(agent), symbols.arity(agent.symbol()));
-        if arity > 0 && seen.is_clear(cell) {
+        let (cell, arity) = (Ports::of(agent), graph.children(agent).len());
+        if arity > 0 && !agent.is_frozen() && (pending.len() as u64) < room && seen.is_clear(cell) {
             seen.mark(cell, 1);
             pending.try_reserve(arity).map_err(|_| Full)?;
-            pending.extend((0..arity).map(|port| cell.get(port)).filter(|word| !word.is_int()));
+            pending.extend(graph.children(agent).filter(|word| !word.is_leaf()));
         }
         Ok(())
     };

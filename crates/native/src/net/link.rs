@@ -2,8 +2,9 @@
 
 use reknit_ir::Word;
 
+use super::array::is_array;
 use super::{Graph, Pair, wire};
-use crate::memory::{Cell, Full};
+use crate::memory::{Cell, Full, Owned};
 
 /// A pair that waits is kept as its two words and the address of the port.
 const WAITING_WORDS: usize = 3;
@@ -24,10 +25,10 @@ impl Graph {
     #[inline]
     pub fn resolve(&mut self, mut word: Word) -> Word {
         while word.is_wire()
-            && let Some(content) = wire::peek(Cell::of(word).atomic(0))
+            && let Some(content) = wire::peek(Cell::of_wire(word).atomic(0))
             && content.tag() != Word::WAITING
         {
-            self.heap.free(Cell::of(word), 1);
+            self.heap.free(Cell::of_wire(word), 1);
             word = content;
         }
         word
@@ -35,11 +36,11 @@ impl Graph {
 
     /// Reads through the filled wires on the agent's ports, and on those of a tuple that it meets, so that its
     /// entry finds what it guesses.
-    pub fn resolve_arguments(&mut self, [agent, partner]: Pair) {
-        let tuple = Some(partner).filter(|&word| self.traits(word).is_tuple && !word.is_frozen());
+    pub fn resolve_arguments(&mut self, agent: Owned, partner: Word) {
+        let tuple = Owned::new(partner).filter(|_| self.traits(partner).is_tuple);
         for holder in [Some(agent), tuple].into_iter().flatten() {
-            for port in 0..self.traits(holder).arity.into() {
-                Cell::of(holder).set(port, self.resolve(Cell::of(holder).get(port)));
+            for port in self.places(holder) {
+                port.set(0, self.resolve(port.get(0)));
             }
         }
     }
@@ -55,7 +56,7 @@ impl Graph {
     pub fn link(&mut self, mut a: Word, mut b: Word) -> Result<(), Full> {
         loop {
             if a.tag() == Word::WAITING {
-                return self.wake(Cell::of(a), b);
+                return self.wake(Cell::of_wire(a), b);
             }
             (a, b) = (self.resolve(a), self.resolve(b));
             if self.notes_holders && (self.write_through(a, b) || self.write_through(b, a)) {
@@ -65,7 +66,7 @@ impl Graph {
             if !end.is_wire() {
                 return self.push([a, b]);
             }
-            let cell = Cell::of(end);
+            let cell = Cell::of_wire(end);
             if end == term {
                 self.heap.free(cell, 1);
                 return Ok(());
@@ -118,18 +119,29 @@ impl Graph {
                     entry.set(1, Word(std::mem::replace(&mut list, entry).0));
                 }
                 return self.park(pair, port, list.0 | WHOLE);
-            } else if !word.is_leaf() && !word.is_frozen() {
-                let arity = self.traits(word).arity.into();
-                unseen.try_reserve(arity).map_err(|_| Full)?;
-                unseen.extend((0..arity).rev().map(|port| Cell::of(word).field(port)));
+            } else if let Some(agent) = Owned::new(word) {
+                let places = self.open_places(agent, port)?;
+                unseen.try_reserve(places.len()).map_err(|_| Full)?;
+                unseen.extend(places.rev());
             }
         }
+    }
+
+    /// The places below a port, for a walk that may write what it finds through wires there.
+    fn open_places(
+        &mut self,
+        agent: Owned,
+        port: Cell,
+    ) -> Result<impl DoubleEndedIterator<Item = Cell> + ExactSizeIterator + use<>, Full> {
+        let agent = if is_array(agent.word()) { self.open_array(agent.word())? } else { agent };
+        port.set(0, agent.word());
+        Ok(self.places(agent))
     }
 
     fn park(&mut self, [a, b]: Pair, port: Cell, note: u64) -> Result<(), Full> {
         let record = self.heap.allocate(WAITING_WORDS)?;
         [a, b, Word(note)].into_iter().enumerate().for_each(|(index, word)| record.set(index, word));
-        let cell = Cell::of(port.get(0));
+        let cell = Cell::of_wire(port.get(0));
         match wire::meet(cell.atomic(0), Word::tagged(Word::WAITING, record.0), self.heap.is_shared()) {
             Some(content) if content.tag() != Word::WAITING => {
                 self.heap.free(cell, 1);

@@ -5,7 +5,7 @@ use reknit_core::{Symbol, Urgency};
 use reknit_ir::Word;
 
 use super::{Graph, Pair, wire};
-use crate::memory::{Cell, Full};
+use crate::memory::{Cell, Full, Owned};
 
 pub(super) const HUB_WORDS: usize = 2;
 pub(super) const OUTPUT: usize = 0;
@@ -41,18 +41,19 @@ impl Graph {
     fn last_of_run(&mut self, mut cell: Cell) -> Result<Cell, Full> {
         for _ in 0..RUN {
             let tail = self.settle(cell.get(1))?;
-            cell.set(1, tail);
-            if tail.symbol() != Symbol::CONS {
+            cell.set(1, tail.word());
+            if tail.word().symbol() != Symbol::CONS {
                 break;
             }
-            cell = Cell::of(tail);
+            cell = tail.cell();
             self.heap.context.count += 1;
         }
         Ok(cell)
     }
 
-    pub fn merge(&mut self, step: MergerStep, [merger, data]: Pair) -> Result<(), Full> {
-        let (own, cell, shared) = (Cell::of(merger), Cell::of(data), self.heap.is_shared());
+    pub fn merge(&mut self, step: MergerStep, pair: [Owned; 2]) -> Result<(), Full> {
+        let ([merger, data], [own, cell], shared) =
+            (pair.map(Owned::word), pair.map(Owned::cell), self.heap.is_shared());
         self.heap.context.count += 1;
         match step {
             MergerStep::Start => {

@@ -1,28 +1,28 @@
 //! Builds what a function has left to the runtime.
 
 use reknit_core::{Net, Term};
-use reknit_ir::{Loose, Operand, Residue, Word};
+use reknit_ir::{Loose, Operand, Snapshot, Word};
 
 use super::Graph;
 use crate::memory::{Cell, Full};
 
 impl Graph {
-    /// An operand of the call or the residue in the context.
+    /// An operand of the call or the snapshot in the context.
     pub fn operand(&self, operand: Operand) -> Word {
         match operand {
             Operand::Arg(index) => self.heap.context.args[index as usize],
-            Operand::Half(index, half) => Word::halves(self.heap.context.args[index as usize].0)[half],
             Operand::Const(word) => word,
         }
     }
 
-    /// Turns the residue in the context into tasks. Fills its places, and leaves its results in the context.
-    pub fn resume(&mut self, residue: &Residue, net: &Net) -> Result<(), Full> {
+    /// Turns the snapshot in the context into tasks. Fills its places, and leaves its results in the context.
+    pub fn resume(&mut self, snapshot: &Snapshot, net: &Net) -> Result<(), Full> {
         self.scratch.slots.clear();
         self.scratch.numbers.clear();
-        for &slot in &residue.slots {
+        for &slot in &snapshot.slots {
             let word = match slot {
                 Loose::Word(word) | Loose::Waiter(word) | Loose::Lent(word) => self.operand(word),
+                Loose::Float(bits) => self.number_word(f64::from_bits(self.operand(bits).0).into())?,
                 Loose::Place(address, offset) => Word(Cell(self.operand(address).0).field(offset as usize).0),
                 Loose::Result(index) => {
                     Word(self.heap.context.args[index as usize..].as_mut_ptr().expose_provenance() as u64)
@@ -33,17 +33,17 @@ impl Graph {
             }
             self.scratch.slots.push(word);
         }
-        for &(address, words) in &residue.spare {
+        for &(address, words) in &snapshot.spare {
             self.heap.free(Cell(self.operand(address).0), words as usize);
         }
-        for &hold in &residue.held {
+        for &hold in &snapshot.held {
             Some(self.operand(hold))
                 .filter(|word| word.is_frozen())
                 .map_or(Ok(()), |word| self.release(word))?;
         }
 
         // An output that a link gives a term needs no wire. Each other one gets one.
-        let is_output = |term: Term| matches!(term, Term::Slot(slot) if matches!(residue.slots[slot as usize], Loose::Place(..) | Loose::Result(_)));
+        let is_output = |term: Term| matches!(term, Term::Slot(slot) if matches!(snapshot.slots[slot as usize], Loose::Place(..) | Loose::Result(_)));
         let direct =
             |&(a, b): &(Term, Term)| [(a, b), (b, a)].into_iter().find(|&(output, _)| is_output(output));
         let ports = (0..net.nodes.len() as u32).flat_map(|node| net.ports(node)).copied();

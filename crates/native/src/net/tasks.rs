@@ -5,7 +5,7 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::Pair;
-use crate::memory::{Charge, Full, Pool, WORD};
+use crate::memory::{Charge, Full, Pool, WORD, discard, move_over};
 
 /// A pair, or a call on a wire that earlier work is to fill.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +19,8 @@ pub(crate) struct Task {
     pub is_source: bool,
     /// Whether it was woken by a part of what an earlier task is still making.
     pub is_woken: bool,
+    /// For the sampler, the number of the user's step that led to it, or 0. It takes no room of its own.
+    pub cause: u8,
 }
 
 pub(crate) struct Tasks {
@@ -30,7 +32,7 @@ impl Task {
     pub const WORDS: i64 = size_of::<Task>() as i64 / WORD as i64;
 
     pub fn new(pair: Pair) -> Task {
-        Task { pair, debt: 0, is_refused: false, is_source: false, is_woken: false }
+        Task { pair, debt: 0, is_refused: false, is_source: false, is_woken: false, cause: 0 }
     }
 }
 
@@ -39,6 +41,15 @@ impl Deref for Tasks {
 
     fn deref(&self) -> &VecDeque<Task> {
         &self.tasks
+    }
+}
+
+impl Drop for Tasks {
+    fn drop(&mut self) {
+        if self.charge.pool.is_tight() {
+            self.tasks.clear();
+            discard(std::mem::take(&mut self.tasks).into());
+        }
     }
 }
 
@@ -52,9 +63,20 @@ impl Tasks {
         if self.tasks.capacity() - self.tasks.len() >= more {
             return Ok(());
         }
+        self.grow(more)
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize) -> Result<(), Full> {
         let capacity = (self.tasks.len() + more).max(self.tasks.capacity() * 3 / 2 + 16);
         self.charge.raise((capacity * size_of::<Task>()) as u64)?;
-        self.tasks.try_reserve_exact(capacity - self.tasks.len()).map_err(|_| Full)
+        if !self.charge.pool.is_tight() {
+            return self.tasks.try_reserve_exact(capacity - self.tasks.len()).map_err(|_| Full);
+        }
+        let mut larger = VecDeque::new();
+        larger.try_reserve_exact(capacity).map_err(|_| Full)?;
+        move_over(std::mem::replace(&mut self.tasks, larger), &mut self.tasks);
+        Ok(())
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use reknit_core::{Symbol, Symbols};
 use reknit_ir::Word;
 
 use super::Graph;
-use crate::memory::{Ascending, Cell, CellSet};
+use crate::memory::{Ascending, Cell, CellSet, Owned};
 
 /// The ports that a walk in preorder has yet to visit.
 struct Walk {
@@ -51,10 +51,10 @@ pub(crate) fn first_cells(term: Word, symbols: &Symbols, most: usize) -> Vec<Cel
     let (mut cells, mut pending) = (Vec::with_capacity(most), vec![term]);
     while let Some(word) = pending.pop().filter(|_| cells.len() < most) {
         if let arity @ 1.. = symbols.arity(word.symbol())
-            && !word.is_frozen()
+            && let Some(agent) = Owned::new(word)
         {
-            cells.push(Cell::of(word));
-            pending.extend((0..arity).rev().map(|port| Cell::of(word).get(port)));
+            cells.push(agent.cell());
+            pending.extend((0..arity).rev().map(|port| agent.cell().get(port)));
         }
     }
     cells
@@ -76,15 +76,15 @@ impl Graph {
             let word = self.resolve(port.get(0));
             scratch.push(word);
             if !word.is_int()
-                && !word.is_frozen()
+                && let Some(agent) = Owned::new(word)
                 && let (arity @ 1.., size) = shapes[word.symbol().index()]
             {
                 let fits = arity <= room;
                 room = room.saturating_sub(arity);
                 if fits {
                     moved += 1;
-                    cells[size].insert(Cell::of(word));
-                    walk.descend(Cell::of(word), arity);
+                    cells[size].insert(agent.cell());
+                    walk.descend(agent.cell(), arity);
                 }
             }
         }

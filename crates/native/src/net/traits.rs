@@ -1,21 +1,43 @@
 //! What walks over terms need to know of each symbol.
 
+use std::ops::Deref;
+
 use reknit_core::{CellSizes, RuleBook, Symbol, SymbolKind};
 use reknit_infer::{Direction, Flow};
+use reknit_ir::Word;
+
+/// The traits of each symbol.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Table {
+    pub rows: Vec<Traits>,
+    /// Whether there are no [unshareable leaves](RuleBook::unshareable_leaves).
+    pub shares_leaves: bool,
+}
+
+impl Deref for Table {
+    type Target = [Traits];
+
+    fn deref(&self) -> &[Traits] {
+        &self.rows
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
     pub arity: u16,
     /// The size of its cell.
     pub words: u16,
-    /// Whether `Dup` has only its built-in rule for it, and `Eraser`.
+    /// See [`RuleBook::is_copied`], and so for the next two.
     pub is_copied: bool,
     pub is_erased: bool,
+    pub is_shareable: bool,
     /// Whether it is `Dup`, and has only its built-in rule for itself.
     pub annihilates: bool,
-    /// Whether it is a call that is better kept in the order of work than left in an open wire.
+    /// [`Flow::keeps_turn`].
     pub keeps_turn: bool,
     pub is_tuple: bool,
+    /// Whether it can meet a [run](super::text) that has not been unpacked.
+    pub takes_runs: bool,
     /// One bit for each of its first ports, set for a result.
     pub outputs: u32,
     /// Of two that meet, the one with the higher priority acts.
@@ -24,24 +46,30 @@ pub(crate) struct Traits {
 
 impl Traits {
     pub fn of(symbol: Symbol, book: &RuleBook, flow: &Flow, sizes: CellSizes) -> Traits {
-        let (arity, is_inlet) = (book.symbols.arity(symbol), symbol == Symbol::MERGER_INLET);
+        let arity = book.symbols.arity(symbol);
         let outputs =
             (0..arity.min(u32::BITS as usize)).filter(|&port| flow.direction(symbol, port) == Direction::Out);
         Traits {
             arity: arity as u16,
-            words: sizes.words(arity) as u16,
-            is_copied: !is_inlet && symbol != Symbol::DUP && book.written(Symbol::DUP, symbol).is_none(),
-            is_erased: !is_inlet && book.written(Symbol::ERASER, symbol).is_none(),
+            words: match symbol {
+                Symbol::FLOAT => Word::FLOAT_WORDS,
+                Symbol::ARRAY => reknit_ir::array::WORDS,
+                _ => sizes.words(arity),
+            } as u16,
+            is_copied: book.is_copied(symbol),
+            is_erased: book.is_erased(symbol),
+            is_shareable: book.is_shareable(symbol),
             annihilates: symbol == Symbol::DUP && book.written(symbol, symbol).is_none(),
-            keeps_turn: is_inlet || (symbol != Symbol::ERASER && flow.is_function(symbol)),
+            keeps_turn: flow.keeps_turn(symbol),
             is_tuple: book.symbols.kind(symbol) == SymbolKind::Tuple,
+            takes_runs: match symbol {
+                Symbol::APPEND => book.written(symbol, Symbol::CONS).is_none(),
+                Symbol::ERASER => book.is_erased(Symbol::CONS) && book.is_erased(Symbol::INT),
+                _ => book.symbols.ruleless(symbol).is_some() && book.written(symbol, Symbol::CONS).is_none(),
+            },
             outputs: outputs.map(|port| 1 << port).sum(),
             priority: flow.priority(book, symbol),
         }
-    }
-
-    pub fn may_freeze(self) -> bool {
-        self.is_copied && self.is_erased
     }
 
     pub fn is_output(self, port: usize) -> bool {

@@ -70,6 +70,7 @@ impl Worker<'_> {
         let (total, terms, depth) = (self.report(), self.job.terms, pause.map_or(0, |pause| pause.depth));
         terms.run.control.interactions.store(total, Relaxed);
         terms.run.control.bytes.store(self.graph.heap.pool.bytes(), Relaxed);
+        self.watch.iter().for_each(|watch| watch.sampler.drain());
         // If another worker has stopped the job, its reason is the one that counts.
         if terms.run.control.interrupt.load(Relaxed) || self.job.crew.is_over() {
             return Err(Stop::Interrupted);

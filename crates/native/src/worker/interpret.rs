@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Fault, Notice, Origin, Stop, Symbol, Urgency};
+use reknit_core::{Fault, Notice, Origin, Span, Stop, Symbol, Urgency};
 use reknit_ir::{Callee, Event, Library, Planned, Spot, Word};
 use rustc_hash::FxHashMap;
 
 use super::services::services;
 use super::{Terms, Worker};
 use crate::jit::{Called, Exit};
-use crate::memory::Cell;
+use crate::memory::{Cell, Ports};
 use crate::net::{MergerStep, Pair, number, view};
 
 /// What one step of an in-place loop weighs. Only machine code runs such a loop without a wire for each
@@ -42,8 +42,7 @@ pub(super) struct Known {
 
 impl Known {
     pub fn forget_rules(&mut self) {
-        self.meetings.clear();
-        self.calm.clear();
+        (self.meetings, self.calm) = Default::default();
     }
 
     fn meeting(&mut self, terms: &Terms, pair: Pair) -> &mut Meeting {
@@ -67,9 +66,12 @@ impl Worker<'_> {
         self.known.meeting(&self.job.terms, pair).urgency
     }
 
-    /// Reads through the pair's filled wires, and puts the agent that acts first.
+    /// Reads through the pair's filled wires, unpacks a run if need be, and puts the agent that acts first.
     pub(super) fn orient(&mut self, pair: Pair) -> Pair {
-        let [a, b] = pair.map(|word| self.graph.resolve(word));
+        let mut pair = pair.map(|word| self.graph.resolve(word));
+        // A run that has found no memory has no rule, and `apply` tries again.
+        _ = self.graph.unpack_pair(&mut pair);
+        let [a, b] = pair;
         if a.is_wire() || (!b.is_wire() && self.graph.traits(a).priority < self.graph.traits(b).priority) {
             [b, a]
         } else {
@@ -88,7 +90,18 @@ impl Worker<'_> {
     }
 
     /// Does one interaction of an oriented pair, unless it must wait. Returns the branch, if a rule was applied.
-    pub(super) fn interpret(&mut self, pair @ [agent, partner]: Pair) -> Result<Option<usize>, Stop> {
+    #[inline]
+    pub(super) fn interpret(&mut self, pair: Pair) -> Result<Option<usize>, Stop> {
+        if self.watch.is_some() { self.interpret_watched(pair) } else { self.apply(pair) }
+    }
+
+    /// The place of the pair's rule, or of the written rule behind one of its branches.
+    pub(super) fn written_span(&mut self, pair: Pair, branch: Option<usize>) -> Option<Span> {
+        let rule = &self.known.meeting(&self.job.terms, pair).rule.as_ref()?.rule;
+        (rule.origin != Origin::Builtin).then(|| branch.map_or(rule.span, |branch| rule.written_span(branch)))
+    }
+
+    pub(super) fn apply(&mut self, pair @ [agent, partner]: Pair) -> Result<Option<usize>, Stop> {
         if let Some(a) = number(agent)
             && let Some(b) = number(partner)
         {
@@ -96,10 +109,21 @@ impl Worker<'_> {
         }
         let (terms, graph) = (&self.job.terms, &mut *self.graph);
         let Some(planned) = &self.known.meeting(terms, pair).rule else {
+            if graph.must_unpack(agent, partner) || graph.must_unpack(partner, agent) {
+                let mut pair = pair;
+                graph.unpack_pair(&mut pair)?;
+                graph.push(pair)?;
+                return Ok(None);
+            }
             let acts = |pair: Pair| Some((terms.book.symbols.ruleless(pair[0].symbol())?, pair));
             if let Some((primitive, pair)) = acts(pair).or_else(|| acts([partner, agent])) {
-                let shares = terms.program.shares && !graph.notes_holders;
-                graph.run_primitive(primitive, pair, &terms.book.symbols, terms.run, shares)?;
+                graph.run_primitive(primitive, pair, &terms.book.symbols, terms.run)?;
+                return Ok(None);
+            }
+            if matches!(agent.symbol(), Symbol::DUP | Symbol::ERASER)
+                && matches!(partner.symbol(), Symbol::ARRAY | Symbol::RUN)
+            {
+                graph.take_whole(pair)?;
                 return Ok(None);
             }
             let Some((step, [merger, data])) = MergerStep::of(pair) else {
@@ -111,17 +135,10 @@ impl Worker<'_> {
             return Ok(None);
         };
         match agent.symbol() {
-            _ if !terms.program.shares || graph.notes_holders || planned.rule.origin != Origin::Builtin => {
+            _ if graph.notes_holders || planned.rule.origin != Origin::Builtin => {
                 return graph.rewrite(planned, pair);
             }
-            Symbol::ERASER => graph.erase(partner)?,
-            Symbol::DUP => {
-                let (outputs, partner) =
-                    ([0, 1].map(|port| Cell::of(agent).get(port)), graph.freeze(partner));
-                graph.heap.free(Cell::of(agent), graph.traits(agent).words.into());
-                let copies = graph.copy(partner)?;
-                (0..2).try_for_each(|port| graph.connect(outputs[port], copies[port]))?;
-            }
+            Symbol::ERASER | Symbol::DUP => graph.take_whole(pair)?,
             _ => return graph.rewrite(planned, pair),
         }
         Ok(Some(0))
@@ -137,8 +154,20 @@ impl Worker<'_> {
         let ([agent, partner], meeting) = (pair.map(Word::symbol), self.known.meeting(&terms, pair));
         let planned = meeting.rule.as_ref().expect("it has been applied");
         let in_place = *meeting.in_place[branch].get_or_insert_with(|| {
+            terms
+                .program
+                .sampler
+                .iter()
+                .for_each(|sampler| sampler.note_rule(planned.rule.written_span(branch)));
             terms.program.with_library(|library| {
                 library.profile.take_branch(planned.sides(), branch);
+                if planned.rule.origin == Origin::Wildcard {
+                    // One piece of code serves all the partners of a wildcard.
+                    planned
+                        .sides()
+                        .into_iter()
+                        .for_each(|side| library.profile.take_branch([side, Symbol::ANY], branch));
+                }
                 library.loops_in_place(terms.book, agent, &planned.branches[branch])
             })
         });
@@ -160,13 +189,14 @@ impl Worker<'_> {
     pub(super) fn note_arguments(&self, [agent, partner]: Pair) {
         let holders = [Some(agent), Some(partner).filter(|&tuple| self.graph.traits(tuple).is_tuple)];
         let ports = |word: Word| {
-            (0..self.graph.traits(word).arity.into()).map(move |port| view(Cell::of(word).get(port)).1)
+            (0..self.graph.traits(word).arity.into()).map(move |port| view(Ports::of(word).get(port)).1)
         };
         let arguments =
             holders.into_iter().flatten().flat_map(ports).enumerate().filter(|(_, word)| !word.is_wire());
         self.job.terms.program.with_library(|library| {
             for (index, word) in arguments {
-                let symbol = if word.is_leaf() { word.symbol() } else { Symbol::ANY };
+                let symbol =
+                    if word.is_leaf() || number(word).is_some() { word.symbol() } else { Symbol::ANY };
                 library.profile.see(Spot::argument(agent.symbol(), index), symbol);
             }
         });
@@ -183,7 +213,7 @@ impl Worker<'_> {
         };
         if *heat >= terms.tuning.hot && has_rules() {
             *heat = 0;
-            terms.program.open_entry(terms.book, services(), symbol);
+            terms.program.open_entry(terms.book, services(self.watch.is_some()), symbol, self.credit());
             if terms.program.gate.get().is_none() {
                 terms.run.control.notices.give(terms.book, Notice::NoMachineCode);
             }

@@ -15,7 +15,8 @@ use super::{Known, Worker};
 use crate::Tuning;
 use crate::jit::Program;
 use crate::memory::{Charge, Full, Pool};
-use crate::net::{Graph, Pair, Traits};
+use crate::net::{Copies, Graph, Pair, Table};
+use crate::sampler::{Activity, doing};
 use crate::sync::lock;
 
 /// A thread needs little stack of its own, since it works on a [`Stack`].
@@ -24,6 +25,8 @@ const THREAD_STACK: usize = 256 << 10;
 const THREAD_BYTES: u64 = 128 << 10;
 /// The space strategy looks at memory so many times as often.
 const SPACE_CHECKS: u64 = 32;
+/// Near the limit, the planes of counts are measured whenever this part of the heap is new or newly frozen.
+const MEASURED_PART: u64 = 32;
 
 /// The sums over all workers, up to their last checkpoints.
 #[derive(Default)]
@@ -47,6 +50,8 @@ pub(crate) struct Terms<'a> {
     pub tuning: &'a Tuning,
     /// The size of the heap before this reduction's nets were loaded.
     pub old_bytes: u64,
+    /// Those of all earlier reductions.
+    pub old_interactions: u64,
 }
 
 /// What an engine keeps from one reduction for the next.
@@ -70,11 +75,15 @@ pub(crate) struct Job<'a> {
     pub(super) quantum: u64,
     /// What this reduction adds to [`Kept::shadows`], and the frozen bytes that it covers.
     shadows: (Mutex<Charge>, AtomicU64),
+    /// Whether an earlier reduction has frozen a term.
+    had_frozen: bool,
+    /// The bytes in use and the frozen ones, together, at which the planes are next measured.
+    next_measure: AtomicU64,
     /// With the pair, if it is one without a rule.
     stop: OnceLock<(Stop, Option<Pair>)>,
     pool: Arc<Pool>,
     sizes: CellSizes,
-    symbols: Arc<Vec<Traits>>,
+    symbols: Arc<Table>,
 }
 
 impl Kept {
@@ -120,6 +129,8 @@ impl<'a> Job<'a> {
             threads,
             quantum,
             shadows: (Mutex::new(Charge::new(&graph.heap.pool)), AtomicU64::new(0)),
+            had_frozen: false,
+            next_measure: AtomicU64::new(0),
             stop: OnceLock::new(),
             pool: Arc::clone(&graph.heap.pool),
             sizes: graph.sizes,
@@ -133,7 +144,7 @@ impl<'a> Job<'a> {
         if graph.fresh.is_empty() {
             return idle;
         }
-        self.policy.start = kept.live;
+        (self.policy.start, self.had_frozen) = (kept.live, kept.has_frozen);
         std::mem::swap(self.shadows.0.get_mut().expect("no worker has started"), &mut kept.shadows);
         kept.stack = kept.stack.take().or_else(|| Stack::new(self.terms.options));
         match &mut kept.stack {
@@ -163,6 +174,9 @@ impl<'a> Job<'a> {
     /// Counts the planes beside the heap against the limit, as if frozen cells lay close together.
     pub(super) fn charge_shadows(&self) -> Result<(), Full> {
         let frozen = self.totals.frozen.load(Relaxed);
+        if frozen > 0 || self.had_frozen {
+            self.measure_shadows(frozen)?;
+        }
         let new = frozen.saturating_sub(self.shadows.1.load(Relaxed));
         if new < THREAD_BYTES {
             return Ok(());
@@ -171,6 +185,22 @@ impl<'a> Job<'a> {
         let (mut charge, planes) = (lock(&self.shadows.0), self.pool.geometry.shadows());
         let (old, heap) = (charge.bytes(), self.pool.bytes() - charge.bytes());
         charge.raise((old + new * planes).min(heap * planes))
+    }
+
+    /// One count takes a whole page, so scattered ones take far more. Where that could pass the limit, the
+    /// system is asked.
+    fn measure_shadows(&self, frozen: u64) -> Result<(), Full> {
+        let bytes = self.pool.bytes();
+        if bytes * self.pool.geometry.shadows() <= self.pool.room()
+            || bytes + frozen < self.next_measure.load(Relaxed)
+        {
+            return Ok(());
+        }
+        // A short reduction beside a large heap pays for no measure.
+        if self.next_measure.swap(bytes + frozen + bytes / MEASURED_PART, Relaxed) == 0 {
+            return Ok(());
+        }
+        lock(&self.shadows.0).raise(self.pool.shadow_bytes())
     }
 
     /// Stops every worker. The first reason is the one that is reported.
@@ -205,6 +235,9 @@ impl<'a> Job<'a> {
 
     fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, id: usize, seed: u64, hirer: Core) {
         hirer.leave();
+        let (_doing, sampler) = (doing(Activity::Waiting), self.terms.program.sampler.as_ref());
+        // A thread that the system gives no timer still works.
+        let _timer = sampler.and_then(|sampler| sampler.start().ok());
         let mut charge = Charge::new(&self.pool);
         let stack = Stack::new(self.terms.options).filter(|_| charge.raise(THREAD_BYTES).is_ok());
         let Some(mut stack) = stack else { return self.crew.give_up_hiring() };
@@ -212,6 +245,8 @@ impl<'a> Job<'a> {
         let mut graph =
             Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed), self.terms.options.overflow);
         (graph.fresh, graph.symbols, graph.heap.context.shared) = (tasks, Arc::clone(&self.symbols), 1);
+        graph.copies = Copies::new(sampler.is_some());
+        graph.packs_from = self.terms.tuning.packs_from(self.terms.options);
         self.work(scope, id, &mut graph, &mut Known::default(), &mut stack);
         graph.heap.retire();
     }

@@ -4,7 +4,7 @@
 use reknit_ir::Word;
 
 use super::Worker;
-use crate::memory::WORD;
+use crate::memory::{WORD, discard};
 use crate::net::first_cells;
 
 /// The cells of the current term that are looked at.
@@ -40,6 +40,11 @@ impl Worker<'_> {
     pub(super) fn should_tidy(&mut self, partner: Word) -> bool {
         let tuning = self.job.terms.tuning;
         self.locality.checkpoints += 1;
+        // The scratch is only borrowed from the room below the limit, and the heap may have grown into that.
+        let borrowed = self.locality.scratch.capacity() as u64 * WORD;
+        if borrowed > 0 && borrowed * self.job.crew.active() as u64 > self.graph.heap.pool.room() {
+            discard(std::mem::take(&mut self.locality.scratch));
+        }
         if !self.locality.checkpoints.is_multiple_of(PERIOD) || self.scratch_bytes() < tuning.tidy_from {
             return false;
         }

@@ -4,14 +4,15 @@
 //! of it can become tasks. Its callers then follow, since their work comes after those.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use reknit_core::Stop;
-use reknit_ir::{Arg, Callee, Cause, Event, Residue, Spot, Target, Word};
+use reknit_core::{Stop, Symbol};
+use reknit_ir::{Arg, Callee, Cause, Credit, Event, Snapshot, Spot, Target, Word};
 
 use super::Worker;
 use super::checkpoint::Pause;
 use crate::jit::{Exit, Gate};
-use crate::memory::Full;
+use crate::memory::{Full, Owned};
 use crate::net::Pair;
 
 /// What unwinding the stack costs, in interpreted steps.
@@ -22,6 +23,12 @@ const THAWS: u64 = 4;
 impl<'a> Worker<'a> {
     fn gate(&self) -> &'a Gate {
         self.job.terms.program.gate.get().expect("machine code is running")
+    }
+
+    pub(super) fn credit(&self) -> Credit {
+        let (terms, unreported) = (&self.job.terms, self.count().saturating_sub(self.reported));
+        let current = self.job.totals.interactions.load(Relaxed) + unreported;
+        Credit { interactions: terms.old_interactions.saturating_add(current), hot: terms.tuning.hot }
     }
 
     /// Deals with the call in the context. Returns the code to try again with, or None when it is done.
@@ -62,17 +69,16 @@ impl<'a> Worker<'a> {
             target => self.gate().code(&called.slot).or_else(|| {
                 let partner = partner.filter(|partner| !partner.is_wire());
                 if let Some((symbol, partner)) = target.symbol().zip(partner) {
-                    terms
-                        .program
-                        .with_library(|library| library.profile.meet(Spot::of(symbol), partner.symbol(), 1));
+                    let seen = self.graph.seen_by(symbol, partner);
+                    terms.program.with_library(|library| library.profile.meet(Spot::of(symbol), seen, 1));
                 }
-                terms.program.improve(terms.book, callee, 0, 0);
+                terms.program.improve(terms.book, callee, 0, self.credit());
                 self.gate().code(&called.slot)
             }),
         };
         if code.is_none() {
             let is_stuck = !self.is_unwinding || self.count() == self.started;
-            let made = self.leave(&called.residue, is_stuck)?;
+            let made = self.leave(&called.snapshot, called.target.symbol(), is_stuck)?;
             let is_woken = !matches!(*called.target, Target::Function(_));
             self.graph.fresh.range_mut(made).for_each(|task| task.is_woken = is_woken);
         }
@@ -81,7 +87,7 @@ impl<'a> Worker<'a> {
 
     /// The linker has found an agent that is frozen, or has no entry.
     fn retry_link(&mut self, [agent, partner]: Pair) -> Result<Option<u64>, Full> {
-        let agent = self.graph.thaw(agent)?;
+        let agent = self.graph.thaw(agent)?.word();
         self.graph.heap.context.args[..2].copy_from_slice(&[agent, partner]);
         if self.gate().entry(agent.symbol()).is_none() {
             self.warm(agent.symbol(), UNWINDING);
@@ -89,12 +95,20 @@ impl<'a> Worker<'a> {
         Ok(self.gate().entry(agent.symbol()).map(|_| self.gate().link))
     }
 
-    /// Makes tasks of a residue, and starts the unwinding. Returns where they are among the fresh ones.
-    fn leave(&mut self, residue: &Residue, is_refused: bool) -> Result<std::ops::Range<usize>, Full> {
+    /// Makes tasks of a snapshot, and starts the unwinding. Returns where they are among the fresh ones.
+    fn leave(
+        &mut self,
+        snapshot: &Snapshot,
+        agent: Option<Symbol>,
+        is_refused: bool,
+    ) -> Result<std::ops::Range<usize>, Full> {
         let first = self.graph.fresh.len();
-        self.graph.resume(residue, residue.arranged().expect("the program arranges what it hands out"))?;
+        self.graph.resume(snapshot, snapshot.arranged().expect("the program arranges what it hands out"))?;
         let made = first..self.graph.fresh.len();
         self.graph.fresh.range_mut(made.clone()).for_each(|task| task.is_refused = is_refused);
+        if self.watch.is_some() {
+            self.stamp(first, agent.unwrap_or(Symbol::ANY), None);
+        }
         self.is_unwinding |= !self.graph.fresh.is_empty();
         Ok(made)
     }
@@ -105,12 +119,12 @@ impl<'a> Worker<'a> {
     }
 
     pub(super) fn bail(&mut self) -> Result<(), Full> {
-        let Exit { callee, residue } = self.exit(self.graph.heap.context.callee as usize).0.clone();
+        let Exit { callee, agent, snapshot } = self.exit(self.graph.heap.context.callee as usize).0.clone();
         let is_first = !self.is_unwinding;
         if is_first {
-            self.learn(callee, residue.cause);
+            self.learn(callee, snapshot.cause);
         }
-        self.leave(&residue, is_first).map(drop)
+        self.leave(&snapshot, agent, is_first).map(drop)
     }
 
     /// Tells the profile why a function bailed, unless that was only the order of work.
@@ -134,24 +148,31 @@ impl<'a> Worker<'a> {
             partner.into_iter().for_each(|(spot, partner)| library.profile.meet(spot, partner, 1));
             event.into_iter().for_each(|(spot, event)| library.profile.note(spot, event));
         });
-        terms.program.improve(terms.book, callee, UNWINDING, terms.tuning.hot);
+        terms.program.improve(terms.book, callee, UNWINDING, self.credit());
     }
 
     /// See [`Settle`](reknit_ir::Settle).
     pub(super) fn settle(&mut self, word: Word, exit: usize) -> Result<Word, Full> {
         let (word, terms) = (self.graph.resolve(word), self.job.terms);
         if word.is_frozen() {
-            let (Exit { callee, residue }, thaws) = self.exit(exit);
+            let credit = self.credit();
+            let (Exit { callee, snapshot, .. }, thaws) = self.exit(exit);
             *thaws += 1;
             let batch = terms.tuning.hot.min(UNWINDING);
-            if let (Cause::Partner(spot, _), true) = (residue.cause, thaws.is_multiple_of(batch * THAWS)) {
+            if let (Cause::Partner(spot, _), true) = (snapshot.cause, thaws.is_multiple_of(batch * THAWS)) {
                 terms.program.with_library(|library| {
                     (0..batch * THAWS).for_each(|_| library.profile.note(spot, Event::Shared))
                 });
-                terms.program.improve(terms.book, *callee, batch, terms.tuning.hot);
+                terms.program.improve(terms.book, *callee, batch, credit);
             }
         }
-        self.graph.thaw(word)
+        // `Append` bails at its first run, as at any new partner, and so gets an arm that passes runs on.
+        if self.graph.seen_by(Symbol::APPEND, word) == Symbol::RUN
+            && matches!(self.exit(exit).0.snapshot.cause, Cause::Partner(spot, _) if spot == Spot::of(Symbol::APPEND))
+        {
+            return Ok(word);
+        }
+        self.graph.settle(word).map(Owned::word)
     }
 
     /// See [`Op::Wait`](reknit_ir::Op::Wait).

@@ -11,17 +11,20 @@ mod schedule;
 mod services;
 mod space;
 mod stack;
+mod watch;
 
 use reknit_codegen::Meter;
 use reknit_core::{Stop, Strategy};
 
 use crate::memory::Charge;
 use crate::net::{Graph, Task};
+use crate::sampler::{Activity, Probe};
 use interpret::Known;
 pub(crate) use job::{Job, Kept, Terms};
 use locality::Locality;
 use schedule::{Schedule, Turn};
 use stack::Hatch;
+use watch::Watch;
 
 struct Worker<'a> {
     job: &'a Job<'a>,
@@ -48,6 +51,9 @@ struct Worker<'a> {
     turn: Option<Turn>,
     schedule: Schedule,
     locality: Locality,
+    watch: Option<Watch<'a>>,
+    /// The address of the thread's [`Probe`], for the trampolines.
+    probe: usize,
 }
 
 impl<'a> Worker<'a> {
@@ -77,6 +83,8 @@ impl<'a> Worker<'a> {
             turn: None,
             schedule,
             locality: Locality::default(),
+            watch: job.terms.program.sampler.as_ref().map(Watch::new),
+            probe: Probe::with(|probe| std::ptr::from_ref(probe).expose_provenance()),
         }
     }
 
@@ -109,6 +117,7 @@ impl<'a> Worker<'a> {
 
     fn run(&mut self, task: Task) -> Result<(), Stop> {
         let [agent, partner] = task.pair;
+        self.watch_task(&task);
         if partner.is_wire() {
             return Ok(self.graph.link(agent, partner)?);
         }
@@ -116,10 +125,12 @@ impl<'a> Worker<'a> {
         match gate.and_then(|gate| Some((gate, gate.entry(agent.symbol())?))) {
             Some((gate, code)) => {
                 let agent = self.graph.thaw(agent)?;
-                self.graph.resolve_arguments([agent, partner]);
+                self.graph.resolve_arguments(agent, partner);
                 self.started = self.count();
                 self.wind_meter();
-                self.enter(gate, code, [partner, agent]);
+                self.watch_activity(Activity::Rules);
+                self.enter(gate, code, [partner, agent.word()]);
+                self.watch_activity(Activity::Runtime);
                 self.read_meter();
                 self.is_unwinding = false;
                 Ok(())

@@ -1,36 +1,51 @@
 //! The crossings between Rust and machine code. See [`Services`].
 #![allow(unsafe_code)]
 
+use std::mem::offset_of;
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
 use std::sync::LazyLock;
 
 use reknit_codegen::{Context, LARGE_FRAME, Services};
 use reknit_core::primitive::Formula;
+use reknit_core::primitive::key::Walk;
 use reknit_core::{ArithmeticError, ArithmeticKind, Fault, Number, Stop};
 use reknit_ir::{Access, Word};
 
 use super::Worker;
 use crate::jit::Gate;
-use crate::memory::Cell;
-use crate::net::Pair;
+use crate::memory::Ports;
+use crate::net::{Pair, number};
+use crate::sampler::{Activity, trampoline};
 
-pub(super) fn services() -> Services {
-    let address = |function: *const ()| function.expose_provenance() as u64;
+/// In a run that is sampled, each is reached through a trampoline, and its time counts as that activity.
+pub(super) fn services(is_sampled: bool) -> Services {
+    macro_rules! address {
+        ($service:ident, $activity:ident) => {{
+            let sampled = trampoline!($service, Activity::$activity, offset_of!(Worker<'static>, probe));
+            (if is_sampled { sampled } else { $service as *const () }).expose_provenance() as u64
+        }};
+    }
     Services {
-        miss: address(miss as *const ()),
-        bail: address(bail as *const ()),
-        settle_stub: address(settle as *const ()),
-        freeze_stub: address(freeze as *const ()),
-        release_stub: address(release as *const ()),
-        erase_stub: address(erase as *const ()),
-        copy: address(copy as *const ()),
-        wait: address(wait as *const ()),
-        refill_stub: address(refill as *const ()),
-        rand: address(rand as *const ()),
-        formula: address(formula as *const ()),
-        element: address(element as *const ()),
-        copy_at: address(copy_at as *const ()),
-        fault: address(fault as *const ()),
+        miss: address!(miss, Runtime),
+        bail: address!(bail, Runtime),
+        settle_stub: address!(settle, Copying),
+        freeze_stub: address!(freeze, Copying),
+        release_stub: address!(release, Dropping),
+        erase_stub: address!(erase, Dropping),
+        box_stub: address!(box_float, Runtime),
+        unbox_stub: address!(unbox_float, Runtime),
+        read_box_stub: address!(read_box, Runtime),
+        copy: address!(copy, Copying),
+        wait: address!(wait, Runtime),
+        refill_stub: address!(refill, Runtime),
+        ready: address!(ready, Primitive),
+        primitive: address!(primitive, Primitive),
+        hash: address!(hash, Primitive),
+        order: address!(order, Primitive),
+        rand: address!(rand, Primitive),
+        formula: address!(formula, Primitive),
+        element_stub: address!(element, Copying),
+        fault: address!(fault, Runtime),
         ..Services::default()
     }
 }
@@ -117,8 +132,49 @@ extern "C" fn copy(owner: u64, word: Word) -> Word {
     })
 }
 
+extern "C" fn box_float(owner: u64, bits: u64) -> Word {
+    serve(owner, |worker| Ok(worker.graph.number_word(f64::from_bits(bits).into())?))
+}
+
+extern "C" fn unbox_float(owner: u64, word: Word) -> u64 {
+    let bits = read_box(owner, word);
+    serve(owner, |worker| Ok(worker.graph.free_float(word).map(|()| bits)?))
+}
+
+extern "C" fn read_box(_: u64, word: Word) -> u64 {
+    number(word).map_or(0, |float| float.to_f64().to_bits())
+}
+
 extern "C" fn wait(owner: u64, agent: Word, partner: Word) {
     serve(owner, |worker| Ok(worker.wait([agent, partner])?));
+}
+
+extern "C" fn ready(owner: u64, symbol: usize) -> Word {
+    serve(owner, |worker| {
+        let symbols = &worker.job.terms.book.symbols;
+        Ok(Word::int(worker.graph.is_ready(reknit_core::Symbol(symbol as u32), symbols).into()))
+    })
+}
+
+extern "C" fn primitive(owner: u64, symbol: usize) {
+    serve(owner, |worker| {
+        let terms = &worker.job.terms;
+        worker.graph.call_primitive(reknit_core::Symbol(symbol as u32), &terms.book.symbols, terms.run)
+    });
+}
+
+extern "C" fn hash(owner: u64, key: Word) -> Word {
+    serve(owner, |worker| {
+        let walk = Walk::of(&worker.job.terms.book.symbols, &worker.job.terms.run.control.interrupt);
+        worker.graph.hash_key(key, walk).map(Word::int)
+    })
+}
+
+extern "C" fn order(owner: u64, a: Word, b: Word) -> Word {
+    serve(owner, |worker| {
+        let walk = Walk::of(&worker.job.terms.book.symbols, &worker.job.terms.run.control.interrupt);
+        worker.graph.order_keys([a, b], walk).map(|order| Word::int(order as i64))
+    })
 }
 
 extern "C" fn rand(owner: u64, bound: Word) -> Word {
@@ -137,19 +193,13 @@ extern "C" fn formula(_: u64, number: usize, on_floats: u64, a: Word, b: Word) -
     }
 }
 
-extern "C" fn element(owner: u64, access: usize, array: Word, index: Word) -> u64 {
-    const ACCESSES: [Access; 3] = [Access::Read, Access::Write, Access::Length];
+extern "C" fn element(owner: u64, access: usize) -> u64 {
+    const ACCESSES: [Access; 5] = [Access::Copy, Access::Peek, Access::Read, Access::Write, Access::WriteToo];
     serve(owner, |worker| {
-        let (array, place) = worker.graph.element(ACCESSES[access], array, index.as_int())?;
-        worker.graph.heap.context.answer = array;
-        Ok(place.map_or(0, |place| place.0))
-    })
-}
-
-extern "C" fn copy_at(owner: u64, place: u64) -> Word {
-    serve(owner, |worker| {
-        worker.graph.heap.context.count -= 1;
-        worker.graph.copy_at(Cell(place))
+        let [array, index, new, ..] = worker.graph.heap.context.args;
+        let (array, place) = worker.graph.locate(ACCESSES[access], [array, index, new])?;
+        worker.graph.heap.context.args[0] = array;
+        Ok(place.map_or(0, Ports::address))
     })
 }
 

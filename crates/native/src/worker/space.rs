@@ -33,12 +33,15 @@ impl Worker<'_> {
                     ready[self.urgency(pair) as usize].push_back(Task { pair, ..task })?;
                 }
             }
-            let Some(Task { pair, .. }) = ready.iter_mut().find_map(Tasks::pop_back) else { return Ok(()) };
+            let Some(task @ Task { pair, .. }) = ready.iter_mut().find_map(Tasks::pop_back) else {
+                return Ok(());
+            };
             if self.is_due() {
                 self.checkpoint(None)?;
             }
             self.graph.heap.count_live(-Task::WORDS);
-            self.graph.forget_ports(pair, &self.job.terms.book.symbols);
+            self.watch_task(&task);
+            self.graph.forget_ports(pair);
             self.interpret(pair)?;
         }
         Ok(())

@@ -5,11 +5,12 @@
 use std::ops::RangeInclusive;
 use std::ptr::NonNull;
 
-use corosensei::stack::DefaultStack;
+use corosensei::stack::{DefaultStack, Stack as _};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use reknit_core::{Options, Stop};
 
 use super::Worker;
+use crate::sampler::{Activity, Probe, doing};
 
 /// The most that machine code may use, and the least. Only the part that a run reaches takes memory.
 const CODE_BYTES: RangeInclusive<u64> = 256 << 10..=16 << 20;
@@ -37,6 +38,12 @@ impl Stack {
     }
 
     pub(super) fn run(&mut self, worker: &mut Worker) -> Result<(), Stop> {
+        let (base, _doing) = (self.memory.base().get() as u64, doing(Activity::Runtime));
+        // SAFETY: the stack has more than so many bytes above its guard, and is borrowed until this returns.
+        unsafe { Probe::with_stack(base - self.code_bytes..base, || self.switch(worker)) }
+    }
+
+    fn switch(&mut self, worker: &mut Worker) -> Result<(), Stop> {
         worker.stack.0 = self.code_bytes;
         let body = |yielder: &Yielder<(), Stop>, ()| {
             worker.hatch = Some(Hatch(yielder.into()));

@@ -1,8 +1,8 @@
 //! From [`Term`]s to a net, and from an engine's net back to a [`Term`].
 
-use reknit_core::primitive::array;
 use reknit_core::{
-    self as core, MAX_INT, MAX_PORTS, MAX_SYMBOLS, MIN_INT, Net, Span, Symbol, Symbols, TooManySymbols,
+    self as core, MAX_INT, MAX_PORTS, MAX_SYMBOLS, MIN_INT, Net, Sharing, Span, Symbol, Symbols,
+    TooManySymbols,
 };
 use reknit_front::Name;
 use rustc_hash::FxHashMap;
@@ -129,7 +129,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             Shape::Int(value @ MIN_INT..=MAX_INT) => return Ok(core::Term::Int(value)),
             Shape::Int(value) => return Err(Refusal::Invalid(format!("{value} does not fit in 63 bits"))),
             Shape::Float(value) => return Ok(core::Term::Float(core::Float::new(value))),
-            Shape::Array(_) => return Ok(array::add_to_net(&mut self.net, parts)),
+            Shape::Array(_) => return Ok(self.net.add_node(Symbol::ARRAY, parts, None, Span::NONE)),
             Shape::Name(name) => return Ok(self.occurrence(name)),
             Shape::List(_) => {
                 let nil = self.net.add_node(Symbol::NIL, &[], None, Span::NONE);
@@ -206,14 +206,27 @@ enum Task<At> {
     Tail(At, usize),
     /// A term whose parts start at this index.
     Finish(Kind, usize),
+    /// The term just read is this shared one.
+    Remember(u64),
 }
 
-/// A copy of the term at `root`.
-pub fn read<T: Tree>(tree: &mut T, root: T::At) -> Term {
-    let (mut tasks, mut done) = (vec![Task::Read(root)], Vec::new());
+/// A copy of the term at `root`, which shares what the engine shares. But a list or an array has all its elements
+/// for itself, so the copy may be far larger. None once `allows` refuses the number of ports that were read.
+pub fn read<T: Tree>(tree: &mut T, root: T::At, allows: impl Fn(u64) -> bool) -> Option<Term> {
+    let (mut tasks, mut done) = (vec![Task::Read(root)], Vec::<Term>::new());
+    let (mut shared, mut ports) = (FxHashMap::<u64, Term>::default(), 0);
     while let Some(task) = tasks.pop() {
+        allows(ports).then_some(())?;
         match task {
+            Task::Remember(id) => _ = shared.insert(id, done[done.len() - 1].clone()),
             Task::Read(at) => {
+                if let Sharing::Shared(id) = tree.sharing_at(at) {
+                    if let Some(term) = shared.get(&id) {
+                        done.push(term.clone());
+                        continue;
+                    }
+                    tasks.push(Task::Remember(id));
+                }
                 let (kind, arity) = match tree.head(at) {
                     Head::Int(value) => {
                         done.push(Term::int(value));
@@ -234,12 +247,14 @@ pub fn read<T: Tree>(tree: &mut T, root: T::At) -> Term {
                     Head::Bare(name) => (Kind::Agent(name.into()), 0),
                     Head::Tuple(width) => (Kind::Tuple, width),
                 };
+                ports += arity as u64;
                 tasks.push(Task::Finish(kind, done.len()));
                 tasks.extend((0..arity).rev().map(|index| Task::Read(tree.child(at, index))));
             }
             Task::Tail(at, first) => match tree.head(at) {
                 Head::Nil => tasks.push(Task::Finish(Kind::List, first)),
                 Head::Cons => {
+                    ports += 2;
                     tasks.extend([Task::Tail(tree.child(at, 1), first), Task::Read(tree.child(at, 0))])
                 }
                 _ => tasks.extend([Task::Finish(Kind::OpenList, first), Task::Read(at)]),
@@ -250,5 +265,5 @@ pub fn read<T: Tree>(tree: &mut T, root: T::At) -> Term {
             }
         }
     }
-    done.swap_remove(0)
+    done.pop()
 }

@@ -20,14 +20,19 @@ pub(super) fn primitive(
     inputs: usize,
     function: impl Fn(&[Term]) -> Answer + Send + Sync + 'static,
     promises: Promises,
+    max_ports: u64,
 ) -> Primitive {
     let work = move |call: &mut Call| {
         let mut tree = Closed { look: call.heap, symbols: call.symbols };
-        let arguments: Vec<Term> = call.inputs.iter().map(|&port| convert::read(&mut tree, port)).collect();
+        let allows = |ports| ports <= max_ports && call.check_interrupt().is_ok();
+        let arguments: Option<Vec<Term>> =
+            call.inputs.iter().map(|&port| convert::read(&mut tree, port, allows)).collect();
+        call.check_interrupt()?;
+        let arguments = arguments.ok_or(Stop::Memory(Vec::new()))?;
         let answer = catch_unwind(AssertUnwindSafe(|| function(&arguments)))
             .map_err(|payload| call.fail(format!("panicked: {}", panic_message(&*payload))))?;
         let term = answer.map_err(|error| call.fail(format!("failed: {error}")))?;
-        let result = deliver(call, term, &promises)?;
+        let result = deliver(call, term, &promises, max_ports)?;
         call.give(result)
     };
     Primitive {
@@ -45,9 +50,9 @@ fn panic_message(payload: &(dyn Any + Send)) -> &str {
 }
 
 /// No symbol can be added while a net is reduced, so a term that needs one comes when the rest is done.
-fn deliver(call: &mut Call, term: Term, promises: &Promises) -> Result<Held, Stop> {
+fn deliver(call: &mut Call, term: Term, promises: &Promises, max_ports: u64) -> Result<Held, Stop> {
     let links = [(Term::int(0), term)];
-    if !convert::fits(&links, convert::MAX_PARTS) {
+    if !convert::fits(&links, max_ports.min(convert::MAX_PARTS)) {
         return Err(Stop::Memory(Vec::new()));
     }
     match convert::closed_net(&links[0].1, Table::Fixed(call.symbols)) {

@@ -1,6 +1,7 @@
 //! Rules, names and a net that live from call to call.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -62,7 +63,9 @@ impl Session {
         let mut interpreter =
             Interpreter::new(new_engine(config.engine, &options), &options, RuleBook::default());
         if config.effects {
-            interpreter.outside = Some(Arc::new(System::new(config.arguments, options.max_memory, |_| {})));
+            let interrupt = Arc::clone(&interpreter.control.interrupt);
+            interpreter.outside =
+                Some(Arc::new(System::new(config.arguments, options.max_memory, interrupt)));
         }
         Session { interpreter, front: Front::default(), max_interactions: None }
     }
@@ -96,7 +99,7 @@ impl Session {
         + Sync
         + 'static,
     ) -> Result<(), Error> {
-        let book = &mut self.interpreter.book;
+        let (max_ports, book) = (self.max_ports(), &mut self.interpreter.book);
         let is_taken = |symbol: reknit_core::Symbol| {
             let is_standard =
                 book.symbols.primitive(symbol).is_some_and(|primitive| !primitive.name().is_empty());
@@ -110,7 +113,10 @@ impl Session {
             format!("`{name}` is built in or has rules")
         } else if book
             .symbols
-            .add_primitive(name, host::primitive(inputs, function, self.interpreter.promises.clone()))
+            .add_primitive(
+                name,
+                host::primitive(inputs, function, self.interpreter.promises.clone(), max_ports),
+            )
             .is_err()
         {
             format!("there are more than {MAX_SYMBOLS} symbols")
@@ -180,8 +186,7 @@ impl Session {
     pub fn reduce(&mut self, equations: impl IntoIterator<Item = (Term, Term)>) -> Result<Stats, Error> {
         self.check_interrupt()?;
         let links = Vec::from_iter(equations);
-        let words = self.interpreter.options().max_memory.map_or(u64::MAX, |bytes| bytes / 8);
-        if !convert::fits(&links, words.min(MAX_PARTS)) {
+        if !convert::fits(&links, self.max_ports().min(MAX_PARTS)) {
             return Err(self.error(ErrorKind::MemoryLimit, "the net is too large to load".to_owned()));
         }
         let (net, free) = convert::to_net(&links, &mut self.interpreter.book.symbols)
@@ -195,11 +200,25 @@ impl Session {
         Ok(stats)
     }
 
-    /// A copy of the term that a name holds; none if there is no such name or nothing has reached it.
+    /// A copy of the term that a name holds; none if there is no such name or nothing has reached it. It is
+    /// none too if the copy is too large, which [`try_get`](Session::try_get) tells apart.
     pub fn get(&mut self, name: &str) -> Option<Term> {
-        let mut view = self.interpreter.view_name(name)?;
+        self.try_get(name).ok()?
+    }
+
+    /// The same as [`get`](Session::get), but a copy that is too large is an [`ErrorKind::MemoryLimit`].
+    ///
+    /// That takes lists or arrays which share their ends in the net, and would pass the limit on memory if
+    /// they did not. Whatever else the net shares, the copy shares too.
+    pub fn try_get(&mut self, name: &str) -> Result<Option<Term>, Error> {
+        let max_ports = self.max_ports();
+        let Some(mut view) = self.interpreter.view_name(name) else { return Ok(None) };
         let root = view.root();
-        (!matches!(view.head(root), Head::Open(_))).then(|| convert::read(&mut view, root))
+        if matches!(view.head(root), Head::Open(_)) {
+            return Ok(None);
+        }
+        let term = convert::read(&mut view, root, |ports| ports <= max_ports);
+        term.map(Some).ok_or_else(|| self.no_room(&format!("copying `{name}`")))
     }
 
     /// The same as [`get`](Session::get), but a term that is returned is freed in the session, with its
@@ -212,6 +231,15 @@ impl Session {
     /// The live names, oldest first.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.interpreter.names()
+    }
+
+    /// The ports of the largest term that fits in memory.
+    fn max_ports(&self) -> u64 {
+        self.interpreter.options().max_memory.map_or(u64::MAX, |bytes| bytes / 8)
+    }
+
+    fn no_room(&self, doing: &str) -> Error {
+        Error::new(ErrorKind::MemoryLimit, &self.render(&self.interpreter.no_room(Span::NONE, doing)))
     }
 
     fn run(&mut self, checked: Checked) -> Result<Report, Error> {
@@ -231,7 +259,7 @@ impl Session {
         }
         let warnings = self.interpreter.take_warnings();
         report.warnings.extend(warnings.iter().map(|warning| self.render(warning)));
-        report.output = String::from_utf8_lossy(&output).into_owned();
+        report.output = String::from_utf8(output).expect("only whole texts are written");
         match done {
             Ok(()) => Ok(report),
             Err(error) => Err(error.after(report)),
@@ -245,7 +273,9 @@ impl Session {
         report: &mut Report,
     ) -> Result<(), Error> {
         self.check_interrupt()?;
-        match self.interpreter.execute(statement, output).expect("a vector takes any write") {
+        let mut output = Kept { most: self.interpreter.spare_bytes(), bytes: output };
+        match self.interpreter.execute(statement, &mut output).map_err(|_| self.no_room("printing"))? {
+            Event::Full(error) => return Err(Error::new(ErrorKind::MemoryLimit, &self.render(&error))),
             Event::Reduced(reduction) => {
                 report.nets.push(Stats::of(&reduction));
                 self.check_stop(&reduction)?;
@@ -289,6 +319,26 @@ impl Session {
 
     fn error(&self, kind: ErrorKind, message: String) -> Error {
         Error::new(kind, &self.render(&Diagnostic::error(Span::NONE, message)))
+    }
+}
+
+/// What a call has printed. It counts against the limit on memory.
+struct Kept<'a> {
+    bytes: &'a mut Vec<u8>,
+    most: u64,
+}
+
+impl Write for Kept<'_> {
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        if (self.bytes.len() + text.len()) as u64 > self.most {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.bytes.try_reserve(text.len())?;
+        self.bytes.write(text)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -51,7 +51,7 @@ pub fn run(args: Args) -> Done {
         args.input.load()?,
         Options { seed: args.seed, overflow: args.overflow, max_memory: args.max_memory },
     );
-    spare_sources(&program, &args.output)?;
+    output::spare_sources(program.front.sources(), &args.output)?;
     if !args.entry.is_empty() {
         return library(&program, &args, options);
     }
@@ -60,18 +60,6 @@ pub fn run(args: Args) -> Done {
         path if path == Path::new("-") => output::print(source),
         path if is_c => output::write_file(path, source),
         path => compile(&source, path),
-    }
-}
-
-fn spare_sources(program: &Program, path: &Path) -> Done {
-    let mut files = (0..).map_while(|file| program.front.sources().file(file));
-    match fs::canonicalize(path) {
-        Ok(target)
-            if files.any(|file| fs::canonicalize(&*file.name).is_ok_and(|source| source == target)) =>
-        {
-            Err(Failure::Usage(format!("{} is part of the program; choose another output", path.display())))
-        }
-        _ => Ok(()),
     }
 }
 
@@ -95,8 +83,7 @@ fn library(program: &Program, args: &Args, options: Options) -> Done {
                 Failure::Reported
             }
         })?;
-    output::write_file(&args.output, source)?;
-    output::write_file(&header_path, header)?;
+    output::write_files(&[(&args.output, source.as_bytes()), (&header_path, header.as_bytes())], || Ok(()))?;
     if let Some(reason) = unbounded {
         let warning = Diagnostic::warning(
             Span::NONE,
@@ -113,11 +100,13 @@ fn library(program: &Program, args: &Args, options: Options) -> Done {
 fn compile(source: &str, path: &Path) -> Done {
     let named = env::var("CC").ok().filter(|command| !command.trim().is_empty());
     let command = named.as_deref().unwrap_or("cc");
-    let words =
-        shlex::split(command).filter(|words| !words.is_empty()).unwrap_or_else(|| vec![command.to_owned()]);
+    // A path may have spaces, and the first word may only start the compiler, as in `ccache gcc`.
+    let words = shlex::split(command).filter(|words| !words.is_empty() && !Path::new(command).is_file());
+    let words = words.unwrap_or_else(|| vec![command.to_owned()]);
+    let has_level = words.iter().any(|word| word.starts_with("-O"));
     let started = Command::new(&words[0])
-        .arg("-O2")
         .args(&words[1..])
+        .args((!has_level).then_some("-O2"))
         .args(["-x", "c", "-", "-lm", "-o"])
         .arg(Path::new(".").join(path))
         .stdin(Stdio::piped())

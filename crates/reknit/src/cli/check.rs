@@ -24,9 +24,9 @@ pub struct Args {
     /// Prove bounds on the memory of each function
     #[arg(long)]
     in_place: bool,
-    /// Only this agent, as in `IS` or `IS/1`; exit with status 1 unless it is proved in place
+    /// Only this agent, as in `IS` or `IS/1`; exit with status 1 unless it is proved in place; may be repeated
     #[arg(long, value_name = "NAME")]
-    entry: Option<String>,
+    entry: Vec<String>,
     /// The order that --entry may rely on
     #[arg(long, default_value = "fast", value_parser = strategy(), requires = "entry")]
     strategy: Strategy,
@@ -50,9 +50,9 @@ fn strategy() -> impl TypedValueParser<Value = Strategy> {
 
 pub fn run(args: Args) -> Done {
     let program = args.input.load()?;
-    let faults = certain_faults(&program.book, &program.statements);
+    let faults = certain_faults(&program);
     output::report(program.front.sources(), &faults);
-    if args.in_place || args.entry.is_some() {
+    if args.in_place || !args.entry.is_empty() {
         prove(&args, &program)?;
     }
     if faults.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
@@ -62,13 +62,17 @@ fn prove(args: &Args, program: &Program) -> Done {
     let book = program.final_book();
     let mut prover =
         Prover::with_nets(&book, &program.statements, args.layout).for_own_agents(&program.front);
-    if let Some(name) = &args.entry {
-        prover = prover.for_entry(name).map_err(Failure::Usage)?;
+    let entries: Result<Vec<_>, _> = args.entry.iter().map(|name| prover.called(name)).collect();
+    let entries = entries.map_err(Failure::Usage)?;
+    if !entries.is_empty() {
+        prover = prover.for_agents(entries.concat());
     }
-    let (proofs, sources) = (prover.prove_all(), program.front.sources());
+    let is_brief = !args.json && !args.details && entries.is_empty();
+    let proofs = if is_brief { prover.verdicts() } else { prover.prove_all() };
+    let sources = program.front.sources();
     let printed = output::print(match args {
         Args { json: true, .. } => prover.json(&proofs, sources),
-        Args { entry: Some(_), .. } => prover.text(&proofs, sources),
+        _ if !entries.is_empty() => prover.text(&proofs, sources),
         _ if proofs.is_empty() => prover.summary(&proofs, sources),
         Args { details: true, .. } => {
             prover.summary(&proofs, sources) + "\n" + &prover.text(&proofs, sources)
@@ -78,17 +82,23 @@ fn prove(args: &Args, program: &Program) -> Done {
                 + "`--entry NAME` or `--details` shows the bounds, and what they cover.\n"
         }
     });
+    let complaints: Vec<String> = (args.entry.iter().zip(&entries))
+        .filter_map(|(name, agents)| {
+            let own = proofs.iter().filter(|proof| agents.contains(&proof.call.function));
+            complaint(name, own.map(Proof::verdict).max(), args.strategy)
+        })
+        .collect();
     // A closed pipe is a success, and must not hide a failed proof.
-    args.entry.as_ref().map_or(Ok(()), |name| require_in_place(name, &proofs, args.strategy)).and(printed)
+    if complaints.is_empty() { printed } else { Err(Failure::Error(complaints.join("; "))) }
 }
 
-fn require_in_place(name: &str, proofs: &[Proof], strategy: Strategy) -> Done {
-    match proofs.iter().map(Proof::verdict).max() {
-        Some(Verdict::InPlace) => Ok(()),
-        Some(Verdict::InPlaceUnderSpace) if strategy == Strategy::Space => Ok(()),
-        Some(Verdict::InPlaceUnderSpace) => Err(Failure::Error(format!(
+fn complaint(name: &str, worst: Option<Verdict>, strategy: Strategy) -> Option<String> {
+    match worst {
+        Some(Verdict::InPlace) => None,
+        Some(Verdict::InPlaceUnderSpace) if strategy == Strategy::Space => None,
+        Some(Verdict::InPlaceUnderSpace) => Some(format!(
             "`{name}` is in place only under the space strategy; add `--strategy space` if you run it so"
-        ))),
-        _ => Err(Failure::Error(format!("`{name}` is not proved in place"))),
+        )),
+        _ => Some(format!("`{name}` is not proved in place")),
     }
 }

@@ -4,8 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
+use reknit::internal::Identity;
 use reknit::internal::grouped;
-use reknit_analysis::explain::{listed, select};
+use reknit_analysis::explain::{listed, select_all};
 use reknit_core::{CellSizes, Span};
 use reknit_front::{Action, Diagnostic, Program, Sources};
 use reknit_visual::{Direction, Figure, Format, MAX_DRAWN_NODES, Style, TooLarge, net_title};
@@ -80,11 +81,7 @@ fn figure(args: &Args, program: &Program) -> Result<Figure, Failure> {
     let mut nets = net_positions(program);
     let wants_all = args.rule.is_empty() && args.net.is_empty();
     if !wants_all {
-        let selected = args
-            .rule
-            .iter()
-            .map(|query| select(&book, program.front.written_rules(), query).map_err(Failure::Usage));
-        rules = selected.collect::<Result<Vec<_>, _>>()?.concat();
+        rules = select_all(&book, program.front.written_rules(), &args.rule).map_err(Failure::Usage)?;
         nets = args.net.iter().map(|&number| pick_net(&nets, Some(number))).collect::<Result<_, _>>()?;
     }
     let mut figure = Figure::new(&program_name(sources), args.look.style());
@@ -129,12 +126,13 @@ pub fn unknown_extension(path: &Path, known: &str) -> Failure {
 
 /// Refuses to write over the program.
 pub fn spare_input(input: &Input, path: &Path) -> Done {
-    match (input.file.canonicalize(), path.canonicalize()) {
-        (Ok(program), Ok(target)) if program == target => {
-            Err(Failure::Usage(format!("`{}` is the program itself; choose another output", path.display())))
-        }
-        _ => Ok(()),
+    if path.is_file() && Identity::of(&input.file) == Identity::of(path) {
+        return Err(Failure::Usage(format!(
+            "`{}` is the program itself; choose another output",
+            path.display()
+        )));
     }
+    Ok(())
 }
 
 /// The main file's name without its directory, since pictures get passed around.

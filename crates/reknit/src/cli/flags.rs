@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Command};
 use reknit_core::{Layout, Reuse, Strategy};
 
 /// `--reuse` and `--layout`, for `#[command(flatten)]`.
@@ -45,4 +46,17 @@ pub fn strategy() -> impl TypedValueParser<Value = Strategy> {
         ("space", Strategy::Space, "Shrinking pairs first, on one thread"),
         ("weak", Strategy::Weak, "Only the pairs that a name is waiting for, on one thread"),
     ])
+}
+
+/// Lets a later setting win over an earlier one, as a wrapper script needs. A flag that names something to
+/// read, show or write is refused the second time instead, unless it takes many: one of the two would be lost.
+pub fn later_settings_win(command: Command) -> Command {
+    const NAME_THINGS: [&str; 4] = ["file", "output", "net", "emit"];
+    let command = command.mut_args(|flag| {
+        let id = flag.get_id().clone();
+        let takes_many = matches!(flag.get_action(), ArgAction::Append);
+        let is_setting = !flag.is_positional() && !takes_many && !NAME_THINGS.contains(&id.as_str());
+        if is_setting { flag.overrides_with(id) } else { flag }
+    });
+    command.mut_subcommands(later_settings_win)
 }

@@ -26,13 +26,14 @@ mod signals;
 mod simulation;
 mod stats;
 mod stepping;
+mod timing;
 mod trace;
 
 use std::ffi::OsString;
 use std::path::Path;
 
 use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use failure::{Done, Failure};
 use signals::CtrlC;
 
@@ -52,13 +53,19 @@ Exit status: 0 success, 1 an error in the program, 2 wrong usage, 3 a limit was 
 
 /// Runs interaction nets as native code that rewrites them in place.
 #[derive(Parser, Debug)]
-#[command(name = "reknit", version, args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(name = "reknit", version, args_conflicts_with_subcommands = true)]
 #[command(override_usage = USAGE, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten, next_help_heading = "Options of the prompt and of -f")]
     inpla: inpla::Args,
+}
+
+impl Cli {
+    fn read(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Cli, clap::Error> {
+        Cli::from_arg_matches(&flags::later_settings_win(Cli::command()).try_get_matches_from(arguments)?)
+    }
 }
 
 #[derive(Subcommand, Debug)]
@@ -110,7 +117,7 @@ impl Command {
 
 /// What follows `--` is for the program, except that it starts with the file if none comes before.
 fn parse(mut arguments: Vec<OsString>) -> Cli {
-    Cli::try_parse_from(&arguments).unwrap_or_else(|error| {
+    Cli::read(&arguments).unwrap_or_else(|error| {
         let dashes =
             arguments.iter().position(|argument| argument == "--").filter(|&at| at + 1 < arguments.len());
         let Some(at) = dashes.filter(|_| error.kind() == ErrorKind::MissingRequiredArgument) else {
@@ -119,7 +126,7 @@ fn parse(mut arguments: Vec<OsString>) -> Cli {
         let file = arguments.remove(at + 1);
         let looks_like_flag = file.len() > 1 && file.as_encoded_bytes().starts_with(b"-");
         arguments.insert(at, if looks_like_flag { Path::new(".").join(file).into() } else { file });
-        Cli::parse_from(arguments)
+        Cli::read(arguments).unwrap_or_else(|error| error.exit())
     })
 }
 

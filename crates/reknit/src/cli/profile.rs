@@ -2,17 +2,20 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::ValueHint;
 use reknit::internal::{Interpreter, grouped};
+use reknit_core::primitive::Muted;
 use reknit_core::{Options, Span, Stop, Strategy};
 use reknit_native::NativeEngine;
 use reknit_visual::{MAX_LISTED_STEPS, Profiler};
 
 use super::draw::{net_positions, pick_net, program_name, spare_input, unknown_extension};
-use super::explain::detours::section;
+use super::explain::slow_paths::section;
 use super::input::Input;
 use super::stepping::{Stepping, Stopped, run_quietly};
+use super::timing::own_files;
 use super::{CtrlC, Done, output};
 
 #[derive(clap::Args, Debug)]
@@ -64,8 +67,11 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     let last = pick_net(&net_positions(&program), args.net)?;
     let (setup, counted) = program.statements[..=last].split_at(if args.net.is_some() { last } else { 0 });
     let options = args.stepping.options(Strategy::Fast);
-    let profiler = Profiler::new(&options, NonZeroUsize::new(args.processors));
+    let profiler =
+        Profiler::new(&options, NonZeroUsize::new(args.processors), own_files(program.front.sources()));
+    let outside = Arc::new(Muted::default());
     let mut interpreter = Interpreter::new(profiler.engine(), &options, program.book.clone());
+    interpreter.outside = Some(outside.clone());
     interpreter.budget = args.max_interactions;
     run_quietly(&mut interpreter, setup, ctrl_c).or_else(|stopped| stopped.report(&program, &interpreter))?;
     profiler.take();
@@ -92,12 +98,15 @@ pub fn run(args: Args, ctrl_c: &CtrlC) -> Done {
     output::print(profile.table(&place))?;
     if !matches!(ran, Err(Stopped { stop: Stop::Interrupted })) {
         let mut engine = NativeEngine::new(Options { threads: 1, ..options.clone() });
-        let detours = engine.watch_detours();
+        let slow_paths = engine.watch_slow_paths();
         let mut native = Interpreter::new(Box::new(engine), &options, program.book.clone());
         native.budget = args.max_interactions;
         // It stops where the run above did, and that one reports it.
         run_quietly(&mut native, &program.statements[..=last], ctrl_c).ok();
-        output::print(section(&detours.take(), &program.final_book().symbols, sources, |_| true))?;
+        output::print(section(&slow_paths.take(), &program.final_book().symbols, sources, |_| true))?;
+    }
+    if outside.was_asked() {
+        output::note("note: `profile` gives a program no input and no files; `reknit run --profile` does\n");
     }
     ran.or_else(|stopped| stopped.report(&program, &interpreter))
 }

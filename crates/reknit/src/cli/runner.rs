@@ -1,12 +1,14 @@
 //! Runs statements and shows what comes of them: the part that files and the prompt share.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::Receiver;
 
 use reknit::Engine;
-use reknit::internal::{Activity, Event, Interpreter, Reduction, System, describe_notice, new_engine};
-use reknit_core::{RuleBook, Span, Stop};
+use reknit::internal::{Event, Interpreter, Output, Reduction, System, describe_notice, new_engine, send};
+use reknit_core::primitive::Stream;
+use reknit_core::{Options, RuleBook, Span, Stop};
 use reknit_front::{Action, Diagnostic, Sources, Statement};
 
 use super::data::Files;
@@ -18,7 +20,7 @@ use super::{Done, Failure, output, stats};
 
 pub struct Runner<'a> {
     pub interpreter: Interpreter,
-    pub out: BufWriter<Stdout>,
+    pub out: Output,
     /// Whether each net is followed by the answer to `memstat;`.
     pub shows_memory: bool,
     /// Whether `exit;` has been reached.
@@ -36,7 +38,18 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     pub fn new(settings: &'a Settings, book: RuleBook, ctrl_c: &'a CtrlC) -> Runner<'a> {
         let options = settings.options(settings.engine);
-        Runner::on(Interpreter::new(new_engine(settings.engine, &options), &options, book), settings, ctrl_c)
+        Runner::with_engine(new_engine(settings.engine, &options), &options, settings, book, ctrl_c)
+    }
+
+    /// `options` are those that the engine was made with.
+    pub fn with_engine(
+        engine: Box<dyn reknit_core::Engine>,
+        options: &Options,
+        settings: &'a Settings,
+        book: RuleBook,
+        ctrl_c: &'a CtrlC,
+    ) -> Runner<'a> {
+        Runner::on(Interpreter::new(engine, options, book), settings, ctrl_c)
     }
 
     /// A runner for `-s`.
@@ -56,17 +69,14 @@ impl<'a> Runner<'a> {
         interpreter.control = Arc::clone(&ctrl_c.control);
         interpreter.budget = settings.max_interactions;
         let progress = Progress::new(&ctrl_c.control);
-        let (line, kills) = (progress.clone(), ctrl_c.switch());
-        let observer = move |activity| match activity {
-            Activity::Shows => line.finish(),
-            Activity::Blocks | Activity::Resumes => kills(activity == Activity::Blocks),
-        };
-        let system = System::new(settings.arguments.clone(), interpreter.options().max_memory, observer);
+        let (line, interrupt) = (progress.clone(), || Arc::clone(&ctrl_c.control.interrupt));
+        let system = System::new(settings.arguments.clone(), interpreter.options().max_memory, interrupt())
+            .owning_the_process(move || line.finish());
         interpreter.outside = Some(Arc::new(system));
         Runner {
             memory_limit: settings.memory_limit(interpreter.options()),
             interpreter,
-            out: BufWriter::with_capacity(64 << 10, io::stdout()),
+            out: Output::new(interrupt()),
             shows_memory: false,
             has_exited: false,
             settings,
@@ -83,14 +93,21 @@ impl<'a> Runner<'a> {
         self.exit(done)
     }
 
-    fn run_program(&mut self, statements: Vec<Statement>, sources: &Sources, files: &Files) -> Done {
+    pub fn run_program(&mut self, statements: Vec<Statement>, sources: &Sources, files: &Files) -> Done {
         files.read(&mut self.interpreter)?;
         let last_net = statements.iter().rposition(|next| matches!(next.action, Action::Net { .. }));
-        let ran = statements.into_iter().enumerate().try_for_each(|(index, statement)| {
-            self.interpreter.reclaims = Some(index) < last_net;
-            self.run(statement, sources)
+        // No signal kills the process while it holds printed text.
+        let ran = self.ctrl_c.caught(|| {
+            let ran = statements.into_iter().enumerate().try_for_each(|(index, statement)| {
+                self.interpreter.reclaims = Some(index) < last_net;
+                self.run(statement, sources)
+            });
+            let flushed = self.out.flush();
+            ran.and_then(|()| Ok(flushed?))
         });
-        let ran = ran.and_then(|()| Ok(self.out.flush()?));
+        if self.interpreter.take_interrupt() {
+            return Err(Failure::Interrupted);
+        }
         if let Err(Failure::Exited(_) | Failure::ClosedPipe) = ran {
             files.note_unwritten();
         }
@@ -121,15 +138,18 @@ impl<'a> Runner<'a> {
         self.interpreter.budget = self.settings.max_interactions;
     }
 
+    /// Signals must be caught meanwhile.
     pub fn run(&mut self, statement: Statement, sources: &Sources) -> Done {
         let event = if matches!(statement.action, Action::Net { .. }) {
             // What has been printed is seen during a long reduction, and outlives a kill.
             self.out.flush()?;
             self.listen(sources, statement.span);
             self.progress.start();
-            let event = self.ctrl_c.caught(|| self.interpreter.execute(statement, &mut self.out));
+            let event = self.interpreter.execute(statement, &mut self.out);
             self.progress.finish();
-            self.interpreter.outside.iter().try_for_each(|outside| outside.flush())?;
+            let flushed = self.interpreter.outside.iter().try_for_each(|outside| outside.flush());
+            // Ctrl-C ends the reader of a pipe too, which must not hide it.
+            flushed.or_else(|error| if self.is_interrupted() { Ok(()) } else { Err(error) })?;
             event?
         } else {
             self.interpreter.execute(statement, &mut self.out)?
@@ -143,10 +163,25 @@ impl<'a> Runner<'a> {
                 output::note("(a long list was cut: `full NAME` prints all of it)\n");
             }
             Event::Warned(warnings) => self.report(sources, &warnings)?,
+            Event::Full(error) => return self.full(error, sources),
             Event::NotUnary(error) => return self.report(sources, &[error]).and(Err(Failure::Reported)),
         }
         self.warn(sources)?;
-        if self.interpreter.take_interrupt() { Err(Failure::Interrupted) } else { Ok(()) }
+        if self.is_interrupted() { Err(Failure::Interrupted) } else { Ok(()) }
+    }
+
+    /// The flag stays set until all is flushed, so that a full pipe holds nothing up.
+    fn is_interrupted(&self) -> bool {
+        self.ctrl_c.control.interrupt.load(Ordering::Relaxed)
+    }
+
+    fn full(&mut self, error: Diagnostic, sources: &Sources) -> Done {
+        self.report(sources, &[error.with_help("`--max-memory` sets the limit")]).and(Err(Failure::Limit))
+    }
+
+    /// Writes to standard error. If that fails there is nowhere left to say so.
+    fn note(&self, text: &str) {
+        let _ = send(Stream::Errors, text.as_bytes(), &self.ctrl_c.control.interrupt);
     }
 
     /// Has the notices of the net at `net` shown as soon as they are given.
@@ -167,22 +202,24 @@ impl<'a> Runner<'a> {
 
     fn report(&mut self, sources: &Sources, diagnostics: &[Diagnostic]) -> Done {
         let flushed = self.out.flush();
-        output::report(sources, diagnostics);
+        if !diagnostics.is_empty() {
+            self.note(&sources.render_all(diagnostics, output::has_colour(&io::stderr())));
+        }
         Ok(flushed?)
     }
 
     fn reduced(&mut self, reduction: &Reduction, sources: &Sources) -> Done {
         if let Some(format) = self.settings.stats {
-            output::note(&stats::line(format, reduction, sources));
+            self.note(&stats::line(format, reduction, sources));
         }
         let table = self.tables.as_ref().and_then(|tables| tables.try_recv().ok());
         match &reduction.stop {
-            None => self.finished(reduction, table),
+            None => self.finished(reduction, table, sources),
             Some(stop) => self.stopped(stop, sources),
         }
     }
 
-    fn finished(&mut self, reduction: &Reduction, table: Option<Table>) -> Done {
+    fn finished(&mut self, reduction: &Reduction, table: Option<Table>, sources: &Sources) -> Done {
         if let Some(table) = &table {
             table.write_csv(&self.interpreter.book.symbols, &mut BufWriter::new(io::stderr()))?;
         }
@@ -191,8 +228,10 @@ impl<'a> Runner<'a> {
             let agents = table.map_or(String::new(), |table| format!(", {} agents", table.agents));
             writeln!(self.out, "({count} interactions, {seconds:.2} sec{agents})")?;
         }
-        if self.shows_memory {
-            self.interpreter.print_memory(&mut self.out)?;
+        if self.shows_memory
+            && let Event::Full(error) = self.interpreter.print_memory(reduction.span, &mut self.out)?
+        {
+            return self.full(error, sources);
         }
         Ok(())
     }
@@ -207,6 +246,7 @@ impl<'a> Runner<'a> {
         let (error, failure) = match stop {
             Stop::Exit(status) => return Err(Failure::Exited(*status)),
             Stop::Fault(_) => (error, Failure::Reported),
+            Stop::Interrupted if self.ctrl_c.is_ending() => return Err(Failure::Interrupted),
             Stop::Interrupted => (error, Failure::Interrupted),
             Stop::Interactions => {
                 let limit = self.settings.max_interactions.unwrap_or_default();
@@ -216,7 +256,11 @@ impl<'a> Runner<'a> {
                 )
             }
             Stop::Memory(census) => {
-                let made = if census.is_empty() { "nodes or pairs" } else { "these" };
+                let advice = match stop.greedy_primitive() {
+                    Some(_) => "give it a smaller input",
+                    None if census.is_empty() => "look for a rule that never stops making nodes or pairs",
+                    None => "look for a rule that never stops making these",
+                };
                 let limit = match self.memory_limit {
                     MemoryLimit::Given => ", or raise `--max-memory`",
                     MemoryLimit::AboveAvailable => "; `--max-memory` is above what the system has available",
@@ -224,10 +268,7 @@ impl<'a> Runner<'a> {
                         "; the limit follows from the memory available, and `--max-memory` sets another"
                     }
                 };
-                (
-                    error.with_help(format!("look for a rule that never stops making {made}{limit}")),
-                    Failure::Limit,
-                )
+                (error.with_help(format!("{advice}{limit}")), Failure::Limit)
             }
         };
         self.report(sources, &[error])?;

@@ -52,10 +52,12 @@ impl Simulation {
             let executed = if self.processors == 0 { ready.len() } else { self.processors.min(ready.len()) };
             for pair in ready.drain(..executed) {
                 self.check_limits(run, table)?;
-                let rule = self.engine.fire(book, pair)?.rule;
-                let sides = rule.map_or([Symbol::MERGER, Symbol::ANY], |rule| {
-                    [rule.sides[0].symbol, rule.sides[1].symbol]
-                });
+                let step = self.engine.fire_in(book, pair, run.outside)?;
+                let sides = match (step.rule, step.primitive) {
+                    (Some(rule), _) => [rule.sides[0].symbol, rule.sides[1].symbol],
+                    (None, Some(walker @ (Symbol::DUP | Symbol::ERASER))) => [walker, Symbol::ARRAY],
+                    (None, _) => [Symbol::MERGER, Symbol::ANY],
+                };
                 let unused = table.columns.len() as u32;
                 table.fired.push(*table.columns.entry(sides).or_insert(unused));
             }
@@ -141,6 +143,10 @@ impl Engine for Simulation {
 
     fn child(&self, port: Port, index: usize) -> Port {
         self.engine.child(port, index)
+    }
+
+    fn length(&self, array: Port) -> usize {
+        self.engine.length(array)
     }
 
     fn free(&mut self, book: &RuleBook, end: Port) {

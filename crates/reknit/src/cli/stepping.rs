@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use reknit::Engine;
 use reknit::internal::{Event, Interpreter, default_memory_limit};
+use reknit_core::primitive::Muted;
 use reknit_core::{Options, Stop, Strategy};
 use reknit_front::{Action, Program, Statement};
 
@@ -41,6 +42,7 @@ pub fn run_quietly(
     ctrl_c: &CtrlC,
 ) -> Result<(), Stopped> {
     interpreter.control = Arc::clone(&ctrl_c.control);
+    interpreter.outside.get_or_insert_with(|| Arc::new(Muted::default()));
     let progress = Progress::new(&ctrl_c.control);
     for statement in statements {
         if !matches!(
@@ -64,6 +66,9 @@ pub fn run_quietly(
 impl Stopped {
     /// Shows the error, and returns the failure that goes with it.
     pub fn report(&self, program: &Program, interpreter: &Interpreter) -> Done {
+        if let Stop::Exit(status) = self.stop {
+            return Err(Failure::Exited(status));
+        }
         let error = interpreter.describe(&self.stop, interpreter.options().max_memory);
         output::report(program.front.sources(), &[error]);
         Err(match self.stop {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use reknit_core::{Port, Span, View};
+use reknit_core::{Port, Span, Stop, View, count_nodes};
 use reknit_front::{Diagnostic, Name};
 
 use super::names::NameId;
@@ -38,19 +38,24 @@ impl Interpreter {
         })
     }
 
-    /// Writes what a name holds. `event` becomes `Cut` or `Interrupted` if that is not all of it.
+    /// Writes what a name holds. `event` becomes `Cut`, `Full` or `Interrupted` if that is not all of it.
     fn write_term(&mut self, id: NameId, out: &mut dyn Write, event: &mut Event) -> io::Result<()> {
         if self.is_empty(id) {
             return out.write_all(b"<EMPTY>");
         }
         let mut printer = Printer::new(self.names.entry(id).port, self.max_elements);
-        let mut text = String::new();
+        let (mut text, spare) = (String::new(), self.spare_bytes());
         while !self.is_interrupted() && printer.fill(&mut self.view(id), &mut text) {
             out.write_all(text.as_bytes())?;
+            if printer.bytes() as u64 > spare {
+                let name = self.names.entry(id);
+                *event = Event::Full(self.no_room(name.span, &format!("printing `{}`", name.text)));
+                return Ok(());
+            }
         }
         if self.is_interrupted() {
             *event = Event::Interrupted;
-        } else if printer.has_cut {
+        } else if printer.has_cut && matches!(event, Event::Done) {
             *event = Event::Cut;
         }
         Ok(())
@@ -120,13 +125,19 @@ impl Interpreter {
     }
 
     /// Answers `memstat;`.
-    pub fn print_memory(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub fn print_memory(&self, span: Span, out: &mut dyn Write) -> io::Result<Event> {
         let ids = self.names.ids();
         let ends: Vec<Port> = ids.iter().map(|&id| self.names.entry(id).port).collect();
-        let (agents, wires) = self.engine.count_nodes(&self.book, &ends);
+        let allowance = self.allowance(0);
+        let Some((agents, wires)) = count_nodes(&allowance, &self.book.symbols, &ends) else {
+            return Ok(match allowance.stop() {
+                Some(Stop::Interrupted) => Event::Interrupted,
+                _ => Event::Full(self.no_room(span, "counting the nodes")),
+            });
+        };
         // An open name is the end of a wire that is counted already.
         let bound = ids.iter().filter(|&&id| self.open_wire_of(id).is_none()).count() as u64;
-        write!(out, "Using {agents} agent nodes and {} name nodes.\n\n", wires + bound)
+        write!(out, "Using {agents} agent nodes and {} name nodes.\n\n", wires + bound).map(|()| Event::Done)
     }
 
     pub(super) fn free_names(&mut self, names: &[Name]) -> Event {

@@ -24,14 +24,18 @@ impl Interpreter {
         Ok(result)
     }
 
-    /// Shows the term of a live name, which then counts as printed.
+    /// Shows the term of a live name, which then counts as printed. The caller holds `held` bytes already. It is
+    /// an error if `read` was told that it [may hold](Look::may_hold) no more.
     pub fn read_name<T>(
         &mut self,
         name: &str,
+        held: usize,
         read: impl FnOnce(&Interpreter, &dyn Look, Port) -> T,
-    ) -> Option<T> {
+    ) -> Option<Result<T, Stop>> {
         let id = self.names.find(name)?;
         self.note_printed(&[Name { text: name.into(), span: Span::NONE }]);
-        Some(read(self, &&*self.engine, self.names.entry(id).port))
+        let allowance = self.allowance(held);
+        let result = read(self, &allowance, self.names.entry(id).port);
+        Some(allowance.stop().map_or(Ok(result), Err))
     }
 }

@@ -1,63 +1,159 @@
-//! Files that are written whole or not at all.
+//! The one way to replace files: whole or not at all, and with their links, owners and permissions.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::place::{Channel, followed};
+
+/// A file beside a target, which goes when it is dropped.
+struct Scratch(PathBuf);
+
+impl Scratch {
+    fn beside(target: &Path) -> Scratch {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let name = format!(".reknit-{}-{}.tmp", std::process::id(), COUNT.fetch_add(1, Relaxed));
+        Scratch(target.with_file_name(name))
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Create,
+    Rename,
+    /// A new file could not have the old one's other names, or its owner.
+    Overwrite,
+}
+
 /// The new contents of a file, beside it. Unless it is committed, it goes when it is dropped.
 pub struct Draft {
-    path: PathBuf,
+    new: Scratch,
+    old: Option<Scratch>,
     target: PathBuf,
+    way: Way,
 }
 
 impl Draft {
-    /// None for a device or a pipe, which must not be renamed over. A file keeps its permissions and its links.
-    pub fn new(path: &Path, contents: &[u8]) -> io::Result<Option<Draft>> {
-        let (target, permissions) = match fs::metadata(path) {
-            Ok(metadata) if metadata.is_dir() => return Err(ErrorKind::IsADirectory.into()),
-            Ok(metadata) if !metadata.is_file() => return Ok(None),
-            Ok(metadata) if metadata.permissions().readonly() => {
-                return Err(ErrorKind::PermissionDenied.into());
-            }
-            Ok(metadata) => (fs::canonicalize(path)?, Some(metadata.permissions())),
+    /// For a path that is no [`Channel`].
+    pub fn new(path: &Path, contents: &[u8]) -> io::Result<Draft> {
+        let old = match fs::metadata(path) {
+            Ok(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+            Ok(old) if old.permissions().readonly() => return Err(ErrorKind::PermissionDenied.into()),
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
-            // A link to a file that is not there yet.
-            Err(_) => match fs::read_link(path) {
-                Ok(link) => return Draft::new(&path.with_file_name("").join(link), contents),
-                Err(_) => (path.to_owned(), None),
-            },
+            old => old.ok(),
         };
-        static DRAFTS: AtomicU64 = AtomicU64::new(0);
-        let path = target.with_file_name(format!(
-            ".reknit-{}-{}.tmp",
-            std::process::id(),
-            DRAFTS.fetch_add(1, Relaxed)
-        ));
-        let (mut file, draft) = (File::create_new(&path)?, Draft { path, target });
+        let target = followed(path).last().unwrap_or_else(|| path.to_owned());
+        let new = Scratch::beside(&target);
+        let mut file = File::create_new(&new.0)?;
+        let way = match &old {
+            None => Way::Create,
+            Some(old) => {
+                OpenOptions::new().write(true).open(&target)?;
+                let way = if takes_over(&file, old) { Way::Rename } else { Way::Overwrite };
+                file.set_permissions(old.permissions())?;
+                way
+            }
+        };
         file.write_all(contents)?;
         // Only what is replaced can be lost in a crash of the system.
-        if let Some(permissions) = permissions {
-            file.set_permissions(permissions)?;
+        if way != Way::Create {
             file.sync_all()?;
         }
-        Ok(Some(draft))
+        Ok(Draft { new, old: None, target, way })
     }
 
-    /// Puts it in the file's place.
-    pub fn commit(self) -> io::Result<()> {
-        fs::rename(&self.path, &self.target)
+    /// Puts all in their files' places, or none. An error comes with the index of its draft.
+    pub fn commit(mut drafts: Vec<Draft>) -> Result<(), (usize, io::Error)> {
+        let count = drafts.len();
+        for (index, draft) in drafts.iter_mut().enumerate() {
+            if draft.way == Way::Overwrite || (draft.way == Way::Rename && index + 1 < count) {
+                draft.keep_old().map_err(|error| (index, error))?;
+            }
+        }
+        let failure =
+            drafts.iter().enumerate().find_map(|(index, draft)| Some((index, draft.put(&draft.new).err()?)));
+        let Some((failed, mut error)) = failure else { return Ok(()) };
+        // A rename that fails has changed nothing.
+        drafts.truncate(failed + usize::from(drafts[failed].way == Way::Overwrite));
+        for mut draft in drafts {
+            match draft.old.take() {
+                None => drop(fs::remove_file(&draft.target)),
+                Some(old) if draft.put(&old).is_err() => {
+                    let (target, kept) = (draft.target.display(), old.0.display());
+                    error = io::Error::other(format!("{error}; what {target} held is in {kept}"));
+                    std::mem::forget(old);
+                }
+                Some(_) => {}
+            }
+        }
+        Err((failed, error))
+    }
+
+    fn keep_old(&mut self) -> io::Result<()> {
+        let old = self.old.insert(Scratch::beside(&self.target));
+        if self.way == Way::Overwrite || fs::hard_link(&self.target, &old.0).is_err() {
+            fs::copy(&self.target, &old.0)?;
+        }
+        Ok(())
+    }
+
+    fn put(&self, contents: &Scratch) -> io::Result<()> {
+        if self.way != Way::Overwrite {
+            return fs::rename(&contents.0, &self.target);
+        }
+        // It is cut last, so that on a full disk the old contents still have their room.
+        let mut file = OpenOptions::new().write(true).open(&self.target)?;
+        let length = io::copy(&mut File::open(&contents.0)?, &mut file)?;
+        file.set_len(length)?;
+        file.sync_all()
     }
 }
 
-impl Drop for Draft {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
-    }
+/// Gives a new file the owner of an old one, and says whether it can then stand for it.
+#[cfg(unix)]
+fn takes_over(new: &File, old: &Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let has_owner = new.metadata().is_ok_and(|new| (new.uid(), new.gid()) == (old.uid(), old.gid()));
+    old.nlink() <= 1 && (has_owner || fchown(new, Some(old.uid()), Some(old.gid())).is_ok())
 }
 
-/// Writes a file, whole or not at all.
+#[cfg(not(unix))]
+fn takes_over(_: &File, _: &Metadata) -> bool {
+    true
+}
+
+/// Writes a file, whole or not at all, or adds to a stream.
 pub fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
-    Draft::new(path, contents)?.map_or_else(|| fs::write(path, contents), Draft::commit)
+    match Channel::at(path) {
+        Some(stream) => stream.write(contents),
+        None => Draft::commit(vec![Draft::new(path, contents)?]).map_err(|(_, error)| error),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_commit_that_fails_takes_back_those_before_it() {
+        let home = tempfile::tempdir().unwrap();
+        let path = |name: &str| home.path().join(name);
+        ["plain", "linked"].iter().for_each(|name| fs::write(path(name), "the old text").unwrap());
+        fs::hard_link(path("linked"), path("link")).unwrap();
+        let drafts = ["plain", "linked", "new", "last"].map(|name| Draft::new(&path(name), b"new").unwrap());
+        fs::create_dir(path("last")).unwrap();
+        assert_eq!(Draft::commit(drafts.into()).unwrap_err().0, 3);
+        for name in ["plain", "linked", "link"] {
+            assert_eq!(fs::read_to_string(path(name)).unwrap(), "the old text");
+        }
+        assert_eq!(fs::read_dir(&home).unwrap().count(), 4);
+    }
 }

@@ -44,7 +44,11 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
         Stop::Interactions => here("the limit on interactions was reached".to_owned()),
         Stop::Memory(census) => {
             let limit = max_memory.map(|bytes| format!(" (the limit is {})", byte_size(bytes)));
-            here(format!("out of memory{}{}", limit.unwrap_or_default(), heap(&book.symbols, census)))
+            let cause = match stop.greedy_primitive() {
+                Some(symbol) => format!(": the result of {} does not fit", agent(&book.symbols, symbol)),
+                None => heap(&book.symbols, census),
+            };
+            here(format!("out of memory{}{cause}", limit.unwrap_or_default()))
         }
         Stop::Interrupted => here("interrupted".to_owned()),
     }
@@ -54,12 +58,21 @@ pub(super) const WHILE_REDUCING: &str = "while reducing this net";
 
 fn heap(symbols: &Symbols, census: &[(Symbol, u64)]) -> String {
     let total: u64 = census.iter().map(|(_, count)| count).sum();
-    let shares: Vec<String> = census
-        .iter()
-        .map(|&(symbol, count)| (symbol, (count * 100 + total / 2) / total.max(1)))
+    // Several symbols go by one name, such as those that an array is made of.
+    let mut kinds: Vec<(String, u64)> = Vec::new();
+    for (name, count) in census.iter().map(|&(symbol, count)| (agent(symbols, symbol), count)) {
+        match kinds.iter_mut().find(|kind| kind.0 == name) {
+            Some(kind) => kind.1 += count,
+            None => kinds.push((name, count)),
+        }
+    }
+    kinds.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let shares: Vec<String> = kinds
+        .into_iter()
+        .map(|(name, count)| (name, (count * 100 + total / 2) / total.max(1)))
         .take_while(|&(_, percent)| percent > 0)
         .take(LISTED)
-        .map(|(symbol, percent)| format!("{} ({percent}%)", agent(symbols, symbol)))
+        .map(|(name, percent)| format!("{name} ({percent}%)"))
         .collect();
     if shares.is_empty() { String::new() } else { format!(": the heap is full of {}", shares.join(", ")) }
 }
@@ -82,9 +95,9 @@ fn no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) -> Diagnostic {
     let (a, b) = if rank(book, a) <= rank(book, b) { (a, b) } else { (b, a) };
     let mut error = plain_no_rule(book, a, b, net);
     for (side, other) in [(a, b), (b, a)] {
-        for &twin in symbols.with_name(symbols.name(side)) {
+        for &twin in symbols.with_name(symbols.key(side)) {
             if let Some(rule) = book.written(twin, other) {
-                let label = format!("this `{}` has another number of ports", symbols.name(twin));
+                let label = format!("this `{}` has another number of ports", symbols.full_name(twin));
                 error = error.with_related(rule.sides[0].span.to(rule.sides[1].span), label);
             }
         }
@@ -114,7 +127,7 @@ pub(super) fn plain_no_rule(book: &RuleBook, a: Symbol, b: Symbol, net: Span) ->
             let known: Vec<String> = partners.iter().take(LISTED).map(name).collect();
             let more = if partners.len() > LISTED { " and more" } else { "" };
             let owner = agent(symbols, a);
-            match inner_part_of(symbols.name(written(symbols, a))) {
+            match inner_part_of(&symbols.full_name(written(symbols, a))) {
                 Some(module) => format!(
                     "a function of `{module}` was given what it does not take; {owner} has rules for {}{more}",
                     known.join(", ")
@@ -252,17 +265,18 @@ pub(super) fn agent(symbols: &Symbols, symbol: Symbol) -> String {
         Symbol::INT => "an integer".to_owned(),
         Symbol::FLOAT => "a float".to_owned(),
         _ if symbol == Symbol::ARRAY || symbol.is_chunk() => "an array".to_owned(),
+        Symbol::RUN => "a text".to_owned(),
         Symbol::ANY => "any agent".to_owned(),
         Symbol::CONS => "`x:xs`".to_owned(),
         _ if symbols.helper(symbol).is_some_and(|helper| helper.pair.is_none()) => "an expression".to_owned(),
         _ if symbols.kind(symbol) == SymbolKind::Tuple && symbols.arity(symbol) > 0 => "a tuple".to_owned(),
-        _ => format!("`{}`", symbols.name(written(symbols, symbol))),
+        _ => format!("`{}`", symbols.full_name(written(symbols, symbol))),
     }
 }
 
 /// A symbol as the side of a rule.
 pub(super) fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String {
-    let (name, arity) = (symbols.name(symbol), symbols.arity(symbol));
+    let (name, arity) = (symbols.full_name(symbol), symbols.arity(symbol));
     let ports = match arity {
         1 => letter.to_string(),
         ..=LISTED => (1..=arity).map(|port| format!("{letter}{port}")).collect::<Vec<_>>().join(","),
@@ -275,7 +289,7 @@ pub(super) fn pattern(symbols: &Symbols, symbol: Symbol, letter: char) -> String
         (Symbol::CONS, _) => format!("{letter}:{letter}s"),
         (_, SymbolKind::Tuple) => format!("({ports})"),
         _ if arity == 0 && (symbols.is_capital(symbol) || !name.starts_with(char::is_lowercase)) => {
-            name.to_owned()
+            name.into_owned()
         }
         _ => format!("{name}({ports})"),
     }

@@ -1,5 +1,6 @@
 //! Carries out checked statements on any engine.
 
+mod allowance;
 mod commands;
 mod data;
 mod draft;
@@ -8,7 +9,9 @@ mod mistakes;
 mod names;
 mod notices;
 mod outside;
+mod place;
 mod promises;
+mod streams;
 mod transcript;
 mod unmatched;
 mod view;
@@ -27,7 +30,8 @@ pub use mistakes::nearest;
 use mistakes::{Ending, History};
 use names::{GroupId, NameId, Names, Place};
 pub use notices::describe_notice;
-pub use outside::{Activity, System};
+pub use outside::{Printer, System};
+pub use place::{Channel, Identity};
 pub(crate) use promises::Promises;
 use reknit_core::primitive::Outside;
 pub(crate) use reknit_core::print;
@@ -35,6 +39,7 @@ use reknit_core::{
     Control, Engine, Net, Options, Outcome, Port, RuleBook, Run, Span, Stats, Stop, Strategy, Term,
 };
 use reknit_front::{Action, Diagnostic, Name, Statement};
+pub use streams::{Output, send};
 pub use transcript::{Transcript, run_program, run_text, stream_program};
 #[cfg(target_family = "wasm")]
 use web_time::{Duration, Instant};
@@ -65,6 +70,8 @@ pub enum Event {
     Cut,
     /// Ctrl-C ended the printing.
     Interrupted,
+    /// Printing or counting a term needs more memory than is left.
+    Full(Diagnostic),
     /// Some names could not be freed.
     Warned(Vec<Diagnostic>),
     /// `prnat` failed.
@@ -148,7 +155,7 @@ impl Interpreter {
                 self.free_all();
             }
             Action::Interface => return self.print_interface(out),
-            Action::MemStat => self.print_memory(out)?,
+            Action::MemStat => return self.print_memory(statement.span, out),
             Action::Exit => return Ok(Event::Exit),
         }
         Ok(Event::Done)
@@ -243,6 +250,7 @@ impl Interpreter {
         // The names of other groups have got what they were waiting for.
         let interface: Vec<Port> = match self.options.strategy {
             Strategy::Weak => self.names.members(group).map(|id| self.names.entry(id).port).collect(),
+            _ if self.engine.wants_interface() => self.names.entries().map(|entry| entry.port).collect(),
             Strategy::Fast | Strategy::Space => Vec::new(),
         };
         self.control.interactions.store(0, Ordering::Relaxed);

@@ -29,7 +29,7 @@ pub struct Entry {
     /// Its one occurrence.
     pub span: Span,
     pub is_printed: bool,
-    place: Place,
+    pub place: Place,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

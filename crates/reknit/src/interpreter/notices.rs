@@ -16,7 +16,7 @@ pub fn describe_notice(notice: Notice, book: &RuleBook) -> Diagnostic {
 }
 
 fn two_wildcards(owners: [Symbol; 2], book: &RuleBook) -> Diagnostic {
-    let [used, other] = owners.map(|owner| book.symbols.name(owner));
+    let [used, other] = owners.map(|owner| book.symbols.full_name(owner));
     let [used_at, other_at] = owners.map(|owner| {
         book.written(owner, Symbol::ANY).map_or(Span::NONE, |rule| rule.sides[0].span.to(rule.sides[1].span))
     });

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use reknit_core::{Engine, Options, Stats, Stop};
 use reknit_front::{Diagnostic, Program, compile};
 
-use super::outside::Captured;
+use super::outside::{Captured, Printer};
 use super::{Event, Interpreter};
 
 /// What a run printed and counted.
@@ -54,21 +54,24 @@ pub fn run_program(
     max_interactions: Option<u64>,
 ) -> Transcript {
     let mut output = Vec::new();
-    let (transcript, diagnostics) = stream_program(program, engine, options, max_interactions, &mut output);
+    let (transcript, diagnostics) =
+        stream_program(program, engine, options, max_interactions, &mut output, None);
     let errors = program.front.sources().render_all(&[&program.warnings[..], &diagnostics].concat(), false);
     Transcript { output: String::from_utf8_lossy(&output).into_owned(), errors, ..transcript }
 }
 
 /// The same, but the output goes to `out` as it comes, and the messages of the run are left as data.
+/// What a net prints goes there once the net has ended, or else to the `printer` at once.
 pub fn stream_program(
     program: &Program,
     engine: Box<dyn Engine>,
     options: &Options,
     max_interactions: Option<u64>,
     out: &mut dyn Write,
+    printer: Option<Printer>,
 ) -> (Transcript, Vec<Diagnostic>) {
     let mut interpreter = Interpreter::new(engine, options, program.book.clone());
-    let captured = Arc::<Captured>::default();
+    let captured = Arc::new(Captured::new(printer));
     interpreter.budget = max_interactions;
     interpreter.outside = Some(captured.clone());
     let (mut transcript, mut diagnostics) = (Transcript::default(), Vec::new());
@@ -85,6 +88,10 @@ pub fn stream_program(
                 }
             }
             Ok(Event::Warned(warnings)) => diagnostics.extend(warnings),
+            Ok(Event::Full(error)) => {
+                diagnostics.push(error);
+                transcript.status = 3;
+            }
             Ok(Event::NotUnary(error)) => {
                 diagnostics.push(error);
                 transcript.status = 1;

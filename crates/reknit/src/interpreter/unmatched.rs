@@ -28,6 +28,8 @@ struct Reader<'a> {
     room: usize,
 }
 
+const ARRAY: &str = "[|...|]";
+
 impl Reader<'_> {
     fn part(&mut self) -> Shown {
         let part = self.parts.next().filter(|_| self.room > 0);
@@ -42,6 +44,7 @@ impl Reader<'_> {
             (Some(Part::Inspected), None) if self.met.is_number() => {
                 Shown::Text(format!("({} _)", self.symbols.name(self.met)))
             }
+            (Some(Part::Inspected), None) if self.met == Symbol::ARRAY => Shown::Text(ARRAY.to_owned()),
             (Some(Part::Inspected), None) => {
                 Shown::Agent(self.met, (0..self.symbols.arity(self.met)).map(|_| unknown()).collect())
             }
@@ -57,7 +60,7 @@ impl Reader<'_> {
         match engine.view(port) {
             View::Int(number) => Shown::Text(number.to_string()),
             View::Float(number) => Shown::Text(number.to_string()),
-            View::Agent(Symbol::ARRAY) => Shown::Text("[|...|]".to_owned()),
+            View::Agent(Symbol::ARRAY) => Shown::Text(ARRAY.to_owned()),
             View::Agent(symbol) if self.symbols.helper(symbol).is_none() => {
                 let arity = self.symbols.arity(symbol);
                 if arity > 0 && (depth == 0 || self.room == 0) {
@@ -89,7 +92,7 @@ impl Shown {
                 (*symbol, ports.iter().map(|port| port.text(symbols)).collect::<Vec<_>>())
             }
         };
-        let name = symbols.name(symbol);
+        let name = symbols.full_name(symbol);
         match symbols.kind(symbol) {
             _ if symbol == Symbol::CONS => match ports[1].strip_prefix('[') {
                 Some("]") => format!("[{}]", ports[0]),
@@ -100,7 +103,7 @@ impl Shown {
             _ if ports.is_empty()
                 && (symbols.is_capital(symbol) || !name.starts_with(char::is_lowercase)) =>
             {
-                name.to_owned()
+                name.into_owned()
             }
             _ => format!("{name}({})", ports.join(", ")),
         }
@@ -156,7 +159,7 @@ pub fn not_an_integer(
 ) -> Diagnostic {
     let wish = mark.wish();
     let who = match helper.pair {
-        Some(pair) => format!("the rule `{}`", pair.map(|side| symbols.name(side)).join("><")),
+        Some(pair) => format!("the rule `{}`", pair.map(|side| symbols.full_name(side)).join("><")),
         None => "an expression".to_owned(),
     };
     let error = Diagnostic::error(place, format!("{who} needs {wish}, but found {met}"))

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use reknit_core::{Engine, Port, Symbols, View};
+use reknit_core::{Engine, Port, Sharing, Symbols, View};
 
 use super::names::{NameId, Names};
-use super::print::{Head, Tree, part};
+use super::print::{Head, Tree};
 
 pub(crate) struct NetView<'a> {
     pub(super) engine: &'a dyn Engine,
@@ -32,9 +32,10 @@ impl NetView<'_> {
                 let port = pending.pop()?;
                 match self.engine.view(port) {
                     View::Int(_) | View::Float(_) => {}
+                    View::Agent(_) if self.engine.sharing(port) != Sharing::Unknown => {}
                     View::Open(wire) => return Some(wire),
-                    View::Agent(symbol) => {
-                        let ports = (0..self.symbols.arity(symbol)).rev();
+                    View::Agent(_) => {
+                        let ports = (0..self.engine.arity(port, self.symbols)).rev();
                         pending.extend(ports.map(|index| self.engine.child(port, index)));
                     }
                 }
@@ -62,6 +63,10 @@ impl Tree for NetView<'_> {
     }
 
     fn child(&self, at: Port, index: usize) -> Port {
-        part(&self.engine, at, index)
+        self.engine.child(at, index)
+    }
+
+    fn sharing_at(&self, at: Port) -> Sharing {
+        self.engine.sharing(at)
     }
 }

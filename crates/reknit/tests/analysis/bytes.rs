@@ -87,3 +87,13 @@ fn a_loop_whose_ports_change_places_stays_within_its_bounds() {
     let measured = crate::space::growth(text, "native", "fast");
     assert!(measured <= limit, "{measured} bytes, over {limit}");
 }
+
+#[test]
+fn an_integer_that_becomes_a_float_takes_no_cell() {
+    let rules = "f(r) >< (int x):xs => g(r, x) ~ xs; g(r, float x) >< [] => r ~ [x];
+        g(r, float x) >< (int y):ys => r ~ x:@g(y, ys);";
+    assert_eq!(crate::reknit(&["check", "-", "--entry", "f"], rules).status, 0);
+    let text = format!("{rules} r << f([{}0]);", "4611686018427387903, -7, ".repeat(10_000));
+    let measured = crate::space::growth(&text, "native", "fast");
+    assert!(measured < 1_000, "{measured} bytes");
+}

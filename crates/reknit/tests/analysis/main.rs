@@ -3,9 +3,11 @@
 mod annotate;
 mod bytes;
 mod check;
+mod contracts;
 mod docs;
 mod explain;
 mod generate;
+mod growth;
 mod probe;
 mod reality;
 mod space;

@@ -24,7 +24,9 @@ impl Tally {
     fn program(&mut self, text: &str, seed: u64) {
         let book = compile(text).final_book();
         let mut prover = Prover::new(&book, Layout::Sized);
-        for proof in prover.prove_all() {
+        let (verdicts, proofs) = (prover.verdicts(), prover.prove_all());
+        assert!(verdicts.iter().map(|proof| proof.verdict()).eq(proofs.iter().map(|proof| proof.verdict())));
+        for proof in proofs {
             *self.verdicts.entry(proof.verdict()).or_default() += 1;
             if proof.verdict() != Verdict::NotProved {
                 for order in [Order::Space, Order::Random, Order::GrowingFirst] {

@@ -40,10 +40,13 @@ fn ackermann_is_not_proved_and_its_growing_rules_are_named() {
 fn a_list_copier_is_not_in_place() {
     let copier =
         "copy(a, b) >< [] => a ~ [], b ~ [];\ncopy(a, b) >< (int x):xs => a ~ x:u, b ~ x:v, copy(u, v) ~ xs;";
-    assert_eq!(verdict(copier, "copy"), "bounded: at most 1 extra node per input `:`");
+    assert_eq!(
+        verdict(copier, "copy"),
+        "not proved in place, only bounded: at most 1 extra node per input `:`"
+    );
     assert!(report(copier, "copy").contains("grows       copy><: (<stdin>:2) turns 2 nodes into 3"));
     let built_in = "copy(a, b) >< x =>\n Dup(a, b) ~ x;";
-    assert!(verdict(built_in, "copy").starts_with("bounded"));
+    assert!(verdict(built_in, "copy").starts_with("not proved in place, only bounded"));
     assert!(report(built_in, "copy").contains("Dup><: (built in, called at <stdin>:2) turns 2 nodes into 4"));
 }
 
@@ -54,29 +57,38 @@ fn a_three_node_rule_with_a_one_node_rule_is_in_place_under_the_strategy() {
     let waits = PAIRED.replace("Box(w) => r ~ Tally(w)", "Box(int w) => r ~ Tally(w)");
     let may_grow = "c(r) >< (int n):t => put(r, n) ~ Box(w), c(w) ~ t;
         put(r, int n) >< Box(w) | n > 0 => r ~ w | _ => r ~ A(A(A(w)));";
-    assert!(verdict(&waits, "count").starts_with("bounded"));
-    assert!(verdict(may_grow, "c").starts_with("bounded"));
+    assert!(verdict(&waits, "count").starts_with("not proved in place, only bounded"));
+    assert!(verdict(may_grow, "c").starts_with("not proved in place, only bounded"));
 }
 
 #[test]
 fn an_input_pays_for_its_outputs() {
-    assert_eq!(verdict(DOUBLE, "dbl"), "bounded: at most 1 extra node per input `S`");
+    assert_eq!(
+        verdict(DOUBLE, "dbl"),
+        "not proved in place, only bounded: at most 1 extra node per input `S`"
+    );
     let proof = &json(&["check", "-", "--entry", "dbl", "--json"], DOUBLE)["agents"][0];
     let term = json!({"port": 0, "name": "S", "arity": 1, "amount": 1});
     assert_eq!(proof["nodes"], json!({"constant": 0, "per_input": [term], "denominator": 1}));
 
     let twice = format!("{DOUBLE} quad(r) >< S(x) => dbl(dbl(r)) ~ S(x);");
-    assert_eq!(verdict(&twice, "quad"), "bounded: at most 3 extra nodes per input `S` + 1");
+    assert_eq!(
+        verdict(&twice, "quad"),
+        "not proved in place, only bounded: at most 3 extra nodes per input `S` + 1"
+    );
     let half = "a(r) >< S(x) => b(r) ~ x; b(r) >< S(x) => r ~ S(S(S(w))), a(w) ~ x;";
-    assert_eq!(verdict(half, "a"), "bounded: at most 1/2 extra node per input `S`");
+    assert_eq!(verdict(half, "a"), "not proved in place, only bounded: at most 1/2 extra node per input `S`");
     let second = format!("{DOUBLE} f(r, n) >< Z => dbl(r) ~ n;");
-    assert_eq!(verdict(&second, "f"), "bounded: at most 1 extra node per `S` in n");
+    assert_eq!(verdict(&second, "f"), "not proved in place, only bounded: at most 1 extra node per `S` in n");
 }
 
 #[test]
 fn a_long_bound_is_rounded_up() {
     let text = "f(r, a, b) >< W(c, d, e) => Dup(u, v) ~ a, Dup(w, x) ~ b, r ~ (u, v):(w, x):c:d:e;";
-    assert_eq!(verdict(text, "f"), "bounded: at most 3 extra nodes per node of any input + 6");
+    assert_eq!(
+        verdict(text, "f"),
+        "not proved in place, only bounded: at most 3 extra nodes per node of any input + 6"
+    );
 }
 
 #[test]
@@ -104,9 +116,36 @@ fn growth_that_happens_once_is_in_place() {
 #[test]
 fn cells_that_grow_are_not_in_place() {
     let text = "ones(r) >< Z => r ~ []; ones(r) >< S(x) => r ~ 1:w, ones(w) ~ x;";
-    assert_eq!(verdict(text, "ones"), "bounded: at most 1 extra word per input `S`");
+    assert_eq!(
+        verdict(text, "ones"),
+        "not proved in place, only bounded: at most 1 extra word per input `S`"
+    );
     assert!(report(text, "ones").contains("ones><S (<stdin>:1) turns 2 words into 3"));
     assert_eq!(reknit(&["check", "-", "--entry", "ones", "--layout", "fixed"], text).status, 0);
+}
+
+#[test]
+fn a_freed_cell_only_serves_another_of_its_size() {
+    let shrink = "f(r) >< End => r ~ End;\nf(r) >< Four(a, b, int c, t) => r ~ Three(a, b, @f(t));";
+    let bound = "at most 3 extra words per input `Four` in cells of 3 words";
+    assert_eq!(verdict(shrink, "f"), format!("not proved in place, only bounded: {bound}"));
+    let summary = reknit(&["check", "-", "--in-place"], shrink).out;
+    assert!(
+        summary.contains("\n  f><Four (<stdin>:2) turns 0 words into 3 in cells of 3 words\n"),
+        "{summary}"
+    );
+    let proof = &json(&["check", "-", "--in-place", "--json"], shrink)["agents"][0];
+    assert_eq!((&proof["words"]["per_input"], &proof["one_size"]["cell_words"]), (&json!([]), &json!(3)));
+    assert_eq!(reknit(&["check", "-", "--entry", "f", "--layout", "fixed"], shrink).status, 0);
+    for (rules, is_in_place) in [
+        ("f(r) >< x:y:t => r ~ Three(x, y, @f(t));", false),
+        ("f(r) >< (int x):t => r ~ S(@f(t));", false),
+        ("f(r) >< Three(x, int y, t) => g(r, x) ~ @f(t); g(r, x) >< t => r ~ x:t;", false),
+        ("f(r) >< Box(Three(x, y, t)) => r ~ Trio(y, x, Wrap(@f(t)));", true),
+        ("f(r) >< x:t => f(r) ~ t, _ ~ x; f(r) >< Last(a, b, c, d) => r ~ Three(a, b, c), _ ~ d;", true),
+    ] {
+        assert_eq!(verdict(rules, "f") == "in place", is_in_place, "{rules}");
+    }
 }
 
 #[test]
@@ -131,7 +170,10 @@ fn growth_is_not_hidden_by_the_way_it_is_reached() {
 fn a_function_may_be_written_on_the_right() {
     let text = "Z >< dbl(r) => r ~ Z; S(x) >< dbl(r) => r ~ S(S(w)), dbl(w) ~ x;";
     assert_eq!(headlines(text), ["dbl bounded"]);
-    assert!(verdict("S(x) >< dbl(r) => r ~ S(S(w)), dbl(w) ~ x;", "dbl").starts_with("bounded"));
+    assert!(
+        verdict("S(x) >< dbl(r) => r ~ S(S(w)), dbl(w) ~ x;", "dbl")
+            .starts_with("not proved in place, only bounded")
+    );
 }
 
 #[test]
@@ -140,12 +182,13 @@ fn the_report_opens_with_a_line_for_each_function_and_a_total() {
 A: not proved: A2><Z (<stdin>:5) turns 2 nodes into 4
 A2: not proved: A2><Z (<stdin>:5) turns 2 nodes into 4
 Pred: in place
-Dup: bounded: at most 1 extra node per input `S` + 2 per input `:` + 2 per input `(,)`
-4 functions: 1 in place, 1 bounded, 2 not proved
+Dup: not proved in place, only bounded: at most 1 extra node per input `S` + 2 per input `:` + 2 per input `(,)`
+  Dup><S (<stdin>:10) turns 2 nodes into 3
+4 functions: 1 in place, 1 only bounded, 2 not proved
 ";
     let [short, long] = [&[][..], &["--details"]]
         .map(|flags| reknit(&[&["check", "-", "--in-place"], flags].concat(), ACKERMANN).out);
-    assert!(short.starts_with(summary) && short.lines().count() == 6, "{short}");
+    assert!(short.starts_with(summary) && short.lines().count() == 7, "{short}");
     assert!(
         long.starts_with(summary) && long.contains("Pred: in place\n  call ") && long.contains("Inputs are"),
         "{long}"

@@ -106,6 +106,12 @@ fn the_page_on_mistakes() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_page_on_slow_programs() {
+    run_page("slow-programs.md");
+}
+
+#[test]
 fn the_page_on_editors() {
     run_page("editors.md");
 }

@@ -81,3 +81,30 @@ fn a_long_countdown_needs_no_more_memory_than_a_short_one() {
     };
     assert!(peak(1_000_000_000) <= peak(10) + 256);
 }
+
+#[test]
+fn a_limit_on_data_is_a_limit_on_address_space() {
+    for flags in ["", "-t 1", "-t 64"] {
+        let script = format!("ulimit -d 100000 && exec \"$0\" run - {flags}");
+        let run = |program: &str| feed(Command::new("sh").args(["-c", &script, BINARY]), program);
+        assert_eq!(run(&format!("{INC}inc(x) ~ 41; x;")).output(), "42\n");
+        run(&format!("{GROW}grow(Z) ~ Z;")).fails(3, "the heap is full of `Brick`");
+    }
+}
+
+#[test]
+fn a_full_heap_names_each_kind_once_and_a_large_result_names_its_primitive() {
+    let ran = run(
+        "--max-memory 8M",
+        "use array; more(all) >< (int n) => more((@array.new(40, n), (n, n, all))) ~ n + 1; more(Z) ~ 0;",
+    );
+    ran.fails(3, "the heap is full of an array");
+    assert_eq!(["an array (", "a tuple ("].map(|kind| ran.err.matches(kind).count()), [1, 1], "{ran:?}");
+    for engine in ENGINES {
+        let flags = format!("--engine {engine} --max-memory 2M");
+        run(&flags, "use array; a << array.new(1000000000, 0), _ ~ a;")
+            .fails(3, "the result of `array.new` does not fit");
+        run(&flags, "use io; all, _ << io.readFile(\"/dev/zero\", io.World);")
+            .fails(3, "the result of `io.readFile` does not fit");
+    }
+}

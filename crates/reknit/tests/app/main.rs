@@ -2,8 +2,6 @@
 
 mod api;
 mod commands;
-#[cfg(unix)]
-mod detours;
 mod docs;
 mod effects;
 mod fmt;
@@ -19,7 +17,16 @@ mod process;
 #[cfg(unix)]
 mod prompt;
 mod run;
+#[cfg(target_os = "linux")]
+mod shared;
+#[cfg(target_os = "linux")]
+mod signals;
+#[cfg(unix)]
+mod slow_paths;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod texts;
+#[cfg(target_os = "linux")]
+mod timing;
 mod weak;

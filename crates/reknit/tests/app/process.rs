@@ -29,14 +29,14 @@ fn started(before: &str, flags: &str, program: &str) -> Child {
 }
 
 /// The processor time that a child has used.
-fn ticks(child: &Child) -> u64 {
+pub fn ticks(child: &Child) -> u64 {
     let stat = fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
     let mut fields = stat.rsplit(')').next().unwrap().split_whitespace();
     assert_ne!(fields.next(), Some("Z"), "it has ended");
     fields.nth(10).unwrap().parse().unwrap()
 }
 
-fn signal(child: &Child, name: &str) {
+pub fn signal(child: &Child, name: &str) {
     assert!(
         Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()
     );
@@ -88,10 +88,25 @@ fn growth(mebibytes: u64, flags: &str, converse: impl FnOnce(&mut Prompt)) -> f6
 
 #[test]
 fn the_limit_on_memory_holds_on_many_threads() {
-    let growth = growth(128, "-t 64", |prompt| {
-        prompt.answers("g() >< (int n) => g() ~ n + 1, g() ~ n + 1; g() ~ 0;", "out of memory");
-    });
-    assert!(growth <= 1.15, "{growth}");
+    for mebibytes in [128, 384] {
+        let growth = growth(mebibytes, "-t 64", |prompt| {
+            prompt.answers("g() >< (int n) => g() ~ n + 1, g() ~ n + 1; g() ~ 0;", "out of memory");
+        });
+        assert!(growth <= 1.15, "{growth}");
+    }
+}
+
+#[test]
+fn the_limit_on_memory_covers_the_counts_of_shared_cells() {
+    for step in ["loop(Box(n), (x, x):kept)", "loop((n, n), (x, x, Big(n, n, n, n)):kept)"] {
+        let growth = growth(64, "-t 1", |prompt| {
+            prompt.answers(
+                &format!("loop(dup x, kept) >< (int n) => {step} ~ n + 1; loop(A, []) ~ 0;"),
+                "out of memory",
+            );
+        });
+        assert!(growth <= 1.12, "{growth}");
+    }
 }
 
 #[test]

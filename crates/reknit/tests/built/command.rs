@@ -51,6 +51,23 @@ fn the_seed_and_the_limit_on_memory_are_built_in() {
     fails(built, 3, "error: out of memory");
 }
 
+#[cfg(unix)]
+#[test]
+fn the_compiler_may_have_a_launcher_arguments_and_spaces_in_its_path() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let Some(shop) = Shop::open() else { return };
+    let (file, script) = (shop.write("one.in", "a ~ 1; a;"), shop.write("my cc", "#!/bin/sh\necho \"$@\"\n"));
+    fs::set_permissions(&script, fs::Permissions::from_mode(0o755)).unwrap();
+    let with = |compiler: &str| {
+        shop.run(shop.command(BINARY, "build -o one").arg(&file).env("CC", compiler)).output()
+    };
+    let script = script.to_str().unwrap();
+    assert!(with(script).starts_with("-O2 -x c"));
+    assert!(with(&format!("env '{script}' cc -w")).starts_with("cc -w -O2 -x c"));
+    assert!(with(&format!("'{script}' -Os")).starts_with("-Os -x c"));
+}
+
 #[test]
 fn a_missing_or_failing_compiler_is_named() {
     let Some(shop) = Shop::open() else { return };

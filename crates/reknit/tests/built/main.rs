@@ -4,4 +4,5 @@ mod command;
 mod libraries;
 mod primitives;
 mod programs;
+mod sizes;
 mod support;

@@ -29,12 +29,31 @@ fn numbers_print_and_wrap_as_in_a_run() {
         powers(o, float x) >< (int n) | n == 0 => o ~ [] | _ => o ~ x:(x * 1.1):(-x / 3):@powers(x * 2, n - 1);
         mixed(o) >< (number x) | x && x > 0.5 || x % 2 => o ~ (x, x + 1, x / 2) | _ => o ~ rand(2.5);
         a << powers(5e-324, 2100); a;
-        b ~ [0.0, 1e23, 1e15, 1e16, 0.0001, 0.00001, 0.0 / 0.0, @math.min(0.0, 0.0 * -1), @math.round(-2.5), @math.abs(-3)]; b;
+        b ~ [0.0, 1e23, 1e15, 1e16, 0.0001, 0.00001, 0.0 / 0.0, @math.min(0.0, 0.0 * -1), @math.round(-2.5), @math.abs(-3), @math.abs(-4611686018427387903 - 1)]; b;
         c ~ [@mixed(3), @mixed(0.75), @mixed(0), @bits.shr(-8, 1), @bits.count(-1), @Mul(4611686018427387903, 3)]; c;
         d ~ [@text.parseFloat(\" 1e3\\u{a0}\"), @text.parseFloat(\"0x10\"), @text.parseInt(\"+7\"), @text.parseInt(\"7 7\")]; d;
         1 ~ 2.5;";
     let ran = agree(&shop, text, "--overflow wrap", b"");
     assert!(ran.out.starts_with("[5e-324,") && ran.err.contains("two numbers"), "{}", ran.err);
+}
+
+#[test]
+fn a_program_has_the_same_dicts_as_a_run_and_a_library_has_none() {
+    let Some(shop) = Shop::open() else { return };
+    let text = r#"use array; use dict; use list;
+        add(r, d) >< dup key => r << dict.update(key, 0, %Add(1), d);
+        row(r, keys) >< dup key => r << list.map(%dict.order(key), keys);
+        dup keys ~ [1, 1.0, -2, 0.0, 0.0 * -1, 0.0 / 0, 1e300, 9007199254740995, 9007199254740996.0, 9007199254740993,
+          9007199254740992.0, "", "ab", "b", (1, late), (1, B, 2), (1, B, 3), Some(A), @array.new(2, 0.5),
+          @array.new(0, 0), @array.new(300, A)],
+        dup d << list.fold(%add, dict.Empty, keys), table ~ d, size << dict.size(@dict.remove("b", d)),
+        orders << list.map(%row(keys), keys);
+        late ~ A; size table orders;"#;
+    assert!(agree(&shop, text, "", b"").out.starts_with("19 dict.Table(20,"));
+
+    let library = shop.write("find.in", "use dict;\nfind(o, k) >< d => o << dict.get(k, d);");
+    let refused = shop.reknit("build --entry find -o find.c", &library);
+    assert!(refused.status == Some(1) && refused.err.contains("a library cannot use `dict`"), "{refused:?}");
 }
 
 #[test]
@@ -75,4 +94,46 @@ fn a_library_has_floats_and_arrays_but_no_effects() {
             && refused.err.contains("say.in:2"),
         "{refused:?}"
     );
+}
+
+#[test]
+fn a_byte_order_mark_is_left_out_only_at_the_start_of_the_input() {
+    let Some(shop) = Shop::open() else { return };
+    let text =
+        "use io; a, w << io.readLine(io.World), b, w2 << io.readLine(w), c, _ << io.readAll(w2); a b c;";
+    let ran = agree(&shop, text, "", "\u{feff}a\n\u{feff}b\n\u{feff}c".as_bytes());
+    assert_eq!(ran.output(), "Ok([97]) Ok([65279,98]) Ok([65279,99])\n");
+}
+
+#[test]
+fn a_shared_tree_is_counted_and_freed_without_visiting_each_copy() {
+    let Some(shop) = Shop::open() else { return };
+    let text = "double(r, dup x) >< (int n) | n == 0 => r ~ x | _ => double(r, (x, x)) ~ n - 1;
+        r ~ (@double([1, 2.5], 50), hole); memstat; memstat; free r; s << double(A, 100); memstat;";
+    assert!(
+        agree(&shop, text, "", b"")
+            .output()
+            .starts_with("Using 4503599627370496 agent nodes and 2 name nodes.")
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_is_written_keeps_its_links_and_its_owner() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let Some(shop) = Shop::open() else { return };
+    let [linked, owned] = ["linked", "owned"].map(|name| shop.write(name, "the old and longer text"));
+    fs::hard_link(&linked, shop.path("link")).unwrap();
+    // Only some users may give a file away.
+    chown(&owned, Some(1), Some(1)).ok();
+    let owner = || fs::metadata(&owned).map(|file| (file.uid(), file.gid())).unwrap();
+    let before = owner();
+    let text = r#"use io; a, w << io.writeFile("linked", "new", io.World), b, _ << io.writeFile("owned", "new", w); a b;"#;
+    assert_eq!(shop.build_and_run(&shop.write("input.in", text), "", SANITISED).output(), "Ok(()) Ok(())\n");
+    for name in ["linked", "link", "owned"] {
+        assert_eq!(fs::read_to_string(shop.path(name)).unwrap(), "new");
+    }
+    assert_eq!(owner(), before);
+    let mut names = fs::read_dir(shop.path("")).unwrap().map(|entry| entry.unwrap().file_name());
+    assert!(names.all(|name| !name.to_string_lossy().starts_with(".reknit")));
 }

@@ -10,7 +10,8 @@ use reknit_testgen::{Case, Event};
 
 use crate::support::*;
 
-const DEFAULT_SEEDS: Range<u64> = 0..9;
+/// Those of the engines' tests.
+const DEFAULT_SEEDS: Range<u64> = 0..48;
 /// By default one case in so many runs.
 const CASE_STRIDE: usize = 4;
 /// With this, a call that is a few deep already hands its work to the runtime.
@@ -47,7 +48,7 @@ fn agree_on(text: &str, flags: &str) -> Option<Ran> {
     Shop::open().map(|shop| agree(&shop, &shop.write("input.in", text), flags, true))
 }
 
-fn cases(folder: &Path) -> Vec<PathBuf> {
+pub fn cases(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     let is_program = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "in");
@@ -85,10 +86,9 @@ fn the_examples_agree() {
     check_cases("examples");
 }
 
-/// The program of a seed, with the interface printed after each net. A built program ends at its first error,
+/// A generated program, with the interface printed after each net. A built program ends at its first error,
 /// so the nets that fail are left out, but for the last.
-fn generated(seed: u64) -> Case {
-    let mut case = Case::generate(seed);
+fn generated(mut case: Case) -> Case {
     loop {
         let failures =
             case.expected.events.iter().enumerate().filter(|(_, event)| matches!(event, Event::Fault(_)));
@@ -119,7 +119,7 @@ fn check_seeds(parity: u64) {
         start.parse().unwrap()..end.parse().unwrap()
     });
     for seed in chosen.clone().unwrap_or(DEFAULT_SEEDS).filter(|seed| seed % 2 == parity) {
-        let case = generated(seed);
+        let case = generated(Case::generate_any(seed).1);
         let file = shop.write(&format!("seed{seed}.in"), &case.source);
         if let Some(folder) = env::var_os("REKNIT_KEEP") {
             fs::copy(&file, Path::new(&folder).join(file.file_name().unwrap())).unwrap();
@@ -129,8 +129,10 @@ fn check_seeds(parity: u64) {
             .events
             .iter()
             .any(|event| matches!(event, Event::Fault(faults) if faults.len() > 1));
-        agree(&shop, &file, "-O2", has_one_error);
-        if chosen.is_none() || seed % 5 == 0 {
+        // The C compiler takes most of the time, so only some seeds get all of its work.
+        let is_thorough = chosen.is_none() && seed < 27 && seed % 3 == 0;
+        agree(&shop, &file, if seed % 3 == 0 || seed % 7 == 0 { "-O2" } else { "-O0" }, has_one_error);
+        if is_thorough || seed % 5 == 0 {
             let portable = if seed % 4 < 2 { "-DRK_PORTABLE" } else { "" };
             agree(&shop, &file, &format!("-O0 {SANITISED} {SMALL_STACK} {portable}"), has_one_error);
         }
@@ -140,7 +142,7 @@ fn check_seeds(parity: u64) {
 #[test]
 fn a_function_may_bail_after_it_has_made_a_result_without_a_cell() {
     let Some(shop) = Shop::open() else { return };
-    agree(&shop, &shop.write("bail.in", &generated(218).source), "-O0", true);
+    agree(&shop, &shop.write("bail.in", &generated(Case::generate(218)).source), "-O0", true);
 }
 
 #[test]

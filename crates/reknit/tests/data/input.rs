@@ -44,7 +44,7 @@ fn a_table_takes_just_the_cells_of_its_term() {
         let home = Home::new("x << Add(1, 2); free rows;", &[("rows.csv", &"7,2.5,ab\n".repeat(rows))]);
         home.run("--input rows=rows.csv --stats=json").stats()[0]["start_bytes"].as_u64().unwrap()
     };
-    assert_eq!(bytes(10_001) - bytes(1), 10_000 * (16 + 3 * 8 + 16 + 2 * 16));
+    assert_eq!(bytes(10_001) - bytes(1), 10_000 * (16 + 3 * 8 + 2 * 16));
 }
 
 #[test]
@@ -79,4 +79,29 @@ fn mistakes_have_their_statuses() {
     let sparse = std::fs::File::create(home.0.path().join("huge.csv")).unwrap();
     sparse.set_len(reknit_data::MAX_BYTES + 1).unwrap();
     home.run("--input rows=huge.csv").fails(1, "at most 4 GiB");
+}
+
+/// In a case, `//$` gives the flags, `//>` the output, and `//?` words of a note.
+#[test]
+fn each_case_gives_its_output() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/cases");
+    let paths = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let cases: Vec<_> = paths.filter(|path| path.is_file()).collect();
+    assert!(cases.len() >= 10);
+    for case in cases {
+        let text = std::fs::read_to_string(&case).unwrap();
+        let told = |sign: &str| text.lines().find_map(|line| line.strip_prefix(sign)).unwrap_or("");
+        let mut command = std::process::Command::new(BINARY);
+        let ran = feed(command.arg("run").arg(&case).args(told("//$ ").split(' ')).current_dir(&folder), "");
+        ran.fails(0, told("//? "));
+        assert_eq!(ran.out.trim_end(), told("//> "), "{case:?}");
+    }
+}
+
+#[test]
+fn the_guard_of_an_input_goes_only_if_that_is_meant() {
+    let home = Home::new("", &[("a.csv", "1,'007\n,\n")]);
+    let copy = |flags: &str| home.run(&format!("--input a=a.csv --output a=- {flags}")).output();
+    assert_eq!(copy("--guard no"), "1,007\n");
+    assert_eq!(copy("--guard a=no --empty-rows keep"), "1,'007\n,\n");
 }

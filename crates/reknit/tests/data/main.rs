@@ -3,6 +3,7 @@
 
 mod input;
 mod output;
+mod replacing;
 #[allow(dead_code)]
 #[path = "../app/support.rs"]
 mod support;

@@ -19,6 +19,15 @@ fn each_format_has_its_plain_form() {
     for (term, flags, text) in [
         (rows, "", "1,\"a, b\",2.5\n-2,'=1+1,1e21\n3,'007,1.234\n"),
         (rows, "--decimal comma --columns i,t,x", "i;t;x\n1;\"a, b\";2,5\n-2;'=1+1;1e21\n3;'007;1,2340\n"),
+        (rows, "--guard no", "1,\"a, b\",2.5\n-2,=1+1,1e21\n3,007,1.234\n"),
+        (r#"[("name", " age"), ("", 3), ("", "")]"#, "--guard no", "name,\" age\"\n,3\n,\n"),
+        (r#"[("", 1, ""), ("a", "", "b")]"#, "", ",1,\na,,b\n"),
+        (r#"[(1, ""), ("", "")]"#, "", "1,\n,\"\"\n"),
+        (r#"[("", 1, "")]"#, "", "\"\",1,\"\"\n"),
+        (r#"[1, ""]"#, "--guard no", "1\n\"\"\n"),
+        (r#"["a, \"b\"", "", " - c", 2]"#, "--delimiter none", "a, \"b\"\n\n - c\n2\n"),
+        (r#"Object([("k", "")])"#, "--format json --strings always", "{\"k\":\"\"}\n"),
+        (r#"([[1], []], ["a", [1], ""])"#, "--format json --strings always", "[[[1],[]],[\"a\",[1],\"\"]]\n"),
         ("[(1, 2)]", "--format tsv", "1\t2\n"),
         (r#"[("name", "age"), ("MARCH1", 3)]"#, "", "'name,age\n'MARCH1,3\n"),
         ("@array.fromList([1, 2])", "", "1\n2\n"),
@@ -53,6 +62,8 @@ fn a_term_that_does_not_fit_is_refused_with_its_place() {
         ("[(1, 2), 3]", "", "row 2 has 1 cell, but row 1 has 2"),
         ("[1]", "--columns a,b", "`--columns` names 2"),
         ("[(1, Some(2))]", "", "cell 2 of row 1 is `Some`"),
+        ("[(1, 2)]", "--delimiter none", "row 1 has 2 cells"),
+        (r#"["a", "b\nc"]"#, "--delimiter none", "row 2 has a line end"),
         ("[[1, 2]]", "", "a list that is no text"),
         ("1:later", "", "the list ends in an open wire"),
         (r#"Object([("a", [1, Leaf])])"#, "--format json", "`.a[1]` is `Leaf`"),
@@ -95,6 +106,9 @@ fn after_an_error_no_file_has_changed() {
         ),
         (&format!("{SPIN}a ~ [1], b ~ [2]; spin() ~ Z;"), "--output a=a.xlsx", 2, "names no format"),
         (&format!("{SPIN}a ~ [1], b ~ [2]; spin() ~ Z;"), "--output a=new.csv", 2, "two outputs"),
+        ("a ~ [1], b ~ [2];", "--output a=./new.csv", 2, "two outputs"),
+        ("a ~ [1], b ~ [2];", "--output a=./main.in --format csv", 2, "part of the program"),
+        ("a ~ [1], b ~ [2];", "--output b=/dev/full", 1, "cannot write /dev/full"),
     ] {
         let home = Home::new(program, &[("old.csv", "old")]);
         home.run(&format!("{OUTPUTS} {flags}")).fails(status, words);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use lsp_server::{Message, Notification, Request};
@@ -61,6 +61,11 @@ impl Client {
         Message::from(Notification::new(method.to_owned(), params))
             .write(self.server.stdin.as_mut().unwrap())
             .unwrap();
+    }
+
+    /// For what `serde_json` would not write.
+    pub fn send_raw(&mut self, json: &str) {
+        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{json}", json.len()).unwrap();
     }
 
     /// The error is the server's message.

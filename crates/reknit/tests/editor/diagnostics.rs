@@ -103,3 +103,52 @@ fn wrong_messages_get_an_error_and_the_server_goes_on() {
     assert_eq!(alone.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&alone.stderr).contains("for editors to start"));
 }
+
+#[test]
+fn every_spelling_of_a_file_address_is_that_file() {
+    let mut client = Client::start(&[("a.in", ""), ("m.in", "go(r) >< Z => r ~ Z;")]);
+    let text = "#!/usr/bin/env -S reknit run\nuse \"m.in\" as m; r << m.go(m.Z);";
+    for start in ["file:/", "FILE:///", "file://localhost/"] {
+        let document =
+            json!({"uri": client.uri("b.in").replace("file:///", start), "version": 1, "text": text});
+        client.notify("textDocument/didOpen", json!({"textDocument": document}));
+        assert_eq!(client.diagnostics(), [""; 0]);
+        let place = json!({"textDocument": document, "position": {"line": 1, "character": 26}});
+        assert_eq!(client.request("textDocument/definition", place).unwrap()[0]["uri"], client.uri("m.in"));
+    }
+}
+
+#[test]
+fn a_lone_surrogate_is_one_character() {
+    let mut client = Client::start(&[("a.in", "")]);
+    let text = "/* \u{fffd} */ a ~ S(;";
+    client.texts.insert("a.in".to_owned(), text.to_owned());
+    let params = json!({"textDocument": {"uri": client.uri("a.in")}, "contentChanges": [{"text": text}]});
+    let message = json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": params});
+    client.send_raw(&message.to_string().replace('\u{fffd}', r"\ud83d"));
+    assert_eq!(client.diagnostics(), ["a.in:1:; expected a term, found `;`"]);
+}
+
+#[test]
+fn only_the_kinds_of_action_that_are_asked_for_are_given() {
+    let mut client = Client::start(&[("a.in", "f(r) >< S(lost) => r ~ Z;")]);
+    let has_fixes =
+        [json!(null), json!(["source", "quickfix"]), json!(["source.fixAll"]), json!(["quickfix.x"])].map(
+            |only| {
+                client.ask_with("codeAction", "a.in", "lost", json!({"context": {"only": only}})).unwrap()
+                    != json!([])
+            },
+        );
+    assert_eq!(has_fixes, [true, true, false, false]);
+}
+
+#[test]
+fn a_contract_that_is_not_proved_has_a_quick_fix_and_follows_a_renaming() {
+    let mut client = Client::start(&[("a.in", "in place wrap;\nwrap(r) >< Z => r ~ Box(Z);")]);
+    let expected = "a.in:2:Box(Z) the contract of `wrap` is not proved: `Box` (1 word) has no cell";
+    assert_eq!(client.diagnostics(), [expected]);
+    let fix = &client.ask("codeAction", "a.in", "Box")[0];
+    assert_eq!(fix["title"], "Replace `in place wrap;` with `in place wrap plus 1;`");
+    let renamed = client.rename("a.in", "wrap(", "pack").unwrap().concat();
+    assert!(renamed.contains("in place pack;"), "{renamed}");
+}

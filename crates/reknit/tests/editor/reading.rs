@@ -20,7 +20,7 @@ fn hover(client: &mut Client, place: &str) -> String {
 fn the_hover_tells_what_a_rule_reuses_and_allocates_and_what_is_proved() {
     let mut client = Client::start(&[("a.in", DOUBLE)]);
     for (place, words) in [
-        ("S(S(", "**dbl: bounded: at most 1 extra node per input `S`**"),
+        ("S(S(", "**dbl: not proved in place, only bounded: at most 1 extra node per input `S`**"),
         ("S(S(", "dbl><S (a.in:4)"),
         ("S(S(", "with reuse  1 allocation, 0 frees"),
         ("P(b, c)", "**swap: in place**"),

@@ -2,28 +2,27 @@
 //! and errors, and stops at exactly the same limit on interactions.
 //!
 //! `REKNIT_SEEDS=500` or `REKNIT_SEEDS=100..500` runs more seeds, and names each as it starts, in case one
-//! kills the process. `REKNIT_SEED=7` runs one seed under every setting, or only under
+//! kills the process. `REKNIT_SEED=7` runs one seed under every setting, counted and not, or only under
 //! `REKNIT_SETTING=12`; `REKNIT_PROGRAM=FILE` puts a program of your own in place of the seed's.
 
 use std::io::{self, Write};
 use std::ops::Range;
-use std::{env, fs};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{env, fs, iter, panic, thread};
 
 use reknit::internal::run_text;
-use reknit_core::{Options, Overflow};
+use reknit_core::{Options, Overflow, Strategy};
 use reknit_reference::ReferenceEngine;
-use reknit_testgen::{Case, Family, Limit};
+use reknit_testgen::{Case, Family, Limit, check_weak};
 
 use crate::setting::{PASSES, Setting, cell_options, guarded};
 
-/// Each seed runs under the first setting and under this many others.
-const SETTINGS_PER_SEED: usize = 3;
-
 /// Enough to reach every setting.
-const DEFAULT_SEEDS: Range<u64> = 0..16;
+const DEFAULT_SEEDS: Range<u64> = 0..48;
 
-/// Prime to the number of settings, so that the settings of one seed differ widely.
-const STRIDE: usize = 13;
+/// One seed in so many also has long runs.
+const LONG_STRIDE: u64 = 48;
 
 fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
@@ -44,10 +43,23 @@ fn seeds() -> Range<u64> {
     }
 }
 
-fn chosen(seed: u64, settings: usize) -> Vec<usize> {
-    let others =
-        (0..SETTINGS_PER_SEED).map(|turn| (seed as usize * SETTINGS_PER_SEED + turn) * STRIDE % settings);
-    [0].into_iter().chain(others.filter(|&index| index != 0)).collect()
+/// The settings of a seed, each with whether it counts. There are two for each of the fast strategy on one thread,
+/// on several, and the space strategy. The first is mostly what users run, under stress.
+fn chosen(seed: u64) -> Vec<(usize, bool)> {
+    let settings = Setting::all(seed);
+    let choose = |turn: usize| {
+        let fitting = (0..settings.len()).filter(|&index| {
+            let Options { strategy, threads, .. } = settings[index].options;
+            turn / 2 == if strategy == Strategy::Space { 2 } else { usize::from(threads > 1) }
+        });
+        // Families take turns of three seeds, and each must meet every setting.
+        let step = seed as usize / 3 * 5 + seed as usize % 3 * 8 + turn * 7;
+        (
+            fitting.cycle().nth(if turn == 0 && seed / 3 % 4 != 3 { 0 } else { step % 24 }).unwrap(),
+            turn % 2 == 1,
+        )
+    };
+    (0..6).map(choose).collect()
 }
 
 fn check(case: &Case, setting: &Setting, limit: Limit) -> Result<(), String> {
@@ -57,26 +69,35 @@ fn check(case: &Case, setting: &Setting, limit: Limit) -> Result<(), String> {
 }
 
 fn check_seed(seed: u64) {
-    check_family(Family::of(seed), seed);
-}
-
-fn check_family(family: Family, seed: u64) {
+    announce(seed, "starts");
     let own = |path| Case::new(&fs::read_to_string(path).unwrap()).unwrap().expect("it runs too long");
-    let (case, settings) =
-        (variable("REKNIT_PROGRAM").map_or_else(|| Case::generate_in(family, seed), own), Setting::all(seed));
-    let indices = match (variable("REKNIT_SETTING"), variable("REKNIT_SEED")) {
-        (Some(index), _) => vec![number(&index) as usize],
-        (_, Some(_)) => (0..settings.len()).collect(),
-        _ => chosen(seed, settings.len()),
+    let (family, case) = variable("REKNIT_PROGRAM")
+        .map_or_else(|| Case::generate_any(seed), |path| (Family::Untyped, own(path)));
+    let settings = Setting::all(seed);
+    let both_ways = |index: usize| [(index, false), (index, true)];
+    let runs = match (variable("REKNIT_SETTING"), variable("REKNIT_SEED")) {
+        (Some(index), _) => both_ways(number(&index) as usize).into(),
+        (_, Some(_)) => (0..settings.len()).flat_map(both_ways).collect(),
+        _ => chosen(seed),
     };
-    for index in indices {
+    for &(index, counts) in &runs {
         // Counting memory and counting towards a limit each change the generated code.
-        let (mut setting, turn) = (settings[index].clone(), seed as usize + index / 2);
-        setting.options.count_memory = turn % 3 == 2;
+        let (mut setting, turn) = (settings[index].clone(), seed as usize / 3 + index / 2);
+        setting.options.count_memory = turn % 4 == 3 && (counts || index > 0);
         let limit =
-            [Limit::Uncounted, Limit::Exact, Limit::None, Limit::OneShort, Limit::Uncounted][turn % 5];
-        announce(seed, &format!("setting {index}"));
+            if counts { [Limit::Exact, Limit::None, Limit::OneShort][turn % 3] } else { Limit::Uncounted };
         insist(seed, &case, &setting, limit);
+    }
+    check_weak(&case.program).unwrap_or_else(|why| panic!("REKNIT_SEED={seed}: {why}\n\n{}", case.source));
+    match family {
+        Family::Primitives | Family::Overrides => {
+            check_for_leaks(seed, &case, &runs[seed as usize / 3 % runs.len()..][..1])
+        }
+        Family::Classic | Family::Sharing => check_for_leaks(seed, &case, &runs),
+        _ => {}
+    }
+    if !matches!(family, Family::Primitives | Family::Overrides) || seed.is_multiple_of(5) {
+        check_passes(seed, &case);
     }
 }
 
@@ -87,23 +108,31 @@ fn announce(seed: u64, how: &str) {
     }
 }
 
-/// A failure shows the program, without the statements that it does not need.
+/// The first failure shows its program, without the statements that it does not need.
 fn insist(seed: u64, case: &Case, setting: &Setting, limit: Limit) {
+    static HAS_SHOWN: AtomicBool = AtomicBool::new(false);
     let Err(why) = check(case, setting, limit) else { return };
+    let title = format!("REKNIT_SEED={seed} fails under {setting:?}, limit {limit:?}");
+    assert!(!HAS_SHOWN.swap(true, Ordering::Relaxed), "{title}\n\n{why:.300}");
     let small = case.clone().shrink(|smaller| why != "a hang" && check(smaller, setting, limit).is_err());
     let why =
         if small.source == case.source { why } else { check(&small, setting, limit).err().unwrap_or(why) };
-    panic!("REKNIT_SEED={seed} fails under {setting:?}, limit {limit:?}\n\n{}\n\n{why}", small.source);
+    panic!("{title}\n\n{}\n\n{why}", small.source);
 }
 
 #[test]
-fn even_seeds_agree_with_the_reference() {
-    seeds().filter(|seed| seed % 2 == 0).for_each(check_seed);
-}
-
-#[test]
-fn odd_seeds_agree_with_the_reference() {
-    seeds().filter(|seed| seed % 2 == 1).for_each(check_seed);
+fn all_seeds_agree_with_the_reference() {
+    let left = Mutex::new(seeds());
+    let next = || left.lock().unwrap().next();
+    let fails = |&seed: &u64| panic::catch_unwind(|| check_seed(seed)).is_err();
+    let mut failures: Vec<u64> = thread::scope(|scope| {
+        let threads: Vec<_> = (0..thread::available_parallelism().map_or(1, usize::from))
+            .map(|_| scope.spawn(|| Vec::from_iter(iter::from_fn(next).filter(fails))))
+            .collect();
+        threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect()
+    });
+    failures.sort_unstable();
+    assert!(failures.is_empty(), "the seeds {failures:?} fail");
 }
 
 /// Tuples with rules of their own: with `int` ports that the rule for two tuples lacks, or that make more tuples.
@@ -120,53 +149,33 @@ fn a_fault_in_a_wildcard_rule_names_it_as_it_is_written() {
 }
 
 #[test]
-fn programs_with_primitives_agree_with_the_reference() {
-    seeds().for_each(|seed| check_family(Family::Primitives, seed));
-}
-
-#[test]
-fn programs_with_primitives_lose_no_cell() {
-    seeds().filter(|seed| seed % 4 == 0).for_each(|seed| check_for_leaks(Family::Primitives, seed));
-}
-
-#[test]
 fn wrapping_agrees_with_the_reference() {
     let options = Options { overflow: Overflow::Wrap, ..Options::default() };
-    for seed in seeds() {
+    for seed in seeds().filter(|seed| seed % 3 == 0).map(|seed| seed / 3) {
         let source = Family::Arithmetic.draft(seed).replace(";\n", "; ifce;\n");
         let expected = run_text(&source, Box::new(ReferenceEngine::new(options.clone())), &options, None);
         let run = Setting { options: options.clone(), stress: Some(seed) }.run(&source, None);
         assert!(!expected.errors.contains("overflow"));
-        assert_eq!(
-            (run.output, run.status),
-            (expected.output, expected.status),
-            "REKNIT_SEED={seed}\n{source}"
-        );
+        assert_eq!((run.output, run.status), (expected.output, expected.status), "{source}");
     }
 }
 
-#[test]
-fn each_optimisation_may_be_off_or_alone() {
-    for seed in seeds() {
-        let (Case { expected, program, source, .. }, bit) =
-            (Case::generate(seed), 1 << (seed % u64::from(PASSES)));
-        let run = move |passes: u64| {
-            let mut engine = Setting::new(1, Some(seed)).engine_with(passes);
-            expected
-                .check(&program, &mut *engine, Limit::None)
-                .map_err(|why| format!("passes {passes:b}: {why}"))
-        };
-        announce(seed, "with other passes");
-        let outcome = guarded(move || [bit, !bit].into_iter().try_for_each(run)).flatten();
-        outcome.unwrap_or_else(|why| panic!("REKNIT_SEED={seed}: {why}\n\n{source}"));
-    }
+/// Each optimisation may be off, or alone.
+fn check_passes(seed: u64, case: &Case) {
+    let (Case { expected, program, source }, bit) = (case.clone(), 1 << (seed / 3 % u64::from(PASSES)));
+    let run = move |passes: u64| {
+        let mut engine = Setting::new(1, Some(seed)).engine_with(passes);
+        expected.check(&program, &mut *engine, Limit::None).map_err(|why| format!("passes {passes:b}: {why}"))
+    };
+    let outcome = guarded(move || [bit, !bit].into_iter().try_for_each(run)).flatten();
+    outcome.unwrap_or_else(|why| panic!("REKNIT_SEED={seed}: {why}\n\n{source}"));
 }
 
 #[test]
 fn long_runs_agree_under_the_default_tuning() {
-    for seed in seeds().filter(|seed| seed % DEFAULT_SEEDS.end == 0) {
+    for seed in seeds().filter(|seed| seed % LONG_STRIDE == 0) {
         let cases = [Case::generate_long(seed), Case::generate_long_sharing(seed)];
-        let cells = cell_options().cycle().nth((seed / DEFAULT_SEEDS.end) as usize).unwrap();
+        let cells = cell_options().cycle().nth((seed / LONG_STRIDE) as usize).unwrap();
         for threads in [1, 2, 8] {
             announce(seed, &format!("long, on {threads} threads"));
             let setting = Setting { options: Options { threads, ..cells.clone() }, stress: None };
@@ -176,19 +185,11 @@ fn long_runs_agree_under_the_default_tuning() {
     }
 }
 
-/// These programs leave no cycle behind, so `free` reaches all that is live.
-#[test]
-fn no_cell_or_wire_is_lost() {
-    for seed in seeds().filter(|&seed| matches!(Family::of(seed), Family::Classic | Family::Sharing)) {
-        check_for_leaks(Family::of(seed), seed);
-    }
-}
-
-fn check_for_leaks(family: Family, seed: u64) {
-    let (source, settings) = (Case::generate_in(family, seed).source, Setting::all(seed));
-    for index in chosen(seed, settings.len()) {
-        let mut setting = settings[index].clone();
-        (setting.options.count_memory, setting.options.count_exactly) = (true, index % 2 == 0);
+/// For programs that leave no cycle behind, so that `free` reaches all that is live.
+fn check_for_leaks(seed: u64, Case { source, .. }: &Case, runs: &[(usize, bool)]) {
+    for &(index, counts) in runs {
+        let mut setting = Setting::all(seed).swap_remove(index);
+        (setting.options.count_memory, setting.options.count_exactly) = (true, counts);
         let run = setting.run(&format!("probe ~ 1; free ifce;\n{source}free ifce; probe ~ 1;"), None);
         let [first, last] = [0, run.nets.len() - 1].map(|net| run.nets[net].memory.unwrap().start_bytes);
         assert!(
@@ -202,6 +203,11 @@ fn check_for_leaks(family: Family, seed: u64) {
 #[test]
 fn the_default_seeds_reach_every_setting() {
     let count = Setting::all(0).len();
-    let reached: Vec<usize> = DEFAULT_SEEDS.flat_map(|seed| chosen(seed, count)).collect();
-    assert!((0..count).all(|index| reached.contains(&index)));
+    let reached: Vec<(usize, bool)> = DEFAULT_SEEDS.flat_map(chosen).collect();
+    assert!((0..count).all(|index| reached.contains(&(index, true))));
+    // On one thread, the run without counting is mostly the one that users get.
+    let is_left_out = |Options { strategy, threads, .. }: Options| strategy == Strategy::Fast && threads == 1;
+    for (index, setting) in Setting::all(0).into_iter().enumerate() {
+        assert!(reached.contains(&(index, false)) || is_left_out(setting.options), "{index}");
+    }
 }

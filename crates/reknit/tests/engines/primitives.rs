@@ -1,6 +1,6 @@
 //! What floats and arrays cost in machine code.
 
-use reknit_core::Options;
+use reknit_core::{Options, Overflow, Strategy};
 
 use crate::setting::Setting;
 
@@ -30,6 +30,27 @@ fn a_change_to_a_copy_leaves_the_other_as_it_was() {
     ));
     assert_eq!(output, "[1,0,9999]\n");
     assert!(allocations < 50, "reading a shared array copies {allocations} cells");
+}
+
+#[test]
+fn a_dict_is_read_and_changed_without_a_copy() {
+    let added = |change: &str, expected: [i64; 2]| {
+        let rules = format!(
+            "use dict;
+             value(r) >< Some(n) => r ~ n;
+             inc(r) >< (int n) => r ~ n + 1;
+             fill(r, d) >< (int n) | n < 0 => r ~ d | _ => r << fill(@dict.insert(n * n, 0, d), n - 1);
+             bump(r, dup d) >< (int k) => r << {change};
+             go(r, d) >< (int n) | n == 0 => r ~ d | _ => r << go(@bump(d, n % 500 * (n % 500)), n - 1);
+             warm << go(@fill(dict.Empty, 499), 20_000);"
+        );
+        let [short, long] =
+            [500, 50_500].map(|steps| counted(&format!("{rules} r << dict.get(49, @go(warm, {steps})); r;")));
+        assert_eq!([short.0, long.0], expected.map(|value| format!("Some({value})\n")));
+        long.1.saturating_sub(short.1)
+    };
+    assert!(added("dict.update(k, 0, %inc, d)", [41, 141]) < 5000);
+    assert!(added("dict.insert(k, @value(@dict.get(k, d)) + 1, d)", [41, 141]) < 55_000);
 }
 
 #[test]
@@ -68,4 +89,23 @@ fn a_primitive_that_has_no_code_is_quick_to_wait_for_a_long_list() {
         late(r, done, int n) >< _:xs => r ~ x:rest, x, done << Dup(@Add(1, next)), rest, next << late(n, xs);
         xs, _ << late(0, @list.range(0, 50_000)), r << list.length(@text.show(xs)); r;";
     assert_eq!(Setting::new(1, None).succeed(program).output, "288895\n");
+}
+
+#[test]
+fn reading_a_shared_array_changes_no_other_copy_under_the_space_strategy() {
+    let text = "use array;
+        spin(r) >< (int n) | n == 0 => r << array.new(2, 5) | _ => r << spin(n - 1);
+        a, b << Dup(@spin(70_000)); x, c << array.get(0, a); d << array.set(0, 7, c); x b d;";
+    let options = Options { strategy: Strategy::Space, ..Options::default() };
+    assert_eq!(Setting { options, stress: None }.succeed(text).output.trim(), "5 [|5,5|] [|7,5|]");
+}
+
+#[test]
+fn the_magnitude_of_the_least_integer_wraps_if_asked() {
+    let text = "use math;
+        go(r, int x) >< (int n) | n == 0 => r ~ x | _ => r << go(@math.abs(x), n - 1);
+        r << go(-4611686018427387903 - 1, 3000), s << go(-5, 3000); r s;";
+    let options = Options { overflow: Overflow::Wrap, ..Options::default() };
+    assert_eq!(Setting { options, stress: None }.succeed(text).output.trim(), "-4611686018427387904 5");
+    assert_eq!(Setting::default().run(text, None).status, 1);
 }

@@ -1,6 +1,7 @@
 //! The shorthand and the modules, through the command.
 #![cfg(feature = "cli")]
 
+mod dict;
 mod expand;
 mod forms;
 mod generated;

@@ -5,7 +5,8 @@ use std::process::Command;
 
 use crate::support::*;
 
-const FILES: [(&str, &str); 8] = [
+const FILES: [(&str, &str); 9] = [
+    ("script.in", "#!reknit run\ngo(r) >< (int n) => r ~ n + 1;"),
     ("tree.in", "const SIZE = 2; go(r) >< _ => r ~ Some(Node(Leaf, SIZE)); size(r) >< Leaf => r ~ 0;"),
     ("lib/tree.in", "use \"inner.in\" (base); go(r) >< _ => r ~ @base(Leaf);"),
     ("lib/inner.in", "use \"../tree.in\" as outer; base(r) >< x => r ~ (x, outer.Leaf);"),
@@ -76,4 +77,39 @@ fn each_mistake_gets_an_error_with_its_place() {
         ran.fails(1, words);
         ran.fails(1, place);
     }
+}
+
+#[test]
+fn messages_tell_apart_two_modules_with_one_stem() {
+    let uses = r#"use "tree.in" as t; use "lib/tree.in" as u;"#;
+    for command in ["run", "check"] {
+        let ran = tool(command, &format!("{uses} r << t.size(u.Leaf);"));
+        assert!(
+            ran.status == 1 && ran.err.contains("/tree.size") && ran.err.contains("lib/tree.Leaf"),
+            "{ran:?}"
+        );
+        assert!(!ran.err.contains("lib/tree.size") && !ran.err.contains("number of ports"), "{ran:?}");
+    }
+    tool("check", &format!("{uses} r << u.size(Z);")).fails(1, "the module `lib/tree` has no");
+    let explained = tool("explain --rule lib/tree.go", uses).output();
+    assert_eq!(explained.matches("tree.go><").count(), 1, "{explained}");
+    tool("run", r#"use "tree.in" as t; r << t.size(Z);"#).fails(1, "`tree.size(x) >< Z`");
+}
+
+#[test]
+fn every_tool_takes_a_script() {
+    let line = "#!/usr/bin/env -S reknit run /* --\n";
+    let text = format!("{line}use \"script.in\" as s;\nr << s.go(1);\nr;\n");
+    for start in ["", "\u{feff}"] {
+        let text = format!("{start}{text}");
+        assert_eq!(tool("run", &text).output(), "2\n");
+        assert_eq!(run("", &tool("expand", &text).output()).output(), "2\n");
+        assert_eq!(tool("annotate", &text).output(), text);
+        assert_eq!(reknit("fmt -", &text.replace("<< ", "<<")).output(), text);
+    }
+    for text in ["#!reknit\n", "#!reknit\r\n\r\n// One.\r\na ~ 1;\r\n"] {
+        assert_eq!(reknit("fmt -", text).output(), text);
+    }
+    assert!(reknit("annotate -", "#!reknit\na ~ 1;").err.contains("Inpla cannot read a line with `#!`"));
+    run("", "\n#!reknit\na ~ 1;").fails(1, "<stdin>:2:1");
 }

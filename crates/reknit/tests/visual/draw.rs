@@ -168,3 +168,13 @@ fn a_tree_of_a_thousand_nodes_still_grows_downwards() {
     let heights = ["8", "4", "0"].map(|key| places(&svg, key)[0].1);
     assert!(heights.is_sorted_by(|a, b| a < b), "{heights:?}");
 }
+
+#[test]
+fn a_title_keeps_its_texts_and_loses_its_comments() {
+    let desk = Desk::new("a ~ \"é://b\", // one\n  b ~ /* \" */ '\"', // two\n c ~ 1;");
+    assert_eq!(count_text(&desk.ok("draw"), "a ~ \"é://b\", b ~ '\"', c ~ 1"), 1);
+    let tex = desk.ok("draw -o p.tex") + &desk.read("p.tex");
+    let rule = Desk::new("f(r) >< \"//\" => r ~ \"a /* b\";").ok("explain");
+    assert!(rule.contains("f(r) >< \"//\"") && rule.contains("r ~ \"a /* b\""), "{rule}");
+    assert!(tex.contains(r"\'{e}://b") && !tex.contains("U+"), "{tex}");
+}

@@ -54,6 +54,42 @@ fn names_are_escaped_in_the_csv_and_the_chart() {
 }
 
 #[test]
+fn copying_and_dropping_are_charged_to_the_rules_that_cause_them() {
+    let program = "use list;
+        twice(r) >< Box(dup xs) => r ~ (xs, xs);
+        count(r) >< Box(xs) => r << list.length(xs);
+        a << twice(Box([1, 2, 3])), b << count(Box([[], [], [], []])), Eraser ~ (1, 2);";
+    let table = Desk::new(program).ok("profile");
+    let rows = table.split("\n\n").find(|table| table.starts_with("caused by")).unwrap().lines().skip(1);
+    let rows =
+        rows.map(|row| Vec::from_iter(row.split_whitespace().filter(|cell| !cell.ends_with('%'))).join(" "));
+    assert_eq!(Vec::from_iter(rows), ["twice><Box 7 0 p.in:2", "count><Box 0 4 p.in:3", "a net 0 3 p.in:4"]);
+}
+
+#[test]
+fn a_profile_and_a_trace_go_on_past_a_print() {
+    let program = "use io; after(r, w2) >< io.World => r ~ Done, w2 ~ io.World;
+        w << io.print(\"first\", io.World);
+        r, w2 << after(@io.eprint(\"second\", w));";
+    let desk = Desk::new(program);
+    for (tool, shown) in [("profile", "after><"), ("trace", "Done")] {
+        let ran = desk.run(tool);
+        assert!(ran.status == 0 && ran.out.contains(shown) && ran.err.is_empty(), "{}{}", ran.out, ran.err);
+        assert!(!ran.out.contains("first"), "{}", ran.out);
+    }
+    let whole_terms = "use io; use text; use array; _ << io.print(@text.show((@array.set(1, [5], @array.new(3, [2])), 7)), io.World);";
+    for tool in ["trace", "trace --parallel", "trace -o p.html", "trace -o p.svg"] {
+        Desk::new(whole_terms).ok(tool);
+    }
+    let ran = Desk::new("use io; line, w << io.readLine(io.World), _ << io.exit(4, w);").run("profile");
+    assert!(
+        ran.status == 4 && ran.err.contains("no input and no files") && ran.out.starts_with("work"),
+        "{}",
+        ran.err
+    );
+}
+
+#[test]
 fn a_stopped_run_reports_what_it_did() {
     let desk = Desk::new("A >< B => A ~ B; A ~ B;");
     let ran = desk.fails("profile --max-interactions 10001 -o p.svg", 3, "limit on interactions");

@@ -1,6 +1,7 @@
 //! The parser: one statement at a time, going on after the next `;` when one is wrong.
 
 mod body;
+mod contract;
 mod long_list;
 mod statement;
 mod term;

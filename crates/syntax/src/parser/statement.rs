@@ -21,6 +21,7 @@ impl Parser<'_> {
             | Kind::Exit
             | Kind::Use
             | Kind::Const => self.command()?,
+            Kind::In if self.at_contract() => self.contract()?,
             Kind::Lower if self.at_names() => StatementKind::Print(self.names()),
             _ if self.in_net => StatementKind::Net(self.body()?),
             _ => self.rule_or_net()?,

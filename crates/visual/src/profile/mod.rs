@@ -1,5 +1,6 @@
 //! Reduces in parallel steps, and counts what each step and each rule does.
 
+mod causes;
 mod chart;
 mod series;
 mod tables;
@@ -8,9 +9,13 @@ use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use reknit_core::{Engine, Options, Outcome, RuleBook, Run, Span, Stats, Stop};
+use causes::{Cause, Causes};
+use reknit_core::{Engine, Net, Options, Outcome, RuleBook, Run, Span, Stats, Stop};
 use reknit_reference::{Pair, ReferenceEngine};
+use rustc_hash::FxHashSet;
 use series::{Series, Stretch};
+
+pub use tables::aligned;
 
 use crate::catalogue::Catalogue;
 use crate::shared::{Driver, Shared};
@@ -48,6 +53,8 @@ pub struct Profile {
     processors: Option<NonZeroUsize>,
     /// In the order in which they first ran.
     rules: Vec<RuleCount>,
+    /// The rules and nets that `Dup` and `Eraser` worked for.
+    causes: Vec<Cause>,
     /// The most agents between two steps.
     peak_agents: u64,
     series: Series,
@@ -78,12 +85,19 @@ impl Profile {
 pub struct Profiler(Shared<Simulation>);
 
 impl Profiler {
-    /// Each step runs the `processors` pairs that have been ready longest, or all of them.
-    pub fn new(options: &Options, processors: Option<NonZeroUsize>) -> Profiler {
+    /// Each step runs the `processors` pairs that have been ready longest, or all of them. Copying and
+    /// dropping are charged to the rules and nets in `own_files`.
+    pub fn new(options: &Options, processors: Option<NonZeroUsize>, own_files: FxHashSet<u32>) -> Profiler {
         let profile = Profile { processors, ..Profile::default() };
         Profiler(Shared::new(
             options.clone(),
-            Simulation { options: options.clone(), profile, catalogue: None, rule_of: Vec::new() },
+            Simulation {
+                options: options.clone(),
+                profile,
+                catalogue: None,
+                rule_of: Vec::new(),
+                causes: Causes::new(own_files),
+            },
         ))
     }
 
@@ -97,7 +111,7 @@ impl Profiler {
         let simulation = &mut self.0.lock().1;
         (simulation.catalogue, simulation.rule_of) = (None, Vec::new());
         let fresh = Profile { processors: simulation.profile.processors, ..Profile::default() };
-        std::mem::replace(&mut simulation.profile, fresh)
+        Profile { causes: simulation.causes.take(), ..std::mem::replace(&mut simulation.profile, fresh) }
     }
 }
 
@@ -107,9 +121,14 @@ struct Simulation {
     catalogue: Option<Catalogue>,
     /// For each branch of the catalogue, the index of its rule in the profile.
     rule_of: Vec<usize>,
+    causes: Causes,
 }
 
 impl Driver for Simulation {
+    fn loaded(&mut self, engine: &ReferenceEngine, net: &Net) {
+        self.causes.load(net, engine.created());
+    }
+
     fn reduce(&mut self, engine: &mut ReferenceEngine, book: &RuleBook, run: &Run) -> Outcome {
         let mut stats = Stats::default();
         self.profile.peak_agents = self.profile.peak_agents.max(engine.graph().agents());
@@ -137,7 +156,7 @@ impl Simulation {
                 if run.max_interactions == Some(*done) {
                     return Err(Stop::Interactions);
                 }
-                step.allocations += self.fire(engine, book, pair)? as u32;
+                step.allocations += self.fire(engine, book, run, pair)? as u32;
                 step.interactions += 1;
                 *done += 1;
                 Ok(())
@@ -153,8 +172,15 @@ impl Simulation {
     }
 
     /// Returns the number of cells that the interaction took.
-    fn fire(&mut self, engine: &mut ReferenceEngine, book: &RuleBook, pair: Pair) -> Result<u64, Stop> {
-        let step = engine.fire(book, pair)?;
+    fn fire(
+        &mut self,
+        engine: &mut ReferenceEngine,
+        book: &RuleBook,
+        run: &Run,
+        pair: Pair,
+    ) -> Result<u64, Stop> {
+        let step = engine.fire_in(book, pair, run.outside)?;
+        self.causes.fire(&step, &book.symbols);
         let catalogue = self.catalogue.get_or_insert_with(|| Catalogue::new(&self.options, &book.symbols));
         let number = catalogue.number(&step, &book.symbols);
         let (branch, rules) = (&catalogue.branches[number], &mut self.profile.rules);

@@ -14,7 +14,7 @@ const STRETCHES: usize = 24;
 const BAR_WIDTH: f64 = 30.0;
 
 /// Aligns columns: those of `numbers` to the right, the others to the left.
-fn aligned<const N: usize>(
+pub fn aligned<const N: usize>(
     head: [&str; N],
     rows: Vec<[String; N]>,
     numbers: std::ops::Range<usize>,
@@ -87,7 +87,23 @@ impl Profile {
             ]
         });
         let head = ["rule", "interactions", "share", "allocations", "without reuse", "defined at"];
-        [report, aligned(head, rules.collect(), 1..5), self.stretch_table()].join("\n")
+        let tables = [
+            Some(report),
+            Some(aligned(head, rules.collect(), 1..5)),
+            self.cause_table(place),
+            Some(self.stretch_table()),
+        ];
+        Vec::from_iter(tables.into_iter().flatten()).join("\n")
+    }
+
+    fn cause_table(&self, place: &dyn Fn(Span) -> String) -> Option<String> {
+        let rows = self.causes.iter().map(|cause| {
+            let share = 100.0 * (cause.copies + cause.drops) as f64 / self.work() as f64;
+            let place = printable(&place(cause.span)).collect();
+            [cause.title.clone(), grouped(cause.copies), grouped(cause.drops), format!("{share:.1}%"), place]
+        });
+        let head = ["caused by", "Dup", "Eraser", "share", "defined at"];
+        (!self.causes.is_empty()).then(|| aligned(head, rows.collect(), 1..4))
     }
 
     fn stretch_table(&self) -> String {

@@ -1,33 +1,13 @@
 //! Scenes as TikZ.
 
-use super::printable;
 use super::scene::{Anchor, Font, Ink, Mark, Pen, Scene, corners};
+use super::tex::escape;
 use crate::layout::Point;
 
 /// Points for each pixel, such that labels are set in 8 pt.
 const UNIT: f64 = 0.62;
 /// TeX has no length beyond 16,383 pt, so a larger picture is scaled down.
 const MAX_POINTS: f64 = 14_000.0;
-
-/// Text for LaTeX, whatever its font encoding. What pdfLaTeX may lack is shown by its code point.
-fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for letter in printable(text) {
-        match letter {
-            '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped.extend(['\\', letter]),
-            '<' | '>' | '|' => escaped.extend(['$', '{', letter, '}', '$']),
-            '\\' => escaped.push_str(r"\textbackslash{}"),
-            '~' => escaped.push_str(r"$\sim$"),
-            '^' => escaped.push_str(r"\textasciicircum{}"),
-            '…' => escaped.push_str(r"\dots{}"),
-            // These would form ligatures with what follows.
-            '-' | '\'' | '`' | '!' | '?' => escaped.extend([letter, '{', '}']),
-            _ if letter.is_ascii() => escaped.push(letter),
-            _ => escaped.push_str(&format!("U+{:04X}", u32::from(letter))),
-        }
-    }
-    escaped
-}
 
 pub fn document(scene: &Scene, name: &str) -> String {
     let writer = Writer { unit: UNIT.min(MAX_POINTS / scene.bounds.width().max(scene.bounds.height())) };

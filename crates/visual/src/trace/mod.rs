@@ -16,6 +16,7 @@ mod views;
 use std::fmt;
 
 pub use page::page;
+use reknit_core::primitive::Muted;
 use reknit_core::{Options, Part, Reuse, RuleBook, Side, Stop, Symbol};
 use reknit_plan::Cell;
 use reknit_reference::{Id, Kind, Pair, ReferenceEngine, Step};
@@ -170,7 +171,8 @@ impl Trace {
         let before = self.interactions;
         for pair in pairs {
             if let Err(stop) = self.fire(pair) {
-                self.ending = Some(Ending::Stopped(stop));
+                self.ending =
+                    Some(if stop == Stop::Exit(0) { Ending::Finished } else { Ending::Stopped(stop) });
                 break;
             }
             if self.live.len() > MAX_TRACED_NODES {
@@ -210,11 +212,22 @@ impl Trace {
         Ok(())
     }
 
+    /// The nodes that an interaction may remove or join to new ones. A primitive works on whole terms.
+    fn within_reach(&self, pair: Pair) -> Vec<Id> {
+        let is_primitive = |&node: &Id| matches!(self.engine.graph().kind(node), Some(Kind::Agent(symbol)) if self.book.symbols.ruleless(symbol).is_some());
+        if !pair.0.iter().any(is_primitive) {
+            return pair.0.iter().flat_map(|&node| self.neighbours(node)).collect();
+        }
+        let mut all: Vec<Id> = self.live.keys().copied().collect();
+        all.sort_unstable_by_key(|node| self.live[node].identity);
+        all
+    }
+
     /// Returns the new agents.
     fn interact(&mut self, pair: Pair) -> Result<Vec<Id>, Stop> {
-        let around: Vec<Id> = pair.0.iter().flat_map(|&node| self.neighbours(node)).collect();
+        let around = self.within_reach(pair);
         let kinds: Vec<Option<Kind>> = around.iter().map(|&node| self.engine.graph().kind(node)).collect();
-        let step = self.engine.fire(&self.book, pair)?;
+        let step = self.engine.fire_in(&self.book, pair, Some(&Muted::default()))?;
         let branch = self.catalogue.number(&step, &self.book.symbols);
         let handover = match &step.rule {
             Some(rule) if self.catalogue.branches[branch].matches_patterns => match self.catalogue.reuse {
@@ -228,7 +241,7 @@ impl Trace {
             }
         };
 
-        let gone = around.iter().zip(kinds).filter(|&(&node, _)| self.engine.graph().kind(node).is_none());
+        let gone = around.iter().zip(kinds).filter(|&(&node, kind)| self.engine.graph().kind(node) != kind);
         let mut spare: Vec<(Kind, Tag)> = Vec::new();
         for (node, kind) in gone.filter_map(|(&node, kind)| Some((node, kind?))).collect::<Vec<_>>() {
             let tags = self.live.remove(&node).into_iter().chain(self.held.remove(&node).unwrap_or_default());

@@ -55,7 +55,7 @@ impl Stage {
     ) -> Result<Trace, TooLarge> {
         let names = names.map(|(name, end)| (Socket::from(end).node, name.to_owned())).collect();
         let (engine, holder) = &mut *self.shared.lock();
-        let mut engine = std::mem::replace(engine, ReferenceEngine::new(self.options.clone()));
+        let mut engine = std::mem::replace(engine, ReferenceEngine::plain(self.options.clone()));
         // The front end makes a term's root last, and cells are best numbered from the root.
         let mut seeds: Vec<Id> = holder.joined.iter().chain(engine.created().iter().rev()).copied().collect();
         // Two integers that meet are joined to neither.

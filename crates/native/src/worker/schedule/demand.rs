@@ -4,7 +4,7 @@ use reknit_core::Symbol;
 use reknit_ir::Word;
 use rustc_hash::FxHashMap;
 
-use crate::memory::Cell;
+use crate::memory::Ports;
 use crate::net::{Pair, view};
 use crate::worker::Worker;
 
@@ -60,7 +60,7 @@ impl Worker<'_> {
             // The first word of a merger's hub is its output.
             let ports =
                 if word.symbol() == Symbol::MERGER_INLET { 1 } else { self.graph.traits(word).arity.into() };
-            words.extend((0..ports).filter(|_| !word.is_frozen()).map(|port| Cell::of(word).get(port)));
+            words.extend((0..ports).filter(|_| !word.is_frozen()).map(|port| Ports::of(word).get(port)));
         }
         words.truncate(next);
         words.retain(|word| word.is_wire());

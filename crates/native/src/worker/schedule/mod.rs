@@ -207,8 +207,11 @@ impl Worker<'_> {
                 continue;
             };
             task.pair = self.orient(task.pair);
-            let is_blocked = self.obstacle(task.pair).is_some();
             let is_first = leads && self.schedule.passed.is_empty();
+            // Such a copy is put off only once, since a tour may come back for it.
+            let is_costly = !is_first && self.graph.copies_open_array(&mut task.pair);
+            let is_put_off = is_costly && !std::mem::replace(&mut task.is_refused, true);
+            let is_blocked = is_put_off || self.obstacle(task.pair).is_some();
             if (is_blocked && !is_first) || !is_patient || (!is_blocked && self.tour_skips(&mut task)) {
                 self.pass(Task { is_woken: task.is_woken || task.pair[1].is_wire(), ..task })?;
                 if !is_patient && !self.rest()? {
@@ -217,7 +220,7 @@ impl Worker<'_> {
                 continue;
             }
             self.schedule.debt += i64::from(task.debt) * WORD as i64;
-            self.schedule.splitting.was_ahead = !is_first;
+            (self.schedule.splitting.was_ahead, self.graph.is_ahead) = (!is_first, !is_first && !is_costly);
             self.schedule.was_copy = task.pair[0].symbol() == Symbol::DUP;
             return Ok(Some(Task { is_refused: task.is_refused || is_blocked, ..task }));
         }

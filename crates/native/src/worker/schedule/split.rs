@@ -8,8 +8,9 @@ use reknit_ir::Word;
 
 use super::Work;
 use crate::Tuning;
-use crate::memory::{Cell, Full};
+use crate::memory::{Full, Ports};
 use crate::net::{Pair, Tasks, view};
+use crate::sampler::{Activity, doing};
 use crate::worker::placement::Core;
 use crate::worker::{Job, Worker};
 
@@ -246,12 +247,12 @@ impl Worker<'_> {
         let is_open = |word: Word| view(word).1.is_wire();
         let has_open_field = |word: Word| {
             let (word, traits) = (view(word).1, self.graph.traits(view(word).1));
-            traits.is_tuple && (0..traits.arity.into()).any(|port| is_open(Cell::of(word).get(port)))
+            traits.is_tuple && (0..traits.arity.into()).any(|port| is_open(Ports::of(word).get(port)))
         };
         let traits = self.graph.traits(agent);
         let mut inputs = (0..traits.arity.into())
             .filter(|&port| !traits.is_output(port))
-            .map(|port| Cell::of(agent).get(port));
+            .map(|port| Ports::of(agent).get(port));
         has_open_field(partner) || inputs.any(|word| is_open(word) || has_open_field(word))
     }
 
@@ -300,6 +301,7 @@ impl Worker<'_> {
         }
         let left = Some(Work { tasks: self.schedule.todo.split_off(0)?, giver: Core::default() })
             .filter(|left| !left.tasks.is_empty());
+        let _doing = doing(Activity::Waiting);
         let Some(Work { tasks, giver }) = job.crew.rest(self.id, left) else { return Ok(false) };
         if job.crew.active() > 1 {
             giver.leave();

@@ -11,6 +11,7 @@ use reknit_core::{Strategy, Urgency};
 use super::PATIENCE;
 use crate::memory::{Full, WORD};
 use crate::net::Task;
+use crate::sampler::{Activity, doing};
 use crate::worker::Worker;
 
 /// The tasks that the first tour may add.
@@ -60,7 +61,9 @@ impl Worker<'_> {
 
     /// Takes back the other parts. Returns whether there were any.
     fn recall(&mut self) -> Result<bool, Full> {
+        let waiting = doing(Activity::Waiting);
         let parts = if self.job.threads == 1 { Vec::new() } else { self.job.crew.recall() };
+        drop(waiting);
         let has_parts = !parts.is_empty();
         parts.into_iter().try_for_each(|part| self.schedule.todo.append(part.tasks))?;
         Ok(has_parts)

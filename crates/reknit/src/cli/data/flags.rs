@@ -37,7 +37,7 @@ pub struct Flags {
     #[arg(value_parser = scoped(|word| choose(word, &[("point", Decimal::Point), ("comma", Decimal::Comma)])))]
     decimal: Vec<Scoped<Decimal>>,
     /// Whether the first row of an input names its columns [default: found out]
-    #[arg(long, value_name = "yes|no", value_parser = scoped(|word| choose(word, &[("yes", true), ("no", false)])))]
+    #[arg(long, value_name = "yes|no", value_parser = scoped(yes_or_no))]
     header: Vec<Scoped<bool>>,
     /// The lines above the table of an input [default: found out]
     #[arg(long, value_name = "N", value_parser = scoped(line_count))]
@@ -45,6 +45,12 @@ pub struct Flags {
     /// The columns of an input that are text even where they look like numbers, from 1
     #[arg(long, value_name = "N,N", value_parser = scoped(column_numbers))]
     text_columns: Vec<Scoped<Vec<usize>>>,
+    /// What becomes of the rows of an input whose cells are all empty [default: skip, with a note]
+    #[arg(long, value_name = "keep|skip", value_parser = scoped(|word| choose(word, &[("keep", true), ("skip", false)])))]
+    empty_rows: Vec<Scoped<bool>>,
+    /// Whether an apostrophe marks the texts that a spreadsheet would change; `no` suits pandas and R [default: yes]
+    #[arg(long, value_name = "yes|no", value_parser = scoped(yes_or_no))]
+    guard: Vec<Scoped<bool>>,
     /// Write this header above a table
     #[arg(long, value_name = "A,B", value_parser = scoped(column_names))]
     columns: Vec<Scoped<Vec<String>>>,
@@ -87,6 +93,10 @@ fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T, String> {
     let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(word));
     let known = || choices.iter().map(|(known, _)| *known).collect::<Vec<_>>().join(", ");
     found.map(|&(_, value)| value).ok_or_else(|| format!("give one of {}", known()))
+}
+
+fn yes_or_no(word: &str) -> Result<bool, String> {
+    choose(word, &[("yes", true), ("no", false)])
 }
 
 fn delimiter(word: &str) -> Result<Delimiter, String> {
@@ -134,12 +144,14 @@ impl Flags {
         let read = [
             scopes("header", &self.header),
             scopes("skip", &self.skip),
+            scopes("empty-rows", &self.empty_rows),
             scopes("text-columns", &self.text_columns),
         ];
         let written = [scopes("columns", &self.columns), scopes("strings", &self.strings)];
         let either = [
             scopes("format", &self.format),
             scopes("delimiter", &self.delimiter),
+            scopes("guard", &self.guard),
             scopes("decimal", &self.decimal),
         ];
         for (flags, files, which) in [
@@ -176,6 +188,8 @@ impl Flags {
             header: value(&self.header, name),
             skip: value(&self.skip, name),
             text_columns: value(&self.text_columns, name).unwrap_or_default(),
+            keeps_empty_rows: value(&self.empty_rows, name),
+            guard: value(&self.guard, name),
             columns: value(&self.columns, name).unwrap_or_default(),
             strings: value(&self.strings, name).unwrap_or_default(),
         };
@@ -183,9 +197,13 @@ impl Flags {
     }
 
     /// What settles a doubt about an input should not change an output, unless it names that.
+    /// For the guard it is the other way round.
     fn keep_to_inputs(&self, [inputs, outputs]: &mut [Vec<File>; 2]) {
         fn names<T>(given: &[Scoped<T>], name: &str) -> bool {
             given.iter().any(|given| given.name.as_deref() == Some(name))
+        }
+        for File { name, settings, .. } in inputs.iter_mut().filter(|_| !outputs.is_empty()) {
+            settings.guard = settings.guard.filter(|_| names(&self.guard, name));
         }
         for File { name, path, settings } in outputs.iter_mut().filter(|_| !inputs.is_empty()) {
             settings.delimiter = settings.delimiter.filter(|_| names(&self.delimiter, name));

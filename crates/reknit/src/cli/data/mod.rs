@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 pub use flags::Flags;
-use reknit::internal::{Draft, Interpreter, byte_size, nearest};
+use reknit::internal::{Channel, Draft, Identity, Interpreter, byte_size, nearest};
 use reknit_core::Span;
 use reknit_data::{Error, MAX_BYTES, Reader, Remark, Settings};
 use reknit_front::{Action, Diagnostic, Program, Sources};
@@ -30,6 +30,11 @@ pub struct Files {
 impl File {
     fn is_stream(&self) -> bool {
         self.path == Path::new("-")
+    }
+
+    /// Whether an output takes the place of a file, and is not added to a pipe or the like.
+    fn is_replaced(&self) -> bool {
+        !self.is_stream() && Channel::at(&self.path).is_none()
     }
 
     fn place(&self, remark: &Remark, stream: &str) -> String {
@@ -68,10 +73,6 @@ impl File {
         source.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
     }
-
-    fn unwritable(&self, error: &io::Error) -> Failure {
-        Failure::Error(format!("cannot write {}: {error}", self.path.display()))
-    }
 }
 
 fn fail(message: String, help: Option<String>, failure: Failure) -> Failure {
@@ -86,6 +87,17 @@ fn repeated<'a, T: PartialEq>(files: &'a [File], key: impl Fn(&'a File) -> Optio
     files.iter().enumerate().find(is_repeat).map(|(_, file)| file)
 }
 
+fn check_replaceable(path: &Path, program: &Program, reads_stdin: bool) -> Done {
+    output::spare_sources(program.front.sources(), path)?;
+    if reads_stdin && Some(Identity::of(path)) == Identity::of_stream(io::stdin()) {
+        return Err(Failure::Usage(format!(
+            "{} is the program itself; choose another output",
+            path.display()
+        )));
+    }
+    Draft::new(path, b"").map(drop).map_err(|error| output::unwritable(path, &error))
+}
+
 impl Files {
     /// Refuses before the run whatever would lose its result afterwards.
     pub fn new(flags: &Flags, program: &Program, reads_stdin: bool) -> Result<Files, Failure> {
@@ -97,15 +109,13 @@ impl Files {
         if inputs.iter().filter(|file| file.is_stream()).count() + usize::from(reads_stdin) > 1 {
             return usage("only one of the program and its inputs can be standard input".to_owned());
         }
-        if let Some(File { path, .. }) =
-            repeated(&outputs, |file| Some(&file.path).filter(|_| !file.is_stream()))
-        {
+        let replaced = |file: &File| file.is_replaced().then(|| Identity::of(&file.path));
+        if let Some(File { path, .. }) = repeated(&outputs, replaced) {
             return usage(format!("two outputs would be written to {}", path.display()));
         }
-        for file in outputs.iter().filter(|file| !file.is_stream()) {
-            if Draft::new(&file.path, b"").map_err(|error| file.unwritable(&error))?.is_some()
-                && file.settings.format.is_none()
-            {
+        for file in outputs.iter().filter(|file| file.is_replaced()) {
+            check_replaceable(&file.path, program, reads_stdin)?;
+            if file.settings.format.is_none() {
                 let (name, path) = (&file.name, file.path.display());
                 return usage(format!(
                     "the extension of {path} names no format; give one, as in `--format {name}=csv`"
@@ -115,6 +125,24 @@ impl Files {
         let files = Files { inputs, outputs };
         files.check_names(program)?;
         Ok(files)
+    }
+
+    /// Refuses before the run a report that cannot be written, or would take the place of the program or of its data.
+    pub fn check_other_output(&self, path: &Path, program: &Program, reads_stdin: bool) -> Done {
+        if path == Path::new("-") || Channel::at(path).is_some() {
+            return Ok(());
+        }
+        let mut data = self.inputs.iter().chain(&self.outputs).filter(|file| !file.is_stream());
+        let target = Some(Identity::of(path));
+        if data.any(|file| Some(Identity::of(&file.path)) == target)
+            || (!reads_stdin && target == Identity::of_stream(io::stdin()))
+        {
+            return Err(Failure::Usage(format!(
+                "{} holds data of this run; choose another output",
+                path.display()
+            )));
+        }
+        check_replaceable(path, program, reads_stdin)
     }
 
     fn check_names(&self, program: &Program) -> Done {
@@ -186,8 +214,9 @@ impl Files {
 
     /// What each output is to hold. Nothing is written yet.
     pub fn contents(&self, interpreter: &mut Interpreter) -> Result<Vec<Vec<u8>>, Failure> {
+        let mut held = 0;
         let contents = |file: &File| {
-            let written = interpreter.read_name(&file.name, |interpreter, look, term| {
+            let written = interpreter.read_name(&file.name, held, |interpreter, look, term| {
                 reknit_data::write(look, &interpreter.book.symbols, term, &file.settings)
             });
             let refuse = |why: &str, help: Option<String>| {
@@ -201,36 +230,40 @@ impl Files {
                     Some("`free` ends a name, and so does its second occurrence".to_owned()),
                 )
             };
-            let written = written.ok_or_else(gone)?.map_err(|remark| refuse(&remark.message, remark.help))?;
+            let full = |_| {
+                let error = interpreter.no_room(Span::NONE, &format!("writing `{}`", file.name));
+                fail(error.message, Some("`--max-memory` sets the limit".to_owned()), Failure::Limit)
+            };
+            let written = written.ok_or_else(gone)?.map_err(full)?;
+            let written = written.map_err(|remark| refuse(&remark.message, remark.help))?;
+            held += written.bytes.len();
             file.note(&written.notes, "<stdout>");
             Ok(written.bytes)
         };
         self.outputs.iter().map(contents).collect()
     }
 
-    /// No file changes until all have their drafts. Ctrl-C is caught meanwhile, so that no draft stays behind.
+    /// What cannot be taken back is written first, so that no file changes if that fails.
     pub fn write(&self, contents: &[Vec<u8>], ctrl_c: &CtrlC) -> Done {
-        let streams = ctrl_c.caught(|| {
-            let (mut drafts, mut streams) = (Vec::new(), Vec::new());
-            for (file, bytes) in self.outputs.iter().zip(contents) {
-                let draft = if file.is_stream() { Ok(None) } else { Draft::new(&file.path, bytes) };
-                match draft.map_err(|error| file.unwritable(&error))? {
-                    Some(draft) => drafts.push((file, draft)),
-                    None => streams.push((file, bytes)),
-                }
+        let (mut files, mut streamed) = (Vec::new(), Ok(()));
+        for (file, bytes) in self.outputs.iter().zip(contents) {
+            if file.is_replaced() {
+                files.push((&*file.path, &bytes[..]));
+                continue;
             }
-            if ctrl_c.control.interrupt.load(Ordering::Relaxed) {
-                return Err(Failure::Interrupted);
+            match if file.is_stream() { output::print(bytes) } else { output::write_file(&file.path, bytes) }
+            {
+                // One reader has had enough, which says nothing of the other outputs.
+                closed @ Err(Failure::ClosedPipe) => streamed = closed,
+                written => written?,
             }
-            drafts
-                .into_iter()
-                .try_for_each(|(file, draft)| draft.commit().map_err(|error| file.unwritable(&error)))?;
-            Ok(streams)
+        }
+        // Ctrl-C is caught meanwhile, so that no draft stays behind.
+        let is_interrupted = || ctrl_c.control.interrupt.load(Ordering::Relaxed);
+        ctrl_c.caught(|| {
+            output::write_files(&files, || if is_interrupted() { Err(Failure::Interrupted) } else { Ok(()) })
         })?;
-        streams.into_iter().try_for_each(|(file, bytes)| match file.is_stream() {
-            true => output::print(bytes),
-            false => output::write_file(&file.path, bytes),
-        })
+        streamed
     }
 
     /// For a run that ends early with no error to explain why its files are not there.

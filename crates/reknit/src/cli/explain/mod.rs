@@ -1,12 +1,12 @@
 //! `reknit explain`.
 
-pub(super) mod detours;
+pub(super) mod slow_paths;
 
 use std::collections::HashSet;
 
-use reknit_analysis::explain::{Explainer, Settings, json, listed, select, text};
+use reknit_analysis::explain::{Explainer, Settings, json, listed, select_all, text};
 use reknit_core::{Options, Rule};
-use reknit_native::foresee_detours;
+use reknit_native::foresee_slow_paths;
 
 use super::flags::Cells;
 use super::input::Input;
@@ -20,9 +20,9 @@ use super::{Done, Failure, output};
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
-    /// Only this pair, as in 'A2><S', or all the rules of one agent
+    /// Only this pair, as in 'A2><S', or all the rules of one agent; may be repeated
     #[arg(long, value_name = "PAIR")]
-    rule: Option<String>,
+    rule: Vec<String>,
     /// Add the score lists of the paper's Match function
     #[arg(long = "match")]
     scores: bool,
@@ -36,9 +36,9 @@ pub struct Args {
 pub fn run(args: Args) -> Done {
     let program = args.input.load()?;
     let book = program.final_book();
-    let rules = match &args.rule {
-        Some(query) => select(&book, program.front.written_rules(), query).map_err(Failure::Usage)?,
-        None => listed(&program.front),
+    let rules = match &args.rule[..] {
+        [] => listed(&program.front),
+        queries => select_all(&book, program.front.written_rules(), queries).map_err(Failure::Usage)?,
     };
     let explainer = Explainer::new(&book, Settings { reuse: args.cells.reuse, layout: args.cells.layout });
     let explanations: Vec<_> = rules.iter().map(|rule| explainer.explain(rule)).collect();
@@ -49,8 +49,8 @@ pub fn run(args: Args) -> Done {
         let pairs: HashSet<_> =
             rules.iter().map(|written| written.rule.written_pair(&book.symbols)).collect();
         let is_shown = |rule: &Rule| pairs.contains(&rule.written_pair(&book.symbols));
-        report += &detours::section(
-            &foresee_detours(&book, &options),
+        report += &slow_paths::section(
+            &foresee_slow_paths(&book, &options),
             &book.symbols,
             program.front.sources(),
             is_shown,

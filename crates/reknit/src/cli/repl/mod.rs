@@ -62,7 +62,7 @@ pub fn run<'b>(new_runner: &dyn Fn() -> Runner<'b>, front: Front, shows_code: bo
         texts: 0,
         shows_code,
     };
-    let done = ctrl_c.caught(|| prompt.converse(&mut editor));
+    let done = ctrl_c.caught_alone(|| prompt.converse(&mut editor));
     drop(editor);
     prompt.runner.exit(done)
 }
@@ -76,11 +76,13 @@ impl Prompt<'_, '_> {
             // A Ctrl-C that came too late for the last statement is not meant for this one.
             self.runner.interpreter.take_interrupt();
             self.runner.renew_budget();
-            let done = match self.command(&text) {
-                Some((command, rest)) => self.obey(command, rest),
-                None => self.evaluate(&self.completed(&text).unwrap_or(text)),
-            };
-            self.runner.out.flush()?;
+            let done = self.ctrl_c.caught(|| {
+                let done = match self.command(&text) {
+                    Some((command, rest)) => self.obey(command, rest),
+                    None => self.evaluate(&self.completed(&text).unwrap_or(text)),
+                };
+                self.runner.out.flush().map(|()| done)
+            })?;
             self.runner.interpreter.recover();
             match done {
                 Err(Failure::ClosedPipe) => break,

@@ -1,6 +1,5 @@
 //! Subcommands such as `explain`, run on what was typed in place of a file.
 
-use clap::Parser;
 use reknit_front::Program;
 
 use crate::cli::{Cli, Command, CtrlC, Done, Failure, output};
@@ -13,7 +12,7 @@ pub fn run(tool: &str, arguments: &str, program: Program, borrowed: Option<&str>
         arguments.insert(0, "--rule".to_owned());
     }
     let line = ["reknit", tool, "<input>"].into_iter().map(str::to_owned).chain(arguments);
-    let mut command = match Cli::try_parse_from(line) {
+    let mut command = match Cli::read(line) {
         Ok(cli) => cli.command.expect("the line starts with a subcommand"),
         Err(refusal) if refusal.use_stderr() => {
             output::note(&refusal.to_string());

@@ -5,7 +5,6 @@ use reknit_front::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::feedback;
-use super::walk::share;
 use crate::interpreter::Interpreter;
 use crate::interpreter::messages::{LISTED, agent, written};
 
@@ -33,8 +32,8 @@ pub struct Leftovers {
 
 impl Leftovers {
     pub fn sort(found: Vec<Leftover>, net: &Interpreter) -> Leftovers {
-        let (mut all, limit) = (Leftovers::default(), share(found.len()));
-        for leftover in found {
+        let (mut all, limit) = (Leftovers::default(), net.share(found.len()));
+        for leftover in found.into_iter().take_while(|_| !net.is_interrupted()) {
             match leftover {
                 Leftover::Circle(port) => all.circles.push(port),
                 Leftover::Waiting(sides) => all.pairs.extend(net.waiting_pair(sides, limit)),
@@ -130,7 +129,7 @@ impl Interpreter {
             .filter(|&circle| self.history.reported.insert([circle; 2]))
             .collect();
         for &circle in circles.iter().take(SHOWN) {
-            let mut walk = self.walk(&[circle], share(circles.len().min(SHOWN)));
+            let mut walk = self.walk(&[circle], self.share(circles.len().min(SHOWN)));
             if let (View::Agent(symbol), true) = (self.engine.view(circle), walk.circle.is_empty()) {
                 walk.circle = vec![symbol; 2];
             }

@@ -114,8 +114,10 @@ impl Interpreter {
         // Under the weak strategy, pairs that could run stay behind too.
         let found = match self.options.strategy {
             Strategy::Weak => Vec::new(),
-            Strategy::Fast | Strategy::Space => self.engine.leftovers(&self.book, search),
+            Strategy::Fast | Strategy::Space => self.engine.leftovers(&self.book, search, &self.control),
         };
-        deadlock::Leftovers::sort(found, self)
+        let leftovers = deadlock::Leftovers::sort(found, self);
+        // Half a search would blame the wrong agents.
+        if self.is_interrupted() { Default::default() } else { leftovers }
     }
 }

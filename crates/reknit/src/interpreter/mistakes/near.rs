@@ -41,15 +41,18 @@ pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<Str
     let candidates = symbols.iter().filter(|&symbol| is_named(symbol) && is_known(symbol) && fits(symbol));
     let is_member =
         |symbol: &Symbol| symbols.name(*symbol).split_once('.').is_some_and(|parts| parts.1 == name);
+    let is_namesake =
+        |&symbol: &Symbol| symbols.name(symbol) == name && symbols.key(symbol) != symbols.key(unknown);
     let member = candidates.clone().find(is_member);
     let meant = match (&*name.to_lowercase(), arity) {
-        ("nil", 0) if book.find(Symbol::NIL, other).is_some() => Some("[]"),
-        ("cons", 2) if book.find(Symbol::CONS, other).is_some() => Some("x:xs"),
-        _ if let Some(member) = member => Some(symbols.name(member)),
-        _ => nearest(name, candidates.map(|symbol| symbols.name(symbol))),
+        ("nil", 0) if book.find(Symbol::NIL, other).is_some() => Some("[]".into()),
+        ("cons", 2) if book.find(Symbol::CONS, other).is_some() => Some("x:xs".into()),
+        _ if let Some(member) = member => Some(symbols.full_name(member)),
+        _ if let Some(namesake) = candidates.clone().find(is_namesake) => Some(symbols.full_name(namesake)),
+        _ => nearest(name, candidates.map(|symbol| symbols.name(symbol))).map(Into::into),
     };
     if let Some(meant) = meant {
-        return Some(format!("no rule names `{name}`; did you mean `{meant}`?"));
+        return Some(format!("no rule names `{}`; did you mean `{meant}`?", symbols.full_name(unknown)));
     }
     let takes_integer = other == Symbol::INT || book.find(other, Symbol::INT).is_some();
     (arity == 0 && takes_integer && name.starts_with(char::is_uppercase))

@@ -7,10 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::deadlock::{Leftovers, SHOWN};
 use super::history::Ending;
 use super::near::nearest;
-use super::walk::share;
 use crate::interpreter::Interpreter;
 use crate::interpreter::messages::agent;
-use crate::interpreter::names::{Entry, NameId};
+use crate::interpreter::names::{Entry, NameId, Place};
 
 /// Each is compared with all other names, so only so many are looked into.
 const SUSPECTS: usize = 100;
@@ -83,25 +82,40 @@ impl Interpreter {
             if entry.is_printed && self.book.symbols.helper(symbol).is_none() {
                 continue;
             }
+            if missed.is_empty() && self.is_written_as_a_value(entry, symbol) {
+                continue;
+            }
             let is_pattern = symbol == Symbol::CONS || self.book.symbols.kind(symbol) == SymbolKind::Tuple;
             if if is_pattern { !missed.is_empty() } else { self.history.flow(&self.book).is_function(symbol) }
             {
                 suspects.push((id, symbol, is_pattern));
             }
         }
+        let has_effects = self.book.symbols.iter().any(|symbol| self.book.symbols.is_token(symbol));
         let warning = |&(id, symbol, is_pattern): &(NameId, Symbol, bool)| {
             let name = self.names.entry(id);
-            let mut wires = self.walk(&[name.port], share(suspects.len())).wires;
+            let mut wires = self.walk(&[name.port], self.share(suspects.len())).wires;
             wires.sort_unstable();
             let leads_out = wires.chunk_by(u64::eq).any(|ends| ends.len() == 1);
             // A tuple or a list is more often a result with a hole than a pattern that lacks its input.
             let is_awaited =
                 if is_pattern { wires.iter().any(|wire| missed.contains(wire)) } else { leads_out };
-            let cause = (is_awaited || !is_pattern).then(|| self.cause(name))?;
+            // Where no wire leads out, only an effect can be lost.
+            let may_act = !is_pattern && has_effects && !self.is_written_as_a_value(name, symbol);
+            let cause = (is_awaited || may_act).then(|| self.cause(name))?;
             (cause.is_some() || (is_awaited && !is_pattern))
                 .then(|| self.waits_for(symbol, name, cause, &wires))
         };
         suspects.iter().take(SUSPECTS).filter_map(warning).take(SHOWN).collect()
+    }
+
+    /// Where wires have no direction, as with `App >< Lam`, a constructor may count as a function. The text tells.
+    fn is_written_as_a_value(&self, name: &Entry, head: Symbol) -> bool {
+        let mut rules = self.book.partners(head).iter().filter_map(|&other| self.book.written(head, other));
+        self.book.symbols.is_capital(head)
+            && !self.book.partners(head).is_empty()
+            && !head.is_builtin()
+            && (name.place == Place::LeftOfLink || rules.all(|rule| rule.sides[0].symbol != head))
     }
 
     fn waits_for(&self, waiter: Symbol, name: &Entry, cause: Option<Cause>, wires: &[u64]) -> Diagnostic {

@@ -1,6 +1,9 @@
 //! A look at terms that costs a bounded time, however large or circular they are.
 
-use reknit_core::{Port, Symbol, View};
+use std::cell::RefCell;
+
+use reknit_core::{Port, Sharing, Symbol, View};
+use rustc_hash::FxHashSet;
 
 use crate::interpreter::Interpreter;
 
@@ -8,11 +11,8 @@ use crate::interpreter::Interpreter;
 const SMALL: usize = 4096;
 /// The most ports that are looked at for the warnings of one kind.
 const BUDGET: usize = 1 << 22;
-
-/// What each of so many walks may look at.
-pub fn share(walks: usize) -> usize {
-    (BUDGET / walks.max(1)).max(64)
-}
+/// What a walk notes of one port, in lists that double.
+const BYTES_PER_PORT: u64 = 80;
 
 #[derive(Default)]
 pub struct Walk {
@@ -24,7 +24,18 @@ pub struct Walk {
 }
 
 impl Interpreter {
+    /// What each of so many walks may look at.
+    pub(super) fn share(&self, walks: usize) -> usize {
+        let ports = (self.spare_bytes() / BYTES_PER_PORT).min(BUDGET as u64) as usize;
+        (ports / walks.max(1)).max(64)
+    }
+
+    /// Looks for wires and circles. A closed term has neither, however many copies it stands for.
     pub(super) fn walk(&self, roots: &[Port], limit: usize) -> Walk {
+        self.walk_where(roots, limit, |port| self.engine.sharing(port) == Sharing::Unknown)
+    }
+
+    fn walk_where(&self, roots: &[Port], limit: usize, enters: impl Fn(Port) -> bool) -> Walk {
         let mut walk = Walk::default();
         // Each port with the index and the symbol of its agent.
         let mut found: Vec<(Port, Option<(usize, Symbol)>)> =
@@ -41,8 +52,9 @@ impl Interpreter {
                     let way = std::iter::successors(above, |&(index, _)| found[index].1);
                     walk.circle = way.map(|(_, symbol)| symbol).collect();
                 }
-                View::Agent(symbol) if found.len() < limit => {
-                    let children = (0..self.book.symbols.arity(symbol)).map(|at| self.engine.child(port, at));
+                View::Agent(symbol) if found.len() < limit && enters(port) => {
+                    let arity = self.engine.arity(port, &self.book.symbols);
+                    let children = (0..arity.min(limit)).map(|at| self.engine.child(port, at));
                     found.extend(children.map(|child| (child, Some((index, symbol)))));
                 }
                 View::Agent(_) => {}
@@ -58,6 +70,12 @@ impl Interpreter {
     }
 
     pub(super) fn is_large(&self, roots: &[Port]) -> bool {
-        !self.walk(roots, SMALL).is_whole
+        // A shared term takes its memory once.
+        let seen = RefCell::new(FxHashSet::default());
+        let is_new = |port| match self.engine.sharing(port) {
+            Sharing::Shared(term) => seen.borrow_mut().insert(term),
+            Sharing::Closed | Sharing::Unknown => true,
+        };
+        !self.walk_where(roots, SMALL, is_new).is_whole
     }
 }

@@ -1,0 +1,51 @@
+//! The way from a target to its function. In a debug build the checker runs after each pass.
+
+use reknit_core::{Overflow, RuleBook};
+use rustc_hash::FxHashSet;
+
+use crate::explore::explore;
+use crate::passes::{carry, fold, select, simplify, switch, wrap};
+use crate::{Callee, Function, Library, Pass, Settings, Target, check};
+
+/// Compiles a function or an entry.
+pub fn compile(library: &mut Library, book: &RuleBook, callee: Callee) -> Function {
+    let (mut function, Settings { passes, overflow, .. }) =
+        (explore(library, book, callee), library.settings);
+    let steps = [
+        ("simplify", true, simplify::run as fn(&mut Function)),
+        ("wrap", overflow == Overflow::Wrap, wrap::run),
+        ("fold", passes.has(Pass::Fold), fold::run),
+        ("switch", passes.has(Pass::Switch), switch::run),
+        ("select", passes.has(Pass::Select), select::run),
+        ("carry", passes.has(Pass::Carry), carry::run),
+    ];
+    for (name, _, step) in steps.into_iter().filter(|&(_, is_on, _)| is_on) {
+        let before = cfg!(debug_assertions).then(|| function.blocks.clone());
+        step(&mut function);
+        if before.is_some_and(|before| name == "simplify" || before != function.blocks)
+            && let Err(flaw) = check(&function, library, &book.symbols)
+        {
+            panic!("after {name}: {flaw}\n{}", function.print(library, &book.symbols));
+        }
+    }
+    library.note_size(callee, function.size());
+    function
+}
+
+/// Compiles the entry of each function that has a rule, and all that those call, as if every rule were hot.
+pub fn compile_all(library: &mut Library, book: &RuleBook) -> Vec<Function> {
+    library.profile.assumes_all = true;
+    let (mut functions, mut is_seen) = (Vec::new(), FxHashSet::from_iter([Callee::LINK]));
+    for rule in book.rules() {
+        let actor = library.flow.actor(book, rule.sides[0].symbol, rule.sides[1].symbol);
+        let mut pending = vec![library.callee(Target::Entry(actor))];
+        while let Some(callee) = pending.pop() {
+            if is_seen.insert(callee) {
+                let function = compile(library, book, callee);
+                pending.extend(function.callees());
+                functions.push(function);
+            }
+        }
+    }
+    functions
+}

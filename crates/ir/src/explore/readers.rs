@@ -1,0 +1,137 @@
+//! Makes reading through `dup` free. The readers of a held word go before its writer, which then ends the hold and
+//! is the last owner. And a record whose copies are only taken apart is not frozen at all: its fields are.
+
+use reknit_core::Symbol;
+
+use super::explorer::Explorer;
+use super::graph::{Class, Graph, Item, Port};
+use super::state::State;
+use crate::summary::Summary;
+use crate::{Cause, End, Event, Op, Pass, Test, Val};
+
+/// Whether a call starts a loop that passes the held word on unchanged. One frame then holds it for all rounds.
+pub(super) fn is_steady(graph: &Graph, call: usize, summary: &Summary, hold: Val) -> bool {
+    let word = |port: Port| graph.word(graph.child(port)?);
+    let mut ports = graph.ports(call).zip(&summary.steady);
+    ports.any(|(port, &is_steady)| is_steady && word(port) == Some((hold, Class::Lent(Some(hold)))))
+}
+
+impl Explorer<'_> {
+    /// The borrowed words that a call is likely to change, each with its hold.
+    fn written_words(&mut self, graph: &Graph, node: usize) -> Vec<(usize, Val)> {
+        let Some(symbol) = graph.symbol(node).filter(|_| graph.acts(node) && self.has(Pass::Readers)) else {
+            return Vec::new();
+        };
+        let mut written = Vec::new();
+        for port in (0..=graph.arity(node)).map(|port| Port { node, port }) {
+            let data = graph.child(port).filter(|&child| !graph.acts(child)).map(|child| graph.tree(child));
+            let held = |word: usize| {
+                if let (_, Class::Lent(Some(hold))) = graph.word(word)? { Some((word, hold)) } else { None }
+            };
+            let words: Vec<(usize, Val)> = data.into_iter().flatten().filter_map(held).collect();
+            if !words.is_empty() && self.library.writes(self.book, symbol, port.port).guess() {
+                written.extend(words);
+            }
+        }
+        written.retain(|&(_, hold)| !is_steady(graph, node, &self.summary(symbol), hold));
+        written
+    }
+
+    /// Whether a call is likely to change a term that the function owns.
+    pub(super) fn is_writer(&mut self, graph: &Graph, node: usize) -> bool {
+        let Some(symbol) = graph.symbol(node).filter(|_| graph.acts(node) && self.has(Pass::Readers)) else {
+            return false;
+        };
+        (0..=graph.arity(node)).any(|port| {
+            let word = graph.child(Port { node, port }).and_then(|child| graph.word(child));
+            matches!(word, Some((_, Class::Owned))) && self.library.writes(self.book, symbol, port).guess()
+        })
+    }
+
+    /// Whether a call is likely to change a term that something else has borrowed too.
+    pub(super) fn is_early_writer(&mut self, state: &State, node: usize) -> bool {
+        !state.holds.is_empty()
+            && self
+                .written_words(&state.graph, node)
+                .into_iter()
+                .any(|(_, hold)| state.borrowers(hold).count() > 1)
+    }
+
+    /// Before such a call: makes owners of the borrowers, so that the hold itself does not keep the term shared.
+    /// That gains nothing while two of them are the held word.
+    pub(super) fn end_holds(&mut self, state: &mut State, node: usize) {
+        if state.holds.is_empty() {
+            return;
+        }
+        for (_, hold) in self.written_words(&state.graph, node) {
+            let (whole, parts): (Vec<usize>, Vec<usize>) = state
+                .borrowers(hold)
+                .partition(|&word| state.graph.word(word).is_some_and(|(val, _)| val == hold));
+            if whole.len() > 1 || !state.holds.contains(&hold) {
+                continue;
+            }
+            for word in parts.into_iter().chain(whole.iter().copied()) {
+                let (val, _) = state.graph.word(word).expect("a borrower is a word");
+                if val != hold {
+                    self.code.emit(state.block, Op::Acquire, &[val]);
+                }
+                *state.graph.item_mut(word) = Item::Word(val, Class::Owned);
+            }
+            if whole.is_empty() { self.release(state, hold) } else { state.forget_hold(hold) }
+        }
+    }
+
+    /// The record that all copies of a `Dup`'s partner, but at most one, are about to be taken apart as.
+    fn inspected_record(&mut self, graph: &Graph, dup: usize) -> Option<Symbol> {
+        let (mut copies, mut record, mut others) = (Vec::from_iter(graph.ports(dup)), None, 0);
+        while let Some(copy) = copies.pop() {
+            let taker = graph.child(copy).and_then(|taker| Some((taker, graph.agent(taker)?)));
+            match taker {
+                Some((taker, agent)) if agent.symbol == Symbol::DUP && taker != dup => {
+                    copies.extend(graph.ports(taker))
+                }
+                Some((_, agent)) if agent.symbol == Symbol::ERASER => {}
+                Some((_, agent)) if agent.acts && self.inlines(agent) => {
+                    match self.library.partners(self.book, agent.symbol).guess()[..] {
+                        [symbol] if record.is_none_or(|other| other == symbol) => record = Some(symbol),
+                        _ => others += 1,
+                    }
+                }
+                _ => others += 1,
+            }
+        }
+        record.filter(|&symbol| {
+            others <= 1
+                && self.book.symbols.arity(symbol) > 0
+                && self.book.is_shareable(symbol)
+                && !self.library.flow.is_recursive(self.book, symbol)
+        })
+    }
+
+    /// Lets a `Dup` go on with the fields of such a record. Returns whether the state, where the word is anything
+    /// else, has been dealt with too.
+    pub(super) fn copy_fields(&mut self, state: &mut State, node: usize, word: usize) -> bool {
+        let record = self.has(Pass::Readers).then(|| self.inspected_record(&state.graph, node)).flatten();
+        let dup = state.graph.agent(node).expect("it is a `Dup`").clone();
+        let Some(record) = record
+            .filter(|_| self.room() == crate::budget::Room::Plenty && !self.library.profile.assumes_all)
+        else {
+            return false;
+        };
+        let mut tests = self.open_match(state, word, false);
+        let mut found = state.at(self.code.block());
+        tests.arms.push((Test::Is(record), found.block));
+        self.code.end(std::mem::replace(&mut state.block, tests.otherwise), End::Match(Box::new(tests)));
+        let other = self.expose(&mut found, word, record, &dup);
+        if self.apply_builtin(&mut found, node, other) {
+            self.advance(found)
+        } else {
+            self.bail(&found, Cause::Untried)
+        }
+        let is_rare = !self.provides_for(dup.spot, Event::Shared);
+        if is_rare {
+            self.bail(state, Cause::Event(dup.spot, Event::Shared));
+        }
+        is_rare
+    }
+}
