@@ -4,6 +4,7 @@
 //! lines up arrows and comments. Nothing recurses into a term, so terms may have any depth.
 
 mod align;
+mod declarations;
 mod lines;
 mod pieces;
 mod shape;

@@ -13,6 +13,7 @@ impl Writer<'_> {
         let next = self.lexer.clone().token().kind;
         match self.token.kind {
             _ if is_rule => self.rule(),
+            _ if self.at_declaration() => self.declaration(INDENT),
             Kind::Use => self.import(),
             Kind::In => self.contract(),
             Kind::Free | Kind::PrintNat | Kind::Interface | Kind::MemStat | Kind::Exit => self.names(),

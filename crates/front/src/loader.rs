@@ -157,7 +157,7 @@ impl<'a> Loader<'a> {
                 self.contracts.push(Contract::new(text, contract, span, self.known, self.symbols));
                 return Ok(());
             }
-            StatementKind::Rule(_) | StatementKind::Const(_) => {}
+            StatementKind::Rule(_) | StatementKind::Const(_) | StatementKind::Declaration(_) => {}
             _ if self.known.scope.module.is_none() => {}
             _ => {
                 let help = "move this to the program, or let the file stand for its text: `use \"file.in\";`";

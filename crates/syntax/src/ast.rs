@@ -263,6 +263,8 @@ pub enum StatementKind {
     Const(Binding),
     /// `in place f;`
     Contract(Contract),
+    /// `type T = ...;` or `f :: ...;`
+    Declaration(crate::declaration::Declaration),
 }
 
 /// One statement.

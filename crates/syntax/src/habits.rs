@@ -25,7 +25,7 @@ const SIGNS: [(&[&str], &str); 19] = [
         &["**", "^"],
         "there is no power or exclusive-or operator: write `n * n`, `@math.pow(x, y)` or `@bits.xor(a, b)`",
     ),
-    (&["::"], "a list cell is `x:xs`, with one colon; rules need no types"),
+    (&["::"], "a list cell is `x:xs`, with one colon; a signature is a statement of its own"),
     (&[":="], "connect a name with `x ~ term`, or name an integer with `where x = 1`"),
     (&[">>"], "a shift is `@bits.shr(a, n)`, after `use bits;`; a call is `r << f(x)`"),
     (&["|>", "$"], CALL),

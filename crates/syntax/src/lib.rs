@@ -1,6 +1,7 @@
 //! From bytes to syntax trees, and from spans back to messages.
 
 pub mod ast;
+pub mod declaration;
 mod diagnostic;
 mod encoding;
 mod habits;

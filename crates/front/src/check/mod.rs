@@ -107,6 +107,7 @@ impl<'a> Checker<'a> {
             StatementKind::Rule(_)
             | StatementKind::Use(..)
             | StatementKind::Import(_)
+            | StatementKind::Declaration(_)
             | StatementKind::Contract(_) => None,
         }
     }

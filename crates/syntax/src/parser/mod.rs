@@ -2,6 +2,7 @@
 
 mod body;
 mod contract;
+mod declaration;
 mod long_list;
 mod statement;
 mod term;
@@ -58,7 +59,8 @@ impl Iterator for Parser<'_> {
             return self.open_comment().map(Err);
         }
         let start = self.token.start;
-        let mut parsed = self.statement();
+        let declares = self.at_declaration();
+        let mut parsed = if declares { self.declaration() } else { self.statement() };
         if parsed.is_err() && self.items.iter().any(|item| item.kind == ItemKind::LongList) {
             // The mistake may lie in a list that was stepped over.
             self.jump(start);
@@ -69,7 +71,7 @@ impl Iterator for Parser<'_> {
         Some(match parsed {
             Ok(kind) => Ok(Statement { kind, items, span: self.span_from(start) }),
             Err(diagnostic) => {
-                let habit = habits::explain(self.text, start, self.token, &diagnostic);
+                let habit = habits::explain(self.text, start, self.token, &diagnostic).filter(|_| !declares);
                 match habit.as_ref().and_then(|habit| habit.resume) {
                     Some(end_of_comment) => self.jump(end_of_comment),
                     None => self.recover(),
