@@ -12,6 +12,7 @@
 
 mod classes;
 mod connect;
+pub mod order;
 mod print;
 mod signs;
 mod tuples;

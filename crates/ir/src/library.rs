@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use reknit_core::primitive::{Input, Work};
 use reknit_core::{Mark, Rule, RuleBook, Symbol};
-use reknit_infer::{Direction, Flow};
+use reknit_infer::Flow;
+use reknit_infer::order::arrange_branch;
 use rustc_hash::FxHashMap;
 
 use crate::budget::{self, Account, Effort, source_size};
 use crate::facts::{self, Echo, Proved};
-use crate::order::arrange;
 use crate::summary::Summary;
 use crate::{Branch, Callee, Likely, Planned, Profile, Settings, SlowPaths, Target};
 
@@ -145,13 +145,9 @@ impl Library {
         let plan = || {
             let is_wildcard = a == Symbol::ANY || b == Symbol::ANY;
             let rule = if is_wildcard { Arc::clone(book.written(a, b)?) } else { book.find(a, b)?.rule };
-            let gives = |slot: u32| {
-                let (side, port) = rule.locate(slot as usize);
-                flow.direction(rule.side(side).symbol, port) == Direction::In
-            };
             let branch = |index: usize| {
                 let mut plan = reknit_plan::plan(&rule, index, &book.symbols, reuse, sizes);
-                let roles = arrange(&mut plan.net, book, flow, &gives, &[flow.actor(book, a, b)]);
+                let roles = arrange_branch(&mut plan.net, &rule, book, flow);
                 Branch::new(plan, roles)
             };
             let branches = (0..rule.branches.len()).map(branch).collect();

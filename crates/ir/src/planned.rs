@@ -3,10 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use reknit_core::{BinaryOp, Decision, Expr, NodeId, Number, Rule, Side, Symbol, Term};
+use reknit_infer::order::Role;
 use reknit_plan::{Cell, Plan};
 use rustc_hash::FxHashMap;
-
-use crate::order::Role;
 
 /// One right-hand side, ready to be built.
 #[derive(Debug)]

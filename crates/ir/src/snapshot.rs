@@ -78,7 +78,7 @@ impl Snapshot {
             let gives = |slot: u32| {
                 matches!(self.slots[slot as usize], Loose::Word(_) | Loose::Lent(_) | Loose::Float(_))
             };
-            crate::order::arrange(&mut net, book, flow, &gives, &self.recursive);
+            reknit_infer::order::arrange(&mut net, book, flow, &gives, &self.recursive);
             net
         })
     }

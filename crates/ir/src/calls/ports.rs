@@ -2,6 +2,7 @@
 
 use reknit_core::{Mark, Symbol, Term};
 use reknit_infer::Direction;
+use reknit_infer::order::waits_in_cells;
 use rustc_hash::FxHashSet;
 
 use super::group::{Group, Member, is_tuple};
@@ -54,6 +55,12 @@ impl Group<'_> {
         // A descent into a tree is short, and the processor predicts its returns from the stack.
         if walked.iter().any(|&port| port != walked[0]) {
             continuations.fill(false);
+        }
+        // Contracts rely on this one.
+        let nets =
+            rules.iter().flat_map(|rule| rule.branches.iter().map(|branch| (&*rule.rule, &branch.plan.net)));
+        if waits_in_cells(book, &self.library.flow, *symbol, nets) {
+            continuations[0] = true;
         }
         may_loop |= continuations.contains(&true);
         let inspects = self.inspects(member);

@@ -1,13 +1,14 @@
 //! The serial order of a net: each link comes after those that make its inputs.
 //!
 //! The interpreter, the compiler and the scheduler all follow this order, so a call finds its arguments
-//! complete, and memory follows the depth of a computation.
+//! complete, and memory follows the depth of a computation. Contracts read their pending work off it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use reknit_core::{Net, NodeId, RuleBook, Symbol, SymbolKind, Term};
-use reknit_infer::{Direction, Flow};
+use reknit_core::{Net, NodeId, Rule, RuleBook, Side, Symbol, SymbolKind, Term};
+
+use crate::{Direction, Flow};
 
 /// How surely an end gives a term. Of the two ends of a wire, the higher one is the producer.
 type Giving = i8;
@@ -18,7 +19,7 @@ const TAKES: Giving = -2;
 
 /// What the order says of each node.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Role {
+pub struct Role {
     /// Whether the node is a call, rather than data.
     pub acts: bool,
     /// The position of the link that it hangs from.
@@ -43,9 +44,55 @@ pub fn arrange_net(net: &Net, book: &RuleBook, flow: &Flow) -> Net {
     net
 }
 
+/// Puts the links of a substituted branch in order. A helper carries on the work of a written function, so a call of
+/// that one is recursive too.
+pub fn arrange_branch(net: &mut Net, rule: &Rule, book: &RuleBook, flow: &Flow) -> Vec<Role> {
+    let gives = |slot: u32| {
+        let (side, port) = rule.locate(slot as usize);
+        flow.direction(rule.side(side).symbol, port) == Direction::In
+    };
+    let actor = flow.actor(book, rule.sides[0].symbol, rule.sides[1].symbol);
+    let written = book.symbols.helper(actor).and_then(|helper| helper.pair);
+    arrange(net, book, flow, &gives, &[actor, written.map_or(actor, |[a, b]| flow.actor(book, a, b))])
+}
+
+/// Whether a function keeps its pending work in the cells of its input, on its only port. It does if one branch alone
+/// calls the function, and is like `IS(r) >< x:xs => IS(I(r, x)) ~ xs`, where `I` has the size of `:`. The compiler must
+/// then make that a loop. `branches` are all of the function's, substituted.
+pub fn waits_in_cells<'a>(
+    book: &RuleBook,
+    flow: &Flow,
+    function: Symbol,
+    branches: impl Iterator<Item = (&'a Rule, &'a Net)>,
+) -> bool {
+    let mut recursive = branches.filter(|(_, net)| net.nodes.iter().any(|node| node.symbol == function));
+    let (Some((rule, net)), None) = (recursive.next(), recursive.next()) else { return false };
+    let partner = rule.side(if rule.sides[0].symbol == function { Side::Right } else { Side::Left }).symbol;
+    let call = NodeId::from(net.nodes[0].symbol != function);
+    let &[Term::Node(waiter)] = net.ports(call.min(net.nodes.len() as NodeId - 1)) else { return false };
+    let symbol = net.nodes[waiter as usize].symbol;
+    net.nodes.len() == 2
+        && !function.is_builtin()
+        && flow.direction(function, 0) == Direction::Out
+        && matches!(net.facing(Term::Node(call)), Some(Term::Slot(_)))
+        && symbol != function
+        && flow.is_function(symbol)
+        && is_self_contained(net, waiter)
+        && !net.ports(waiter).is_empty()
+        && book.symbols.arity(partner) == net.ports(waiter).len()
+}
+
+/// Whether a call has all but its partner at hand.
+fn is_self_contained(net: &Net, node: NodeId) -> bool {
+    net.ports(node).iter().all(|term| match *term {
+        Term::Node(child) => net.ports(child).is_empty(),
+        term => !matches!(term, Term::Wire(_)),
+    })
+}
+
 /// Sorts the links of a substituted net. A call that waits for more than its partner gets a link of its
 /// own, so that it can come after all of its inputs. Calls of `recursive` symbols go as late as they can.
-pub(crate) fn arrange(
+pub fn arrange(
     net: &mut Net,
     book: &RuleBook,
     flow: &Flow,
@@ -97,14 +144,6 @@ impl Arranger<'_> {
         }
     }
 
-    /// Whether a call has all but its partner at hand.
-    fn is_self_contained(&self, node: NodeId) -> bool {
-        self.net.ports(node).iter().all(|term| match *term {
-            Term::Node(child) => self.net.ports(child).is_empty(),
-            term => !matches!(term, Term::Wire(_)),
-        })
-    }
-
     /// Notes the nodes and the wires of one side of a link. `facing` is what that side is connected to.
     fn walk(&mut self, link: usize, root: Term, facing: Giving) {
         let mut pending = vec![(root, facing, false)];
@@ -134,7 +173,7 @@ impl Arranger<'_> {
                 if let Term::Node(waiter) = child
                     && giving > 0
                     && self.is_call(self.net.nodes[waiter as usize].symbol)
-                    && !self.is_self_contained(waiter)
+                    && !is_self_contained(self.net, waiter)
                 {
                     let wire = self.net.add_wire("");
                     self.ends.push(Vec::new());
