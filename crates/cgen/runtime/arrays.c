@@ -74,3 +74,43 @@ RK_INLINE rk_word rk_new_array(rk_machine *m, uint64_t length, rk_word *value) {
     cell[RK_ROOT] = rk_chunk(m, root, shift, length, value);
     return rk_agent(RK_S_ARRAY, cell);
 }
+
+/* A chunk whose ports are all spare. */
+RK_INLINE rk_word rk_spare_chunk(rk_machine *m, unsigned symbol) { return rk_chunk(m, symbol, 0, 0, NULL); }
+
+/* Makes an array one longer, and returns the new place. There is no open wire on the way to its last element. */
+RK_INLINE rk_word *rk_lengthen(rk_machine *m, rk_word *array) {
+    rk_word *cell = rk_cell(*array = rk_thaw(m, *array)), *place = cell + RK_ROOT;
+    const uint64_t index = cell[RK_LENGTH] >> 1;
+    int64_t shift = index == 0 ? 0 : rk_value(cell[RK_ROOT_SHIFT]);
+    if (index == 0) {
+        if (rk_is_wire(cell[RK_ROOT_SHIFT])) rk_erase(m, cell[RK_ROOT_SHIFT]);
+        rk_erase(m, *place);
+        *place = rk_spare_chunk(m, RK_S_NARROWEST);
+    } else if (index >> shift == rk_arity(m, *place)) {
+        const rk_word old = *place;
+        const int is_full = rk_symbol_of(old) == RK_S_WIDEST;
+        *place = rk_spare_chunk(m, is_full ? (unsigned)RK_S_NARROWEST : rk_symbol_of(old) + 1);
+        if (is_full) {
+            *rk_cell(*place) = old;
+            shift += RK_CHUNK_BITS;
+        } else {
+            rk_word *ports = rk_cell(rk_thaw(m, old));
+            unsigned port;
+            for (port = 0; port < rk_arity(m, old); port++) rk_cell(*place)[port] = ports[port];
+            rk_free(m, ports, port);
+        }
+    }
+    cell[RK_LENGTH] += RK_NUMBER(1);
+    cell[RK_ROOT_SHIFT] = RK_NUMBER(shift);
+    for (; shift >= 0; shift -= RK_CHUNK_BITS) {
+        /* A spare port may have a copy that is yet to come. */
+        if (rk_is_leaf(rk_at(m, place)) || rk_is_wire(*place)) {
+            rk_erase(m, *place);
+            *place = rk_spare_chunk(m, RK_S_WIDEST);
+        }
+        place = rk_cell(*place = rk_thaw(m, *place)) + (index >> shift) % RK_CHUNK_PORTS;
+    }
+    rk_erase(m, *place);
+    return place;
+}

@@ -92,6 +92,15 @@ static void rk_report_argument(const rk_machine *m, unsigned problem, rk_word ag
         fprintf(stderr, "got index %" PRId64 ", but the array has length %" PRId64 "\n", rk_value(found), rk_value(m->registers[0]));
     } else if (problem == RK_NEGATIVE) {
         fprintf(stderr, "got the size %" PRId64 ", which is negative\n", rk_value(found));
+    } else if (problem == RK_IS_EMPTY) {
+        fputs("got an empty array\n", stderr);
+    } else if (problem == RK_BAD_FIELD) {
+        fputs("has a brace in its pattern that is not in a field such as `{}`, `{:>4}` or `{:.2}`; write `{{` or `}}` for one\n", stderr);
+    } else if (problem == RK_FIELD_COUNT) {
+        fprintf(stderr, "needs one value for each field of its pattern, but got %" PRId64 " for %" PRId64 "\n", rk_value(m->registers[0]),
+                rk_value(found));
+    } else if (problem == RK_NEEDS_DIGITS) {
+        fprintf(stderr, "needs an integer for `x` or `b` in a field, but found %s\n", is_list ? "a list" : rk_phrase(found, text));
     } else if (problem == RK_NO_STATUS) {
         fprintf(stderr, "got the status %" PRId64 ", which is not from 0 to 255\n", rk_value(found));
     } else {

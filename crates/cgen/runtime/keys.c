@@ -1,7 +1,6 @@
-/* The primitives of `dict`: the hash and the order of whole terms, which are those of `reknit run`. The table above has
+/* The primitives of `term`: the hash and the order of whole terms, which are those of `reknit run`. The table above has
  * what stands for each symbol in a hash, and its place in the order. */
 
-#define RK_KEYS 1
 #define RK_HASH_FACTOR UINT64_C(0x9e3779b97f4a7c15)
 #define RK_HASH_CONS UINT64_C(0x2545f4914f6cdd1d)
 
@@ -28,7 +27,7 @@ static uint64_t rk_mix_hash(uint64_t hash, uint64_t part) {
 }
 
 static rk_word rk_hash_key(rk_machine *m, rk_word word) {
-    static rk_list pending;
+    rk_word *pending = NULL;
     uint64_t hash = 0;
     for (;;) {
         const unsigned symbol = rk_symbol_of(word);
@@ -39,9 +38,9 @@ static rk_word rk_hash_key(rk_machine *m, rk_word word) {
 #endif
         hash = symbol == RK_S_CONS ? hash + RK_HASH_CONS : rk_mix_hash(hash, part);
         if (symbol == RK_S_ARRAY) hash = rk_mix_hash(hash, port);
-        if (port == 0 && pending.count == 0) return RK_NUMBER(hash * RK_HASH_FACTOR >> 2);
-        while (port > 1) rk_append(&pending, rk_key_child(m, word, --port));
-        word = port == 0 ? pending.words[--pending.count] : rk_key_child(m, word, 0);
+        if (port == 0 && pending == NULL) return RK_NUMBER(hash * RK_HASH_FACTOR >> 2);
+        while (port > 1) rk_postpone(m, &pending, rk_key_child(m, word, --port));
+        word = port == 0 ? rk_next_pending(m, &pending) : rk_key_child(m, word, 0);
     }
 }
 
@@ -65,18 +64,18 @@ static int rk_order_parts(rk_word a, rk_word b) {
 }
 
 static rk_word rk_order_keys(rk_machine *m, rk_word a, rk_word b) {
-    static rk_list pending;
-    pending.count = 0;
+    rk_word *pending = NULL;
     for (;;) {
         size_t port = a == b ? 0 : rk_key_arity(m, a);
         int order = rk_order_parts(a, b);
         if (order == 0 && a != b) order = rk_order_of((int64_t)port, (int64_t)rk_key_arity(m, b));
-        if (order != 0 || (port == 0 && pending.count == 0)) return RK_NUMBER(order);
+        while (order != 0 && pending != NULL) rk_next_pending(m, &pending);
+        if (order != 0 || (port == 0 && pending == NULL)) return RK_NUMBER(order);
         for (; port > 1; port--) {
-            rk_append(&pending, rk_key_child(m, b, port - 1));
-            rk_append(&pending, rk_key_child(m, a, port - 1));
+            rk_postpone(m, &pending, rk_key_child(m, b, port - 1));
+            rk_postpone(m, &pending, rk_key_child(m, a, port - 1));
         }
-        a = port == 0 ? pending.words[--pending.count] : rk_key_child(m, a, 0);
-        b = port == 0 ? pending.words[--pending.count] : rk_key_child(m, b, 0);
+        a = port == 0 ? rk_next_pending(m, &pending) : rk_key_child(m, a, 0);
+        b = port == 0 ? rk_next_pending(m, &pending) : rk_key_child(m, b, 0);
     }
 }

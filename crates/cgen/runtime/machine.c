@@ -78,7 +78,7 @@ RK_COLD RK_ENDS void rk_fail(rk_machine *m, rk_error error, unsigned message, rk
 RK_COLD rk_word *rk_grow(rk_machine *m, unsigned words);
 /* Fails if so many more words cannot fit. */
 RK_INLINE void rk_reserve(rk_machine *m, uint64_t words);
-#if RK_TEXTS
+#if RK_WHOLES
 /* The first place in a term that has an open wire, or NULL. */
 static rk_word *rk_first_open(rk_machine *m, rk_word *place);
 #endif

@@ -10,7 +10,11 @@ enum {
     RK_NEEDS_LETTER = 20,
     RK_OUTSIDE = 24, /* the length is in the first register */
     RK_NEGATIVE = 28,
-    RK_NO_STATUS = 32
+    RK_NO_STATUS = 32,
+    RK_IS_EMPTY = 36,
+    RK_BAD_FIELD = 40,
+    RK_FIELD_COUNT = 44, /* that of the values is in the first register */
+    RK_NEEDS_DIGITS = 48
 };
 
 /* A primitive at work. What is left on its inputs is erased afterwards. */
@@ -38,7 +42,7 @@ RK_INLINE rk_word *rk_obstacle(rk_machine *m, const rk_job *job, const rk_primit
     const rk_word word = rk_at(m, place);
     if (kind == RK_IN_ANY) return NULL;
     if (rk_is_wire(word)) return place;
-#if RK_TEXTS
+#if RK_WHOLES
     if (kind == RK_IN_WHOLE) return rk_first_open(m, place);
 #endif
     if (kind == RK_IN_WORLD) {
@@ -47,7 +51,9 @@ RK_INLINE rk_word *rk_obstacle(rk_machine *m, const rk_job *job, const rk_primit
     }
     if (kind == RK_IN_ARRAY) {
         if (rk_symbol_of(word) != RK_S_ARRAY) rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_ARRAY + input, job->agent, word);
-        return rk_find(m, array, RK_MEASURES, 0, &open) == NULL ? open : NULL;
+        if (rk_find(m, array, RK_MEASURES, 0, &open) == NULL) return open;
+        if ((primitive->work != RK_DO_push && primitive->work != RK_DO_pop) || rk_length(word) == 0) return NULL;
+        return rk_find(m, array, RK_READS, rk_length(word) - RK_NUMBER(1), &open) == NULL ? open : NULL;
     }
     if (!rk_is_int(word)) rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_INT + input, job->agent, word);
     if (kind != RK_IN_INDEX || rk_find(m, array, RK_READS, word, &open) != NULL) return NULL;
@@ -74,6 +80,16 @@ RK_INLINE void rk_work_on_array(rk_machine *m, rk_job *job, const rk_primitive *
     if (work != RK_DO_at) job->outputs[primitive->outputs - 1] = rk_take(array);
 }
 
+RK_INLINE void rk_pop(rk_machine *m, rk_job *job) {
+    rk_word *array = job->inputs[0], *place;
+    if (rk_length(*array) == 0) rk_fail(m, RK_BAD_ARGUMENT, RK_IS_EMPTY, job->agent, *array);
+    place = rk_element(m, array, RK_WRITES, rk_length(*array) - RK_NUMBER(1));
+    job->outputs[0] = *place;
+    *place = RK_PADDING;
+    rk_cell(*array)[RK_LENGTH] -= RK_NUMBER(1);
+    job->outputs[1] = rk_take(array);
+}
+
 RK_CALLED void rk_run_primitive(rk_machine *m, rk_word agent, rk_word partner) {
     const rk_primitive *primitive = &rk_primitives[rk_about(m, agent)->primitive];
     const unsigned last = primitive->count - 1;
@@ -96,6 +112,18 @@ RK_CALLED void rk_run_primitive(rk_machine *m, rk_word agent, rk_word partner) {
         if (rk_signed(*job.inputs[0]) < 0) rk_fail(m, RK_BAD_ARGUMENT, RK_NEGATIVE, job.agent, *job.inputs[0]);
         rk_reserve(m, *job.inputs[0] >> 1);
         job.outputs[0] = rk_new_array(m, *job.inputs[0] >> 1, &partner);
+    } else if (primitive->work == RK_DO_push) {
+        rk_word *place = rk_lengthen(m, &partner);
+        *place = rk_take(job.inputs[0]);
+        job.outputs[0] = rk_take(&partner);
+    } else if (primitive->work == RK_DO_pop) {
+        rk_pop(m, &job);
+#if RK_KEYS
+    } else if (primitive->work == RK_DO_hash) {
+        job.outputs[0] = rk_hash_key(m, partner);
+    } else if (primitive->work == RK_DO_order) {
+        job.outputs[0] = rk_order_keys(m, *job.inputs[0], partner);
+#endif
     } else if (primitive->inputs[last] == RK_IN_ARRAY) {
         rk_work_on_array(m, &job, primitive);
     } else {

@@ -10,11 +10,14 @@ typedef enum {
     RK_DO_replace,
     RK_DO_swap,
     RK_DO_length,
+    RK_DO_push,
+    RK_DO_pop,
     /* text */
+    RK_DO_format,
     RK_DO_show,
     RK_DO_parseInt,
     RK_DO_parseFloat,
-    /* dict */
+    /* term */
     RK_DO_hash,
     RK_DO_order,
     /* io */
@@ -24,7 +27,10 @@ typedef enum {
     RK_DO_readAll,
     RK_DO_readFile,
     RK_DO_writeFile,
+    RK_DO_readPiece,
     RK_DO_args,
+    RK_DO_fail,
+    RK_DO_debug,
     RK_DO_exit
 } rk_work_kind;
 

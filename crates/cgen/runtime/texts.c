@@ -2,24 +2,39 @@
 
 static char **rk_arguments;
 
-static rk_word *rk_first_open(rk_machine *m, rk_word *place) {
-    static rk_list pending;
-    pending.count = 0;
-    rk_append(&pending, rk_address(place));
-    while (pending.count > 0) {
-        unsigned port;
-        place = rk_place(pending.words[--pending.count]);
-        if (rk_is_wire(rk_at(m, place))) return place;
-        for (port = rk_is_leaf(*place) || rk_is_frozen(*place) ? 0 : rk_arity(m, *place); port-- > 0;) rk_append(&pending, rk_address(rk_cell(*place) + port));
-    }
-    return NULL;
-}
+/* The work of `text.format`. */
+static rk_word rk_format(rk_machine *m, const rk_job *job);
 
 static int rk_is_letter(uint64_t code) { return code <= 0x10ffff && (code < 0xd800 || code > 0xdfff); }
 
 static int rk_is_space(uint64_t code) {
     return (code >= 9 && code <= 13) || code == ' ' || code == 0x85 || code == 0xa0 || code == 0x1680 || (code >= 0x2000 && code <= 0x200a) ||
            code == 0x2028 || code == 0x2029 || code == 0x202f || code == 0x205f || code == 0x3000;
+}
+
+static void rk_add_letter(rk_bytes *text, uint64_t code) {
+    unsigned more = (unsigned)((code >= 0x80) + (code >= 0x800) + (code >= 0x10000));
+    rk_add_byte(text, (int)(more == 0 ? code : (0x7f80u >> more & 0xf0) | code >> 6 * more));
+    while (more-- > 0) rk_add_byte(text, (int)(0x80 | (code >> 6 * more & 0x3f)));
+}
+
+/* Adds a whole term as it prints. */
+static void rk_add_shown(rk_machine *m, rk_bytes *text, rk_word term) {
+    rk_sink = text;
+    rk_print_term(m, term, NULL);
+    rk_sink = NULL;
+}
+
+/* The same, but a text as its letters. */
+static void rk_add_written(rk_machine *m, rk_bytes *text, rk_word term) {
+    const size_t start = text->count;
+    rk_word rest = term;
+    for (; rk_symbol_of(rest) == RK_S_CONS && rk_is_int(*rk_cell(rest)) && rk_is_letter(*rk_cell(rest) >> 1); rest = rk_cell(rest)[1]) {
+        rk_add_letter(text, *rk_cell(rest) >> 1);
+    }
+    if (rest == RK_LEAF(RK_S_NIL)) return;
+    text->count = start;
+    rk_add_shown(m, text, term);
 }
 
 /* Writes out an input. If `trims`, the spaces at its ends are left out. */
@@ -30,16 +45,13 @@ static void rk_encode(rk_machine *m, const rk_job *job, unsigned input, int trim
     text->count = 0;
     for (rest = first; rest != RK_LEAF(RK_S_NIL); rest = rk_cell(rest)[1]) {
         uint64_t code;
-        unsigned more;
         if (rk_symbol_of(rest) != RK_S_CONS) rk_fail(m, RK_BAD_ARGUMENT, (rest == first ? RK_NEEDS_TEXT : RK_NEEDS_TAIL) + input, job->agent, rest);
         code = rk_cell(rest)[0] >> 1;
         if (!rk_is_int(rk_cell(rest)[0]) || !rk_is_letter(code)) {
             rk_fail(m, RK_BAD_ARGUMENT, RK_NEEDS_LETTER + input, job->agent, rk_cell(rest)[0]);
         }
         if (trims && end == 0 && rk_is_space(code)) continue;
-        more = (unsigned)((code >= 0x80) + (code >= 0x800) + (code >= 0x10000));
-        rk_add_byte(text, (int)(more == 0 ? code : (0x7f80u >> more & 0xf0) | code >> 6 * more));
-        while (more-- > 0) rk_add_byte(text, (int)(0x80 | (code >> 6 * more & 0x3f)));
+        rk_add_letter(text, code);
         if (!trims || !rk_is_space(code)) end = text->count;
     }
     text->count = end;
@@ -143,7 +155,8 @@ static int rk_next_byte(FILE *file) {
     return byte == EOF && ferror(file) ? RK_UNREADABLE : byte;
 }
 
-static rk_word rk_read(rk_machine *m, FILE *file, const char *path, int only_a_line) {
+static rk_word rk_read(rk_machine *m, FILE *file, const char *path, rk_work_kind work) {
+    const int only_a_line = work == RK_DO_readLine;
     static rk_bytes text;
     static int has_read_input;
     const int is_at_start = file != stdin || !has_read_input;
@@ -155,7 +168,7 @@ static rk_word rk_read(rk_machine *m, FILE *file, const char *path, int only_a_l
     has_read_input |= file == stdin;
     while ((byte = rk_next_byte(file)) >= 0) {
         rk_add_byte(&text, byte);
-        if (byte == '\n' && only_a_line) break;
+        if (byte == '\n' && (only_a_line || work == RK_DO_readPiece)) break;
     }
     if (byte == RK_UNREADABLE) return rk_refusal(m, path, NULL);
     rk_add_byte(&text, '\0');
@@ -280,7 +293,7 @@ static rk_word rk_use_file(rk_machine *m, const rk_job *job, rk_work_kind work) 
     if (work == RK_DO_writeFile) return rk_write_file(path.bytes, &text) ? rk_wrap(m, RK_FINE, RK_LEAF(RK_UNIT)) : rk_refusal(m, path.bytes, NULL);
     file = fopen(path.bytes, "rb");
     if (file == NULL) return rk_refusal(m, path.bytes, NULL);
-    answer = rk_read(m, file, path.bytes, 0);
+    answer = rk_read(m, file, path.bytes, work);
     fclose(file);
     return answer;
 }
@@ -291,19 +304,26 @@ static void rk_work_on_texts(rk_machine *m, rk_job *job, rk_work_kind work) {
     rk_word *end = job->outputs;
     char **argument;
     switch (work) {
-#ifdef RK_KEYS
-    case RK_DO_hash:
-        job->outputs[0] = rk_hash_key(m, *job->inputs[0]);
+    case RK_DO_format:
+        job->outputs[0] = rk_format(m, job);
         return;
-    case RK_DO_order:
-        job->outputs[0] = rk_order_keys(m, *job->inputs[0], *job->inputs[1]);
-        return;
-#endif
+    case RK_DO_fail:
+    case RK_DO_debug:
+        text.count = 0;
+        rk_add_bytes(&text, work == RK_DO_fail ? "error: " : "");
+        rk_add_written(m, &text, *job->inputs[0]);
+        if (work == RK_DO_debug) {
+            rk_add_bytes(&text, ": ");
+            rk_add_shown(m, &text, *job->inputs[1]);
+        }
+        rk_add_byte(&text, '\n');
+        rk_flush();
+        fwrite(text.bytes, 1, text.count, stderr);
+        if (work == RK_DO_fail) exit(RK_STATUS_ERROR);
+        break;
     case RK_DO_show:
         text.count = 0;
-        rk_sink = &text;
-        rk_print_term(m, *job->inputs[0], NULL);
-        rk_sink = NULL;
+        rk_add_shown(m, &text, *job->inputs[0]);
         job->outputs[0] = rk_new_text(m, text.bytes, text.count);
         return;
     case RK_DO_parseInt:
@@ -324,8 +344,9 @@ static void rk_work_on_texts(rk_machine *m, rk_job *job, rk_work_kind work) {
         rk_check_output();
         break;
     case RK_DO_readLine:
+    case RK_DO_readPiece:
     case RK_DO_readAll:
-        job->outputs[0] = rk_read(m, stdin, NULL, work == RK_DO_readLine);
+        job->outputs[0] = rk_read(m, stdin, NULL, work);
         break;
     case RK_DO_args:
         *end = RK_LEAF(RK_S_NIL);

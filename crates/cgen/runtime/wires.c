@@ -82,7 +82,7 @@ RK_CALLED rk_pair rk_meet(rk_machine *m, rk_word a, rk_word b) {
         rk_word *record = rk_cell(*rk_cell(wire));
         rk_free(m, rk_cell(wire), 1);
         *rk_awaited_port(record) = term;
-#if RK_TEXTS
+#if RK_WHOLES
         if (record[2] & RK_DEEP) {
             /* Only the new part is walked, so a long text may come a letter at a time. */
             const rk_word *open = rk_first_open(m, rk_awaited_port(record));

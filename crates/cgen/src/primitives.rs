@@ -1,10 +1,10 @@
 //! Ties the table of primitives to their C, which is found by their names.
 
-use reknit_core::primitive::key::{symbol_code, symbol_rank};
+use reknit_core::primitive::key::{is_on_keys, symbol_code, symbol_rank};
 use reknit_core::primitive::{CONSTRUCTORS, Formula, Input, MODULES, Primitive, Work, of_module};
-use reknit_core::{Mark, Symbol, Symbols};
+use reknit_core::{Mark, Number, Symbol, Symbols};
 
-use crate::text::{list, runtime, table};
+use crate::text::{list, rows, runtime, table};
 
 /// The primitives that a unit uses.
 #[derive(Default)]
@@ -14,19 +14,49 @@ pub struct Primitives {
     formulas: Vec<Formula>,
 }
 
-/// Whether it is one of `text`, `dict` or `io`, which need the C library.
+/// Whether it is one of `text` or `io`, which need the C library.
 pub fn works_on_texts(primitive: &Primitive) -> bool {
-    primitive.inputs.iter().any(|input| matches!(input, Input::Whole | Input::World))
+    !is_on_keys(primitive)
+        && primitive.inputs.iter().any(|input| matches!(input, Input::Whole | Input::World))
 }
 
-/// Whether it is one of `dict`.
-pub fn works_on_keys(primitive: &Primitive) -> bool {
-    of_module("dict").iter().any(|own| own.call == primitive.call)
+/// The C of those of `term`.
+pub fn keys(symbols: &Symbols) -> String {
+    let mut ranks: Vec<_> = symbols.iter().map(|symbol| symbol_rank(symbols, symbol)).collect();
+    ranks.sort_unstable();
+    let row = |symbol: Symbol| {
+        let rank = ranks.partition_point(|other| *other < symbol_rank(symbols, symbol));
+        format!("{{UINT64_C({:#x}), {rank}}}", symbol_code(symbols, symbol))
+    };
+    table("struct { uint64_t code; uint16_t rank; } rk_keys", symbols.iter().map(row)) + runtime!("keys")
+}
+
+fn works_on_letters(formula: Formula) -> bool {
+    of_module("text").iter().any(|own| matches!(own.work, Work::Formula(other) if other == formula))
+}
+
+/// The C of a formula of `text`, as a table of its values, so that no other version of Unicode comes in.
+fn tabulated(formula: Formula) -> String {
+    let at = |code: i64| match (formula.compute)(&[code.into()]) {
+        Ok(Number::Int(value)) => value,
+        _ => unreachable!("it takes an integer to an integer"),
+    };
+    // One that changes letters leaves other integers as they are, and its table has the differences.
+    let (name, slope, mut last) = (formula.name, -at(-1), None);
+    let steps = (0..=i64::from(u32::from(char::MAX)) + 1).filter_map(|code| {
+        let value = at(code) - slope * code;
+        (last.replace(value) != Some(value)).then(|| format!("{{{code}, {value}}}"))
+    });
+    let (table, base) =
+        (rows(&format!("rk_change rk_changes_{name}"), steps), if slope == 0 { "" } else { "a + " });
+    format!("{table}RK_INT_FORMULA({name}, {base}RK_LOOK_UP(rk_changes_{name}))\n\n")
 }
 
 /// The symbols that the work of a primitive without a rule can make.
 pub fn made_by(symbols: &Symbols, primitive: &Primitive) -> Vec<Symbol> {
-    if !works_on_texts(primitive) {
+    if is_on_keys(primitive) {
+        return Vec::new();
+    } else if !works_on_texts(primitive) {
         return [&[Symbol::ARRAY, Symbol::DUP, Symbol::ERASER][..], &Symbol::CHUNKS].concat();
     }
     let common = CONSTRUCTORS.into_iter().map(|(name, arity)| symbols.find(name, arity));
@@ -70,18 +100,15 @@ impl Primitives {
         self.ruleless.iter().any(|(_, primitive)| works_on_texts(primitive))
     }
 
-    /// The C of those of `dict`, if one is used.
-    pub fn keys(&self, symbols: &Symbols) -> String {
-        if !self.ruleless.iter().any(|(_, primitive)| works_on_keys(primitive)) {
-            return String::new();
-        }
-        let mut ranks: Vec<_> = symbols.iter().map(|symbol| symbol_rank(symbols, symbol)).collect();
-        ranks.sort_unstable();
-        let row = |symbol: Symbol| {
-            let rank = ranks.partition_point(|other| *other < symbol_rank(symbols, symbol));
-            format!("{{UINT64_C({:#x}), {rank}}}", symbol_code(symbols, symbol))
-        };
-        table("struct { uint64_t code; uint16_t rank; } rk_keys", symbols.iter().map(row)) + runtime!("keys")
+    pub fn has_keys(&self) -> bool {
+        self.ruleless.iter().any(|(_, primitive)| is_on_keys(primitive))
+    }
+
+    /// The C of the formulas of `text` that are used.
+    pub fn letters(&self) -> String {
+        let used = self.formulas.iter().copied().filter(|&formula| works_on_letters(formula));
+        let tables: String = used.map(tabulated).collect();
+        if tables.is_empty() { tables } else { runtime!("letters").to_owned() + &tables }
     }
 
     pub fn table(&self) -> String {
@@ -134,6 +161,7 @@ mod tests {
         let c = runtime!("formulas", "floats", "signatures");
         for primitive in MODULES.iter().flat_map(|module| module.1) {
             let forms: &[&str] = match (&primitive.work, primitive.inputs.first()) {
+                (&Work::Formula(formula), _) if works_on_letters(formula) => &[],
                 (Work::Formula(_), Some(Input::Number(Mark::Int))) => &["RK_INT_FORMULA("],
                 (Work::Formula(_), Some(Input::Number(Mark::Float))) => &["RK_FLOAT_FORMULA("],
                 (Work::Formula(_), _) => &["RK_INT_FORMULA(", "RK_FLOAT_FORMULA("],

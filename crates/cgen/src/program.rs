@@ -119,8 +119,7 @@ pub fn program(program: &Program, wording: &dyn Wording, options: Options) -> St
         runtime!("script"),
         &*script.tables(book, unit.messages.as_mut().expect("a program has them")),
         runtime!("numerals", "output", "errors", "heap", "names", "print"),
-        &unit.primitives.keys(&book.symbols),
-        if unit.primitives.has_texts() { runtime!("texts") } else { "" },
+        if unit.primitives.has_texts() { runtime!("texts", "formats") } else { "" },
         runtime!("statements").trim_end(),
         "\n",
     ]

@@ -7,7 +7,7 @@ use reknit_ir::{Kind, Word};
 use rustc_hash::FxHashMap;
 
 use crate::messages::Messages;
-use crate::primitives::Primitives;
+use crate::primitives::{Primitives, keys};
 use crate::text::{Identifiers, runtime, table, wrapped};
 
 /// The symbols that the runtime knows.
@@ -190,6 +190,8 @@ impl<'a> Unit<'a> {
 
     /// `settings` are macros for the runtime.
     pub fn text(&self, settings: &[(&str, String)]) -> String {
+        let (has_texts, has_keys) =
+            (self.primitives.has_texts(), self.primitives.has_keys() && self.runtime != Runtime::Direct);
         let own = [
             ("RK_LIBRARY", usize::from(self.runtime != Runtime::Program)),
             ("RK_DIRECT", usize::from(self.runtime == Runtime::Direct)),
@@ -197,7 +199,9 @@ impl<'a> Unit<'a> {
             ("RK_PLAIN_LEAVES", usize::from(self.last_book.unshareable_leaves().is_empty())),
             ("RK_FLOATS", usize::from(self.has_floats)),
             ("RK_PRIMITIVES", usize::from(self.primitives.has_ruleless())),
-            ("RK_TEXTS", usize::from(self.primitives.has_texts())),
+            ("RK_TEXTS", usize::from(has_texts)),
+            ("RK_KEYS", usize::from(has_keys)),
+            ("RK_WHOLES", usize::from(has_texts || has_keys)),
             ("RK_REGISTERS", self.registers),
             ("RK_RESULTS", self.results),
             ("RK_WIDEST", self.widest),
@@ -214,6 +218,9 @@ impl<'a> Unit<'a> {
         text += runtime!("words", "machine", "arithmetic", "formulas", "wires", "terms", "calls");
         text += if self.has_floats || self.names_floats { runtime!("floats") } else { "" };
         text += if self.primitives.has_ruleless() || self.names_arrays { runtime!("arrays") } else { "" };
+        text += if has_texts || has_keys { runtime!("wholes") } else { "" };
+        text.extend(has_keys.then(|| keys(&self.last_book.symbols)));
+        text += &self.primitives.letters();
         text.extend([&*self.tables, &table("rk_epoch rk_epochs", self.epochs.iter().cloned())]);
         if self.runtime == Runtime::Direct {
             text += runtime!("direct");

@@ -103,6 +103,8 @@ pub enum Fault {
     },
     /// This primitive has an effect, and there is no [`Run::outside`].
     Effect(Symbol),
+    /// The program has given up with this message, by `io.fail`.
+    Failure(String),
 }
 
 /// Why reduction ended early. [`Engine::recover`] must be the next call.

@@ -208,7 +208,7 @@ impl Symbols {
 
     /// Makes the symbol of this name a primitive, and adds those that its results may have.
     pub fn add_primitive(&mut self, name: &str, primitive: Primitive) -> Result<Symbol, TooManySymbols> {
-        if primitive.works_on_terms() {
+        if primitive.works_on_terms() && !primitive::key::is_on_keys(&primitive) {
             CONSTRUCTORS.into_iter().try_for_each(|(name, arity)| self.named(name, arity).map(drop))?;
             self.tuple(0)?;
         }

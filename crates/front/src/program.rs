@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use reknit_core::primitive::key::is_on_keys;
 use reknit_core::{Expr, Mark, Net, Rule, RuleBook};
 use reknit_syntax::Diagnostic;
 
@@ -38,7 +39,7 @@ pub fn compile_file(path: &Path) -> Result<Program, String> {
 }
 
 impl Program {
-    /// Whether all its numbers are integers, and all its agents have rules.
+    /// Whether all its numbers are integers: it has no float, and no primitive that could make one.
     pub fn has_only_integers(&self) -> bool {
         let has_floats = |statement: &Statement| match &statement.action {
             Action::Rule { rule, .. } => {
@@ -51,7 +52,7 @@ impl Program {
             _ => false,
         };
         let symbols = &self.book.symbols;
-        symbols.iter().all(|symbol| symbols.primitive(symbol).is_none())
+        symbols.iter().all(|symbol| symbols.primitive(symbol).is_none_or(is_on_keys))
             && !self.statements.iter().any(has_floats)
     }
 

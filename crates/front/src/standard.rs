@@ -23,10 +23,14 @@ pub struct Member {
 }
 
 /// All of them.
-pub const STANDARD_MODULES: [StandardModule; 8] = [
+pub const STANDARD_MODULES: [StandardModule; 12] = [
     StandardModule { name: "list", text: include_str!("../modules/list.in") },
     StandardModule { name: "map", text: include_str!("../modules/map.in") },
     StandardModule { name: "dict", text: include_str!("../modules/dict.in") },
+    StandardModule { name: "set", text: include_str!("../modules/set.in") },
+    StandardModule { name: "heap", text: include_str!("../modules/heap.in") },
+    StandardModule { name: "queue", text: include_str!("../modules/queue.in") },
+    StandardModule { name: "term", text: include_str!("../modules/term.in") },
     StandardModule { name: "math", text: include_str!("../modules/math.in") },
     StandardModule { name: "bits", text: include_str!("../modules/bits.in") },
     StandardModule { name: "text", text: include_str!("../modules/text.in") },
@@ -47,7 +51,7 @@ impl StandardModule {
         let listed = self.primitives().iter().filter(|primitive| !primitive.summary.is_empty());
         listed.map(member).chain(self.text.lines().filter_map(|line| {
             let (call, summary) = line.strip_prefix("/// ")?.split_once(": ")?;
-            Some(Member { name: call.split('(').next()?, call, summary })
+            Some(Member { name: call.split('(').next()?.rsplit(' ').next()?, call, summary })
         }))
     }
 }

@@ -201,6 +201,8 @@ pub mod array {
     pub const UNSEEN: usize = 3;
     /// If the array is patched, the tree of the elements that have been written.
     pub const ROOT: usize = 4;
+    /// If it is flat, the words of its block that follow its elements. They are 0.
+    pub const SPARE: usize = ROOT;
     /// The frozen array that has all others, or else 0.
     pub const BASE: usize = 5;
     /// The address of the log's last entry; or the accesses to a patched array.

@@ -123,6 +123,28 @@ impl Graph {
         Ok(Some(array))
     }
 
+    /// Gives an array one more port, which leads nowhere.
+    pub(crate) fn add_last_port(&mut self, node: Id) -> Result<Socket, Full> {
+        let port = u32::try_from(self.ports(node)).ok().filter(|_| self.fits(PORT_BYTES)).ok_or(Full)?;
+        let forks = self.array_mut(node).shelves.lengthen();
+        self.bytes += forks * Shelves::FORK_BYTES;
+        let socket = Socket { node, port };
+        // The place may have been among those that were filled at once.
+        if let Some(unused) = self.reshelve(socket, None).and_then(Arc::into_inner) {
+            self.node(unused.shelf).next = self.arrays.unused.replace(unused.shelf);
+            self.free_unused_shelves();
+        }
+        Ok(socket)
+    }
+
+    /// The opposite.
+    pub(crate) fn remove_last_port(&mut self, node: Id) {
+        let array = self.array_mut(node);
+        array.wired.pop_last();
+        array.shelves.shorten();
+        self.bytes -= PORT_BYTES;
+    }
+
     /// For a node that is being removed.
     pub(crate) fn forget_array(&mut self, node: Id) {
         let Array { wired, shelves, .. } = self.arrays.by_node.remove(&node).expect("it is an array");

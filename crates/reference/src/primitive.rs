@@ -175,6 +175,21 @@ impl Heap for Workspace<'_> {
         Ok(old)
     }
 
+    fn push(&mut self, array: OwnedPort, term: Held) -> Result<(), Stop> {
+        let socket = self.graph.add_last_port(self.graph.agent_at(array.port()))?;
+        self.place(socket, term);
+        Ok(())
+    }
+
+    fn pop(&mut self, array: OwnedPort) -> Result<Held, Stop> {
+        let node = self.graph.agent_at(array.port());
+        let socket = node.port(self.graph.ports(node) - 1);
+        self.graph.unshelve(socket)?;
+        let last = self.take_at(socket)?;
+        self.graph.remove_last_port(node);
+        Ok(last)
+    }
+
     fn erase(&mut self, term: Held) -> Result<(), Stop> {
         let eraser = self.add(Kind::Agent(Symbol::ERASER), 1)?;
         self.place(eraser.port(0), term);

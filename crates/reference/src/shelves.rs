@@ -32,6 +32,8 @@ enum Tree {
 #[derive(Clone)]
 pub(crate) struct Shelves {
     root: Tree,
+    /// The forks on the way to an index.
+    levels: u32,
     length: usize,
     weight: u128,
 }
@@ -41,7 +43,27 @@ impl Shelves {
 
     pub fn new(length: usize, all: Option<Shelved>) -> Shelves {
         let weight = all.as_ref().map_or(0, |element| u128::from(element.weight) * length as u128);
-        Shelves { root: Tree::All(all.map(Arc::new)), length, weight }
+        let levels = (usize::BITS - length.saturating_sub(1).leading_zeros()).div_ceil(BITS);
+        Shelves { root: Tree::All(all.map(Arc::new)), levels, length, weight }
+    }
+
+    /// Adds an index, which has whatever its place had. Returns the number of forks that had to be made.
+    pub fn lengthen(&mut self) -> u64 {
+        let is_full = self.length as u64 >> (self.levels * BITS) > 0;
+        if is_full {
+            let mut first = Some(std::mem::replace(&mut self.root, Tree::All(None)));
+            self.root =
+                Tree::Fork(Arc::new(std::array::from_fn(|_| first.take().unwrap_or(Tree::All(None)))));
+            self.levels += 1;
+        }
+        self.weight += self.get(self.length).map_or(0, |element| u128::from(element.weight));
+        self.length += 1;
+        u64::from(is_full)
+    }
+
+    /// Removes the last index, which has nothing.
+    pub fn shorten(&mut self) {
+        self.length -= 1;
     }
 
     pub fn length(&self) -> usize {
@@ -55,8 +77,7 @@ impl Shelves {
 
     /// The way to take at each fork.
     fn ways(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
-        let levels = (usize::BITS - (self.length - 1).leading_zeros()).div_ceil(BITS);
-        (0..levels).rev().map(move |level| (index >> (level * BITS)) % WAYS)
+        (0..self.levels).rev().map(move |level| (index >> (level * BITS)) % WAYS)
     }
 
     pub fn get(&self, index: usize) -> Option<&Shelved> {

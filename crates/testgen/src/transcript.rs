@@ -146,6 +146,7 @@ fn describe(fault: &Fault, book: &RuleBook) -> String {
             format!("{} meets {}", a.to_string().min(b.to_string()), a.to_string().max(b.to_string()))
         }
         Fault::Primitive { symbol, problem } => format!("{} {problem}", name(*symbol)),
+        Fault::Failure(message) => message.clone(),
         Fault::Effect(symbol) => format!("the effect {}", name(*symbol)),
         // The slot is left out: in a rule of a symbol with itself it depends on the side.
         Fault::NotAnInteger { rule, found, .. } => format!("{found:?} in {}", title(rule)),

@@ -85,6 +85,7 @@ impl Writer<'_, '_> {
             Op::ReadFloat => format!("rk_read_float({})", word(0)),
             Op::Formula(Applied { formula, on_floats, ref site }) => {
                 let [a, b] = [0, args.len() - 1].map(word);
+                self.unit.primitives.formula(formula);
                 applied(formula, on_floats, &a, &b, &self.message(Operation::Formula(formula), site))
             }
             Op::Element(access) => return self.element(access, args, results),

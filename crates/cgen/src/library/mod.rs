@@ -18,7 +18,7 @@ use reknit_front::{Diagnostic, Program};
 
 use crate::compile::{Code, Expectations};
 use crate::options::Options;
-use crate::primitives::{works_on_keys, works_on_texts};
+use crate::primitives::works_on_texts;
 use crate::reachable::Reachable;
 use crate::text::{harmless, runtime};
 use crate::unit::{Runtime, Unit};
@@ -43,7 +43,7 @@ pub enum Refusal {
     Unsupported(Box<Diagnostic>),
 }
 
-/// The error for a primitive of `text`, `dict` or `io`, if one is reachable.
+/// The error for a primitive of `text` or `io`, if one is reachable.
 fn unsupported(program: &Program, book: &RuleBook, reachable: &Reachable) -> Option<Diagnostic> {
     let symbol = *reachable
         .symbols
@@ -52,14 +52,8 @@ fn unsupported(program: &Program, book: &RuleBook, reachable: &Reachable) -> Opt
     let nodes = reachable.rules.values().flat_map(|rule| &rule.branches).flat_map(|net| &net.nodes);
     let places = nodes.filter(|node| node.symbol == symbol && node.span != Span::NONE).map(|node| node.span);
     let place = places.min_by_key(|&span| program.front.is_standard(span)).unwrap_or(Span::NONE);
-    let (name, help) = match book.symbols.ruleless(symbol).is_some_and(works_on_keys) {
-        true => ("dict", "a library has no memory for a walk over a key; use `map`, or build a program"),
-        false => (
-            book.symbols.name(symbol),
-            "a library has no input, output or formatting; do that in C, or build a program",
-        ),
-    };
-    let error = Diagnostic::error(place, format!("a library cannot use `{name}`"));
+    let help = "a library has no input, output or formatting; do that in C, or build a program";
+    let error = Diagnostic::error(place, format!("a library cannot use `{}`", book.symbols.name(symbol)));
     Some(error.with_label("an entry can come here").with_help(help))
 }
 

@@ -6,7 +6,7 @@
 use super::{Call, Held, INT, Input, Primitive, on_terms};
 use crate::Stop;
 
-pub(super) static TABLE: [Primitive; 7] = [
+pub(super) static TABLE: [Primitive; 9] = [
     on_terms("new(size, value)", "an array of so many copies of the value", 1, &[INT, Input::Any], new),
     on_terms(
         "x, a2 << get(i, a)",
@@ -44,7 +44,15 @@ pub(super) static TABLE: [Primitive; 7] = [
         swap,
     ),
     on_terms("n, a2 << length(a)", "the number of elements, and the array", 2, &[Input::Array], length),
+    on_terms("push(x, a)", "the array with `x` as a new last element", 1, &[Input::Any, Input::Array], push),
+    on_terms("x, a2 << pop(a)", "the last element, and the array without it", 2, &[Input::Array], pop),
 ];
+
+/// Whether it makes an array that it is given into another.
+pub fn changes_array(primitive: &Primitive) -> bool {
+    primitive.inputs.last() == Some(&Input::Array)
+        && !matches!(Operation::of(primitive), Some(Operation::Get | Operation::At | Operation::Length))
+}
 
 /// The primitives that reach one place of an array, for a compiler that has code of its own for them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,5 +140,20 @@ fn swap(call: &mut Call) -> Result<(), Stop> {
 fn length(call: &mut Call) -> Result<(), Stop> {
     let length = call.heap.number((call.heap.length(call.inputs[0]) as i64).into())?;
     call.give(length)?;
+    call.hand_on()
+}
+
+fn push(call: &mut Call) -> Result<(), Stop> {
+    let element = call.heap.take(call.input(0))?;
+    call.heap.push(call.input(1), element)?;
+    call.hand_on()
+}
+
+fn pop(call: &mut Call) -> Result<(), Stop> {
+    if call.heap.length(call.inputs[0]) == 0 {
+        return Err(call.fail("got an empty array"));
+    }
+    let element = call.heap.pop(call.input(0))?;
+    call.give(element)?;
     call.hand_on()
 }

@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Heap, Held, Input, Look, OwnedPort, Primitive, Work};
+use crate::print::{Closed, Printer};
 use crate::{Fault, Mark, Port, Run, Sharing, Stop, Symbol, Symbols, View};
 
 /// The bytes of a text that is read without growing its buffer.
@@ -50,7 +51,7 @@ pub fn first_open(look: &dyn Look, symbols: &Symbols, unseen: &mut Vec<Port>) ->
 }
 
 /// A term in a sentence, by its root.
-fn describe(view: View, symbols: &Symbols) -> String {
+pub(super) fn describe(view: View, symbols: &Symbols) -> String {
     match view {
         View::Int(value) => format!("the integer {value}"),
         View::Float(value) => format!("the float {value}"),
@@ -149,26 +150,53 @@ impl Call<'_> {
 
     /// A whole input, which should be a list of code points.
     pub(super) fn text(&self, input: usize) -> Result<String, Stop> {
-        let (mut text, mut rest) = (Vec::with_capacity(USUAL_TEXT), self.inputs[input]);
-        let refuse = |place: &str, found: View| {
+        self.text_at(self.inputs[input]).map_err(|(place, found)| {
             let found = describe(found, self.symbols);
             self.fail(format!("needs a text as argument {}, but found {found}{place}", input + 1))
-        };
+        })
+    }
+
+    /// The same for any whole term. The error is where it has what no text has, and that part.
+    pub(super) fn text_at(&self, mut rest: Port) -> Result<String, (&'static str, View)> {
+        let mut text = Vec::with_capacity(USUAL_TEXT);
         loop {
             rest = self.heap.read_letters(rest, &mut text);
             match self.heap.view(rest) {
                 View::Agent(Symbol::NIL) => return Ok(String::from_utf8(text).expect("it has whole letters")),
                 View::Agent(Symbol::CONS) => {}
-                other => {
-                    return Err(refuse(if text.is_empty() { "" } else { " as the tail of the list" }, other));
-                }
+                other => return Err((if text.is_empty() { "" } else { " as the tail of the list" }, other)),
             }
             let head = self.heap.view(self.heap.child(rest, 0));
             let code = if let View::Int(code) = head { u32::try_from(code).ok() } else { None };
-            let letter = code.and_then(char::from_u32).ok_or_else(|| refuse(" in the list", head))?;
+            let letter = code.and_then(char::from_u32).ok_or((" in the list", head))?;
             text.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes());
             rest = self.heap.child(rest, 1);
         }
+    }
+
+    /// A whole term, as it prints.
+    pub(super) fn shown(&mut self, port: Port) -> Result<String, Stop> {
+        let (mut printer, mut part, mut text) = (Printer::new(port, None), String::new(), String::new());
+        while printer.fill(&mut Closed { look: self.heap, symbols: self.symbols }, &mut part) {
+            text.push_str(&part);
+            // A term whose parts are shared can be far longer as a text.
+            self.reserve_text(text.len(), printer.bytes())?;
+        }
+        Ok(text)
+    }
+
+    /// Fails if a text of so many bytes cannot fit beside those of other work, or at an interrupt.
+    pub(super) fn reserve_text(&mut self, bytes: usize, others: usize) -> Result<(), Stop> {
+        self.reserve(self.heap.text_ports(bytes))?;
+        if !self.heap.may_hold(bytes + others) {
+            return Err(Stop::Memory(Vec::new()));
+        }
+        self.check_interrupt()
+    }
+
+    /// The letters of a text, and any other whole term as it prints.
+    pub(super) fn written(&mut self, port: Port) -> Result<String, Stop> {
+        self.text_at(port).or_else(|_| self.shown(port))
     }
 
     /// Makes a list, from its last element to its first.

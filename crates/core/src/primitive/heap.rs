@@ -119,6 +119,12 @@ pub trait Heap: Look {
     /// Makes a term an element, and gives the one that was there. The index is inside the array.
     fn exchange(&mut self, array: OwnedPort, index: usize, term: Held) -> Result<Held, Stop>;
 
+    /// Makes a term a new last element.
+    fn push(&mut self, array: OwnedPort, term: Held) -> Result<(), Stop>;
+
+    /// Removes the last element of an array that has one.
+    fn pop(&mut self, array: OwnedPort) -> Result<Held, Stop>;
+
     /// Does what `Eraser` does.
     fn erase(&mut self, term: Held) -> Result<(), Stop>;
 

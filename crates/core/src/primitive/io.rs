@@ -88,7 +88,7 @@ impl Outside for Muted {
 
 const TEXT_AND_WORLD: &[Input] = &[Input::Whole, Input::World];
 
-pub(super) static TABLE: [Primitive; 9] = [
+pub(super) static TABLE: [Primitive; 12] = [
     Primitive {
         call: "World",
         summary: "the first token",
@@ -114,7 +114,7 @@ pub(super) static TABLE: [Primitive; 9] = [
         "`Ok(text)` with the rest of standard input",
         2,
         &[Input::World],
-        read_all,
+        |call| read(call, false),
     ),
     on_terms("all, w2 << readFile(path, w)", "`Ok(text)` with the whole file", 2, TEXT_AND_WORLD, read_file),
     on_terms(
@@ -132,6 +132,22 @@ pub(super) static TABLE: [Primitive; 9] = [
         &[INT, Input::World],
         exit,
     ),
+    on_terms(
+        "fail(text)",
+        "nothing: it ends the run with this message and status 1, and needs no token",
+        1,
+        &[Input::Whole],
+        |call| Err(Stop::Fault(Fault::Failure(call.written(call.inputs[0])?))),
+    ),
+    on_terms(
+        "debug(label, x)",
+        "`x`, once it is shown on standard error; it needs no token either",
+        1,
+        &[Input::Whole; 2],
+        debug,
+    ),
+    // The next line with its end, which is empty at the end of the input.
+    on_terms("piece, w2 << readPiece(w)", "", 2, &[Input::World], |call| read(call, true)),
 ];
 
 fn outside<'a>(call: &Call<'a>) -> Result<&'a dyn Outside, Stop> {
@@ -146,6 +162,15 @@ fn print(call: &mut Call, stream: Stream) -> Result<(), Stop> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::Exit(0)),
         Err(error) => Err(call.fail(format!("cannot write: {error}"))),
     }
+}
+
+/// It is no effect of the program's, so it is left out where it cannot be written.
+fn debug(call: &mut Call) -> Result<(), Stop> {
+    if let Some(outside) = call.run.outside {
+        let line = format!("{}: {}\n", call.written(call.inputs[0])?, call.shown(call.inputs[1])?);
+        outside.print(Stream::Errors, &line).ok();
+    }
+    call.hand_on()
 }
 
 fn decode(bytes: io::Result<Vec<u8>>) -> io::Result<String> {
@@ -183,8 +208,8 @@ fn read_line(call: &mut Call) -> Result<(), Stop> {
     answer(call, None, line, |call, line| call.new_text(line.lines().next().unwrap_or_default()))
 }
 
-fn read_all(call: &mut Call) -> Result<(), Stop> {
-    let text = decode(outside(call)?.read(false));
+fn read(call: &mut Call, only_a_line: bool) -> Result<(), Stop> {
+    let text = decode(outside(call)?.read(only_a_line));
     answer(call, None, text, |call, text| call.new_text(&text))
 }
 

@@ -1,4 +1,4 @@
-//! Closed terms as keys: their hash and their total order, which are the primitives of the module `dict`.
+//! Closed terms as keys: their hash and their total order, which are the primitives of the module `term`.
 //!
 //! Both see a term as its parts in prefix order, a symbol as its name, and an array's length as a part before its
 //! elements. So they are the same in each engine, and in each program.
@@ -10,10 +10,16 @@ use super::{Call, Input, Look, Primitive, on_terms};
 use crate::{Port, Stop, Symbol, Symbols, View};
 
 pub(super) static TABLE: [Primitive; 2] = [
-    on_terms("hash(key)", "", 1, &[Input::Whole], |call| {
-        let hash = call.heap.hash(call.inputs[0], Walk::of(call.symbols, &call.run.control.interrupt))?;
-        give(call, hash)
-    }),
+    on_terms(
+        "hash(a)",
+        "an integer from 0 below 2^62, which is the same for the same terms",
+        1,
+        &[Input::Whole],
+        |call| {
+            let hash = call.heap.hash(call.inputs[0], Walk::of(call.symbols, &call.run.control.interrupt))?;
+            give(call, hash)
+        },
+    ),
     on_terms("order(a, b)", "", 1, &[Input::Whole; 2], |call| {
         let walk = Walk::of(call.symbols, &call.run.control.interrupt);
         let order = call.heap.order([call.inputs[0], call.inputs[1]], walk)?;

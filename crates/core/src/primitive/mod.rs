@@ -8,6 +8,7 @@
 pub mod array;
 mod bits;
 mod call;
+mod format;
 mod heap;
 mod io;
 pub mod key;
@@ -24,13 +25,16 @@ pub use io::{Muted, Outside, Stream};
 
 use crate::{ArithmeticKind, Mark, Number, Overflow, Stop};
 
-/// The primitives of each standard module that has some.
-pub static MODULES: [(&str, &[Primitive]); 6] = [
+/// The primitives of each standard module that has some. `list` and `map` have an `order` of their own and load no
+/// other module, whose name a program may have given to a file.
+pub static MODULES: [(&str, &[Primitive]); 8] = [
     ("math", &math::TABLE),
     ("bits", &bits::TABLE),
     ("text", &text::TABLE),
     ("array", &array::TABLE),
-    ("dict", &key::TABLE),
+    ("term", &key::TABLE),
+    ("list", key::TABLE.split_at(1).1),
+    ("map", key::TABLE.split_at(1).1),
     ("io", &io::TABLE),
 ];
 

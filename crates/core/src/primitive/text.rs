@@ -1,10 +1,16 @@
 //! The primitives of the module `text`.
 
-use super::{Call, Input, Primitive, on_terms};
-use crate::print::{Closed, Printer};
-use crate::{MAX_INT, MIN_INT, Number, Stop, View};
+use super::{Call, INT, Input, Primitive, format, formula, on_terms};
+use crate::{ArithmeticKind, MAX_INT, MIN_INT, Mark, Number, Stop, View};
 
-pub(super) static TABLE: [Primitive; 3] = [
+pub(super) static TABLE: [Primitive; 7] = [
+    on_terms(
+        "format(pattern, values)",
+        "the pattern with the next of a tuple of values in each of its [fields](#formats)",
+        1,
+        &[Input::Whole; 2],
+        format::format,
+    ),
     on_terms("show(term)", "any closed term, as it prints", 1, &[Input::Whole], show),
     on_terms(
         "parseInt(text)",
@@ -22,25 +28,37 @@ pub(super) static TABLE: [Primitive; 3] = [
         &[Input::Whole],
         |call| parse(call, |text| text.parse::<f64>().ok().map(Number::from)),
     ),
+    formula("isLetter(c)", "not 0 for a code point that Unicode calls alphabetic", &[INT], Mark::Int, |c| {
+        Ok(i64::from(letter(c[0]).is_some_and(char::is_alphabetic)).into())
+    }),
+    formula("toLower(c)", "the code point in lower case, if that is one letter", &[INT], Mark::Int, |c| {
+        change_case(c[0], char::to_lowercase)
+    }),
+    formula("toUpper(c)", "the same in upper case", &[INT], Mark::Int, |c| {
+        change_case(c[0], char::to_uppercase)
+    }),
 ];
+
+fn letter(code: Number) -> Option<char> {
+    let Number::Int(code) = code else { return None };
+    char::from_u32(code.try_into().ok()?)
+}
+
+fn change_case<Letters: ExactSizeIterator<Item = char>>(
+    code: Number,
+    change: fn(char) -> Letters,
+) -> Result<Number, ArithmeticKind> {
+    let changed =
+        letter(code).map(change).filter(|letters| letters.len() == 1).and_then(|mut one| one.next());
+    Ok(changed.map_or(code, |letter| i64::from(u32::from(letter)).into()))
+}
 
 fn show(call: &mut Call) -> Result<(), Stop> {
     if let View::Int(value) = call.heap.view(call.inputs[0]) {
         let text = call.new_text(itoa::Buffer::new().format(value))?;
         return call.give(text);
     }
-    let (mut printer, mut part, mut text) =
-        (Printer::new(call.inputs[0], None), String::new(), String::new());
-    while printer.fill(&mut Closed { look: call.heap, symbols: call.symbols }, &mut part) {
-        text.push_str(&part);
-        // A term whose parts are shared can be far longer as a text.
-        call.reserve(call.heap.text_ports(text.len()))?;
-        if !call.heap.may_hold(text.len() + printer.bytes()) {
-            return Err(Stop::Memory(Vec::new()));
-        }
-        call.check_interrupt()?;
-    }
-    drop(printer);
+    let text = call.shown(call.inputs[0])?;
     let text = call.new_text(&text)?;
     call.give(text)
 }

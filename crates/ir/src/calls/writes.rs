@@ -1,7 +1,7 @@
 //! Tells the functions that change a term from those that only read it. A reader of a shared term goes first, so
 //! that the writer is its last owner.
 
-use reknit_core::primitive::array::Operation;
+use reknit_core::primitive::array::changes_array;
 use reknit_core::{RuleBook, Symbol};
 
 use super::group::{Group, data};
@@ -16,8 +16,7 @@ impl Group<'_> {
     pub(super) fn find_builds(&mut self, component: &[usize]) {
         let mut builds = 0;
         for member in component.iter().map(|&member| &self.members[member]) {
-            let operation = self.book.symbols.primitive(member.symbol).and_then(Operation::of);
-            if matches!(operation, Some(Operation::Set | Operation::Replace | Operation::Swap)) {
+            if self.book.symbols.primitive(member.symbol).is_some_and(changes_array) {
                 builds |= bit(Symbol::ARRAY);
             }
             for branch in member.rules.iter().flat_map(|rule| &rule.branches) {

@@ -192,6 +192,20 @@ impl Heap for Workspace<'_> {
         Ok(Held(old.0))
     }
 
+    fn push(&mut self, array: OwnedPort, term: Held) -> Result<(), Stop> {
+        let word = self.remove(array);
+        let word = self.graph.push_element(word, Word(term.0))?;
+        self.set(array, word);
+        Ok(())
+    }
+
+    fn pop(&mut self, array: OwnedPort) -> Result<Held, Stop> {
+        let word = self.remove(array);
+        let (word, last) = self.graph.pop_element(word)?;
+        self.set(array, word);
+        Ok(Held(last.0))
+    }
+
     fn erase(&mut self, term: Held) -> Result<(), Stop> {
         Ok(self.graph.erase_unnoted(Word(term.0))?)
     }

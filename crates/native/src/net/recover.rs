@@ -4,8 +4,7 @@ use reknit_core::{Port, Symbol, Symbols, View};
 use reknit_ir::{Word, array};
 use rustc_hash::FxHashSet;
 
-use super::array::is_array;
-
+use super::array::{is_array, spare};
 use super::merger::HUB_WORDS;
 use super::{Graph, Tasks, view};
 use crate::memory::{Cell, Full, Marks, Ports, SMALL_ARRAY, WORD};
@@ -39,10 +38,11 @@ impl Graph {
             let (first, ports) = if is_array(word) {
                 Graph::reset_array(word);
                 let (first, count) = self.parts(word);
-                if count > SMALL_ARRAY {
+                let room = count + spare(word);
+                if room > SMALL_ARRAY {
                     _ = blocks.insert(first.address())
                 } else {
-                    kept.mark(first, count)
+                    kept.mark(first, room)
                 }
                 (Cell(first.address()), count)
             } else {

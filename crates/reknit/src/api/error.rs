@@ -97,6 +97,7 @@ impl ErrorKind {
                     _ => ErrorKind::Primitive,
                 }
             }
+            Stop::Fault(Fault::Failure(_)) => ErrorKind::Primitive,
             Stop::Fault(Fault::Effect(_)) => ErrorKind::EffectRefused,
             Stop::Exit(_) => ErrorKind::Exited,
             Stop::Interactions => ErrorKind::InteractionLimit,

@@ -34,6 +34,8 @@ pub fn describe_stop(stop: &Stop, book: &RuleBook, net: Span, max_memory: Option
         .with_help(
             "effects happen under `reknit run`, at the prompt, and in a `Session` whose `Config` allows them",
         ),
+        // It is for the program's user, who has no use for a place.
+        Stop::Fault(Fault::Failure(message)) => Diagnostic::error(Span::NONE, message.clone()),
         Stop::Exit(status) => here(format!("the program has exited with status {status}")),
         Stop::Fault(Fault::NotAnInteger { rule, slot, found }) => {
             not_an_integer(book, rule, *slot, *found, net)

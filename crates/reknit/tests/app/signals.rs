@@ -60,11 +60,11 @@ fn what_was_printed_outlives_a_signal() {
 #[test]
 fn an_interrupt_ends_the_walk_over_a_huge_key() {
     let home = tempfile::tempdir().unwrap();
-    let rules = r#"use dict; double(r, dup x) >< (int n) | n == 0 => r ~ x | _ => double(r, (x, x)) ~ n - 1;
+    let rules = r#"use dict; use term; double(r, dup x) >< (int n) | n == 0 => r ~ x | _ => double(r, (x, x)) ~ n - 1;
         _ << io.eprint("mark\n", io.World);"#;
     for net in [
         "r << dict.insert(@double(A, 60), 1, dict.Empty);",
-        "r << dict.order(@double(A, 60), @double(A, 60));",
+        "r << term.compare(@double(A, 60), @double(A, 60));",
     ] {
         for mut command in both_ways(home.path(), &format!("{rules} {net} r;")) {
             let mut child = command.spawn().unwrap();

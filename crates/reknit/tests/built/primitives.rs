@@ -38,11 +38,11 @@ fn numbers_print_and_wrap_as_in_a_run() {
 }
 
 #[test]
-fn a_program_has_the_same_dicts_as_a_run_and_a_library_has_none() {
+fn a_program_has_the_same_dicts_as_a_run() {
     let Some(shop) = Shop::open() else { return };
-    let text = r#"use array; use dict; use list;
+    let text = r#"use array; use dict; use list; use term;
         add(r, d) >< dup key => r << dict.update(key, 0, %Add(1), d);
-        row(r, keys) >< dup key => r << list.map(%dict.order(key), keys);
+        row(r, keys) >< dup key => r << list.map(%term.compare(key), keys);
         dup keys ~ [1, 1.0, -2, 0.0, 0.0 * -1, 0.0 / 0, 1e300, 9007199254740995, 9007199254740996.0, 9007199254740993,
           9007199254740992.0, "", "ab", "b", (1, late), (1, B, 2), (1, B, 3), Some(A), @array.new(2, 0.5),
           @array.new(0, 0), @array.new(300, A)],
@@ -50,10 +50,6 @@ fn a_program_has_the_same_dicts_as_a_run_and_a_library_has_none() {
         orders << list.map(%row(keys), keys);
         late ~ A; size table orders;"#;
     assert!(agree(&shop, text, "", b"").out.starts_with("19 dict.Table(20,"));
-
-    let library = shop.write("find.in", "use dict;\nfind(o, k) >< d => o << dict.get(k, d);");
-    let refused = shop.reknit("build --entry find -o find.c", &library);
-    assert!(refused.status == Some(1) && refused.err.contains("a library cannot use `dict`"), "{refused:?}");
 }
 
 #[test]

@@ -75,12 +75,12 @@ fn a_rule_of_the_program_gets_their_cells_even_if_it_comes_late() {
 #[test]
 fn as_keys_they_are_their_lists() {
     assert_agrees(
-        "use dict; plain(r) >< t => r << list.reverse(@list.reverse(t));
+        "use dict; use term; plain(r) >< t => r << list.reverse(@list.reverse(t));
          d << dict.insert(@long(30), 1, @dict.insert(@plain(@long(31)), 2, @dict.insert(@long(32), 3, dict.Empty)));
          dup e ~ d, r ~ [@dict.get(@plain(@long(30)), e), @dict.get(@long(31), e), @dict.get(@long(33), e)]; r;
-         h ~ [@dict.hash(@long(40)), @dict.hash(@Append(@long(40), [Z]))]; h;
-         o ~ [@dict.order(@long(40), @long(41)), @dict.order(@long(41), @plain(@long(40))),
-              @dict.order(@long(40), @long(40)), @dict.order(@long(40), @Append(@list.take(50, @long(40)), [Z]))]; o;",
+         h ~ [@term.hash(@long(40)), @term.hash(@Append(@long(40), [Z]))]; h;
+         o ~ [@term.compare(@long(40), @long(41)), @term.compare(@long(41), @plain(@long(40))),
+              @term.compare(@long(40), @long(40)), @term.compare(@long(40), @Append(@list.take(50, @long(40)), [Z]))]; o;",
         0,
     );
 }

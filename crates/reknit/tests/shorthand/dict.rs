@@ -142,8 +142,8 @@ fn the_order_of_keys_is_total_and_extends_that_of_map() {
     let row = |at: i32| (0..24).map(|other| (at - other).signum()).collect::<Vec<_>>();
     assert_prints(
         &format!(
-            "use dict; use list;
-             row(r, keys) >< dup key => r << list.map(%dict.order(key), keys);
+            "use term; use list;
+             row(r, keys) >< dup key => r << list.map(%term.compare(key), keys);
              dup keys ~ {rising}, r << list.map(%row(keys), keys); r;"
         ),
         &format!("{:?}", (0..24).map(row).collect::<Vec<_>>()).replace(' ', ""),

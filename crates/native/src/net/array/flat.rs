@@ -76,8 +76,10 @@ impl Graph {
     pub(in crate::net) fn unfrozen_element(&mut self, array: Owned) -> Option<Cell> {
         let (cell, block) = (array.cell(), block(array));
         while let Some(entry) = last_entry(array) {
-            let place = block.field(entry.get(0).as_int() as usize);
-            if !self.is_closed(place.get(0)) {
+            let (index, unseen) = (entry.get(0).as_int(), cell.get(UNSEEN).as_int());
+            let place = block.field(index as usize);
+            // Its element may have been popped since.
+            if index < unseen && !self.is_closed(place.get(0)) {
                 return Some(place);
             }
             self.pop_entry(array);

@@ -5,9 +5,10 @@
 
 mod flat;
 mod patched;
+mod resize;
 
 use reknit_core::Symbol;
-use reknit_ir::array::{BASE, BLOCK, FLAT, LENGTH, LOG, ROOT, UNSEEN, WEIGHT, WORDS};
+use reknit_ir::array::{BASE, BLOCK, FLAT, LENGTH, LOG, ROOT, SPARE, UNSEEN, WEIGHT, WORDS};
 use reknit_ir::{Access, Word};
 
 use super::Graph;
@@ -48,6 +49,11 @@ pub(super) fn parts(array: Word) -> (Ports, usize) {
     if is_patched(array) { (cell.field(ROOT), 2) } else { (Ports::at(cell.get(BLOCK).0), length(array)) }
 }
 
+/// The words of an array's block that no element has.
+pub(super) fn spare(array: Word) -> usize {
+    if is_patched(array) { 0 } else { Ports::of(array).get(SPARE).as_int() as usize }
+}
+
 /// The block of a flat array.
 pub(super) fn block(array: Owned) -> Cell {
     Cell(array.cell().get(BLOCK).0)
@@ -66,7 +72,7 @@ impl Graph {
     /// Frees an array whose parts have been taken.
     pub(super) fn free_array(&mut self, array: Owned) {
         self.unsee(array);
-        self.heap.free_block(block(array), array.cell().get(FLAT).as_int() as usize);
+        self.heap.free_block(block(array), array.cell().get(FLAT).as_int() as usize + spare(array.word()));
         self.heap.free(array.cell(), WORDS);
     }
 
@@ -101,8 +107,7 @@ impl Graph {
 
     /// The array as a flat one that is the caller's alone, and of whose elements nothing is known.
     pub(super) fn open_array(&mut self, array: Word) -> Result<Owned, Full> {
-        let array = self.thaw(array)?;
-        let array = if is_patched(array.word()) { self.flatten(array)? } else { array };
+        let array = self.own_flat(array)?;
         self.unsee(array);
         Ok(array)
     }
