@@ -22,6 +22,13 @@ pub enum Work {
     Match(Vec<Part>),
     /// It waits for the operands of an expression or a guard, which is given as in `_ + 1`.
     Compute(Box<str>),
+    /// It tries the patterns of a `match` or of a function value.
+    Arms {
+        /// How that starts, as in `match xs` or `%(a, x)`.
+        title: Box<str>,
+        /// How many terms it matches: those on its last auxiliary ports, and the one that it meets.
+        inputs: usize,
+    },
 }
 
 /// An agent that carries on the work of a written rule or net.

@@ -359,7 +359,7 @@ impl Symbols {
     pub fn held_pair(&self, symbol: Symbol) -> Option<&[Part]> {
         match &self.helper(symbol)?.work {
             Work::Match(shape) => Some(shape),
-            Work::Compute(_) => None,
+            Work::Compute(_) | Work::Arms { .. } => None,
         }
     }
 

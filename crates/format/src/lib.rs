@@ -5,6 +5,7 @@
 
 mod align;
 mod declarations;
+mod forms;
 mod lines;
 mod pieces;
 mod shape;
@@ -29,7 +30,8 @@ pub fn format(text: &str, file: u32) -> Result<String, Vec<Diagnostic>> {
     let (statements, unread) = statements(text, file)?;
     let read = &text[..unread];
     let (mut writer, mut lines) = (Writer::new(read), Lines::default());
-    for is_rule in statements {
+    for Outline { is_rule, forms } in statements {
+        writer.forms = forms;
         writer.statement(is_rule);
         lines.add(&writer.take());
     }
@@ -51,15 +53,24 @@ pub fn format(text: &str, file: u32) -> Result<String, Vec<Diagnostic>> {
     Ok(formatted)
 }
 
-/// Whether each statement is a rule, and where the text starts that is not read: after `exit;`, or at a
+/// What the tokens of a statement do not show.
+struct Outline {
+    is_rule: bool,
+    /// In the order of their starts.
+    forms: Vec<Span>,
+}
+
+/// The statements, and where the text starts that is not read: after `exit;`, or at a
 /// comment that is never closed.
-fn statements(text: &str, file: u32) -> Result<(Vec<bool>, usize), Vec<Diagnostic>> {
-    let (mut are_rules, mut errors, mut unread) = (Vec::new(), Vec::new(), text.len());
+fn statements(text: &str, file: u32) -> Result<(Vec<Outline>, usize), Vec<Diagnostic>> {
+    let (mut outlines, mut errors, mut unread) = (Vec::new(), Vec::new(), text.len());
     for parsed in Parser::new(text, file) {
         match parsed {
             Ok(statement) => {
                 errors.extend(errors_in_long_lists(text, &statement));
-                are_rules.push(matches!(statement.kind, StatementKind::Rule(_)));
+                let mut forms: Vec<Span> = statement.forms.iter().map(|form| form.span).collect();
+                forms.sort_by_key(|form| form.start);
+                outlines.push(Outline { is_rule: matches!(statement.kind, StatementKind::Rule(_)), forms });
                 if statement.kind == StatementKind::Exit {
                     let end = statement.span.end as usize;
                     unread = if text[end..].trim().is_empty() { unread } else { end };
@@ -70,7 +81,7 @@ fn statements(text: &str, file: u32) -> Result<(Vec<bool>, usize), Vec<Diagnosti
             Err(open_comment) => unread = open_comment.span.start as usize,
         }
     }
-    if errors.is_empty() { Ok((are_rules, unread)) } else { Err(errors) }
+    if errors.is_empty() { Ok((outlines, unread)) } else { Err(errors) }
 }
 
 /// The parser leaves these lists to whoever needs their elements.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use reknit_core::Span;
 use reknit_syntax::tokens::{Kind, Lexer, Token, comments};
 
 /// How a group that does not fit in its line is broken.
@@ -58,12 +59,24 @@ pub struct Writer<'a> {
     /// Whether the gap before `token` is written.
     has_gap: bool,
     pub pieces: Vec<Piece<'a>>,
+    /// Those of the statement, in the order of their starts.
+    pub forms: Vec<Span>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(text: &'a str) -> Writer<'a> {
         let mut lexer = Lexer::new(text, 0);
-        Writer { text, token: lexer.token(), lexer, previous: None, has_gap: false, pieces: Vec::new() }
+        let (pieces, forms) = Default::default();
+        Writer { text, token: lexer.token(), lexer, previous: None, has_gap: false, pieces, forms }
+    }
+
+    /// Where the `if`, `match`, `let` or function value ends that starts with this token.
+    pub fn end_of_form(&self, token: Token) -> Option<u32> {
+        Some(self.forms[self.forms.binary_search_by_key(&token.start, |form| form.start).ok()?].end)
+    }
+
+    pub fn at_form(&self) -> bool {
+        self.end_of_form(self.token).is_some()
     }
 
     pub fn take(&mut self) -> Vec<Piece<'a>> {

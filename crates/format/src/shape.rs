@@ -17,7 +17,8 @@ impl Writer<'_> {
             Kind::Use => self.import(),
             Kind::In => self.contract(),
             Kind::Free | Kind::PrintNat | Kind::Interface | Kind::MemStat | Kind::Exit => self.names(),
-            Kind::Lower if next == Kind::Lower && self.text_of(self.token) != "dup" => self.names(),
+            Kind::Lower if next == Kind::String && !self.at_form() => self.test(),
+            Kind::Lower if next == Kind::Lower && self.text_of(self.token) != "dup" && !self.at_form() => self.names(),
             _ => {
                 self.open(Breaking::Everywhere);
                 self.body(0);
@@ -67,11 +68,32 @@ impl Writer<'_> {
         self.term(Gap::Space);
     }
 
-    fn rule(&mut self) {
+    fn test(&mut self) {
+        self.open(Breaking::Everywhere);
+        self.word(Gap::Nothing);
+        self.word(Gap::Space);
+        self.word(Gap::Nothing);
+        self.gap(Gap::Kept(INDENT));
         self.open(Breaking::Everywhere);
         self.term(Gap::Nothing);
-        self.word(Gap::Space);
+        self.word(Gap::Kept(0));
         self.term(Gap::Space);
+        self.close();
+        self.close();
+    }
+
+    fn rule(&mut self) {
+        self.open(Breaking::Everywhere);
+        // A long pair is parted between its sides, before either of them is.
+        self.open(Breaking::Everywhere);
+        self.term(Gap::Nothing);
+        self.word(Gap::Soft(2 * INDENT));
+        self.term(Gap::Space);
+        self.close();
+        // The group of the rule breaks for its guards, which need not move a short `where`.
+        self.open(Breaking::Everywhere);
+        self.where_bindings(INDENT);
+        self.close();
         if self.at(Kind::Arrow) {
             self.word(Gap::Space);
         }
@@ -86,7 +108,7 @@ impl Writer<'_> {
         loop {
             match self.token.kind {
                 Kind::Bar => self.guards(),
-                Kind::If => self.conditions(),
+                Kind::If if !self.at_form() => self.conditions(),
                 _ => break,
             }
             open_arms += 1;
@@ -122,7 +144,7 @@ impl Writer<'_> {
     fn conditions(&mut self) {
         self.gap(Gap::Kept(INDENT));
         self.open(Breaking::Everywhere);
-        while self.at(Kind::If) {
+        while self.at(Kind::If) && !self.at_form() {
             self.word(Gap::Space);
             self.term(Gap::Space);
             self.word(Gap::Space);
@@ -135,7 +157,7 @@ impl Writer<'_> {
     }
 
     fn at_end_of_body(&self) -> bool {
-        matches!(self.token.kind, Kind::Semicolon | Kind::Bar | Kind::Else | Kind::Where | Kind::End)
+        matches!(self.token.kind, Kind::Semicolon | Kind::Bar | Kind::Else | Kind::Where | Kind::End | Kind::In)
     }
 
     fn body(&mut self, indent: usize) {
@@ -144,19 +166,23 @@ impl Writer<'_> {
         }
         self.gap(Gap::Kept(indent));
         match self.token.kind {
-            Kind::Let => {
+            Kind::Let if !self.at_form() => {
                 self.bindings_until(Kind::In, "let ".len());
-                self.connections(indent + INDENT);
+                self.connections(indent + INDENT, 0);
                 self.word(Gap::Kept(indent));
             }
             Kind::OpenBrace => {
                 self.bindings_until(Kind::CloseBrace, "{ ".len());
-                self.connections(indent);
+                self.connections(indent, 0);
             }
-            _ => self.connections(indent),
+            _ => self.connections(indent, 0),
         }
+        self.where_bindings(INDENT);
+    }
+
+    pub fn where_bindings(&mut self, indent: usize) {
         if self.at(Kind::Where) {
-            self.gap(Gap::Kept(INDENT));
+            self.gap(Gap::Kept(indent));
             self.open(Breaking::AsNeeded);
             self.word(Gap::Nothing);
             let mut gap = Gap::Space;
@@ -187,8 +213,8 @@ impl Writer<'_> {
         self.term(Gap::Space);
     }
 
-    /// Also serves `const N = 1`, and a name alone.
-    fn connections(&mut self, indent: usize) {
+    /// Also serves `const N = 1`, and a name alone. Later lines are indented by `hang` more than the first.
+    pub fn connections(&mut self, indent: usize, hang: usize) {
         self.gap(Gap::Kept(indent));
         self.open(Breaking::AsNeeded);
         loop {
@@ -197,7 +223,7 @@ impl Writer<'_> {
                 return self.close();
             }
             self.word(Gap::Nothing);
-            self.gap(Gap::Kept(0));
+            self.gap(Gap::Kept(hang));
         }
     }
 

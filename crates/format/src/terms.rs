@@ -13,6 +13,8 @@ const OPERAND_INDENT: usize = 4;
 enum Role {
     /// A name, a literal, or the end of `(*L)`.
     Operand,
+    /// All the tokens of an `if`, a `match`, a `let` or a function value.
+    Form,
     /// Written against what follows, as in `-a` and `(*L)`.
     Prefix,
     /// `int`, `dup` and `not`.
@@ -88,7 +90,11 @@ impl Writer<'_> {
             if let Role::Open(Some(_)) = role {
                 self.open(Breaking::Everywhere);
             }
-            self.word(gap);
+            if role == Role::Form {
+                self.form();
+            } else {
+                self.word(gap);
+            }
             gap = match role {
                 Role::Mark => Gap::Space,
                 Role::Infix | Role::Cons { is_spaced: true } => Gap::Soft(OPERAND_INDENT),
@@ -125,9 +131,15 @@ impl Writer<'_> {
         // The tokens of an annotation that are still to come.
         let (mut wants_operand, mut in_annotation) = (true, 0);
         loop {
+            let end_of_form = self.end_of_form(token).filter(|_| wants_operand);
+            end_of_form.into_iter().for_each(|end| lexer.jump(end));
             let (next, is_outermost, index) = (lexer.token(), levels.len() == 1, parts.len());
             let level = levels.last_mut().expect("brackets are balanced");
             let role = match token.kind {
+                _ if end_of_form.is_some() => {
+                    (level.has_brackets, level.has_call) = (true, true);
+                    Role::Form
+                }
                 _ if in_annotation > 0 => {
                     in_annotation -= 1;
                     if in_annotation == 0 && !next.kind.starts_term() { Role::Operand } else { Role::Prefix }
@@ -147,7 +159,7 @@ impl Writer<'_> {
                     level.has_commas = true;
                     Role::Comma
                 }
-                Kind::CloseRound | Kind::CloseSquare => {
+                Kind::CloseRound | Kind::CloseSquare if !is_outermost => {
                     level.end_operand(&mut parts);
                     let is_tall = level.has_brackets && !level.is_list;
                     let breaking = if is_tall { Breaking::Everywhere } else { Breaking::AsNeeded };
@@ -175,7 +187,7 @@ impl Writer<'_> {
                 Kind::Operator(_) | Kind::Not => Role::Prefix,
                 _ => Role::Operand,
             };
-            wants_operand = !matches!(role, Role::Operand | Role::Close);
+            wants_operand = !matches!(role, Role::Operand | Role::Form | Role::Close);
             parts.push(Part { role, starts_chain: false });
             token = next;
         }

@@ -5,43 +5,37 @@ use std::path::Path;
 use std::sync::Arc;
 
 use reknit_core::{MAX_INT, MIN_INT, Number, Rule, RuleBook, Span, Symbols, WrittenRule};
-use reknit_syntax::{Diagnostic, Encoding, Sources, decode, is_constant_name};
+use reknit_syntax::{Encoding, Sources, decode, is_constant_name};
 use rustc_hash::FxHashSet;
 
-use crate::Statement;
-use crate::check::{Constant, Known};
-use crate::loader::{Loader, read};
-
-/// The outcome of reading one text and the files that it uses.
-#[derive(Clone, Debug)]
-pub struct Checked {
-    /// The text's number in [`Front::sources`].
-    pub file: u32,
-    /// In the order in which they run; none if there is an error.
-    pub statements: Vec<Statement>,
-    /// Errors and warnings, in source order.
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-impl Checked {
-    /// Whether the text is refused.
-    pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-}
+use crate::accepted::Accepted;
+use crate::loader::{Loader, Reading, read};
+use crate::scope::Constant;
+use crate::statement::Checked;
 
 /// What is kept from one text to the next. Every call gets the same symbols. A text with an error
 /// leaves the constants and the symbols as they were.
 #[derive(Clone, Debug, Default)]
 pub struct Front {
     sources: Sources,
-    known: Known,
+    accepted: Accepted,
+    reading: Reading,
 }
 
 impl Front {
     /// One that starts from these sources, such as [`Sources::with_unsaved`].
     pub fn with_sources(sources: Sources) -> Front {
-        Front { sources, known: Known::default() }
+        Front { sources, ..Front::default() }
+    }
+
+    /// From now on the trees hold the elements of long lists too, which takes time and memory.
+    pub fn read_whole(&mut self) {
+        self.reading.is_whole = true;
+    }
+
+    /// From now on the tests of modules are read too, which are else skipped.
+    pub fn read_tests_of_modules(&mut self) {
+        self.reading.has_tests_of_modules = true;
     }
 
     /// `-d NAME=N`: a constant that wins over any `const`. The error says what is wrong with it.
@@ -60,29 +54,29 @@ impl Front {
         {
             return Err(format!("{value} does not fit in 63 bits: integers run from {MIN_INT} to {MAX_INT}"));
         }
-        self.known.constants.insert(name.into(), Constant { value, span: Span::NONE });
+        self.accepted.known.constants.insert(name.into(), Constant { value, span: Span::NONE });
         Ok(())
     }
 
     /// The constants, in no particular order.
     pub fn constants(&self) -> impl Iterator<Item = (&str, Number)> {
-        self.known.constants.iter().map(|(name, constant)| (&**name, constant.value))
+        self.accepted.known.constants.iter().map(|(name, constant)| (&**name, constant.value))
     }
 
     /// The first form that Inpla lacks in each statement that has one, with what it is called.
     pub fn shorthand(&self) -> &[(Span, &'static str)] {
-        &self.known.shorthand
+        &self.accepted.shorthand
     }
 
     /// Every rule statement in order, also those that a later one replaces.
     pub fn written_rules(&self) -> &[WrittenRule] {
-        &self.known.written
+        &self.accepted.written
     }
 
     /// Forgets the rule statements that are not in force in this book.
     pub fn keep_rules_in_force(&mut self, book: &RuleBook) {
-        let tried: FxHashSet<*const Rule> = self.known.definitions.tried().map(Arc::as_ptr).collect();
-        self.known.written.retain(|WrittenRule { rule, .. }| {
+        let tried: FxHashSet<*const Rule> = self.accepted.definitions.tried().map(Arc::as_ptr).collect();
+        self.accepted.written.retain(|WrittenRule { rule, .. }| {
             let current = book.written(rule.sides[0].symbol, rule.sides[1].symbol);
             current.is_some_and(|current| Arc::ptr_eq(current, rule) || tried.contains(&Arc::as_ptr(rule)))
         });
@@ -90,7 +84,7 @@ impl Front {
 
     /// Whether a place is in a standard module.
     pub fn is_standard(&self, span: Span) -> bool {
-        self.known.modules.is_standard(span.file)
+        self.accepted.known.modules.is_standard(span.file)
     }
 
     /// The texts read so far, which locate and render spans.
@@ -107,9 +101,8 @@ impl Front {
     /// Checks a text that was typed at a prompt, where a rule replaces another without a warning.
     pub fn load_typed(&mut self, name: &str, text: &str, symbols: &mut Symbols) -> Checked {
         let file = self.sources.add(name, text, Encoding::Utf8);
-        let mut loader = Loader::new(&mut self.sources, &mut self.known, symbols);
-        loader.is_typed = true;
-        loader.run(file, None)
+        let reading = Reading { is_typed: true, ..self.reading };
+        Loader::new(&mut self.sources, &mut self.accepted, symbols, reading).run(file, None)
     }
 
     /// Checks a text in any encoding, such as standard input.
@@ -126,6 +119,6 @@ impl Front {
     }
 
     fn load(&mut self, file: u32, path: Option<&Path>, symbols: &mut Symbols) -> Checked {
-        Loader::new(&mut self.sources, &mut self.known, symbols).run(file, path)
+        Loader::new(&mut self.sources, &mut self.accepted, symbols, self.reading).run(file, path)
     }
 }

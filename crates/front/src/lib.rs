@@ -2,26 +2,33 @@
 //!
 //! [`Front`] reads one text after another, as a prompt does. [`compile`] reads a whole program.
 
-mod check;
+mod accepted;
 mod contracts;
 mod front;
+mod helpers;
 mod loader;
 mod matching;
 mod program;
+mod resolve;
+mod scope;
 mod standard;
 mod statement;
+mod symmetry;
+mod translate;
+pub mod tree;
 mod written;
 
-pub use check::{COMMON_CONSTRUCTORS, MAX_EXPRESSION_DEPTH};
-pub use front::{Checked, Front};
+pub use front::Front;
 pub use loader::{MAX_SOURCE_BYTES, MAX_USE_DEPTH, MAX_USES, PRINT_AS};
 pub use matching::MAX_TRANSLATION;
 pub use program::{Program, compile, compile_file};
 pub use reknit_syntax::ast::Annotation;
 pub use reknit_syntax::{
-    Diagnostic, Encoding, Location, MAX_GUARD_DEPTH, Severity, SourceFile, Sources, decode, is_agent_name,
-    is_incomplete,
+    Diagnostic, Encoding, Location, MAX_FORM_DEPTH, MAX_GUARD_DEPTH, Severity, SourceFile, Sources, decode,
+    is_agent_name, is_incomplete, spelling,
 };
+pub use scope::COMMON_CONSTRUCTORS;
 pub use standard::{Member, STANDARD_MODULES, StandardModule};
-pub use statement::{Action, Name, Statement};
+pub use statement::{Action, Checked, Name, Statement, Test};
+pub use translate::MAX_EXPRESSION_DEPTH;
 pub use written::{Form, NodeSyntax, RuleSyntax};

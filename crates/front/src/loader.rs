@@ -10,10 +10,16 @@ use reknit_syntax::ast::{self, Import, ItemKind, StatementKind};
 use reknit_syntax::tokens::script_line;
 use reknit_syntax::{Diagnostic, Encoding, Parser, Sources, decode};
 
-use crate::check::{Checker, Known, Meaning};
+use crate::accepted::Accepted;
 use crate::contracts::{self, Contract};
 use crate::matching::Provenance;
-use crate::{Action, Checked, RuleSyntax, STANDARD_MODULES, StandardModule, Statement};
+use crate::resolve;
+use crate::scope::Words;
+use crate::standard::{STANDARD_MODULES, StandardModule};
+use crate::statement::{Action, Checked, Statement, Test};
+use crate::translate::{self, Meaning};
+use crate::tree::Tree;
+use crate::written::RuleSyntax;
 
 /// The most bytes in one file or text.
 pub const MAX_SOURCE_BYTES: usize = 1 << 30;
@@ -50,9 +56,22 @@ pub(crate) fn read(sources: &mut Sources, path: &Path) -> io::Result<u32> {
     Ok(sources.add(&path.to_string_lossy(), text, encoding))
 }
 
+/// How a text is read.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reading {
+    /// Whether it was typed at a prompt.
+    pub is_typed: bool,
+    /// Whether long lists are taken apart in the trees.
+    pub is_whole: bool,
+    pub has_tests_of_modules: bool,
+}
+
 pub(crate) struct Loader<'a> {
     sources: &'a mut Sources,
-    known: &'a mut Known,
+    accepted: &'a mut Accepted,
+    reading: Reading,
+    trees: Vec<Tree>,
+    tests: Vec<Test>,
     symbols: &'a mut Symbols,
     statements: Vec<Statement>,
     contracts: Vec<Contract>,
@@ -62,17 +81,23 @@ pub(crate) struct Loader<'a> {
     uses: usize,
     /// The number of the text that uses the others.
     main: u32,
-    /// Whether that text was typed at a prompt.
-    pub is_typed: bool,
     /// How many of the diagnostics have been seen to be no errors.
     harmless: usize,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(sources: &'a mut Sources, known: &'a mut Known, symbols: &'a mut Symbols) -> Loader<'a> {
+    pub fn new(
+        sources: &'a mut Sources,
+        accepted: &'a mut Accepted,
+        symbols: &'a mut Symbols,
+        reading: Reading,
+    ) -> Loader<'a> {
         Loader {
             sources,
-            known,
+            accepted,
+            reading,
+            trees: Vec::new(),
+            tests: Vec::new(),
             symbols,
             statements: Vec::new(),
             contracts: Vec::new(),
@@ -80,36 +105,47 @@ impl<'a> Loader<'a> {
             open: Vec::new(),
             uses: 0,
             main: 0,
-            is_typed: false,
             harmless: 0,
         }
     }
 
     pub fn run(mut self, file: u32, path: Option<&Path>) -> Checked {
-        let mark = self.known.mark(self.symbols);
+        let mark = self.accepted.known.mark(self.symbols);
+        let (written, shorthand) = (self.accepted.written.len(), self.accepted.shorthand.len());
+        self.accepted.definitions.mark();
         self.open.extend(path.map(|path| (path.to_owned(), canonical(path))));
         self.main = file;
         self.text(file);
         self.translate();
         if !self.has_errors() {
-            self.diagnostics.extend(self.known.unsettled_closures(mark.symbols, self.symbols));
+            self.diagnostics.extend(self.accepted.known.unsettled_closures(mark.symbols, self.symbols));
         }
         if !self.has_errors() {
             self.diagnostics.extend(contracts::errors(
-                self.known,
+                &self.accepted.known,
+                &self.accepted.contracts,
                 &self.contracts,
                 &self.statements,
                 self.symbols,
             ));
         }
         if self.has_errors() {
-            self.known.roll_back(mark, self.symbols);
-            self.statements.clear();
+            self.accepted.known.roll_back(mark, self.symbols);
+            self.accepted.definitions.roll_back();
+            self.accepted.written.truncate(written);
+            self.accepted.shorthand.truncate(shorthand);
+            (self.statements, self.trees, self.tests) = Default::default();
         } else {
-            self.known.contracts.accept(self.contracts, &self.statements);
-            self.diagnostics.extend(self.known.settle_percents(&mark, self.symbols));
+            self.accepted.contracts.accept(self.contracts, &self.statements);
+            self.diagnostics.extend(self.accepted.known.settle_percents(&mark, self.symbols));
         }
-        Checked { file, statements: self.statements, diagnostics: self.diagnostics }
+        Checked {
+            file,
+            statements: self.statements,
+            trees: self.trees,
+            tests: self.tests,
+            diagnostics: self.diagnostics,
+        }
     }
 
     fn has_errors(&mut self) -> bool {
@@ -124,10 +160,15 @@ impl<'a> Loader<'a> {
             self.diagnostics.push(Diagnostic::error(Span::NONE, TOO_LARGE).with_help("split it into files"));
             return;
         }
-        self.known.print_names.extend(print_names(&text).map(|(word, name)| (word.into(), name.into())));
+        self.accepted
+            .known
+            .print_names
+            .extend(print_names(&text).map(|(word, name)| (word.into(), name.into())));
         let script = script_line(&text).map(|at| Span { file, start: at as u32, end: at as u32 + 2 });
-        self.known.shorthand.extend(script.map(|span| (span, "a line with `#!`")));
-        for parsed in Parser::new(&text, file) {
+        self.accepted.shorthand.extend(script.map(|span| (span, "a line with `#!`")));
+        for parsed in
+            if self.reading.is_whole { Parser::whole(&text, file) } else { Parser::new(&text, file) }
+        {
             if let Err(error) =
                 parsed.map_err(Box::new).and_then(|statement| self.statement(&text, &statement))
             {
@@ -144,44 +185,61 @@ impl<'a> Loader<'a> {
         match &statement.kind {
             StatementKind::Use(name, span) => return self.include(Path::new(name), *span),
             StatementKind::Import(import) => {
-                self.known.shorthand.push((span, "a module"));
+                self.accepted.shorthand.push((span, "a module"));
                 let module = self.module(import)?;
-                let checker = Checker::new(text, statement, self.known, self.symbols);
-                self.diagnostics.extend(checker.import(import, module));
+                let mut words = Words::new(text, span, &mut self.accepted.known, self.symbols);
+                words.import(import, module);
+                self.diagnostics.extend(words.finish());
                 return Ok(());
             }
             // The tests prove these, so that a run need not.
-            StatementKind::Contract(_) if self.known.modules.is_standard(span.file) => return Ok(()),
+            StatementKind::Contract(_) if self.accepted.known.modules.is_standard(span.file) => return Ok(()),
             StatementKind::Contract(contract) => {
-                self.known.shorthand.push((span, "a contract"));
-                self.contracts.push(Contract::new(text, contract, span, self.known, self.symbols));
+                self.accepted.shorthand.push((span, "a contract"));
+                self.contracts.push(Contract::new(text, contract, span, &self.accepted.known, self.symbols));
                 return Ok(());
             }
-            StatementKind::Rule(_) | StatementKind::Const(_) | StatementKind::Declaration(_) => {}
-            _ if self.known.scope.module.is_none() => {}
+            StatementKind::Test(..)
+                if self.accepted.known.scope.module.is_some() && !self.reading.has_tests_of_modules =>
+            {
+                return Ok(());
+            }
+            StatementKind::Declaration(_) => self.accepted.shorthand.push((span, "a declaration")),
+            StatementKind::Rule(_) | StatementKind::Const(_) | StatementKind::Test(..) => {}
+            _ if self.accepted.known.scope.module.is_none() => {}
             _ => {
                 let help = "move this to the program, or let the file stand for its text: `use \"file.in\";`";
                 return Err(refuse(
                     span,
-                    "a module holds only rules, contracts, constants and `use`".to_owned(),
+                    "a module holds only rules, contracts, tests, constants and `use`".to_owned(),
                     help,
                 ));
             }
         }
-        let (meaning, helpers, diagnostics) =
-            Checker::new(text, statement, self.known, self.symbols).statement(&statement.kind);
+        let mut words = Words::new(text, span, &mut self.accepted.known, self.symbols);
+        let (tree, is_whole) = resolve::statement(&mut words, statement);
+        let (meaning, helpers, diagnostics) = match is_whole {
+            true => translate::statement(words, &tree, statement),
+            false => (None, Vec::new(), words.finish()),
+        };
         self.diagnostics.extend(diagnostics);
+        self.trees.push(tree);
         let mut form = statement.items.iter().find_map(|item| Some((item.span, new_form(item, text)?)));
+        form = form.or((!helpers.is_empty()).then_some((span, "an expression that waits")));
         match meaning {
+            Some(Meaning::Test(test)) => {
+                form = Some((span, "a test"));
+                self.tests.push(Test { rules: helpers.into_iter().map(Arc::new).collect(), ..test });
+            }
             Some(Meaning::Rule(clause, syntax, shorthand)) if !self.has_errors() => {
                 form = form
                     .or((!clause.patterns.is_flat())
                         .then(|| (clause.pair_span(), "a nested or literal pattern")));
                 let (from, position) = (self.provenance(span.file), self.statements.len());
                 let (is_flat, warning) =
-                    self.known.definitions.define(&clause, from, position, (self.symbols, self.sources));
+                    self.accepted.definitions.define(&clause, from, position, (self.symbols, self.sources));
                 self.diagnostics.extend(warning);
-                self.known
+                self.accepted
                     .written
                     .push(WrittenRule { rule: Arc::clone(&clause.rule), shorthand: shorthand.map(Arc::new) });
                 let action = Action::Rule { rule: Arc::clone(&clause.rule), syntax };
@@ -190,7 +248,7 @@ impl<'a> Loader<'a> {
             }
             Some(Meaning::Action(action)) => {
                 if let Action::Net { .. } | Action::Exit = action {
-                    self.known.nets += 1;
+                    self.accepted.nets += 1;
                     self.statements.extend(helpers.into_iter().map(generated));
                     self.translate();
                 }
@@ -198,7 +256,7 @@ impl<'a> Loader<'a> {
             }
             _ => {}
         }
-        self.known.shorthand.extend(form);
+        self.accepted.shorthand.extend(form);
         Ok(())
     }
 
@@ -208,20 +266,20 @@ impl<'a> Loader<'a> {
             return;
         }
         let mut rules =
-            self.known.definitions.translate(self.symbols, &mut self.diagnostics).into_iter().peekable();
+            self.accepted.definitions.translate(self.symbols, &mut self.diagnostics).into_iter().peekable();
         let first = rules.peek().map_or(self.statements.len(), |&(position, _)| position);
         for (position, statement) in (first..).zip(self.statements.split_off(first)) {
             let due = std::iter::from_fn(|| rules.next_if(|&(at, _)| at == position));
             self.statements.extend(due.map(|(_, rule)| generated(rule)).chain([statement]));
         }
-        let closures = self.known.closure_rules(self.symbols);
+        let closures = self.accepted.known.closure_rules(self.symbols);
         self.statements.extend(rules.map(|(_, rule)| rule).chain(closures).map(generated));
     }
 
     fn provenance(&self, file: u32) -> Provenance {
         let path = self.open.last().map(|(_, canonical)| canonical.as_path().into());
-        let is_typed = self.is_typed && file == self.main;
-        Provenance { file, path, text: self.main, nets: self.known.nets, is_typed }
+        let is_typed = self.reading.is_typed && file == self.main;
+        Provenance { file, path, text: self.main, nets: self.accepted.nets, is_typed }
     }
 
     fn include(&mut self, name: &Path, span: Span) -> Loaded<()> {
@@ -246,6 +304,7 @@ impl<'a> Loader<'a> {
             let path = find([self.beside(name).or_else(|| Some(name.to_owned())), None], name, span, help)?;
             let identity = canonical(&path);
             if let Some(module) = self
+                .accepted
                 .known
                 .modules
                 .find(&identity)
@@ -267,21 +326,26 @@ impl<'a> Loader<'a> {
                 let help = format!("they are `{names}`; for a file, write `use \"{word}.in\" as {word};`");
                 return Err(refuse(span, format!("there is no standard module `{word}`"), &help));
             };
-            if let Some(module) = self.known.modules.find(Path::new(name)) {
+            if let Some(module) = self.accepted.known.modules.find(Path::new(name)) {
                 return Ok(module);
             }
             self.open.push((name.into(), name.into()));
             (self.sources.add(&format!("<{name}>"), text, Encoding::Utf8), name.to_owned(), Some(standard))
         };
-        let (module, identity) = (self.known.modules.len(), self.open[self.open.len() - 1].1.clone());
-        let outer =
-            self.known.enter_module(identity, &stem, standard.map(|module| (module, file)), self.symbols);
-        if self.known.add_primitives(module, self.symbols).is_err() {
+        let (module, identity) =
+            (self.accepted.known.modules.len(), self.open[self.open.len() - 1].1.clone());
+        let outer = self.accepted.known.enter_module(
+            identity,
+            &stem,
+            standard.map(|module| (module, file)),
+            self.symbols,
+        );
+        if self.accepted.known.add_primitives(module, self.symbols).is_err() {
             let message = format!("the program has more than {MAX_SYMBOLS} symbols");
             self.diagnostics.push(*refuse(span, message, "this module needs some more"));
         }
         self.text(file);
-        self.known.scope = outer;
+        self.accepted.known.scope = outer;
         self.open.pop();
         Ok(module)
     }

@@ -7,7 +7,8 @@ use reknit_core::primitive::key::is_on_keys;
 use reknit_core::{Expr, Mark, Net, Rule, RuleBook};
 use reknit_syntax::Diagnostic;
 
-use crate::{Action, Checked, Front, Statement};
+use crate::tree::Tree;
+use crate::{Action, Checked, Front, Statement, Test};
 
 /// A program without errors.
 #[derive(Clone, Debug)]
@@ -16,6 +17,10 @@ pub struct Program {
     pub book: RuleBook,
     /// In the order in which they run.
     pub statements: Vec<Statement>,
+    /// Each statement as it is written, those of modules too, in the order in which they are read.
+    pub trees: Vec<Tree>,
+    /// They are no part of a run.
+    pub tests: Vec<Test>,
     /// In source order.
     pub warnings: Vec<Diagnostic>,
     /// Holds the sources. The main text is file 0.
@@ -60,7 +65,13 @@ impl Program {
         if checked.has_errors() {
             return Err(front.sources().render_all(&checked.diagnostics, false));
         }
-        Ok(Program { book, statements: checked.statements, warnings: checked.diagnostics, front })
+        Ok(Program::of(front, book, checked))
+    }
+
+    /// What a front end has made of one text. Any errors are among its warnings, and then it has no statements.
+    pub fn of(front: Front, book: RuleBook, checked: Checked) -> Program {
+        let Checked { statements, trees, tests, diagnostics: warnings, .. } = checked;
+        Program { book, statements, trees, tests, warnings, front }
     }
 
     /// Every rule that is defined, in order: with those of helpers, and those that a later one replaces.

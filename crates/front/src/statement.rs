@@ -3,8 +3,47 @@
 use std::sync::Arc;
 
 use reknit_core::{Net, Rule, Span};
+use reknit_syntax::Diagnostic;
 
-use crate::RuleSyntax;
+use crate::tree::Tree;
+use crate::written::RuleSyntax;
+
+/// The outcome of reading one text and the files that it uses.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// The text's number in [`Front::sources`](crate::Front::sources).
+    pub file: u32,
+    /// In the order in which they run; none if there is an error.
+    pub statements: Vec<Statement>,
+    /// Each statement as it is written, in the order in which they are read; none if there is an error.
+    pub trees: Vec<Tree>,
+    /// Those of the text and of the files that stand in it; none if there is an error.
+    pub tests: Vec<Test>,
+    /// Errors and warnings, in source order.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Checked {
+    /// Whether the text is refused.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// `test "NAME": t is u;`
+#[derive(Clone, Debug)]
+pub struct Test {
+    /// Without its quotes.
+    pub name: String,
+    /// The rules of its helpers.
+    pub rules: Vec<Arc<Rule>>,
+    /// It puts `t` on its slot 0, and `u` on its slot 1.
+    pub net: Net,
+    /// The places of `t` and of `u`.
+    pub terms: [Span; 2],
+    /// The statement with its `;`.
+    pub span: Span,
+}
 
 /// A name of the interface, where it is written.
 #[derive(Clone, Debug, PartialEq, Eq)]

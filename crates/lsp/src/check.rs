@@ -42,7 +42,7 @@ pub struct Check {
 pub fn load(files: &Files, file: &Path) -> Option<Program> {
     let (mut front, mut book) = (files.front(), RuleBook::default());
     let checked = front.load_file(&files.path(file), &mut book.symbols).ok()?;
-    Some(Program { book, statements: checked.statements, warnings: checked.diagnostics, front })
+    Some(Program::of(front, book, checked))
 }
 
 impl Check {

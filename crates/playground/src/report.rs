@@ -30,7 +30,7 @@ pub fn with_program(source: &str, job: impl FnOnce(&Program) -> Answer) -> Strin
     let (mut front, mut book) = (Front::default(), RuleBook::default());
     let checked = front.load_text(NAME, source, &mut book.symbols);
     let has_errors = checked.has_errors();
-    let program = Program { book, statements: checked.statements, warnings: checked.diagnostics, front };
+    let program = Program::of(front, book, checked);
     let answer = if has_errors { Answer::refusal("The program has errors.") } else { job(&program) };
     let (sources, diagnostics) = (program.front.sources(), [program.warnings, answer.diagnostics].concat());
     let in_text = diagnostics.iter().filter(|diagnostic| diagnostic.span.file == checked.file);

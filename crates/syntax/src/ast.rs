@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use reknit_core::{BinaryOp, Mark, Side, Span};
 
-/// One or more whole terms, as a range of [`Statement::items`].
+/// One or more whole terms, as a range of [`Statement::items`], or inside a form of [`Form::items`].
 pub type Terms = Range<usize>;
 
 /// One step of a term in postfix order: it takes its operands from the terms before it.
@@ -75,7 +75,7 @@ pub enum ItemKind {
     Round(u32),
     /// Square brackets around this many terms.
     List(u32),
-    /// A list literal in a net, which is yet to be parsed by [`Elements`](crate::Elements).
+    /// A list literal in a net, which is yet to be parsed by [`Elements`](crate::Elements). It has no names.
     LongList,
     /// `h:t`.
     Cons,
@@ -98,6 +98,8 @@ pub enum ItemKind {
     Not,
     /// `rand(a)`.
     Rand,
+    /// An index into [`Statement::forms`].
+    Form(u32),
 }
 
 impl ItemKind {
@@ -120,6 +122,7 @@ impl ItemKind {
             | ItemKind::NegativeNumber { .. }
             | ItemKind::Percent { .. }
             | ItemKind::LongList
+            | ItemKind::Form(_)
             | ItemKind::Nothing => 0,
         }
     }
@@ -132,9 +135,34 @@ impl ItemKind {
             ItemKind::Call { .. } => Some("a call as a term"),
             ItemKind::Closure { .. } => Some("a closure"),
             ItemKind::Text => Some("a text"),
+            ItemKind::Form(_) => Some("this form of term"),
             _ => None,
         }
     }
+}
+
+/// A term with names or branches of its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Form {
+    /// Which.
+    pub kind: FormKind,
+    /// All of its terms.
+    pub items: Vec<Item>,
+    /// All of it.
+    pub span: Span,
+}
+
+/// The kinds of form.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FormKind {
+    /// The conditions of a chain of `else if` with their values, and what is left.
+    If(Vec<(Terms, Terms)>, Terms),
+    /// The subject of a `match`, and its patterns with their values.
+    Match(Terms, Vec<(Terms, Terms)>),
+    /// `let body in value`.
+    Let(Body, Terms),
+    /// `%(a, x) => value`.
+    Function(Vec<Terms>, Terms),
 }
 
 /// One written `(*L)` or `(*R)`.
@@ -206,6 +234,8 @@ pub struct Rule {
     pub patterns: [Terms; 2],
     /// Whether the pair is written with `=`.
     pub paper: bool,
+    /// Those of a `where` before the guards.
+    pub bindings: Vec<Binding>,
     /// The guards and right-hand sides.
     pub choice: Choice,
 }
@@ -265,6 +295,8 @@ pub enum StatementKind {
     Contract(Contract),
     /// `type T = ...;` or `f :: ...;`
     Declaration(crate::declaration::Declaration),
+    /// `test "NAME": t is u;`, with the place of the string.
+    Test(Span, [Terms; 2]),
 }
 
 /// One statement.
@@ -272,8 +304,18 @@ pub enum StatementKind {
 pub struct Statement {
     /// What it is.
     pub kind: StatementKind,
-    /// All of its terms.
+    /// All of its terms, but those inside forms.
     pub items: Vec<Item>,
+    /// Each after those inside it.
+    pub forms: Vec<Form>,
     /// With its `;`.
     pub span: Span,
+}
+
+impl Statement {
+    /// Whether it has a term or a `where` that Inpla lacks.
+    pub fn has_shorthand(&self) -> bool {
+        matches!(&self.kind, StatementKind::Rule(rule) if !rule.bindings.is_empty())
+            || self.items.iter().any(|item| item.kind.shorthand().is_some())
+    }
 }

@@ -8,6 +8,7 @@ use crate::lexer::{Kind, Lexer, Token};
 const COMMENT: &str = "a comment runs from `//` to the end of the line, or from `/*` to `*/`";
 const CALL: &str = "a call is `r << f(a, b)`, or `@f(a, b)` inside a term";
 const RULES: &str = "a function is one rule for each case, as in `size(r) >< [] => r ~ 0;`";
+const MATCH: &str = "write `match t { None => 0, Some(x) => x }`, or one rule for each case";
 const UPDATE: &str = "a name keeps its value: pass `n + 1` on, or name it with `where m = n + 1`";
 
 /// Signs that no valid statement has, longest first where one starts another.
@@ -30,8 +31,8 @@ const SIGNS: [(&[&str], &str); 19] = [
     (&[">>"], "a shift is `@bits.shr(a, n)`, after `use bits;`; a call is `r << f(x)`"),
     (&["|>", "$"], CALL),
     (&["{-"], COMMENT),
-    (&["\\"], "there are no lambdas: write a rule for `f`, and pass `%f` or `%f(k)`"),
-    (&["?"], "choose with guards: `| n == 0 => ... | _ => ...`"),
+    (&["\\"], "a function value is `%(x) => t`; to pass a function that has rules, write `%f`"),
+    (&["?"], "choose with `if c then t else u`, or with guards: `| n == 0 => ... | _ => ...`"),
     (&["`div`", "`quot`"], "write `/`"),
     (&["`mod`", "`rem`"], "write `%`"),
     (&["..."], "the rest of a list is written `x:xs` or `[x | xs]`"),
@@ -64,7 +65,7 @@ const WORDS: [(&[&str], &str); 7] = [
     (&["elif", "elsif", "elseif"], "write `else if`"),
     (&["when"], "a guard is `| n == 0 => ...`"),
     (&["return"], "a result goes to a port: `r ~ term`"),
-    (&["match", "case", "switch"], RULES),
+    (&["match", "case", "switch"], MATCH),
 ];
 
 /// What we write for those signs and words that have a twin here.

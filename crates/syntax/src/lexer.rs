@@ -73,6 +73,8 @@ impl Kind {
                 | Kind::Underscore
                 | Kind::At
                 | Kind::Rand
+                | Kind::If
+                | Kind::Let
                 | Kind::Not
                 | Kind::Operator(BinaryOp::Sub | BinaryOp::Rem)
         )

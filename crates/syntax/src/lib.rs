@@ -10,6 +10,7 @@ pub mod literal;
 mod parser;
 mod render;
 mod source;
+pub mod spelling;
 mod stray;
 
 /// For tools that work on text which may have errors.
@@ -20,5 +21,5 @@ pub mod tokens {
 pub use diagnostic::{Diagnostic, Mend, Severity};
 pub use encoding::{Encoding, decode};
 pub use lexer::{continues_name, is_agent_name, is_constant_name};
-pub use parser::{Elements, MAX_GUARD_DEPTH, Parser, is_incomplete, mark_of};
+pub use parser::{Elements, MAX_FORM_DEPTH, MAX_GUARD_DEPTH, Parser, is_incomplete, mark_of};
 pub use source::{Location, SourceFile, Sources};

@@ -124,7 +124,7 @@ impl Diagram {
     pub fn add_agent(&mut self, symbols: &Symbols, symbol: Symbol, ports: usize) -> usize {
         let shape = if symbol == Symbol::CONS { Shape::Cons } else { Shape::Agent };
         let label = match symbols.helper(symbol).map(|helper| &helper.work) {
-            Some(Work::Compute(formula)) => format!("{{{formula}}}"),
+            Some(Work::Compute(formula) | Work::Arms { title: formula, .. }) => format!("{{{formula}}}"),
             _ => symbols.name(symbol).to_owned(),
         };
         let node = self.add(shape, label, ports);

@@ -18,7 +18,7 @@ use refusal::Refusal;
 use reknit_core::{RuleBook, Span, Symbol, Symbols};
 use reknit_syntax::{Diagnostic, ast};
 
-use crate::check::Known;
+use crate::scope::Known;
 use crate::{Action, Statement};
 
 /// The most errors about contracts for one text. Each costs a proof of its own.
@@ -97,17 +97,18 @@ impl Contracts {
 /// is replaced.
 pub(crate) fn errors(
     known: &Known,
+    accepted: &Contracts,
     new: &[Contract],
     statements: &[Statement],
     symbols: &Symbols,
 ) -> Vec<Diagnostic> {
-    let contracts: Vec<&Contract> = known.contracts.stated.iter().chain(new).collect();
+    let contracts: Vec<&Contract> = accepted.stated.iter().chain(new).collect();
     let has_rules = || statements.iter().any(|statement| matches!(statement.action, Action::Rule { .. }));
     if contracts.is_empty() || (new.is_empty() && !has_rules()) {
         return Vec::new();
     }
     let is_standard = |span: Span| known.modules.is_standard(span.file);
-    let (mut book, mut has_run) = (known.contracts.book.clone(), false);
+    let (mut book, mut has_run) = (accepted.book.clone(), false);
     book.symbols = known.with_settled_percents(symbols);
     for statement in statements {
         match &statement.action {

@@ -3,6 +3,7 @@
 //! A pair with one flat rule needs no translation. Any other is translated as a whole, but only before a net
 //! or at the end of a text, so that many rules for one pair are not translated many times.
 
+mod arms;
 mod clause;
 mod replacement;
 mod situation;
@@ -10,6 +11,7 @@ mod translate;
 
 use std::sync::Arc;
 
+pub(crate) use arms::translate_arms;
 use clause::Outline;
 pub(crate) use clause::{Clause, Patterns, Test};
 use reknit_core::{Rule, Span, Symbol, Symbols, builtin_rule};
@@ -19,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use situation::Row;
 pub use translate::MAX_TRANSLATION;
 
-use crate::check::differ;
+use crate::symmetry::differ;
 
 type Key = (Symbol, Symbol);
 

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clause::Test;
 use super::situation::{Fit, Held, Row, Split, subterm};
-use crate::check::{continuation, new_helper, renumber_slots};
+use crate::helpers::{continuation, new_helper, renumber_slots};
 
 /// The most agents and ports that the translation of one pair may have, beyond `GROWTH` for each written one.
 pub const MAX_TRANSLATION: usize = 300_000;

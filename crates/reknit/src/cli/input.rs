@@ -66,10 +66,15 @@ impl Input {
 
     /// Reads and checks the program, and shows its errors and warnings.
     pub fn load(&self) -> Result<Program, Failure> {
+        self.load_with(self.constants.front()?)
+    }
+
+    /// The same, with a front end that has been set up.
+    pub fn load_with(&self, mut front: Front) -> Result<Program, Failure> {
         if let Some(program) = &self.typed {
             return Ok(Program::clone(program));
         }
-        let (mut front, mut book) = (self.constants.front()?, RuleBook::default());
+        let mut book = RuleBook::default();
         let checked = if self.is_stdin() {
             let mut bytes = Vec::new();
             // One byte more than the front end takes, so that it refuses an endless stream.
@@ -86,6 +91,6 @@ impl Input {
         if checked.has_errors() {
             return Err(Failure::Reported);
         }
-        Ok(Program { book, statements: checked.statements, warnings: checked.diagnostics, front })
+        Ok(Program::of(front, book, checked))
     }
 }

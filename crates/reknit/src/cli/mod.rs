@@ -26,6 +26,7 @@ mod signals;
 mod simulation;
 mod stats;
 mod stepping;
+mod test;
 mod timing;
 mod trace;
 
@@ -72,6 +73,8 @@ impl Cli {
 enum Command {
     /// Run a program
     Run(run::Args),
+    /// Run the tests of programs and modules
+    Test(test::Args),
     /// Build a program into C or an executable, or an agent into a library that needs no heap
     Build(build::Args),
     /// Report errors without running, and prove bounds on memory
@@ -100,6 +103,7 @@ impl Command {
     fn run(self, ctrl_c: &CtrlC) -> Done {
         match self {
             Command::Run(args) => run::run(args, ctrl_c),
+            Command::Test(args) => test::run(args, ctrl_c),
             Command::Build(args) => build::run(args),
             Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),

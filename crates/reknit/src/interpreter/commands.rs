@@ -17,7 +17,7 @@ impl Interpreter {
         Some(self.view(self.names.find(name)?))
     }
 
-    fn view(&mut self, owner: NameId) -> NetView<'_> {
+    pub(super) fn view(&mut self, owner: NameId) -> NetView<'_> {
         NetView { engine: &*self.engine, symbols: &self.book.symbols, names: &mut self.names, owner }
     }
 

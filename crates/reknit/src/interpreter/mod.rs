@@ -3,6 +3,7 @@
 mod allowance;
 mod commands;
 mod data;
+mod difference;
 mod draft;
 mod messages;
 mod mistakes;
@@ -24,9 +25,9 @@ use std::sync::atomic::Ordering;
 #[cfg(not(target_family = "wasm"))]
 use std::time::{Duration, Instant};
 
+pub use difference::Difference;
 pub use draft::{Draft, replace_file};
 pub use messages::{byte_size, describe_stop, grouped};
-pub use mistakes::nearest;
 use mistakes::{Ending, History};
 use names::{GroupId, NameId, Names, Place};
 pub use notices::describe_notice;

@@ -119,8 +119,20 @@ pub fn no_rule(
 ) -> Option<Diagnostic> {
     let [own, met] = if symbols.helper(pair[0]).is_some() { pair } else { [pair[1], pair[0]] };
     let helper = symbols.helper(own)?;
-    let Work::Match(shape) = &helper.work else {
-        return Some(not_an_integer(symbols, helper, (helper.span, Mark::Number), &agent(symbols, met), net));
+    let whole =
+        || [vec![Part::Node(own)], vec![Part::Port; symbols.arity(own)], vec![Part::Inspected]].concat();
+    let shape = match &helper.work {
+        Work::Match(shape) => shape.clone(),
+        Work::Arms { .. } => whole(),
+        Work::Compute(_) => {
+            return Some(not_an_integer(
+                symbols,
+                helper,
+                (helper.span, Mark::Number),
+                &agent(symbols, met),
+                net,
+            ));
+        }
     };
     let sides = |engine: &dyn Engine| {
         let [a, b] = engine.faulty_pair()?;
@@ -134,10 +146,26 @@ pub fn no_rule(
         next_port: 0,
         room: LENGTH / 4,
     };
-    let mut term = [(); 2].map(|()| reader.part().text(symbols)).join(" >< ");
-    if term.len() > LENGTH {
-        term.replace_range(term.floor_char_boundary(LENGTH).., "...");
+    let [left, right] = [(); 2].map(|()| reader.part());
+    let shortened = |mut term: String| {
+        if term.len() > LENGTH {
+            term.replace_range(term.floor_char_boundary(LENGTH).., "...");
+        }
+        term
+    };
+    if let Shown::Agent(symbol, ports) = &left
+        && let Some(Helper { span, work: Work::Arms { title, inputs }, .. }) = symbols.helper(*symbol)
+    {
+        let terms = ports[ports.len() + 1 - inputs..].iter().chain([&right]).map(|term| term.text(symbols));
+        let term = shortened(terms.collect::<Vec<_>>().join(", "));
+        let error = Diagnostic::error(*span, format!("no pattern of `{title}` fits `{term}`"));
+        let help = match title.starts_with('%') {
+            true => "name the parameter, and take it apart with `match`",
+            false => "add an arm for this term, or a last one `_ => ...`",
+        };
+        return Some(error.with_related(net, WHILE_REDUCING).with_help(help));
     }
+    let term = shortened([left, right].map(|side| side.text(symbols)).join(" >< "));
     let error = Diagnostic::error(net, format!("no rule matches `{term}`")).with_label(WHILE_REDUCING);
     Some(
         error
@@ -165,7 +193,7 @@ pub fn not_an_integer(
     let error = Diagnostic::error(place, format!("{who} needs {wish}, but found {met}"))
         .with_label(format!("this is {met}"));
     error.with_related(net, WHILE_REDUCING).with_help(match helper.work {
-        Work::Match(_) => "pass such a number, or remove the mark if it may be any agent",
+        Work::Match(_) | Work::Arms { .. } => "pass such a number, or remove the mark if it may be any agent",
         Work::Compute(_) => "an operand or a guard must be a number; a test gives 0 for false",
     })
 }

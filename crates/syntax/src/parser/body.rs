@@ -8,8 +8,17 @@ use crate::ast::{Binding, Body, Call, Choice, Equation, Terms};
 use crate::lexer::Kind;
 
 impl Parser<'_> {
-    /// Recurses only into an arm that has a condition, so a chain may have any length.
+    /// An `if` here chooses between right-hand sides, unless it can only be the first term of a connection.
     pub(super) fn choice(&mut self, depth: usize) -> Parsed<Choice> {
+        let first = self.token;
+        self.guarded(depth).or_else(|error| match first.kind {
+            Kind::If => self.reread(first, Self::body).map(Choice::Body).map_err(|_| error),
+            _ => Err(error),
+        })
+    }
+
+    /// Recurses only into an arm that has a condition, so a chain may have any length.
+    fn guarded(&mut self, depth: usize) -> Parsed<Choice> {
         let mut arms = Vec::new();
         while self.at(Kind::Bar) || self.at(Kind::If) {
             if depth == MAX_GUARD_DEPTH {
@@ -64,7 +73,7 @@ impl Parser<'_> {
     pub(super) fn body(&mut self) -> Parsed<Body> {
         let start = self.token.start;
         let (closer, wanted) = match self.token.kind {
-            Kind::Let => (Kind::In, "`;` or `in`"),
+            Kind::Let if !self.at_local() => (Kind::In, "`;` or `in`"),
             Kind::OpenBrace => (Kind::CloseBrace, "`;` or `}`"),
             _ => {
                 let first = self.equation()?;
@@ -92,9 +101,25 @@ impl Parser<'_> {
         Ok(Body { bindings, equations, span: self.span_from(start) })
     }
 
+    /// Whether this `let` starts a term. Inpla's `let a = 1 in … end` has bindings only.
+    fn at_local(&self) -> bool {
+        match self.peek() {
+            Kind::Lower => matches!(
+                self.peek_second(),
+                Kind::Feed | Kind::Tilde | Kind::Comma | Kind::Lower | Kind::OpenRound
+            ),
+            next => next == Kind::Feed || (next.starts_term() && self.peek_second() != Kind::Equals),
+        }
+    }
+
     /// The rest of a body that starts with a connection.
     pub(super) fn body_from(&mut self, start: u32, first: Equation) -> Parsed<Body> {
         let equations = self.equations(first)?;
+        Ok(Body { bindings: self.where_bindings()?, equations, span: self.span_from(start) })
+    }
+
+    /// None unless a `where` stands here.
+    pub(super) fn where_bindings(&mut self) -> Parsed<Vec<Binding>> {
         let mut bindings = Vec::new();
         if self.eat(Kind::Where) {
             self.in_where = true;
@@ -107,7 +132,7 @@ impl Parser<'_> {
                 return Err(Box::new(error.with_mend(self.span_of(self.token), "")));
             }
         }
-        Ok(Body { bindings, equations, span: self.span_from(start) })
+        Ok(bindings)
     }
 
     fn binding(&mut self) -> Parsed<Binding> {
@@ -124,7 +149,7 @@ impl Parser<'_> {
         Ok(equations)
     }
 
-    fn equation(&mut self) -> Parsed<Equation> {
+    pub(super) fn equation(&mut self) -> Parsed<Equation> {
         if self.eat(Kind::Feed) {
             return self.call(self.items.len(), 0);
         }

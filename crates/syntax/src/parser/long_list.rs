@@ -6,7 +6,7 @@ use reknit_core::Span;
 use super::Parser;
 use crate::Diagnostic;
 use crate::ast::{Item, ItemKind};
-use crate::lexer::{Kind, Lexer};
+use crate::lexer::{Kind, Lexer, continues_name};
 
 /// The fewest bytes of a list that is worth stepping over.
 const LONG: usize = 256;
@@ -35,15 +35,19 @@ impl Parser<'_> {
 }
 
 /// The bytes through the `]` that closes the first one, or else up to what only the parser can judge:
-/// a comment, the `|` of `[h | t]`, a call, a quote, or the end of the statement.
+/// a comment, the `|` of `[h | t]`, a name, a call, a form, a quote, or the end of the statement.
 fn scan(bytes: &[u8]) -> (usize, bool) {
     const STRIDE: usize = 64;
-    // Without an early exit, this is a few vector instructions.
+    // Without an early exit, these are a few vector instructions.
     let holds =
         |chunk: &[u8; STRIDE], sign: u8| chunk.iter().fold(false, |found, &byte| found | (byte == sign));
+    let is_plain = |chunk: &[u8; STRIDE]| {
+        !chunk.iter().fold(false, |found, byte| found | byte.is_ascii_lowercase())
+            && !b"[]/|;@%\"'".iter().any(|&sign| holds(chunk, sign))
+    };
     let mut depth = 0_usize;
     for (index, chunk) in bytes.chunks(STRIDE).enumerate() {
-        if chunk.as_array().is_some_and(|whole| !b"[]/|;@\"'".iter().any(|&sign| holds(whole, sign))) {
+        if chunk.as_array().is_some_and(is_plain) {
             continue;
         }
         for (at, &byte) in (index * STRIDE..).zip(chunk) {
@@ -51,7 +55,8 @@ fn scan(bytes: &[u8]) -> (usize, bool) {
                 b'[' => depth += 1,
                 b']' if depth == 1 => return (at + 1, true),
                 b']' => depth -= 1,
-                b'/' | b'|' | b';' | b'@' | b'"' | b'\'' => return (at, false),
+                b'/' | b'|' | b';' | b'@' | b'%' | b'"' | b'\'' => return (at, false),
+                b'a'..=b'z' if !continues_name(bytes[at - 1]) => return (at, false),
                 _ => {}
             }
         }

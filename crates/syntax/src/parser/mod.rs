@@ -3,15 +3,17 @@
 mod body;
 mod contract;
 mod declaration;
+mod form;
 mod long_list;
 mod statement;
 mod term;
 
+pub use form::MAX_FORM_DEPTH;
 pub use long_list::Elements;
 use reknit_core::Span;
 pub use term::mark_of;
 
-use crate::ast::{Item, ItemKind, Statement, StatementKind};
+use crate::ast::{Form, Item, ItemKind, Statement, StatementKind};
 use crate::lexer::{Kind, Lexer, Token};
 use crate::stray::stray;
 use crate::{Diagnostic, habits};
@@ -31,6 +33,10 @@ pub struct Parser<'a> {
     previous: Token,
     items: Vec<Item>,
     frames: Vec<term::Frame>,
+    forms: Vec<Form>,
+    /// The forms that are open.
+    depth: usize,
+    matches: form::Matches,
     /// Between `let` and `in`, or in braces, where `;` does not end the statement.
     in_bindings: bool,
     /// After `where`, where only a space parts a value from the next name.
@@ -67,9 +73,9 @@ impl Iterator for Parser<'_> {
             self.in_bindings = false;
             parsed = self.statement();
         }
-        let items = std::mem::take(&mut self.items);
+        let (items, forms) = (std::mem::take(&mut self.items), std::mem::take(&mut self.forms));
         Some(match parsed {
-            Ok(kind) => Ok(Statement { kind, items, span: self.span_from(start) }),
+            Ok(kind) => Ok(Statement { kind, items, forms, span: self.span_from(start) }),
             Err(diagnostic) => {
                 let habit = habits::explain(self.text, start, self.token, &diagnostic).filter(|_| !declares);
                 match habit.as_ref().and_then(|habit| habit.resume) {
@@ -96,12 +102,20 @@ impl<'a> Parser<'a> {
             previous: token,
             items,
             frames,
+            forms: Vec::new(),
+            depth: 0,
+            matches: form::Matches::default(),
             in_bindings: false,
             in_where: false,
             cut_short: false,
             in_net: false,
             scanned: 0,
         }
+    }
+
+    /// The same, but it steps over no long list.
+    pub fn whole(text: &'a str, file: u32) -> Parser<'a> {
+        Parser { scanned: u32::MAX, ..Parser::new(text, file) }
     }
 
     /// Inpla lets a comment run to the end of the file, so this is no error.
@@ -142,6 +156,18 @@ impl<'a> Parser<'a> {
         self.at(Kind::In)
             || self.at(Kind::CloseBrace)
             || (self.at(Kind::Lower) && self.peek() == Kind::Equals)
+    }
+
+    /// Tries another reading from an earlier token. If that fails, the parser is left as it was.
+    fn reread<T>(&mut self, from: Token, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let before = (self.lexer.clone(), self.token, self.previous);
+        self.frames.clear();
+        self.jump(from.start);
+        read(self).inspect_err(|_| (self.lexer, self.token, self.previous) = before)
+    }
+
+    fn at_word(&self, word: &str) -> bool {
+        self.at(Kind::Lower) && self.text_of(self.token) == word
     }
 
     fn at(&self, kind: Kind) -> bool {

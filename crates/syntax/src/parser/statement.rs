@@ -4,15 +4,17 @@ use reknit_core::{BinaryOp, Span};
 
 use super::{Parsed, Parser};
 use crate::Diagnostic;
-use crate::ast::{Binding, Equation, Import, Rule, StatementKind, Terms};
+use crate::ast::{Binding, Body, Equation, Import, Rule, StatementKind, Terms};
 use crate::lexer::{Kind, string};
 
 impl Parser<'_> {
     pub(super) fn statement(&mut self) -> Parsed<StatementKind> {
         self.items.clear();
         self.frames.clear();
+        self.forms.clear();
         self.in_where = false;
         self.in_net = matches!(self.token.kind, Kind::Let | Kind::OpenBrace | Kind::Feed);
+        let is_match = self.at_match();
         let kind = match self.token.kind {
             Kind::Free
             | Kind::PrintNat
@@ -22,7 +24,8 @@ impl Parser<'_> {
             | Kind::Use
             | Kind::Const => self.command()?,
             Kind::In if self.at_contract() => self.contract()?,
-            Kind::Lower if self.at_names() => StatementKind::Print(self.names()),
+            Kind::Lower if self.at_word("test") && self.peek() == Kind::String => self.test()?,
+            Kind::Lower if self.at_names() && !is_match => StatementKind::Print(self.names()),
             _ if self.in_net => StatementKind::Net(self.body()?),
             _ => self.rule_or_net()?,
         };
@@ -34,6 +37,21 @@ impl Parser<'_> {
         let goes_on = |kind| matches!(kind, Kind::Lower | Kind::Semicolon | Kind::EndOfText);
         let is_mark = super::mark_of(self.text_of(self.token)).is_some() && self.peek() == Kind::Lower;
         goes_on(if is_mark { self.peek_second() } else { self.peek() })
+    }
+
+    fn test(&mut self) -> Parsed<StatementKind> {
+        const FORM: &str = "write `test \"adds\": 1 + 1 is 2;`";
+        self.advance();
+        let name = self.expect(Kind::String, "a name")?;
+        if !self.eat(Kind::Colon) {
+            return Err(self.lacking(":", self.unexpected_with("`:`", FORM)));
+        }
+        let found = self.term()?;
+        if !self.at_word("is") {
+            return Err(self.unexpected_with("`is`", FORM));
+        }
+        self.advance();
+        Ok(StatementKind::Test(name, [found, self.term()?]))
     }
 
     fn command(&mut self) -> Parsed<StatementKind> {
@@ -117,11 +135,20 @@ impl Parser<'_> {
         let paper = self.at(Kind::Equals);
         let first = if self.eat(Kind::Cross) || self.eat(Kind::Equals) {
             let right = self.term()?;
+            let (has_where, bindings) = (self.at(Kind::Where), self.where_bindings()?);
             if !paper || self.at(Kind::Arrow) || self.at(Kind::Bar) {
-                return self.rule([left, right], paper);
+                return self.rule([left, right], paper, bindings);
             }
             self.in_net = true;
-            Equation::Link(left.start..right.end)
+            let link = Equation::Link(left.start..right.end);
+            if has_where {
+                return Ok(StatementKind::Net(Body {
+                    bindings,
+                    equations: vec![link],
+                    span: self.span_from(start),
+                }));
+            }
+            link
         } else {
             self.in_net = true;
             self.equation_from(left)?
@@ -129,12 +156,12 @@ impl Parser<'_> {
         Ok(StatementKind::Net(self.body_from(start, first)?))
     }
 
-    fn rule(&mut self, patterns: [Terms; 2], paper: bool) -> Parsed<StatementKind> {
+    fn rule(&mut self, patterns: [Terms; 2], paper: bool, bindings: Vec<Binding>) -> Parsed<StatementKind> {
         if !self.at(Kind::Bar) && !self.eat(Kind::Arrow) {
             let help = "a rule is `A(x) >< B(y) => x ~ y;`, and a net connects with `~`";
             return Err(self.unexpected_with("`=>` or a guard", help));
         }
-        Ok(StatementKind::Rule(Rule { patterns, paper, choice: self.choice(0)? }))
+        Ok(StatementKind::Rule(Rule { patterns, paper, bindings, choice: self.choice(0)? }))
     }
 
     /// The error for a whole statement that no `;` follows.

@@ -72,6 +72,9 @@ impl Parser<'_> {
         if !self.token.kind.starts_term() {
             return Err(self.unexpected_with("a term", "write a name, an agent or an integer here"));
         }
+        if self.form()? {
+            return Ok(true);
+        }
         let Token { kind, start, end } = self.advance();
         let name_len = end - start;
         let leaf = match kind {

@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 pub use flags::Flags;
-use reknit::internal::{Channel, Draft, Identity, Interpreter, byte_size, nearest};
+use reknit::internal::{Channel, Draft, Identity, Interpreter, byte_size};
 use reknit_core::Span;
 use reknit_data::{Error, MAX_BYTES, Reader, Remark, Settings};
+use reknit_front::spelling::nearest;
 use reknit_front::{Action, Diagnostic, Program, Sources};
 
 use super::{CtrlC, Done, Failure, output};

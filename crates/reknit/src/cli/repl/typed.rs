@@ -47,7 +47,14 @@ impl Typed {
         without_rules.symbols = book.symbols.clone();
         let mut front = front.clone();
         front.keep_rules_in_force(book);
-        Program { book: without_rules, statements, warnings: Vec::new(), front }
+        Program {
+            book: without_rules,
+            statements,
+            trees: Vec::new(),
+            tests: Vec::new(),
+            warnings: Vec::new(),
+            front,
+        }
     }
 
     fn in_force(&self, book: &RuleBook) -> impl Iterator<Item = &Statement> {

@@ -11,7 +11,6 @@ mod waiting;
 mod walk;
 
 pub(super) use history::{Ending, History};
-pub use near::nearest;
 pub(super) use near::suggestion;
 use reknit_core::{Fault, Search, Stop, Strategy};
 use reknit_front::Diagnostic;

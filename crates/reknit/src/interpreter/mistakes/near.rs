@@ -1,24 +1,8 @@
-//! What a misspelt word was meant to be.
+//! What an agent without rules was meant to be.
 
 use reknit_core::{RuleBook, Symbol, SymbolKind};
 use reknit_front::STANDARD_MODULES;
-
-/// Longer words are not compared, since that takes the product of their lengths.
-const LONGEST: usize = 64;
-
-/// The closest candidate, if one is close. Short words only count as close if they differ in case alone.
-pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let lower = word.to_lowercase();
-    let distance = |other: &'a str| {
-        let allowed = word.len().max(other.len()) / 3;
-        if other == word || word.len() > LONGEST || word.len().abs_diff(other.len()) > allowed {
-            return None;
-        }
-        let distance = strsim::osa_distance(&lower, &other.to_lowercase());
-        (distance <= allowed.min(3)).then_some((distance, other))
-    };
-    candidates.filter_map(distance).min().map(|(_, other)| other)
-}
+use reknit_front::spelling::nearest;
 
 /// Advice on an agent that no rule names, and that has met `other`.
 pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<String> {
@@ -57,16 +41,4 @@ pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<Str
     let takes_integer = other == Symbol::INT || book.find(other, Symbol::INT).is_some();
     (arity == 0 && takes_integer && name.starts_with(char::is_uppercase))
         .then(|| format!("if `{name}` is a constant, give it with `-d {name}=10` or `const {name} = 10;`"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::nearest;
-
-    #[test]
-    fn a_word_is_near_if_a_third_of_it_differs() {
-        let near = |word| nearest(word, ["add", "result", "x", "Z", "results"].into_iter());
-        assert_eq!([near("ad"), near("reslut"), near("z")], [Some("add"), Some("result"), Some("Z")]);
-        assert_eq!([near("y"), near("sub"), near("add")], [None; 3]);
-    }
 }

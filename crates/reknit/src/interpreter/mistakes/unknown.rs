@@ -4,8 +4,8 @@ use reknit_core::View;
 use reknit_front::{Diagnostic, Name};
 
 use super::history::Ending;
-use super::near::nearest;
 use crate::interpreter::Interpreter;
+use reknit_front::spelling::nearest;
 
 /// The most names that a misspelt one is compared with.
 const CANDIDATES: usize = 1000;

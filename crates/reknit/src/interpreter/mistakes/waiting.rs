@@ -6,10 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::deadlock::{Leftovers, SHOWN};
 use super::history::Ending;
-use super::near::nearest;
 use crate::interpreter::Interpreter;
 use crate::interpreter::messages::agent;
 use crate::interpreter::names::{Entry, NameId, Place};
+use reknit_front::spelling::nearest;
 
 /// Each is compared with all other names, so only so many are looked into.
 const SUSPECTS: usize = 100;

@@ -7,8 +7,9 @@ use reknit_core::{MAX_INT, NodeId, Span, Symbol, Term};
 use reknit_syntax::{Diagnostic, Elements, continues_name};
 
 use super::body::Builder;
-use super::last_bytes;
 use super::terms::Value;
+use crate::resolve;
+use crate::scope::last_bytes;
 
 /// The shortcut recurses, but no deeper than this.
 const MAX_PLAIN_DEPTH: usize = 32;
@@ -18,8 +19,8 @@ const SAFE_DIGITS: usize = MAX_INT.ilog10() as usize;
 impl Builder<'_, '_> {
     /// Builds each cell as soon as its element is read, and then mends the tail of the cell before.
     pub fn long_list(&mut self, list: Span) -> Result<Value, Box<Diagnostic>> {
-        let mut elements = Elements::new(self.checker.text, list);
-        let mut cursor = Cursor { bytes: self.checker.text.as_bytes(), at: list.start as usize };
+        let mut elements = Elements::new(self.checker.words.text, list);
+        let mut cursor = Cursor { bytes: self.checker.words.text.as_bytes(), at: list.start as usize };
         let nil = self.net.add_node(Symbol::NIL, &[], None, last_bytes(list, 1));
         let (mut first, mut last) = (0, None);
         while cursor.peek() != b']' {
@@ -50,7 +51,7 @@ impl Builder<'_, '_> {
         }
         self.net.truncate_nodes(nodes);
         let (items, end) = elements.read(start as u32)?;
-        items.iter().for_each(|&item| self.step(item));
+        resolve::closed_term(&mut self.checker.words, items).iter().for_each(|node| self.step(node));
         cursor.at = end as usize;
         self.take_ports(1);
         Ok(self.ports[0])
@@ -76,7 +77,7 @@ impl Builder<'_, '_> {
         while continues_name(cursor.peek()) {
             cursor.at += 1;
         }
-        let name = &self.checker.text[start..cursor.at];
+        let name = &self.checker.words.text[start..cursor.at];
         if cursor.peek() == b'(' {
             while cursor.peek() == b',' || self.ports.len() == first {
                 cursor.at += 1;
@@ -87,8 +88,8 @@ impl Builder<'_, '_> {
         }
         let ports = &self.ports[first..];
         let symbol = match name {
-            "" => self.checker.symbols.find_tuple(ports.len())?,
-            _ => self.checker.seen_before(name, ports.len())?,
+            "" => self.checker.words.symbols.find_tuple(ports.len())?,
+            _ => self.checker.words.seen_before(name, ports.len())?,
         };
         let node =
             self.net.add_node(symbol, ports, None, Span { file, start: start as u32, end: cursor.at as u32 });

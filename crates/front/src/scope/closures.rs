@@ -1,11 +1,12 @@
 //! `%f(k)`: an agent that holds `k`, with one rule that applies it.
 
-use reknit_core::{Decision, Mark, Net, Origin, Pattern, Rule, Slot, Span, Symbol, Symbols, Term};
+use reknit_core::{Rule, Span, Symbol, Symbols};
 use reknit_syntax::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::known::{Known, STAND_IN, functions};
-use super::{Checker, ports};
+use super::words::{Words, ports};
+use crate::helpers::closure_rule;
 
 /// A closure that has no rule yet, since that depends on the ports of a function that may come later.
 #[derive(Clone, Debug)]
@@ -23,8 +24,8 @@ pub(super) struct Unsettled {
     seen: usize,
 }
 
-impl Checker<'_> {
-    pub(super) fn closure(&mut self, name: Span, held: usize, span: Span) -> Symbol {
+impl Words<'_> {
+    pub fn closure(&mut self, name: Span, held: usize, span: Span) -> Symbol {
         let (Some(function), before) = (self.key(name, None), self.symbols.count()) else { return STAND_IN };
         let Some(symbol) = self.intern(span, held, |_, symbols| symbols.named(&format!("%{function}"), held))
         else {
@@ -53,7 +54,8 @@ impl Known {
             waiting.retain(|closure| {
                 let is_wider = |&function: &Symbol| symbols.arity(function) > symbols.arity(closure.symbol);
                 let function = functions(symbols, &key).filter(is_wider).last();
-                let rule = function.and_then(|function| closure.rule(function, symbols));
+                let rule = function
+                    .and_then(|function| closure_rule(closure.symbol, function, closure.span, symbols));
                 rule.map(|rule| rules.push(rule)).is_none()
             });
             by_function.extend((!waiting.is_empty()).then_some((key, waiting)));
@@ -83,33 +85,5 @@ impl Known {
         let mut new: Vec<&Closure> = all.filter(|closure| closure.symbol.index() >= first_new).collect();
         new.sort_by_key(|closure| closure.symbol);
         new.into_iter().map(judge).collect()
-    }
-}
-
-impl Closure {
-    /// `%f(k) >< (r, x) => f(r, k) ~ x`. If `f` has more ports, `r` is a tuple of the result and those.
-    fn rule(&self, function: Symbol, symbols: &mut Symbols) -> Option<Rule> {
-        let (held, span) = (symbols.arity(self.symbol), self.span);
-        let (mut net, first) = (Net::default(), Term::Slot(held as u32));
-        let mut ports = vec![first];
-        let missing = symbols.arity(function) - held;
-        if missing > 1 {
-            ports = (0..missing).map(|_| net.add_wire("")).collect();
-            let tuple = net.add_node(symbols.tuple(missing).ok()?, &ports, None, span);
-            net.links.push((tuple, first));
-        }
-        ports.splice(1..1, (0..held as u32).map(Term::Slot));
-        let call = net.add_node(function, &ports, None, span);
-        net.links.push((call, Term::Slot(held as u32 + 1)));
-        let slot = |name: String| Slot { name: name.into(), mark: Mark::None, span };
-        let sides = [
-            Pattern {
-                symbol: self.symbol,
-                slots: (1..=held).map(|port| slot(format!("k{port}"))).collect(),
-                span,
-            },
-            Pattern { symbol: Symbol::PAIR, slots: vec![slot("r".into()), slot("x".into())], span },
-        ];
-        Some(Rule { sides, decision: Decision::Branch(0), branches: vec![net], origin: Origin::User, span })
     }
 }

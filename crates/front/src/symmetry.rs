@@ -17,7 +17,7 @@ enum End {
     Number(Number),
 }
 
-pub(super) fn depends_on_side(rule: &Rule) -> bool {
+pub(crate) fn depends_on_side(rule: &Rule) -> bool {
     differ(rule, rule, true)
 }
 

@@ -1,19 +1,21 @@
 //! The agents and rules that the shorthand generates.
 
 use reknit_core::{
-    Decision, Expr, Helper, MAX_PORTS, MAX_SYMBOLS, Net, Origin, Pattern, Rule, Slot, Span, Symbol, Symbols,
-    Term, Work,
+    Decision, Expr, Helper, MAX_PORTS, MAX_SYMBOLS, Mark, Net, Origin, Pattern, Rule, Slot, Span, Symbol,
+    Symbols, Term,
 };
 use reknit_syntax::Diagnostic;
-
-use super::Checker;
 
 /// A helper goes by the name of the function that it works for.
 pub(crate) fn new_helper(
     symbols: &mut Symbols,
-    helper: Helper,
+    mut helper: Helper,
     arity: usize,
 ) -> Result<Symbol, Box<Diagnostic>> {
+    // The pair of a `match` has a helper in it, which stands for the written one.
+    if let Some(outer) = helper.pair.and_then(|[left, _]| symbols.helper(left)) {
+        helper.pair = outer.pair;
+    }
     let owner = helper.pair.map(|pair| symbols.function_of(pair));
     let (name, span) = (owner.map_or("expression", |owner| symbols.name(owner)).to_owned(), helper.span);
     let (message, help) = if arity > MAX_PORTS {
@@ -30,7 +32,7 @@ pub(crate) fn new_helper(
     Err(Box::new(Diagnostic::error(span, message).with_help(help)))
 }
 
-/// The rule of a helper with an integer, which is the last slot.
+/// The rule of a helper with a number, which is the last slot.
 pub(crate) fn continuation(
     helper: Symbol,
     mut slots: Vec<Slot>,
@@ -38,11 +40,11 @@ pub(crate) fn continuation(
     mut branches: Vec<Net>,
     span: Span,
 ) -> Rule {
-    let integer = slots.split_off(slots.len() - 1);
+    let number = slots.split_off(slots.len() - 1);
     // An annotation speaks of the written pair, which is gone by now.
     branches.iter_mut().flat_map(|net| &mut net.nodes).for_each(|node| node.annotation = None);
-    let sides =
-        [(helper, slots), (Symbol::INT, integer)].map(|(symbol, slots)| Pattern { symbol, slots, span });
+    let met = if number[0].mark == Mark::Float { Symbol::FLOAT } else { Symbol::INT };
+    let sides = [(helper, slots), (met, number)].map(|(symbol, slots)| Pattern { symbol, slots, span });
     Rule { sides, decision, branches, origin: Origin::User, span }
 }
 
@@ -63,13 +65,29 @@ pub(crate) fn renumber_slots(decision: &mut Decision, branches: &mut [Net], numb
     }
 }
 
-impl Checker<'_> {
-    /// A helper that waits for the integer at `operand`, to compute `formula`.
-    pub(super) fn waiter(&mut self, operand: Span, formula: String, arity: usize) -> Symbol {
-        let helper = Helper { pair: self.pair, span: operand, work: Work::Compute(formula.into()) };
-        new_helper(self.symbols, helper, arity).unwrap_or_else(|error| {
-            self.report(*error);
-            super::known::STAND_IN
-        })
+/// `%f(k) >< (r, x) => f(r, k) ~ x`. If `f` has more ports, `r` is a tuple of the result and those.
+pub(crate) fn closure_rule(
+    closure: Symbol,
+    function: Symbol,
+    span: Span,
+    symbols: &mut Symbols,
+) -> Option<Rule> {
+    let held = symbols.arity(closure);
+    let (mut net, first) = (Net::default(), Term::Slot(held as u32));
+    let mut ports = vec![first];
+    let missing = symbols.arity(function) - held;
+    if missing > 1 {
+        ports = (0..missing).map(|_| net.add_wire("")).collect();
+        let tuple = net.add_node(symbols.tuple(missing).ok()?, &ports, None, span);
+        net.links.push((tuple, first));
     }
+    ports.splice(1..1, (0..held as u32).map(Term::Slot));
+    let call = net.add_node(function, &ports, None, span);
+    net.links.push((call, Term::Slot(held as u32 + 1)));
+    let slot = |name: String| Slot { name: name.into(), mark: Mark::None, span };
+    let sides = [
+        Pattern { symbol: closure, slots: (1..=held).map(|port| slot(format!("k{port}"))).collect(), span },
+        Pattern { symbol: Symbol::PAIR, slots: vec![slot("r".into()), slot("x".into())], span },
+    ];
+    Some(Rule { sides, decision: Decision::Branch(0), branches: vec![net], origin: Origin::User, span })
 }

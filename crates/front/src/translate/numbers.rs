@@ -1,44 +1,15 @@
-//! Literals and expressions. What is constant, and does not fail, is computed here.
+//! Expressions. What is constant, and does not fail, is computed here.
 
-use reknit_core::{BinaryOp, Expr, Mark, Number, Overflow, Span};
+use reknit_core::{BinaryOp, Expr, Mark, Overflow, Span};
 use reknit_syntax::Diagnostic;
-use reknit_syntax::ast::{Item, ItemKind, Terms};
-use reknit_syntax::literal::{self, Flaw};
 
 use super::body::Builder;
 use super::terms::{Operand, Value};
-use super::{Checker, last_bytes};
+use crate::tree::Terms;
 
 /// The most operators on one path through an expression, once constants are folded. Later stages
 /// recurse over expressions.
 pub const MAX_EXPRESSION_DEPTH: usize = 1024;
-
-impl Checker<'_> {
-    pub(super) fn number(&mut self, item: Item) -> Number {
-        let (span, is_negative) = match item.kind {
-            ItemKind::NegativeNumber { digits } => (last_bytes(item.span, digits), true),
-            _ => (item.span, false),
-        };
-        literal::number(self.text(span), is_negative).unwrap_or_else(|flaw| {
-            self.refuse_literal(
-                if flaw.bytes.start == 0 { Span { start: item.span.start, ..span } } else { span },
-                flaw,
-            );
-            Number::Int(0)
-        })
-    }
-
-    /// The code points of a text.
-    pub(super) fn letters(&mut self, span: Span) -> Vec<i64> {
-        let letters = literal::text(self.text(span)).map_err(|flaw| self.refuse_literal(span, flaw));
-        letters.into_iter().flatten().map(|letter| u32::from(letter).into()).collect()
-    }
-
-    fn refuse_literal(&mut self, whole: Span, Flaw { bytes, message, help }: Flaw) {
-        let [start, end] = [bytes.start, bytes.end].map(|offset| whole.start + offset as u32);
-        self.error(if bytes.start == 0 { whole } else { Span { start, end, ..whole } }, message, help);
-    }
-}
 
 impl Builder<'_, '_> {
     /// One term that must be a number.
@@ -95,7 +66,11 @@ impl Builder<'_, '_> {
     fn computed(&mut self, expr: Expr, operand_depth: u32, span: Span) -> Value {
         if operand_depth as usize == MAX_EXPRESSION_DEPTH {
             let message = format!("this expression is more than {MAX_EXPRESSION_DEPTH} operators deep");
-            self.checker.error(span, message, "name its parts with `where`, or group them with brackets");
+            self.checker.words.error(
+                span,
+                message,
+                "name its parts with `where`, or group them with brackets",
+            );
             return Value::Refused;
         }
         Value::Computed(Box::new(expr), operand_depth + 1)
@@ -106,15 +81,15 @@ impl Builder<'_, '_> {
         match operand.value {
             Value::Number(number) => Some((number.into(), 0)),
             Value::Computed(expr, depth) => Some((*expr, depth)),
-            Value::Name(name) => Some((self.read_name(name)?, 0)),
-            Value::Wire(wire) => Some((self.await_operand(wire, operand.span), 0)),
+            Value::Name(name, place) => Some((self.read_name(name, place)?, 0)),
+            Value::Wire(wire) => Some((self.await_operand(wire, operand.span, None), 0)),
             Value::Node(node) => {
-                let text = self.checker.text(self.net.nodes[node as usize].span);
+                let text = self.checker.words.text(self.net.nodes[node as usize].span);
                 let (message, help) = if reknit_syntax::is_constant_name(text) {
                     let help =
                         format!("define it before this with `const {text} = 1;`, or with `-d {text}=1`");
                     (format!("`{text}` is no constant, so it is an agent and not an integer"), help)
-                } else if self.checker.text(operand.span).starts_with('"') {
+                } else if self.checker.words.text(operand.span).starts_with('"') {
                     let help =
                         "a text is a list: join two with `Append`, and compare them with `text.compare`";
                     ("expected a number, found a text".to_owned(), help.to_owned())
@@ -124,11 +99,11 @@ impl Builder<'_, '_> {
                 };
                 let mut error = Diagnostic::error(operand.span, message).with_help(help);
                 if reknit_syntax::is_constant_name(text) {
-                    error = error.with_insertion(self.checker.span, format!("const {text} = 1;\n"));
+                    error = error.with_insertion(self.checker.words.span, format!("const {text} = 1;\n"));
                 } else if text.starts_with(|c: char| c.is_ascii_lowercase()) && !text.ends_with("()") {
                     error = error.with_insertion(self.net.nodes[node as usize].span, "@");
                 }
-                self.checker.report(error);
+                self.checker.words.report(error);
                 None
             }
             Value::Refused => None,

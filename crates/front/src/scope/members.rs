@@ -6,13 +6,13 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use reknit_core::{Span, Symbol, Symbols, TooManySymbols};
-use reknit_syntax::Diagnostic;
-use reknit_syntax::ast::{Import, Item, ItemKind};
+use reknit_syntax::ast::Import;
+use reknit_syntax::{Diagnostic, spelling};
 use rustc_hash::FxHashMap;
 
-use super::known::Known;
+use super::known::{Known, functions};
 use super::modules::Module;
-use super::{Checker, ports};
+use super::words::{Words, ports};
 use crate::StandardModule;
 
 /// The constructors that all modules share, besides the built-in agents.
@@ -94,18 +94,18 @@ impl Known {
     }
 }
 
-impl<'a> Checker<'a> {
+impl<'a> Words<'a> {
     fn exists(&self, key: &str) -> bool {
         !self.symbols.with_name(key).is_empty() || self.known.constants.contains_key(key)
     }
 
-    pub(super) fn is_agent(&self, word: &str, arity: usize) -> bool {
+    pub fn is_agent(&self, word: &str, arity: usize) -> bool {
         let key = self.known.key(word, Some(arity), self.symbols);
         self.symbols.with_name(&key).iter().any(|&symbol| self.symbols.arity(symbol) == arity)
     }
 
     /// The key of the agent that is written here; none after an error.
-    pub(super) fn key(&mut self, span: Span, arity: Option<usize>) -> Option<Cow<'a, str>> {
+    pub fn key(&mut self, span: Span, arity: Option<usize>) -> Option<Cow<'a, str>> {
         let word = self.text(span);
         let key = self.known.key(word, arity, self.symbols);
         if self.known.modules.is_empty() {
@@ -150,59 +150,52 @@ impl<'a> Checker<'a> {
 
     fn missing_member(&mut self, span: Span, module: usize, member: &str) {
         let source @ Module { prefix, stem, .. } = &self.known.modules[module];
-        let likeness = |other: &str| {
-            strsim::normalized_damerau_levenshtein(&member.to_lowercase(), &other.to_lowercase())
-        };
-        let edits = |other: &str| strsim::levenshtein(member, other);
         let mut members: Vec<&str> =
             self.known.members(prefix, self.symbols).filter(|word| source.offers(word)).collect();
-        members.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)).then((edits(a), a).cmp(&(edits(b), b))));
+        members.sort_unstable();
         members.dedup();
+        let near = spelling::resembling(member, members.iter().copied());
         let qualifier = self.text(span).strip_suffix(member).unwrap_or_default();
         let help = match members.first() {
             _ if COMMON.contains(&member) => {
                 format!("`{member}` is common to all modules: write it without a prefix or an import")
             }
-            Some(nearest) if likeness(nearest) >= 0.5 => format!("did you mean `{qualifier}{nearest}`?"),
+            _ if let Some(nearest) = near.first() => format!("did you mean `{qualifier}{nearest}`?"),
             Some(_) if members.len() > 8 => format!("it has `{}` and more", members[..8].join("`, `")),
             Some(_) => format!("it has `{}`", members.join("`, `")),
             None => "it defines nothing".to_owned(),
         };
         let stem = self.symbols.modules.distinct(stem, prefix).unwrap_or_else(|| stem.clone());
         let message = format!("the module `{stem}` has no agent or constant `{member}`");
-        let near = members.iter().take(3).filter(|other| likeness(other) >= 0.5);
         let error = Diagnostic::error(span, message).with_help(help);
-        let error = near.fold(error, |error, other| error.with_mend(span, format!("{qualifier}{other}")));
+        let error = near
+            .iter()
+            .take(3)
+            .fold(error, |error, other| error.with_mend(span, format!("{qualifier}{other}")));
         self.report(error);
     }
 
     /// Whether a word in lower case starts with the name of a module, and so is no name of a wire.
-    pub(super) fn is_qualified(&self, span: Span) -> bool {
+    pub fn is_qualified(&self, span: Span) -> bool {
         let aliases = &self.known.scope.aliases;
         !aliases.is_empty()
             && self.text(span).split_once('.').is_some_and(|(alias, _)| aliases.contains_key(alias))
     }
 
-    /// Reads `t.Leaf` as the agent or the constant that it is.
-    pub(super) fn qualify(&mut self, item: Item) -> Item {
-        if item.kind != ItemKind::Name || !self.is_qualified(item.span) {
-            return item;
-        }
-        let word = self.text(item.span);
+    /// Whether such a word, without brackets, can be an agent or a constant, as `t.Leaf` is. If not, that is an error.
+    pub fn stands_alone(&mut self, span: Span) -> bool {
+        let word = self.text(span);
         let key = self.known.key(word, None, self.symbols);
-        if super::known::functions(self.symbols, &key).next().is_some() && !self.is_agent(word, 0) {
-            self.error(
-                item.span,
-                format!("`{word}` needs its ports"),
-                format!("to pass it as a function, write `%{word}`"),
-            );
-            return Item { kind: ItemKind::Drop, ..item };
+        let needs_ports = functions(self.symbols, &key).next().is_some() && !self.is_agent(word, 0);
+        if needs_ports {
+            let help = format!("to pass it as a function, write `%{word}`");
+            self.error(span, format!("`{word}` needs its ports"), help);
         }
-        Item { kind: ItemKind::Agent { name_len: word.len() as u32, ports: 0 }, ..item }
+        !needs_ports
     }
 
     /// Makes a loaded module known as the statement asks.
-    pub fn import(mut self, import: &Import, module: usize) -> Vec<Diagnostic> {
+    pub fn import(&mut self, import: &Import, module: usize) {
         let implied = (import.path.is_none() && import.members.is_empty()).then_some(import.module);
         if let Some(span) = import.alias.or(implied) {
             let alias = self.text(span);
@@ -233,7 +226,6 @@ impl<'a> Checker<'a> {
                 (None, None) => drop(self.known.scope.imports.insert(word.into(), (module, span))),
             }
         }
-        self.diagnostics
     }
 
     fn clash(&mut self, span: Span, what: &str, first: Span) {
@@ -247,13 +239,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether this word, which is being defined, is imported. That is an error.
-    pub(super) fn redefines_import(&mut self, span: Span) -> bool {
+    pub fn redefines_import(&mut self, span: Span) -> bool {
         let first = self.known.scope.imports.get(self.text(span)).map(|&(_, first)| first);
         first.inspect(|&first| self.clash(span, "a member of a module", first)).is_some()
     }
 
     /// Whether the file being read, and no other module, has this symbol.
-    pub(super) fn owns(&self, symbol: Symbol) -> bool {
+    pub fn owns(&self, symbol: Symbol) -> bool {
         self.known.modules.of_key(self.symbols.key(symbol)) == self.known.scope.module
             && !symbol.is_builtin()
             && self.symbols.kind(symbol) == reknit_core::SymbolKind::Named
