@@ -18,7 +18,9 @@ impl Writer<'_> {
             Kind::In => self.contract(),
             Kind::Free | Kind::PrintNat | Kind::Interface | Kind::MemStat | Kind::Exit => self.names(),
             Kind::Lower if next == Kind::String && !self.at_form() => self.test(),
-            Kind::Lower if next == Kind::Lower && self.text_of(self.token) != "dup" && !self.at_form() => self.names(),
+            Kind::Lower if next == Kind::Lower && self.text_of(self.token) != "dup" && !self.at_form() => {
+                self.names()
+            }
             _ => {
                 self.open(Breaking::Everywhere);
                 self.body(0);
@@ -157,7 +159,10 @@ impl Writer<'_> {
     }
 
     fn at_end_of_body(&self) -> bool {
-        matches!(self.token.kind, Kind::Semicolon | Kind::Bar | Kind::Else | Kind::Where | Kind::End | Kind::In)
+        matches!(
+            self.token.kind,
+            Kind::Semicolon | Kind::Bar | Kind::Else | Kind::Where | Kind::End | Kind::In
+        )
     }
 
     fn body(&mut self, indent: usize) {

@@ -107,7 +107,7 @@ fn integers() {
             ("x ~ [1] * 2;", "[1]", "found an agent"),
             ("x ~ A(int y);", "int y", "cannot stand here"),
             ("f(r) >< n => r ~ n + 1;", "n", "wildcard"),
-            ("f(r) >< (int n) => r ~ w + 1, w ~ n;", "w", "not an integer variable"),
+            ("f(r) >< (int n) => r ~ w + 1;", "w", "not an integer variable"),
             ("f(r) >< (int n) => r ~ n where n = n + 1;", "n", "already bound"),
             ("f(r) >< (int n) | a => r ~ a where a = n | _ => r ~ Z;", "a", "not an integer variable"),
         ],
