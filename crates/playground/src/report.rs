@@ -29,11 +29,11 @@ impl Answer {
 pub fn with_program(source: &str, job: impl FnOnce(&Program) -> Answer) -> String {
     let (mut front, mut book) = (Front::default(), RuleBook::default());
     let checked = front.load_text(NAME, source, &mut book.symbols);
-    let has_errors = checked.has_errors();
+    let (has_errors, file) = (checked.has_errors(), checked.file);
     let program = Program::of(front, book, checked);
     let answer = if has_errors { Answer::refusal("The program has errors.") } else { job(&program) };
     let (sources, diagnostics) = (program.front.sources(), [program.warnings, answer.diagnostics].concat());
-    let in_text = diagnostics.iter().filter(|diagnostic| diagnostic.span.file == checked.file);
+    let in_text = diagnostics.iter().filter(|diagnostic| diagnostic.span.file == file);
     json!({
         "body": answer.body,
         "summary": answer.summary,
