@@ -219,6 +219,13 @@ visit("a net that never ends shows what it prints, while it runs and after Stop"
   await page.waitForSelector("#output:text('last words')");
   assert.deepEqual(await press(page, "stop"), { status: "Stopped.", output: "last words", messages: "" });
 
+  // So many prints are gathered, and the last of them fill no block.
+  const dots = 'dots(r, w) >< (int n) | n == 0 => r << io.print("!", w) | _ => r << dots(@io.print(".", w), n - 1);';
+  await write(page, `use io; ${spin} ${dots} after(r) >< io.World => r << spin(Z, -1); r << after(@dots(io.World, 50010));`);
+  await page.click("#run");
+  await page.waitForFunction(() => document.getElementById("output").textContent.endsWith("!"));
+  assert.equal((await press(page, "stop")).output, `${".".repeat(50010)}!`);
+
   await write(page, loop('@io.printLine("tick tock tick.", io.World)'));
   const { status, output } = await press(page, "run");
   assert.match(status, /The output was cut/);

@@ -34,7 +34,7 @@ impl Ticks {
     }
 }
 
-pub fn describe(rows: &[Row], rounds: u8, start: Option<Ticks>) -> String {
+pub fn describe(rows: &[Row], start: Option<Ticks>) -> String {
     let cpus = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model =
         cpus.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
@@ -51,8 +51,12 @@ pub fn describe(rows: &[Row], rounds: u8, start: Option<Ticks>) -> String {
     };
     let ocaml = compiler(Contender::OCaml, "OCaml has the version", compilers::ocaml_version);
     let c = compiler(Contender::C, "The twins in C are built by", compilers::c_version);
+    // The time may have been up before the last round that was asked for.
+    let samples = rows.iter().flat_map(|row| &row.entries).flat_map(|entry| &entry.samples);
+    let rounds = samples.map(|(round, _)| round + 1).max().unwrap_or(0);
+    let plural = if rounds == 1 { "" } else { "s" };
     format!(
-        "Measured on {}, {cores} cores, {}, in {rounds} rounds.{host}{ocaml}{c}",
+        "Measured on {}, {cores} cores, {}, in {rounds} round{plural}.{host}{ocaml}{c}",
         model.unwrap_or(env::consts::ARCH),
         env::consts::OS,
     )

@@ -196,7 +196,7 @@ fn benchmark(args: &Args) -> Fallible<()> {
 
     let ticks = conditions::Ticks::now();
     let failures = args.schedule.run(&mut rows)?;
-    let conditions = conditions::describe(&rows, args.schedule.rounds, ticks);
+    let conditions = conditions::describe(&rows, ticks);
     let mut report = format!("{conditions}\n\n{}", tables::report(&rows));
     // An earlier build may lack what a program uses. Its own table says that it failed.
     let is_baseline = |failure: &Failure| failure.contender.kind() == Some(Kind::Baseline);

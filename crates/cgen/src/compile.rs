@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use reknit_core::{CellSizes, Layout, Overflow, Reuse, RuleBook, Symbol, Term, Work};
+use reknit_core::{Options, RuleBook, Symbol, Term, Work};
 use reknit_ir::{
-    Block, Callee, Cause, Effort, End, Event, Function, Library, Loose, Op, Passes, Provenances, Settings,
+    Block, Callee, Cause, Effort, End, Event, Function, Library, Loose, Op, Provenances,
     Snapshot, Spot, Target, Test, Val, Var, fits_ahead, is_plain, unstarted,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -72,20 +72,6 @@ impl Expectations {
     }
 }
 
-fn new_library(book: &RuleBook) -> Library {
-    let (sizes, passes) = (CellSizes::new(Layout::Sized, &book.symbols), Passes::ALL);
-    let mut library = Library::new(Settings {
-        reuse: Reuse::Auto,
-        sizes,
-        weighs: false,
-        overflow: Overflow::Error,
-        passes,
-    });
-    library.update(book);
-    library.profile.assumes_all = true;
-    library
-}
-
 impl<'a> Code<'a> {
     /// The code of a library, whose bounds need a function for every call.
     pub fn whole(book: &'a RuleBook, expectations: &'a Expectations, roots: &[Symbol]) -> Code<'a> {
@@ -115,7 +101,8 @@ impl<'a> Code<'a> {
     }
 
     fn new(book: &'a RuleBook, expectations: &'a Expectations, effort: Effort) -> Code<'a> {
-        let mut library = new_library(book);
+        let mut library = Library::of(book, &Options::default());
+        library.profile.assumes_all = true;
         library.set_effort(effort);
         let acts = |(&symbol, others): (&Symbol, &BTreeSet<Symbol>)| {
             let is_walk = is_generic(symbol) && !book.has_own_rules(symbol);

@@ -166,7 +166,7 @@ impl Flow {
         rank << u16::BITS | u32::from(!(symbol.0 as u16))
     }
 
-    /// The symbols that the rules can bring to the principal port. [`Symbol::INT`] stands for integers.
+    /// The symbols that the rules can bring to the principal port, sorted. [`Symbol::INT`] stands for integers.
     pub fn partners(&self, symbol: Symbol) -> &[Symbol] {
         self.port(symbol, 0).map_or(&[], |end| self.classes.symbols(end.class))
     }
@@ -179,7 +179,7 @@ impl Flow {
     /// Whether an agent of the symbol can hold another one directly.
     pub fn is_recursive(&self, book: &RuleBook, symbol: Symbol) -> bool {
         symbol == Symbol::CONS
-            || (0..book.symbols.arity(symbol)).any(|port| self.reach(symbol, port).contains(&symbol))
+            || (0..book.symbols.arity(symbol)).any(|port| self.reach(symbol, port).binary_search(&symbol).is_ok())
     }
 
     /// The number of connections that join two givers or two takers. It is 0 in a well-moded program.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use reknit_core::primitive::{Input, Work};
-use reknit_core::{Mark, Rule, RuleBook, Symbol};
+use reknit_core::{CellSizes, Mark, Options, Rule, RuleBook, Symbol};
 use reknit_infer::Flow;
 use reknit_infer::order::arrange_branch;
 use rustc_hash::FxHashMap;
@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{self, Account, Effort, source_size};
 use crate::facts::{self, Echo, Proved};
 use crate::summary::Summary;
-use crate::{Branch, Callee, Likely, Planned, Profile, Settings, SlowPaths, Target};
+use crate::{Branch, Callee, Likely, Passes, Planned, Profile, Settings, SlowPaths, Target};
 
 /// What a book has gained.
 #[derive(Debug, Default)]
@@ -84,6 +84,14 @@ impl Library {
             functions: FxHashMap::default(),
             read: (Vec::new(), 0),
         }
+    }
+
+    /// A library that has read a whole book, for code that runs under these options and counts nothing that it saves.
+    pub fn of(book: &RuleBook, &Options { reuse, layout, overflow, .. }: &Options) -> Library {
+        let (sizes, passes) = (CellSizes::new(layout, &book.symbols), Passes::ALL);
+        let mut library = Library::new(Settings { reuse, sizes, weighs: false, overflow, passes });
+        library.update(book);
+        library
     }
 
     /// Sets what is spent on each function from now on.

@@ -1,20 +1,11 @@
 //! What keeps compiling in proportion to the program.
 
-use reknit_core::{CellSizes, Layout, Number, Overflow, Reuse, RuleBook, Symbol};
-use reknit_ir::{Credit, Function, Library, Passes, Settings, compile_all};
+use reknit_core::{Number, Options, RuleBook, Symbol};
+use reknit_ir::{Credit, Function, Library, compile_all};
 
 fn read(rules: &str) -> (Library, RuleBook) {
     let book = reknit_front::compile(rules).unwrap().final_book();
-    let (sizes, passes) = (CellSizes::new(Layout::Sized, &book.symbols), Passes::ALL);
-    let mut library = Library::new(Settings {
-        reuse: Reuse::Auto,
-        sizes,
-        weighs: false,
-        overflow: Overflow::Error,
-        passes,
-    });
-    library.update(&book);
-    (library, book)
+    (Library::of(&book, &Options::default()), book)
 }
 
 fn repeat(size: usize, between: &str, part: impl Fn(usize) -> String) -> String {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use reknit_core::{BinaryOp, CellSizes, Layout, Overflow, Reuse, Symbol};
+use reknit_core::{BinaryOp, Options, Symbol};
 use reknit_ir::{
-    Access, BlockId, End, Function, Inst, Kind, Library, Loose, Op, Passes, Provenance, Settings, Snapshot,
+    Access, BlockId, End, Function, Inst, Kind, Library, Loose, Op, Provenance, Snapshot,
     Val, Var, check, compile_all,
 };
 
@@ -39,15 +39,7 @@ const ARRAY: Sample = ("use array; peek(r, b) >< Box(a) => r, b << array.get(0, 
 #[track_caller]
 fn is_named((rules, head): Sample, fault: &str, damage: impl FnOnce(&mut Function)) {
     let book = reknit_front::compile(rules).unwrap().final_book();
-    let (sizes, passes) = (CellSizes::new(Layout::Sized, &book.symbols), Passes::ALL);
-    let mut library = Library::new(Settings {
-        reuse: Reuse::Auto,
-        sizes,
-        weighs: false,
-        overflow: Overflow::Error,
-        passes,
-    });
-    library.update(&book);
+    let mut library = Library::of(&book, &Options::default());
     let functions = compile_all(&mut library, &book);
     let print = |function: &Function| function.print(&library, &book.symbols);
     let is_wanted = |function: &Function| print(function).lines().next().unwrap().contains(head);

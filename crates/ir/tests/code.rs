@@ -1,7 +1,7 @@
 //! Each optimisation, by the instructions that it leaves. That the code is right is tested by running it.
 
-use reknit_core::{CellSizes, Layout, Overflow, Reuse};
-use reknit_ir::{Library, Passes, Settings, compile_all};
+use reknit_core::{Options, Reuse};
+use reknit_ir::{Library, Passes, compile_all};
 
 /// The printed functions of a program.
 struct Listing(Vec<String>);
@@ -9,10 +9,8 @@ struct Listing(Vec<String>);
 impl Listing {
     fn with(rules: &str, reuse: Reuse, passes: Passes) -> Listing {
         let book = reknit_front::compile(rules).unwrap().final_book();
-        let sizes = CellSizes::new(Layout::Sized, &book.symbols);
-        let mut library =
-            Library::new(Settings { reuse, sizes, weighs: false, overflow: Overflow::Error, passes });
-        library.update(&book);
+        let mut library = Library::of(&book, &Options { reuse, ..Options::default() });
+        library.settings.passes = passes;
         let functions = compile_all(&mut library, &book);
         Listing(functions.iter().map(|function| function.print(&library, &book.symbols)).collect())
     }
@@ -213,11 +211,8 @@ fn provenance_names_inlined_rules_and_changes_no_code() {
         total(r, int sum) >< (int n) | n == 0 => r ~ sum | _ => r << total(sum + @twice(n), n - 1);"
     );
     let book = reknit_front::compile(&rules).unwrap().final_book();
-    let (sizes, overflow) = (CellSizes::new(Layout::Sized, &book.symbols), Overflow::Error);
-    let mut library =
-        Library::new(Settings { reuse: Reuse::Auto, sizes, weighs: false, overflow, passes: Passes::ALL });
+    let mut library = Library::of(&book, &Options::default());
     library.keeps_provenance = true;
-    library.update(&book);
     let functions = compile_all(&mut library, &book);
     let printed = functions.iter().map(|function| function.print(&library, &book.symbols));
     assert_eq!(Vec::from_iter(printed), Listing::of(&rules).0);

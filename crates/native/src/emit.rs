@@ -1,8 +1,8 @@
 //! `--emit`: the code for a rule book, as it would be if every rule were hot.
 
 use reknit_codegen::{Backend, Linker, Services};
-use reknit_core::{CellSizes, Options, RuleBook};
-use reknit_ir::{Callee, Library, Passes, Settings, SlowPath, SlowPaths, Target};
+use reknit_core::{Options, RuleBook};
+use reknit_ir::{Callee, Library, SlowPath, SlowPaths, Target};
 
 use crate::memory::Pool;
 
@@ -95,15 +95,8 @@ fn backend(options: &Options) -> Option<Backend> {
 }
 
 fn library(book: &RuleBook, options: &Options) -> Library {
-    let sizes = CellSizes::new(options.layout, &book.symbols);
-    let mut library = Library::new(Settings {
-        reuse: options.reuse,
-        sizes,
-        weighs: options.count_exactly,
-        overflow: options.overflow,
-        passes: Passes::ALL,
-    });
-    library.update(book);
+    let mut library = Library::of(book, options);
+    library.settings.weighs = options.count_exactly;
     library
 }
 

@@ -18,9 +18,8 @@ fn printed(_: &str) {}
 
 /// More than this would make the page slow, and nobody reads it.
 const MAX_BYTES: usize = 1 << 20;
-/// Each call is a message that waits for the page. After so many, a net's prints are gathered in blocks.
+/// Each call is a message that waits for the page. After so many, a net's prints are gathered for some thousand steps.
 const MAX_SINGLE_PRINTS: usize = 50_000;
-const BLOCK_BYTES: usize = 1 << 10;
 
 #[derive(Default)]
 struct State {
@@ -51,17 +50,26 @@ impl Output {
         self.state().written == MAX_BYTES
     }
 
-    /// Shows a net's prints while it runs, since it may never end. A full output counts as a closed pipe.
+    /// Shows a net's prints while it runs, since it may never end.
     pub fn printer(&self) -> Printer {
-        let output = self.clone();
-        Box::new(move |text| {
-            output.clone().write_all(text.as_bytes()).map_err(|_| io::ErrorKind::BrokenPipe)?;
-            let mut state = output.state();
-            if state.calls < MAX_SINGLE_PRINTS || state.pending.len() >= BLOCK_BYTES {
-                state.hand_over();
-            }
-            Ok(())
-        })
+        Box::new(Prints(self.clone()))
+    }
+}
+
+struct Prints(Output);
+
+impl Write for Prints {
+    /// A full output counts as a closed pipe.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(bytes).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        if self.0.state().calls < MAX_SINGLE_PRINTS {
+            self.flush()?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

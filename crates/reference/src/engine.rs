@@ -96,6 +96,7 @@ impl ReferenceEngine {
         if self.steps.is_multiple_of(PROGRESS_PERIOD) {
             run.control.interactions.store(self.interactions, Relaxed);
             run.control.bytes.store(self.graph.bytes(), Relaxed);
+            run.outside.inspect(|outside| outside.pass_time());
         }
         if let Action::Rule(rule, _) = action {
             run.control.notices.meet(book, rule);

@@ -27,6 +27,10 @@ pub trait Outside: Debug + Send + Sync {
     /// Ends any delay of what has been printed.
     fn flush(&self) -> io::Result<()>;
 
+    /// The reference engine calls this every few thousand steps. A world that may be ended without notice can then
+    /// show what it has held back.
+    fn pass_time(&self) {}
+
     /// The next line of standard input with its end, or all that is left. It is empty at the end of the input.
     /// A byte-order mark at the very start of the input is left out.
     fn read(&self, only_a_line: bool) -> io::Result<Vec<u8>>;

@@ -21,7 +21,7 @@ impl Library {
         let partners = self.partners(book, symbol).guess();
         let is_chain = |&partner: &Symbol| {
             let links = (0..book.symbols.arity(partner))
-                .filter(|&port| self.flow.reach(partner, port).contains(&partner));
+                .filter(|&port| self.flow.reach(partner, port).binary_search(&partner).is_ok());
             partner == Symbol::CONS || links.count() == 1
         };
         partners.iter().any(is_chain) && self.summary(book, symbol).cycle.is_some()

@@ -83,7 +83,7 @@ impl Explorer<'_> {
             .filter(|&(set, agent)| {
                 set != node
                     && !agent.has_vacated
-                    && facts::is_array_set(self.book, agent.symbol)
+                    && facts::array_set(self.book, agent.symbol).is_some()
                     && class(Port::principal(set)) == Some(Class::Owned)
                     && class(Port::auxiliary(set, 1)) == Some(Class::Int)
                     && self.is_fed(graph, Port::auxiliary(set, 2))
@@ -101,7 +101,7 @@ impl Explorer<'_> {
     fn vacate(&mut self, state: &mut State, set: usize) {
         let agent = state.graph.agent_mut(set).expect("it is an agent");
         agent.has_vacated = true;
-        facts::array_operation(self.book, agent.symbol)
+        facts::array_set(self.book, agent.symbol)
             .expect("it is `set`")
             .rely(&mut self.code.function.premises);
         let index = state.graph.peer(Port::auxiliary(set, 1)).node;

@@ -17,44 +17,41 @@ pub(super) fn is_steady(graph: &Graph, call: usize, summary: &Summary, hold: Val
 }
 
 impl Explorer<'_> {
-    /// The borrowed words that a call is likely to change, each with its hold.
-    fn written_words(&mut self, graph: &Graph, node: usize) -> Vec<(usize, Val)> {
+    /// What `find` sees in the terms that a call is likely to change. It is given the node on each port.
+    fn written<T>(&mut self, graph: &Graph, node: usize, find: impl Fn(usize) -> Vec<T>) -> Vec<T> {
         let Some(symbol) = graph.symbol(node).filter(|_| graph.acts(node) && self.has(Pass::Readers)) else {
             return Vec::new();
         };
-        let mut written = Vec::new();
-        for port in (0..=graph.arity(node)).map(|port| Port { node, port }) {
-            let data = graph.child(port).filter(|&child| !graph.acts(child)).map(|child| graph.tree(child));
-            let held = |word: usize| {
-                if let (_, Class::Lent(Some(hold))) = graph.word(word)? { Some((word, hold)) } else { None }
-            };
-            let words: Vec<(usize, Val)> = data.into_iter().flatten().filter_map(held).collect();
-            if !words.is_empty() && self.library.writes(self.book, symbol, port.port).guess() {
-                written.extend(words);
-            }
+        let found = (0..=graph.arity(node)).filter_map(|port| {
+            let found = find(graph.child(Port { node, port })?);
+            (!found.is_empty() && self.library.writes(self.book, symbol, port).guess()).then_some(found)
+        });
+        found.flatten().collect()
+    }
+
+    /// The holds of the borrowed words that a call is likely to change, once for each word.
+    fn written_holds(&mut self, graph: &Graph, node: usize) -> Vec<Val> {
+        let hold = |word: usize| if let (_, Class::Lent(hold)) = graph.word(word)? { hold } else { None };
+        let mut holds = self.written(graph, node, |child| {
+            let data = (!graph.acts(child)).then(|| graph.tree(child));
+            data.into_iter().flatten().filter_map(hold).collect()
+        });
+        if let Some(symbol) = graph.symbol(node) {
+            holds.retain(|&hold| !is_steady(graph, node, &self.summary(symbol), hold));
         }
-        written.retain(|&(_, hold)| !is_steady(graph, node, &self.summary(symbol), hold));
-        written
+        holds
     }
 
     /// Whether a call is likely to change a term that the function owns.
     pub(super) fn is_writer(&mut self, graph: &Graph, node: usize) -> bool {
-        let Some(symbol) = graph.symbol(node).filter(|_| graph.acts(node) && self.has(Pass::Readers)) else {
-            return false;
-        };
-        (0..=graph.arity(node)).any(|port| {
-            let word = graph.child(Port { node, port }).and_then(|child| graph.word(child));
-            matches!(word, Some((_, Class::Owned))) && self.library.writes(self.book, symbol, port).guess()
-        })
+        let owned = |child: usize| Vec::from_iter(graph.word(child).filter(|word| word.1 == Class::Owned));
+        !self.written(graph, node, owned).is_empty()
     }
 
     /// Whether a call is likely to change a term that something else has borrowed too.
     pub(super) fn is_early_writer(&mut self, state: &State, node: usize) -> bool {
         !state.holds.is_empty()
-            && self
-                .written_words(&state.graph, node)
-                .into_iter()
-                .any(|(_, hold)| state.borrowers(hold).count() > 1)
+            && self.written_holds(&state.graph, node).into_iter().any(|hold| state.borrowers(hold).count() > 1)
     }
 
     /// Before such a call: makes owners of the borrowers, so that the hold itself does not keep the term shared.
@@ -63,7 +60,7 @@ impl Explorer<'_> {
         if state.holds.is_empty() {
             return;
         }
-        for (_, hold) in self.written_words(&state.graph, node) {
+        for hold in self.written_holds(&state.graph, node) {
             let (whole, parts): (Vec<usize>, Vec<usize>) = state
                 .borrowers(hold)
                 .partition(|&word| state.graph.word(word).is_some_and(|(val, _)| val == hold));
@@ -113,9 +110,7 @@ impl Explorer<'_> {
     pub(super) fn copy_fields(&mut self, state: &mut State, node: usize, word: usize) -> bool {
         let record = self.has(Pass::Readers).then(|| self.inspected_record(&state.graph, node)).flatten();
         let dup = state.graph.agent(node).expect("it is a `Dup`").clone();
-        let Some(record) = record
-            .filter(|_| self.room() == crate::budget::Room::Plenty && !self.library.profile.assumes_all)
-        else {
+        let Some(record) = record.filter(|_| self.room() == crate::budget::Room::Plenty) else {
             return false;
         };
         let mut tests = self.open_match(state, word, false);

@@ -9,6 +9,7 @@ mod proved;
 pub(crate) use echo::{Echo, echo};
 pub use proved::Premise;
 pub(crate) use proved::Proved;
+use reknit_core::primitive::Primitive;
 use reknit_core::primitive::array::Operation;
 use reknit_core::{RuleBook, Symbol, SymbolKind};
 
@@ -31,21 +32,27 @@ pub(crate) fn wildcard_exceptions(book: &RuleBook, symbol: Symbol) -> Proved<Opt
     Proved::new(has_wildcard.then(named), vec![Premise::RulesOf(symbol)])
 }
 
-/// What the symbol does with an array, if it is a primitive that no written rule interferes with.
+/// Something about the symbol's primitive, if no written rule interferes with that.
+fn of_primitive<T>(
+    book: &RuleBook,
+    symbol: Symbol,
+    read: impl FnOnce(&Primitive) -> Option<T>,
+) -> Option<Proved<T>> {
+    let primitive = book.symbols.ruleless(symbol).filter(|_| book.partners(symbol).is_empty())?;
+    Some(Proved::new(read(primitive)?, vec![Premise::RulesOf(symbol)]))
+}
+
+/// What the symbol does with an array.
 pub(crate) fn array_operation(book: &RuleBook, symbol: Symbol) -> Option<Proved<Operation>> {
-    let operation =
-        Operation::of(book.symbols.primitive(symbol)?).filter(|_| book.partners(symbol).is_empty())?;
-    Some(Proved::new(operation, vec![Premise::RulesOf(symbol)]))
+    of_primitive(book, symbol, Operation::of)
 }
 
-/// The number of outputs of a primitive that works on terms, and that no written rule interferes with.
+/// The number of outputs of a primitive that works on terms.
 pub(crate) fn plain_primitive(book: &RuleBook, symbol: Symbol) -> Option<Proved<usize>> {
-    let primitive = book.symbols.ruleless(symbol)?;
-    book.partners(symbol).is_empty().then(|| Proved::new(primitive.outputs, vec![Premise::RulesOf(symbol)]))
+    of_primitive(book, symbol, |primitive| Some(primitive.outputs))
 }
 
-/// Whether the symbol is `array.set`, as far as is known now.
-pub(crate) fn is_array_set(book: &RuleBook, symbol: Symbol) -> bool {
-    book.symbols.primitive(symbol).and_then(Operation::of) == Some(Operation::Set)
-        && book.partners(symbol).is_empty()
+/// That the symbol is `array.set`.
+pub(crate) fn array_set(book: &RuleBook, symbol: Symbol) -> Option<Proved<()>> {
+    of_primitive(book, symbol, |primitive| (Operation::of(primitive)? == Operation::Set).then_some(()))
 }

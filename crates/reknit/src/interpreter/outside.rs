@@ -150,13 +150,13 @@ impl fmt::Debug for System {
     }
 }
 
-/// Takes what a net prints, on either stream, while that net runs.
-pub type Printer = Box<dyn Fn(&str) -> io::Result<()> + Send + Sync>;
+/// Takes what a net prints, on either stream, while that net runs. It is flushed as [time passes](Outside::pass_time).
+pub type Printer = Box<dyn Write + Send>;
 
 /// A world without input or files. It keeps both streams in one text, unless a printer takes them.
 pub(super) struct Captured {
     kept: Mutex<String>,
-    printer: Option<Printer>,
+    printer: Option<Mutex<Printer>>,
 }
 
 impl fmt::Debug for Captured {
@@ -170,7 +170,7 @@ impl Captured {
     const MAX_BYTES: usize = 1 << 24;
 
     pub fn new(printer: Option<Printer>) -> Captured {
-        Captured { kept: Mutex::default(), printer }
+        Captured { kept: Mutex::default(), printer: printer.map(Mutex::new) }
     }
 
     pub fn take(&self) -> String {
@@ -185,7 +185,7 @@ fn no_files<T>() -> io::Result<T> {
 impl Outside for Captured {
     fn print(&self, _: Stream, text: &str) -> io::Result<()> {
         if let Some(printer) = &self.printer {
-            return printer(text);
+            return lock(printer).write_all(text.as_bytes());
         }
         let mut printed = lock(&self.kept);
         printed.push_str(text);
@@ -193,7 +193,12 @@ impl Outside for Captured {
     }
 
     fn flush(&self) -> io::Result<()> {
-        Ok(())
+        self.printer.as_ref().map_or(Ok(()), |printer| lock(printer).flush())
+    }
+
+    fn pass_time(&self) {
+        // A printer that has failed says so at the next print.
+        self.flush().ok();
     }
 
     fn read(&self, _: bool) -> io::Result<Vec<u8>> {
