@@ -340,6 +340,10 @@ impl Graph {
         self.nodes[node.index()].mark = self.walk;
     }
 
+    pub(crate) fn unmark(&mut self, node: Id) {
+        self.nodes[node.index()].mark = 0;
+    }
+
     pub(crate) fn is_marked(&self, node: Id) -> bool {
         self.nodes[node.index()].mark == self.walk
     }

@@ -21,6 +21,8 @@ impl ReferenceEngine {
                     Some(Status::Faulty(fault)) => return Err(Stop::Fault(fault)),
                     Some(Status::Ready(action)) => {
                         self.perform_counted(book, &action, run)?;
+                        // An array outlives its interactions, and may have to be followed again.
+                        self.graph.unmark(node);
                         chain.pop();
                         if let Action::Merger(..) = action {
                             // What one inlet delivers may free what the other was stuck on.
