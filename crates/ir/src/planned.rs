@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use reknit_core::{BinaryOp, Decision, Expr, NodeId, Number, Rule, Side, Symbol, Term};
 use reknit_infer::order::Role;
-use reknit_plan::{Cell, Plan};
+use reknit_plan::{Bytecode, Cell, Plan};
 use rustc_hash::FxHashMap;
 
 /// One right-hand side, ready to be built.
@@ -25,6 +25,7 @@ pub struct Planned {
     pub branches: Vec<Branch>,
     /// The slot that the first guards compare with literals, and the branch for each of those.
     table: Option<(u32, FxHashMap<i64, usize>)>,
+    bytecode: OnceLock<Bytecode>,
 }
 
 fn table(decision: &Decision) -> Option<(u32, FxHashMap<i64, usize>)> {
@@ -47,7 +48,14 @@ fn table(decision: &Decision) -> Option<(u32, FxHashMap<i64, usize>)> {
 
 impl Planned {
     pub(crate) fn new(rule: Arc<Rule>, branches: Vec<Branch>) -> Planned {
-        Planned { table: table(&rule.decision), rule, branches }
+        Planned { table: table(&rule.decision), rule, branches, bytecode: OnceLock::new() }
+    }
+
+    /// The form that the interpreter runs.
+    #[inline]
+    pub fn bytecode(&self) -> &Bytecode {
+        let plans = || Vec::from_iter(self.branches.iter().map(|branch| &branch.plan));
+        self.bytecode.get_or_init(|| Bytecode::new(&self.rule, &plans()))
     }
 
     /// The branch that [`Rule::choose`] would come to, if a table has it.

@@ -1,8 +1,7 @@
-//! Builds a net in the heap: a right-hand side by its plan, or a top-level net.
+//! Builds a net in the heap: a top-level one, or what a function has left.
 
 use reknit_core::{Fault, Net, Number, Stop, Symbol, Term};
 use reknit_ir::Word;
-use reknit_plan::Plan;
 
 use super::Graph;
 use crate::memory::{Cell, Full, Owned};
@@ -14,18 +13,44 @@ pub(super) struct Scratch {
     /// By slot; the integer 0 unless it is marked. It may be empty.
     pub numbers: Vec<Number>,
     pub values: Vec<Number>,
+    pub wires: Vec<Word>,
+    /// The stack of a rule's bytecode.
+    pub words: Vec<Word>,
     nodes: Vec<Owned>,
-    wires: Vec<Word>,
-}
-
-impl Scratch {
-    /// A float may have a cell, so each use of a slot that held one makes it anew.
-    fn float(&self, slot: u32) -> Option<Number> {
-        self.numbers.get(slot as usize).copied().filter(|number| matches!(number, Number::Float(_)))
-    }
 }
 
 impl Graph {
+    /// A float may have a cell, so each use of a slot that held one makes it anew.
+    #[inline]
+    pub(super) fn slot_word(&mut self, slot: u32) -> Result<Word, Full> {
+        match self.scratch.numbers.get(slot as usize) {
+            Some(&float @ Number::Float(_)) => self.number_word(float),
+            _ => Ok(self.scratch.slots[slot as usize]),
+        }
+    }
+
+    #[inline]
+    pub(super) fn make_wires(&mut self, count: usize) -> Result<(), Full> {
+        self.scratch.wires.clear();
+        self.scratch.wires.try_reserve(count).map_err(|_| Full)?;
+        for _ in 0..count {
+            let wire = self.wire()?;
+            self.scratch.wires.push(wire);
+        }
+        Ok(())
+    }
+
+    /// Its ports are still to be written.
+    #[inline]
+    pub(super) fn new_agent(&mut self, symbol: Symbol, arity: usize) -> Result<Owned, Full> {
+        let cell = match arity {
+            length if symbol == Symbol::ARRAY => self.allocate_array(length)?.cell(),
+            0 => Cell(0),
+            arity => self.heap.allocate(self.sizes.words(arity))?,
+        };
+        Ok(Owned::at(symbol, cell))
+    }
+
     /// The word for one occurrence of a term.
     #[inline]
     pub(super) fn word(&mut self, term: Term) -> Result<Word, Full> {
@@ -33,8 +58,7 @@ impl Graph {
         let number = match term {
             Term::Node(node) => return Ok(scratch.nodes[node as usize].word()),
             Term::Wire(wire) => return Ok(scratch.wires[wire as usize]),
-            Term::Slot(slot) if let Some(float) = scratch.float(slot) => float,
-            Term::Slot(slot) => return Ok(scratch.slots[slot as usize]),
+            Term::Slot(slot) => return self.slot_word(slot),
             Term::Int(value) => Number::Int(value),
             Term::Float(value) => Number::Float(value),
             Term::Value(index) => scratch.values[index as usize],
@@ -56,39 +80,25 @@ impl Graph {
         slots.extend(ends);
         net.eval_values(&[], values, &mut self.rng, self.overflow)
             .map_err(|error| Stop::Fault(Fault::Arithmetic { rule: None, error }))?;
-        let built = self.build(net, None).and_then(|()| self.connect_links(net));
+        let built = self.build(net).and_then(|()| net.links.iter().try_for_each(|&link| self.connect_terms(link)));
         // A literal can be far larger than any rule.
         self.scratch = Scratch::default();
         Ok(built?)
     }
 
     /// Nothing is linked until all is built, so running out of memory leaves no term half made.
-    pub(super) fn build(&mut self, net: &Net, reuse: Option<(&Plan, [Cell; 2])>) -> Result<(), Full> {
-        let Scratch { nodes, wires, .. } = &mut self.scratch;
-        nodes.clear();
-        wires.clear();
-        nodes.try_reserve(net.nodes.len()).and(wires.try_reserve(net.wires.len())).map_err(|_| Full)?;
+    pub(super) fn build(&mut self, net: &Net) -> Result<(), Full> {
+        self.scratch.nodes.clear();
+        self.scratch.nodes.try_reserve(net.nodes.len()).map_err(|_| Full)?;
         for (id, node) in (0..).zip(&net.nodes) {
-            let planned = reuse.map(|(plan, cells)| (plan.cells[id as usize], cells));
-            let cell = match (planned, net.ports(id).len()) {
-                (_, length) if node.symbol == Symbol::ARRAY => self.allocate_array(length)?.cell(),
-                (Some((reknit_plan::Cell::Reused(side), cells)), _) => cells[side as usize],
-                (_, 0) => Cell(0),
-                (_, arity) => self.heap.allocate(self.sizes.words(arity))?,
-            };
-            self.scratch.nodes.push(Owned::at(node.symbol, cell));
+            let agent = self.new_agent(node.symbol, net.ports(id).len())?;
+            self.scratch.nodes.push(agent);
         }
-        for _ in &net.wires {
-            let wire = self.wire()?;
-            self.scratch.wires.push(wire);
-        }
+        self.make_wires(net.wires.len())?;
         for id in 0..net.nodes.len() as u32 {
             for (port, &term) in net.ports(id).iter().enumerate() {
-                let is_float = matches!(term, Term::Slot(slot) if self.scratch.float(slot).is_some());
-                if is_float || !reuse.is_some_and(|(plan, _)| plan.keeps(id, port)) {
-                    let word = self.word(term)?;
-                    self.set_part(self.scratch.nodes[id as usize], port, word);
-                }
+                let word = self.word(term)?;
+                self.set_part(self.scratch.nodes[id as usize], port, word);
             }
         }
         if self.notes_holders {
@@ -98,9 +108,5 @@ impl Graph {
             }
         }
         Ok(())
-    }
-
-    pub(super) fn connect_links(&mut self, net: &Net) -> Result<(), Full> {
-        net.links.iter().try_for_each(|&link| self.connect_terms(link))
     }
 }

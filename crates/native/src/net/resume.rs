@@ -53,7 +53,7 @@ impl Graph {
                 Cell(std::mem::replace(&mut self.scratch.slots[slot as usize], wire).0).set(0, wire);
             }
         }
-        self.build(net, None)?;
+        self.build(net)?;
         for (output, term) in net.links.iter().filter_map(direct) {
             Cell(self.word(output)?.0).set(0, self.word(term)?);
         }

@@ -86,7 +86,7 @@ impl Worker<'_> {
 
     pub(super) fn awaited_port(&mut self, pair: Pair) -> Option<Cell> {
         let planned = self.known.meeting(&self.job.terms, pair).rule.as_ref()?;
-        self.graph.awaited_port(&planned.rule, pair)
+        self.graph.awaited_port(planned, pair)
     }
 
     /// Does one interaction of an oriented pair, unless it must wait. Returns the branch, if a rule was applied.
@@ -134,13 +134,11 @@ impl Worker<'_> {
             graph.merge(step, pair)?;
             return Ok(None);
         };
-        match agent.symbol() {
-            _ if graph.notes_holders || planned.rule.origin != Origin::Builtin => {
-                return graph.rewrite(planned, pair);
-            }
-            Symbol::ERASER | Symbol::DUP => graph.take_whole(pair)?,
-            _ => return graph.rewrite(planned, pair),
+        let is_walk = matches!(agent.symbol(), Symbol::ERASER | Symbol::DUP) && !graph.notes_holders;
+        if !is_walk || planned.rule.origin != Origin::Builtin {
+            return graph.rewrite(planned, pair);
         }
+        graph.take_whole(pair)?;
         Ok(Some(0))
     }
 
