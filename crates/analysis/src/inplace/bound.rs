@@ -34,8 +34,8 @@ pub(super) fn gcd(a: u64, b: u64) -> u64 {
 }
 
 impl Bound {
-    pub(super) fn zero() -> Bound {
-        Bound { constant: 0, per_input: Vec::new(), letters: Arc::default(), denominator: 1 }
+    pub(super) fn of(constant: u64) -> Bound {
+        Bound { constant, per_input: Vec::new(), letters: Arc::default(), denominator: 1 }
     }
 
     /// Sorted by input, with no amount of 0.

@@ -8,6 +8,7 @@ use reknit_infer::{Direction, Flow};
 use rustc_hash::FxHashMap;
 
 use super::Call;
+use super::allowance::Allowance;
 use super::letters::Kinds;
 use crate::wiring::{End, edges};
 
@@ -33,6 +34,7 @@ pub(super) struct Catalogue<'a> {
     pub wild: Vec<Symbol>,
     /// The agents that only drop terms, and so do not count as nodes; sorted.
     pub erasers: Vec<Symbol>,
+    pub allowance: Rc<Allowance>,
     flow: Flow,
     rules: FxHashMap<(Symbol, Symbol), Option<Rc<Concrete>>>,
 }
@@ -50,7 +52,8 @@ impl<'a> Catalogue<'a> {
             let mut rules = book.partners(symbol).iter().filter_map(|&partner| book.written(symbol, partner));
             symbol != Symbol::MERGER_INLET && rules.all(|rule| only_descends(rule, is_portless))
         });
-        Catalogue { book, constructors, kinds, wild, erasers, flow, rules: FxHashMap::default() }
+        let allowance = Rc::new(Allowance::for_program());
+        Catalogue { book, constructors, kinds, wild, erasers, allowance, flow, rules: FxHashMap::default() }
     }
 
     pub fn is_function(&self, symbol: Symbol) -> bool {

@@ -81,6 +81,8 @@ struct Flow<'a, 'b> {
     /// The functions whose written rules have named their constructors.
     reached: FxHashSet<Symbol>,
     effort: Effort,
+    /// The steps since the last look at the limits.
+    unpaid: usize,
     network: Network,
     contexts: Vec<Context>,
     functions: FxHashMap<(Symbol, usize), ClassId>,
@@ -102,13 +104,14 @@ pub(super) fn follow(
 ) -> Result<Network, Obstacle> {
     let function = call.function;
     let mut flow = Flow {
-        network: Network::new(function, catalogue.book.symbols.arity(function)),
+        network: Network::new(function, catalogue.book.symbols.arity(function), Rc::clone(&catalogue.allowance)),
         letters: Letters::new(&catalogue.kinds),
         catalogue,
         call,
         readers: Vec::new(),
         reached: FxHashSet::default(),
         effort,
+        unpaid: 0,
         contexts: vec![Context { function, caller: None, depth: 0 }],
         functions: FxHashMap::default(),
         inputs: FxHashMap::default(),
@@ -138,9 +141,10 @@ pub(super) fn follow(
 
 impl Flow<'_, '_> {
     fn spend(&mut self) -> Result<(), Obstacle> {
-        let within = self.effort.steps > 0 && self.network.meetings.len() <= self.effort.meetings;
-        self.effort.steps = self.effort.steps.saturating_sub(1);
-        if within { Ok(()) } else { Err(Obstacle::TooLarge) }
+        let steps = 1 + std::mem::take(&mut self.unpaid);
+        let within = self.effort.steps >= steps && self.network.meetings.len() <= self.effort.meetings;
+        self.effort.steps = self.effort.steps.saturating_sub(steps);
+        if within && self.network.allowance.spend(steps) { Ok(()) } else { Err(Obstacle::TooLarge) }
     }
 
     fn open_call(&mut self, outputs: &[bool]) {
@@ -154,14 +158,14 @@ impl Flow<'_, '_> {
     }
 
     fn link(&mut self, a: PointId, b: PointId) {
-        self.effort.steps = self.effort.steps.saturating_sub(1);
+        self.unpaid += 1;
         if self.links.insert((a.min(b), a.max(b))) {
             self.events.push(Event::Link(a, b));
         }
     }
 
     fn exit(&mut self, port: PointId, exit: Exit) {
-        self.effort.steps = self.effort.steps.saturating_sub(1);
+        self.unpaid += 1;
         if self.known_exits.insert((port, exit)) {
             self.events.push(Event::Exit(port, exit));
         }

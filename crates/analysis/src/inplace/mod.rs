@@ -3,6 +3,7 @@
 //! `flow` finds the pairs that can arise, `potential` finds weights that none of them increases, and
 //! `certificate` checks those exactly. docs/in-place.md has the argument in full.
 
+mod allowance;
 mod bound;
 mod call;
 mod catalogue;
@@ -22,6 +23,7 @@ mod unknown;
 mod written;
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 pub use bound::{Bound, PerInput};
 pub use call::Call;
@@ -30,6 +32,7 @@ use flow::{Detail, Effort};
 pub use footprint::Footprint;
 use measure::Measure;
 use network::Network;
+use plain::Rise;
 use potential::{Inputs, best_bound, unpaid_growth};
 pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
 use reknit_core::{CellSizes, Layout, RuleBook, Symbol, SymbolKind};
@@ -109,7 +112,7 @@ impl<'a> Prover<'a> {
         Ok(entries)
     }
 
-    /// Only for these agents. They count as functions, whatever they look like.
+    /// Only for these agents. They count as functions, whatever they look like, and share no allowance.
     pub fn for_agents(mut self, mut entries: Vec<Symbol>) -> Self {
         let (book, mut seen) = (self.catalogue.book, FxHashSet::default());
         entries.retain(|&symbol| seen.insert(symbol));
@@ -117,6 +120,7 @@ impl<'a> Prover<'a> {
             self.uses.functions.clone_from(&entries);
             self.catalogue = Catalogue::new(book, Flow::with_uses(book, &self.uses));
         }
+        self.catalogue.allowance = Rc::default();
         Prover { entries, ..self }
     }
 
@@ -158,16 +162,21 @@ impl<'a> Prover<'a> {
     }
 
     fn proofs(&mut self, with_wires: bool) -> Vec<Proof> {
-        let (entries, never_grow) =
-            (self.entries.clone(), plain::never_grow(&mut self.catalogue, self.sizes));
-        let prove = |function: Symbol| {
-            let is_plain = never_grow[function.index()];
-            match (with_wires || !is_plain).then(|| self.prove(function, with_wires)) {
-                Some(proof) if !is_plain || proof.obstacle != Some(Obstacle::TooLarge) => proof,
-                _ => Proof::without_growth(Call::guess(&self.catalogue, function)),
-            }
-        };
-        entries.into_iter().map(prove).collect()
+        let (entries, rises) = (self.entries.clone(), plain::rises(&mut self.catalogue, self.sizes));
+        entries.into_iter().map(|function| self.proof(function, rises[function.index()], with_wires)).collect()
+    }
+
+    /// The full proof, unless a rise says as much, or all that there is time for.
+    fn proof(&mut self, function: Symbol, rise: Option<Rise>, with_wires: bool) -> Proof {
+        self.catalogue.allowance.start_function();
+        let full = (with_wires || rise.is_none()).then(|| self.prove(function, with_wires));
+        let call = Call::guess(&self.catalogue, function);
+        let is_cut = |proof: &Proof| self.catalogue.allowance.has_refused() && proof.verdict() != Verdict::InPlace;
+        match (full.filter(|proof| !is_cut(proof)), rise) {
+            (Some(proof), _) if rise.is_none() || proof.obstacle != Some(Obstacle::TooLarge) => proof,
+            (_, Some(rise)) => Proof::of_rise(call, rise),
+            (_, None) => Proof { obstacle: Some(Obstacle::Crowded), ..Proof::empty(call) },
+        }
     }
 
     fn prove(&mut self, function: Symbol, with_wires: bool) -> Proof {

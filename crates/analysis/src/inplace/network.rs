@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use reknit_core::{Span, Symbol};
 
+use super::allowance::Allowance;
 use super::catalogue::Concrete;
 use super::flow::Made;
 use super::letters::Letters;
@@ -61,12 +62,14 @@ pub(super) struct Network {
     pub merges_calls: bool,
     /// Which constructors the classes of the inputs stand for.
     pub letters: Arc<Letters>,
+    /// What following the call, and then solving for its weights, draws on.
+    pub allowance: Rc<Allowance>,
     principals: Vec<PointId>,
 }
 
 impl Network {
-    pub fn new(function: Symbol, arity: usize) -> Network {
-        let mut network = Network::default();
+    pub fn new(function: Symbol, arity: usize, allowance: Rc<Allowance>) -> Network {
+        let mut network = Network { allowance, ..Network::default() };
         for (symbol, arity) in [(Symbol::INT, 0), (function, arity)] {
             network.add_class(Class { symbol, arity, context: 0, origin: Span::NONE, input: None });
         }

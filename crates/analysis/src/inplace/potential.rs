@@ -41,7 +41,7 @@ fn cheapest(network: &Network, measure: &Measure, price: &dyn Fn(ClassId) -> f64
         for meeting in measure.meetings(network) {
             (0..meeting.made.len()).for_each(|branch| program.require(meeting, branch, measure, None));
         }
-        let solution = program.solve()?;
+        let solution = program.solve(network)?;
         let weights: Vec<f64> = program.weights.iter().map(|&weight| solution.var_value(weight)).collect();
         Certificate::round(&weights, network, measure)
     };
@@ -79,7 +79,7 @@ pub(super) fn unpaid_growth(
             program.require(meeting, branch, measure, loan);
         }
     }
-    let solution = program.solve();
+    let solution = program.solve(network);
     let borrows = |loan| solution.as_ref().is_none_or(|solution| solution.var_value(loan) > 1e-6);
     let mut unpaid: Vec<Growth> =
         loans.into_values().filter(|&(loan, _)| borrows(loan)).map(|(_, growth)| growth).collect();
@@ -122,7 +122,8 @@ impl Program {
     }
 
     /// No clock decides a verdict: the solver gives up on a cycle by its count of steps, and `Effort` bounds the size.
-    fn solve(&self) -> Option<Solution> {
+    fn solve(&self, network: &Network) -> Option<Solution> {
+        network.allowance.spend_on_matrix(self.rows.len(), self.weights.len()).then_some(())?;
         self.problem.solve().ok()?.into_solution().ok()
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use reknit_core::{Rule, Span, Symbol};
 
+use super::plain::Rise;
 use super::{Bound, Call};
 
 /// What is proved about the nodes of a call and their cells, from best to worst.
@@ -32,6 +33,8 @@ pub enum Obstacle {
     UnknownFunction(Option<usize>),
     /// There are too many.
     TooLarge,
+    /// There are too many for its share of the work on a whole program.
+    Crowded,
 }
 
 /// A branch that leaves more than it takes.
@@ -113,9 +116,9 @@ impl Proof {
         }
     }
 
-    pub(super) fn without_growth(call: Call) -> Proof {
-        let none = Extra { any_order: Some(Bound::zero()), under_space: None };
-        Proof { nodes: none.clone(), words: none, ..Proof::empty(call) }
+    pub(super) fn of_rise(call: Call, Rise { nodes, words }: Rise) -> Proof {
+        let extra = |constant: u64| Extra { any_order: Some(Bound::of(constant)), under_space: None };
+        Proof { nodes: extra(nodes), words: extra(words), ..Proof::empty(call) }
     }
 
     /// The worst of what holds for nodes, for words, and for the cells of each size. A node has few words, so a

@@ -111,6 +111,10 @@ impl Prover<'_> {
                 format!("it calls a function that is given in {input}, and that may be any")
             }
             Obstacle::TooLarge => "it reaches too many pairs to follow".to_owned(),
+            Obstacle::Crowded => format!(
+                "it reaches too much to be followed among so many; `--entry {}` follows it alone",
+                unique_name(&self.catalogue.book.symbols, proof.call.function)
+            ),
         })
     }
 
