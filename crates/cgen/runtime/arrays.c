@@ -3,18 +3,20 @@
 
 enum { RK_LENGTH, RK_ROOT_SHIFT, RK_ROOT };
 enum { RK_CHUNK_BITS = 8, RK_CHUNK_PORTS = 1 << RK_CHUNK_BITS };
-typedef enum { RK_MEASURES, RK_READS, RK_WRITES } rk_access;
+/* The last is a write of a closed word. */
+typedef enum { RK_MEASURES, RK_READS, RK_WRITES, RK_REPLACES } rk_access;
 
 /* Reads through a wire at a place. A frozen cell has none, and so is not written. */
 RK_INLINE rk_word rk_at(rk_machine *m, rk_word *place) { return RK_RARELY(rk_is_wire(*place)) ? *place = rk_resolve(m, *place) : *place; }
 
 /* The place of an element, or of the length. Without one it is NULL, and `*open` may be a place with an open wire
- * that is in the way. To write, all on the way is thawed. */
+ * that is in the way. To write, all on the way is thawed. For a closed word, the frozen chunks only become the array's
+ * own and stay frozen, so that the next Dup need not walk them again. */
 RK_INLINE rk_word *rk_find(rk_machine *m, rk_word *array, rk_access access, rk_word index, rk_word **open) {
     rk_word *place;
     int64_t shift;
     if (rk_tag(rk_at(m, array)) != RK_LEAF(RK_S_ARRAY)) return NULL;
-    if (access == RK_WRITES) *array = rk_thaw(m, *array);
+    if (access >= RK_WRITES) *array = rk_thaw(m, *array);
     place = rk_cell(*array);
     if (rk_is_wire(rk_at(m, *open = place + RK_LENGTH))) return NULL;
     if (access == RK_MEASURES) return place + RK_LENGTH;
@@ -23,6 +25,7 @@ RK_INLINE rk_word *rk_find(rk_machine *m, rk_word *array, rk_access access, rk_w
     for (place += RK_ROOT; shift >= 0; shift -= RK_CHUNK_BITS) {
         if (rk_is_wire(rk_at(m, *open = place))) return NULL;
         if (access == RK_WRITES && RK_RARELY(rk_is_frozen(*place))) *place = rk_settle(m, *place);
+        if (access == RK_REPLACES && RK_RARELY(rk_is_shared(*place))) *place = rk_settle(m, *place) | RK_FROZEN;
         place = rk_cell(*place) + (index >> 1 >> shift) % RK_CHUNK_PORTS;
     }
     return place;
@@ -31,6 +34,17 @@ RK_INLINE rk_word *rk_find(rk_machine *m, rk_word *array, rk_access access, rk_w
 RK_INLINE rk_word *rk_element(rk_machine *m, rk_word *array, rk_access access, rk_word index) {
     rk_word *open;
     return rk_find(m, array, access, index, &open);
+}
+
+/* The place at which this word is to be stored. */
+RK_INLINE rk_word *rk_element_for(rk_machine *m, rk_word *array, rk_word index, rk_word word) {
+    return rk_element(m, array, RK_SHARES && rk_is_closed(m, word) ? RK_REPLACES : RK_WRITES, index);
+}
+
+/* Freezes a new element of an array whose chunks are frozen, if it can be. */
+RK_INLINE rk_word rk_seal(rk_machine *m, rk_word array, rk_word word) {
+    if (!RK_SHARES || rk_is_closed(m, word) || rk_tag(array) != RK_LEAF(RK_S_ARRAY)) return word;
+    return rk_is_frozen(rk_cell(array)[RK_ROOT]) ? rk_freeze(m, word) : word;
 }
 
 /* The length, or -1 if the word is no array as it is. */

@@ -1,20 +1,15 @@
 //! What C must know of a function's variables: which are read.
 
-use reknit_ir::{Block, End, Function, Inst, Op, Val, Var};
+use reknit_ir::{Block, End, Function, Inst, Op, Var};
 
 /// Whether the instruction makes any code.
 pub fn is_silent(inst: &Inst) -> bool {
     inst.op.is_silent() || matches!(inst.op, Op::Count(_) | Op::CountRest | Op::Weigh)
 }
 
-/// The arguments that its C names. The word that is shown to an array is only for the machine code.
-pub fn operands(inst: &Inst) -> &[Val] {
-    if let Op::Element(_) = inst.op { &inst.args[..2] } else { &inst.args }
-}
-
 pub fn inst_reads(inst: &Inst) -> Vec<Var> {
     let mut vars = Vec::new();
-    Inst { args: operands(inst).to_vec(), ..inst.clone() }.visit_vals(&mut |val| vars.extend(val.var()));
+    inst.clone().visit_vals(&mut |val| vars.extend(val.var()));
     vars
 }
 

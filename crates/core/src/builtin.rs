@@ -134,10 +134,9 @@ fn patterns(symbols: &Symbols, left: Symbol, right: Symbol) -> [Pattern; 2] {
 }
 
 fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
-    let sides = patterns(symbols, left, right);
-    let slots: Vec<Term> =
-        (0..(sides[0].slots.len() + sides[1].slots.len()) as u32).map(Term::Slot).collect();
-    let (l, r) = slots.split_at(sides[0].slots.len());
+    let count = symbols.arity(left) + if right.is_number() { 1 } else { symbols.arity(right) };
+    let slots: Vec<Term> = (0..count as u32).map(Term::Slot).collect();
+    let (l, r) = slots.split_at(symbols.arity(left));
     let mut net = Builder(Net::default());
     let matches_itself =
         matches!(left, Symbol::NIL | Symbol::CONS | Symbol::DUP) || symbols.kind(left) == SymbolKind::Tuple;
@@ -178,6 +177,6 @@ fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
         },
         _ => return None,
     }
-    let branches = vec![net.0];
+    let (sides, branches) = (patterns(symbols, left, right), vec![net.0]);
     Some(Rule { sides, decision: Decision::Branch(0), branches, origin: Origin::Builtin, span: Span::NONE })
 }

@@ -49,7 +49,7 @@ impl Writer<'_, '_> {
             | Op::Unbox
             | Op::ReadFloat
             | Op::Formula(Applied { on_floats: true, .. }) => self.unit.names_floats = true,
-            Op::Element(_) | Op::Length => self.unit.names_arrays = true,
+            Op::Element(_) | Op::Length | Op::Seal => self.unit.names_arrays = true,
             _ => {}
         }
         let word = |index: usize| self.word(args[index]);
@@ -89,7 +89,7 @@ impl Writer<'_, '_> {
                 applied(formula, on_floats, &a, &b, &self.message(Operation::Formula(formula), site))
             }
             Op::Element(access) => return self.element(access, args, results),
-            Op::Seal => word(1),
+            Op::Seal => format!("rk_seal(m, {}, {})", word(0), word(1)),
             Op::CopyAt => format!("rk_copy_at(m, {})", self.typed(args[0])),
             Op::Rand(ref site) => {
                 let bound = word(0);
@@ -134,13 +134,16 @@ impl Writer<'_, '_> {
     }
 
     fn element(&mut self, access: Access, args: &[Val], results: &[Var]) {
-        let access = match access {
-            Access::Read | Access::Copy | Access::Peek => "RK_READS",
-            Access::Write | Access::WriteToo => "RK_WRITES",
+        let index = self.word(args[1]);
+        let place = match access {
+            Access::Read | Access::Copy | Access::Peek => format!("rk_element(m, &array, RK_READS, {index})"),
+            Access::Write | Access::WriteToo => {
+                format!("rk_element_for(m, &array, {index}, {})", self.word(args[2]))
+            }
         };
         self.line("{");
         self.line(format!("rk_word array = {};", self.word(args[0])));
-        self.assign(results.first(), &format!("rk_element(m, &array, {access}, {})", self.word(args[1])));
+        self.assign(results.first(), &place);
         if results.get(1).is_some_and(|&array| self.needs(array)) {
             self.assign(results.get(1), "array");
         }

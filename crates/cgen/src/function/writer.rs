@@ -67,7 +67,7 @@ pub fn definition(unit: &mut Unit, code: &Code, names: &Names, function: &Functi
     given.extend(function.carrier.into_iter().flat_map(|carrier| [params[0], params[carrier]]));
     let inst_reads = |inst: &Inst| match runtime {
         Runtime::Program => vars::inst_reads(inst),
-        _ => vars::operands(inst).iter().copied().filter_map(Val::var).collect(),
+        _ => inst.args.iter().copied().filter_map(Val::var).collect(),
     };
     let end_reads = |block: &Block| match &block.end {
         End::Bail(snapshot, operands) if runtime == Runtime::Direct => {

@@ -9,10 +9,11 @@ pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<Str
     let symbols = &book.symbols;
     let is_known = |symbol: Symbol| symbol.is_builtin() || !book.partners(symbol).is_empty();
     let is_named = |symbol: Symbol| symbols.kind(symbol) == SymbolKind::Named;
-    if is_known(unknown) || !is_named(unknown) {
+    let (name, arity) = (symbols.name(unknown), symbols.arity(unknown));
+    // A built program has a message for each marked port, made with a stand-in that is no word.
+    if is_known(unknown) || !is_named(unknown) || name.starts_with(char::is_control) {
         return None;
     }
-    let (name, arity) = (symbols.name(unknown), symbols.arity(unknown));
     if let Some((prefix, member)) = name.split_once('.')
         && STANDARD_MODULES
             .iter()
