@@ -23,7 +23,8 @@ pub struct RuleBook {
     rules: Vec<Arc<Rule>>,
     by_pair: FxHashMap<(Symbol, Symbol), usize>,
     partners: FxHashMap<Symbol, Vec<Symbol>>,
-    version: u64,
+    /// The index of each rule that was defined, in order. One that was replaced is there again.
+    history: Vec<usize>,
 }
 
 fn unordered(a: Symbol, b: Symbol) -> (Symbol, Symbol) {
@@ -34,12 +35,13 @@ impl RuleBook {
     /// Adds a rule, in place of any earlier one for the same pair.
     pub fn define(&mut self, rule: Arc<Rule>) {
         let (a, b) = (rule.sides[0].symbol, rule.sides[1].symbol);
-        self.version += 1;
         if let Some(&index) = self.by_pair.get(&unordered(a, b)) {
+            self.history.push(index);
             self.rules[index] = rule;
             return;
         }
         self.by_pair.insert(unordered(a, b), self.rules.len());
+        self.history.push(self.rules.len());
         self.rules.push(rule);
         self.partners.entry(a).or_default().push(b);
         if a != b {
@@ -49,7 +51,15 @@ impl RuleBook {
 
     /// Changes whenever a rule is defined, so that what was derived from the rules can be dropped.
     pub fn version(&self) -> u64 {
-        self.version
+        self.history.len() as u64
+    }
+
+    /// The rules that are new or replaced since the book had this version, each once.
+    pub fn defined_since(&self, version: u64) -> Vec<Arc<Rule>> {
+        let mut indices = self.history.get(version as usize..).unwrap_or_default().to_vec();
+        indices.sort_unstable();
+        indices.dedup();
+        indices.into_iter().map(|index| Arc::clone(&self.rules[index])).collect()
     }
 
     /// The user's rules, in the order in which their pairs were first defined.

@@ -17,10 +17,16 @@ mod print;
 mod signs;
 mod tuples;
 
+use std::sync::Arc;
+
 use classes::{Class, Classes};
-use reknit_core::{Net, RuleBook, Symbol, SymbolKind};
+use reknit_core::{Net, Rule, RuleBook, Symbol, SymbolKind};
 use signs::{Sign, Signs};
 use tuples::Tuple;
+
+/// Updates read so many rules again, and so many for each one that is defined. Past that they keep what an earlier
+/// rule has decided, which only makes the answers less likely.
+const REREADING: (u64, u64) = (10_000, 16);
 
 /// Which way a term crosses an auxiliary port, as its agent sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +67,8 @@ pub struct Flow {
     tuples: Vec<Tuple>,
     /// The number of rules that have been read, and the book's version then.
     read: (usize, u64),
+    /// The rules that have been read again, in all fresh starts.
+    reread: u64,
     contradictions: usize,
 }
 
@@ -81,7 +89,7 @@ impl Flow {
     /// Solves a book, with what else is known of it.
     pub fn with_uses(book: &RuleBook, uses: &Uses) -> Flow {
         let mut flow = Flow::default();
-        flow.read_new_rules(book, uses);
+        flow.read_rules(book, book.rules(), uses);
         flow
     }
 
@@ -89,25 +97,27 @@ impl Flow {
     /// starts afresh if they overturn what was decided, and then returns true.
     pub fn update(&mut self, book: &RuleBook) -> bool {
         let (count, version) = self.read;
-        let new = &book.rules()[count.min(book.rules().len())..];
+        let new = book.defined_since(version);
         let redefines = |symbol: Symbol| symbol.is_builtin() && !is_structure(book, symbol);
-        let overturns = book.version().wrapping_sub(version) != new.len() as u64
+        let must_restart = book.version() < version
             || new.iter().flat_map(|rule| &rule.sides).any(|side| {
                 redefines(side.symbol) && self.is_written.get(side.symbol.index()) == Some(&false)
             });
-        let before = self.contradictions;
-        if !overturns {
-            self.read_new_rules(book, &Uses::default());
+        let reread = self.reread + count as u64;
+        let may_restart = count > 0 && reread <= REREADING.0 + REREADING.1 * book.version();
+        let (replaces, before) = (count + new.len() != book.rules().len(), self.contradictions);
+        let mut is_afresh = must_restart || (may_restart && replaces);
+        if !is_afresh {
+            self.read_rules(book, &new, &Uses::default());
+            is_afresh = may_restart && self.contradictions > before;
         }
-        let is_afresh = overturns || (count > 0 && self.contradictions > before);
         if is_afresh {
-            *self = Flow::of(book);
+            *self = Flow { reread, ..Flow::of(book) };
         }
         is_afresh
     }
 
-    fn read_new_rules(&mut self, book: &RuleBook, uses: &Uses) {
-        let new = &book.rules()[self.read.0..];
+    fn read_rules(&mut self, book: &RuleBook, new: &[Arc<Rule>], uses: &Uses) {
         self.read = (book.rules().len(), book.version());
         self.declare_symbols(book, new);
         for function in &uses.functions {

@@ -33,19 +33,21 @@ pub fn compile(library: &mut Library, book: &RuleBook, callee: Callee) -> Functi
 }
 
 /// Compiles the entry of each function that has a rule, and all that those call, as if every rule were hot.
-pub fn compile_all(library: &mut Library, book: &RuleBook) -> Vec<Function> {
+pub fn compile_all(library: &mut Library, book: &RuleBook) -> impl Iterator<Item = Function> {
     library.profile.assumes_all = true;
-    let (mut functions, mut is_seen) = (Vec::new(), FxHashSet::from_iter([Callee::LINK]));
-    for rule in book.rules() {
-        let actor = library.flow.actor(book, rule.sides[0].symbol, rule.sides[1].symbol);
-        let mut pending = vec![library.callee(Target::Entry(actor))];
-        while let Some(callee) = pending.pop() {
+    let (mut rules, mut pending) = (book.rules().iter(), Vec::new());
+    let mut is_seen = FxHashSet::from_iter([Callee::LINK]);
+    std::iter::from_fn(move || {
+        loop {
+            let callee = pending.pop().or_else(|| {
+                let [a, b] = rules.next()?.sides.each_ref().map(|side| side.symbol);
+                Some(library.callee(Target::Entry(library.flow.actor(book, a, b))))
+            })?;
             if is_seen.insert(callee) {
                 let function = compile(library, book, callee);
                 pending.extend(function.callees());
-                functions.push(function);
+                return Some(function);
             }
         }
-    }
-    functions
+    })
 }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use reknit_core::primitive::{Input, Work};
-use reknit_core::{CellSizes, Mark, Options, Rule, RuleBook, Symbol};
+use reknit_core::{CellSizes, Mark, Options, RuleBook, Symbol, SymbolKind};
 use reknit_infer::Flow;
 use reknit_infer::order::arrange_branch;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{self, Account, Effort, source_size};
 use crate::facts::{self, Echo, Proved};
@@ -41,6 +41,8 @@ pub struct Library {
     /// Whether functions say which rule each instruction comes from. The code is the same.
     pub keeps_provenance: bool,
     rules: FxHashMap<[Symbol; 2], Option<Arc<Planned>>>,
+    /// The symbols that those, or any of the next three, say something of.
+    consulted: FxHashSet<Symbol>,
     partners: FxHashMap<Symbol, Arc<[Symbol]>>,
     own_rules: FxHashMap<Symbol, Arc<[Arc<Planned>]>>,
     pub(crate) summaries: FxHashMap<Symbol, Arc<Summary>>,
@@ -55,8 +57,8 @@ pub struct Library {
     by_partner: FxHashMap<(Symbol, Option<Symbol>), Vec<Callee>>,
     /// The size of the source when all symbols were last named as changed.
     surveyed: usize,
-    /// The written rules, and the book's version, at the last update.
-    read: (Vec<Arc<Rule>>, u64),
+    /// The book's version at the last update.
+    version: u64,
 }
 
 impl Library {
@@ -82,7 +84,8 @@ impl Library {
             targets: vec![Arc::new(Target::Link)],
             numbers: FxHashMap::default(),
             functions: FxHashMap::default(),
-            read: (Vec::new(), 0),
+            consulted: FxHashSet::default(),
+            version: 0,
         }
     }
 
@@ -102,15 +105,7 @@ impl Library {
     /// Takes in what the book has gained.
     pub fn update(&mut self, book: &RuleBook) -> Changes {
         let is_afresh = self.flow.update(book);
-        let ((known, version), rules) = (&mut self.read, book.rules());
-        let mut changed: Vec<&Arc<Rule>> = rules[known.len()..].iter().collect();
-        known.extend_from_slice(&rules[known.len()..]);
-        if book.version() - std::mem::replace(version, book.version()) != changed.len() as u64 {
-            for (old, new) in known.iter_mut().zip(rules).filter(|(old, new)| !Arc::ptr_eq(old, new)) {
-                *old = Arc::clone(new);
-                changed.push(new);
-            }
-        }
+        let changed = book.defined_since(std::mem::replace(&mut self.version, book.version()));
         self.account.source += changed.iter().map(|rule| source_size(rule)).sum::<usize>();
         let nets = changed.iter().flat_map(|rule| &rule.branches);
         let mut symbols: Vec<Symbol> = nets.flat_map(|net| &net.nodes).map(|node| node.symbol).collect();
@@ -122,7 +117,7 @@ impl Library {
         if rules.is_empty() {
             return Changes::default();
         }
-        (self.rules, self.partners, self.own_rules, self.summaries, self.echoes) = Default::default();
+        self.forget(book, &rules, is_afresh);
         self.profile.news += 1;
         if is_afresh || budget::pays_for_survey(self.account.source - self.surveyed, book.symbols.count()) {
             (symbols, self.surveyed) = (book.symbols.iter().collect(), self.account.source);
@@ -143,6 +138,32 @@ impl Library {
         }
     }
 
+    /// Drops what new rules with these sides may have outdated. Most rules are for a function that nothing has
+    /// looked at yet, and those leave the plans and the summaries of the others as they are.
+    fn forget(&mut self, book: &RuleBook, rules: &[[Symbol; 2]], is_afresh: bool) {
+        let is_call = |symbol: Symbol| {
+            self.flow.is_function(symbol) || symbol.is_builtin() && book.symbols.kind(symbol) == SymbolKind::Named
+        };
+        let is_apart = |&[a, b]: &[Symbol; 2]| {
+            [(a, b), (b, a)].into_iter().any(|(new, other)| {
+                let is_new = new.is_agent() && !new.is_builtin() && !self.consulted.contains(&new);
+                is_new && !(is_call(other) && self.consulted.contains(&other))
+            })
+        };
+        if is_afresh || !rules.iter().all(is_apart) {
+            (self.rules, self.consulted, self.partners, self.own_rules, self.summaries) = Default::default();
+        }
+        for side in rules.as_flattened() {
+            _ = (self.partners.remove(side), self.own_rules.remove(side), self.summaries.remove(side));
+        }
+        self.echoes = FxHashMap::default();
+    }
+
+    /// The number of pairs that have been planned, and not dropped since.
+    pub fn planned(&self) -> usize {
+        self.rules.len()
+    }
+
     pub(crate) fn echo(&mut self, book: &RuleBook, symbol: Symbol) -> Option<Proved<Echo>> {
         self.echoes.entry(symbol).or_insert_with(|| facts::echo(book, symbol)).clone()
     }
@@ -161,12 +182,19 @@ impl Library {
             let branches = (0..rule.branches.len()).map(branch).collect();
             Some(Arc::new(Planned::new(rule, branches)))
         };
-        self.rules.entry([a.min(b), a.max(b)]).or_insert_with(plan).clone()
+        let planned = self.rules.entry([a.min(b), a.max(b)]).or_insert_with(|| {
+            let planned = plan();
+            let nodes = planned.iter().flat_map(|planned| &planned.rule.branches).flat_map(|net| &net.nodes);
+            self.consulted.extend(nodes.map(|node| node.symbol).chain([a, b]));
+            planned
+        });
+        planned.clone()
     }
 
     /// The partners that a symbol is expected to act on, without a wildcard. For all that it can meet, there is
     /// [`RuleBook::rules_of`].
     pub fn partners(&mut self, book: &RuleBook, symbol: Symbol) -> Likely<Arc<[Symbol]>> {
+        self.consulted.insert(symbol);
         let acts_on =
             |&&other: &&Symbol| other != Symbol::ANY && self.flow.actor(book, symbol, other) == symbol;
         let find = || {

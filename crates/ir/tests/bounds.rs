@@ -1,7 +1,7 @@
 //! What keeps compiling in proportion to the program.
 
 use reknit_core::{Number, Options, RuleBook, Symbol};
-use reknit_ir::{Credit, Function, Library, compile_all};
+use reknit_ir::{Credit, Library, compile_all};
 
 fn read(rules: &str) -> (Library, RuleBook) {
     let book = reknit_front::compile(rules).unwrap().final_book();
@@ -17,7 +17,7 @@ fn code_does_not_grow_with_the_square_of_the_marked_ports() {
     for size in [30, 300, 1000] {
         let [ports, fields] = ["int a", "1 + a"].map(|start| repeat(size, ", ", |i| format!("{start}{i}")));
         let (mut library, book) = read(&format!("turn(r) >< ({ports}) => r ~ ({fields});"));
-        let code: usize = compile_all(&mut library, &book).iter().map(Function::size).sum();
+        let code: usize = compile_all(&mut library, &book).map(|function| function.size()).sum();
         assert!(code <= 50 * size, "{code} instructions for {size} ports");
     }
 }

@@ -40,7 +40,7 @@ const ARRAY: Sample = ("use array; peek(r, b) >< Box(a) => r, b << array.get(0, 
 fn is_named((rules, head): Sample, fault: &str, damage: impl FnOnce(&mut Function)) {
     let book = reknit_front::compile(rules).unwrap().final_book();
     let mut library = Library::of(&book, &Options::default());
-    let functions = compile_all(&mut library, &book);
+    let functions = Vec::from_iter(compile_all(&mut library, &book));
     let print = |function: &Function| function.print(&library, &book.symbols);
     let is_wanted = |function: &Function| print(function).lines().next().unwrap().contains(head);
     let mut function = functions.into_iter().find(is_wanted).unwrap();

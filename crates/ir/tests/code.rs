@@ -11,7 +11,7 @@ impl Listing {
         let book = reknit_front::compile(rules).unwrap().final_book();
         let mut library = Library::of(&book, &Options { reuse, ..Options::default() });
         library.settings.passes = passes;
-        let functions = compile_all(&mut library, &book);
+        let functions = Vec::from_iter(compile_all(&mut library, &book));
         Listing(functions.iter().map(|function| function.print(&library, &book.symbols)).collect())
     }
 
@@ -213,7 +213,7 @@ fn provenance_names_inlined_rules_and_changes_no_code() {
     let book = reknit_front::compile(&rules).unwrap().final_book();
     let mut library = Library::of(&book, &Options::default());
     library.keeps_provenance = true;
-    let functions = compile_all(&mut library, &book);
+    let functions = Vec::from_iter(compile_all(&mut library, &book));
     let printed = functions.iter().map(|function| function.print(&library, &book.symbols));
     assert_eq!(Vec::from_iter(printed), Listing::of(&rules).0);
 

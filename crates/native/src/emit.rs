@@ -104,7 +104,7 @@ fn library(book: &RuleBook, options: &Options) -> Library {
 pub fn foresee_slow_paths(book: &RuleBook, options: &Options) -> Vec<SlowPath> {
     let (mut library, slow_paths) = (library(book, options), SlowPaths::default());
     library.slow_paths = Some(slow_paths.clone());
-    reknit_ir::compile_all(&mut library, book);
+    reknit_ir::compile_all(&mut library, book).for_each(drop);
     slow_paths.take()
 }
 
@@ -115,7 +115,7 @@ pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
         return library.flow.print(book);
     }
     let (functions, mut backend) =
-        (reknit_ir::compile_all(&mut library, book), (form == Emit::Asm).then(|| backend(options)));
+        (Vec::from_iter(reknit_ir::compile_all(&mut library, book)), (form == Emit::Asm).then(|| backend(options)));
     let shown =
         functions.iter().filter(|function| matches!(**library.target(function.callee), Target::Function(_)));
     let text = |function: &reknit_ir::Function| {

@@ -11,8 +11,9 @@ impl Library {
     pub fn loops_in_place(&mut self, book: &RuleBook, symbol: Symbol, branch: &Branch) -> bool {
         branch.fits()
             && branch.calls().any(|(_, callee)| {
-                let cycle = self.summary(book, symbol).cycle;
-                cycle.is_some() && self.summary(book, callee).cycle == cycle
+                // The symbol may be a tuple with a rule for each closure. It has a summary if the callee reaches it.
+                let cycle = self.summary(book, callee).cycle;
+                cycle.is_some() && self.summaries.get(&symbol).is_some_and(|own| own.cycle == cycle)
             })
     }
 
