@@ -76,6 +76,7 @@ impl<'a> Code<'a> {
     /// The code of a library, whose bounds need a function for every call.
     pub fn whole(book: &'a RuleBook, expectations: &'a Expectations, roots: &[Symbol]) -> Code<'a> {
         let mut code = Code::new(book, expectations, Effort::Full);
+        code.library.calls_primitives = false;
         code.fill(roots, &|_| true);
         code
     }

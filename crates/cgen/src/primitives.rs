@@ -100,6 +100,14 @@ impl Primitives {
         self.ruleless.iter().any(|(_, primitive)| works_on_texts(primitive))
     }
 
+    /// Has the C of `term` included, for code that calls it without an agent.
+    pub fn use_keys(&mut self, symbols: &Symbols) {
+        if !self.has_keys() {
+            let symbol = symbols.iter().find(|&symbol| symbols.ruleless(symbol).is_some_and(is_on_keys));
+            self.row(symbols, symbol.expect("the code was made from one"));
+        }
+    }
+
     pub fn has_keys(&self) -> bool {
         self.ruleless.iter().any(|(_, primitive)| is_on_keys(primitive))
     }

@@ -40,6 +40,8 @@ pub struct Library {
     pub slow_paths: Option<SlowPaths>,
     /// Whether functions say which rule each instruction comes from. The code is the same.
     pub keeps_provenance: bool,
+    /// Whether code calls the primitives that work on terms itself, rather than through the linker.
+    pub calls_primitives: bool,
     rules: FxHashMap<[Symbol; 2], Option<Arc<Planned>>>,
     /// The symbols that those, or any of the next three, say something of.
     consulted: FxHashSet<Symbol>,
@@ -75,6 +77,7 @@ impl Library {
             sizes: FxHashMap::default(),
             slow_paths: None,
             keeps_provenance: false,
+            calls_primitives: true,
             rules: FxHashMap::default(),
             partners: FxHashMap::default(),
             own_rules: FxHashMap::default(),

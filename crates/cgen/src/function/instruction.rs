@@ -1,14 +1,17 @@
 //! The C for one instruction.
 
-use reknit_core::BinaryOp;
+use reknit_core::{BinaryOp, Symbol};
 use reknit_ir::{Access, Applied, Callee, Compare, Inst, Op, Site, Source, Val, Var};
 
 use super::writer::Writer;
 use crate::operation::{Operation, operator};
 use crate::primitives::applied;
-use crate::text::wrapped;
+use crate::text::{list, wrapped};
 use crate::unit::Runtime;
 use crate::vars::is_silent;
+
+/// No primitive has more.
+const INPUTS: usize = 3;
 
 impl Writer<'_, '_> {
     pub(super) fn compare(&self, Compare(op, a, b): Compare) -> String {
@@ -104,8 +107,18 @@ impl Writer<'_, '_> {
             Op::Release => format!("rk_release(m, {})", word(0)),
             Op::Erase => format!("rk_erase(m, {})", word(0)),
             Op::Copy => return self.copy(args[0], results),
-            Op::Ready(_) | Op::Primitive(_) | Op::Keys => {
-                unreachable!("ahead of time, primitives go through the linker")
+            Op::Ready(symbol) => format!("RK_NUMBER(rk_is_ready({}))", self.job(symbol, args)),
+            Op::Primitive(symbol) => {
+                let call = format!("rk_call_primitive({})", self.job(symbol, args));
+                self.unit.results = self.unit.results.max(results.len());
+                self.assign(results.first(), &call);
+                return self.take_further(results);
+            }
+            Op::Keys => {
+                let name = if args.len() == 1 { "hash_key" } else { "order_keys" };
+                let call = format!("rk_{name}(m, {})", list(args.iter().map(|&arg| self.word(arg))));
+                self.unit.primitives.use_keys(&self.code.book.symbols);
+                call
             }
             Op::Wait => return self.call_and_return(Callee::LINK, args, results),
             Op::Call(callee) => return self.call_and_return(callee, args, results),
@@ -121,6 +134,13 @@ impl Writer<'_, '_> {
             Some(Var(index)) => self.line(format!("v{index} = {expression};")),
             None => self.line(format!("{expression};")),
         }
+    }
+
+    /// The arguments with which the runtime is asked about a primitive. That may be in a rule that cannot run.
+    fn job(&mut self, symbol: Symbol, args: &[Val]) -> String {
+        self.unit.primitives.row(&self.code.book.symbols, symbol);
+        let words = (0..INPUTS).map(|index| args.get(index).map_or("0".to_owned(), |&arg| self.word(arg)));
+        format!("m, {}, {}", self.unit.symbol(symbol), list(words))
     }
 
     fn look_up(&mut self, least: i64, table: &[i64], index: Val, result: Var) {
@@ -169,6 +189,11 @@ impl Writer<'_, '_> {
                 self.line("m->depth--;");
             }
         }
+        self.take_further(results);
+    }
+
+    /// Takes the results after the first.
+    fn take_further(&mut self, results: &[Var]) {
         for (index, var) in results.iter().enumerate().skip(1) {
             if self.needs(*var) {
                 self.assign(Some(var), &format!("m->results[{index}]"));

@@ -62,9 +62,9 @@ impl Explorer<'_> {
         Task { node, other, path, is_link }
     }
 
-    /// The number of outputs of a primitive that code calls itself. Ahead of time, all go through the linker.
+    /// The number of outputs of a primitive that code calls itself.
     pub(super) fn direct_primitive(&self, symbol: Symbol) -> Option<Proved<usize>> {
-        crate::facts::plain_primitive(self.book, symbol).filter(|_| !self.library.profile.assumes_all)
+        crate::facts::plain_primitive(self.book, symbol).filter(|_| self.library.calls_primitives)
     }
 
     pub(super) fn choose(&mut self, state: &State) -> Option<Task> {
