@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use reknit_core::{Options, RuleBook, Symbol, Term, Work};
 use reknit_ir::{
-    Block, Callee, Cause, Effort, End, Event, Function, Library, Loose, Op, Provenances,
-    Snapshot, Spot, Target, Test, Val, Var, fits_ahead, is_plain, unstarted,
+    Block, Callee, Cause, Effort, End, Event, Function, Library, Loose, Op, Provenances, Snapshot, Spot,
+    Target, Test, Val, Var, fits_ahead, is_plain, unstarted,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -189,7 +189,8 @@ impl Flow {
     /// Whether an agent of the symbol can hold another one directly.
     pub fn is_recursive(&self, book: &RuleBook, symbol: Symbol) -> bool {
         symbol == Symbol::CONS
-            || (0..book.symbols.arity(symbol)).any(|port| self.reach(symbol, port).binary_search(&symbol).is_ok())
+            || (0..book.symbols.arity(symbol))
+                .any(|port| self.reach(symbol, port).binary_search(&symbol).is_ok())
     }
 
     /// The number of connections that join two givers or two takers. It is 0 in a well-moded program.

@@ -103,3 +103,17 @@ fn a_function_value_is_called_even_if_no_rule_passes_one() {
     assert!(map.starts_with("function map(out [_], _)"), "{map}");
     assert!(flow("apply(r, f) >< (int n) => f ~ (r, n);").starts_with("function apply(out _, _)"));
 }
+
+#[test]
+fn replacing_rules_in_a_large_book_seldom_starts_afresh() {
+    let rules: String = (0..1000).map(|n| format!("k{n}(r) >< Z => r ~ {n};")).collect();
+    let mut book = reknit_front::compile(&rules).unwrap().final_book();
+    let mut flow = Flow::of(&book);
+    let mut replace = |index: usize| {
+        book.define(book.rules()[index].clone());
+        flow.update(&book)
+    };
+    assert!(replace(0));
+    assert!((1..1000).filter(|&index| replace(index)).count() < 50);
+    assert_eq!(flow.print(&book), Flow::of(&book).print(&book));
+}

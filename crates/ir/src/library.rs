@@ -145,7 +145,8 @@ impl Library {
     /// looked at yet, and those leave the plans and the summaries of the others as they are.
     fn forget(&mut self, book: &RuleBook, rules: &[[Symbol; 2]], is_afresh: bool) {
         let is_call = |symbol: Symbol| {
-            self.flow.is_function(symbol) || symbol.is_builtin() && book.symbols.kind(symbol) == SymbolKind::Named
+            self.flow.is_function(symbol)
+                || symbol.is_builtin() && book.symbols.kind(symbol) == SymbolKind::Named
         };
         let is_apart = |&[a, b]: &[Symbol; 2]| {
             [(a, b), (b, a)].into_iter().any(|(new, other)| {
@@ -160,11 +161,6 @@ impl Library {
             _ = (self.partners.remove(side), self.own_rules.remove(side), self.summaries.remove(side));
         }
         self.echoes = FxHashMap::default();
-    }
-
-    /// The number of pairs that have been planned, and not dropped since.
-    pub fn planned(&self) -> usize {
-        self.rules.len()
     }
 
     pub(crate) fn echo(&mut self, book: &RuleBook, symbol: Symbol) -> Option<Proved<Echo>> {

@@ -1,5 +1,7 @@
 //! What keeps compiling in proportion to the program.
 
+use std::sync::Arc;
+
 use reknit_core::{Number, Options, RuleBook, Symbol};
 use reknit_ir::{Credit, Library, compile_all};
 
@@ -46,6 +48,25 @@ fn a_new_rule_in_a_large_book_changes_few_symbols() {
         changed.len() < 10 && rule.sides.iter().all(|side| changed.contains(&side.symbol)),
         "{changed:?}"
     );
+}
+
+#[test]
+fn a_rule_for_a_new_function_keeps_the_plans_of_the_others() {
+    let text = "f(r) >< (int n) => r << g(n); k(r, int a) >< (int n) => r ~ a + n; h(r) >< Z => r ~ %k(1);
+                g(r) >< (int n) => r ~ n;";
+    let program = reknit_front::compile(text).unwrap();
+    let (mut book, mut kept) = (program.book.clone(), Vec::new());
+    let (mut library, mut first) = (Library::of(&book, &Options::default()), None);
+    for rule in program.rules() {
+        book.define(Arc::clone(rule));
+        library.update(&book);
+        let planned = library.rule(&book, book.symbols.with_name("f")[0], Symbol::INT).unwrap();
+        kept.push(Arc::ptr_eq(first.get_or_insert_with(|| Arc::clone(&planned)), &planned));
+    }
+    // Only the rule of `g` makes a call of something in that plan.
+    let g = book.symbols.with_name("g")[0];
+    let outdating = book.rules().iter().position(|rule| rule.sides[0].symbol == g);
+    assert_eq!(kept.iter().position(|is_kept| !is_kept), outdating, "{kept:?}");
 }
 
 #[test]

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use reknit_core::{BinaryOp, Options, Symbol};
 use reknit_ir::{
-    Access, BlockId, End, Function, Inst, Kind, Library, Loose, Op, Provenance, Snapshot,
-    Val, Var, check, compile_all,
+    Access, BlockId, End, Function, Inst, Kind, Library, Loose, Op, Provenance, Snapshot, Val, Var, check,
+    compile_all,
 };
 
 /// Rules, and a part of the first line of one of their functions.

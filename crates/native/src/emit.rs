@@ -114,8 +114,10 @@ pub fn emit(book: &RuleBook, options: &Options, form: Emit) -> String {
     if form == Emit::Flow {
         return library.flow.print(book);
     }
-    let (functions, mut backend) =
-        (Vec::from_iter(reknit_ir::compile_all(&mut library, book)), (form == Emit::Asm).then(|| backend(options)));
+    let (functions, mut backend) = (
+        Vec::from_iter(reknit_ir::compile_all(&mut library, book)),
+        (form == Emit::Asm).then(|| backend(options)),
+    );
     let shown =
         functions.iter().filter(|function| matches!(**library.target(function.callee), Target::Function(_)));
     let text = |function: &reknit_ir::Function| {

@@ -116,7 +116,8 @@ impl Bytecode {
         let plan = plans[branch];
         plan.net.values.iter().for_each(|value| self.compute(value));
         let words = self.words(plan);
-        self.code.push(Instruction::Open(Side::BOTH.map(|side| plan.frees(side)), plan.net.wires.len() as u32));
+        self.code
+            .push(Instruction::Open(Side::BOTH.map(|side| plan.frees(side)), plan.net.wires.len() as u32));
         self.code.extend(words.into_iter().chain([Instruction::Link(branch as u32)]));
     }
 
@@ -152,7 +153,9 @@ impl Bytecode {
                 Term::Slot(slot) => Instruction::SlotWord(slot),
                 Term::Value(index) => Instruction::ValueWord(index),
                 Term::Wire(wire) => Instruction::Wire(wire),
-                Term::Int(value) => value.try_into().map_or_else(|_| literal(Expr::Int(value)), Instruction::IntWord),
+                Term::Int(value) => {
+                    value.try_into().map_or_else(|_| literal(Expr::Int(value)), Instruction::IntWord)
+                }
                 Term::Float(value) => literal(Expr::Float(value)),
                 Term::Node(node) => {
                     pending.extend(net.ports(node));

@@ -104,7 +104,11 @@ pub(super) fn follow(
 ) -> Result<Network, Obstacle> {
     let function = call.function;
     let mut flow = Flow {
-        network: Network::new(function, catalogue.book.symbols.arity(function), Rc::clone(&catalogue.allowance)),
+        network: Network::new(
+            function,
+            catalogue.book.symbols.arity(function),
+            Rc::clone(&catalogue.allowance),
+        ),
         letters: Letters::new(&catalogue.kinds),
         catalogue,
         call,

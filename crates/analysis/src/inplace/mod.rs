@@ -163,7 +163,10 @@ impl<'a> Prover<'a> {
 
     fn proofs(&mut self, with_wires: bool) -> Vec<Proof> {
         let (entries, rises) = (self.entries.clone(), plain::rises(&mut self.catalogue, self.sizes));
-        entries.into_iter().map(|function| self.proof(function, rises[function.index()], with_wires)).collect()
+        entries
+            .into_iter()
+            .map(|function| self.proof(function, rises[function.index()], with_wires))
+            .collect()
     }
 
     /// The full proof, unless a rise says as much, or all that there is time for.
@@ -171,7 +174,8 @@ impl<'a> Prover<'a> {
         self.catalogue.allowance.start_function();
         let full = (with_wires || rise.is_none()).then(|| self.prove(function, with_wires));
         let call = Call::guess(&self.catalogue, function);
-        let is_cut = |proof: &Proof| self.catalogue.allowance.has_refused() && proof.verdict() != Verdict::InPlace;
+        let is_cut =
+            |proof: &Proof| self.catalogue.allowance.has_refused() && proof.verdict() != Verdict::InPlace;
         match (full.filter(|proof| !is_cut(proof)), rise) {
             (Some(proof), _) if rise.is_none() || proof.obstacle != Some(Obstacle::TooLarge) => proof,
             (_, Some(rise)) => Proof::of_rise(call, rise),

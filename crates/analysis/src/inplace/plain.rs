@@ -51,7 +51,8 @@ pub(super) fn rises(catalogue: &mut Catalogue, sizes: CellSizes) -> Vec<Option<R
     let cells: BTreeSet<usize> = rules.iter().flat_map(made).map(words).filter(|&size| size > 0).collect();
     let order = callees_first(&rules);
     for cell in [None].into_iter().chain(cells.into_iter().map(Some)) {
-        let size = |symbol: Symbol| u64::from(is_node(symbol) && cell.is_none_or(|cell| cell == words(symbol)));
+        let size =
+            |symbol: Symbol| u64::from(is_node(symbol) && cell.is_none_or(|cell| cell == words(symbol)));
         for (rise, credit) in rises.iter_mut().zip(credits(&rules, &order, size, &mut doubtful)) {
             match (rise, cell) {
                 (Some(rise), None) => rise.nodes = credit,
@@ -74,7 +75,8 @@ pub(super) fn rises(catalogue: &mut Catalogue, sizes: CellSizes) -> Vec<Option<R
 /// The symbols that have rules, each after those that it makes, but in a cycle.
 fn callees_first(rules: &[Rules]) -> Vec<Symbol> {
     let (mut order, mut is_seen) = (Vec::new(), vec![false; rules.len()]);
-    let mut pending: Vec<(Symbol, bool)> = (0..rules.len() as u32).map(|index| (Symbol(index), false)).collect();
+    let mut pending: Vec<(Symbol, bool)> =
+        (0..rules.len() as u32).map(|index| (Symbol(index), false)).collect();
     while let Some((symbol, is_done)) = pending.pop() {
         let own = &rules[symbol.index()];
         if is_done {
@@ -89,10 +91,16 @@ fn callees_first(rules: &[Rules]) -> Vec<Symbol> {
 
 /// The credit of each symbol under one measure. The functions for which it is too little are added to `doubtful`.
 /// What a wildcard matches is on both sides of its rule, and so on neither here.
-fn credits(rules: &[Rules], order: &[Symbol], size: impl Fn(Symbol) -> u64, doubtful: &mut Vec<Symbol>) -> Vec<u64> {
+fn credits(
+    rules: &[Rules],
+    order: &[Symbol],
+    size: impl Fn(Symbol) -> u64,
+    doubtful: &mut Vec<Symbol>,
+) -> Vec<u64> {
     let mut credits = vec![0; rules.len()];
     let needed = |function: Symbol, credits: &[u64]| {
-        let weight = |net: &Net| net.nodes.iter().map(|node| size(node.symbol) + credits[node.symbol.index()]).sum();
+        let weight =
+            |net: &Net| net.nodes.iter().map(|node| size(node.symbol) + credits[node.symbol.index()]).sum();
         let gain = |concrete: &Rc<Concrete>| {
             let left: u64 = concrete.rule.branches.iter().map(weight).max().unwrap_or(0);
             left.saturating_sub(concrete.rule.sides.iter().map(|side| size(side.symbol)).sum())

@@ -51,7 +51,10 @@ impl Explorer<'_> {
     /// Whether a call is likely to change a term that something else has borrowed too.
     pub(super) fn is_early_writer(&mut self, state: &State, node: usize) -> bool {
         !state.holds.is_empty()
-            && self.written_holds(&state.graph, node).into_iter().any(|hold| state.borrowers(hold).count() > 1)
+            && self
+                .written_holds(&state.graph, node)
+                .into_iter()
+                .any(|hold| state.borrowers(hold).count() > 1)
     }
 
     /// Before such a call: makes owners of the borrowers, so that the hold itself does not keep the term shared.

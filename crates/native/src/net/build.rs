@@ -80,7 +80,8 @@ impl Graph {
         slots.extend(ends);
         net.eval_values(&[], values, &mut self.rng, self.overflow)
             .map_err(|error| Stop::Fault(Fault::Arithmetic { rule: None, error }))?;
-        let built = self.build(net).and_then(|()| net.links.iter().try_for_each(|&link| self.connect_terms(link)));
+        let built =
+            self.build(net).and_then(|()| net.links.iter().try_for_each(|&link| self.connect_terms(link)));
         // A literal can be far larger than any rule.
         self.scratch = Scratch::default();
         Ok(built?)

@@ -48,7 +48,8 @@ impl Graph {
         let bytecode = planned.bytecode();
         let [left, right] = sides(bytecode, pair);
         self.scratch.slots.clear();
-        let [left, right] = [self.open_side(left, bytecode.slots[0])?, self.open_side(right, bytecode.slots[1])?];
+        let [left, right] =
+            [self.open_side(left, bytecode.slots[0])?, self.open_side(right, bytecode.slots[1])?];
         let (sides, cells) = ([left.0, right.0], [left.1, right.1]);
         let steps = if text::is_run(right.0) { text::letters(right.0) } else { 1 };
         self.scratch.numbers.clear();
@@ -80,7 +81,11 @@ impl Graph {
     }
 
     /// Runs the guards, and computes the values of their branch. Returns the code that builds it.
-    fn compute<'a>(&mut self, bytecode: &'a Bytecode, start: u32) -> Result<&'a [Instruction], ArithmeticError> {
+    fn compute<'a>(
+        &mut self,
+        bytecode: &'a Bytecode,
+        start: u32,
+    ) -> Result<&'a [Instruction], ArithmeticError> {
         let (Scratch { numbers: slots, values, .. }, overflow) = (&mut self.scratch, self.overflow);
         let pop = |values: &mut Vec<Number>| values.pop().expect("an operand is pushed first");
         let mut next = start as usize;
@@ -111,7 +116,12 @@ impl Graph {
     }
 
     /// Nothing is linked until all is built, so running out of memory leaves no term half made.
-    fn build_branch(&mut self, bytecode: &Bytecode, code: &[Instruction], cells: [Cell; 2]) -> Result<usize, Full> {
+    fn build_branch(
+        &mut self,
+        bytecode: &Bytecode,
+        code: &[Instruction],
+        cells: [Cell; 2],
+    ) -> Result<usize, Full> {
         self.scratch.words.clear();
         for &instruction in code {
             let word = match instruction {
@@ -153,7 +163,8 @@ impl Graph {
     /// Those on marked ports have been read.
     fn free_floats(&mut self, bytecode: &Bytecode) -> Result<(), Full> {
         for (side, _, port) in bytecode.needs() {
-            let word = self.scratch.slots[if side == Side::Left { port } else { bytecode.slots[0] as usize + port }];
+            let word =
+                self.scratch.slots[if side == Side::Left { port } else { bytecode.slots[0] as usize + port }];
             if !word.is_leaf() {
                 self.free_float(word)?;
             }

@@ -1,6 +1,6 @@
 //! The prover's work on large programs, and that its short cuts change no verdict.
 
-use reknit_analysis::inplace::{Prover, Verdict};
+use reknit_analysis::inplace::{Obstacle, Prover, Verdict};
 use reknit_core::Layout;
 
 use crate::{compile, json};
@@ -21,6 +21,50 @@ fn functions_that_reach_no_growing_rule_are_not_followed() {
         let proved = prover.verdicts().iter().filter(|proof| proof.verdict() == Verdict::InPlace).count();
         assert_eq!((proved, prover.followed()), (1001, 0));
     }
+}
+
+#[test]
+fn a_chain_that_grows_by_a_constant_is_not_followed() {
+    let inc = "inc(r) >< [] => r ~ []; inc(r) >< (int x):xs => r ~ x + 1 : @inc(xs);";
+    for text in [
+        many(300, "f#(r) >< (int n) => r ~ @f$(n) + 1;") + "f300(r) >< (int n) => r ~ n;",
+        many(300, "f#(r) >< xs => r << f$(@inc(xs));") + "f300(r) >< xs => r ~ 1 : 2 : xs;" + inc,
+    ] {
+        let book = compile(&text).final_book();
+        let mut prover = Prover::new(&book, Layout::Sized);
+        assert!(prover.verdicts().iter().all(|proof| proof.verdict() == Verdict::InPlace));
+        assert_eq!(prover.followed(), 0);
+    }
+}
+
+#[test]
+fn credits_claim_no_less_than_the_full_proof() {
+    let text =
+        "a(r) >< S(x) => r ~ S(S(@b(x))); b(r) >< Z => r ~ P(S(Z), @c(Z)); c(r) >< Z => r ~ S(S(S(Z)));
+                even(r) >< S(x) => r ~ S(S(@odd(x))); odd(r) >< S(x) => r << even(x);
+                more(r) >< S(x) => r ~ S(S(S(@less(x)))); less(r) >< S(x) => r << more(x);";
+    let book = compile(text).final_book();
+    let mut prover = Prover::new(&book, Layout::Sized);
+    for (quick, full) in prover.verdicts().iter().zip(prover.prove_all()) {
+        assert_eq!(quick.verdict(), full.verdict());
+        for (quick, full) in [(&quick.nodes, &full.nodes), (&quick.words, &full.words)] {
+            let [quick, full] = [quick, full].map(|extra| extra.any_order.as_ref().unwrap().at(|_, _| 9));
+            assert!(quick >= full, "{quick} against {full}");
+        }
+    }
+}
+
+#[test]
+fn the_proofs_of_a_program_share_an_allowance_that_an_entry_lacks() {
+    let text = many(5000, "f#(r) >< S(x) => r ~ S(S(@f$(x)));")
+        + "f5000(r) >< S(x) => r ~ S(S(@f5000(x)));
+        near(r) >< S(x) => r ~ S(S(@near(x)));";
+    let book = compile(&text).final_book();
+    let first: Vec<_> = ["f0", "near"].map(|name| book.symbols.with_name(name)[0]).into();
+    let proofs = Prover::new(&book, Layout::Sized).among(&first).verdicts();
+    assert_eq!((proofs[0].obstacle, proofs[1].verdict()), (Some(Obstacle::Crowded), Verdict::Bounded));
+    let proofs = Prover::new(&book, Layout::Sized).for_entry("f4990").unwrap().verdicts();
+    assert_eq!(proofs[0].verdict(), Verdict::Bounded);
 }
 
 #[test]

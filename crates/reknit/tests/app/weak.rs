@@ -39,3 +39,10 @@ fn a_merger_draws_on_endless_streams() {
                    from(a) ~ 0, Merger(s0) ~ (a, []);";
     assert_eq!(run("-w", &format!("{program}{}", take(3))).output(), "0\n1\n2\n");
 }
+
+#[test]
+fn a_name_inside_an_array_follows_it_through_each_primitive() {
+    let text =
+        "use array; _ ~ @array.set(0, 1, @array.set(0, 2, @array.set(1, hole, @array.new(2, 0)))); hole;";
+    assert_eq!(run("-w", text).output(), "Eraser\n");
+}
