@@ -47,6 +47,17 @@ RK_INLINE rk_word rk_seal(rk_machine *m, rk_word array, rk_word word) {
     return rk_is_frozen(rk_cell(array)[RK_ROOT]) ? rk_freeze(m, word) : word;
 }
 
+/* The integer 1, or 0 if an element has no place. */
+RK_INLINE rk_word rk_swap(rk_machine *m, rk_word *array, rk_word first, rk_word second) {
+    rk_word *a = rk_element(m, array, RK_READS, first), *b = rk_element(m, array, RK_READS, second), x, y;
+    if (!a || !b) return RK_NUMBER(0);
+    x = *a;
+    y = *b;
+    *rk_element_for(m, array, first, y) = y;
+    *rk_element_for(m, array, second, x) = x;
+    return RK_NUMBER(1);
+}
+
 /* The length, or -1 if the word is no array as it is. */
 RK_INLINE rk_word rk_length(rk_word array) {
     return rk_tag(array) == RK_LEAF(RK_S_ARRAY) && rk_is_int(rk_cell(array)[RK_LENGTH]) ? rk_cell(array)[RK_LENGTH] : RK_NUMBER(-1);

@@ -162,6 +162,7 @@ impl<'a> Code<'a> {
         let params: Vec<Var> = (0..kinds.len() as u32).map(Var).collect();
         let bail = Block::new(End::Bail(0, params.iter().copied().map(Val::Var).collect()));
         Function {
+            hints: Default::default(),
             callee,
             results: target.results(),
             blocks: vec![Block { params, ..bail }],

@@ -2,9 +2,11 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value};
+use cranelift_codegen::ir::{
+    AbiParam, Block, BlockArg, InstBuilder, InstructionData, MemFlagsData, Signature, Type, Value,
+};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use reknit_ir::Word;
@@ -22,6 +24,8 @@ pub(crate) struct Assembler<'a> {
     pub c_convention: CallConv,
     /// The last copy of the reserved register, with the block that it serves until a call.
     pub context: Option<(Block, Value)>,
+    /// The last word that was shifted down to its address: the block, the word and the result.
+    pub shifted: Option<(Block, Value, Value)>,
     /// [`Function::unshareable_leaves`](reknit_ir::Function::unshareable_leaves).
     pub unshareable_leaves: Vec<reknit_core::Symbol>,
     /// [`Function::weighs`](reknit_ir::Function::weighs).
@@ -59,9 +63,11 @@ impl Assembler<'_> {
 
     /// A block that is as cold as the current one.
     pub fn next_block(&mut self, params: usize) -> Block {
-        let is_cold =
-            self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current));
-        if is_cold { self.cold_block(params) } else { self.block(params) }
+        if self.is_cold() { self.cold_block(params) } else { self.block(params) }
+    }
+
+    fn is_cold(&self) -> bool {
+        self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current))
     }
 
     pub fn cold_block(&mut self, params: usize) -> Block {
@@ -83,7 +89,17 @@ impl Assembler<'_> {
     }
 
     pub fn branch(&mut self, test: Value, yes: (Block, &[Value]), no: (Block, &[Value])) {
-        self.builder.ins().brif(test, yes.0, &block_args(yes.1), no.0, &block_args(no.1));
+        // The moves on an edge are as hot as its target, and would lie in the way of the hot code.
+        let relays = [yes, no].map(|way| {
+            (self.is_cold() && !self.builder.func.layout.is_cold(way.0)).then(|| (self.cold_block(0), way))
+        });
+        let [first, second] = [(yes, relays[0]), (no, relays[1])]
+            .map(|(way, relay)| relay.map_or((way.0, block_args(way.1)), |relay| (relay.0, Vec::new())));
+        self.builder.ins().brif(test, first.0, &first.1, second.0, &second.1);
+        for (relay, (target, args)) in relays.into_iter().flatten() {
+            self.switch_to(relay);
+            self.jump(target, args);
+        }
     }
 
     /// Leaves for `block` if the test holds, or else goes on.
@@ -99,6 +115,28 @@ impl Assembler<'_> {
         self.switch_to(next);
     }
 
+    /// A test that holds if the value is 0.
+    pub fn negate(&mut self, value: Value) -> Value {
+        let graph = &self.builder.func.dfg;
+        match graph.value_def(value).inst().map(|inst| graph.insts[inst]) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.compare(IntCC::Equal, value, 0),
+        }
+    }
+
+    /// Goes on if the value is 0, or else leaves for a cold block. That is the second target, which Cranelift puts
+    /// next to the test while it allocates registers, so that a way back from there makes no loop of hot code.
+    pub fn expect_zero(&mut self, value: Value, cold: Block) {
+        let (is_zero, next) = (self.negate(value), self.next_block(0));
+        self.branch(is_zero, (next, &[]), (cold, &[]));
+        self.switch_to(next);
+    }
+
     /// The same bits, as a float or as a word.
     pub fn cast(&mut self, value: Value, wanted: Type) -> Value {
         let is_right = self.builder.func.dfg.value_type(value) == wanted;
@@ -110,7 +148,7 @@ impl Assembler<'_> {
     }
 
     pub fn add(&mut self, value: Value, amount: i64) -> Value {
-        self.builder.ins().iadd_imm_s(value, amount)
+        if amount == 0 { value } else { self.builder.ins().iadd_imm_s(value, amount) }
     }
 
     pub fn compare(&mut self, relation: IntCC, value: Value, bits: u64) -> Value {

@@ -52,7 +52,7 @@ impl Backend {
         let checks = if cfg!(debug_assertions) { "true" } else { "false" };
         let mut flags = settings::builder();
         for (name, value) in [
-            ("opt_level", "speed"),
+            ("opt_level", "none"),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
@@ -117,6 +117,7 @@ impl Backend {
             counts_memory: self.counts_memory,
             c_convention: self.isa.default_call_conv(),
             context: None,
+            shifted: None,
             unshareable_leaves: Vec::new(),
             weighs: false,
         };

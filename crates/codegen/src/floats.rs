@@ -11,7 +11,10 @@ use crate::lower::Lowering;
 
 impl Assembler<'_> {
     /// See [`Op::Box`](reknit_ir::Op::Box).
-    pub(crate) fn box_float(&mut self, float: Value) -> Value {
+    pub(crate) fn box_float(&mut self, float: Value, known: Option<f64>) -> Value {
+        if let Some(word) = known.and_then(Word::float) {
+            return self.constant(word.0);
+        }
         let (word, slow, done) = (self.tag_float(float), self.cold_block(0), self.next_block(1));
         let is_boxed = self.is_not_float(word);
         self.branch(is_boxed, (slow, &[]), (done, &[word]));
@@ -22,7 +25,7 @@ impl Assembler<'_> {
     }
 
     /// The float in a cell. Unless the word is lent, it is used up.
-    pub(crate) fn open_box(&mut self, word: Value, is_lent: bool) -> Value {
+    fn open_box(&mut self, word: Value, is_lent: bool) -> Value {
         let bits =
             self.ask(if is_lent { self.services.read_box_stub } else { self.services.unbox_stub }, word);
         self.cast(bits, F64)
@@ -71,8 +74,7 @@ impl Lowering<'_, '_> {
             }
         };
         let holds = builder.ins().fcmp(relation, a, b);
-        let bit = builder.ins().uextend(I64, holds);
-        builder.ins().iadd(bit, bit)
+        self.truth(holds)
     }
 
     /// A formula that is not known by its name here is a call of the table's function.
@@ -155,19 +157,22 @@ impl Lowering<'_, '_> {
             "min" => builder.ins().smin(a, b),
             "max" => builder.ins().smax(a, b),
             "floor" | "round" => a,
-            "wrapMul" => {
-                let factor = builder.ins().sshr_imm_u(b, 1);
-                builder.ins().imul(a, factor)
-            }
+            "wrapMul" => self.exact(BinaryOp::Mul, args),
             "count" => {
                 let count = builder.ins().popcnt(a);
                 builder.ins().iadd(count, count)
             }
             "shl" | "shr" => {
-                let (count, most) = (builder.ins().sshr_imm_u(b, 1), builder.ins().iconst(I64, 63));
-                let places = builder.ins().umin(count, most);
-                let shifted =
-                    if name == "shl" { builder.ins().ishl(a, places) } else { builder.ins().sshr(a, places) };
+                let places = if let Val::Int(count) = args[1] {
+                    builder.ins().iconst(I64, (count as u64).min(63) as i64)
+                } else {
+                    let (count, most) = (builder.ins().sshr_imm_u(b, 1), builder.ins().iconst(I64, 63));
+                    builder.ins().umin(count, most)
+                };
+                if name == "shl" {
+                    return Some(builder.ins().ishl(a, places));
+                }
+                let shifted = builder.ins().sshr(a, places);
                 builder.ins().band_imm_s(shifted, !1)
             }
             _ => return None,

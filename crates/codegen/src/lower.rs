@@ -9,13 +9,13 @@ use cranelift_codegen::ir::{
     Value,
 };
 use cranelift_codegen::isa::CallConv;
-use reknit_core::{Symbol, Symbols};
-use reknit_ir::{
-    Access, BlockId, Callee, Compare, End, Function, Inst, Kind, Op, Provenance, Test, Val, Var, Word,
-};
+use reknit_core::{BinaryOp, Symbols};
+use reknit_ir::{BlockId, Callee, Compare, End, Function, Inst, Kind, Op, Provenance, Val, Var, Word};
 
+use crate::arrays::steady_arrays;
 use crate::assembler::{Assembler, METER, WORD, arg_offset, signature};
 use crate::context::REGISTER_RESULTS;
+use crate::sharing::Record;
 use crate::{Context, Linker, Meter, REGISTER_ARGS};
 
 /// The meter, with a constant that is still to be added. Most paths then add to it only once.
@@ -32,8 +32,17 @@ pub(crate) struct Lowering<'a, 'b> {
     blocks: Vec<clif::Block>,
     /// By block, whether it takes the meter as a first parameter.
     is_join: Vec<bool>,
-    /// By block, whether it takes the float that its first instruction would unbox.
-    pub is_unboxed: Vec<bool>,
+    /// See [`steady_arrays`].
+    pub steady: Vec<(Val, [Value; 2])>,
+    /// By place of an element, whether its value is that of the element instead.
+    pub is_loaded: Vec<bool>,
+    /// By block, whether it has been.
+    is_written: Vec<bool>,
+    /// The latest words that have been found to be arrays, and by block those that it inherits.
+    pub arrays: Vec<Val>,
+    inherited: Vec<Option<Vec<Val>>>,
+    /// The last truth that was made, with its test.
+    pub last_truth: Option<(Value, Value)>,
     /// By block, whether it can lead back to the top.
     loops: Vec<bool>,
     /// By block, the reading that it inherits otherwise.
@@ -74,12 +83,11 @@ pub(crate) fn function(
             is_join[target] = true;
         }
     }
-    let is_unboxed = unboxed_arms(function);
-    let block = |(id, (block, &is_join)): (BlockId, (&reknit_ir::Block, &bool))| {
+    let block = |(block, &is_join): (&reknit_ir::Block, &bool)| {
         let meters = usize::from(is_join);
         let made =
             if matches!(block.end, End::Bail(..)) { asm.cold_block(meters) } else { asm.block(meters) };
-        for &param in block.params.iter().chain(is_unboxed[id].then(|| &block.code[0].results[0])) {
+        for &param in &block.params {
             asm.builder.append_block_param(
                 made,
                 if function.kind(Val::Var(param)) == Kind::Float { F64 } else { I64 },
@@ -87,14 +95,15 @@ pub(crate) fn function(
         }
         made
     };
-    let blocks: Vec<clif::Block> = function.blocks.iter().zip(&is_join).enumerate().map(block).collect();
-    asm.jump(blocks[0], &args);
+    let blocks: Vec<clif::Block> = function.blocks.iter().zip(&is_join).map(block).collect();
     let (values, readings, reading) =
         (vec![None; function.kinds.len()], vec![None; blocks.len()], Reading(args[0], 0));
     let mut loops = vec![false; blocks.len()];
     for (id, block) in function.blocks.iter().enumerate().rev() {
         loops[id] = block.end.targets().into_iter().any(|target| target == 0 || loops[target]);
     }
+    let steady = steady_arrays(asm, function, &loops, &args[1..]);
+    asm.jump(blocks[0], &args);
     let mut lowering = Lowering {
         asm,
         linker,
@@ -102,9 +111,14 @@ pub(crate) fn function(
         function,
         checks_stack,
         values,
+        steady,
+        is_loaded: vec![false; function.kinds.len()],
+        is_written: vec![false; blocks.len()],
+        arrays: Vec::new(),
+        inherited: vec![None; blocks.len()],
+        last_truth: None,
         blocks,
         is_join,
-        is_unboxed,
         loops,
         readings,
         reading,
@@ -119,20 +133,8 @@ pub(crate) fn function(
     lowering.report_faults();
 }
 
-/// The arms for a float that start by unboxing it. The test has found out where its bits are, and so does that.
-fn unboxed_arms(function: &Function) -> Vec<bool> {
-    let mut is_unboxed = vec![false; function.blocks.len()];
-    for block in &function.blocks {
-        let End::Match(tests) = &block.end else { continue };
-        let word = tests.settle.as_ref().map_or(tests.word, |settle| Val::Var(settle.word));
-        let op = if tests.is_lent { Op::ReadFloat } else { Op::Unbox };
-        for &(_, arm) in tests.arms.iter().filter(|arm| arm.0 == Test::Is(Symbol::FLOAT)) {
-            is_unboxed[arm] =
-                function.blocks[arm].code.first().is_some_and(|inst| inst.op == op && inst.args == [word]);
-        }
-    }
-    is_unboxed
-}
+/// So many arrays are remembered, which keeps a long function linear.
+const KNOWN_ARRAYS: usize = 8;
 
 impl Lowering<'_, '_> {
     /// It is a word or a float, as it was made. A jump or a store takes either.
@@ -173,22 +175,61 @@ impl Lowering<'_, '_> {
     /// A block that a test leads to. Only jumps lead to a join, so it has no other way in.
     pub fn arm(&mut self, block: BlockId) -> clif::Block {
         self.readings[block] = Some(self.reading);
+        self.hand_down(block);
         self.blocks[block]
     }
 
+    fn hand_down(&mut self, block: BlockId) {
+        let arrays = self.inherited[block].get_or_insert_with(|| self.arrays.clone());
+        arrays.retain(|array| self.arrays.contains(array));
+    }
+
+    pub fn know_array(&mut self, array: Val) {
+        self.arrays.insert(0, array);
+        self.arrays.truncate(KNOWN_ARRAYS);
+    }
+
+    /// Writes a block that bails out of its turn.
+    pub fn aside(&mut self, id: BlockId) {
+        let kept = (self.reading, self.arrays.clone());
+        self.block(id);
+        (self.reading, self.arrays) = kept;
+    }
+
+    /// The access to an array whose success the block ends by testing, if its failure only bails.
+    fn tested_access(&self, block: &reknit_ir::Block) -> Option<(usize, [BlockId; 2])> {
+        let End::Branch(Compare(BinaryOp::Ne, found, Val::Int(0)), arms) = block.end else { return None };
+        let position = block.code.iter().rposition(|inst| !matches!(inst.op, Op::Count(_)))?;
+        let Inst { op, results, .. } = &block.code[position];
+        let bails = matches!(self.function.blocks[arms[1]].end, End::Bail(..));
+        (bails && matches!(op, Op::Element(_) | Op::Swap) && found == Val::Var(results[0]))
+            .then_some((position, arms))
+    }
+
     fn block(&mut self, id: BlockId) {
+        if std::mem::replace(&mut self.is_written[id], true) {
+            return;
+        }
         let (block, mut params) =
             (&self.function.blocks[id], self.asm.switch_to(self.blocks[id]).into_iter());
         let inherited =
             if self.is_join[id] { params.next().map(|meter| Reading(meter, 0)) } else { self.readings[id] };
         self.reading = inherited.expect("a block comes after those that lead to it");
-        let (given, code) = block.code.split_at(self.is_unboxed[id].into());
-        let vars = block.params.iter().chain(given.iter().flat_map(|inst| &inst.results));
-        vars.zip(params).for_each(|(&var, value)| self.define(var, value));
-        for inst in code {
-            self.comes_from(inst.provenance);
-            let results = self.inst(inst);
-            inst.results.iter().zip(results).for_each(|(&var, value)| self.define(var, value));
+        self.arrays = self.inherited[id].take().unwrap_or_default();
+        block.params.iter().zip(params).for_each(|(&var, value)| self.define(var, value));
+        let access = self.tested_access(block);
+        for (position, inst) in block.code.iter().enumerate() {
+            if access.is_none_or(|access| access.0 != position) {
+                self.comes_from(inst.provenance);
+                let results = self.inst(inst);
+                inst.results.iter().zip(results).for_each(|(&var, value)| self.define(var, value));
+            }
+        }
+        if let Some((position, [there, missing])) = access {
+            self.comes_from(block.code[position].provenance);
+            self.reach(&block.code[position], Some(missing));
+            let there = self.arm(there);
+            return self.asm.jump(there, &[]);
         }
         self.comes_from(block.provenance);
         self.end(&block.end);
@@ -201,7 +242,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn inst(&mut self, Inst { op, args, results, .. }: &Inst) -> Vec<Value> {
+    fn inst(&mut self, inst @ Inst { op, args, results, .. }: &Inst) -> Vec<Value> {
         let values = match op {
             Op::Keep(_) | Op::Restore => return Vec::new(),
             Op::Float(_) | Op::Formula(_) | Op::Box | Op::Select(_) => self.all_as_made(args),
@@ -229,32 +270,40 @@ impl Lowering<'_, '_> {
                 self.asm.tagged(Word::WIRE, cell)
             }
             Op::Arithmetic(op, ref site) => self.arithmetic(op, args[0], args[1], site),
+            Op::Exact(op) => self.exact(op, args),
+            Op::Decode => asm.untag_float(values[0]),
             Op::Float(op) => self.float_op(op, args),
             Op::ToFloat => self.convert(values[0]),
-            Op::Box => asm.box_float(values[0]),
+            Op::Box => asm.box_float(values[0], args[0].bits().map(f64::from_bits)),
             Op::Unbox | Op::ReadFloat => asm.unbox_float(values[0], *op == Op::ReadFloat),
             Op::LookUp(least, ref table) => {
                 let words = table.iter().map(|&entry| Word::int(entry)).collect();
                 let start = asm.constant(
                     self.linker.table(words).wrapping_sub((least as u64).wrapping_mul(WORD as u64)),
                 );
-                let offset = asm.builder.ins().imul_imm_u(values[0], WORD as i64 / 2);
+                let offset = asm.builder.ins().ishl_imm_u(values[0], i64::from(WORD.ilog2()) - 1);
                 let entry = asm.builder.ins().iadd(start, offset);
                 asm.load(entry, 0)
             }
             Op::Length => asm.length(values[0]),
-            Op::Seal => asm.seal(values[0], values[1]),
+            Op::Seal => {
+                let record = self.record(results[0]);
+                self.asm.seal(values[0], values[1], record)
+            }
+            Op::Erase => {
+                asm.erase(
+                    values[0],
+                    args[0].var().is_some_and(|var| self.function.hints.shared.contains(&var)),
+                );
+                return Vec::new();
+            }
+            Op::ReadAt if args[0].var().is_some_and(|place| self.is_loaded[place.0 as usize]) => values[0],
             Op::ReadAt => asm.load(values[0], 0),
             Op::Formula(ref applied) => self.formula(applied, args),
-            Op::Element(Access::Read)
-                if args[0].var().is_some_and(|var| self.function.blocks[0].params.contains(&var)) =>
-            {
-                asm.steady_element(
-                    [values[0], values[1]],
-                    self.linker.table(Box::new([Word(0); reknit_ir::array::WORDS])),
-                )
+            Op::Element(_) | Op::Swap => {
+                self.reach(inst, None);
+                return Vec::new();
             }
-            Op::Element(access) => return asm.element(access, &values),
             Op::CopyAt => asm.copy_at(values[0]),
             Op::Keys => {
                 asm.service(if values.len() == 1 { asm.services.hash } else { asm.services.order }, &values)
@@ -267,8 +316,7 @@ impl Lowering<'_, '_> {
             Op::Rand(ref site) => self.rand(args[0], site),
             Op::Truth(op) => {
                 let holds = self.compare(Compare(op, args[0], args[1]));
-                let bit = self.asm.builder.ins().uextend(I64, holds);
-                self.asm.builder.ins().iadd(bit, bit)
+                self.truth(holds)
             }
             Op::Select(op) => {
                 let holds = self.compare(Compare(op, args[0], args[1]));
@@ -300,10 +348,14 @@ impl Lowering<'_, '_> {
             Op::Release => asm.drop_owner(values[0]),
             Op::CountRest => asm.count_rest(values[0]),
             Op::Weigh => asm.weigh(values[0]),
-            Op::Erase => asm.erase(values[0]),
             Op::Wait => _ = asm.service(asm.services.wait, values),
             _ => unreachable!("{op:?} has a result"),
         }
+    }
+
+    fn record(&self, frozen: Var) -> Option<Record> {
+        let &(symbol, words) = self.function.hints.records.get(&frozen)?;
+        Some(Record { symbol, arity: self.symbols.arity(symbol), words })
     }
 
     fn allocate(&mut self, words: u32) -> Value {
@@ -361,22 +413,27 @@ impl Lowering<'_, '_> {
             End::Jump(target, args) => {
                 let args = self.all_as_made(args);
                 let args = self.pass(&args, usize::MAX);
+                self.hand_down(*target);
                 self.asm.jump(self.blocks[*target], &args);
             }
             End::Branch(compare, arms) => {
                 // The way round the loop is to be the second target, which is laid out first.
-                let (compare, arms) = match arms.map(|arm| self.loops[arm]) {
-                    [true, false] => (compare.negated(), [arms[1], arms[0]]),
-                    _ => (*compare, *arms),
-                };
-                let (holds, [yes, no]) = (self.compare(compare), arms.map(|arm| self.arm(arm)));
-                self.asm.branch(holds, (yes, &[]), (no, &[]));
+                let (holds, [yes, no]) = (self.compare(*compare), arms.map(|arm| self.arm(arm)));
+                if arms.map(|arm| self.loops[arm]) == [true, false] {
+                    let fails = self.asm.negate(holds);
+                    self.asm.branch(fails, (no, &[]), (yes, &[]));
+                } else {
+                    self.asm.branch(holds, (yes, &[]), (no, &[]));
+                }
             }
             End::Match(tests) => self.tests(tests),
             End::Switch(switch) => self.switch(switch),
             End::Freeze(word, frozen, arms) => {
+                if self.arrays.contains(word) {
+                    self.know_array(Val::Var(*frozen));
+                }
                 let (word, arms) = (self.val(*word), arms.map(|arm| self.arm(arm)));
-                let word = self.asm.freeze(word, arms);
+                let word = self.asm.freeze(word, self.record(*frozen), arms);
                 self.define(*frozen, word);
             }
             End::Poll(body) => self.poll(*body),

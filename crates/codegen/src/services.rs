@@ -50,7 +50,8 @@ pub struct Services {
     /// [`Op::Erase`](reknit_ir::Op::Erase).
     pub erase_stub: u64,
     /// [`Op::Element`](reknit_ir::Op::Element). Takes the access, and answers with the place. The operands are the
-    /// context's arguments, and the first comes back there.
+    /// context's arguments, and the first comes back there. Any other number stands for
+    /// [`Op::Swap`](reknit_ir::Op::Swap), which answers with 0 or with some place.
     pub element_stub: u64,
     /// Answers with the word of a float that must be boxed.
     pub box_stub: u64,

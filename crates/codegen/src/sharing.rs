@@ -5,10 +5,19 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, MemFlagsData, Value};
-use reknit_core::MAX_INT;
+use reknit_core::{MAX_INT, Symbol};
+use reknit_ir::Word;
 
 use crate::Context;
-use crate::assembler::Assembler;
+use crate::assembler::{Assembler, WORD};
+
+/// The agent that a word is likely to be.
+#[derive(Clone, Copy)]
+pub(crate) struct Record {
+    pub symbol: Symbol,
+    pub arity: usize,
+    pub words: u32,
+}
 
 impl Assembler<'_> {
     /// The address so many bytes after a word's cell.
@@ -47,15 +56,21 @@ impl Assembler<'_> {
         });
     }
 
+    /// Takes an owner off a frozen word, unless that is the last or other workers may run.
+    fn leave_others(&mut self, word: Value, slow: Block) {
+        let (count, shared) =
+            (self.beyond(word, self.services.shadow as usize), self.get(offset_of!(Context, shared)));
+        self.leave_if(shared, slow, &[]);
+        let old = self.load(count, 0);
+        self.leave_unless(old, slow, &[]);
+        let new = self.add(old, -1);
+        self.store(count, 0, new);
+    }
+
     pub(crate) fn drop_owner(&mut self, word: Value) {
         self.if_frozen(word, |asm, done| {
-            let (count, slow) = (asm.beyond(word, asm.services.shadow as usize), asm.cold_block(0));
-            let shared = asm.get(offset_of!(Context, shared));
-            asm.leave_if(shared, slow, &[]);
-            let old = asm.load(count, 0);
-            asm.leave_unless(old, slow, &[]);
-            let new = asm.add(old, -1);
-            asm.store(count, 0, new);
+            let slow = asm.cold_block(0);
+            asm.leave_others(word, slow);
             asm.jump(done, &[]);
 
             asm.switch_to(slow);
@@ -83,23 +98,57 @@ impl Assembler<'_> {
         self.set(offset_of!(Context, count), sum);
     }
 
-    pub(crate) fn erase(&mut self, word: Value) {
-        let done = self.next_block(0);
+    /// The quick way is for a word that has other owners if that is likely, and else for a number.
+    pub(crate) fn erase(&mut self, word: Value, is_shared: bool) {
+        let (done, other) = (self.next_block(0), self.cold_block(0));
+        if is_shared && !self.weighs {
+            let is_not_frozen = self.is_not_frozen(word);
+            self.leave_if(is_not_frozen, other, &[]);
+            self.leave_others(word, other);
+        } else {
+            self.expect_number(word, other);
+        }
+        self.jump(done, &[]);
+        self.switch_to(other);
         self.leave_if_leaf(word, done, &[]);
         self.call_preserving(self.services.erase_stub, word);
         self.jump(done, &[]);
         self.switch_to(done);
     }
 
+    /// Leaves for `block` with the word frozen, if it is this agent and has only numbers and frozen words.
+    pub(crate) fn leave_frozen(&mut self, word: Value, record: Option<Record>, block: Block) {
+        let Some(Record { symbol, arity, words }) = record.filter(|_| !self.weighs) else { return };
+        let (differs, other) = (self.lacks_bits(word, Word::TAG, Word::tag_of(symbol)), self.cold_block(0));
+        self.leave_if(differs, other, &[]);
+        let cell = self.cell(word, symbol, false);
+        for port in 0..arity {
+            let child = self.load(cell, port * WORD);
+            let is_shared = self.is_shared(child);
+            self.leave_unless(is_shared, other, &[]);
+        }
+        self.bump(offset_of!(Context, frozen), i64::from(words) * WORD as i64);
+        let frozen = self.add(word, Word::FROZEN as i64);
+        self.jump(block, &[frozen]);
+        self.switch_to(other);
+    }
+
     /// Returns the word that both arms go on with.
-    pub(crate) fn freeze(&mut self, word: Value, [closed, open]: [Block; 2]) -> Value {
+    pub(crate) fn freeze(
+        &mut self,
+        word: Value,
+        record: Option<Record>,
+        [closed, open]: [Block; 2],
+    ) -> Value {
         let (top, slow) = (self.block(1), self.cold_block(0));
         self.jump(top, &[word]);
         let word = self.switch_to(top)[0];
-        self.leave_if_closed(word, closed);
-        self.jump(slow, &[]);
+        let is_shared = self.is_shared(word);
+        self.branch(is_shared, (closed, &[]), (slow, &[]));
 
         self.switch_to(slow);
+        self.leave_frozen(word, record, top);
+        self.leave_if_bare(word, closed);
         let frozen = self.ask(self.services.freeze_stub, word);
         let is_new = self.builder.ins().icmp(IntCC::NotEqual, frozen, word);
         self.branch(is_new, (top, &[frozen]), (open, &[]));

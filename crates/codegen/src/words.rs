@@ -3,8 +3,8 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::types::{F64X2, I32, I64, I64X2};
+use cranelift_codegen::ir::{Block, Endianness, InstBuilder, MemFlagsData, Type, Value};
 use reknit_core::Symbol;
 use reknit_ir::Word;
 
@@ -20,8 +20,14 @@ impl Assembler<'_> {
 
     /// Whether those are these.
     pub(crate) fn has_bits(&mut self, word: Value, mask: u64, bits: u64) -> Value {
-        let found = self.low_bits(word, mask);
-        self.compare(IntCC::Equal, found, bits)
+        let difference = self.lacks_bits(word, mask, bits);
+        self.compare(IntCC::Equal, difference, 0)
+    }
+
+    /// Not 0 unless they are. No borrow comes from below the first bit that differs.
+    pub(crate) fn lacks_bits(&mut self, word: Value, mask: u64, bits: u64) -> Value {
+        let rest = self.add(word, -(bits as i64));
+        self.builder.ins().band_imm_u(rest, mask as i64)
     }
 
     pub(crate) fn has_tag(&mut self, word: Value, tag: u64) -> Value {
@@ -35,8 +41,7 @@ impl Assembler<'_> {
 
     /// Not 0 unless the word is of this class.
     fn differs_from(&mut self, word: Value, class: u64) -> Value {
-        let rest = self.add(word, -(class as i64));
-        self.builder.ins().band_imm_u(rest, Word::CLASS as i64)
+        self.lacks_bits(word, Word::CLASS, class)
     }
 
     /// Not 0 unless the word is a float that is not boxed.
@@ -47,6 +52,11 @@ impl Assembler<'_> {
     /// Not 0 if the word is an integer, or such a float.
     pub(crate) fn is_number(&mut self, word: Value) -> Value {
         self.differs_from(word, 1)
+    }
+
+    /// Not 0 unless the word is frozen.
+    pub(crate) fn is_not_frozen(&mut self, word: Value) -> Value {
+        self.lacks_bits(word, Word::FROZEN | Word::CLASS, Word::FROZEN | 1)
     }
 
     pub(crate) fn is_frozen(&mut self, word: Value) -> Value {
@@ -63,7 +73,11 @@ impl Assembler<'_> {
 
     /// The cell of an agent of this symbol, or of a wire.
     pub(crate) fn cell(&mut self, word: Value, symbol: Symbol, is_frozen: bool) -> Value {
-        let skewed = self.builder.ins().ushr_imm_u(word, i64::from(Word::ADDRESS_SHIFT));
+        let block = self.builder.current_block().expect("code is being written");
+        let known = self.shifted.filter(|last| (last.0, last.1) == (block, word)).map(|last| last.2);
+        let skewed =
+            known.unwrap_or_else(|| self.builder.ins().ushr_imm_u(word, i64::from(Word::ADDRESS_SHIFT)));
+        self.shifted = Some((block, word, skewed));
         self.add(skewed, -Word::skew(symbol, is_frozen))
     }
 
@@ -85,8 +99,22 @@ impl Assembler<'_> {
     /// The float of a word that is one, and is not boxed.
     pub(crate) fn untag_float(&mut self, word: Value) -> Value {
         let biased = self.builder.ins().rotr_imm_u(word, i64::from(Word::FLOAT_ROTATION));
-        let bits = self.add(biased, -(Word::FLOAT_BIAS as i64));
-        self.cast(bits, F64)
+        let vector = self.builder.ins().scalar_to_vector(I64X2, biased);
+        let bits = self.add_in_vector(vector, Word::FLOAT_BIAS.wrapping_neg());
+        let floats = self.cast_vector(bits, F64X2);
+        self.builder.ins().extractlane(floats, 0)
+    }
+
+    /// A float's register is a vector, and there a wide constant takes neither an instruction nor a register for words.
+    fn add_in_vector(&mut self, vector: Value, amount: u64) -> Value {
+        let bytes = u128::from(amount).to_le_bytes();
+        let amount = self.builder.func.dfg.constants.insert(bytes.as_slice().into());
+        let amount = self.builder.ins().vconst(I64X2, amount);
+        self.builder.ins().iadd(vector, amount)
+    }
+
+    fn cast_vector(&mut self, vector: Value, wanted: Type) -> Value {
+        self.builder.ins().bitcast(wanted, MemFlagsData::new().with_endianness(Endianness::Little), vector)
     }
 
     /// The word of a float, if that has the class of one.
@@ -114,17 +142,35 @@ impl Assembler<'_> {
         self.switch_to(other);
     }
 
-    /// The same if it is frozen.
+    /// Goes on if the word is a shareable number, or else leaves for a cold block. That must provide for numbers too.
+    pub(crate) fn expect_number(&mut self, word: Value, cold: Block) {
+        let is_number =
+            if self.unshareable_leaves.is_empty() { self.is_number(word) } else { self.constant(0) };
+        self.leave_unless(is_number, cold, &[]);
+    }
+
+    /// The same as [`Assembler::leave_if_leaf`], also if it is frozen.
     pub(crate) fn leave_if_closed(&mut self, word: Value, block: Block) {
-        // The bit that marks a frozen word is part of a number's value, and a branch on that could not be predicted.
-        let is_marked = if self.unshareable_leaves.is_empty() {
-            let is_number = self.is_number(word);
-            self.leave_if(is_number, block, &[]);
-            self.low_bits(word, Word::FROZEN)
+        let is_shared = self.is_shared(word);
+        self.leave_if(is_shared, block, &[]);
+        self.leave_if_bare(word, block);
+    }
+
+    /// Not 0 if the word is frozen, or is a number and all leaves are shareable.
+    pub(crate) fn is_shared(&mut self, word: Value) -> Value {
+        if self.unshareable_leaves.is_empty() {
+            self.lacks_bits(word, Word::FROZEN | Word::CLASS, 1)
         } else {
             self.is_frozen(word)
-        };
-        self.leave_if(is_marked, block, &[]);
-        self.leave_if_leaf(word, block, &[]);
+        }
+    }
+
+    /// Leaves for `block` if a word of which that does not hold is closed all the same.
+    pub(crate) fn leave_if_bare(&mut self, word: Value, block: Block) {
+        if !self.unshareable_leaves.is_empty() {
+            return self.leave_if_leaf(word, block, &[]);
+        }
+        let is_bare = self.compare(IntCC::UnsignedLessThanOrEqual, word, Word::TAG);
+        self.leave_if(is_bare, block, &[]);
     }
 }

@@ -24,6 +24,7 @@ impl Builder {
             blocks: Vec::new(),
             carrier: None,
             kinds: Vec::new(),
+            hints: crate::Hints::default(),
             sources: Vec::new(),
             provenances: Provenances::default(),
             snapshots: Vec::new(),

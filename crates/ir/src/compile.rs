@@ -4,7 +4,7 @@ use reknit_core::{Overflow, RuleBook};
 use rustc_hash::FxHashSet;
 
 use crate::explore::explore;
-use crate::passes::{carry, fold, select, simplify, switch, wrap};
+use crate::passes::{carry, fold, ranges, select, simplify, switch, wrap};
 use crate::{Callee, Function, Library, Pass, Settings, Target, check};
 
 /// Compiles a function or an entry.
@@ -14,6 +14,7 @@ pub fn compile(library: &mut Library, book: &RuleBook, callee: Callee) -> Functi
     let steps = [
         ("simplify", true, simplify::run as fn(&mut Function)),
         ("wrap", overflow == Overflow::Wrap, wrap::run),
+        ("ranges", passes.has(Pass::Ranges), ranges::run),
         ("fold", passes.has(Pass::Fold), fold::run),
         ("switch", passes.has(Pass::Switch), switch::run),
         ("select", passes.has(Pass::Select), select::run),

@@ -55,21 +55,12 @@ impl Applied {
 pub enum Access {
     /// An element of an array that the function owns, to be copied.
     Copy,
-    /// One that is only shown to [`Access::Write`].
-    Peek,
+    /// The same, if it is likely to be a number.
+    Number,
     /// An element of a lent array.
     Read,
     /// An element that may be changed.
     Write,
-    /// A second one, right after that. Any other access may move the elements, and this leaves the first in its place.
-    WriteToo,
-}
-
-impl Access {
-    /// Whether the element may be changed.
-    pub fn writes(self) -> bool {
-        matches!(self, Access::Write | Access::WriteToo)
-    }
 }
 
 /// What an instruction does. Its arguments are in square brackets.
@@ -101,6 +92,8 @@ pub enum Op {
     Wire,
     /// \[a, b\] Checked arithmetic.
     Arithmetic(BinaryOp, Site),
+    /// \[a, b\] Arithmetic that cannot fail. A division has no negative operand.
+    Exact(BinaryOp),
     /// \[bound\] `rand`.
     Rand(Site),
     /// \[a, b\] `+`, `-`, `*` or `/` on floats; or a comparison of them, which gives an integer.
@@ -113,6 +106,8 @@ pub enum Op {
     Unbox,
     /// \[word\] The same for one that is lent.
     ReadFloat,
+    /// \[word\] The same for one that has been found to have no cell.
+    Decode,
     /// \[integer\] The entry of a table whose first entry is for this integer. The table has it.
     LookUp(i64, Arc<[i64]>),
     /// \[operands\] A formula.
@@ -123,10 +118,12 @@ pub enum Op {
     /// Unless it is lent, the word comes back too, since the runtime may have read through wires or thawed it. To
     /// write, a third argument shows the word that is to come.
     Element(Access),
+    /// \[word, index, index\] Swaps two elements. Gives 1, or 0 if one has no place, and the word as that does.
+    Swap,
     /// \[array, word\] Uses up the word and gives it back, frozen if it can be and the array is. Writing it then
     /// leaves the array frozen. The array is only shown.
     Seal,
-    /// \[place\] Borrows the element of a lent array. Of any other array, the word may only be shown.
+    /// \[place\] Borrows the element of a lent array. One that is to be copied is lent until the next access.
     ReadAt,
     /// \[address\] Does what `Dup` does to the element there. It gives one copy,
     /// and leaves the other.
@@ -179,6 +176,8 @@ pub struct Inst {
 pub enum Test {
     /// An integer, or an agent of the symbol. If the word is owned, so is that agent's cell.
     Is(Symbol),
+    /// A float that has no cell.
+    Unboxed,
     /// An agent that no other arm names, and that [any wildcard takes](crate::is_plain).
     Plain,
     /// A frozen agent that has other owners.
@@ -209,6 +208,8 @@ pub struct Match {
     pub settle: Option<Settle>,
     /// The likeliest first.
     pub arms: Vec<(Test, BlockId)>,
+    /// A symbol that [`Test::Plain`] is known to take, and that is worth a test of its own.
+    pub likely: Option<Symbol>,
     /// For any other word.
     pub otherwise: BlockId,
 }
@@ -273,6 +274,8 @@ pub struct Function {
     pub carrier: Option<usize>,
     /// By variable.
     pub kinds: Vec<Kind>,
+    /// What they are likely to be.
+    pub hints: crate::Hints,
     /// The operations that can fail.
     pub sources: Vec<Source>,
     /// Empty, unless the library [keeps them](crate::Library::keeps_provenance).
@@ -306,6 +309,7 @@ impl Op {
         };
         matches!(self, Cell(..) | Load(_) | Read(..) | Offset(_) | Local(_) | Agent(_) | Truth(_) | Select(_))
             || matches!(self, Float(_) | ToFloat | ReadFloat | LookUp(..) | Length | ReadAt)
+            || matches!(self, Op::Exact(_) | Op::Decode)
     }
 
     /// Whether it is only there for the checker and the passes.
@@ -322,8 +326,9 @@ impl Op {
             Op::Read(..) | Op::ReadAt => Kind::Lent,
             Op::Float(op) if op.gives_truth() => Kind::Int,
             Op::Formula(applied) if applied.gives_float() => Kind::Float,
-            Op::Float(_) | Op::ToFloat | Op::Unbox | Op::ReadFloat => Kind::Float,
+            Op::Float(_) | Op::ToFloat | Op::Unbox | Op::ReadFloat | Op::Decode => Kind::Float,
             Op::Arithmetic(..)
+            | Op::Exact(_)
             | Op::Rand(_)
             | Op::Formula(_)
             | Op::Truth(_)

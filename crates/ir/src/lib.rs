@@ -46,7 +46,7 @@ pub use ir::{
 };
 pub use layout::{Word, array};
 pub use library::{Changes, Library};
-pub use likely::Likely;
+pub use likely::{Hints, Likely};
 pub use planned::{Branch, Planned};
 pub use profile::{Event, Profile, Spot};
 pub use provenance::{Provenance, Provenances, Step};

@@ -75,7 +75,7 @@ impl Cause {
         match self {
             Cause::Unstarted => "not started",
             Cause::Partner(..) | Cause::Event(_, Event::Blocked | Event::Shared) => "another partner",
-            Cause::Integer(..) | Cause::Event(_, Event::Waited) => "no integer",
+            Cause::Integer(..) | Cause::Event(_, Event::Waited | Event::Misjudged) => "no integer",
             Cause::Event(_, Event::Open) => "an open term",
             Cause::Event(_, Event::Boxed) => "a result in a cell",
             Cause::Untried => "not taken yet",
@@ -138,6 +138,11 @@ impl Printer<'_> {
         list(vals, |&val| self.val(val))
     }
 
+    fn record(&self, frozen: Var) -> String {
+        let record = self.function.hints.records.get(&frozen);
+        record.map_or(String::new(), |record| format!(" like {}", name(self.symbols, record.0)))
+    }
+
     fn bail(&self, block: BlockId) -> Option<String> {
         let block = &self.function.blocks[block];
         (block.code.is_empty() && matches!(block.end, End::Bail(..))).then(|| "bail".to_owned())
@@ -167,6 +172,9 @@ impl Printer<'_> {
             Op::Arithmetic(op, _) | Op::Truth(op) | Op::Float(op) => {
                 format!("{} {} {}", arg(0), op.sign(), arg(1))
             }
+            Op::Exact(op) => format!("exact {} {} {}", arg(0), op.sign(), arg(1)),
+            Op::Decode => format!("decode {all}"),
+            Op::Swap => format!("swap {all}"),
             Op::ToFloat => format!("convert {all}"),
             Op::Box => format!("box {all}"),
             Op::Unbox => format!("unbox {all}"),
@@ -176,8 +184,8 @@ impl Printer<'_> {
             }
             Op::Formula(applied) => format!("{}({all})", applied.formula.name),
             Op::Length => format!("length {all}"),
-            Op::Element(Access::Read | Access::Copy | Access::Peek) => format!("&element {all}"),
-            Op::Element(Access::Write | Access::WriteToo) => format!("&own element {all}"),
+            Op::Element(Access::Read | Access::Copy | Access::Number) => format!("&element {all}"),
+            Op::Element(Access::Write) => format!("&own element {all}"),
             Op::ReadAt => format!("read at {all}"),
             Op::CopyAt => format!("copy at {all}"),
             Op::Rand(_) => format!("rand {all}"),
@@ -191,7 +199,7 @@ impl Printer<'_> {
             Op::Weigh => format!("weigh {all}"),
             Op::Erase => format!("erase {all}"),
             Op::Keys => format!("keys {all}"),
-            Op::Seal => format!("seal {all}"),
+            Op::Seal => format!("seal {all}{}", self.record(inst.results[0])),
             Op::Copy => format!("copy {all}"),
             Op::Wait => format!("wait {all}"),
             Op::Ready(symbol) => format!("ready {}({all})", self.symbols.name(*symbol)),
@@ -205,6 +213,7 @@ impl Printer<'_> {
         let arm = |&(test, block): &(Test, BlockId)| {
             let test = match test {
                 Test::Is(symbol) => name(self.symbols, symbol),
+                Test::Unboxed => "unboxed",
                 Test::Plain => "any",
                 Test::Shared => "shared",
                 Test::Open => "open",
@@ -246,9 +255,10 @@ impl Printer<'_> {
             }
             End::Freeze(word, var, [closed, open]) => {
                 format!(
-                    "{} = freeze {}: {}, else {}",
+                    "{} = freeze {}{}: {}, else {}",
                     self.defined(&[*var]),
                     self.val(*word),
+                    self.record(*var),
                     self.target(*closed),
                     self.target(*open)
                 )

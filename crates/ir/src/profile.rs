@@ -23,7 +23,7 @@ impl Spot {
         Spot(u64::from(symbol.0) | (index as u64 + 1) << u32::BITS)
     }
 
-    /// The marked ports of the pairs at a spot. The profile has what was there, and had no code.
+    /// The kinds of number on one marked port. The profile has what was there, and had no code.
     pub fn numbers(spot: Spot) -> Spot {
         Spot::named(spot)
     }
@@ -47,8 +47,10 @@ pub enum Event {
     Shared,
     /// The term to copy was open.
     Open,
-    /// The result came in a cell.
+    /// The result or the float came in a cell.
     Boxed,
+    /// The word was not the number that its takers suggested.
+    Misjudged,
 }
 
 /// An event that happened less often is put down to chance, such as a change in the order of work.

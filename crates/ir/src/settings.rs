@@ -38,6 +38,10 @@ pub enum Pass {
     Fold,
     /// The readers of a copied term go before its writer.
     Readers,
+    /// A word is tested early for the number that it is likely to be, and a float is taken to have no cell.
+    Guess,
+    /// Arithmetic is done once, and is not checked where it cannot fail.
+    Ranges,
     /// A chain of comparisons with constants becomes one jump, or a table.
     Switch,
 }

@@ -53,6 +53,8 @@ pub enum Cause {
 pub struct Snapshot {
     /// Why.
     pub cause: Cause,
+    /// Where to note that the partner had other owners, beside the spot of the cause.
+    pub site: Option<Spot>,
     /// By slot of the net.
     pub slots: Vec<Loose>,
     /// The addresses and sizes of cells that nothing uses.

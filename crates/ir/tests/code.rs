@@ -1,7 +1,7 @@
 //! Each optimisation, by the instructions that it leaves. That the code is right is tested by running it.
 
 use reknit_core::{Options, Reuse};
-use reknit_ir::{Library, Passes, compile_all};
+use reknit_ir::{Arg, Library, Passes, Shape, Target, compile, compile_all};
 
 /// The printed functions of a program.
 struct Listing(Vec<String>);
@@ -17,6 +17,27 @@ impl Listing {
 
     fn of(rules: &str) -> Listing {
         Listing::with(rules, Reuse::Auto, Passes::ALL)
+    }
+
+    /// The function for one shape and all that it calls, as a run makes them once it has taken every branch.
+    fn of_run(rules: &str, name: &str, ports: &[Arg]) -> Listing {
+        let book = reknit_front::compile(rules).unwrap().final_book();
+        let mut library = Library::of(&book, &Options::default());
+        for rule in book.rules() {
+            let sides = [0, 1].map(|side| rule.sides[side].symbol);
+            (0..rule.branches.len()).for_each(|branch| library.profile.take_branch(sides, branch));
+        }
+        let symbol = book.symbols.iter().find(|&symbol| book.symbols.name(symbol) == name).unwrap();
+        let shape = Shape { symbol, ports: ports.to_vec(), cells: Vec::new() };
+        let (mut callees, mut texts) = (vec![library.callee(Target::Function(shape))], Vec::new());
+        while let Some(&callee) = callees.get(texts.len()) {
+            let function = compile(&mut library, &book, callee);
+            for callee in function.callees().filter(|&callee| library.target(callee).symbol().is_some()) {
+                callees.extend(Some(callee).filter(|callee| !callees.contains(callee)));
+            }
+            texts.push(function.print(&library, &book.symbols));
+        }
+        Listing(texts)
     }
 
     /// The function whose first line has this text.
@@ -200,6 +221,37 @@ fn a_borrowed_list_is_handed_back_without_a_copy() {
     };
     Listing::of(&rules("y")).has("Eraser, int) >< lent", &[("loop(", 1), ("alloc", 0), ("acquire", 0)]);
     Listing::of(&rules("x")).has("place, int) >< lent", &[("alloc", 1)]);
+}
+
+const RESULT: Arg = Arg::Result(None);
+
+#[test]
+fn arithmetic_is_done_once_and_checked_only_where_it_can_fail() {
+    let rules = "f(r, int a) >< (int n) | n < 0 || n > 99 => r ~ 0 | _ => r ~ (n * 3 / 7, a + n, a + n);";
+    Listing::of(rules).has("= f(", &[("= exact", 2), (" + ", 1)]);
+}
+
+#[test]
+fn an_element_that_is_expected_to_be_a_number_takes_no_count() {
+    let rules = "use array; half(r) >< (float x) => r ~ x / 2.0;
+                 f(r, a) >< (int i) => x, b << array.get(i, a), r ~ (@half(x), b);";
+    Listing::of_run(rules, "f", &[Arg::Int, RESULT, Arg::Owned])
+        .has("= f(", &[("unboxed", 1), ("decode", 1), ("copy at", 0)]);
+}
+
+#[test]
+fn a_float_that_is_stored_unchanged_keeps_its_word() {
+    let rules = "f(r) >< V(float x, float y) => r ~ V(x, x + y);";
+    Listing::of_run(rules, "f", &[Arg::Owned, RESULT]).has("= f(", &[("= box", 1), ("keep", 1)]);
+}
+
+#[test]
+fn a_likely_record_is_frozen_without_a_walk() {
+    let rules = "go(r) >< (int n) => r << f(P(n, n), n);
+                 f(r, dup p) >< (int n) => r ~ (@g(p, n), @g(p, n + 1));
+                 g(r, dup p) >< (int n) | n == 0 => r ~ @first(p) | _ => r ~ @first(p) + @g(p, n - 1);
+                 first(r) >< P(x, _) => r ~ x;";
+    Listing::of_run(rules, "f", &[Arg::Int, RESULT, Arg::Owned]).has("= f(", &[("like P", 1)]);
 }
 
 #[test]

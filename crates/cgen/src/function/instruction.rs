@@ -52,7 +52,7 @@ impl Writer<'_, '_> {
             | Op::Unbox
             | Op::ReadFloat
             | Op::Formula(Applied { on_floats: true, .. }) => self.unit.names_floats = true,
-            Op::Element(_) | Op::Length | Op::Seal => self.unit.names_arrays = true,
+            Op::Element(_) | Op::Swap | Op::Length | Op::Seal => self.unit.names_arrays = true,
             _ => {}
         }
         let word = |index: usize| self.word(args[index]);
@@ -78,6 +78,9 @@ impl Writer<'_, '_> {
                     self.message(Operation::Binary(op), site)
                 )
             }
+            Op::Exact(BinaryOp::Mul) => format!("{} * (rk_word)rk_value({})", word(0), word(1)),
+            Op::Exact(BinaryOp::Div) => format!("{} / {} * 2", word(0), word(1)),
+            Op::Exact(op) => format!("{} {} {}", word(0), op.sign(), word(1)),
             Op::Float(op) => {
                 let [a, b] = [0, 1].map(|index| format!("rk_real({})", word(index)));
                 format!("{}({a} {} {b})", if op.gives_truth() { "RK_NUMBER" } else { "rk_bits" }, op.sign())
@@ -91,7 +94,16 @@ impl Writer<'_, '_> {
                 self.unit.primitives.formula(formula);
                 applied(formula, on_floats, &a, &b, &self.message(Operation::Formula(formula), site))
             }
-            Op::Element(access) => return self.element(access, args, results),
+            Op::Element(_) | Op::Swap => {
+                let call = match op {
+                    Op::Swap => format!("rk_swap(m, &array, {}, {})", word(1), word(2)),
+                    Op::Element(Access::Write) => {
+                        format!("rk_element_for(m, &array, {}, {})", word(1), word(2))
+                    }
+                    _ => format!("rk_element(m, &array, RK_READS, {})", word(1)),
+                };
+                return self.reach(&call, args[0], results);
+            }
             Op::Seal => format!("rk_seal(m, {}, {})", word(0), word(1)),
             Op::CopyAt => format!("rk_copy_at(m, {})", self.typed(args[0])),
             Op::Rand(ref site) => {
@@ -120,6 +132,7 @@ impl Writer<'_, '_> {
                 self.unit.primitives.use_keys(&self.code.book.symbols);
                 call
             }
+            Op::Decode => unreachable!("ahead of time, any float may have a cell"),
             Op::Wait => return self.call_and_return(Callee::LINK, args, results),
             Op::Call(callee) => return self.call_and_return(callee, args, results),
             Op::Keep(_) | Op::Restore | Op::Count(_) | Op::CountRest | Op::Weigh => {
@@ -153,17 +166,11 @@ impl Writer<'_, '_> {
         self.line("}");
     }
 
-    fn element(&mut self, access: Access, args: &[Val], results: &[Var]) {
-        let index = self.word(args[1]);
-        let place = match access {
-            Access::Read | Access::Copy | Access::Peek => format!("rk_element(m, &array, RK_READS, {index})"),
-            Access::Write | Access::WriteToo => {
-                format!("rk_element_for(m, &array, {index}, {})", self.word(args[2]))
-            }
-        };
+    /// A call that may change the word of an array.
+    fn reach(&mut self, call: &str, array: Val, results: &[Var]) {
         self.line("{");
-        self.line(format!("rk_word array = {};", self.word(args[0])));
-        self.assign(results.first(), &place);
+        self.line(format!("rk_word array = {};", self.word(array)));
+        self.assign(results.first(), call);
         if results.get(1).is_some_and(|&array| self.needs(array)) {
             self.assign(results.get(1), "array");
         }

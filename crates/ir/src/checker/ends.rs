@@ -1,6 +1,6 @@
 //! How a ledger leaves its block.
 
-use reknit_core::BinaryOp;
+use reknit_core::{BinaryOp, Symbol};
 
 use super::ledger::{Checked, Duty, Entry, Ledger, demand};
 use crate::{BlockId, Callee, Compare, End, Kind, Loose, Match, Operand, Snapshot, Test, Val, Var};
@@ -177,6 +177,9 @@ impl<'a> Ledger<'a> {
             let mut ledger = self.clone();
             match (test, word.var().filter(|_| block != tests.otherwise)) {
                 (Test::Is(symbol), Some(var)) => ledger.learn(var, symbol, !tests.is_lent),
+                (Test::Unboxed, Some(var)) => {
+                    _ = ledger.entries.insert(var, Entry::leaf(Some(Symbol::FLOAT)))
+                }
                 (Test::Shared, Some(var)) => {
                     _ = ledger.entries.entry(var).and_modify(|entry| entry.is_closed = true)
                 }

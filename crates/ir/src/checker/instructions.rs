@@ -18,6 +18,7 @@ fn may_give(op: &Op, kinds: &[Kind]) -> bool {
         (Op::Copy, _) => kinds == [Kind::Owned; 2],
         (Op::Element(Access::Read), _) => kinds == [Kind::Place],
         (Op::Element(_), _) => kinds == [Kind::Place, Kind::Owned],
+        (Op::Swap, _) => kinds == [Kind::Int, Kind::Owned],
         (Op::Call(_) | Op::Primitive(_), _) => kinds.iter().all(|&kind| kind == Kind::Owned),
         _ => kinds.is_empty(),
     }
@@ -68,7 +69,18 @@ impl Ledger<'_> {
                 return Ok(());
             }
             (Op::Alloc(_) | Op::Count(_), []) => {}
-            (Op::Arithmetic(..) | Op::Rand(_) | Op::Truth(_) | Op::ToFloat | Op::LookUp(..), _) => {
+            (Op::Decode, &[word]) => {
+                let Entry { symbol, is_leaf, .. } = self.word(word)?;
+                demand(is_leaf && symbol == Some(Symbol::FLOAT), || format!("{word:?} may have a cell"))?;
+            }
+            (Op::Swap, &[array, first, second]) => {
+                [first, second].into_iter().try_for_each(|index| self.integer(index))?;
+                self.spend(array)?;
+            }
+            (
+                Op::Arithmetic(..) | Op::Exact(_) | Op::Rand(_) | Op::Truth(_) | Op::ToFloat | Op::LookUp(..),
+                _,
+            ) => {
                 args.iter().try_for_each(|&arg| self.integer(arg))?;
             }
             (Op::Formula(applied), _) if !applied.on_floats => {
@@ -109,9 +121,10 @@ impl Ledger<'_> {
             (&Op::Element(access), &[array, index, ..]) => return self.locate(access, [array, index], inst),
             (Op::ReadAt | Op::CopyAt, &[place]) => {
                 let access = self.element(place)?.ok_or_else(|| format!("{place:?} is no element"))?;
-                demand(*op == Op::ReadAt || access == Access::Copy, || {
-                    format!("{place:?} is not to be copied")
-                })?;
+                demand(
+                    if *op == Op::ReadAt { access != Access::Write } else { access == Access::Copy },
+                    || format!("{place:?} is not to be copied"),
+                )?;
                 let place = self.address(place)?;
                 if *op == Op::ReadAt {
                     self.entries.insert(results[0], self.defined(place)?.clone());
@@ -146,7 +159,7 @@ impl Ledger<'_> {
 
     fn load(&mut self, address: Val, offset: u32, word: Var) -> Checked {
         let var = self.address(address)?;
-        if self.element(address)?.is_some_and(Access::writes) && offset == 0 {
+        if self.element(address)? == Some(Access::Write) && offset == 0 {
             return demand(self.duties.insert((var, offset), Duty::Fill).is_none(), || {
                 "an element is taken twice".into()
             });
@@ -164,7 +177,7 @@ impl Ledger<'_> {
         Ok(cell.former)
     }
 
-    /// The entry of a place is that of the word which reading it gives: only to be shown, unless the array is lent.
+    /// The entry of a place is that of the word which reading it gives.
     fn locate(
         &mut self,
         access: Access,
@@ -172,18 +185,17 @@ impl Ledger<'_> {
         Inst { results, args, .. }: &Inst,
     ) -> Checked {
         self.integer(index)?;
-        demand(args.len() == 2 + usize::from(access.writes()), || "the new element is not shown".into())?;
+        demand(args.len() == 2 + usize::from(access == Access::Write), || {
+            "the new element is not shown".into()
+        })?;
         let element = if access == Access::Read {
             Entry::lent(self.closed(array)?.lenders)
         } else {
             self.spend(array)?;
             self.receive(results[1]);
-            // The runtime may move the elements at any other access.
-            let stays = |old: &Element| [old.access, access] == [Access::Write, Access::WriteToo];
-            self.elements.retain(|_, old| old.array != array || stays(old));
-            let same = self.elements.values_mut().filter(|old| old.array == array);
-            same.for_each(|old| old.array = Val::Var(results[1]));
-            Entry::owned(0)
+            // The runtime may move the elements at any access.
+            self.elements.retain(|_, old| old.array != array);
+            if access == Access::Number { Entry::lent(Some(vec![results[1]])) } else { Entry::owned(0) }
         };
         self.entries.insert(results[0], element);
         let array = results.get(1).map_or(array, |&back| Val::Var(back));

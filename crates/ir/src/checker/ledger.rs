@@ -281,7 +281,7 @@ impl<'a> Ledger<'a> {
     /// Whether two operands are known to have the same bits.
     pub fn is_same(&self, a: Val, b: Val) -> bool {
         let known = |val: Val| match self.resolve(val).var().and_then(|var| self.entries.get(&var)) {
-            Some(&Entry { symbol: Some(symbol), is_leaf: true, .. }) if symbol != Symbol::INT => {
+            Some(&Entry { symbol: Some(symbol), is_leaf: true, .. }) if !symbol.is_number() => {
                 Val::Leaf(symbol)
             }
             _ => self.resolve(val),

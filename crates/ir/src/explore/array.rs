@@ -7,7 +7,8 @@ use super::bail::Reason;
 use super::explorer::Explorer;
 use super::graph::{Agent, Class, Item, Port};
 use super::state::State;
-use crate::{Access, Compare, End, Event, Kind, Op, Pass, Spot, Val, facts};
+use crate::expr::Num;
+use crate::{Access, Compare, End, Event, Kind, Match, Op, Pass, Spot, Val, facts};
 
 impl Explorer<'_> {
     pub(super) fn reach_into_array(&mut self, mut state: State, node: usize, operation: Operation) {
@@ -116,6 +117,7 @@ impl Explorer<'_> {
         let old = self.code.define(there, Op::Load(0), &[place]);
         self.code.emit(there, Op::Store(0), &[place, Val::Int(0)]);
         self.code.emit(there, Op::Erase, &[old]);
+        self.code.function.hints.shared.extend(old.var());
         [there, missing].into_iter().for_each(|block| self.code.end(block, End::Jump(next, Vec::new())));
         state.block = next;
     }
@@ -136,6 +138,18 @@ impl Explorer<'_> {
     /// An element of a lent array is lent too, and so costs no count of owners.
     fn get(&mut self, state: &mut State, node: usize, index: Val) -> Item {
         let (.., class) = array_of(state, node);
+        let spot = state.graph.agent(node).expect("an agent does the work").spot;
+        if let Some(kind) = self.expected_number(&state.graph, vec![Port::auxiliary(node, 0)], spot) {
+            let is_lent = class != Class::Owned;
+            let place =
+                self.locate(state, node, if is_lent { Access::Read } else { Access::Number }, &[index]);
+            let (word, otherwise) = (self.code.define(state.block, Op::ReadAt, &[place]), self.code.block());
+            let tests =
+                Match { word, is_lent: true, settle: None, arms: Vec::new(), likely: None, otherwise };
+            self.confirm(state, tests, kind, spot);
+            self.code.emit(state.block, Op::Count(1), &[]);
+            return self.number_of(state, word, kind);
+        }
         let (access, op) =
             if class == Class::Owned { (Access::Copy, Op::CopyAt) } else { (Access::Read, Op::ReadAt) };
         let place = self.locate(state, node, access, &[index]);
@@ -154,27 +168,29 @@ impl Explorer<'_> {
             is_leaf
                 || matches!(state.graph.word(child), Some((_, Class::Int | Class::Float | Class::Lent(_))))
         });
+        let is_integer = state.graph.child(port).and_then(|child| state.graph.number(child));
+        let is_integer = matches!(is_integer, Some(Num::Int(_)));
+        let record = state.graph.child(port).and_then(|child| state.graph.symbol(child));
         let mut new = self.make_owned(state, port);
         if !is_closed && self.has(Pass::Readers) {
             new = self.code.define(state.block, Op::Seal, &[array_of(state, node).1, new]);
+            self.hint_record(new, record);
             *state.graph.item_mut(state.graph.peer(port).node) = Item::Word(new, Class::Owned);
         }
-        let place = self.locate(state, node, Access::Write, &[index, new]);
+        let place =
+            self.locate(state, node, Access::Write, &[index, if is_integer { Val::Int(0) } else { new }]);
         state.graph.remove(state.graph.peer(port).node);
         let old = self.code.define(state.block, Op::Load(0), &[place]);
         self.code.emit(state.block, Op::Store(0), &[place, new]);
         Item::Word(old, Class::Owned)
     }
 
-    fn swap(&mut self, state: &mut State, node: usize, indices: [Val; 2]) {
-        let shown = indices.map(|index| {
-            let place = self.locate(state, node, Access::Peek, &[index]);
-            self.code.define(state.block, Op::ReadAt, &[place])
-        });
-        let places = [(0, Access::Write), (1, Access::WriteToo)]
-            .map(|(side, access)| self.locate(state, node, access, &[indices[side], shown[1 - side]]));
-        let words = places.map(|place| self.code.define(state.block, Op::Load(0), &[place]));
-        (0..2).for_each(|side| self.code.emit(state.block, Op::Store(0), &[places[side], words[1 - side]]));
+    fn swap(&mut self, state: &mut State, node: usize, [first, second]: [Val; 2]) {
+        let (word, array, _) = array_of(state, node);
+        let given =
+            self.code.emit_many(state.block, Op::Swap, &[array, first, second], &[Kind::Int, Kind::Owned]);
+        *state.graph.item_mut(word) = Item::Word(given[1], Class::Owned);
+        self.go_on_if(state, node, Compare(BinaryOp::Ne, given[0], Val::Int(0)));
     }
 
     /// The place of an element. The state goes on where there is one.

@@ -59,7 +59,10 @@ fn snapshot(state: &State, reason: Reason, operands: &mut Operands) -> Snapshot 
                 continue;
             }
             Item::Word(val, Class::Int | Class::Owned) => Loose::Word(operands.of(val)),
-            Item::Word(val, Class::Float) => Loose::Float(operands.of(val)),
+            Item::Word(val, Class::Float) => match state.encoded(val) {
+                Some(word) => Loose::Word(operands.of(word)),
+                None => Loose::Float(operands.of(val)),
+            },
             Item::Word(val, Class::Waiter) => Loose::Waiter(operands.of(val)),
             Item::Word(val, Class::Lent(_)) => Loose::Lent(operands.of(val)),
             Item::Place(address, offset) => Loose::Place(operands.of(address), offset),
@@ -104,7 +107,7 @@ fn snapshot(state: &State, reason: Reason, operands: &mut Operands) -> Snapshot 
     };
     let spare = state.spare.iter().map(|cell| (operands.of(cell.address), cell.words)).collect();
     let held = state.holds.iter().map(|&hold| operands.of(hold)).collect();
-    Snapshot { cause, slots, spare, held, net, recursive: Vec::new(), arranged: OnceLock::new() }
+    Snapshot { cause, site: None, slots, spare, held, net, recursive: Vec::new(), arranged: OnceLock::new() }
 }
 
 impl Explorer<'_> {

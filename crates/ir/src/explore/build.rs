@@ -208,7 +208,7 @@ impl Explorer<'_> {
 fn fit(state: &State, cell: &Spare, node: usize) -> usize {
     let graph = &state.graph;
     let stays = |child: usize, content: Val| match (graph.word(child), graph.symbol(child)) {
-        (Some((val, _)), _) => val == content,
+        (Some((val, _)), _) => state.encoded(val).unwrap_or(val) == content,
         (_, Some(symbol)) => {
             content == Val::Leaf(symbol)
                 || state.spare.iter().any(|other| other.former == Some((symbol, content)))

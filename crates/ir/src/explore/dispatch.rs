@@ -15,7 +15,9 @@ use crate::budget::{self, Effort, Room};
 use crate::expr::is_random;
 use crate::facts;
 use crate::slow_path::Obstacle;
-use crate::{BlockId, End, Event, Kind, Match, Op, Planned, Settle, Spot, Test, Val, is_plain};
+use crate::{
+    BlockId, End, Event, Kind, Match, Op, Pass, Planned, Premise, Settle, Spot, Test, Val, is_plain,
+};
 
 use super::bail::Reason;
 
@@ -132,6 +134,27 @@ impl Explorer<'_> {
         facts::wildcard_exceptions(self.book, symbol).rely(&mut self.code.function.premises)
     }
 
+    /// Where the profile tells whether an agent's partner has other owners. That differs between the places at which
+    /// a function is inlined, and each arm for it may double all that follows.
+    fn site(&self, agent: &Agent, partner: Val) -> Spot {
+        let is_shared = partner.var().is_some_and(|var| self.code.function.hints.shared.contains(&var));
+        if is_shared || agent.lineage.is_empty() || !self.speculates() {
+            return Self::spot(agent);
+        }
+        Spot::named((self.target.symbol(), agent.spot, &agent.path))
+    }
+
+    /// The commonest partner, if it is one that the wildcard takes.
+    fn likely_plain(&mut self, symbol: Symbol, spot: Spot) -> Option<Symbol> {
+        let partner = *self.library.profile.partners(spot).guess().first()?;
+        let is_taken = self.has(Pass::Guess)
+            && !partner.is_number()
+            && is_plain(self.book, partner)
+            && !self.book.partners(symbol).contains(&partner);
+        self.code.function.premises.extend(is_taken.then_some(Premise::Pair([partner, Symbol::ANY])));
+        is_taken.then_some(partner)
+    }
+
     fn dispatch(&mut self, mut state: State, node: usize, word: usize, approach: Approach) {
         let agent = state.graph.agent(node).expect("an agent does the work").clone();
         let (spot, partners, is_peek) =
@@ -151,8 +174,9 @@ impl Explorer<'_> {
         if !agent.acts && is_spent && partners.iter().any(is_application) {
             return self.link(state, node);
         }
+        let site = self.site(&agent, state.graph.word(word).expect("only a word is tested").0);
         let mut tests = self.open_match(&mut state, word, !is_peek);
-        let mut arms: Vec<Test> = partners.iter().map(|arm| Test::Is(arm.0)).collect();
+        let mut arms: Vec<Test> = partners.iter().map(|arm| self.test_for(arm.0, spot)).collect();
         let exceptions = self.wildcard_exceptions(agent.symbol).filter(|_| !is_peek);
         let wildcard = exceptions.as_ref().and_then(|_| self.rule(agent.symbol, Symbol::ANY));
         if let Some(others) = exceptions {
@@ -163,11 +187,12 @@ impl Explorer<'_> {
                 .map(Test::Is);
             tests.arms.extend(uncompiled.map(|test| (test, tests.otherwise)));
             arms.push(Test::Plain);
+            tests.likely = self.likely_plain(agent.symbol, spot);
         }
         if tests.settle.is_some() {
             let is_common = |event: Event| self.provides_for(spot, event);
             let has_cells = partners.iter().any(|arm| self.book.symbols.arity(arm.0) > 0);
-            arms.extend((has_cells && is_common(Event::Shared)).then_some(Test::Shared));
+            arms.extend((has_cells && self.provides_for(site, Event::Shared)).then_some(Test::Shared));
             arms.extend(is_common(Event::Blocked).then_some(Test::Open));
         }
         let arms: Vec<(Test, BlockId)> = arms.into_iter().map(|test| (test, self.code.block())).collect();
@@ -178,6 +203,8 @@ impl Explorer<'_> {
             self.advance(state);
         } else {
             self.bail_match(&state, &mut tests, Reason::Partner(spot, word));
+            let snapshot = self.code.function.snapshots.last_mut().and_then(Arc::get_mut);
+            snapshot.expect("it has just been made").site = Some(site).filter(|&site| site != spot);
         }
         self.code.end(state.block, End::Match(Box::new(tests)));
 
@@ -185,7 +212,7 @@ impl Explorer<'_> {
         for (index, (test, block)) in arms.into_iter().enumerate() {
             let state = state.at(block);
             match (test, &wildcard) {
-                (Test::Is(symbol), _) => {
+                (Test::Is(_) | Test::Unboxed, _) => {
                     let planned = &partners[index].1;
                     cost += planned
                         .branches
@@ -196,7 +223,7 @@ impl Explorer<'_> {
                     self.take_arm(
                         state,
                         [node, word],
-                        symbol,
+                        test,
                         planned,
                         if is_affordable { approach } else { Approach::Unpack },
                     );
@@ -212,12 +239,13 @@ impl Explorer<'_> {
         &mut self,
         mut state: State,
         [node, word]: [usize; 2],
-        symbol: Symbol,
+        test: Test,
         planned: &Planned,
         approach: Approach,
     ) {
-        let other = if symbol == Symbol::INT {
-            state.learn_integer(word);
+        let symbol = if let Test::Is(symbol) = test { symbol } else { Symbol::FLOAT };
+        let other = if symbol.is_number() {
+            self.receive_number(&mut state, word, test);
             word
         } else {
             let like = state.graph.agent(node).expect("an agent does the work").clone();
@@ -264,7 +292,7 @@ impl Explorer<'_> {
             *state.graph.item_mut(word) = Item::Word(Val::Var(settled), class);
             Settle { word: settled, home: state.rename_content(val, Val::Var(settled)), snapshot: 0 }
         });
-        Match { word: val, is_lent, settle, arms: Vec::new(), otherwise: self.code.block() }
+        Match { word: val, is_lent, settle, arms: Vec::new(), likely: None, otherwise: self.code.block() }
     }
 
     pub(super) fn bail_match(&mut self, state: &State, tests: &mut Match, reason: Reason) {

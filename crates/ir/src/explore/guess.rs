@@ -41,8 +41,14 @@ impl Explorer<'_> {
         for (node, symbol) in guesses {
             let ((word, _), next, otherwise) =
                 (right.graph.word(node)?, self.code.block(), self.code.block());
-            let tests =
-                Match { word, is_lent: false, settle: None, arms: vec![(Test::Is(symbol), next)], otherwise };
+            let tests = Match {
+                word,
+                is_lent: false,
+                settle: None,
+                arms: vec![(Test::Is(symbol), next)],
+                likely: None,
+                otherwise,
+            };
             self.code.end(otherwise, End::Jump(state.block, Vec::new()));
             self.code.end(std::mem::replace(&mut right.block, next), End::Match(Box::new(tests)));
             *right.graph.item_mut(node) = match symbol {

@@ -302,6 +302,7 @@ impl Explorer<'_> {
         self.free_cells(&state, own);
         self.free_cells(&other, other.spare.clone());
         state.facts.retain(|fact| other.facts.contains(fact));
+        state.decoded.retain(|pair| other.decoded.contains(pair));
         let [first, second] = args;
         self.code.end(state.block, End::Jump(block, first));
         self.code.end(other.block, End::Jump(block, second));

@@ -21,6 +21,7 @@ mod build;
 mod call;
 mod choose;
 mod dispatch;
+mod expect;
 mod explorer;
 mod graph;
 mod guess;

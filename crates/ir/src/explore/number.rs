@@ -9,13 +9,36 @@ use super::graph::{Class, Item, Port};
 use super::state::{Fact, State};
 use crate::expr::Num;
 use crate::slow_path::Obstacle;
-use crate::{BlockId, Cause, End, Event, Kind, Op, Spot, Test};
+use crate::{BlockId, Cause, End, Event, Kind, Op, Spot, Test, Val};
 
 impl Explorer<'_> {
     /// What a port with this mark binds. It has been tested.
     pub(super) fn read_number(&mut self, state: &State, port: Port, mark: Mark) -> Num {
         let number = state.graph.number(state.graph.peer(port).node).expect("it has been tested");
         if mark == Mark::Float { Num::Float(self.code.as_float(state.block, number)) } else { number }
+    }
+
+    /// The number of a word that is known to be of this kind, and to have no cell.
+    pub(super) fn number_of(&mut self, state: &mut State, word: Val, kind: Symbol) -> Item {
+        if kind == Symbol::INT {
+            return Item::Word(word, Class::Int);
+        }
+        let float = self.code.define(state.block, Op::Decode, &[word]);
+        state.decoded.push([float, word]);
+        Item::Word(float, Class::Float)
+    }
+
+    /// Takes in what the test for a number has found.
+    pub(super) fn receive_number(&mut self, state: &mut State, word: usize, test: Test) {
+        match test {
+            Test::Is(Symbol::INT) => state.learn_integer(word),
+            Test::Unboxed => {
+                let (val, _) = state.graph.word(word).expect("only a word is tested");
+                let float = self.number_of(state, val, Symbol::FLOAT);
+                state.learn_number(val, float);
+            }
+            _ => self.unbox(state, word),
+        }
     }
 
     /// Makes a double of a word that is known to be a float.
@@ -51,7 +74,7 @@ impl Explorer<'_> {
                     self.bail(&std::mem::take(state), Cause::Untried)
                 }
                 Some((word, Item::Word(..))) => {
-                    self.test_number(state, node, word, mark);
+                    self.test_number(state, [node, word], port, mark);
                     continue;
                 }
                 _ => {
@@ -64,23 +87,26 @@ impl Explorer<'_> {
         true
     }
 
-    /// Goes on where the word on a marked port of the agent's pair is a number. The kind that the mark does not
-    /// name gets code only once it has been seen.
-    fn test_number(&mut self, state: &mut State, node: usize, word: usize, mark: Mark) {
+    /// Goes on where the word on a marked port of the agent's pair is a number. The kind that is not expected
+    /// gets code only once it has been seen.
+    fn test_number(&mut self, state: &mut State, [node, word]: [usize; 2], port: Port, mark: Mark) {
         let agent = state.graph.agent(node).expect("an agent does the work");
-        let (spot, (val, class)) =
-            (Self::spot(agent), state.graph.word(word).expect("only a word is tested"));
+        let spot = Spot::named((Self::spot(agent), state.graph.symbol(port.node), port.port));
+        let (val, class) = state.graph.word(word).expect("only a word is tested");
+        let is_float = mark == Mark::Float
+            || (mark != Mark::Int && self.kinds_at(&state.graph, port) == [Symbol::FLOAT]);
         let [usual, other] =
-            if mark == Mark::Float { [Symbol::FLOAT, Symbol::INT] } else { [Symbol::INT, Symbol::FLOAT] };
+            if is_float { [Symbol::FLOAT, Symbol::INT] } else { [Symbol::INT, Symbol::FLOAT] };
         if mark != Mark::Int && state.fact(val, class).is_some_and(|fact| fact.symbol == Symbol::FLOAT) {
             return self.unbox(state, word);
         }
         let (mut tests, next) = (self.open_match(state, word, true), self.code.block());
-        tests.arms.push((Test::Is(usual), next));
+        let [first, second] = [usual, other].map(|kind| self.test_for(kind, spot));
+        tests.arms.push((first, next));
         let is_mixed =
             mark != Mark::Int && self.library.profile.partners(Spot::numbers(spot)).guess().contains(&other);
         let rare = is_mixed.then(|| state.at(self.code.block()));
-        tests.arms.extend(rare.iter().map(|rare| (Test::Is(other), rare.block)));
+        tests.arms.extend(rare.iter().map(|rare| (second, rare.block)));
         if !tests.is_lent && self.library.profile.is_common(spot, Event::Waited) {
             let mut waiting = state.at(self.code.block());
             tests.arms.push((Test::Open, waiting.block));
@@ -90,24 +116,26 @@ impl Explorer<'_> {
         }
         self.bail_match(state, &mut tests, Reason::Integer(spot, word));
         self.code.end(std::mem::replace(&mut state.block, next), End::Match(Box::new(tests)));
-        match (mark, rare) {
-            (Mark::Float, Some(rare)) => self.convert_in(state, rare.block, word),
-            (Mark::Float, None) => self.unbox(state, word),
-            (_, rare) => {
-                state.learn_integer(word);
-                if let Some(mut rare) = rare {
-                    self.unbox(&mut rare, word);
-                    self.advance(rare);
-                }
+        match rare {
+            Some(rare) if mark == Mark::Float => return self.convert_in(state, rare.block, word, first),
+            Some(mut rare) => {
+                self.receive_number(&mut rare, word, second);
+                self.advance(rare);
             }
+            None => {}
         }
+        self.receive_number(state, word, first);
     }
 
     /// Joins the state, where the word is a float, with a block where it is an integer. So a rule with many
     /// `float` ports has one copy, however integers are spread over them.
-    fn convert_in(&mut self, state: &mut State, on_integer: BlockId, word: usize) {
+    fn convert_in(&mut self, state: &mut State, on_integer: BlockId, word: usize, test: Test) {
         let (val, class) = state.graph.word(word).expect("only a word is tested");
-        let op = if let Class::Lent(_) = class { Op::ReadFloat } else { Op::Unbox };
+        let op = match (test, class) {
+            (Test::Unboxed, _) => Op::Decode,
+            (_, Class::Lent(_)) => Op::ReadFloat,
+            _ => Op::Unbox,
+        };
         let floats =
             [self.code.define(state.block, op, &[val]), self.code.as_float(on_integer, Num::Int(val))];
         let both = self.code.block();

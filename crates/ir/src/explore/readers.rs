@@ -11,9 +11,9 @@ use crate::{Cause, End, Event, Op, Pass, Test, Val};
 
 /// Whether a call starts a loop that passes the held word on unchanged. One frame then holds it for all rounds.
 pub(super) fn is_steady(graph: &Graph, call: usize, summary: &Summary, hold: Val) -> bool {
-    let word = |port: Port| graph.word(graph.child(port)?);
-    let mut ports = graph.ports(call).zip(&summary.steady);
-    ports.any(|(port, &is_steady)| is_steady && word(port) == Some((hold, Class::Lent(Some(hold)))))
+    let is_held = |word: usize| graph.word(word) == Some((hold, Class::Lent(Some(hold))));
+    let steady = graph.ports(call).zip(&summary.steady).filter(|port| *port.1);
+    steady.filter_map(|port| graph.child(port.0)).flat_map(|argument| graph.tree(argument)).any(is_held)
 }
 
 impl Explorer<'_> {
@@ -74,6 +74,7 @@ impl Explorer<'_> {
                 let (val, _) = state.graph.word(word).expect("a borrower is a word");
                 if val != hold {
                     self.code.emit(state.block, Op::Acquire, &[val]);
+                    self.code.function.hints.shared.extend(val.var());
                 }
                 *state.graph.item_mut(word) = Item::Word(val, Class::Owned);
             }
@@ -85,6 +86,17 @@ impl Explorer<'_> {
     fn inspected_record(&mut self, graph: &Graph, dup: usize) -> Option<Symbol> {
         let (mut copies, mut record, mut others) = (Vec::from_iter(graph.ports(dup)), None, 0);
         while let Some(copy) = copies.pop() {
+            let end = graph.peer(copy);
+            if let Some(agent) = graph.agent(end.node).filter(|agent| agent.acts && end.port > 0)
+                && self.speculates()
+                && self.inlines(agent)
+                && self.summary(agent.symbol).inspects[end.port - 1]
+                && let Some(symbol) =
+                    self.record_at(graph, end).filter(|&found| record.is_none_or(|other| other == found))
+            {
+                record = Some(symbol);
+                continue;
+            }
             let taker = graph.child(copy).and_then(|taker| Some((taker, graph.agent(taker)?)));
             match taker {
                 Some((taker, agent)) if agent.symbol == Symbol::DUP && taker != dup => {
@@ -109,11 +121,12 @@ impl Explorer<'_> {
     }
 
     /// Lets a `Dup` go on with the fields of such a record. Returns whether the state, where the word is anything
-    /// else, has been dealt with too.
+    /// else, has been dealt with too. A run gives up where that is common, since a record that is frozen stays so.
     pub(super) fn copy_fields(&mut self, state: &mut State, node: usize, word: usize) -> bool {
         let record = self.has(Pass::Readers).then(|| self.inspected_record(&state.graph, node)).flatten();
         let dup = state.graph.agent(node).expect("it is a `Dup`").clone();
-        let Some(record) = record.filter(|_| self.room() == crate::budget::Room::Plenty) else {
+        let is_shared = self.speculates() && self.library.profile.is_common(dup.spot, Event::Shared);
+        let Some(record) = record.filter(|_| !is_shared && self.room() == crate::budget::Room::Plenty) else {
             return false;
         };
         let mut tests = self.open_match(state, word, false);

@@ -106,7 +106,9 @@ impl Explorer<'_> {
             self.code.end(std::mem::replace(&mut state.block, tests.otherwise), End::Match(Box::new(tests)));
         }
         if symbol == Symbol::DUP {
-            if !self.copy_fields(&mut state, node, word) {
+            if self.copy_number(&mut state, node, word) {
+                self.advance(state);
+            } else if !self.copy_fields(&mut state, node, word) {
                 self.freeze(state, node, word);
             }
             return;
@@ -143,6 +145,8 @@ impl Explorer<'_> {
         self.code.end(state.block, End::Freeze(val, var, [closed, open]));
         let (val, spot) = (Val::Var(var), state.graph.agent(node).expect("it is a `Dup`").spot);
         *state.graph.item_mut(word) = Item::Word(val, Class::Owned);
+        self.hint_record(val, self.expected_record(&state.graph, node));
+        self.code.function.hints.shared.insert(var);
 
         let mut rest = state.at(open);
         if !self.provides_for(spot, Event::Open) {
@@ -190,7 +194,9 @@ impl Explorer<'_> {
     pub(super) fn own(&mut self, state: &mut State, word: usize) -> Val {
         let Item::Word(val, class) = state.graph.remove(word) else { unreachable!("only a word is owned") };
         match (val, class) {
-            (_, Class::Float) => return self.code.define(state.block, Op::Box, &[val]),
+            (_, Class::Float) => {
+                return state.encoded(val).unwrap_or_else(|| self.code.define(state.block, Op::Box, &[val]));
+            }
             (_, Class::Lent(Some(hold))) if hold == val && state.borrowers(hold).next().is_none() => {
                 state.forget_hold(hold)
             }
@@ -217,11 +223,26 @@ impl Explorer<'_> {
         state.forget_hold(hold);
     }
 
+    /// Whether a held word is only passed on to the next round of the function's loop, which only reads it.
+    fn goes_round(&mut self, graph: &Graph, word: usize, hold: Val) -> bool {
+        let call = graph.head(word);
+        graph.symbol(call).is_some_and(|symbol| {
+            let summary = self.summary(symbol);
+            self.speculates()
+                && self.has(Pass::Readers)
+                && self.target.symbol() == Some(symbol)
+                && summary.may_loop
+                && self.is_recursive(symbol)
+                && super::readers::is_steady(graph, call, &summary, hold)
+        })
+    }
+
     /// The last copy of a held word owns it, and so may get to rewrite it in place.
     pub(super) fn reclaim_holds(&mut self, state: &mut State) {
         for hold in state.holds.clone() {
             if let [word] = state.borrowers(hold).collect::<Vec<_>>()[..]
                 && state.graph.word(word).is_some_and(|(val, _)| val == hold)
+                && !self.goes_round(&state.graph, word, hold)
             {
                 *state.graph.item_mut(word) = Item::Word(hold, Class::Owned);
                 state.forget_hold(hold);
@@ -233,15 +254,13 @@ impl Explorer<'_> {
 /// The borrowed word that an agent is a copy of.
 fn original(state: &State, node: usize) -> Option<&Fact> {
     let symbol = state.graph.symbol(node)?;
-    state
-        .facts
-        .iter()
-        .find(|fact| fact.symbol == symbol && is_copy(&state.graph, &state.facts, node, fact.word))
+    state.facts.iter().find(|fact| fact.symbol == symbol && is_copy(state, node, fact.word))
 }
 
-fn is_copy(graph: &Graph, facts: &[Fact], node: usize, val: Val) -> bool {
+fn is_copy(state @ State { graph, facts, .. }: &State, node: usize, val: Val) -> bool {
     if let Some((own, class)) = graph.word(node) {
         return match class {
+            Class::Float if state.encoded(own) == Some(val) => true,
             Class::Float => facts.iter().any(|fact| fact.word == val && fact.ports == [own]),
             _ => own == val && matches!(class, Class::Int | Class::Lent(_)),
         };
@@ -251,7 +270,7 @@ fn is_copy(graph: &Graph, facts: &[Fact], node: usize, val: Val) -> bool {
             graph
                 .ports(node)
                 .zip(&fact.ports)
-                .all(|(port, &val)| graph.child(port).is_some_and(|child| is_copy(graph, facts, child, val)))
+                .all(|(port, &val)| graph.child(port).is_some_and(|child| is_copy(state, child, val)))
         },
     )
 }

@@ -37,6 +37,8 @@ pub(super) struct State {
     /// The closed words that the function owns for the sake of borrowed ones.
     pub holds: Vec<Val>,
     pub facts: Vec<Fact>,
+    /// The floats that came from words without a cell, each with that word, which serves again.
+    pub decoded: Vec<[Val; 2]>,
     /// Whether the code is one of two branches that may become one, and so must use the same cells.
     pub is_twin: bool,
 }
@@ -150,11 +152,19 @@ impl State {
     /// Notes that a word, and each copy of it, is an integer.
     pub fn learn_integer(&mut self, word: usize) {
         let (val, _) = self.graph.word(word).expect("only a word is tested");
+        self.learn_number(val, Item::Word(val, Class::Int));
+    }
+
+    /// The word without a cell that a float came from.
+    pub fn encoded(&self, float: Val) -> Option<Val> {
+        self.decoded.iter().find(|pair| pair[0] == float).map(|pair| pair[1])
+    }
+
+    /// Puts a number in the stead of each copy of its word, which has no cell.
+    pub fn learn_number(&mut self, val: Val, number: Item) {
         for node in 0..self.graph.bound() {
-            if let Item::Word(other, class) = self.graph.item_mut(node)
-                && *other == val
-            {
-                *class = Class::Int;
+            if self.graph.word(node).is_some_and(|word| word.0 == val) {
+                *self.graph.item_mut(node) = number.clone();
             }
         }
         if self.borrowers(val).next().is_none() {

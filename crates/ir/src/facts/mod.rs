@@ -32,6 +32,12 @@ pub(crate) fn wildcard_exceptions(book: &RuleBook, symbol: Symbol) -> Proved<Opt
     Proved::new(has_wildcard.then(named), vec![Premise::RulesOf(symbol)])
 }
 
+/// Whether an agent with ports may be frozen.
+pub(crate) fn is_shareable(book: &RuleBook, symbol: Symbol) -> Proved<bool> {
+    let premises = [Symbol::DUP, Symbol::ERASER].map(|generic| Premise::Pair([generic, symbol]));
+    Proved::new(book.is_shareable(symbol), premises.to_vec())
+}
+
 /// Something about the symbol's primitive, if no written rule interferes with that.
 fn of_primitive<T>(
     book: &RuleBook,

@@ -2,6 +2,7 @@
 
 pub(crate) mod carry;
 pub(crate) mod fold;
+pub(crate) mod ranges;
 pub(crate) mod select;
 pub(crate) mod simplify;
 pub(crate) mod switch;

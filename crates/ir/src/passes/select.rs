@@ -103,6 +103,12 @@ impl Merger<'_> {
             (Op::Arithmetic(op, first), Op::Arithmetic(other, second @ Site::At(_))) if op == other => {
                 Op::Arithmetic(*op, Site::Either(self.compare, Box::new([first.clone(), second.clone()])))
             }
+            (Op::Exact(op), checked @ Op::Arithmetic(other, _))
+            | (checked @ Op::Arithmetic(other, _), Op::Exact(op))
+                if op == other =>
+            {
+                checked.clone()
+            }
             // While a call runs, a misprediction is the least cost.
             (op, other) if op == other && !matches!(op, Op::Call(_)) => op.clone(),
             _ => return None,

@@ -204,6 +204,7 @@ impl Compiler {
             let name = library.name(callee, &book.symbols);
             tell_perf("map", &format!("{address:x} {:x} {name}", code.bytes.len())).ok();
             tell_perf("ir", &function.print(library, &book.symbols)).ok();
+            tell_perf("code", &String::from_iter(code.bytes.iter().map(|byte| format!("{byte:02x}")))).ok();
         }
         let agent = library.target(callee).symbol();
         if let Some((sampler, agent)) = self.sampler.as_ref().zip(agent) {

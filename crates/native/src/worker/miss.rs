@@ -143,6 +143,11 @@ impl<'a> Worker<'a> {
             Cause::Event(spot, happened) => event = Some((spot, happened)),
             Cause::Unstarted | Cause::Untried => {}
         }
+        if let Cause::Partner(spot, word) | Cause::Integer(spot, word) = cause
+            && self.graph.operand(word).tag() == Word::tag_of(Symbol::FLOAT)
+        {
+            event = Some((spot, Event::Boxed));
+        }
         let terms = self.job.terms;
         terms.program.with_library(|library| {
             partner.into_iter().for_each(|(spot, partner)| library.profile.meet(spot, partner, 1));
@@ -161,7 +166,9 @@ impl<'a> Worker<'a> {
             let batch = terms.tuning.hot.min(UNWINDING);
             if let (Cause::Partner(spot, _), true) = (snapshot.cause, thaws.is_multiple_of(batch * THAWS)) {
                 terms.program.with_library(|library| {
-                    (0..batch * THAWS).for_each(|_| library.profile.note(spot, Event::Shared))
+                    for spot in snapshot.site.into_iter().chain([spot]) {
+                        (0..batch * THAWS).for_each(|_| library.profile.note(spot, Event::Shared));
+                    }
                 });
                 terms.program.improve(terms.book, *callee, batch, credit);
             }

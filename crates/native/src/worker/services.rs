@@ -194,10 +194,13 @@ extern "C" fn formula(_: u64, number: usize, on_floats: u64, a: Word, b: Word) -
 }
 
 extern "C" fn element(owner: u64, access: usize) -> u64 {
-    const ACCESSES: [Access; 5] = [Access::Copy, Access::Peek, Access::Read, Access::Write, Access::WriteToo];
+    const ACCESSES: [Access; 4] = [Access::Copy, Access::Number, Access::Read, Access::Write];
     serve(owner, |worker| {
-        let [array, index, new, ..] = worker.graph.heap.context.args;
-        let (array, place) = worker.graph.locate(ACCESSES[access], [array, index, new])?;
+        let [array, index, third, ..] = worker.graph.heap.context.args;
+        let (array, place) = match ACCESSES.get(access) {
+            Some(&access) => worker.graph.locate(access, [array, index, third])?,
+            None => worker.graph.swap(array, [index, third])?,
+        };
         worker.graph.heap.context.args[0] = array;
         Ok(place.map_or(0, Ports::address))
     })

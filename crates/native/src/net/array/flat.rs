@@ -1,7 +1,8 @@
 //! What freezing knows of a flat array, so that it looks only at the elements that have been written since.
 //!
 //! The elements before `UNSEEN` are closed, but for those in the *log*, and `WEIGHT` is the sum of the weights of
-//! these closed ones. An array that was never frozen has seen nothing, and so logs nothing.
+//! these closed ones. Where no weights are kept, it is 0 only if all of them are leaves. An array that was never frozen
+//! has seen nothing, and so logs nothing.
 
 use reknit_core::MAX_INT;
 use reknit_ir::Word;
@@ -47,7 +48,8 @@ impl Graph {
     }
 
     fn add_weight(&self, array: Owned, element: Word) {
-        let sum = array.cell().get(WEIGHT).as_int() + self.weight(element) as i64;
+        let weight = if self.weighs { self.weight(element) as i64 } else { (!element.is_leaf()).into() };
+        let sum = array.cell().get(WEIGHT).as_int() + weight;
         array.cell().set(WEIGHT, Word::int(sum.min(MAX_INT)));
     }
 
@@ -93,7 +95,7 @@ impl Graph {
             index += STRIDE;
         }
         while index < length && self.is_closed(block.get(index)) {
-            if self.weighs {
+            if self.weighs || !block.get(index).is_leaf() {
                 self.add_weight(array, block.get(index));
             }
             index += 1;

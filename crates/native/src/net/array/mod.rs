@@ -100,8 +100,11 @@ impl Graph {
         Ok(copy)
     }
 
-    /// Most arrays hold only numbers, and this finds that out several elements at a time.
+    /// Most frozen arrays hold only numbers. Unless freezing has noted that, this looks at several at a time.
     pub(super) fn has_frozen_parts(&self, array: Word) -> bool {
+        if !self.weighs && is_flat(array) && Ports::of(array).get(WEIGHT) == ZERO {
+            return false;
+        }
         self.children(array).fold(0, |any, part| any | part.frozen_bit()) != 0
     }
 
@@ -119,7 +122,7 @@ impl Graph {
         index: usize,
         new: Word,
     ) -> Result<(Owned, Cell), Full> {
-        let array = self.thaw(array).and_then(|array| self.wear(array))?;
+        let array = self.thaw(array).and_then(|array| self.wear(array, patched::WRITE))?;
         self.place_for(array, index, new)
     }
 
@@ -142,24 +145,36 @@ impl Graph {
         let (mut array, index) = (self.resolve(array), index.as_int() as usize);
         if !is_array(array) || index >= length(array) {
             return Ok((array, None));
-        } else if access.writes() {
-            let (owned, place) = match access {
-                Access::Write => self.own_element(array, index, new)?,
-                _ => self.thaw(array).and_then(|array| self.place_for(array, index, new))?,
-            };
+        } else if access == Access::Write {
+            let (owned, place) = self.own_element(array, index, new)?;
             // As in machine code, a closed element leaves a frozen array frozen.
             let stays_frozen = array.is_frozen() && self.is_closed(new) && flat::is_all_seen(owned);
             return Ok((if stays_frozen { self.seal(owned) } else { owned.word() }, Some(place.into())));
         }
         match Owned::new(array) {
-            Some(owned) => array = self.wear(owned)?.word(),
+            Some(owned) => array = self.wear(owned, 1)?.word(),
             None => self.wear_frozen(array),
         }
-        if access == Access::Copy && !self.is_closed(element(array, index).get(0)) {
+        if access != Access::Read && !self.is_closed(element(array, index).get(0)) {
             array = self.freeze_element(array, index)?;
         }
         let place = element(array, index);
-        Ok((array, Some(place).filter(|_| access != Access::Copy || self.is_closed(place.get(0)))))
+        Ok((array, Some(place).filter(|_| access == Access::Read || self.is_closed(place.get(0)))))
+    }
+
+    /// See [`Op::Swap`](reknit_ir::Op::Swap). Gives the array, and one of the places if there are both.
+    pub fn swap(&mut self, array: Word, indices: [Word; 2]) -> Result<(Word, Option<Ports>), Full> {
+        let (array, [first, second]) = (self.resolve(array), indices.map(|index| index.as_int() as usize));
+        if !is_array(array) || first.max(second) >= length(array) {
+            return Ok((array, None));
+        }
+        let [a, b] = [first, second].map(|index| element(array, index).get(0));
+        let (owned, one) = self.own_element(array, first, b)?;
+        one.set(0, b);
+        let (owned, other) = self.place_for(owned, second, a)?;
+        other.set(0, a);
+        let stays_frozen = array.is_frozen() && flat::is_all_seen(owned);
+        Ok((if stays_frozen { self.seal(owned) } else { owned.word() }, Some(one.into())))
     }
 
     /// An element that is not closed is in an array that is not frozen.

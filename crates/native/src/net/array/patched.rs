@@ -21,6 +21,8 @@ const WIDTH: usize = 1 << BITS;
 const UNCHANGED: Word = Word::agent(Symbol::CHUNKS[0], 0);
 /// An access through the tree costs about as much as copying so many elements.
 const ACCESS_COST: u64 = 8;
+/// A write counts as so many accesses. It thaws the nodes on its way, which the next `Dup` freezes again.
+pub(super) const WRITE: i64 = 16;
 
 /// The bits of an index that the levels below the root take.
 fn top_shift(array: Word) -> u32 {
@@ -98,12 +100,12 @@ impl Graph {
         Ok(place)
     }
 
-    /// Counts an access by the only owner, and makes the array flat once that is paid for.
-    pub(super) fn wear(&mut self, array: Owned) -> Result<Owned, Full> {
+    /// Counts accesses by the only owner, and makes the array flat once that is paid for.
+    pub(super) fn wear(&mut self, array: Owned, more: i64) -> Result<Owned, Full> {
         if !is_patched(array.word()) {
             return Ok(array);
         }
-        let accesses = array.cell().get(LOG).as_int() + 1;
+        let accesses = array.cell().get(LOG).as_int() + more;
         array.cell().set(LOG, Word::int(accesses));
         if is_paid_for(array.word(), accesses as u64) { self.flatten(array) } else { Ok(array) }
     }
