@@ -8,7 +8,7 @@ interface State {
   isInComment: boolean;
 }
 
-/** The first pattern that matches names the token. `dup`, `float`, `number` and `as` are marks only before a name. */
+/** The first pattern that matches names the token. A word that is not reserved is a keyword only by what follows it. */
 const TOKENS: [RegExp, string | null][] = [
   [/^(\/\/|#!).*/, "comment"],
   [/^\(\s*\*\s*[LR]\s*\)/, "meta"],
@@ -20,10 +20,11 @@ const TOKENS: [RegExp, string | null][] = [
     "keyword",
   ],
   [/^(?:dup|float|number|as)(?=\s+[a-z])/, "keyword"],
+  [/^(?:match|is)(?=\s+[\w@%(["'-])|^test(?=\s*")|^type(?=\s+[A-Z])/, "keyword"],
   [/^(?:[a-z][\w']*\.)*[A-Z][\w'.]*/, "typeName"],
   [/^@\s*[A-Za-z][\w'.]*|^%[A-Za-z][\w'.]*|^[a-z][\w'.]*(?=\s*\()/, "variableName.function"],
   [/^[a-z][\w'.]*/, "variableName"],
-  [/^(?:><|=>|<<|~|_|\|(?!\|))/, "operator"],
+  [/^(?:><|=>|<<|~|::|->|_|\|(?!\|))/, "operator"],
   [/^(?:\|\||\s+|.)/, null],
 ];
 

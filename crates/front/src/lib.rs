@@ -9,6 +9,7 @@ mod helpers;
 mod loader;
 mod matching;
 mod program;
+mod resolution;
 mod resolve;
 mod scope;
 mod standard;
@@ -27,7 +28,8 @@ pub use reknit_syntax::{
     Diagnostic, Encoding, Location, MAX_FORM_DEPTH, MAX_GUARD_DEPTH, Severity, SourceFile, Sources, decode,
     is_agent_name, is_incomplete, spelling,
 };
-pub use scope::COMMON_CONSTRUCTORS;
+pub use resolution::{Global, Resolution};
+pub use scope::{COMMON_CONSTRUCTORS, Home};
 pub use standard::{Member, STANDARD_MODULES, StandardModule};
 pub use statement::{Action, Checked, Name, Statement, Test};
 pub use translate::MAX_EXPRESSION_DEPTH;

@@ -124,6 +124,11 @@ pub struct Call {
     pub annotation: Option<Annotation>,
 }
 
+/// The ports of the agent in a [`Call`]. The last input meets the principal port, and `Merger` takes its inputs as one.
+pub fn ports_of_call(name: &str, outputs: usize, inputs: usize) -> usize {
+    outputs + if name == "Merger" { 0 } else { inputs - 1 }
+}
+
 /// One step of a term in postfix order: it takes [its operands](NodeKind::operands) from the terms before it.
 #[derive(Clone, Debug)]
 pub struct Node {

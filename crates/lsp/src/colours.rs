@@ -5,7 +5,7 @@ use reknit_syntax::tokens::{Kind, Lexer, Token, comments};
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use crate::index::{Form, Index, Meaning, Mention, Role};
+use crate::index::{Index, Meaning, Mention, Role};
 use crate::text::Bytes;
 
 /// In the order of the legend.
@@ -61,7 +61,7 @@ pub fn colours(index: &Index) -> Value {
         }
         let count = found.len();
         while let Some(mention) = mentions.next_if(|mention| mention.bytes.start < end) {
-            let (colour, modifiers) = of_mention(index, mention, &functions);
+            let (colour, modifiers) = of_mention(mention, &functions);
             found.push((
                 mention.bytes.clone(),
                 if kind == Kind::String { Colour::String } else { colour },
@@ -80,12 +80,8 @@ pub fn colours(index: &Index) -> Value {
             }
             Kind::Number => Colour::Number,
             Kind::String | Kind::OpenString => Colour::String,
-            Kind::Lower if matches!(text.slice(&(start..end)), "dup" | "float" | "number" | "as") => {
-                Colour::Keyword
-            }
-            Kind::Lower if index.statement(0, start).is_some_and(|around| around.form == Form::Contract) => {
-                Colour::Keyword
-            }
+            // Any other word of a statement has a mention.
+            Kind::Lower if index.statement(0, start).is_some() => Colour::Keyword,
             Kind::Lower | Kind::Upper | Kind::Stray | Kind::Comma | Kind::Semicolon => continue,
             _ if text.slice(&(start..end)).starts_with(char::is_alphabetic) => Colour::Keyword,
             _ if text.slice(&(start..end)).starts_with(['(', ')', '[', ']', '{', '}']) => continue,
@@ -116,11 +112,8 @@ pub fn colours(index: &Index) -> Value {
     json!({"data": data})
 }
 
-fn of_mention(index: &Index, mention: &Mention, functions: &FxHashSet<&Meaning>) -> (Colour, u32) {
+fn of_mention(mention: &Mention, functions: &FxHashSet<&Meaning>) -> (Colour, u32) {
     let declaration = if mention.role == Role::Defines { DECLARATION } else { 0 };
-    let is_port = |first: u32| {
-        index.statement(0, first).is_some_and(|rule| matches!(rule.form, Form::Rule(end) if first < end))
-    };
     match &mention.meaning {
         meaning if meaning.is_builtin() => (Colour::Function, declaration | BUILT_IN),
         meaning @ Meaning::Agent { name, .. }
@@ -130,8 +123,8 @@ fn of_mention(index: &Index, mention: &Mention, functions: &FxHashSet<&Meaning>)
         }
         Meaning::Agent { .. } => (Colour::Constructor, 0),
         Meaning::Constant { .. } => (Colour::Name, declaration | READ_ONLY),
-        Meaning::Local(_, first) if is_port(*first) => (Colour::Port, declaration),
-        Meaning::Local(..) | Meaning::Interface(_) => (Colour::Name, declaration),
+        Meaning::Local { is_port: true, .. } => (Colour::Port, declaration),
+        Meaning::Local { .. } | Meaning::Interface(_) => (Colour::Name, declaration),
         Meaning::Alias(..) | Meaning::Source(_) => (Colour::Module, declaration),
     }
 }

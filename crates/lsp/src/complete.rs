@@ -22,10 +22,11 @@ const FILE: u8 = 17;
 const FOLDER: u8 = 19;
 const CONSTANT: u8 = 21;
 
-const COMMANDS: [&str; 8] = ["const", "exit", "free", "ifce", "let", "memstat", "prnat", "use"];
-const KEYWORDS: [&str; 15] = [
-    "and", "dup", "else", "end", "float", "if", "in", "int", "let", "not", "number", "or", "rand", "then",
-    "where",
+const COMMANDS: [&str; 10] =
+    ["const", "exit", "free", "ifce", "let", "memstat", "prnat", "test", "type", "use"];
+const KEYWORDS: [&str; 17] = [
+    "and", "dup", "else", "end", "float", "if", "in", "int", "is", "let", "match", "not", "number", "or",
+    "rand", "then", "where",
 ];
 
 /// By label.
@@ -134,13 +135,8 @@ fn add_names(files: &Files, index: &Index, typed: Bytes, previous: Option<Kind>,
         let (Meaning::Agent { owner, name, .. } | Meaning::Constant { owner, name }) = &best.meaning else {
             continue;
         };
-        let is_imported =
-            index.scope.imports.iter().any(|(member, module)| member == name && Some(*module) == *owner);
-        if is_imported || (owner.unwrap_or(0) == 0 && !best.meaning.is_builtin()) {
-            items.add_global(index, name.to_string(), best);
-        }
-        for (alias, ..) in index.scope.aliases.iter().filter(|(.., module)| Some(*module) == *owner) {
-            items.add_global(index, format!("{alias}.{name}"), best);
+        for word in index.spellings(*owner, name).into_iter().filter(|_| !best.meaning.is_builtin()) {
+            items.add_global(index, word, best);
         }
     }
     for (name, _, effect) in BUILTINS {
@@ -152,7 +148,7 @@ fn add_names(files: &Files, index: &Index, typed: Bytes, previous: Option<Kind>,
         let is_near = mention.source == 0
             && statement.is_some_and(|statement| statement.bytes.contains(&mention.bytes.start));
         match mention.meaning {
-            Meaning::Local(..) if is_near => _ = items.add(index.word(mention), VARIABLE),
+            Meaning::Local { .. } if is_near => _ = items.add(index.word(mention), VARIABLE),
             Meaning::Interface(_) if !in_rule => _ = items.add(index.word(mention), VARIABLE),
             _ => {}
         }

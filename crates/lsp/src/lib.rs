@@ -1,7 +1,7 @@
 //! The language server. It runs no net.
 //!
 //! Diagnostics and the hover come from the front end and the analyses, as for `reknit check`. Names come from
-//! `index`, which reads only tokens, and so works on unfinished text.
+//! `index`, which has the front end resolve each statement by itself, and so works on unfinished text.
 
 mod check;
 mod colours;

@@ -51,7 +51,7 @@ pub fn search(files: &Files, index: Index, offset: u32) -> (Vec<Index>, BTreeMap
     let mut found = BTreeMap::new();
     let Some(asked) = index.at(offset) else { return (Vec::new(), found) };
     add(&index, &[&asked.meaning].into_iter().collect(), &mut found);
-    if matches!(asked.meaning, Meaning::Local(..)) {
+    if matches!(asked.meaning, Meaning::Local { .. }) {
         return (vec![index], found);
     }
     let main = &index.main().file;

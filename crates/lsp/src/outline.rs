@@ -1,4 +1,4 @@
-//! The outline of a file: its functions with their rules, its constants, its nets and what it uses.
+//! The outline of a file: its functions with their rules, its constants, its nets, its tests and what it uses.
 
 use serde_json::{Value, json};
 
@@ -10,6 +10,7 @@ const METHOD: u8 = 6;
 const FUNCTION: u8 = 12;
 const CONSTANT: u8 = 14;
 const OBJECT: u8 = 19;
+const EVENT: u8 = 24;
 
 pub fn outline(index: &Index) -> Value {
     let text = &index.main().text;
@@ -42,7 +43,8 @@ pub fn outline(index: &Index) -> Value {
             (Form::Net, _) => Some(entry(&run[0], OBJECT)),
             (Form::Constant, _) => Some(entry(&run[0], CONSTANT)),
             (Form::Use, _) => Some(entry(&run[0], MODULE)),
-            (Form::Command | Form::Contract, _) => None,
+            (Form::Test, _) => Some(entry(&run[0], EVENT)),
+            (Form::Command | Form::Contract | Form::Declaration, _) => None,
         }
     });
     entries.collect()

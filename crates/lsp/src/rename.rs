@@ -66,7 +66,7 @@ fn check_spelling(meaning: &Meaning, name: &str) -> Result<(), String> {
         (Meaning::Constant { .. } | Meaning::Agent { ports: Some(0), .. }, Some(Kind::Lower)) => {
             "a constant, or an agent without ports, starts with a capital"
         }
-        (Meaning::Local(..) | Meaning::Interface(_), Some(Kind::Upper)) => {
+        (Meaning::Local { .. } | Meaning::Interface(_), Some(Kind::Upper)) => {
             "the name of a wire starts in lower case"
         }
         (Meaning::Alias(..), _) if name.contains('.') => "the name of a module has no dot",

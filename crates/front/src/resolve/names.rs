@@ -182,6 +182,10 @@ impl<'a> Resolver<'a, '_> {
                 usage.reads.into_iter().for_each(|span| self.unknown_operand(span));
             }
         }
+        let left = self.tree.names.iter().filter(|name| name.kind == NameKind::Interface && !name.is_refused);
+        for name in left.filter(|_| self.is_net) {
+            self.words.known.names.insert(self.words.text(name.span).into());
+        }
     }
 
     fn unknown_operand(&mut self, span: Span) {

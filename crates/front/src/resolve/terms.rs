@@ -6,7 +6,7 @@ use reknit_syntax::ast::{Annotation, Item, ItemKind};
 
 use super::Resolver;
 use crate::scope::{after_sign, first_bytes, last_bytes, ports, side_words};
-use crate::tree::{NameId, NameKind, Node, NodeKind, Notation, Terms};
+use crate::tree::{NameId, NameKind, Node, NodeKind, Notation, Terms, ports_of_call};
 
 /// The name that a term is, if it is no more than that.
 pub(super) type Root = Option<(NameId, Span)>;
@@ -132,10 +132,8 @@ impl Resolver<'_, '_> {
         }
     }
 
-    /// The last input meets the principal port, and `Merger` takes its inputs as one.
     pub fn callee(&mut self, name: Span, outputs: usize, inputs: usize) -> Symbol {
-        let held = if self.words.text(name) == "Merger" { 0 } else { inputs - 1 };
-        self.words.named(name, outputs + held)
+        self.words.named(name, ports_of_call(self.words.text(name), outputs, inputs))
     }
 
     fn misplaced_mark(&mut self, mark: &str, span: Span, name_len: u32, help: &str) -> NodeKind {

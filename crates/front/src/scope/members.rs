@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::known::{Known, functions};
 use super::modules::Module;
 use super::words::{Words, ports};
-use crate::StandardModule;
+use crate::standard::StandardModule;
 
 /// The constructors that all modules share, besides the built-in agents.
 pub const COMMON: [&str; 6] = ["Some", "None", "Ok", "Err", "True", "False"];
@@ -25,6 +25,33 @@ pub(crate) struct Scope {
     pub module: Option<usize>,
     aliases: FxHashMap<Box<str>, (usize, Span)>,
     imports: FxHashMap<Box<str>, (usize, Span)>,
+}
+
+/// Whose an agent or a constant is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Home {
+    /// It is built in, or one of the constructors that all modules share.
+    Common,
+    /// It belongs to no module.
+    Program,
+    /// The modules are numbered in the order in which they are loaded.
+    Module(usize),
+}
+
+impl Scope {
+    /// Where the name of the module that a word starts with is given.
+    pub fn alias_in(&self, word: &str) -> Option<Span> {
+        Some(self.aliases.get(word.split_once('.')?.0)?.1)
+    }
+
+    pub fn spellings(&self, module: usize, member: &str) -> Vec<String> {
+        let aliases = self.aliases.iter().filter(|(_, alias)| alias.0 == module);
+        let imported = self.imports.get(member).filter(|import| import.0 == module);
+        aliases
+            .map(|(alias, _)| format!("{alias}.{member}"))
+            .chain(imported.map(|_| member.to_owned()))
+            .collect()
+    }
 }
 
 impl Known {
@@ -83,13 +110,23 @@ impl Known {
         if self.modules.is_empty() {
             return Cow::Borrowed(word);
         }
+        match self.home(word, arity, symbols) {
+            (Home::Module(module), member) => Cow::Owned(self.member_key(module, member)),
+            _ => Cow::Borrowed(word),
+        }
+    }
+
+    /// Whose a word is, and what it is called there.
+    pub fn home<'a>(&self, word: &'a str, arity: Option<usize>, symbols: &Symbols) -> (Home, &'a str) {
         let is_builtin = |&symbol: &Symbol| {
             symbol.is_builtin() && arity.is_none_or(|arity| arity == symbols.arity(symbol))
         };
-        let is_common = || COMMON.contains(&word) || symbols.with_name(word).iter().any(is_builtin);
-        match self.foreign(word).or_else(|| Some((self.scope.module.filter(|_| !is_common())?, word))) {
-            Some((module, member)) => Cow::Owned(self.member_key(module, member)),
-            None => Cow::Borrowed(word),
+        match self.foreign(word) {
+            Some((module, member)) => (Home::Module(module), member),
+            None if COMMON.contains(&word) || symbols.with_name(word).iter().any(is_builtin) => {
+                (Home::Common, word)
+            }
+            None => (self.scope.module.map_or(Home::Program, Home::Module), word),
         }
     }
 }
@@ -177,9 +214,7 @@ impl<'a> Words<'a> {
 
     /// Whether a word in lower case starts with the name of a module, and so is no name of a wire.
     pub fn is_qualified(&self, span: Span) -> bool {
-        let aliases = &self.known.scope.aliases;
-        !aliases.is_empty()
-            && self.text(span).split_once('.').is_some_and(|(alias, _)| aliases.contains_key(alias))
+        !self.known.scope.aliases.is_empty() && self.known.scope.alias_in(self.text(span)).is_some()
     }
 
     /// Whether such a word, without brackets, can be an agent or a constant, as `t.Leaf` is. If not, that is an error.

@@ -10,6 +10,7 @@ mod symbols;
 mod words;
 
 pub(crate) use known::{Constant, Known, STAND_IN};
-pub use members::COMMON as COMMON_CONSTRUCTORS;
+pub(crate) use members::Scope;
+pub use members::{COMMON as COMMON_CONSTRUCTORS, Home};
 pub(crate) use mends::Stands;
 pub(crate) use words::{Words, after_sign, first_bytes, last_bytes, one_line, ports, side_words};

@@ -7,7 +7,7 @@ use reknit_core::{Span, Symbol, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::known::Known;
-use crate::StandardModule;
+use crate::standard::StandardModule;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Module {

@@ -41,7 +41,6 @@ impl Checker<'_> {
         let mut builder = Builder::new(self, None);
         builder.body(body);
         let (free, net) = (builder.close_wires(), builder.net);
-        self.words.known.names.extend(free.iter().map(|name| name.text.clone()));
         Action::Net { net, free }
     }
 

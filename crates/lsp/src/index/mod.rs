@@ -1,4 +1,4 @@
-//! What each word of a program stands for. It is read from the tokens, so it needs no finished statement.
+//! What each word of a program stands for. An unfinished statement does not keep the others from being resolved.
 
 mod reader;
 mod statements;
@@ -7,6 +7,7 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use reknit_front::Resolution;
 use rustc_hash::FxHashMap;
 pub use statements::{Form, Statement};
 
@@ -27,7 +28,7 @@ pub type Owner = Option<usize>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Meaning {
-    /// The ports are unknown only for a `%f` whose `f` is nowhere else.
+    /// The ports are unknown only for a word that is nowhere written with them.
     Agent {
         owner: Owner,
         name: Box<str>,
@@ -37,8 +38,12 @@ pub enum Meaning {
         owner: Owner,
         name: Box<str>,
     },
-    /// A port of a rule, a wire or a binding, by its source and the offset of its first mention.
-    Local(usize, u32),
+    /// A port of a rule, a wire or a binding, by the place of its definition.
+    Local {
+        source: usize,
+        definition: u32,
+        is_port: bool,
+    },
     /// A name that outlives its net.
     Interface(Box<str>),
     /// The word after `as`, by its place.
@@ -63,27 +68,28 @@ pub struct Mention {
     pub role: Role,
 }
 
-/// The modules and their members that a file has asked for.
-#[derive(Default)]
-pub struct Scope {
-    pub owner: usize,
-    /// The name, what that stands for, and the module.
-    pub aliases: Vec<(Box<str>, Meaning, usize)>,
-    pub imports: Vec<(Box<str>, usize)>,
-}
-
 pub struct Index {
     /// The main file is the first.
     pub sources: Vec<Source>,
     /// In the order in which they are read.
     pub mentions: Vec<Mention>,
-    /// That of the main file, at its end.
-    pub scope: Scope,
+    /// The source of each module, by its number.
+    modules: Vec<usize>,
+    /// As it is at the end of the main file.
+    resolution: Resolution,
 }
 
 impl Index {
     pub fn new(files: &Files, main: &Path) -> Index {
         reader::read(files, main)
+    }
+
+    /// The words that name an agent or a constant in the main file.
+    pub fn spellings(&self, owner: Owner, name: &str) -> Vec<String> {
+        match owner.and_then(|source| self.modules.binary_search(&source).ok()) {
+            Some(module) => self.resolution.spellings(module, name),
+            None => vec![name.to_owned()],
+        }
     }
 
     pub fn main(&self) -> &Source {
@@ -139,18 +145,34 @@ impl Index {
         statements[..started].last().filter(|statement| offset <= statement.bytes.end)
     }
 
-    /// How a function or a constant is first written, and the comment above that.
+    /// How a function or a constant is first written, under any signature, and the comment above that.
     pub fn heading(&self, definition: &Mention) -> Option<(String, String)> {
         let (text, statement) = (
             &self.sources[definition.source].text,
             self.statement(definition.source, definition.bytes.start)?,
         );
-        let above = text.slice(&(0..statement.bytes.start)).trim_end_matches([' ', '\t']).lines().rev();
+        let declared = self
+            .mentions_of(&definition.meaning)
+            .filter(|other| other.source == definition.source)
+            .find_map(|other| {
+                let around = self.statement(other.source, other.bytes.start)?;
+                (around.form == Form::Declaration && around.bytes.start == other.bytes.start)
+                    .then_some(around)
+            });
+        let is_above = |declared: &&Statement| {
+            text.string
+                .get(declared.bytes.end as usize..statement.bytes.start as usize)
+                .is_some_and(|gap| gap.trim().is_empty())
+        };
+        let top = declared.filter(is_above).unwrap_or(statement);
+        let above = text.slice(&(0..top.bytes.start)).trim_end_matches([' ', '\t']).lines().rev();
         let mut comment: Vec<&str> = above
             .map_while(|line| Some(line.trim_start().strip_prefix("//")?.trim_start_matches('/').trim()))
             .collect();
         comment.reverse();
-        Some((statement.title(text), comment.join("\n")))
+        let titles: Vec<String> =
+            declared.into_iter().chain([statement]).map(|shown| shown.title(text)).collect();
+        Some((titles.join("\n"), comment.join("\n")))
     }
 }
 

@@ -1,17 +1,17 @@
-//! Follows `use`, and gives each word its meaning, by the front end's rules of scope.
+//! Follows `use`, and has the front end resolve each statement.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use reknit_front::{COMMON_CONSTRUCTORS, MAX_USE_DEPTH};
-use reknit_syntax::Parser;
-use reknit_syntax::ast::{Import, StatementKind};
+use reknit_core::Span;
+use reknit_front::{Global, Home, MAX_USE_DEPTH, Resolution, STANDARD_MODULES};
+use reknit_syntax::ast::{self, Import, StatementKind};
 use reknit_syntax::tokens::{Kind, Token};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statements::statements;
-use super::words::{Shape, Word, words};
-use super::{Form, Index, Meaning, Mention, Owner, Role, Scope, Source, Statement, builtin};
+use super::words::{self, Word, Words};
+use super::{Form, Index, Meaning, Mention, Role, Source};
 use crate::files::{Files, identity};
 use crate::text::{Bytes, Text};
 
@@ -22,221 +22,172 @@ struct Reader<'a> {
     read: FxHashMap<(PathBuf, Option<usize>), usize>,
     /// The paths of the files being read, outermost first.
     open: Vec<PathBuf>,
-    constants: FxHashSet<Meaning>,
+    /// The source of the module being read, or 0.
+    owner: usize,
+    /// What the name of a module stands for, by the place where it is given.
+    aliases: FxHashMap<Span, Meaning>,
     /// The names that a net has left in the interface, and no other has taken.
     held: FxHashSet<Box<str>>,
 }
 
 pub fn read(files: &Files, main: &Path) -> Index {
-    let index = Index { sources: Vec::new(), mentions: Vec::new(), scope: Scope::default() };
-    let (read, open, constants, held) = Default::default();
-    let mut reader = Reader { files, index, read, open, constants, held };
+    let (sources, mentions, modules) = Default::default();
+    let index = Index { sources, mentions, modules, resolution: Resolution::default() };
+    let (read, open, aliases, held) = Default::default();
+    let mut reader = Reader { files, index, read, open, owner: 0, aliases, held };
     reader.file(files.path(main), false, 0..0);
     reader.settle_ports();
     reader.index
 }
 
+fn bytes_of(span: Span) -> Bytes {
+    span.start..span.end
+}
+
 impl Reader<'_> {
     fn file(&mut self, path: PathBuf, is_module: bool, via: Bytes) -> usize {
-        let (file, source) = (identity(&path), self.index.sources.len());
-        let known = *self
-            .read
-            .entry((file.clone(), (!is_module).then_some(self.index.scope.owner)))
-            .or_insert(source);
+        let (file, source, outer) = (identity(&path), self.index.sources.len(), self.owner);
+        let known = *self.read.entry((file.clone(), (!is_module).then_some(outer))).or_insert(source);
         if known != source {
             return known;
         }
         let text = self.files.read(&file).filter(|_| self.open.len() < MAX_USE_DEPTH);
         let text = text.unwrap_or_else(|| Rc::new(Text::new(String::new())));
-        let is_standard = self.files.is_standard(&file);
+        let standard =
+            STANDARD_MODULES.into_iter().find(|module| file.file_stem() == Some(module.name.as_ref()));
+        let standard = standard.filter(|_| self.files.is_standard(&file));
+        if is_module {
+            self.index.resolution.enter_module(&file, standard, source as u32);
+            self.index.modules.push(source);
+            self.owner = source;
+        }
         self.index.sources.push(Source { file, text: Rc::clone(&text), via, statements: Vec::new() });
-        let outer = is_module
-            .then(|| std::mem::replace(&mut self.index.scope, Scope { owner: source, ..Scope::default() }));
         self.open.push(path);
-        for (statement, mut tokens) in statements(&text.string) {
+        for (statement, mut tokens, parsed) in statements(&text.string, source as u32) {
             // A primitive may be named by a keyword, as `bits.and` is.
-            if is_standard && matches!(statement.form, Form::Rule(_)) && tokens[0].kind != Kind::Upper {
+            if standard.is_some() && matches!(statement.form, Form::Rule(_)) && tokens[0].kind != Kind::Upper
+            {
                 tokens[0].kind = Kind::Lower;
             }
-            match statement.form {
-                Form::Use => self.import(source, &text, &statement),
-                Form::Contract => self.contract(source, &text, &tokens),
-                _ => self.statement(source, &text, statement.form, &tokens),
-            }
+            let words = match parsed {
+                Some(parsed) => self.resolve(source, &text, &parsed),
+                None if matches!(statement.form, Form::Use | Form::Contract) => Words::default(),
+                None => words::guessed(&tokens, statement.form, &text.string, &self.index.resolution),
+            };
+            self.mention_words(source, &text, statement.form, &tokens, &words);
             self.index.sources[source].statements.push(statement);
         }
         self.open.pop();
-        if let Some(outer) = outer {
-            self.index.scope = outer;
+        if is_module {
+            self.index.resolution.leave_module();
+            self.owner = outer;
         }
         source
     }
 
-    fn import(&mut self, source: usize, text: &Text, statement: &Statement) {
-        let ended = format!("{};", text.slice(&statement.bytes));
-        let (import, is_module) =
-            match Parser::new(&ended, 0).next().and_then(Result::ok).map(|parsed| parsed.kind) {
-                Some(StatementKind::Import(import)) => (import, true),
-                Some(StatementKind::Use(path, module)) => {
-                    (Import { path: Some(path), module, alias: None, members: Vec::new() }, false)
-                }
-                _ => return,
-            };
-        let place =
-            |span: reknit_core::Span| statement.bytes.start + span.start..statement.bytes.start + span.end;
-        let name = place(import.module);
-        let path = match &import.path {
-            None => self.files.standard_module(text.slice(&name)),
+    fn resolve(&mut self, source: usize, text: &Text, parsed: &ast::Statement) -> Words {
+        let global = |span: &Span, role| (span.start, Word::Global(None, role));
+        let tree = self.index.resolution.statement(&text.string, parsed);
+        match &parsed.kind {
+            StatementKind::Use(path, name) => _ = self.used(source, Some(path), *name, false),
+            StatementKind::Import(import) => self.import(source, text, import),
+            StatementKind::FreeAll => self.held.clear(),
+            StatementKind::Contract(contract) => {
+                return contract.functions.iter().map(|function| global(function, Role::Used)).collect();
+            }
+            StatementKind::Const(constant) => {
+                return [global(&constant.name, Role::Defines)].into_iter().collect();
+            }
+            _ => {}
+        }
+        words::resolved(&tree, &text.string, &self.index.resolution)
+    }
+
+    /// Reads the file or the standard module that a `use` names, and returns its source.
+    fn used(&mut self, source: usize, path: Option<&str>, name: Span, is_module: bool) -> Option<usize> {
+        let name = bytes_of(name);
+        let path = match path {
+            None => self.files.standard_module(self.index.sources[source].text.slice(&name))?,
             Some(path) => {
                 let beside = self.open.last().and_then(|open| open.parent()).map(|folder| folder.join(path));
                 (!is_module)
                     .then(|| PathBuf::from(path))
                     .into_iter()
                     .chain(beside)
-                    .find(|path| path.is_file())
+                    .find(|path| path.is_file())?
             }
         };
-        let Some(path) = path else { return };
         let via = if source == 0 { name.clone() } else { self.index.sources[source].via.clone() };
-        let module = self.file(path, is_module, via);
-        self.mention(source, name.clone(), Meaning::Source(module), Role::Used);
-        if let Some(bytes) = import.alias.map(place) {
-            let meaning = Meaning::Alias(source, bytes.start);
-            self.index.scope.aliases.push((text.slice(&bytes).into(), meaning.clone(), module));
-            self.mention(source, bytes, meaning, Role::Defines);
-        } else if import.path.is_none() && import.members.is_empty() {
-            self.index.scope.aliases.push((text.slice(&name).into(), Meaning::Source(module), module));
+        let used = self.file(path, is_module, via);
+        self.mention(source, name, Meaning::Source(used), Role::Used);
+        Some(used)
+    }
+
+    fn import(&mut self, source: usize, text: &Text, import: &Import) {
+        let Some(used) = self.used(source, import.path.as_deref(), import.module, true) else { return };
+        let Ok(module) = self.index.modules.binary_search(&used) else { return };
+        self.index.resolution.import(&text.string, import, module);
+        self.aliases.insert(import.module, Meaning::Source(used));
+        if let Some(alias) = import.alias {
+            self.aliases.insert(alias, Meaning::Alias(source, alias.start));
+            self.mention(source, bytes_of(alias), Meaning::Alias(source, alias.start), Role::Defines);
         }
-        for bytes in import.members.into_iter().map(place) {
-            self.index.scope.imports.push((text.slice(&bytes).into(), module));
-            self.mention(
-                source,
-                bytes.clone(),
-                self.global(Some(module), text.slice(&bytes), None),
-                Role::Used,
-            );
+        for &member in &import.members {
+            let global = self.index.resolution.global(text.slice(&bytes_of(member)), None);
+            let meaning = self.meaning(&Global { home: Home::Module(module), ..global }, None);
+            self.mention(source, bytes_of(member), meaning, Role::Used);
         }
     }
 
-    /// The functions follow `in place`, with commas between them.
-    fn contract(&mut self, source: usize, text: &Text, tokens: &[Token]) {
-        for (index, token) in tokens.iter().enumerate().skip(2) {
-            if matches!(token.kind, Kind::Lower | Kind::Upper)
-                && (index == 2 || tokens[index - 1].kind == Kind::Comma)
-            {
-                let bytes = token.start..token.end;
-                self.agent(source, bytes.clone(), text.slice(&bytes), None, Role::Used);
-            }
-        }
-    }
-
-    fn statement(&mut self, source: usize, text: &Text, form: Form, tokens: &[Token]) {
-        let words = words(&text.string, tokens, form);
-        let bytes_of = |word: &Word| word.token.start..word.token.end;
-        // By branch and name: the mention that defines it, and how many it has.
-        let mut names: FxHashMap<(usize, &str), (&Word, usize)> = FxHashMap::default();
-        for word in words.iter().filter(|word| word.token.kind == Kind::Lower) {
-            let name = text.slice(&bytes_of(word));
-            if matches!(word.shape, Shape::Bare | Shape::Bound) && self.alias(name).is_none() {
-                let (first, count) = names.entry((word.branch, name)).or_insert((word, 0));
-                *count += 1;
-                if word.shape == Shape::Bound && first.shape != Shape::Bound {
-                    *first = word;
+    fn mention_words(&mut self, source: usize, text: &Text, form: Form, tokens: &[Token], words: &Words) {
+        for token in tokens.iter().filter(|token| matches!(token.kind, Kind::Lower | Kind::Upper)) {
+            let (mut bytes, word) = (token.start..token.end, text.slice(&(token.start..token.end)));
+            let (meaning, role) = match words.get(&token.start) {
+                None => continue,
+                Some(&Word::Local { definition, is_port }) => {
+                    let role = if definition == token.start { Role::Defines } else { Role::Used };
+                    (Meaning::Local { source, definition, is_port }, role)
                 }
-            }
-        }
-        let leader = leader(&words);
-        for word in &words {
-            let (bytes, name) = (bytes_of(word), text.slice(&bytes_of(word)));
-            let local = names.get(&(0, name)).or_else(|| names.get(&(word.branch, name)));
-            let ports = match (word.shape, local) {
-                (Shape::Bare | Shape::Bound | Shape::Called(_), Some(&(first, count))) => {
-                    let is_called = || {
-                        words.iter().any(|other| {
-                            matches!(other.shape, Shape::Called(_)) && text.slice(&bytes_of(other)) == name
-                        })
-                    };
-                    let stays = form == Form::Net && count == 1 && first.shape == Shape::Bare && !is_called();
-                    if stays || form == Form::Command {
-                        self.interface(source, bytes, name, form, tokens[0].kind);
-                    } else {
-                        let role = if first.token.start == bytes.start { Role::Defines } else { Role::Used };
-                        self.mention(source, bytes, Meaning::Local(source, first.token.start), role);
+                Some(Word::Interface) => {
+                    let was_held =
+                        (form == Form::Net || tokens[0].kind == Kind::Free) && self.held.remove(word);
+                    let is_new = form == Form::Net && !was_held && self.held.insert(word.into());
+                    (Meaning::Interface(word.into()), if is_new { Role::Defines } else { Role::Used })
+                }
+                Some(&Word::Global(ports, role)) => {
+                    let global = self.index.resolution.global(word, ports);
+                    bytes.start = bytes.end - global.member.len() as u32;
+                    if let Some(alias) = global.alias.and_then(|alias| self.aliases.get(&alias)) {
+                        self.mention(source, token.start..bytes.start - 1, alias.clone(), Role::Used);
                     }
-                    continue;
+                    (self.meaning(&global, ports), role)
                 }
-                (Shape::Called(_), _) if form == Form::Net && self.held.contains(name) => {
-                    self.interface(source, bytes, name, form, tokens[0].kind);
-                    continue;
-                }
-                (Shape::Bare | Shape::Bound, _) => Some(0),
-                (Shape::Agent(ports) | Shape::Called(ports), _) => Some(ports),
-                (Shape::Quoted, _) => None,
             };
-            let role = match form {
-                Form::Constant => Role::Defines,
-                _ if leader == Some(bytes.start) => Role::Defines,
-                _ if word.branch == 0 => Role::Matched,
-                _ => Role::Used,
-            };
-            if form == Form::Constant {
-                self.constants
-                    .insert(Meaning::Constant { owner: self.owner(name, ports), name: name.into() });
-            }
-            self.agent(source, bytes, name, ports, role);
-        }
-        if tokens[0].kind == Kind::Free && words.is_empty() {
-            self.held.clear();
+            self.mention(source, bytes, meaning, role);
         }
     }
 
-    fn interface(&mut self, source: usize, bytes: Bytes, name: &str, form: Form, opener: Kind) {
-        let was_held = (form == Form::Net || opener == Kind::Free) && self.held.remove(name);
-        let is_new = form == Form::Net && !was_held && self.held.insert(name.into());
-        self.mention(
-            source,
-            bytes,
-            Meaning::Interface(name.into()),
-            if is_new { Role::Defines } else { Role::Used },
+    fn meaning(&self, global: &Global, ports: Option<usize>) -> Meaning {
+        let (name, owner) = (
+            global.member.into(),
+            match global.home {
+                Home::Common => None,
+                Home::Program => Some(0),
+                Home::Module(module) => Some(self.index.modules[module]),
+            },
         );
-    }
-
-    /// Or a constant.
-    fn agent(&mut self, source: usize, mut bytes: Bytes, mut name: &str, ports: Option<usize>, role: Role) {
-        let mut owner = self.owner(name, ports);
-        if let Some((prefix, alias, module)) = self.alias(name).cloned() {
-            let dot = bytes.start + prefix.len() as u32;
-            self.mention(source, bytes.start..dot, alias, Role::Used);
-            (bytes.start, name, owner) = (dot + 1, &name[prefix.len() + 1..], Some(module));
+        if global.is_constant {
+            Meaning::Constant { owner, name }
+        } else {
+            Meaning::Agent { owner, name, ports }
         }
-        let meaning = self.global(owner, name, ports);
-        // A constant in a pattern is a literal.
-        let is_literal = role == Role::Matched && matches!(meaning, Meaning::Constant { .. });
-        self.mention(source, bytes, meaning, if is_literal { Role::Used } else { role });
-    }
-
-    fn alias(&self, word: &str) -> Option<&(Box<str>, Meaning, usize)> {
-        let (prefix, _) = word.split_once('.')?;
-        self.index.scope.aliases.iter().find(|(name, ..)| **name == *prefix)
-    }
-
-    fn owner(&self, name: &str, ports: Option<usize>) -> Owner {
-        let imported = self.index.scope.imports.iter().find(|(member, _)| **member == *name);
-        let is_common = COMMON_CONSTRUCTORS.contains(&name) || builtin(name, ports).is_some();
-        imported.map(|&(_, module)| module).or((!is_common).then_some(self.index.scope.owner))
-    }
-
-    fn global(&self, owner: Owner, name: &str, ports: Option<usize>) -> Meaning {
-        let constant = Meaning::Constant { owner, name: name.into() };
-        let is_constant = ports.unwrap_or(0) == 0 && self.constants.contains(&constant);
-        if is_constant { constant } else { Meaning::Agent { owner, name: name.into(), ports } }
     }
 
     fn mention(&mut self, source: usize, bytes: Bytes, meaning: Meaning, role: Role) {
         self.index.mentions.push(Mention { source, bytes, meaning, role });
     }
 
-    /// `%f` is the newest `f` before it that has ports, or else the first after it.
+    /// A word that is written without its ports goes with the newest agent of its name, or else with the first to come.
     fn settle_ports(&mut self) {
         let (mut newest, mut seen) = (FxHashMap::default(), FxHashSet::default());
         for mention in self.index.mentions.iter().rev() {
@@ -257,13 +208,4 @@ impl Reader<'_> {
             }
         }
     }
-}
-
-/// The offset of the agent that a rule is for: the left one, unless only the right one looks like a function.
-fn leader(words: &[Word]) -> Option<u32> {
-    let is_agent = |word: &&Word| matches!(word.shape, Shape::Agent(_)) || word.token.kind == Kind::Upper;
-    let sides = words.iter().filter(|word| word.branch == 0 && word.is_outermost).filter(is_agent);
-    sides
-        .min_by_key(|word| (word.token.kind == Kind::Upper, word.shape == Shape::Bare))
-        .map(|word| word.token.start)
 }

@@ -1,5 +1,7 @@
 //! Cuts any text into statements.
 
+use reknit_syntax::Parser;
+use reknit_syntax::ast::{self, StatementKind};
 use reknit_syntax::tokens::{Kind, Lexer, Token};
 
 use crate::text::{Bytes, Text};
@@ -15,6 +17,8 @@ pub enum Form {
     Constant,
     Use,
     Contract,
+    Declaration,
+    Test,
     /// One that prints or frees names, or has none.
     Command,
 }
@@ -35,21 +39,27 @@ impl Statement {
     }
 }
 
-/// The statements up to any `exit`, each with its tokens.
-pub fn statements(text: &str) -> impl Iterator<Item = (Statement, Vec<Token>)> {
+/// The statements up to any `exit`, each with its tokens, and with its syntax if it is finished.
+pub fn statements(
+    text: &str,
+    file: u32,
+) -> impl Iterator<Item = (Statement, Vec<Token>, Option<ast::Statement>)> {
     let (mut lexer, mut has_exited) = (Lexer::new(text, 0), false);
     std::iter::from_fn(move || {
         let tokens = next_tokens(text, &mut lexer);
         let (first, last) = (tokens.first().filter(|_| !has_exited)?, tokens.last()?);
         has_exited = first.kind == Kind::Exit && tokens.len() == 2;
-        Some((Statement { form: form(&tokens), bytes: first.start..last.end }, tokens))
+        let parsed = Parser::whole(&text[..last.end as usize], file).starting_at(first.start).next();
+        let parsed = parsed.and_then(Result::ok);
+        let form = parsed.as_ref().map_or_else(|| guessed_form(&tokens), form);
+        Some((Statement { form, bytes: first.start..last.end }, tokens, parsed))
     })
 }
 
 fn next_tokens(text: &str, lexer: &mut Lexer<'_>) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
-    // The first token of the current line.
-    let (mut line_start, mut in_bindings) = (0, false);
+    // The first token of the current line; and the `let`s and braces that are open, in which `;` may part bindings.
+    let (mut line_start, mut open) = (0, 0_usize);
     loop {
         let token = lexer.token();
         let gap = tokens.last().map_or("", |last| &text[last.end as usize..token.start as usize]);
@@ -64,15 +74,22 @@ fn next_tokens(text: &str, lexer: &mut Lexer<'_>) -> Vec<Token> {
                 tokens.truncate(line_start);
                 return tokens;
             }
-            Kind::Let | Kind::OpenBrace => in_bindings = true,
-            Kind::In | Kind::CloseBrace => in_bindings = false,
+            Kind::Let | Kind::OpenBrace => open += 1,
+            Kind::In | Kind::CloseBrace => open = open.saturating_sub(1),
             _ => {}
         }
         tokens.push(token);
-        if token.kind == Kind::Semicolon && !in_bindings {
+        if token.kind == Kind::Semicolon && !(open > 0 && has_more_bindings(lexer.clone())) {
             return tokens;
         }
     }
+}
+
+fn has_more_bindings(mut lexer: Lexer<'_>) -> bool {
+    matches!(
+        [(); 2].map(|()| lexer.token().kind),
+        [Kind::In | Kind::CloseBrace, _] | [Kind::Lower, Kind::Equals]
+    )
 }
 
 /// Whether the tokens are the left side of a rule, spread over several lines.
@@ -85,13 +102,28 @@ fn may_go_on(tokens: &[Token], line_start: usize) -> bool {
     !is_new_term && !tokens.iter().any(joins)
 }
 
-fn form(tokens: &[Token]) -> Form {
+fn form(parsed: &ast::Statement) -> Form {
+    match &parsed.kind {
+        StatementKind::Rule(rule) => Form::Rule(parsed.items[rule.patterns[1].end - 1].span.end),
+        StatementKind::Net(_) => Form::Net,
+        StatementKind::Const(_) => Form::Constant,
+        StatementKind::Use(..) | StatementKind::Import(_) => Form::Use,
+        StatementKind::Contract(_) => Form::Contract,
+        StatementKind::Declaration(_) => Form::Declaration,
+        StatementKind::Test(..) => Form::Test,
+        _ => Form::Command,
+    }
+}
+
+fn guessed_form(tokens: &[Token]) -> Form {
     let has = |kind| tokens.iter().any(|token| token.kind == kind);
+    let mut kinds = tokens.iter().map(|token| token.kind);
+    let first_sign = kinds.find(|kind| matches!(kind, Kind::Equals | Kind::Tilde | Kind::Feed));
     match tokens[0].kind {
         Kind::Use => Form::Use,
         Kind::In => Form::Contract,
         Kind::Const => Form::Constant,
-        _ if has(Kind::Cross) || has(Kind::Arrow) => {
+        _ if has(Kind::Cross) || (first_sign == Some(Kind::Equals) && has(Kind::Arrow)) => {
             let mut depth = 0;
             let in_head = tokens.iter().take_while(|token| {
                 depth +=

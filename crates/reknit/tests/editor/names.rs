@@ -174,3 +174,45 @@ fn completion_works_in_unfinished_text() {
         }
     }
 }
+
+#[test]
+fn each_form_has_names_of_its_own() {
+    let text = "use list;
+f(r, dup x) >< ys where k = 2 | _ => r ~ match ys { [x] => Lone(x), all => (x, let x << g(all) in x) };
+g(r) >< xs => r << list.map(%(dup g) => @g(g), xs);
+test \"match\": @g([]) is [];
+match ~ if 1 then @g([]) else A;
+match;";
+    let mut client = Client::start(&[("a.in", text)]);
+    for (place, name, edits) in [
+        ("dup ^x", "v", &[("dup x", "dup v"), ("(x, let", "(v, let")][..]),
+        ("Lone(^x", "v", &[("[x] => Lone(x)", "[v] => Lone(v)")]),
+        ("in ^x", "v", &[("x << g(all) in x", "v << g(all) in v")]),
+        ("@^g(g)", "h", &[("(dup g) => @g(g)", "(dup h) => @h(h)")]),
+        ("g(all", "h", &[("g(all", "h(all"), ("g(r)", "h(r)"), ("@g([", "@h([")]),
+        ("match;", "found", &[("\nmatch", "\nfound")]),
+    ] {
+        let renamed = edits.iter().fold(text.to_owned(), |text, (old, new)| text.replace(old, new));
+        assert_eq!(client.rename("a.in", place, name).unwrap(), [renamed], "{place}");
+    }
+    assert!(client.rename("a.in", "all =>", "x").unwrap_err().contains("already stands for"));
+    assert!(client.rename("a.in", "match ys", "m").unwrap_err().contains("no name here"));
+}
+
+#[test]
+fn a_declaration_is_renamed_with_what_it_declares() {
+    let text = "type Tree(a) = Leaf | Node(a, Tree(a));
+// The root.
+top :: Tree(a) -> Tree(a);
+top(r) >< t => r ~ match t { Leaf => Leaf, Node(x, _) => Node(x, Leaf) };
+r << top(Leaf);";
+    let mut client = Client::start(&[("a.in", text)]);
+    for (place, old, new) in
+        [("top(Leaf", "top", "root"), ("Node(x, _", "Node", "Fork"), ("Tree", "Tree", "T")]
+    {
+        assert_eq!(client.rename("a.in", place, new).unwrap(), [text.replace(old, new)], "{place}");
+    }
+    assert_eq!(client.places("definition", "a.in", "top(^Leaf"), ["a.in:1:Leaf"]);
+    let hover = client.ask("hover", "a.in", "top(Leaf")["contents"]["value"].to_string();
+    assert!(hover.contains("top :: Tree(a) -> Tree(a);") && hover.contains("The root."), "{hover}");
+}

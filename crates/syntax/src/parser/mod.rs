@@ -118,6 +118,12 @@ impl<'a> Parser<'a> {
         Parser { scanned: u32::MAX, ..Parser::new(text, file) }
     }
 
+    /// Goes on from this offset, where a statement starts.
+    pub fn starting_at(mut self, offset: u32) -> Parser<'a> {
+        self.jump(offset);
+        self
+    }
+
     /// Inpla lets a comment run to the end of the file, so this is no error.
     fn open_comment(&mut self) -> Option<Diagnostic> {
         let span = self.span_of(self.token);
