@@ -1,11 +1,12 @@
 //! The scopes of `if`, `match`, `let` and function values.
 
 use reknit_core::Span;
-use reknit_syntax::ast::{self, Equation, Item, ItemKind};
+use reknit_syntax::ast::{self, Item};
+use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::bodies::span_of;
-use super::survey::{halves, name_in};
+use super::survey::Given;
 use super::terms::Root;
 use crate::tree::{Form, FormKind, NameKind, NodeKind, Terms};
 
@@ -82,50 +83,28 @@ impl Resolver<'_, '_> {
         (patterns, value)
     }
 
-    /// A `let` has the wires that a branch would. It also has each name that one of its connections makes and that it
-    /// uses elsewhere, even if that hides another.
+    /// A `let` has the wires that a branch would, and the names that it gives. One of those hides another from the end
+    /// of its connection on.
     fn enter_local(&mut self, body: &ast::Body, value: &[Item], items: &[Item], span: Span) {
-        let mut counts = self.count_body(body, items);
-        self.add(value, &mut counts);
-        let (mut made, mut hidden) = (Vec::new(), Vec::new());
-        for equation in &body.equations {
-            let (outputs, inputs) = halves(equation, items);
-            let is_link = matches!(equation, Equation::Link(_));
-            let is_receiver = |item: &Item| {
-                name_in(*item).is_some() || matches!(item.kind, ItemKind::Round(_) | ItemKind::Drop)
-            };
-            if outputs.is_empty() || (is_link && !outputs.iter().all(is_receiver)) {
-                continue;
-            }
-            let (taken, rest) = (self.count(inputs), Span { start: span_of(outputs).end, ..span_of(inputs) });
-            for (item, name) in outputs.iter().filter_map(|item| Some((item, name_in(*item)?))) {
-                let (word, outer) = (self.words.text(name), self.find(self.words.text(name), span.start));
-                let count = counts.get(word).copied().unwrap_or_default();
-                let is_used =
-                    count.is_called || count.ends > 1 + taken.get(word).map_or(0, |count| count.ends);
-                // `f ~ (r, x)` applies a copy of `f`.
-                let is_applied = is_link
-                    && matches!(outer, Some((_, Some(name))) if self.tree.names[name].kind == NameKind::Copied);
-                if item.kind != ItemKind::Name || (is_used && !is_applied) {
-                    made.push((
-                        word,
-                        taken.get(word).filter(|_| outer.is_some()).map_or(0, |count| count.ends),
-                    ));
-                    hidden.extend(outer.map(|_| (word, rest)));
-                }
-            }
-        }
-        let mut wires = counts.clone();
+        let (counts, given) = self.survey_local(body, value, items);
+        let (mut wires, mut hidden) = (counts.clone(), FxHashMap::default());
         wires.retain(|word, count| {
             count.ends > 0 && !count.has_loose_end() && self.find(word, span.start).is_none()
         });
-        for (word, outer_ends) in made {
-            let count =
-                wires.entry(word).insert_entry(counts.get(word).copied().unwrap_or_default()).into_mut();
-            count.ends = count.ends.saturating_sub(outer_ends);
+        for Given { name, before, earlier, is_linked } in given.into_iter().rev() {
+            let word = self.words.text(name);
+            let (count, outer) = (counts.get(word).copied().unwrap_or_default(), self.find(word, span.start));
+            // `f ~ (r, x)` applies a copy of `f`.
+            if is_linked
+                && matches!(outer, Some((_, Some(name))) if self.tree.names[name].kind == NameKind::Copied)
+            {
+                continue;
+            }
+            wires.insert(word, if outer.is_some() { count.after(earlier) } else { count });
+            hidden.extend(outer.map(|_| (word, (before, name))));
         }
         body.bindings.iter().for_each(|binding| _ = wires.remove(self.words.text(binding.name)));
         let scope = self.enter(span);
-        (scope.wires, scope.hidden) = (wires, hidden.into_iter().collect());
+        (scope.wires, scope.hidden) = (wires, hidden);
     }
 }

@@ -14,8 +14,9 @@ pub(super) struct Scope<'a> {
     pub wires: Counts<'a>,
     /// Whether a name that belongs nowhere becomes a wire of this scope.
     pub is_body: bool,
-    /// By name, where it still means what it does outside, as the second `w` of `let w << f(w) in w` does.
-    pub hidden: FxHashMap<&'a str, Span>,
+    /// By name, where it still means what it does outside, as the second `w` of `let w << f(w) in w` does; and the
+    /// word there that gives it.
+    pub hidden: FxHashMap<&'a str, (Span, Span)>,
     span: Span,
     /// The forms around it.
     depth: usize,
@@ -79,7 +80,9 @@ impl<'a> Resolver<'a, '_> {
     /// The scope that a word belongs to, and its definition if it has one yet.
     pub fn find(&self, word: &str, at: u32) -> Option<(usize, Option<NameId>)> {
         self.scopes.iter().enumerate().rev().find_map(|(number, scope)| {
-            if scope.hidden.get(word).is_some_and(|span| (span.start..span.end).contains(&at)) {
+            let is_early =
+                |(before, name): &(Span, Span)| (before.start..before.end).contains(&at) && at != name.start;
+            if scope.hidden.get(word).is_some_and(is_early) {
                 return None;
             }
             let name = scope.names.get(word).copied();

@@ -11,14 +11,37 @@ use crate::scope::{after_sign, last_bytes};
 pub(super) struct Count {
     /// The branches of a form count as one.
     pub ends: u32,
+    /// Mentions in a `let` that gives the name later. They are ends only if something around it has that name too.
+    pub early: u32,
     /// Whether it also stands after `@`, where it may be this name or an agent.
     pub is_called: bool,
 }
 
 impl Count {
     pub fn has_loose_end(self) -> bool {
-        self.ends % 2 == 1
+        self.ends > 0 && self.mentions() % 2 == 1
     }
+
+    fn mentions(self) -> u32 {
+        self.ends + self.early
+    }
+
+    /// What is left of it after an earlier part.
+    pub fn after(self, earlier: Count) -> Count {
+        Count { ends: self.mentions().saturating_sub(earlier.mentions()), early: 0, ..self }
+    }
+}
+
+/// A name that a `let` gives.
+pub(super) struct Given {
+    /// The word that gives it.
+    pub name: Span,
+    /// Where that word means what it does around the `let`, if it means anything there.
+    pub before: Span,
+    /// Its mentions in that place.
+    pub earlier: Count,
+    /// Whether it is the left side of a `~`, without a mark.
+    pub is_linked: bool,
 }
 
 pub(super) type Counts<'a> = FxHashMap<&'a str, Count>;
@@ -78,12 +101,62 @@ impl<'a> Resolver<'a, '_> {
                     for (name, inner) in &self.escaping[form as usize] {
                         let count = counts.entry(name).or_default();
                         count.ends += inner.ends;
+                        count.early += inner.early;
                         count.is_called |= inner.is_called;
                     }
                 }
                 _ => {}
             }
         }
+    }
+
+    /// All the mentions in a `let`, and its own names: those that it binds or marks, and those that one of its
+    /// connections makes and that it uses elsewhere.
+    pub fn survey_local(&self, body: &Body, value: &[Item], items: &[Item]) -> (Counts<'a>, Vec<Given>) {
+        let mut all = self.count_body(body, items);
+        self.add(value, &mut all);
+        // For each binding and connection: the names that receive, and whether each is marked; its two halves; and
+        // whether it is a link.
+        let mut steps = Vec::new();
+        steps.extend(
+            body.bindings
+                .iter()
+                .map(|own| (vec![(own.name, true)], &[][..], &items[own.value.clone()], false)),
+        );
+        for equation in &body.equations {
+            let ((outputs, inputs), is_link) =
+                (halves(equation, items), matches!(equation, Equation::Link(_)));
+            let is_receiver = |item: &Item| {
+                name_in(*item).is_some() || matches!(item.kind, ItemKind::Round(_) | ItemKind::Drop)
+            };
+            let names =
+                outputs.iter().filter_map(|item| Some((name_in(*item)?, item.kind != ItemKind::Name)));
+            let receives = !is_link || outputs.iter().all(is_receiver);
+            steps.push((
+                names.filter(|&(_, is_marked)| receives || is_marked).collect(),
+                outputs,
+                inputs,
+                is_link,
+            ));
+        }
+        steps.sort_by_key(|(_, _, inputs, _)| inputs[0].span.start);
+        let (mut seen, mut given) = (Counts::default(), Vec::new());
+        for (receivers, outputs, inputs, is_link) in steps {
+            let (taken, end) = (self.count(inputs), inputs[inputs.len() - 1].span.end);
+            self.add(inputs, &mut seen);
+            for (name, is_marked) in receivers {
+                let [all, seen, taken] = [&all, &seen, &taken]
+                    .map(|counts| counts.get(self.words.text(name)).copied().unwrap_or_default());
+                let is_used = |earlier: Count| is_marked || all.is_called || all.after(earlier).ends > 1;
+                // A name that is not mentioned later is the other end of an earlier mention.
+                let (start, earlier) =
+                    if is_used(seen) { (body.span.start, seen) } else { (name.start, taken) };
+                let (before, is_linked) = (Span { start, end, ..name }, is_link && !is_marked);
+                given.extend(is_used(earlier).then_some(Given { name, before, earlier, is_linked }));
+            }
+            self.add(outputs, &mut seen);
+        }
+        (all, given)
     }
 
     /// Inner forms come first, so each finds those in it surveyed.
@@ -94,7 +167,9 @@ impl<'a> Resolver<'a, '_> {
                 bound.for_each(|name| _ = counts.remove(self.words.text(name)));
                 for (name, count) in counts {
                     let outer = escaping.entry(name).or_default();
-                    outer.ends |= count.ends % 2;
+                    outer.ends |= u32::from(count.has_loose_end());
+                    outer.early =
+                        u32::from(outer.ends == 0 && (outer.early > 0 || count.ends == 0 && count.early > 0));
                     outer.is_called |= count.is_called && count.ends == 0;
                 }
             };
@@ -117,16 +192,19 @@ impl<'a> Resolver<'a, '_> {
                     0..0
                 }
                 FormKind::Let(body, value) => {
-                    let mut counts = self.count_body(body, items);
-                    self.add(&items[value.clone()], &mut counts);
-                    let marked = items.iter().filter(|item| matches!(item.kind, ItemKind::DupName { .. }));
-                    let bound = body.bindings.iter().map(|binding| binding.name);
-                    branch(counts, &mut marked.copied().filter_map(name_in).chain(bound));
+                    let (mut counts, given) = self.survey_local(body, &items[value.clone()], items);
+                    for Given { name, earlier, .. } in given.into_iter().rev() {
+                        counts.insert(
+                            self.words.text(name),
+                            Count { ends: 0, early: earlier.mentions(), ..earlier },
+                        );
+                    }
+                    branch(counts, &mut std::iter::empty());
                     0..0
                 }
             };
             self.add(&items[subject], &mut escaping);
-            escaping.retain(|_, count| count.ends > 0 || count.is_called);
+            escaping.retain(|_, count| count.mentions() > 0 || count.is_called);
             self.escaping.push(escaping);
         }
     }

@@ -1,11 +1,12 @@
 //! `if`, `match`, `let … in` and `%(x) => t` as terms. Each holds its own items, and is one item of the term around it.
 
+use std::collections::HashMap;
 use std::mem::{replace, take};
 use std::ops::Range;
 
 use super::{Parsed, Parser};
 use crate::Diagnostic;
-use crate::ast::{Binding, Body, Equation, Form, FormKind, ItemKind};
+use crate::ast::{Binding, Body, Equation, Form, FormKind, Item, ItemKind};
 use crate::lexer::{Kind, Lexer};
 
 /// The most forms inside one another. A chain of `else if` counts once.
@@ -146,13 +147,17 @@ impl Parser<'_> {
 
     fn local(&mut self) -> Parsed<FormKind> {
         let (start, in_where) = (self.token.start, self.in_where);
-        let (mut bindings, mut equations) = (Vec::new(), Vec::new());
+        let (mut bindings, mut equations, mut named) = (Vec::new(), Vec::new(), Vec::new());
         while (bindings.is_empty() && equations.is_empty()) || self.eat(Kind::Comma) {
             let name =
                 (self.at(Kind::Lower) && self.peek() == Kind::Equals).then(|| self.span_of(self.token));
             match (name, self.equation()?) {
                 (Some(name), Equation::Link(terms)) if self.computes(terms.end) => {
                     bindings.push(Binding { name, value: terms.start + 1..terms.end });
+                }
+                (Some(_), Equation::Link(terms)) => {
+                    named.push(terms.start);
+                    equations.push(Equation::Link(terms));
                 }
                 (_, equation) => equations.push(equation),
             }
@@ -161,7 +166,25 @@ impl Parser<'_> {
         self.in_where = in_where;
         let body = Body { bindings, equations, span: self.span_from(start) };
         self.require(Kind::In, "`,` or `in`", "write `let a, b << f(x) in (b, a)`")?;
-        Ok(FormKind::Let(body, self.term()?))
+        let value = self.term()?;
+        self.mark_named(&named, start);
+        Ok(FormKind::Let(body, value))
+    }
+
+    /// `x = t` is `dup x ~ t` if the `let` has `x` again. If not, it connects a name from around it.
+    fn mark_named(&mut self, named: &[usize], start: u32) {
+        let text = &self.text[..self.previous.end as usize];
+        let (mut lexer, mut counts) = (Lexer::new(text, start as usize), HashMap::<&str, usize>::new());
+        let tokens = std::iter::repeat_with(|| lexer.token());
+        for token in tokens.take_while(|token| token.kind != Kind::EndOfText && !named.is_empty()) {
+            *counts.entry(self.text_of(token)).or_default() += 1;
+        }
+        for &index in named {
+            let Item { kind, span } = &mut self.items[index];
+            if counts.get(&text[span.start as usize..span.end as usize]) > Some(&1) {
+                *kind = ItemKind::DupName { name_len: span.end - span.start };
+            }
+        }
     }
 
     /// Whether the term before this item is sure to be a number.
