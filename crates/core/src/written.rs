@@ -23,12 +23,14 @@ impl From<Arc<Rule>> for WrittenRule {
 /// A rule with nested patterns, or with expressions that wait.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Shorthand {
-    /// The pair as it is written, on one line.
+    /// The pair as it is written, on one line; for a part, how that starts.
     pub text: String,
     /// The pair, as the one link of a net. The nodes of the left side come first.
     pub pair: Net,
     /// In source order.
     pub branches: Vec<WrittenBranch>,
+    /// Each `if`, arm, function value and `where` before guards in it, as a rule of its helper; in source order.
+    pub parts: Vec<WrittenRule>,
 }
 
 /// One right-hand side of such a rule.

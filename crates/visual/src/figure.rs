@@ -127,8 +127,12 @@ impl Figure {
             note: cost_note(cost),
             diagram: right.into_side(&border),
         });
-        self.add_row(Row { title: title(rule, symbols), left: Some(left), panels: panels.collect() });
-        Ok(())
+        let part = symbols.helper(rule.sides[0].symbol).map(|_| format!(", in {}", shorthand.text));
+        let title = title(rule, symbols) + &part.unwrap_or_default();
+        self.add_row(Row { title, left: Some(left), panels: panels.collect() });
+        let mut parts =
+            shorthand.parts.iter().filter_map(|part| Some((&part.rule, part.shorthand.as_ref()?)));
+        parts.try_for_each(|(rule, shorthand)| self.add_shorthand(rule, shorthand, symbols, reuse, sizes))
     }
 
     pub(crate) fn add_branches(

@@ -38,6 +38,8 @@ pub struct Explanation {
     pub shorthand: Option<Arc<Shorthand>>,
     /// In source order.
     pub branches: Vec<Branch>,
+    /// The forms in it, each of which has a rule of its own.
+    pub parts: Vec<Explanation>,
 }
 
 /// One branch, explained.
@@ -85,7 +87,8 @@ impl<'a> Explainer<'a> {
             let guards = notation.guards(rule).into_iter().enumerate();
             guards.map(|(branch, guards)| self.branch(rule, &notation, branch, guards)).collect()
         };
-        Explanation { rule: Arc::clone(rule), shorthand: shorthand.clone(), branches }
+        let parts = shorthand.iter().flat_map(|shorthand| &shorthand.parts).map(|part| self.explain(part));
+        Explanation { rule: Arc::clone(rule), shorthand: shorthand.clone(), branches, parts: parts.collect() }
     }
 
     fn branch(&self, rule: &Rule, notation: &Notation, branch: usize, guards: Vec<String>) -> Branch {

@@ -23,8 +23,15 @@ pub fn text(explanations: &[Explanation], symbols: &Symbols, sources: &Sources, 
 impl Explanation {
     fn paragraph(&self, symbols: &Symbols, sources: &Sources, scores: bool) -> String {
         let mut text = format!("{} ({})\n", self.rule.title(symbols), place(sources, self.rule.span));
+        for (index, piece) in [self].into_iter().chain(&self.parts).enumerate() {
+            piece.write_branches(&mut text, if index == 0 { "" } else { "in " }, scores);
+        }
+        text
+    }
+
+    fn write_branches(&self, text: &mut String, lead: &str, scores: bool) {
         if let Some(shorthand) = &self.shorthand {
-            let _ = writeln!(text, "  {}", shorthand.text);
+            let _ = writeln!(text, "  {lead}{}", shorthand.text);
         }
         for (index, branch) in self.branches.iter().enumerate() {
             let guards: String = branch.guards.iter().map(|guard| format!("| {guard} ")).collect();
@@ -38,7 +45,6 @@ impl Explanation {
                 let _ = writeln!(text, "    {label:<12}{row}");
             }
         }
-        text
     }
 }
 
@@ -75,7 +81,7 @@ fn score_list(rule: &Rule, side: Side, branch: usize) -> String {
 
 /// The rules as one JSON document, with the lists of `Match` if `scores` is set.
 pub fn json(explanations: &[Explanation], symbols: &Symbols, sources: &Sources, scores: bool) -> String {
-    let rule = |Explanation { rule, shorthand, branches }: &Explanation| {
+    let piece = |Explanation { rule, shorthand, branches, .. }: &Explanation| {
         let scores = scores && shorthand.is_none();
         let branches =
             branches.iter().enumerate().map(|(index, branch)| branch_json(rule, index, branch, scores));
@@ -86,6 +92,13 @@ pub fn json(explanations: &[Explanation], symbols: &Symbols, sources: &Sources, 
         });
         if let Some(shorthand) = shorthand {
             value["patterns"] = json!(shorthand.text);
+        }
+        value
+    };
+    let rule = |explanation: &Explanation| {
+        let mut value = piece(explanation);
+        if !explanation.parts.is_empty() {
+            value["parts"] = explanation.parts.iter().map(piece).collect();
         }
         value
     };

@@ -12,7 +12,7 @@ use super::rule::Draft;
 use super::terms::Value;
 use crate::helpers::closure_rule;
 use crate::matching::{Clause, Test, translate_arms};
-use crate::scope::STAND_IN;
+use crate::scope::{STAND_IN, one_line};
 use crate::tree::Terms;
 use crate::written::Form;
 
@@ -109,6 +109,15 @@ impl Checker<'_> {
         let mut draft = Draft::of_terms(head);
         Builder::new(self, Some(&mut draft)).answer(value);
         self.report_misuse(&draft);
+        self.note_branch(&mut draft, Some(self.tree.span_of(value)), false);
+        let text = match self.words.symbols.helper(helper).map(|helper| &helper.work) {
+            Some(Work::Arms { title, .. }) if title.starts_with('%') => title.to_string(),
+            Some(Work::Arms { title, .. }) => {
+                format!("{title} {{ {} }}", one_line(self.words.text(self.tree.span_of(last))))
+            }
+            _ => String::new(),
+        };
+        self.note_part(&mut draft, text, span);
         let Draft { head, branches, .. } = draft;
         let rule =
             Rule { sides: head.sides, decision: Decision::Branch(0), branches, origin: Origin::User, span };

@@ -1,6 +1,6 @@
 //! `if` as a term, and `where` before guards. Each is a helper whose rule has guards.
 
-use reknit_core::{Decision, Expr, Mark, Span, Symbol, Term};
+use reknit_core::{Expr, Mark, Span, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -44,9 +44,12 @@ impl Builder<'_, '_> {
         let (mut chooser, mut next) = (Some(self.chooser(result, &arms[0].0, &names)), 0);
         while let Some(Chooser { helper, head, guard }) = chooser.take() {
             let (mut draft, mut guards, mut guard) = (Draft::of_terms(head), Vec::new(), Some(guard));
+            let first = tree.span_of(&arms[next].0);
             while let Some(condition) = guard.take() {
-                guards.push((condition, Decision::Branch(draft.branches.len())));
+                let [test, value] = [&arms[next].0, &arms[next].1].map(|term| Some(tree.span_of(term)));
                 Builder::new(self.checker, Some(&mut draft)).answer(&arms[next].1);
+                draft.path = vec![test];
+                guards.push((condition, self.checker.note_branch(&mut draft, value, false)));
                 next += 1;
                 let mut rest = Builder::new(self.checker, Some(&mut draft));
                 match arms.get(next) {
@@ -64,8 +67,11 @@ impl Builder<'_, '_> {
                     }
                 }
             }
-            let decision = Decision::Branch(draft.branches.len() - 1).after(guards);
-            self.checker.finish_waiter(helper, draft, decision);
+            let last = tree.span_of(otherwise);
+            let rest = arms.get(next).map_or(last, |(condition, _)| tree.span_of(condition).to(last));
+            draft.path = vec![None];
+            let decision = self.checker.note_branch(&mut draft, Some(rest), false).after(guards);
+            self.checker.finish_part((helper, first), draft, decision);
         }
         result
     }
@@ -110,8 +116,9 @@ fn later(word: Span, start: u32) -> Span {
 }
 
 impl Checker<'_> {
-    /// The only branch of a rule with a `where` before its guards. It hands the bindings to a helper as numbers.
-    pub(super) fn before_guards(&mut self, rule: &tree::Rule, draft: &mut Draft) {
+    /// The only branch of a rule with a `where` before its guards. It hands the bindings to a helper as numbers,
+    /// and returns their place.
+    pub(super) fn before_guards(&mut self, rule: &tree::Rule, draft: &mut Draft) -> Span {
         let (tree, ports) = (self.tree, draft.head.names.clone());
         let span = tree.names[rule.bindings[0].name]
             .span
@@ -134,8 +141,9 @@ impl Checker<'_> {
         }
         let helper = builder.send_waiter(&held, format!("where {}", builder.formula(span, &[])));
         builder.finish(span);
-        let mut inner = Draft::new(head_of(&held, span));
+        let mut inner = Draft::of_part(head_of(&held, span));
         let decision = self.decision(&rule.choice, &mut inner, false);
-        self.finish_waiter(helper, inner, decision);
+        self.finish_part((helper, span), inner, decision);
+        span
     }
 }

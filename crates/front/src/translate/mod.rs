@@ -19,7 +19,7 @@ mod terms;
 use std::sync::Arc;
 
 pub use numbers::MAX_EXPRESSION_DEPTH;
-use reknit_core::{Helper, Rule, Shorthand, Span, Symbol, Work};
+use reknit_core::{Helper, Rule, Shorthand, Span, Symbol, Work, WrittenRule};
 use reknit_syntax::Diagnostic;
 use reknit_syntax::ast::{Statement, StatementKind};
 
@@ -47,6 +47,8 @@ struct Checker<'a> {
     pair: Option<[Symbol; 2]>,
     /// The rules of the statement's helpers.
     made: Vec<Rule>,
+    /// Its forms, as they are written.
+    parts: Vec<WrittenRule>,
     /// How many right operands of `&&` and `||` are being built, each inside the one before.
     depth: usize,
 }
@@ -57,7 +59,7 @@ pub(crate) fn statement<'a>(
     tree: &'a Tree,
     written: &Statement,
 ) -> (Option<Meaning>, Vec<Rule>, Vec<Diagnostic>) {
-    let mut checker = Checker { words, tree, pair: None, made: Vec::new(), depth: 0 };
+    let mut checker = Checker { words, tree, pair: None, made: Vec::new(), parts: Vec::new(), depth: 0 };
     let meaning = match &tree.kind {
         Kind::Rule(rule) => checker.rule(rule, written.has_shorthand()),
         Kind::Net(body) => Some(Meaning::Action(checker.net(body))),

@@ -69,6 +69,20 @@ impl Head {
         Some(self.sides[side as usize].symbol).filter(|&symbol| symbol.is_agent())
     }
 
+    /// The pair of a helper that has these slots on its ports, but for the last, which it meets.
+    pub fn meeting_last(&self, helper: Symbol) -> Head {
+        let (mut head, span) = (Head::new(true, self.sides[0].span), self.sides[0].span);
+        let mut ports = Vec::new();
+        for (number, slot) in self.sides[0].slots.iter().enumerate() {
+            let slot = head.add(usize::from(number + 1 == self.slot_count()), slot.clone(), None, false);
+            ports.push(head.patterns.add(Test::Bind(slot), Vec::new(), span));
+        }
+        ports.pop().into_iter().for_each(|met| head.set_root(1, met));
+        let root = head.patterns.add(Test::Agent(helper), ports, span);
+        head.set_root(0, root);
+        head
+    }
+
     /// Makes a node of the patterns a whole side.
     pub fn set_root(&mut self, side: usize, root: usize) {
         self.patterns.roots[side] = root;

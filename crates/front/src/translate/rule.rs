@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Decision, Net, Origin, Rule, Shorthand, Side, Slot, Span, Symbol, WrittenBranch};
+use reknit_core::{
+    Decision, Net, Origin, Rule, Shorthand, Side, Slot, Span, Symbol, Work, WrittenBranch, WrittenRule,
+};
 
 use super::awaited::Waiter;
 use super::body::Builder;
@@ -30,7 +32,7 @@ pub(super) struct Draft {
     /// What follows each guard that waits.
     continuations: Vec<(Waiter, Decision, Vec<Net>)>,
     /// The guards that lead to the branch being built; none for `_`.
-    path: Vec<Option<Span>>,
+    pub path: Vec<Option<Span>>,
     /// Kept only where there is shorthand.
     written: Option<Vec<WrittenBranch>>,
 }
@@ -42,7 +44,12 @@ impl Draft {
     }
 
     pub fn of_terms(head: Head) -> Draft {
-        Draft { has_terms: true, ..Draft::new(head) }
+        Draft { has_terms: true, ..Draft::of_part(head) }
+    }
+
+    /// For the rule of a form, which reports show as it is written.
+    pub fn of_part(head: Head) -> Draft {
+        Draft { written: Some(Vec::new()), ..Draft::new(head) }
     }
 }
 
@@ -62,8 +69,8 @@ impl Checker<'_> {
         let decision = if rule.bindings.is_empty() {
             self.decision(&rule.choice, &mut draft, false)
         } else {
-            self.before_guards(rule, &mut draft);
-            self.note_branch(&mut draft, Some(Span { start: last.end, end: span.end - 1, ..span }), false)
+            let bindings = self.before_guards(rule, &mut draft);
+            self.note_branch(&mut draft, Some(Span { start: last.end, ..bindings }), false)
         };
         self.report_misuse(&draft);
         self.add_continuations(&mut draft);
@@ -89,13 +96,40 @@ impl Checker<'_> {
         if written.is_some() {
             syntax = RuleSyntax::translated();
         }
+        self.parts.sort_by_key(|part| part.rule.span.start);
         let shorthand = written.filter(|_| !is_flat || has_helpers).map(|branches| Shorthand {
             text: one_line(self.words.text(first.to(last))),
             pair: head.patterns.net(),
             branches,
+            parts: std::mem::take(&mut self.parts),
         });
         let clause = Clause { rule: Arc::new(rule), patterns: head.patterns, takes_integers, has_helpers };
         Some(Meaning::Rule(Arc::new(clause), syntax, shorthand))
+    }
+
+    /// Keeps the rule of a form as it is written. Its patterns must be whole.
+    pub(super) fn note_part(&mut self, draft: &mut Draft, text: String, span: Span) {
+        let (sides, decision) = (draft.head.sides.clone(), Decision::Branch(0));
+        let rule = Arc::new(Rule { sides, decision, branches: Vec::new(), origin: Origin::User, span });
+        let (pair, branches) = (draft.head.patterns.net(), draft.written.take().unwrap_or_default());
+        let shorthand = Some(Arc::new(Shorthand { text, pair, branches, parts: Vec::new() }));
+        self.parts.push(WrittenRule { rule, shorthand });
+    }
+
+    /// The same for a helper that meets the last of its slots, and then makes its rule.
+    pub(super) fn finish_part(
+        &mut self,
+        (helper, span): (Symbol, Span),
+        mut draft: Draft,
+        decision: Decision,
+    ) {
+        let mut written =
+            Draft { written: draft.written.take(), ..Draft::new(draft.head.meeting_last(helper)) };
+        let Some(Work::Compute(text)) = self.words.symbols.helper(helper).map(|helper| &helper.work) else {
+            return;
+        };
+        self.note_part(&mut written, text.to_string(), span);
+        self.finish_waiter(helper, draft, decision);
     }
 
     /// Makes the rule of a helper that meets the last of its slots, which is a number.
@@ -120,7 +154,7 @@ impl Checker<'_> {
     }
 
     /// Keeps the newest branch as it is written, and takes it.
-    fn note_branch(&self, draft: &mut Draft, body: Option<Span>, follows_calls: bool) -> Decision {
+    pub(super) fn note_branch(&self, draft: &mut Draft, body: Option<Span>, follows_calls: bool) -> Decision {
         let branch = draft.branches.len() - 1;
         if let Some(written) = &mut draft.written {
             let text = |span: Option<Span>, none: &str| {
