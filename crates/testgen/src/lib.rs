@@ -7,6 +7,7 @@ mod arithmetic;
 mod classic;
 mod dice;
 mod disguise;
+mod expressions;
 mod literals;
 mod numbers;
 mod overrides;

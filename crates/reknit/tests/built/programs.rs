@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use reknit_testgen::{Case, Event};
+use reknit_testgen::{Case, Event, Matched};
 
 use crate::support::*;
 
@@ -103,6 +103,23 @@ fn generated(mut case: Case) -> Case {
     case
 }
 
+#[test]
+fn generated_expressions_give_what_their_oracle_says() {
+    let Some(shop) = Shop::open() else { return };
+    for seed in chosen_seeds().unwrap_or(0..3) {
+        let Matched { source, output, .. } = Matched::with_expressions(seed);
+        let built = shop.build_and_run(&shop.write("expressions.in", &source), "", "-O0");
+        assert_eq!(built.output(), output, "seed {seed}:\n{source}");
+    }
+}
+
+fn chosen_seeds() -> Option<Range<u64>> {
+    env::var("REKNIT_SEEDS").ok().map(|seeds| {
+        let (start, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
+        start.parse().unwrap()..end.parse().unwrap()
+    })
+}
+
 fn nets(case: &Case) -> Vec<Range<usize>> {
     let nets = case
         .program
@@ -114,10 +131,7 @@ fn nets(case: &Case) -> Vec<Range<usize>> {
 
 fn check_seeds(parity: u64) {
     let Some(shop) = Shop::open() else { return };
-    let chosen = env::var("REKNIT_SEEDS").ok().map(|seeds| {
-        let (start, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
-        start.parse().unwrap()..end.parse().unwrap()
-    });
+    let chosen = chosen_seeds();
     for seed in chosen.clone().unwrap_or(DEFAULT_SEEDS).filter(|seed| seed % 2 == parity) {
         let case = generated(Case::generate_any(seed).1);
         let file = shop.write(&format!("seed{seed}.in"), &case.source);

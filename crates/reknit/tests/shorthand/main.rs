@@ -3,6 +3,7 @@
 
 mod dict;
 mod expand;
+mod expressions;
 mod forms;
 mod generated;
 mod in_place;
@@ -13,6 +14,7 @@ mod standard;
 #[allow(dead_code)]
 #[path = "../app/support.rs"]
 mod support;
+mod testing;
 
 use std::path::{Path, PathBuf};
 

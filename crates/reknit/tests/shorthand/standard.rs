@@ -27,31 +27,6 @@ fn the_manual_has_each_member_and_no_other() {
     }
 }
 
-#[test]
-fn the_functions_of_list() {
-    let rules = "use list (range, length, reverse, concat, take, drop, map, filter, fold, sum, sort, sortBy);
-                 odd(r) >< (int n) => r ~ n % 2; byKey(r, (int a, _)) >< (int b, _) => r ~ (a < b);";
-    let (calls, results): (Vec<_>, Vec<_>) = [
-        ("[@range(-1, 2), @range(2, 2), @range(3, 2)]", "[[-1,0,1],[],[]]"),
-        ("[@length([]), @length([A, [B], 3])]", "[0,3]"),
-        ("[@reverse([]), @reverse([1, 2, 3])]", "[[],[3,2,1]]"),
-        ("[@concat([]), @concat([[1], [], [2, 3], []])]", "[[],[1,2,3]]"),
-        ("[@take(-1, [1]), @take(1, [1, 2]), @take(5, [1, 2])]", "[[],[1],[1,2]]"),
-        ("[@drop(-1, [1]), @drop(1, [1, 2]), @drop(5, [1, 2])]", "[[1],[2],[]]"),
-        ("[@map(%odd, []), @map(%take(1), [[1, 2], []])]", "[[],[[1],[]]]"),
-        ("[@filter(%odd, []), @filter(%odd, [1, 2, 3])]", "[[],[1,3]]"),
-        ("[@fold(%Sub, 10, []), @fold(%Sub, 10, [1, 2])]", "[10,7]"),
-        ("[@sum([]), @sum([1, -2, 4])]", "[0,3]"),
-        ("[@sort([]), @sort([1]), @sort([3, -1, 3, 2, 0])]", "[[],[1],[-1,0,2,3,3]]"),
-        ("@sort([0.0 / 0, 3.0, 1, 0.0 / 0, 1.0 / 0, 2, 0.5])", "[0.5,1,2,3.0,inf,nan,nan]"),
-        ("@sortBy(%byKey, [(2, A), (1, B), (2, C), (1, D), (2, E)])", "[(1,B),(1,D),(2,A),(2,C),(2,E)]"),
-    ]
-    .into_iter()
-    .unzip();
-    let nets: String = calls.iter().map(|call| format!("x ~ {call}; x; free x;\n")).collect();
-    assert_prints(&format!("{rules}{nets}"), &results.join("\n"));
-}
-
 /// Integers come first, as in the module.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
