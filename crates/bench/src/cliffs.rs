@@ -1,6 +1,7 @@
 //! Harmless rewrites of a program, which should take about as long as the original.
 
 use crate::text::{self, file_text};
+use crate::tools::prose;
 
 /// Two ways to the same answer.
 pub struct Cliff {
@@ -10,6 +11,8 @@ pub struct Cliff {
     pub texts: fn(i64) -> [String; 2],
     /// What the rewrite runs with.
     pub flags: &'static [&'static str],
+    /// Makes the standard input for a size.
+    pub input: Option<fn(i64) -> String>,
 }
 
 macro_rules! rewrite {
@@ -22,6 +25,7 @@ macro_rules! rewrite {
                     .map(|text| text::plain(&text::sized(text, size)))
             },
             flags: &[],
+            input: None,
         }
     };
 }
@@ -38,6 +42,7 @@ macro_rules! space {
                 [text.clone(), text]
             },
             flags: &["--strategy=space"],
+            input: None,
         }
     };
 }
@@ -56,7 +61,12 @@ pub static CLIFFS: &[Cliff] = &[
     rewrite!("cliffs/", "record", "getters", 2_000_000),
     rewrite!("twins/", "rbtree", "shorthand", 400_000),
     rewrite!("twins/", "interp", "shorthand", 7000),
-    Cliff { title: "jobs.alternating", size: 500, texts: jobs, flags: &[] },
+    rewrite!("tools/", "ledger", "expressions", 300_000),
+    rewrite!("tools/", "matmul", "expressions", 500),
+    rewrite!("tools/", "minimax", "expressions", 7),
+    rewrite!("tools/", "spectral", "expressions", 1500),
+    Cliff { input: Some(prose), ..rewrite!("tools/", "wf", "expressions", 2_000_000) },
+    Cliff { title: "jobs.alternating", size: 500, texts: jobs, flags: &[], input: None },
     space!("add", 1000),
     space!("ackermann", 9),
     space!("insertion_sort", 14_000),

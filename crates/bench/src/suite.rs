@@ -216,6 +216,8 @@ impl Suite {
         let rows = CLIFFS.iter().map(|cliff| {
             let mut row = Row::new(cliff.title, Group::Cliffs, None);
             let text = |index: usize| move || Ok((cliff.texts)(cliff.size)[index].clone());
+            row.setting.input =
+                cliff.input.map(|input| self.file(&mut row, ".txt", move || Ok(input(cliff.size))));
             let original = self.file(&mut row, "-original.in", text(0));
             let rewrite = self.file(&mut row, ".in", text(1));
             row.add(Contender::Original, run(&self.reknit, &original, &["-t1"]));

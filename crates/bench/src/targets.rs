@@ -140,7 +140,8 @@ impl Verdicts<'_> {
             (row.group == Group::Kernels).then_some(AtMost(1.5))
         });
         self.each("time over the original's", time_over(Reknit, Original), |row| {
-            Some(AtMost(if row.title.ends_with(".shorthand") { 1.1 } else { 2.0 }))
+            let is_shorthand = row.title.ends_with(".shorthand") || row.title.ends_with(".expressions");
+            Some(AtMost(if is_shorthand { 1.1 } else { 2.0 }))
         });
 
         let seven = &INPLA.map(|(_, title, _)| title)[..7];

@@ -6,6 +6,7 @@ use reknit_core::primitive::{Outside, Stream};
 use reknit_core::{Control, Engine, Options, Origin, Port, RuleBook, Run, Symbol, View};
 use reknit_front::Action;
 use reknit_reference::ReferenceEngine;
+use reknit_syntax::tokens::{Kind, Lexer};
 
 use crate::cliffs::CLIFFS;
 use crate::conditions::Ticks;
@@ -290,9 +291,24 @@ fn a_baseline_runs_on_all_our_programs_and_stays_out_of_the_docs() {
 #[test]
 fn a_rewrite_gives_the_answer_of_its_original() {
     for cliff in CLIFFS {
-        let [original, rewrite] = (cliff.texts)(4).map(|text| reduce(&text).0);
+        let tool = TOOLS.iter().find(|tool| cliff.title.strip_suffix(".expressions") == Some(tool.name));
+        let size = tool.map_or(4, |tool| tool.small);
+        let input = cliff.input.map_or(String::new(), |input| input(size));
+        let [original, rewrite] = (cliff.texts)(size).map(|text| run_with(&text, &input).0);
         assert_eq!(original, rewrite, "{}", cliff.title);
     }
+}
+
+#[test]
+fn expressions_save_a_quarter_of_the_tokens() {
+    let tokens = |text: String| {
+        let mut lexer = Lexer::new(&text, 0);
+        std::iter::repeat_with(|| lexer.token()).take_while(|token| token.kind != Kind::EndOfText).count()
+    };
+    let rewrites = CLIFFS.iter().filter(|cliff| cliff.title.ends_with(".expressions"));
+    let counts: Vec<[usize; 2]> = rewrites.map(|cliff| (cliff.texts)(cliff.size).map(tokens)).collect();
+    let [plain, short] = [0, 1].map(|form| counts.iter().map(|count| count[form]).sum::<usize>());
+    assert!(counts.len() >= 5 && 4 * short <= 3 * plain, "{counts:?}");
 }
 
 #[test]
