@@ -14,7 +14,7 @@ use words::Words;
 /// The ordinary rules and nets that a program stands for. Constants are replaced by their values.
 pub fn expand(program: &Program) -> String {
     let (symbols, actions) = (&program.book.symbols, order::arrange(program));
-    let words = Words::new(symbols);
+    let words = Words::new(symbols, &actions);
     let mut text = words.preamble(symbols, &actions);
     // Where all numbers are integers, the text is also one for Inpla.
     let number = if program.has_only_integers() { Mark::Int } else { Mark::Number };

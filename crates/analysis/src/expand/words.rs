@@ -27,13 +27,16 @@ fn modules(symbols: &Symbols, among: impl Iterator<Item = Symbol>) -> Vec<&str> 
 }
 
 impl Words {
-    pub fn new(symbols: &Symbols) -> Words {
+    pub fn new(symbols: &Symbols, actions: &[&Action]) -> Words {
         let function = |symbol| {
             if let SymbolKind::Percent(function) = symbols.kind(symbol) { Some(function) } else { None }
         };
         let applied: FxHashSet<&str> =
             symbols.iter().filter_map(function).map(|function| symbols.key(function)).collect();
-        let modules = modules(symbols, symbols.iter());
+        // A module that is loaded again may load any other.
+        let mut used = actions.iter().flat_map(|action| mentions(action, symbols));
+        let loads_any = used.any(|symbol| primitive(symbols, symbol).is_some());
+        let modules = modules(symbols, symbols.iter().filter(|_| loads_any));
         let keeps_key = |symbol: Symbol| {
             let key = symbols.key(symbol);
             let is_word = key.starts_with(char::is_alphabetic) && key.chars().all(is_letter);
