@@ -19,11 +19,12 @@ pub enum Group {
     Data,
     StartUp,
     Editor,
+    Python,
     /// The kernels with about ten times the work, and QTreeInpla's other experiments.
     Large,
 }
 
-pub const NAMES: [(&str, Group); 14] = [
+pub const NAMES: [(&str, Group); 15] = [
     ("inpla", Group::Inpla),
     ("kernels", Group::Kernels),
     ("twins", Group::Twins),
@@ -37,6 +38,7 @@ pub const NAMES: [(&str, Group); 14] = [
     ("data", Group::Data),
     ("start-up", Group::StartUp),
     ("editor", Group::Editor),
+    ("python", Group::Python),
     ("large", Group::Large),
 ];
 

@@ -47,7 +47,7 @@ const MARK: &str = "<!-- `cargo benchmark --docs` writes everything below. -->\n
 #[command(bin_name = "cargo benchmark")]
 struct Args {
     /// What to run: inpla, kernels, twins, tools, fresh, nets, qtree, memory, cliffs, compiling, data, start-up,
-    /// editor,
+    /// editor, python,
     /// large, all, or a part of a program's name [default: all but large]
     parts: Vec<String>,
     /// Beside Reknit on one thread, run only these contenders
@@ -62,6 +62,9 @@ struct Args {
     /// The same for an Inpla built with `make thread`
     #[arg(long, value_name = "PATH", requires = "inpla")]
     inpla_threaded: Option<PathBuf>,
+    /// A Python that has the package `reknit`
+    #[arg(long, value_name = "PATH")]
+    python: Option<PathBuf>,
     /// The executable to measure [default: a release build of this checkout]
     #[arg(long, value_name = "PATH")]
     reknit: Option<PathBuf>,
@@ -94,6 +97,8 @@ impl Args {
             inpla: given(&self.inpla, "inpla")?,
             inpla_threaded: given(&self.inpla_threaded, "inpla")?,
             qtree: self.qtree.as_deref().map(std::path::absolute).transpose()?,
+            // A link in a virtual environment must not be followed.
+            python: self.python.clone(),
             reknit,
             folder,
         };
@@ -113,7 +118,7 @@ impl Args {
             let groups = group::NAMES.map(|(name, _)| name).join(", ");
             let titles = rows.iter().map(|row| &*row.title).collect::<Vec<_>>().join(", ");
             return Err(format!(
-                "no program matches `{part}`\nThe groups are {groups}; inpla and qtree need the flag of that name.\n\
+                "no program matches `{part}`\nThe groups are {groups}; inpla, qtree and python need the flag of that name.\n\
                  The programs are {titles}."
             )
             .into());

@@ -35,6 +35,9 @@ pub enum Contender {
     Profiled,
     /// `reknit lsp`. Its client tells the time, which is that of one edit.
     Server,
+    /// The Python package. It tells the time too, and so does its peer, Python's `json`.
+    Package,
+    Json,
     /// What `reknit build` makes of the file.
     Built,
     TwoThreads,
@@ -55,7 +58,7 @@ pub enum Contender {
 /// The contenders that can be asked for together. Reknit on one thread always runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
-    /// Rust, OCaml, C, the original of a rewrite, a tenth of the size, the reference engine, or `reknit check`
+    /// Rust, OCaml, C, the original of a rewrite, a tenth of the size, the reference engine, `reknit check`, or `json`
     Peer,
     /// Two threads
     Two,
@@ -76,13 +79,14 @@ pub enum Kind {
 impl Contender {
     pub fn kind(self) -> Option<Kind> {
         Some(match self {
-            Contender::Reknit | Contender::Server => return None,
+            Contender::Reknit | Contender::Server | Contender::Package => return None,
             Contender::Rust
             | Contender::OCaml
             | Contender::C
             | Contender::Original
             | Contender::Tenth
             | Contender::Reference
+            | Contender::Json
             | Contender::Check => Kind::Peer,
             Contender::Profiled => Kind::Profile,
             Contender::Built => Kind::Built,
@@ -201,7 +205,7 @@ impl Row {
             self.interactions = Some(nets.filter_map(|net| net["interactions"].as_u64()).sum());
         }
         let mut sample = run.sample;
-        if contender == Contender::Server {
+        if matches!(contender, Contender::Server | Contender::Package | Contender::Json) {
             let told = run.output.parse::<serde_json::Value>().ok().and_then(|told| told["seconds"].as_f64());
             sample.seconds = told.ok_or("it told no time")?;
         }

@@ -31,6 +31,8 @@ pub struct Suite {
     pub inpla_threaded: Option<PathBuf>,
     /// A checkout of QTreeInpla.
     pub qtree: Option<PathBuf>,
+    /// A Python that has our package.
+    pub python: Option<PathBuf>,
     /// Where our programs are written.
     pub folder: PathBuf,
 }
@@ -56,6 +58,7 @@ impl Suite {
         .flatten()
         .collect::<Vec<_>>();
         rows.push(self.editor());
+        rows.extend(self.python());
         // If time runs short, the large sizes go without.
         rows.sort_by_key(|row| row.group == Group::Large);
         Ok(rows)
@@ -237,6 +240,17 @@ impl Suite {
         let arguments = [Path::new("--edit"), &file, Path::new("--reknit"), &self.reknit];
         row.add(Contender::Server, command(&self.own, arguments));
         row
+    }
+
+    fn python(&self) -> Option<Row> {
+        let (python, size) = (self.python.as_ref()?, "1000000");
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../python/benchmark.py");
+        let mut row = Row::new(&format!("round-trip-{size}"), Group::Python, Some("True"));
+        for (contender, way) in [(Contender::Json, "json"), (Contender::Package, "reknit")] {
+            // With `-P` it is the installed package, and not the folder beside the script.
+            row.add(contender, command(python, ["-P", script, way, size]));
+        }
+        Some(row)
     }
 
     fn tables(&self) -> Vec<Row> {

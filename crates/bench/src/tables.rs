@@ -2,8 +2,8 @@
 
 use crate::group::{COMPARED, Group, NAMES};
 use crate::row::Contender::{
-    self, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, InplaTwoThreads, Manual, OCaml,
-    Original, Profiled, Reference, Reknit, ReuseOff, Rust, Server, Tenth, TwoThreads,
+    self, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, InplaTwoThreads, Json, Manual, OCaml,
+    Original, Package, Profiled, Reference, Reknit, ReuseOff, Rust, Server, Tenth, TwoThreads,
 };
 use crate::row::{Dropped, Row};
 
@@ -141,6 +141,12 @@ const EDITOR: &[Column] = &[
     ("edit / `check`", |row| times(row.ratio(Server, Check))),
 ];
 
+const PYTHON: &[Column] = &[
+    ("to Reknit and back, ms", |row| milliseconds(row, Package)),
+    ("to JSON and back, ms", |row| milliseconds(row, Json)),
+    ("Reknit / JSON", |row| times(row.ratio(Package, Json))),
+];
+
 pub fn line<'a>(cells: impl IntoIterator<Item = &'a str>) -> String {
     format!("| {} |\n", cells.into_iter().collect::<Vec<_>>().join(" | "))
 }
@@ -167,8 +173,8 @@ fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> S
 
 pub fn report(rows: &[Row]) -> String {
     use Group::{
-        Cliffs, Compiling, Data, Editor, Fresh, Inpla, Kernels, Large, Memory, Nets, Qtree, StartUp, Tools,
-        Twins,
+        Cliffs, Compiling, Data, Editor, Fresh, Inpla, Kernels, Large, Memory, Nets, Python, Qtree, StartUp,
+        Tools, Twins,
     };
     [
         table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
@@ -193,6 +199,7 @@ pub fn report(rows: &[Row]) -> String {
         table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
         table("Start-up", rows, &[StartUp], START_UP),
         table("The language server", rows, &[Editor], EDITOR),
+        table("A list of integers from Python", rows, &[Python], PYTHON),
     ]
     .concat()
 }

@@ -4,8 +4,8 @@ use crate::data::TABLES;
 use crate::group::{COMPARED, Group};
 use crate::kernels::INPLA;
 use crate::row::Contender::{
-    self, AllCores, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, OCaml, Original, Profiled,
-    Reference, Reknit, Rust, Server, Tenth, TwoThreads,
+    self, AllCores, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, Json, OCaml, Original,
+    Package, Profiled, Reference, Reknit, Rust, Server, Tenth, TwoThreads,
 };
 use crate::row::Row;
 use crate::tables::{digits, geometric_mean, line};
@@ -200,6 +200,7 @@ impl Verdicts<'_> {
     }
 
     fn data(&mut self) {
+        self.each("time over that of Python's `json`", time_over(Package, Json), |_| Some(AtMost(3.0)));
         self.each("time over the csv crate's", time_over(Reknit, Rust), |row| {
             (row.group == Group::Data && row.title.ends_with("-1000000")).then_some(AtMost(3.0))
         });
