@@ -17,12 +17,24 @@ function bundle(entry, constants) {
   return outputFiles.map((file) => file.text).join("");
 }
 
+/** Drops the marks for tests, and each sentence of a comment that speaks of the command line. */
+/** @type {(text: string) => string} */
+function forVisitors(text) {
+  const kept = text.replace(/^\/\/(.+)\n/gm, (_, /** @type {string} */ comment) => {
+    const sentences = comment.startsWith(" ") ? comment.slice(1).split(/(?<=\.) /) : [];
+    const useful = sentences.filter((sentence) => !/`(--?[a-z]|reknit )/.test(sentence));
+    return useful.length > 0 ? `// ${useful.join(" ")}\n` : "";
+  });
+  return `${kept.trimEnd()}\n`;
+}
+
 /** The playground has no files, flags or input, so it leaves out the examples that need one, or are only used. */
 /** @type {() => Record<string, string>} */
 function examples() {
   const names = readdirSync("../examples", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".in"));
   const texts = names.sort().map((name) => /** @type {const} */ ([name.replaceAll("\\", "/"), read(`../examples/${name}`)]));
-  return Object.fromEntries(texts.filter(([, text]) => text.includes("//> ") && !/^(use "|\/\/[$<] )/m.test(text)));
+  const runnable = texts.filter(([, text]) => text.includes("//> ") && !/^(use "|\/\/[$<] )/m.test(text));
+  return Object.fromEntries(runnable.map(([name, text]) => [name, forVisitors(text)]));
 }
 
 const script = bundle("src/main.ts", {
@@ -30,5 +42,7 @@ const script = bundle("src/main.ts", {
   WORKER_SCRIPT: bundle("src/worker.ts", {}),
   PACKED_MODULE: deflateRawSync(readFileSync(`${OUT}/bindings/reknit_bg.wasm`)).toString("base64"),
 });
-const page = read("src/page.html").replace(/@@(style|script)@@/g, (_, part) => (part === "style" ? read("src/page.css") : script));
+/** @type {Record<string, string>} */
+const parts = { style: read("src/page.css"), tour: read("src/tour.html"), script };
+const page = read("src/page.html").replace(/@@(\w+)@@/g, (_, part) => parts[part] ?? "");
 writeFileSync(`${OUT}/index.html`, page);

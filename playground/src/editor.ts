@@ -1,8 +1,8 @@
 // The editor, which checks its text as it changes.
 
-import { type Diagnostic, lintGutter, linter, setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension, Prec } from "@codemirror/state";
-import { EditorView, keymap } from "@codemirror/view";
+import { type Diagnostic, forEachDiagnostic, lintGutter, linter, setDiagnostics } from "@codemirror/lint";
+import { EditorState, type Extension, Prec, StateEffect, StateField } from "@codemirror/state";
+import { Decoration, type DecorationSet, EditorView, activateHover, keymap } from "@codemirror/view";
 import { basicSetup } from "codemirror";
 
 import { Engine } from "./engine.ts";
@@ -30,6 +30,40 @@ function diagnostics(source: string, problems: Problem[]): Diagnostic[] {
   }));
 }
 
+const moveInput = StateEffect.define<DecorationSet>();
+/** The line that the welcome points to. */
+const input = StateField.define<DecorationSet>({
+  create: () => Decoration.none,
+  update: (marks, { effects, changes }) => effects.find((effect) => effect.is(moveInput))?.value ?? marks.map(changes),
+  provide: (field) => EditorView.decorations.from(field),
+});
+
+/** A finger cannot hover. */
+const tapShowsMessage = EditorView.domEventHandlers({
+  click({ clientX: x, clientY: y }, view) {
+    const place = view.posAtCoords({ x, y }, false);
+    forEachDiagnostic(view.state, (_, from, to) => {
+      const isOutside = (at: number): boolean => at < from || at > to;
+      if (isOutside(place)) return;
+      activateHover(view, place, place < to ? 1 : -1, { until: (change) => change.docChanged || isOutside(change.newSelection.main.head) });
+    });
+  },
+});
+
+/** Chromium lays the line out again for each coloured word that it deletes, so a selection is never left to it. */
+const typingOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { from, to, empty } = view.state.selection.main;
+    if (inputType !== "insertText" || data === null || empty || view.composing) return false;
+    const typed = () => view.state.update(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    if (!view.state.facet(EditorView.inputHandler).some((handle) => handle(view, from, to, data, typed))) view.dispatch(typed());
+    return true;
+  },
+  compositionstart(_, view) {
+    if (!view.state.selection.main.empty) view.dispatch(view.state.replaceSelection(""), { userEvent: "input.type" });
+  },
+});
+
 export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;
@@ -42,8 +76,11 @@ export class Editor {
     this.extensions = [
       basicSetup,
       language,
+      input,
+      tapShowsMessage,
+      typingOverSelection,
       lintGutter(),
-      linter(() => this.check(), { delay: CHECK_DELAY_MS }),
+      linter(() => this.check(), { delay: CHECK_DELAY_MS, hideOn: ({ docChanged }) => docChanged }),
       Prec.highest(keymap.of([{ key: "Mod-Enter", run }])),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "The program" }),
@@ -62,6 +99,13 @@ export class Editor {
   load(source: string): void {
     this.view.setState(EditorState.create({ doc: source, extensions: this.extensions }));
     this.view.dispatch({ scrollIntoView: true });
+  }
+
+  /** Marks a line as the input, or none. */
+  pointTo(line: number | undefined): void {
+    const { doc } = this.view.state;
+    const marks = line && line <= doc.lines ? [Decoration.line({ class: "input" }).range(doc.line(line).from)] : [];
+    this.view.dispatch({ effects: moveInput.of(Decoration.set(marks)) });
   }
 
   /** Marks the problems that a job has found in this text. */

@@ -1,7 +1,7 @@
 // A worker that can be stopped at any moment.
 
 import { fromBase64, inflate } from "./bytes.ts";
-import type { Answer, Job, Reply, Request } from "./protocol.ts";
+import type { Answer, Job, News, Reply, Request } from "./protocol.ts";
 
 /** The build puts these in: the worker's script, and the deflated module in base 64. */
 declare const WORKER_SCRIPT: string;
@@ -16,11 +16,15 @@ export class Engine {
   private worker: Worker | undefined;
   /** Ends the job that is under way, if there is one. */
   private settle: ((answer: Answer | undefined) => void) | undefined;
+  /** Counts the jobs and the stops, since either may come while the module is still being compiled. */
+  private turn = 0;
 
   /** Stops any earlier job. The answer is undefined if this one is stopped in its turn. */
-  async ask(job: Job, source: string, print: (text: string) => void = () => {}): Promise<Answer | undefined> {
-    const request: Request = { module: await module, job, source };
+  async ask(job: Job, source: string, tell: (news: News) => void = () => {}): Promise<Answer | undefined> {
     if (this.settle) this.stop();
+    const turn = ++this.turn;
+    const request: Request = { module: await module, job, source };
+    if (turn !== this.turn) return undefined;
     const worker = (this.worker ??= new Worker(script));
     return new Promise((resolve) => {
       const settle = (this.settle = (answer: Answer | undefined): void => {
@@ -33,9 +37,9 @@ export class Engine {
       };
       worker.onerror = (event): void => crash(event.message);
       worker.onmessage = ({ data }: MessageEvent<Reply>): void => {
-        if ("printed" in data) print(data.printed);
-        else if ("answer" in data) settle(data.answer);
-        else crash(data.crash);
+        if ("answer" in data) settle(data.answer);
+        else if ("crash" in data) crash(data.crash);
+        else tell(data);
       };
       worker.postMessage(request);
     });
@@ -43,6 +47,7 @@ export class Engine {
 
   /** Also gives the worker's memory back. */
   stop(): void {
+    this.turn++;
     if (this.worker) this.worker.onmessage = null;
     this.worker?.terminate();
     this.worker = undefined;

@@ -13,8 +13,11 @@ export async function fragmentFor(source: string): Promise<string> {
 
 /** Undefined if the fragment holds no program. An error's message is for the user. */
 export async function programIn(fragment: string): Promise<string | undefined> {
-  const [, version, data] = /^#v(\d+)=(.*)$/s.exec(fragment) ?? [];
-  if (data === undefined) return undefined;
+  // Mail and chat programs escape letters, some of them twice.
+  const plain = fragment.replace(/%(?:25)*([0-7][\da-f])/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+  const [, version, data] = /^#v(\d*)(?:=(.*)|%\w?)?$/s.exec(plain) ?? [];
+  if (version === undefined) return undefined;
+  if (!data) throw new Error("This link is cut short, and holds no program. Was all of it copied?");
   if (version !== "1") throw new Error("This link needs a newer playground.");
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(await inflate(fromBase64(data), MAX_BYTES));

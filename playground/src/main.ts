@@ -2,8 +2,9 @@
 
 import { Editor } from "./editor.ts";
 import { Engine } from "./engine.ts";
+import { Tour, Welcome } from "./guide.ts";
 import { fragmentFor, programIn } from "./link.ts";
-import { Programs } from "./programs.ts";
+import { type Opened, Programs } from "./programs.ts";
 import type { Job } from "./protocol.ts";
 import { Results, element } from "./results.ts";
 
@@ -13,15 +14,34 @@ const link = element("link", HTMLInputElement);
 const engine = new Engine();
 const results = new Results();
 const editor = new Editor(element("editor", HTMLElement), { edited, run: () => void start("run") });
-const programs = new Programs((source) => editor.load(source), forgetLink);
-/** Counts the jobs, so that one which has been replaced shows nothing. */
+const welcome = new Welcome((line) => editor.pointTo(line));
+const tour = new Tour((name) => programs.choose(name));
+/** Counts the jobs and the texts, so that a job which has been replaced, or whose text has, shows nothing. */
 let latestJob = 0;
+const programs: Programs = new Programs(load, forgetLink);
+
+function dropResults(): void {
+  latestJob++;
+  engine.stop();
+  stop.disabled = true;
+  results.clear();
+}
+
+function load({ name, source, isFirst }: Opened): void {
+  dropResults();
+  editor.load(source);
+  tour.follow(name);
+  if (isFirst) welcome.show(source);
+  else welcome.hide();
+  document.querySelector("main")?.scrollTo(0, 0);
+}
 
 async function start(job: Job): Promise<void> {
   const [number, source] = [++latestJob, editor.source];
+  welcome.hide();
   results.begin();
   stop.disabled = false;
-  const answer = await engine.ask(job, source, (text) => results.print(text));
+  const answer = await engine.ask(job, source, (news) => results.tell(news));
   if (number !== latestJob) return;
   engine.stop();
   stop.disabled = true;
@@ -36,7 +56,9 @@ function forgetLink(): void {
 
 function edited(): void {
   forgetLink();
+  dropResults();
   programs.keep(editor.source);
+  welcome.edited(editor.source);
 }
 
 async function share(): Promise<void> {
@@ -61,7 +83,7 @@ async function openLink(): Promise<void> {
 }
 
 function reporting(action: () => Promise<void>): () => void {
-  return () => void action().catch((error: unknown) => results.say(error instanceof Error ? error.message : String(error)));
+  return () => void action().catch((error: unknown) => results.complain(error instanceof Error ? error.message : String(error)));
 }
 
 const draw = (): Promise<void> => start(plain.checked ? "draw-plain" : "draw");

@@ -1,5 +1,6 @@
 // The list of programs: the user's own, and the examples. It knows which of them the editor shows.
 
+import { TOUR } from "./guide.ts";
 import { element } from "./results.ts";
 import { type Kept, Shelf } from "./shelf.ts";
 
@@ -7,6 +8,15 @@ import { type Kept, Shelf } from "./shelf.ts";
 declare const EXAMPLES: Record<string, string>;
 
 const FIRST_EXAMPLE = "paper/insertion_sort.in";
+const GIVEN: Record<string, string> = { ...EXAMPLES, ...Object.fromEntries(TOUR.map((step) => [step.name, step.source])) };
+
+export interface Opened {
+  /** What the program started from. */
+  name: string;
+  source: string;
+  /** Whether it is what a newcomer sees. */
+  isFirst: boolean;
+}
 
 interface Shown {
   /** Its value in the list, if it is there. */
@@ -31,17 +41,17 @@ export class Programs {
   private readonly warning = element("unsaved", HTMLElement);
   private readonly shelf = new Shelf();
   private shown: Shown = { key: undefined, name: "", source: "" };
-  private readonly load: (source: string) => void;
+  private readonly load: (program: Opened) => void;
+  private readonly left: () => void;
 
-  /** `load` puts a text in the editor, and `left` hears that the user has turned to another program. */
-  constructor(load: (source: string) => void, left: () => void) {
+  /** `load` puts a program in the editor, and `left` hears that the user has turned to another. */
+  constructor(load: (program: Opened) => void, left: () => void) {
     this.load = load;
+    this.left = left;
     const examples = Object.keys(EXAMPLES).map((path) => new Option(exampleName(path), path));
     element("given", HTMLOptGroupElement).append(...examples);
-    this.list.onchange = (): void => {
-      left();
-      this.open(this.list.value);
-    };
+    element("lessons", HTMLOptGroupElement).append(...TOUR.map(({ name }) => new Option(name)));
+    this.list.onchange = (): void => this.choose(this.list.value);
     this.remove.onclick = (): void => {
       if (this.shown.key === undefined || !confirm("Delete this program for good?")) return;
       left();
@@ -53,6 +63,11 @@ export class Programs {
       if (this.shelf.hasUnsaved) event.preventDefault();
     });
     this.openLatest();
+  }
+
+  choose(key: string): void {
+    this.left();
+    this.open(key);
   }
 
   /** Shows a program that is kept only once it is edited. */
@@ -72,7 +87,7 @@ export class Programs {
   }
 
   private open(key: string): void {
-    const example = EXAMPLES[key];
+    const example = GIVEN[key];
     const program = example === undefined ? this.shelf.get(key) : { name: exampleName(key), source: example };
     if (program) this.show({ key, name: program.name, source: program.source });
     else this.refresh();
@@ -80,7 +95,7 @@ export class Programs {
 
   private show(shown: Shown): void {
     this.shown = shown;
-    this.load(shown.source);
+    this.load({ name: shown.name, source: shown.source, isFirst: shown.key === FIRST_EXAMPLE });
     this.refresh();
   }
 
@@ -91,7 +106,7 @@ export class Programs {
     this.own.replaceChildren(...kept.map(([key, program]) => new Option(label(program), key)));
     this.own.hidden = kept.length === 0;
     const key = this.shown.key ?? "";
-    this.list.value = isOwn || key in EXAMPLES ? key : "";
+    this.list.value = isOwn || key in GIVEN ? key : "";
     this.remove.hidden = !isOwn;
     this.warning.hidden = !this.shelf.hasUnsaved;
   }

@@ -1,6 +1,6 @@
 // What the page and its workers say to each other. `crates/playground` writes the answers.
 
-export type Job = "check" | "run" | "trace" | "draw" | "draw-plain" | "prove";
+export type Job = "check" | "input" | "run" | "trace" | "draw" | "draw-plain" | "prove";
 
 /** An edit that mends a problem. */
 export interface Mend {
@@ -23,6 +23,8 @@ export interface Answer {
   /** Text, SVG or HTML, as the job has it. */
   body: string;
   summary: string;
+  /** Where the part of the text starts that the body shows. */
+  line?: number | null;
   /** Errors and warnings, as the command line shows them. */
   messages: string;
   problems: Problem[];
@@ -34,4 +36,7 @@ export interface Request {
   source: string;
 }
 
-export type Reply = { printed: string } | { answer: Answer } | { crash: string };
+/** What a run tells on its way. The interactions are those of the net that is being reduced. */
+export type News = { printed: string } | { interactions: number };
+
+export type Reply = News | { answer: Answer } | { crash: string };

@@ -1,12 +1,19 @@
 // The pane beside the editor. What comes from a program is set as text, or shown where it has no rights.
 
-import type { Answer, Job } from "./protocol.ts";
+import type { Answer, Job, News } from "./protocol.ts";
 
 export function element<T extends HTMLElement>(id: string, kind: new () => T): T {
   const found = document.getElementById(id);
   if (!(found instanceof kind)) throw new TypeError(`the page has no #${id}`);
   return found;
 }
+
+export function showSvg(image: HTMLImageElement, svg: string): void {
+  URL.revokeObjectURL(image.src);
+  image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+}
+
+const CLOCK_MS = 200;
 
 export class Results {
   private readonly pane = element("results", HTMLElement);
@@ -18,36 +25,80 @@ export class Results {
   private readonly status = element("status", HTMLElement);
   /** What has been printed since the last frame. */
   private pending = "";
+  private interactions = 0;
+  private clock: ReturnType<typeof setInterval> | undefined;
 
-  /** Clears the pane for a job. */
-  begin(): void {
-    this.pane.ariaBusy = "true";
+  clear(): void {
+    this.rest();
     this.pending = this.output.textContent = this.messages.textContent = "";
     this.figure.hidden = true;
     this.pane.querySelector("iframe")?.remove();
+    this.say("");
+  }
+
+  /** Clears the pane for a job. */
+  begin(): void {
+    this.clear();
+    this.pane.ariaBusy = "true";
+    this.interactions = 0;
     this.say("Working…");
+    this.status.scrollIntoView({ block: "nearest" });
+    const started = performance.now();
+    this.clock = setInterval(() => {
+      const count = this.interactions > 0 ? `${this.interactions.toLocaleString("en")} interactions, ` : "";
+      this.say(`Working… ${count}${((performance.now() - started) / 1000).toFixed(1)} s`);
+    }, CLOCK_MS);
   }
 
   /** A net may print far more often than the page can be laid out. */
-  print(text: string): void {
-    if (!this.pending) requestAnimationFrame(() => this.showPrinted());
-    this.pending += text;
+  tell(news: News): void {
+    if ("interactions" in news) this.interactions = news.interactions;
+    else {
+      if (!this.pending) requestAnimationFrame(() => this.showPrinted());
+      this.pending += news.printed;
+    }
   }
 
-  say(text: string): void {
+  say(text: string, hasFailed = false): void {
     this.status.textContent = text;
+    this.status.classList.toggle("failed", hasFailed);
+  }
+
+  /** For what has no other place to be seen. */
+  complain(text: string): void {
+    this.say(text, true);
+    this.status.scrollIntoView({ block: "nearest" });
   }
 
   /** No answer means that the job was stopped. */
   finish(job: Job, answer: Answer | undefined): void {
     this.showPrinted();
-    this.pane.ariaBusy = "false";
-    this.say(answer?.summary ?? "Stopped.");
+    this.rest();
+    const hasFailed = /^error/m.test(answer?.messages ?? "");
+    this.say(answer?.summary ?? "Stopped.", hasFailed);
     this.messages.textContent = answer?.messages ?? "";
-    if (!answer?.body) return;
-    if (job === "trace") this.showPage(answer.body);
-    else if (job === "prove") this.output.append(answer.body);
-    else this.showPicture(answer.body);
+    if (answer?.body) {
+      if (job === "trace") this.showPage(answer.body);
+      else if (job === "prove") this.output.append(answer.body);
+      else this.showPicture(answer.body);
+    }
+    if (hasFailed) this.revealError();
+    else this.pane.scrollIntoView({ block: "start" });
+  }
+
+  private rest(): void {
+    clearInterval(this.clock);
+    this.pane.ariaBusy = "false";
+  }
+
+  /** It may follow pages of output and of warnings. */
+  private revealError(): void {
+    const text = this.messages.textContent;
+    const [start, error] = [text.search(/^error/m), document.createElement("span")];
+    error.id = "error";
+    error.textContent = text.slice(start);
+    this.messages.replaceChildren(text.slice(0, start), error);
+    error.scrollIntoView({ block: "start" });
   }
 
   private showPrinted(): void {
@@ -60,12 +111,16 @@ export class Results {
     frame.title = "The last net, step by step";
     frame.sandbox.add("allow-scripts");
     frame.srcdoc = html;
+    // The page has keys of its own.
+    frame.onload = (): void => {
+      if (!document.activeElement?.closest("#editor")) frame.contentWindow?.focus();
+    };
     this.pane.append(frame);
   }
 
   private showPicture(svg: string): void {
-    URL.revokeObjectURL(this.picture.src);
-    this.picture.src = this.download.href = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+    showSvg(this.picture, svg);
+    this.download.href = this.picture.src;
     this.figure.hidden = false;
   }
 }

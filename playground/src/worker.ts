@@ -1,17 +1,28 @@
 // Does one job after another, off the page's thread.
 
-import init, { check, draw, prove, run, trace } from "../../target/playground/bindings/reknit.js";
+import init, { check, draw, input, prove, run, trace } from "../../target/playground/bindings/reknit.js";
 import type { Answer, Job, Reply, Request } from "./protocol.ts";
 
 function reply(message: Reply): void {
   postMessage(message);
 }
 
-// A run calls this with its output.
-Object.assign(globalThis, { printed: (printed: string): void => reply({ printed }) });
+const PROGRESS_MS = 100;
+let lastProgress = 0;
+
+// A run calls these.
+Object.assign(globalThis, {
+  printed: (printed: string): void => reply({ printed }),
+  progressed: (interactions: number): void => {
+    if (performance.now() - lastProgress < PROGRESS_MS) return;
+    lastProgress = performance.now();
+    reply({ interactions });
+  },
+});
 
 const JOBS: Record<Job, (source: string) => string> = {
   check,
+  input,
   run,
   trace,
   prove,

@@ -1,60 +1,11 @@
-// The built page in headless Chromium, used as a visitor would. It needs `./build` and `cargo build -p reknit`.
+// Editing, keeping, running and sharing programs.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
-import { delimiter, join, resolve } from "node:path";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 
-import { chromium } from "playwright-core";
-
-const ROOT = resolve(import.meta.dirname, "../..");
-const PAGE = pathToFileURL(join(ROOT, "target/playground/index.html")).href;
-const REKNIT = process.env.REKNIT ?? join(ROOT, "target/debug/reknit");
-const ENDLESS = "first ~ 1; first; loop(r) >< Z => loop(r) ~ Z; loop(r) ~ Z;";
-
-const executablePath = ["chromium", "chromium-browser", "google-chrome"]
-  .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
-  .find(existsSync);
-assert(executablePath || !process.env.REKNIT_REQUIRE_TOOLS, "these tests need `chromium`");
-const skip = !executablePath && "`chromium` is not installed";
-const browser = executablePath && (await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] }));
-after(() => browser?.close());
-
-/** Runs a test on a fresh page, which must throw nothing and ask for nothing. */
-function visit(name, use, fragment = "") {
-  test(name, { skip }, async () => {
-    const context = await browser.newContext({ viewport: { width: 1280, height: 720 } });
-    context.setDefaultTimeout(120_000);
-    const complaints = [];
-    context.on("request", (request) => {
-      if (!request.url().startsWith(PAGE) && !/^(blob|data):/.test(request.url())) complaints.push(request.url());
-    });
-    context.on("weberror", (error) => complaints.push(error.error().message));
-    context.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
-    const page = await context.newPage();
-    await page.goto(PAGE + fragment);
-    await use(page);
-    assert.deepEqual(complaints, []);
-    await context.close();
-  });
-}
-
-async function write(page, text) {
-  await page.click(".cm-content");
-  await page.keyboard.press("ControlOrMeta+a");
-  await page.keyboard.insertText(text);
-}
-
-async function press(page, button) {
-  await page.click(`#${button}`);
-  await page.waitForSelector("#results[aria-busy=false]");
-  const [status, output, messages] = await page.locator("#status, #output, #messages").allTextContents();
-  return { status, output, messages };
-}
-
-const source = async (page) => (await page.locator(".cm-line").allTextContents()).join("\n");
+import { ENDLESS, PAGE, REKNIT, ROOT, press, source, visit, write } from "./visitor.js";
 
 visit("an example is edited and run, and the edit outlives a reload", async (page) => {
   assert.deepEqual(await press(page, "run"), { status: "12 interactions.", output: "[1,2,3,4]\n", messages: "" });
@@ -159,11 +110,12 @@ for (const [state, refuse, earlier] of [
   });
 }
 
-visit("every example gives the answer of the command line", async (page) => {
+visit("every example gives the answer of the command line, and has no word of it", async (page) => {
   const names = await page.locator("#given option").evaluateAll((all) => all.map(({ value }) => value));
   assert(names.length >= 14, names);
   for (const name of names) {
     await page.selectOption("#examples", name);
+    assert.doesNotMatch(await source(page), /^\/\/[^ \n]|`-[-a-z]|`reknit /m, name);
     const { output, messages } = await press(page, "run");
     const expected = execFileSync(REKNIT, ["run", join(ROOT, "examples", name)], { encoding: "utf8" });
     assert.deepEqual({ name, output, messages }, { name, output: expected, messages: "" });
@@ -297,17 +249,13 @@ visit(
     assert.equal((await press(page, "run")).output, "42\n");
     await page.goto(`${PAGE}#v1=K1KwsVHwLc3R`);
     await page.getByText("This link is damaged").waitFor();
+    await page.goto(`${PAGE}#v1`);
+    await page.getByText("This link is cut short").waitFor();
+    await page.goto(PAGE + LINK.replace("=", "%3D"));
+    await page.getByText("This program came with the link.").waitFor();
     await page.goto(`${PAGE}#v99=abc`);
     await page.getByText("needs a newer playground").waitFor();
     assert.equal(await source(page), "r << Mul(6, 7); r; // é");
   },
   LINK,
 );
-
-visit("nothing sticks out of a window 500 pixels wide", async (page) => {
-  await page.setViewportSize({ width: 500, height: 800 });
-  for (const button of ["draw", "prove", "trace"]) {
-    await press(page, button);
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 500, button);
-  }
-});

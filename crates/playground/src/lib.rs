@@ -5,13 +5,13 @@ mod output;
 mod pictures;
 mod report;
 
-use reknit::Engine;
-use reknit::internal::{grouped, new_engine, stream_program};
+use reknit::internal::{grouped, stream_program};
 use reknit_analysis::certain_faults;
 use reknit_analysis::explain::{Explainer, Settings, listed, text};
 use reknit_analysis::inplace::Prover;
 use reknit_core::{Layout, Options, Stop};
 use reknit_front::Program;
+use reknit_reference::ReferenceEngine;
 use report::{Answer, with_program};
 #[cfg(target_family = "wasm")]
 use wasm_bindgen::prelude::wasm_bindgen;
@@ -34,7 +34,8 @@ pub fn check(source: &str) -> String {
 #[cfg_attr(target_family = "wasm", wasm_bindgen)]
 pub fn run(source: &str) -> String {
     with_program(source, |program| {
-        let (engine, mut out) = (new_engine(Engine::Reference, &options()), output::Output::default());
+        let engine = Box::new(ReferenceEngine::watched(options(), output::tell_progress));
+        let mut out = output::Output::default();
         let printer = Some(out.printer());
         let (transcript, diagnostics) =
             stream_program(program, engine, &options(), Some(MAX_INTERACTIONS), &mut out, printer);
@@ -46,7 +47,12 @@ pub fn run(source: &str) -> String {
             _ => "",
         };
         let count = transcript.interactions();
-        let summary = format!("{} interaction{}.{limit}", grouped(count), if count == 1 { "" } else { "s" });
+        let work = format!("{} interaction{}", grouped(count), if count == 1 { "" } else { "s" });
+        let summary = match (transcript.status, &transcript.stop) {
+            _ if transcript.status == 0 || out.is_full() => format!("{work}.{limit}"),
+            (status, Some(Stop::Exit(_))) => format!("The run failed with status {status} after {work}."),
+            _ => format!("The run failed after {work}.{limit}"),
+        };
         Answer { diagnostics, summary, ..Answer::default() }
     })
 }
@@ -61,6 +67,12 @@ pub fn trace(source: &str) -> String {
 #[cfg_attr(target_family = "wasm", wasm_bindgen)]
 pub fn draw(source: &str, is_plain: bool) -> String {
     with_program(source, |program| pictures::draw(program, is_plain))
+}
+
+/// A picture of the last net, and its place in the text.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn input(source: &str) -> String {
+    with_program(source, pictures::input)
 }
 
 /// The reports of `reknit check --in-place` and `reknit explain`.

@@ -1,4 +1,4 @@
-//! Standard output, as calls of a JavaScript function.
+//! Standard output and progress, as calls of JavaScript functions.
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -8,13 +8,20 @@ use reknit::internal::Printer;
 #[cfg(target_family = "wasm")]
 #[wasm_bindgen::prelude::wasm_bindgen]
 extern "C" {
-    /// The worker defines it.
+    /// The worker defines both.
     fn printed(text: &str);
+    fn progressed(interactions: f64);
 }
 
 /// Elsewhere the crate is only compiled, so that a change which breaks it shows without WebAssembly.
 #[cfg(not(target_family = "wasm"))]
 fn printed(_: &str) {}
+#[cfg(not(target_family = "wasm"))]
+fn progressed(_: f64) {}
+
+pub fn tell_progress(interactions: u64) {
+    progressed(interactions as f64);
+}
 
 /// More than this would make the page slow, and nobody reads it.
 const MAX_BYTES: usize = 1 << 20;

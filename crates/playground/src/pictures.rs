@@ -13,6 +13,19 @@ use crate::{MAX_INTERACTIONS, options};
 
 const MAX_STEPS: u64 = 2_000;
 
+pub fn input(program: &Program) -> Answer {
+    let mut nets = program.statements.iter().filter_map(|statement| match &statement.action {
+        Action::Net { net, free } => Some((statement.span, net, free)),
+        _ => None,
+    });
+    let Some((span, net, free)) = nets.next_back() else { return Answer::default() };
+    let (mut figure, title) = (Figure::new(NAME, Style::default()), program.front.sources().text(span));
+    let names: Vec<&str> = free.iter().map(|name| &*name.text).collect();
+    let drawn = figure.add_net(&net_title(title), net, &names, &program.book.symbols);
+    let body = drawn.map(|()| figure.render(Format::Svg)).unwrap_or_default();
+    Answer { body, place: Some(span), ..Answer::default() }
+}
+
 pub fn draw(program: &Program, is_plain: bool) -> Answer {
     let (symbols, options) = (&program.book.symbols, options());
     let mut figure = Figure::new(NAME, Style { is_plain, direction: None });

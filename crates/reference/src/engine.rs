@@ -38,6 +38,8 @@ pub struct ReferenceEngine {
     interactions: u64,
     /// The interactions that were really done, and not only counted.
     steps: u64,
+    /// Hears the interactions of the running reduction, now and then.
+    watcher: fn(u64),
     /// Whether no reduction may put elements on shelves.
     is_plain: bool,
     /// Whether the running one does.
@@ -60,10 +62,16 @@ impl ReferenceEngine {
             peak_bytes: 0,
             interactions: 0,
             steps: 0,
+            watcher: |_| {},
             is_plain: false,
             shelves: false,
             options,
         }
+    }
+
+    /// An engine that tells of its progress, for where no other thread can look.
+    pub fn watched(options: Options, watcher: fn(u64)) -> ReferenceEngine {
+        ReferenceEngine { watcher, ..ReferenceEngine::new(options) }
     }
 
     /// An engine whose arrays share nothing, so that its [graph](Self::graph) has each element on its port.
@@ -97,6 +105,7 @@ impl ReferenceEngine {
             run.control.interactions.store(self.interactions, Relaxed);
             run.control.bytes.store(self.graph.bytes(), Relaxed);
             run.outside.inspect(|outside| outside.pass_time());
+            (self.watcher)(self.interactions);
         }
         if let Action::Rule(rule, _) = action {
             run.control.notices.meet(book, rule);

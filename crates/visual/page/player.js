@@ -138,11 +138,10 @@ function connect(player) {
   addEventListener("keydown", (event) => {
     const action = commands.find(([, keys]) => keys.includes(event.key))?.[2];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key === " " && event.target instanceof Element && event.target.closest("button, select")) return;
     event.preventDefault();
     action();
   });
-  // Some browsers press a focused button when Space comes up, whatever happened when it went down.
-  addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
   byId("scrub").addEventListener("input", () => player.jump(byId("scrub").valueAsNumber));
   byId("pace").addEventListener("change", () => player.setPace(byId("pace").selectedIndex));
 

@@ -40,6 +40,7 @@ pub fn suggestion(book: &RuleBook, unknown: Symbol, other: Symbol) -> Option<Str
         return Some(format!("no rule names `{}`; did you mean `{meant}`?", symbols.full_name(unknown)));
     }
     let takes_integer = other == Symbol::INT || book.find(other, Symbol::INT).is_some();
-    (arity == 0 && takes_integer && name.starts_with(char::is_uppercase))
-        .then(|| format!("if `{name}` is a constant, give it with `-d {name}=10` or `const {name} = 10;`"))
+    (arity == 0 && takes_integer && name.starts_with(char::is_uppercase)).then(|| {
+        format!("if `{name}` is a constant, give it with `const {name} = 10;`, or with `-d {name}=10`")
+    })
 }
