@@ -26,6 +26,8 @@ pub(crate) struct Assembler<'a> {
     pub context: Option<(Block, Value)>,
     /// The last word that was shifted down to its address: the block, the word and the result.
     pub shifted: Option<(Block, Value, Value)>,
+    /// What undoes the bias of a float, if the function keeps that at hand.
+    pub unbias: Option<Value>,
     /// [`Function::unshareable_leaves`](reknit_ir::Function::unshareable_leaves).
     pub unshareable_leaves: Vec<reknit_core::Symbol>,
     /// [`Function::weighs`](reknit_ir::Function::weighs).

@@ -10,7 +10,7 @@ use reknit_core::Symbols;
 use reknit_ir::{End, Function, Provenance};
 
 use crate::assembler::Assembler;
-use crate::{Linker, MAX_ARGS, Services, Stub, chains, lower, stubs};
+use crate::{Linker, MAX_ARGS, Services, Stub, chains, lower, small_arrays, stubs};
 
 /// A function that does not look at the depth of the stack takes at most so many bytes of it.
 pub const SMALL_FRAME: usize = 256;
@@ -105,6 +105,7 @@ impl Backend {
             Stub::Preserving(service) => stubs::preserving(asm, service),
             Stub::Freeze(general) => chains::freeze(asm, general),
             Stub::Drop(general) => chains::drop(asm, general),
+            Stub::Fork(general) => small_arrays::fork(asm, general),
         })
     }
 
@@ -118,6 +119,7 @@ impl Backend {
             c_convention: self.isa.default_call_conv(),
             context: None,
             shifted: None,
+            unbias: None,
             unshareable_leaves: Vec::new(),
             weighs: false,
         };

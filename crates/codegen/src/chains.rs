@@ -52,7 +52,7 @@ impl Assembler<'_> {
         self.switch_to(done);
     }
 
-    fn begin_stub(&mut self) -> Value {
+    pub(crate) fn begin_stub(&mut self) -> Value {
         self.begin(CallConv::PreserveAll, 0, 0);
         self.get(ANSWER)
     }
@@ -64,7 +64,7 @@ impl Assembler<'_> {
         self.builder.ins().return_(&[]);
     }
 
-    fn add_to(&mut self, field: usize, amount: Value) {
+    pub(crate) fn add_to(&mut self, field: usize, amount: Value) {
         let old = self.get(field);
         let new = self.builder.ins().iadd(old, amount);
         self.set(field, new);
@@ -131,7 +131,8 @@ pub(crate) fn drop(asm: &mut Assembler, general: u64) {
     asm.jump(sole, &[]);
 
     asm.switch_to(sole);
-    let link = asm.link(word, other);
+    let no_chain = asm.cold_block(0);
+    let link = asm.link(word, no_chain);
     asm.check_sides(&link, other, |asm, child, fit| asm.leave_if_leaf(child, fit, &[]));
     let (next, context) = (asm.load(link.last, 0), asm.context());
     let list = asm.builder.ins().iadd(context, link.bytes);
@@ -142,6 +143,10 @@ pub(crate) fn drop(asm: &mut Assembler, general: u64) {
     asm.add_to(offset_of!(Context, live), change);
     asm.leave_if_leaf(next, done, &[]);
     asm.jump(top, &[next]);
+
+    asm.switch_to(no_chain);
+    asm.drop_small_array(word, other);
+    asm.jump(done, &[]);
 
     asm.switch_to(done);
     asm.end_with(other, general, word);

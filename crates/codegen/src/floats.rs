@@ -73,6 +73,8 @@ impl Lowering<'_, '_> {
                 unreachable!("{op:?} is no instruction on floats")
             }
         };
+        // In this form, selecting one of the two is a single instruction.
+        let (relation, a, b) = if op == BinaryOp::Gt { (FloatCC::LessThan, b, a) } else { (relation, a, b) };
         let holds = builder.ins().fcmp(relation, a, b);
         self.truth(holds)
     }

@@ -15,7 +15,9 @@ mod lower;
 mod matching;
 mod services;
 mod sharing;
+mod small_arrays;
 mod stubs;
+mod views;
 mod words;
 
 pub use backend::{Backend, Code, LARGE_FRAME, SMALL_FRAME};

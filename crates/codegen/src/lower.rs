@@ -12,10 +12,10 @@ use cranelift_codegen::isa::CallConv;
 use reknit_core::{BinaryOp, Symbols};
 use reknit_ir::{BlockId, Callee, Compare, End, Function, Inst, Kind, Op, Provenance, Val, Var, Word};
 
-use crate::arrays::steady_arrays;
 use crate::assembler::{Assembler, METER, WORD, arg_offset, signature};
 use crate::context::REGISTER_RESULTS;
 use crate::sharing::Record;
+use crate::views::{self, View};
 use crate::{Context, Linker, Meter, REGISTER_ARGS};
 
 /// The meter, with a constant that is still to be added. Most paths then add to it only once.
@@ -27,13 +27,17 @@ pub(crate) struct Lowering<'a, 'b> {
     pub linker: &'a mut dyn Linker,
     pub symbols: &'a Symbols,
     pub function: &'a Function,
-    checks_stack: bool,
     values: Vec<Option<Value>>,
     blocks: Vec<clif::Block>,
     /// By block, whether it takes the meter as a first parameter.
     is_join: Vec<bool>,
-    /// See [`steady_arrays`].
-    pub steady: Vec<(Val, [Value; 2])>,
+    /// By variable; empty for most.
+    pub views: Vec<View>,
+    view_sizes: Vec<usize>,
+    /// The block that is being written.
+    pub current: BlockId,
+    /// By variable, the comparison of a truth that only bails read. Each makes it for itself.
+    rare_truths: Vec<Option<Compare>>,
     /// By place of an element, whether its value is that of the element instead.
     pub is_loaded: Vec<bool>,
     /// By block, whether it has been.
@@ -44,7 +48,7 @@ pub(crate) struct Lowering<'a, 'b> {
     /// The last truth that was made, with its test.
     pub last_truth: Option<(Value, Value)>,
     /// By block, whether it can lead back to the top.
-    loops: Vec<bool>,
+    pub loops: Vec<bool>,
     /// By block, the reading that it inherits otherwise.
     readings: Vec<Option<Reading>>,
     reading: Reading,
@@ -65,6 +69,7 @@ pub(crate) fn function(
     if !asm.unshareable_leaves.is_empty() {
         (asm.services.freeze_stub, asm.services.erase_stub) =
             (asm.services.freeze_any_stub, asm.services.erase_any_stub);
+        asm.services.element_stub = asm.services.element_any_stub;
     }
     let arity = function.blocks[0].params.len();
     let mut args =
@@ -76,6 +81,12 @@ pub(crate) fn function(
     if asm.counts_memory {
         asm.note_peak();
     }
+    if checks_stack {
+        let (pointer, limit) =
+            (asm.builder.ins().get_stack_pointer(I64), asm.get(offset_of!(Context, stack_limit)));
+        let is_deep = asm.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        pause_if(asm, is_deep, function.callee, args[0], &args[1..]);
+    }
     let mut is_join = vec![false; function.blocks.len()];
     is_join[0] = true;
     for block in &function.blocks {
@@ -83,6 +94,11 @@ pub(crate) fn function(
             is_join[target] = true;
         }
     }
+    let mut loops = vec![false; function.blocks.len()];
+    for (id, block) in function.blocks.iter().enumerate().rev() {
+        loops[id] = block.end.targets().into_iter().any(|target| target == 0 || loops[target]);
+    }
+    let view_sizes = views::sizes(function, &loops);
     let block = |(block, &is_join): (&reknit_ir::Block, &bool)| {
         let meters = usize::from(is_join);
         let made =
@@ -93,25 +109,32 @@ pub(crate) fn function(
                 if function.kind(Val::Var(param)) == Kind::Float { F64 } else { I64 },
             );
         }
+        for _ in block.params.iter().flat_map(|param| 0..view_sizes[param.0 as usize]) {
+            asm.builder.append_block_param(made, I64);
+        }
         made
     };
     let blocks: Vec<clif::Block> = function.blocks.iter().zip(&is_join).map(block).collect();
     let (values, readings, reading) =
         (vec![None; function.kinds.len()], vec![None; blocks.len()], Reading(args[0], 0));
-    let mut loops = vec![false; blocks.len()];
-    for (id, block) in function.blocks.iter().enumerate().rev() {
-        loops[id] = block.end.targets().into_iter().any(|target| target == 0 || loops[target]);
+    if function.blocks.iter().flat_map(|block| &block.code).any(|inst| inst.op == Op::Decode) {
+        asm.unbias = Some(asm.vector(Word::FLOAT_BIAS.wrapping_neg()));
     }
-    let steady = steady_arrays(asm, function, &loops, &args[1..]);
+    for (position, param) in function.blocks[0].params.iter().enumerate() {
+        let view = asm.view(args[1 + position], view_sizes[param.0 as usize]);
+        args.extend(view);
+    }
     asm.jump(blocks[0], &args);
     let mut lowering = Lowering {
         asm,
         linker,
         symbols,
         function,
-        checks_stack,
         values,
-        steady,
+        views: vec![Vec::new(); function.kinds.len()],
+        view_sizes,
+        current: 0,
+        rare_truths: rare_truths(function),
         is_loaded: vec![false; function.kinds.len()],
         is_written: vec![false; blocks.len()],
         arrays: Vec::new(),
@@ -133,6 +156,41 @@ pub(crate) fn function(
     lowering.report_faults();
 }
 
+/// Hands the call back to the runtime if the test holds, or else goes on.
+fn pause_if(asm: &mut Assembler, test: Value, callee: Callee, meter: Value, params: &[Value]) {
+    let (miss, next) = (asm.cold_block(0), asm.block(0));
+    asm.branch(test, (miss, &[]), (next, &[]));
+    asm.switch_to(miss);
+    params.iter().enumerate().for_each(|(position, &param)| asm.set(arg_offset(position), param));
+    asm.set(METER, meter);
+    asm.name_callee(callee.0);
+    asm.jump_to_stub(asm.services.pause_stub, &[]);
+    asm.switch_to(next);
+}
+
+/// Whether a block that jumps lead to only starts the next round. Each of those then does that itself.
+fn is_relay(block: &reknit_ir::Block) -> bool {
+    matches!(block.end, End::Jump(0, _)) && block.code.iter().all(|inst| matches!(inst.op, Op::Count(_)))
+}
+
+fn rare_truths(function: &Function) -> Vec<Option<Compare>> {
+    let mut truths = vec![None; function.kinds.len()];
+    for inst in function.blocks.iter().flat_map(|block| &block.code) {
+        if let Op::Truth(op) = inst.op {
+            truths[inst.results[0].0 as usize] = Some(Compare(op, inst.args[0], inst.args[1]));
+        }
+    }
+    if truths.iter().any(Option::is_some) {
+        for mut block in function.blocks.iter().cloned() {
+            if let End::Bail(_, operands) = &mut block.end {
+                operands.clear();
+            }
+            block.visit_vals(&mut |val| val.var().into_iter().for_each(|var| truths[var.0 as usize] = None));
+        }
+    }
+    truths
+}
+
 /// So many arrays are remembered, which keeps a long function linear.
 const KNOWN_ARRAYS: usize = 8;
 
@@ -141,9 +199,13 @@ impl Lowering<'_, '_> {
     pub fn as_made(&mut self, val: Val) -> Value {
         match val {
             Val::Var(Var(index)) => {
+                if let Some(compare) = self.rare_truths[index as usize] {
+                    let holds = self.compare(compare);
+                    return self.truth(holds);
+                }
                 self.values[index as usize].expect("a variable is defined before its use")
             }
-            Val::Float(value) => self.asm.builder.ins().f64const(value.get()),
+            Val::Float(value) => self.asm.float_constant(value.get()),
             _ => self.asm.constant(val.bits().expect("it is a constant")),
         }
     }
@@ -163,6 +225,10 @@ impl Lowering<'_, '_> {
 
     pub fn define(&mut self, Var(index): Var, value: Value) {
         self.values[index as usize] = Some(value);
+    }
+
+    pub fn view_of(&self, array: Val) -> View {
+        array.var().map_or(Vec::new(), |var| self.views[var.0 as usize].clone())
     }
 
     pub fn meter(&mut self) -> Value {
@@ -191,9 +257,9 @@ impl Lowering<'_, '_> {
 
     /// Writes a block that bails out of its turn.
     pub fn aside(&mut self, id: BlockId) {
-        let kept = (self.reading, self.arrays.clone());
+        let kept = (self.reading, self.arrays.clone(), self.current);
         self.block(id);
-        (self.reading, self.arrays) = kept;
+        (self.reading, self.arrays, self.current) = kept;
     }
 
     /// The access to an array whose success the block ends by testing, if its failure only bails.
@@ -216,7 +282,11 @@ impl Lowering<'_, '_> {
             if self.is_join[id] { params.next().map(|meter| Reading(meter, 0)) } else { self.readings[id] };
         self.reading = inherited.expect("a block comes after those that lead to it");
         self.arrays = self.inherited[id].take().unwrap_or_default();
-        block.params.iter().zip(params).for_each(|(&var, value)| self.define(var, value));
+        self.current = id;
+        block.params.iter().zip(params.by_ref()).for_each(|(&var, value)| self.define(var, value));
+        for &Var(param) in &block.params {
+            self.views[param as usize] = params.by_ref().take(self.view_sizes[param as usize]).collect();
+        }
         let access = self.tested_access(block);
         for (position, inst) in block.code.iter().enumerate() {
             if access.is_none_or(|access| access.0 != position) {
@@ -230,6 +300,9 @@ impl Lowering<'_, '_> {
             self.reach(&block.code[position], Some(missing));
             let there = self.arm(there);
             return self.asm.jump(there, &[]);
+        }
+        if let Some((old, new)) = views::renamed(&block.end) {
+            self.views[new.0 as usize] = self.view_of(old);
         }
         self.comes_from(block.provenance);
         self.end(&block.end);
@@ -410,8 +483,22 @@ impl Lowering<'_, '_> {
 
     fn end(&mut self, end: &End) {
         match end {
-            End::Jump(target, args) => {
-                let args = self.all_as_made(args);
+            End::Jump(target, given) if is_relay(&self.function.blocks[*target]) => {
+                let relay = &self.function.blocks[*target];
+                for (&param, &arg) in relay.params.iter().zip(given) {
+                    let value = self.as_made(arg);
+                    self.define(param, value);
+                    self.views[param.0 as usize] = self.view_of(arg);
+                }
+                relay.code.iter().for_each(|count| self.effect(&count.op, &[]));
+                self.is_written[*target] = true;
+                self.end(&relay.end);
+            }
+            End::Jump(target, given) => {
+                let mut args = self.all_as_made(given);
+                for (&arg, param) in given.iter().zip(&self.function.blocks[*target].params) {
+                    args.extend(&self.view_of(arg)[..self.view_sizes[param.0 as usize]]);
+                }
                 let args = self.pass(&args, usize::MAX);
                 self.hand_down(*target);
                 self.asm.jump(self.blocks[*target], &args);
@@ -458,24 +545,12 @@ impl Lowering<'_, '_> {
     }
 
     fn poll(&mut self, body: BlockId) {
-        let (miss, body) = (self.asm.cold_block(0), self.arm(body));
-        if self.checks_stack {
-            let (pointer, limit) = (
-                self.asm.builder.ins().get_stack_pointer(I64),
-                self.asm.get(offset_of!(Context, stack_limit)),
-            );
-            let is_deep = self.asm.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
-            self.asm.leave_if(is_deep, miss, &[]);
-        }
         let count = self.asm.builder.ins().ireduce(I32, self.reading.0);
         let is_due = self.asm.compare(IntCC::SignedLessThan, count, 0);
-        self.asm.branch(is_due, (miss, &[]), (body, &[]));
-
-        self.asm.switch_to(miss);
         let params: Vec<Value> =
             self.function.blocks[0].params.iter().map(|&param| self.as_made(Val::Var(param))).collect();
-        self.store_all(&params);
-        self.asm.name_callee(self.function.callee.0);
-        self.asm.jump_to_stub(self.asm.services.pause_stub, &[]);
+        pause_if(self.asm, is_due, self.function.callee, self.reading.0, &params);
+        let body = self.arm(body);
+        self.asm.jump(body, &[]);
     }
 }

@@ -50,7 +50,7 @@ pub struct Services {
     /// [`Op::Erase`](reknit_ir::Op::Erase).
     pub erase_stub: u64,
     /// [`Op::Element`](reknit_ir::Op::Element). Takes the access, and answers with the place. The operands are the
-    /// context's arguments, and the first comes back there. Any other number stands for
+    /// context's arguments. The array comes back there, with the three words of its view. Any other number stands for
     /// [`Op::Swap`](reknit_ir::Op::Swap), which answers with 0 or with some place.
     pub element_stub: u64,
     /// Answers with the word of a float that must be boxed.
@@ -63,6 +63,8 @@ pub struct Services {
     pub freeze_any_stub: u64,
     /// The same for [`Services::erase_stub`].
     pub erase_any_stub: u64,
+    /// And for [`Services::element_stub`].
+    pub element_any_stub: u64,
     /// How many bytes after a frozen cell its number of other owners is. Its size is as far after that.
     pub shadow: u32,
 }
@@ -87,6 +89,8 @@ pub enum Stub {
     Freeze(u64),
     /// The same for erasing and releasing.
     Drop(u64),
+    /// The same for a write that must copy its array. It needs [`Services::release_stub`], and counts no allocations.
+    Fork(u64),
 }
 
 /// Tells where things are.

@@ -100,17 +100,23 @@ impl Assembler<'_> {
     pub(crate) fn untag_float(&mut self, word: Value) -> Value {
         let biased = self.builder.ins().rotr_imm_u(word, i64::from(Word::FLOAT_ROTATION));
         let vector = self.builder.ins().scalar_to_vector(I64X2, biased);
-        let bits = self.add_in_vector(vector, Word::FLOAT_BIAS.wrapping_neg());
+        let unbias = self.unbias.unwrap_or_else(|| self.vector(Word::FLOAT_BIAS.wrapping_neg()));
+        let bits = self.builder.ins().iadd(vector, unbias);
         let floats = self.cast_vector(bits, F64X2);
         self.builder.ins().extractlane(floats, 0)
     }
 
-    /// A float's register is a vector, and there a wide constant takes neither an instruction nor a register for words.
-    fn add_in_vector(&mut self, vector: Value, amount: u64) -> Value {
-        let bytes = u128::from(amount).to_le_bytes();
-        let amount = self.builder.func.dfg.constants.insert(bytes.as_slice().into());
-        let amount = self.builder.ins().vconst(I64X2, amount);
-        self.builder.ins().iadd(vector, amount)
+    /// A float's register is a vector, and there a wide constant is one load, which takes no register for words.
+    pub(crate) fn vector(&mut self, bits: u64) -> Value {
+        let constant =
+            self.builder.func.dfg.constants.insert(u128::from(bits).to_le_bytes().as_slice().into());
+        self.builder.ins().vconst(I64X2, constant)
+    }
+
+    pub(crate) fn float_constant(&mut self, value: f64) -> Value {
+        let vector = self.vector(value.to_bits());
+        let floats = self.cast_vector(vector, F64X2);
+        self.builder.ins().extractlane(floats, 0)
     }
 
     fn cast_vector(&mut self, vector: Value, wanted: Type) -> Value {

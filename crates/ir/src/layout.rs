@@ -211,6 +211,8 @@ pub mod array {
     pub const WEIGHT: usize = 7;
     /// The size of the cell.
     pub const WORDS: usize = 8;
+    /// The block of an array with at most so many elements is a cell like any other.
+    pub const SMALL: usize = 256;
 }
 
 #[cfg(test)]

@@ -65,6 +65,16 @@ impl Arg {
         if let Arg::Known(symbol, _) = self { Some(*symbol) } else { None }
     }
 
+    /// The known agents with ports in it, at any depth.
+    pub(crate) fn agents(&self) -> Vec<Symbol> {
+        match self {
+            Arg::Known(symbol, ports) if !ports.is_empty() => {
+                ports.iter().flat_map(Arg::agents).chain([*symbol]).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Shows it, or else the ports of the known agent that it is, at any depth.
     fn each(&self, visit: &mut impl FnMut(&Arg)) {
         match self {

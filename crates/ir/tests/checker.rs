@@ -13,7 +13,7 @@ type Sample = (&'static str, &'static str);
 
 const INSERT: Sample = (include_str!("../../../examples/paper/insertion_sort.in"), "= I(");
 const BORROW: Sample = (
-    "first(r) >< P(x, y) => r ~ x, Eraser ~ y;
+    "first(r) >< P(x, y) => r ~ x, Eraser ~ y; first(r) >< Q => r ~ 0;
      both(r) >< Box(p) => Dup(a, b) ~ p, first(x) ~ a, first(y) ~ b, r ~ Two(x, y);",
     "= both(",
 );

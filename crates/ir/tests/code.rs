@@ -255,6 +255,22 @@ fn a_likely_record_is_frozen_without_a_walk() {
 }
 
 #[test]
+fn the_record_of_a_loop_goes_round_in_registers() {
+    let rules = "next(r, int n) >< S(float x, int k) => r ~ S(x * x, k + n);
+                 go(r, s) >< (int n) | n == 0 => r ~ s | _ => r << go(@next(n, s), n - 1);";
+    Listing::of_run(rules, "go", &[Arg::Int, RESULT, Arg::Owned])
+        .has("S(float, int)) >< int, cell 2", &[("loop(", 1), ("match", 0), ("alloc", 0), ("= box", 1)]);
+}
+
+#[test]
+fn the_least_float_is_selected() {
+    let rules = "least(r, float low, int at) >< (int n)
+                   | n == 0 => r ~ at | 1.0 / n < low => r << least(1.0 / n, n, n - 1) | _ => r << least(low, at, n - 1);";
+    Listing::of_run(rules, "least", &[Arg::Int, RESULT, Arg::Float, Arg::Int])
+        .has("= least(", &[("select", 2), (" / ", 1), ("loop(", 1)]);
+}
+
+#[test]
 fn provenance_names_inlined_rules_and_changes_no_code() {
     let rules = format!(
         "{INSERTION_SORT}

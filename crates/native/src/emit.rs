@@ -75,6 +75,7 @@ fn backend(options: &Options) -> Option<Backend> {
         erase_any_stub: address("erase"),
         formula: address("formula"),
         element_stub: address("element"),
+        element_any_stub: address("element"),
         pause_stub: address("pause"),
         bail_stub: address("bail"),
         refill_stub: address("refill"),

@@ -105,16 +105,14 @@ impl Explorer<'_> {
             summary.credits.clone()
         };
         let mut wanted = self.wanted_cells(&state, Some(node));
-        if let Arg::Known(head, ports) = &actual[0]
-            && !ports.is_empty()
-            && !self.is_tuple(*head)
-            && !summary.grows
-        {
-            // The partner has no cell, and its rule may count on one.
-            credits.push(self.words(*head));
+        // The partner has no cell, and its rule may count on one. The state of a loop will need its own again.
+        let partners = actual[0].agents().pop().into_iter();
+        let records = actual[1..].iter().flat_map(Arg::agents).filter(|&record| !self.is_closure(record));
+        for symbol in partners.chain(records).filter(|&symbol| !self.is_tuple(symbol) && !summary.grows) {
+            credits.push(self.words(symbol));
             wanted
                 .iter()
-                .position(|&words| words == self.words(*head))
+                .position(|&words| words == self.words(symbol))
                 .inspect(|&at| _ = wanted.swap_remove(at));
         }
         let mut offered: Vec<u32> = state.spare.iter().map(|cell| cell.words).collect();
@@ -140,7 +138,12 @@ impl Explorer<'_> {
         for &words in &shape.cells {
             let list =
                 if surplus.iter().any(|cell| cell.words == words) { &mut surplus } else { &mut state.spare };
-            let cell = list.iter().rposition(|cell| cell.words == words).map(|at| list.remove(at).address);
+            // A loop leaves its spare cells where they are.
+            let own =
+                self.code.function.blocks[0].params.get(passing.args.len()).map(|&param| Val::Var(param));
+            let same = list.iter().position(|cell| cell.words == words && Some(cell.address) == own);
+            let cell =
+                same.or(list.iter().rposition(|cell| cell.words == words)).map(|at| list.remove(at).address);
             passing.args.push(cell.unwrap_or_else(|| self.code.define(state.block, Op::Alloc(words), &[])));
         }
         self.free_cells(&state, surplus);

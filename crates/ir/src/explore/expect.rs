@@ -1,7 +1,8 @@
 //! Guesses that a word is a number, from what its takers have been given. They would test it anyway. If that is
 //! done at once, then copying it, reading it from an array and erasing it need no test of their own.
 
-use reknit_core::Symbol;
+use reknit_core::primitive::Input;
+use reknit_core::{Mark, Symbol};
 
 use super::explorer::Explorer;
 use super::graph::{Graph, Port};
@@ -17,6 +18,12 @@ impl Explorer<'_> {
     /// The kinds of all that a port has been seen with, or else is inferred to get.
     pub(super) fn kinds_at(&self, graph: &Graph, Port { node, port }: Port) -> Vec<Symbol> {
         let (Some(agent), flow) = (graph.agent(node), &self.library.flow) else { return Vec::new() };
+        if let Some(primitive) = self.book.symbols.ruleless(agent.symbol)
+            && let Some(input) = port.checked_sub(1 + primitive.outputs)
+            && primitive.inputs.get(input) == Some(&Input::Number(Mark::Int))
+        {
+            return vec![Symbol::INT];
+        }
         let (spot, inferred) = match port.checked_sub(1) {
             Some(index) => (Spot::argument(agent.symbol, index), flow.reach(agent.symbol, index)),
             None => (Spot::of(agent.symbol), flow.partners(agent.symbol)),

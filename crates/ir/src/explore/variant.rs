@@ -143,7 +143,9 @@ impl Explorer<'_> {
             Item::Word(_, Class::Float) if self.has(Pass::Unbox) => Arg::Float,
             Item::Agent(ref agent) if arity == 0 && !agent.acts => Arg::Known(agent.symbol, Vec::new()),
             Item::Agent(ref agent)
-                if (self.is_tuple(agent.symbol) || self.is_closure(agent.symbol))
+                if (self.is_tuple(agent.symbol)
+                    || self.is_closure(agent.symbol)
+                    || self.is_loop_state(state, describer, child))
                     && self.has(Pass::Unbox)
                     && describer.words + arity <= budget::UNPACKED_WORDS
                     && !is_tied(graph, child) =>
@@ -152,6 +154,24 @@ impl Explorer<'_> {
             }
             _ => Arg::Owned,
         }
+    }
+
+    /// Whether an argument is a record that the function's loop takes apart and builds again in each round. Its
+    /// fields then go round in registers.
+    fn is_loop_state(&self, state: &State, describer: &Describer, record: usize) -> bool {
+        let (Target::Function(shape), Some(symbol)) = (&*self.target, state.graph.symbol(record)) else {
+            return false;
+        };
+        let was_opened = state.spare.iter().any(|cell| cell.former.is_some_and(|former| former.0 == symbol));
+        let has_it = |own: &Arg| own.agents().contains(&symbol);
+        describer.wants_jump
+            && self.speculates()
+            && !describer.summary.grows
+            && state.graph.symbol(describer.node) == Some(shape.symbol)
+            && (was_opened || shape.ports[1..].iter().any(has_it))
+            && state.graph.is_closed(record)
+            && symbol != Symbol::CONS
+            && !self.library.flow.is_recursive(self.book, symbol)
     }
 
     /// Whether the symbol is a function that a tuple applies.

@@ -177,7 +177,10 @@ impl Walk {
     fn keeps(&mut self, inst: &mut Inst) -> bool {
         inst.visit_vals(&mut |val| self.rename(val));
         let name = match &inst.op {
+            // Operands of floats are never those of integers, so the two kinds can share the signs.
             Op::Arithmetic(op, _) | Op::Truth(op) => Some(op.sign()),
+            Op::Float(op) if !op.gives_truth() => Some(op.sign()),
+            Op::ToFloat => Some("convert"),
             Op::Formula(Applied { formula, on_floats: false, .. }) => Some(formula.name),
             _ => None,
         };

@@ -54,8 +54,15 @@ fn is_unpredictable(Compare(op, a, b): Compare, block: &Block) -> bool {
     let is_truth = |val: Val| {
         block.code.iter().any(|inst| matches!(inst.op, Op::Truth(_)) && val == Val::Var(inst.results[0]))
     };
-    matches!((a, b), (Val::Var(_), Val::Var(_)))
-        && (!matches!(op, BinaryOp::Eq | BinaryOp::Ne) || is_truth(a) || is_truth(b))
+    let orders_floats = |inst: &Inst| {
+        matches!(
+            (&inst.op, &inst.args[..]),
+            (Op::Float(BinaryOp::Lt | BinaryOp::Gt), [Val::Var(_), Val::Var(_)])
+        ) && a == Val::Var(inst.results[0])
+    };
+    block.code.iter().any(orders_floats)
+        || matches!((a, b), (Val::Var(_), Val::Var(_)))
+            && (!matches!(op, BinaryOp::Eq | BinaryOp::Ne) || is_truth(a) || is_truth(b))
 }
 
 impl Merger<'_> {

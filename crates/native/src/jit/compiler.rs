@@ -124,6 +124,7 @@ impl Compiler {
         backend.services.box_stub = install(&mut backend, Stub::Preserving(services.box_stub))?;
         backend.services.unbox_stub = install(&mut backend, Stub::Preserving(services.unbox_stub))?;
         backend.services.read_box_stub = install(&mut backend, Stub::Preserving(services.read_box_stub))?;
+        backend.services.element_any_stub = backend.services.element_stub;
         backend.services.erase_any_stub = backend.services.erase_stub;
         backend.services.freeze_any_stub = backend.services.freeze_stub;
         if weighs {
@@ -134,6 +135,11 @@ impl Compiler {
             backend.services.erase_stub = install(&mut backend, Stub::Drop(erase_stub))?;
             // The two differ only in what they count.
             backend.services.release_stub = backend.services.erase_stub;
+            // The runtime's copy is the one that counts allocations, and tells the sampler.
+            if !counts_memory && sampler.is_none() {
+                let general = backend.services.element_stub;
+                backend.services.element_stub = install(&mut backend, Stub::Fork(general))?;
+            }
         }
         let enter = install(&mut backend, Stub::Enter)?;
         let links = Links {

@@ -19,8 +19,7 @@ const SMALL_GAP: u64 = 1024;
 /// A free list of more cells did not come from one refill.
 const SURPLUS: usize = 1100;
 
-/// The block of an array with at most so many elements is a cell like any other.
-pub(crate) const SMALL_ARRAY: usize = 256;
+pub(crate) const SMALL_ARRAY: usize = reknit_ir::array::SMALL;
 
 pub(crate) struct Heap {
     /// Holds the free lists and the counts, where machine code finds them.

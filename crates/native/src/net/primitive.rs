@@ -174,8 +174,8 @@ impl Heap for Workspace<'_> {
     }
 
     fn element(&mut self, array: OwnedPort, index: usize) -> Result<Held, Stop> {
-        let operands = [self.remove(array), Word::int(index as i64), Word::int(0)];
-        let (word, place) = self.graph.locate(Access::Copy, operands)?;
+        let (word, zero) = (self.remove(array), Word::int(0));
+        let (word, place) = self.graph.locate(Access::Copy, word, Word::int(index as i64), zero)?;
         self.set(array, word);
         if let Some(closed) = place {
             return Ok(Held(self.graph.copy(closed.get(0))?[1].0));

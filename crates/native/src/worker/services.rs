@@ -198,10 +198,11 @@ extern "C" fn element(owner: u64, access: usize) -> u64 {
     serve(owner, |worker| {
         let [array, index, third, ..] = worker.graph.heap.context.args;
         let (array, place) = match ACCESSES.get(access) {
-            Some(&access) => worker.graph.locate(access, [array, index, third])?,
+            Some(&access) => worker.graph.locate(access, array, index, third)?,
             None => worker.graph.swap(array, [index, third])?,
         };
-        worker.graph.heap.context.args[0] = array;
+        let [length, block, own] = worker.graph.array_view(array);
+        worker.graph.heap.context.args[..4].copy_from_slice(&[array, length, block, own]);
         Ok(place.map_or(0, Ports::address))
     })
 }

@@ -92,3 +92,50 @@ fn a_loop_whose_rule_is_a_wildcard_with_guards_is_compiled_too() {
     };
     assert_eq!(allocations(20_000), allocations(200_000));
 }
+
+/// The output under the settings in which nothing is counted, where the code takes its quickest ways.
+fn agree(text: &str, expected: &str) {
+    for (threads, stress) in [(1, None), (1, Some(1)), (1, Some(2)), (2, Some(3))] {
+        let options = Options { threads, count_exactly: false, ..Options::default() };
+        assert_eq!(Setting { options, stress }.succeed(&format!("use array; {text}")).output, expected);
+    }
+}
+
+#[test]
+fn each_move_of_a_search_has_a_board_of_its_own() {
+    let lengths = [3, 4, 5, 8, 9, 256, 257];
+    let calls = lengths.map(|length| format!("@go(@array.new({length}, 1), {length}, 9)")).join(", ");
+    fn go(board: &[usize], depth: usize) -> usize {
+        let moved = |index: usize| {
+            let mut next = board.to_vec();
+            next[index] += depth;
+            go(&next, depth - 1)
+        };
+        let last = board.len() - 1;
+        if depth == 0 { board[0] + board[last] } else { moved(last) + moved(depth % last) + board[last] }
+    }
+    let expected = lengths.map(|length| go(&vec![1; length], 9).to_string()).join(",");
+    let rules = "moved(r, dup a, int n, int d) >< (int i) => r << go(@array.set(i, @array.at(i, a) + d, a), n, d - 1);
+         go(r, dup a, int n) >< (int d)
+           | d == 0 => r ~ @array.at(0, a) + @array.at(n - 1, a)
+           | _ => r ~ @moved(a, n, d, n - 1) + @moved(a, n, d, d % (n - 1)) + @array.at(n - 1, a);";
+    agree(&format!("{rules} r ~ [{calls}]; r;"), &format!("[{expected}]\n"));
+}
+
+#[test]
+fn a_loop_follows_its_array_to_a_copy() {
+    // The first is still shared when the loop starts. The second gains an owner in some rounds, and on the way out.
+    let rules = "bump(r, dup a) >< (int n)
+           | n == 0 => r ~ a | _ => r << bump(@array.set(n % 5, @array.at(n % 5, a) + 1, a), n - 1);
+         keep(r, dup a, old) >< (int n)
+           | n == 0       => r ~ (@array.at(0, @array.set(0, 7, a)), @array.at(0, a), @array.at(0, old))
+           | n % 100 == 0 => r << keep(@array.set(0, n, a), a, n - 1), _ ~ old
+           | _            => r << keep(@array.set(0, n, a), old, n - 1);";
+    for length in [5, 300] {
+        let net = format!(
+            "dup a << bump(@array.new({length}, 0), 5000), dup b << bump(a, 5000),
+             r ~ (@array.at(1, b), @array.at(1, a), @keep(b, a, 5000)); r;"
+        );
+        agree(&format!("{rules} {net}"), "(2000,1000,(7,1,101))\n");
+    }
+}

@@ -16,7 +16,7 @@ pub struct Setting {
 }
 
 /// So many optimisations can be turned off.
-pub const PASSES: u32 = 10;
+pub const PASSES: u32 = 12;
 
 /// Each reuse mode with each layout.
 pub fn cell_options() -> impl Iterator<Item = Options> + Clone {

@@ -127,11 +127,14 @@ impl Graph {
     }
 
     /// The same, but no other element moves.
+    #[inline]
     fn place_for(&mut self, array: Owned, index: usize, new: Word) -> Result<(Owned, Cell), Full> {
         if is_patched(array.word()) {
             return Ok((array, self.override_element(array, index)?));
         }
-        self.note_write(array, index, new)?;
+        if !(new.is_leaf() && self.walks_quickly()) {
+            self.note_write(array, index, new)?;
+        }
         Ok((array, block(array).field(index)))
     }
 
@@ -140,7 +143,9 @@ impl Graph {
     pub fn locate(
         &mut self,
         access: Access,
-        [array, index, new]: [Word; 3],
+        array: Word,
+        index: Word,
+        new: Word,
     ) -> Result<(Word, Option<Ports>), Full> {
         let (mut array, index) = (self.resolve(array), index.as_int() as usize);
         if !is_array(array) || index >= length(array) {
@@ -160,6 +165,16 @@ impl Graph {
         }
         let place = element(array, index);
         Ok((array, Some(place).filter(|_| access == Access::Read || self.is_closed(place.get(0)))))
+    }
+
+    /// What machine code carries round a loop for any word: the elements in its block, the block, and their number
+    /// again if they may be written.
+    pub fn array_view(&self, array: Word) -> [Word; 3] {
+        if !is_array(array) || is_patched(array) {
+            return [ZERO; 3];
+        }
+        let (cell, is_own) = (Ports::of(array), !array.is_frozen() || self.thaw_if_sole(array).is_some());
+        [cell.get(FLAT), cell.get(BLOCK), if is_own { cell.get(FLAT) } else { ZERO }]
     }
 
     /// See [`Op::Swap`](reknit_ir::Op::Swap). Gives the array, and one of the places if there are both.
