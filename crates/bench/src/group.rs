@@ -11,6 +11,10 @@ pub enum Group {
     Twins,
     Tools,
     Fresh,
+    /// Programs of the other groups that have work to do side by side, in longer runs.
+    Parallel,
+    /// More such programs, which nobody has tuned.
+    FreshParallel,
     Nets,
     Qtree,
     Memory,
@@ -24,12 +28,14 @@ pub enum Group {
     Large,
 }
 
-pub const NAMES: [(&str, Group); 15] = [
+pub const NAMES: [(&str, Group); 17] = [
     ("inpla", Group::Inpla),
     ("kernels", Group::Kernels),
     ("twins", Group::Twins),
     ("tools", Group::Tools),
     ("fresh", Group::Fresh),
+    ("parallel", Group::Parallel),
+    ("fresh-parallel", Group::FreshParallel),
     ("nets", Group::Nets),
     ("qtree", Group::Qtree),
     ("memory", Group::Memory),

@@ -9,6 +9,7 @@ mod editor;
 mod group;
 mod kernels;
 mod library;
+mod parallel;
 mod peers;
 mod process;
 mod qtree;

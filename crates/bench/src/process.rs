@@ -65,6 +65,8 @@ pub struct Setting {
     pub input: Option<PathBuf>,
     /// Whether standard output is kept as its [`digest`].
     pub is_digested: bool,
+    /// The exit status that counts as a success.
+    pub status: i32,
 }
 
 fn whole(mut reader: impl Read) -> io::Result<String> {
@@ -119,7 +121,29 @@ pub fn run(command: &[OsString], setting: &Setting, caps: Caps) -> io::Result<Re
         megabytes: ended.rusage.maxrss as f64 / f64::from(1 << 20),
     };
     let errors = errors.join().expect("reading does not panic")?;
-    Ok(Ok(Finished { sample, succeeded: ended.status.success(), output: output?, errors }))
+    Ok(Ok(Finished {
+        sample,
+        succeeded: ended.status.code() == Some(setting.status),
+        output: output?,
+        errors,
+    }))
+}
+
+/// Two runs at once, with the mean of their times.
+pub fn run_twice(
+    command: &[OsString],
+    setting: &Setting,
+    caps: Caps,
+) -> io::Result<Result<Finished, Passed>> {
+    let (first, second) = thread::scope(|scope| {
+        let second = scope.spawn(|| run(command, setting, caps));
+        (run(command, setting, caps), second.join().expect("a run does not panic"))
+    });
+    let second = second?;
+    Ok(first?.and_then(|mut first| {
+        first.sample.seconds = first.sample.seconds.midpoint(second?.sample.seconds);
+        Ok(first)
+    }))
 }
 
 impl Caps {

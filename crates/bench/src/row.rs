@@ -41,6 +41,8 @@ pub enum Contender {
     /// What `reknit build` makes of the file.
     Built,
     TwoThreads,
+    /// Two runs on one thread, at once. It shows what the machine can give to two threads.
+    TwoProcesses,
     EightThreads,
     AllCores,
     ReuseOff,
@@ -60,7 +62,7 @@ pub enum Contender {
 pub enum Kind {
     /// Rust, OCaml, C, the original of a rewrite, a tenth of the size, the reference engine, `reknit check`, or `json`
     Peer,
-    /// Two threads
+    /// Two threads, and two processes
     Two,
     /// Eight threads, or all cores
     Many,
@@ -90,7 +92,7 @@ impl Contender {
             | Contender::Check => Kind::Peer,
             Contender::Profiled => Kind::Profile,
             Contender::Built => Kind::Built,
-            Contender::TwoThreads => Kind::Two,
+            Contender::TwoThreads | Contender::TwoProcesses => Kind::Two,
             Contender::EightThreads | Contender::AllCores => Kind::Many,
             Contender::Baseline | Contender::BaselineTwoThreads => Kind::Baseline,
             Contender::Inpla(_) | Contender::InplaTwoThreads(_) => Kind::Inpla,
@@ -258,6 +260,16 @@ impl Row {
             return Some(self.seconds(first)? / self.seconds(second)?);
         }
         Some(median(ratios.into_iter()))
+    }
+
+    /// The work that two processes do in a time, over that of one.
+    pub fn gain_of_processes(&self) -> Option<f64> {
+        Some(2.0 * self.ratio(Contender::Reknit, Contender::TwoProcesses)?)
+    }
+
+    /// The gain of two threads, over that of two processes.
+    pub fn share_of_gain(&self) -> Option<f64> {
+        Some(self.ratio(Contender::TwoProcesses, Contender::TwoThreads)? / 2.0)
     }
 
     /// The form in which Inpla is faster on one thread.

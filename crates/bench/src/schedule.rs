@@ -89,7 +89,8 @@ impl Schedule {
     fn run_entry(&self, row: &mut Row, index: usize, round: usize) -> io::Result<Option<Failure>> {
         let Entry { command, contender, .. } = &row.entries[index];
         let (text, contender) = (command.join(" ".as_ref()).display().to_string(), *contender);
-        let run = process::run(command, &row.setting, self.caps)
+        let start = if contender == Contender::TwoProcesses { process::run_twice } else { process::run };
+        let run = start(command, &row.setting, self.caps)
             .map_err(|error| io::Error::other(format!("{text}: {error}")))?;
         let (dropped, why) = match run.map(|run| row.record(index, round, &run)) {
             Ok(Ok(())) => return Ok(None),

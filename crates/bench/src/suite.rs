@@ -9,13 +9,16 @@ use crate::data::TABLES;
 use crate::group::{COMPARED, Group};
 use crate::kernels::{INPLA, KERNELS};
 use crate::library::{self, Ports};
+use crate::parallel;
 use crate::qtree;
 use crate::row::{Contender, Form, Row};
 use crate::shapes::{CLOSURES, Job, SHAPES};
 use crate::text::{self, file_text};
 use crate::tools::{FRESH, NETS, TOOLS, Tool};
-use crate::twins::{STEADY, TWINS};
+use crate::twins::{CYCLE, STEADY, TWINS};
 
+/// The exit status of a run that has reached a limit.
+const LIMIT_STATUS: i32 = 3;
 const THREADS: [(Contender, &str); 3] =
     [(Contender::Reknit, "-t1"), (Contender::TwoThreads, "-t2"), (Contender::EightThreads, "-t8")];
 
@@ -46,9 +49,12 @@ impl Suite {
             self.twins(),
             self.tools(TOOLS, Group::Tools),
             self.tools(FRESH, Group::Fresh),
+            self.parallel(&parallel::KNOWN, Group::Parallel),
+            self.parallel(&parallel::FRESH.map(|(name, size, _)| (name, size)), Group::FreshParallel),
             self.nets(),
             self.experiments()?,
             self.steady(),
+            self.cycles(),
             self.cliffs(),
             self.shapes(),
             vec![self.closures()],
@@ -127,7 +133,7 @@ impl Suite {
                 row.add(contender, command(&executable, [tool.size.to_string()]));
             }
             let file = self.file(&mut row, ".in", || Ok(text::sized(tool.text, tool.size)));
-            self.add_threads(&mut row, &file, &THREADS[..2]);
+            self.add_threads(&mut row, &file, &THREADS[..if group == Group::Tools { 3 } else { 2 }]);
             if group == Group::Tools {
                 row.add(Contender::Profiled, run(&self.reknit, &file, &["-t1", "--profile"]));
                 row.add(Contender::Built, vec![file.with_extension("built").into()]);
@@ -137,11 +143,23 @@ impl Suite {
         rows.collect()
     }
 
+    fn parallel(&self, programs: &[(&'static str, i64)], group: Group) -> Vec<Row> {
+        let rows = programs.iter().map(|&(name, size)| {
+            let mut row = Row::new(&format!("{name}-{size}"), group, None);
+            row.setting.is_digested = true;
+            let file = self.file(&mut row, ".in", move || Ok(parallel::source(name, size)));
+            self.add_threads(&mut row, &file, &THREADS[..2]);
+            row.add(Contender::TwoProcesses, run(&self.reknit, &file, &["-t1"]));
+            row
+        });
+        rows.collect()
+    }
+
     fn nets(&self) -> Vec<Row> {
         let rows = NETS.iter().map(|net| {
             let mut row = Row::new(&format!("{}-{}", net.name, net.size), Group::Nets, Some(net.answer));
             let file = self.file(&mut row, ".in", || Ok(net.source(net.size)));
-            self.add_threads(&mut row, &file, &THREADS[..2]);
+            self.add_threads(&mut row, &file, &THREADS);
             row
         });
         rows.collect()
@@ -213,6 +231,20 @@ impl Suite {
             row
         });
         rows.collect()
+    }
+
+    fn cycles(&self) -> Vec<Row> {
+        let rows = [CYCLE.1, 10 * CYCLE.1].map(|limit| {
+            let mut row = Row::new(&format!("cycle-{limit}"), Group::Memory, Some(""));
+            row.setting.status = LIMIT_STATUS;
+            let file = self.file(&mut row, ".in", || Ok(CYCLE.0.to_owned()));
+            let limit = format!("--max-interactions={limit}");
+            for (contender, flag) in THREADS {
+                row.add(contender, run(&self.reknit, &file, &[flag, "--strategy=space", &limit]));
+            }
+            row
+        });
+        rows.into()
     }
 
     fn cliffs(&self) -> Vec<Row> {

@@ -66,8 +66,9 @@ const ONE_THREAD: &[Column] = &[
 const TWO_THREADS: &[Column] = &[
     ("Reknit, s", |row| seconds(row, TwoThreads)),
     ("speed against one thread", |row| times(row.ratio(Reknit, TwoThreads))),
-    // The table of memory has those that also ran on eight.
-    ("Reknit, MB", |row| megabytes(row, TwoThreads).filter(|_| megabytes(row, EightThreads).is_none())),
+    ("two processes against one", |row| times(row.gain_of_processes())),
+    ("threads / processes", |row| times(row.share_of_gain())),
+    ("8 threads against one", |row| times(row.ratio(Reknit, EightThreads))),
     ("Inpla, s", |row| seconds(row, InplaTwoThreads(row.best_form()))),
     ("Inpla / Reknit", |row| times(row.ratio(InplaTwoThreads(row.best_form()), TwoThreads))),
 ];
@@ -173,8 +174,8 @@ fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> S
 
 pub fn report(rows: &[Row]) -> String {
     use Group::{
-        Cliffs, Compiling, Data, Editor, Fresh, Inpla, Kernels, Large, Memory, Nets, Python, Qtree, StartUp,
-        Tools, Twins,
+        Cliffs, Compiling, Data, Editor, Fresh, FreshParallel, Inpla, Kernels, Large, Memory, Nets, Parallel,
+        Python, Qtree, StartUp, Tools, Twins,
     };
     [
         table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
@@ -190,7 +191,8 @@ pub fn report(rows: &[Row]) -> String {
             &[Twins, Tools, Fresh, Nets, Qtree, Inpla, Kernels, Memory, Large],
             TWO_THREADS,
         ),
-        table("The highest peak of memory", rows, &[Twins, Qtree, Memory, Large], MEMORY),
+        table("Two threads against two processes", rows, &[Parallel, FreshParallel], TWO_THREADS),
+        table("The highest peak of memory", rows, &[Twins, Tools, Qtree, Memory, Large], MEMORY),
         table("Built to C, against one thread", rows, &[Twins, Tools, Cliffs], BUILT),
         table("What profiling costs, one thread", rows, &[Tools], PROFILED),
         table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),

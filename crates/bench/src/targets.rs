@@ -9,10 +9,17 @@ use crate::row::Contender::{
 };
 use crate::row::Row;
 use crate::tables::{digits, geometric_mean, line};
-use crate::twins::{STEADY, TWINS};
+use crate::twins::{CYCLE, STEADY, TWINS};
 
 /// The most megabytes that these may hold, on any number of threads.
-pub const MEMORY: [(&str, f64); 8] = [
+pub const MEMORY: [(&str, f64); 15] = [
+    ("nested_lists-1000000", 50.0),
+    ("nested_lists-10000000", 50.0),
+    ("text_pipeline-1000000", 50.0),
+    ("text_pipeline-10000000", 50.0),
+    ("cycle-2000000", 50.0),
+    ("cycle-20000000", 50.0),
+    ("wf-2000000", 50.0),
     ("copy_and_drop-4000", 40.0),
     ("copy_and_drop-40000", 40.0),
     ("stream-16000000", 40.0),
@@ -184,16 +191,20 @@ impl Verdicts<'_> {
     }
 
     fn threads(&mut self) {
-        let what = "speed on two threads against one";
-        let scaling = |row: &Row| time_over(TwoThreads, Reknit)(row).map(f64::recip);
-        self.each(what, scaling, |row| {
-            matches!(&*row.title, "bitonic-19" | "levels-G57").then_some(AtLeast(1.6))
-        });
-        // Each program that misses it, or else the closest.
-        let least = self.rows.iter().filter_map(scaling).fold(f64::INFINITY, f64::min);
-        self.each(what, scaling, |row| {
-            scaling(row).filter(|&ratio| ratio < 0.9 || ratio <= least).map(|_| AtLeast(0.9))
-        });
+        let what = "gain of two threads over that of two processes";
+        self.each(what, Row::share_of_gain, |_| Some(AtLeast(0.7)));
+        for (name, group) in [("the", Group::Parallel), ("the fresh", Group::FreshParallel)] {
+            let what = format!("{name} parallel programs, {what}");
+            self.mean_of_some(&what, |row| row.group == group, AtLeast(0.85), Row::share_of_gain);
+        }
+        for (count, threads) in [(2, TwoThreads), (8, EightThreads)] {
+            let scaling = |row: &Row| time_over(threads, Reknit)(row).map(f64::recip);
+            // Each program that misses it, or else the closest.
+            let least = self.rows.iter().filter_map(scaling).fold(f64::INFINITY, f64::min);
+            self.each(&format!("speed on {count} threads against one"), scaling, |row| {
+                scaling(row).filter(|&ratio| ratio < 0.9 || ratio <= least).map(|_| AtLeast(0.9))
+            });
+        }
         self.each("time on all cores over time on one", time_over(AllCores, Reknit), |_| Some(AtMost(1.1)));
         let busy = |row: &Row| Some(row.summary(AllCores)?.cores);
         self.each("processor time over elapsed time on all cores", busy, |_| Some(AtMost(1.1)));
@@ -228,15 +239,15 @@ impl Verdicts<'_> {
                 self.row(title).and_then(peak),
             );
         }
-        for program in &STEADY {
-            let peak = |size| self.row(&format!("{}-{size}", program.name)).and_then(peak);
-            let growth = peak(10 * program.size).zip(peak(program.size)).map(|(large, small)| {
-                match large.is_finite() {
-                    true => (large - small).max(0.0),
-                    false => large,
-                }
+        for (name, size) in
+            STEADY.iter().map(|program| (program.name, program.size)).chain([("cycle", CYCLE.1)])
+        {
+            let peak = |size| self.row(&format!("{name}-{size}")).and_then(peak);
+            let growth = peak(10 * size).zip(peak(size)).map(|(large, small)| match large.is_finite() {
+                true => (large - small).max(0.0),
+                false => large,
             });
-            let what = format!("{}, growth of the peak at ten times the size", program.name);
+            let what = format!("{name}, growth of the peak at ten times the size");
             self.judge(&what, AtMost(NOISE_MEGABYTES), " MB", growth);
         }
         for (title, most) in [("qsort-800000", 40.0), ("msort-800000", 40.0), ("hanoi19", 400.0)] {

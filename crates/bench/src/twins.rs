@@ -63,7 +63,22 @@ pub struct Steady {
     pub answer: fn(i64) -> String,
 }
 
-pub static STEADY: [Steady; 2] = [
+/// A net that never ends, and how many interactions it is first given.
+pub const CYCLE: (&str, i64) = (file_text!("memory/cycle.in"), 2_000_000);
+
+pub static STEADY: [Steady; 4] = [
+    Steady {
+        name: "nested_lists",
+        size: 1_000_000,
+        text: file_text!("memory/nested_lists.in"),
+        answer: |size| (6 * size).to_string(),
+    },
+    Steady {
+        name: "text_pipeline",
+        size: 1_000_000,
+        text: file_text!("memory/text_pipeline.in"),
+        answer: |size| (size / 2).to_string(),
+    },
     Steady {
         name: "copy_and_drop",
         size: 4000,

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use reknit_core::primitive::{Input, Work};
 use reknit_core::{CellSizes, Mark, Options, RuleBook, Symbol, SymbolKind};
 use reknit_infer::Flow;
-use reknit_infer::order::arrange_branch;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{self, Account, Effort, source_size};
 use crate::facts::{self, Echo, Proved};
 use crate::summary::Summary;
-use crate::{Branch, Callee, Likely, Passes, Planned, Profile, Settings, SlowPaths, Target};
+use crate::{Callee, Likely, Passes, Planned, Profile, Settings, SlowPaths, Target};
 
 /// What a book has gained.
 #[derive(Debug, Default)]
@@ -31,7 +30,7 @@ pub struct Library {
     /// What the code is for.
     pub settings: Settings,
     /// Which way data flows.
-    pub flow: Flow,
+    pub flow: Arc<Flow>,
     /// What the runtime has seen.
     pub profile: Profile,
     /// [`RuleBook::unshareable_leaves`].
@@ -68,7 +67,7 @@ impl Library {
     pub fn new(settings: Settings) -> Library {
         Library {
             settings,
-            flow: Flow::default(),
+            flow: Arc::default(),
             profile: Profile::default(),
             unshareable_leaves: Vec::new(),
             echoes: FxHashMap::default(),
@@ -107,7 +106,7 @@ impl Library {
 
     /// Takes in what the book has gained.
     pub fn update(&mut self, book: &RuleBook) -> Changes {
-        let is_afresh = self.flow.update(book);
+        let is_afresh = Arc::make_mut(&mut self.flow).update(book);
         let changed = book.defined_since(std::mem::replace(&mut self.version, book.version()));
         self.account.source += changed.iter().map(|rule| source_size(rule)).sum::<usize>();
         let nets = changed.iter().flat_map(|rule| &rule.branches);
@@ -167,22 +166,10 @@ impl Library {
         self.echoes.entry(symbol).or_insert_with(|| facts::echo(book, symbol)).clone()
     }
 
-    /// The rule for a pair. With [`Symbol::ANY`] it is the other symbol's wildcard rule, as written.
+    /// [`Planned::of`], once for each pair.
     pub fn rule(&mut self, book: &RuleBook, a: Symbol, b: Symbol) -> Option<Arc<Planned>> {
-        let (Settings { reuse, sizes, .. }, flow) = (self.settings, &self.flow);
-        let plan = || {
-            let is_wildcard = a == Symbol::ANY || b == Symbol::ANY;
-            let rule = if is_wildcard { Arc::clone(book.written(a, b)?) } else { book.find(a, b)?.rule };
-            let branch = |index: usize| {
-                let mut plan = reknit_plan::plan(&rule, index, &book.symbols, reuse, sizes);
-                let roles = arrange_branch(&mut plan.net, &rule, book, flow);
-                Branch::new(plan, roles)
-            };
-            let branches = (0..rule.branches.len()).map(branch).collect();
-            Some(Arc::new(Planned::new(rule, branches)))
-        };
         let planned = self.rules.entry([a.min(b), a.max(b)]).or_insert_with(|| {
-            let planned = plan();
+            let planned = Planned::of(book, &self.flow, self.settings, [a, b]);
             let nodes = planned.iter().flat_map(|planned| &planned.rule.branches).flat_map(|net| &net.nodes);
             self.consulted.extend(nodes.map(|node| node.symbol).chain([a, b]));
             planned
@@ -239,6 +226,11 @@ impl Library {
     /// What a number stands for.
     pub fn target(&self, callee: Callee) -> &Arc<Target> {
         &self.targets[callee.0 as usize]
+    }
+
+    /// All that have a number, by number.
+    pub fn targets(&self) -> &[Arc<Target>] {
+        &self.targets
     }
 
     /// The shapes in which a symbol has been called.

@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use reknit_core::{BinaryOp, Decision, Expr, NodeId, Number, Rule, Side, Symbol, Term};
-use reknit_infer::order::Role;
+use reknit_core::{BinaryOp, Decision, Expr, NodeId, Number, Rule, RuleBook, Side, Symbol, Term};
+use reknit_infer::Flow;
+use reknit_infer::order::{Role, arrange_branch};
 use reknit_plan::{Bytecode, Cell, Plan};
 use rustc_hash::FxHashMap;
+
+use crate::Settings;
 
 /// One right-hand side, ready to be built.
 #[derive(Debug)]
@@ -63,6 +66,24 @@ impl Planned {
         let (slot, branches) = self.table.as_ref()?;
         let Number::Int(key) = slots[*slot as usize] else { return None };
         branches.get(&key).copied()
+    }
+
+    /// The rule for a pair, with its plans. With [`Symbol::ANY`] it is the other symbol's wildcard rule, as written.
+    pub fn of(book: &RuleBook, flow: &Flow, settings: Settings, [a, b]: [Symbol; 2]) -> Option<Arc<Planned>> {
+        let is_wildcard = a == Symbol::ANY || b == Symbol::ANY;
+        let rule = if is_wildcard { Arc::clone(book.written(a, b)?) } else { book.find(a, b)?.rule };
+        let branch = |index: usize| {
+            let mut plan = reknit_plan::plan(&rule, index, &book.symbols, settings.reuse, settings.sizes);
+            let roles = arrange_branch(&mut plan.net, &rule, book, flow);
+            Branch::new(plan, roles)
+        };
+        let branches = (0..rule.branches.len()).map(branch).collect();
+        Some(Arc::new(Planned::new(rule, branches)))
+    }
+
+    /// Whether any branch has a call.
+    pub fn makes_calls(&self) -> bool {
+        self.branches.iter().any(|branch| branch.calls().next().is_some())
     }
 
     /// The side that a symbol is on; the left one if it is on both.

@@ -158,6 +158,7 @@ impl Engine for NativeEngine {
         let job = Job::new(
             Terms { book, run, program, options, tuning, old_bytes, old_interactions: self.interactions },
             &self.graph,
+            &self.kept,
         );
         let outcome = job.run(&mut self.graph, &mut self.kept);
         self.interactions = self.interactions.saturating_add(outcome.stats.interactions);

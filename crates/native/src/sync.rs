@@ -1,6 +1,6 @@
 //! What the wire and hand-over protocols are built from. The model checker has its own version.
 
-pub(crate) use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+pub(crate) use std::sync::atomic::{AtomicBool, AtomicU64};
 pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
 
 /// How often an idle worker looks for work before it sleeps: a few quanta, or about 0.1 ms.

@@ -1,9 +1,12 @@
 //! The thresholds of the runtime. None of them changes a result or a count of interactions.
 
-use std::ops::RangeInclusive;
+use std::sync::{Arc, LazyLock, Mutex};
+use std::thread::available_parallelism;
 
 use reknit_core::{Options, Rng, Strategy};
 use reknit_ir::Passes;
+use reknit_schedule::graph::Graph;
+use reknit_schedule::{QUANTUM, Terms};
 
 use crate::net::text::RUN_BYTES;
 
@@ -17,16 +20,11 @@ pub struct Tuning {
     pub(crate) quantum: u64,
     /// The bytes of stack past which pending calls move to the heap.
     pub(crate) depth: u64,
-    /// The interactions before the first try to share work.
-    pub(crate) warm_up: u64,
-    /// The same for work that lacks inputs, for each instruction that has been compiled.
-    pub(crate) speculation: u64,
-    /// The interactions between two tries.
-    pub(crate) share_interval: RangeInclusive<u64>,
-    /// What moving one pending call to the heap adds to that interval.
-    pub(crate) unwinding_cost: u64,
-    /// The bytes that a producer may take before its consumers get their turn.
-    pub(crate) batch: u64,
+    pub(crate) policy: Terms,
+    /// Whether there may be more workers than cores.
+    overbooks: bool,
+    /// Where to record the run, which is then only interpreted.
+    pub(crate) recording: Option<Arc<Mutex<Graph>>>,
     /// The interactions of a reduction for which the space strategy is followed step by step.
     pub(crate) exact_steps: u64,
     /// The new bytes from which the heap may be tidied.
@@ -40,13 +38,11 @@ impl Default for Tuning {
         Tuning {
             passes: Passes::ALL,
             hot: 1000,
-            quantum: 8192,
+            quantum: QUANTUM,
             depth: 8 << 20,
-            warm_up: 1 << 18,
-            speculation: 1 << 16,
-            share_interval: 1 << 13..=1 << 23,
-            unwinding_cost: 512,
-            batch: 512 << 10,
+            policy: Terms::USUAL,
+            overbooks: false,
+            recording: None,
             exact_steps: 1 << 16,
             tidy_from: 192 << 10,
             shortest_packed: RUN_BYTES,
@@ -65,15 +61,30 @@ impl Tuning {
             hot: if up_to(2) == 1 { 1 } else { up_to(6) },
             quantum,
             depth: up_to(4096),
-            warm_up: 0,
-            speculation: 0,
-            share_interval: 0..=4 * quantum,
-            unwinding_cost: 0,
-            batch: up_to(2048),
+            policy: Terms {
+                beat: 1 << up_to(14),
+                advance: i64::MAX / 2,
+                batch: up_to(2048) as i64,
+                ..Terms::USUAL
+            },
+            overbooks: true,
+            recording: None,
             exact_steps: up_to(64),
             tidy_from: 0,
             shortest_packed: up_to(3) as usize,
         }
+    }
+
+    /// Runs in the serial order, and leaves the graph of the longest reduction for the simulator.
+    pub fn recording(graph: Arc<Mutex<Graph>>) -> Tuning {
+        Tuning { recording: Some(graph), ..Tuning::default() }
+    }
+
+    /// A worker without a core of its own would only hold up those that wait for its results.
+    pub(crate) fn workers(&self, threads: usize) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| available_parallelism().map_or(usize::MAX, usize::from));
+        if threads == 1 || self.overbooks { threads } else { threads.min(*CORES) }
     }
 
     /// The space strategy packs nothing, since it keeps to the steps and the cells of the rules as written.

@@ -10,7 +10,7 @@ mod owners;
 mod wire;
 
 mod sync {
-    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU64};
     pub(crate) use loom::sync::{Condvar, Mutex, MutexGuard};
 
     /// Spinning only delays taking the lock again.
@@ -23,7 +23,6 @@ mod sync {
 
 use std::sync::Arc;
 
-use crew::Crew;
 use loom::cell::Cell;
 use loom::thread;
 use reknit_ir::Word;
@@ -51,12 +50,6 @@ impl Ports {
 
 fn open_wire() -> Arc<AtomicU64> {
     Arc::new(AtomicU64::new(Word::EMPTY.0))
-}
-
-fn bounded(model: impl Fn() + Sync + Send + 'static) {
-    let mut builder = loom::model::Builder::new();
-    builder.preemption_bound = Some(3);
-    builder.check(model);
 }
 
 #[test]
@@ -168,73 +161,324 @@ fn a_cell_is_thawed_only_after_every_other_owner_is_done_with_it() {
     });
 }
 
-/// Work `n` makes work `n - 1` and gives it away. Returns the sum of all work done by this thread and
-/// those that it hired.
-fn work(crew: &Arc<Crew<u32>>, id: usize, first: u32) -> u32 {
-    let (mut done, mut hired, mut next) = (0, Vec::new(), Some(first));
-    while let Some(n) = next {
-        done += n;
-        if let Some(id) = (n > 1).then(|| crew.offer(id, n - 1, n == 2)).flatten() {
-            let crew = crew.clone();
-            hired.push(thread::spawn(move || crew.join(id).map_or(0, |n| work(&crew, id, n))));
+/// The real [`Crew`], [`Schedule`] and [`Board`], over a net whose tasks follow a script.
+mod hand_over {
+    use std::collections::{BTreeSet, VecDeque};
+    use std::convert::Infallible;
+    use std::sync::atomic::Ordering::Relaxed;
+    use std::sync::atomic::{AtomicI64, AtomicU64};
+    use std::sync::{Arc, Mutex};
+
+    use loom::cell::Cell;
+    use loom::thread::{self, JoinHandle};
+    use reknit_schedule::{Board, Marks, Net, Next, Occasion, Schedule, Signals, Standing, Tasks, Terms};
+
+    use crate::crew::{Crew, Taker};
+
+    const BEAT: u64 = 1000;
+    const BATCH: i64 = 1 << 20;
+
+    /// What a task does.
+    #[derive(Clone, Copy, PartialEq)]
+    enum Act {
+        Work,
+        /// Works for a quantum, and leaves its rest as a task.
+        Long,
+        /// Turns out, after its first step, to need all earlier work.
+        Wait,
+        /// Works until sharing is open.
+        Share,
+        /// Takes so long that sharing closes.
+        Stall,
+        /// Takes so much memory that a tour starts, and leaves its rest as a task.
+        Grow,
+        Halt,
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+    enum Event {
+        /// The task at this place in the script has ended ahead of the order, on this worker.
+        Ahead(usize, usize),
+        InOrder(usize, usize),
+        /// This worker has taken a part of so many tasks, and not for the first time.
+        TookAgain(usize, usize),
+        /// This worker has had company, and has been told that it is alone.
+        Alone(usize),
+    }
+
+    #[derive(Default)]
+    struct Task {
+        marks: Marks,
+        place: usize,
+        has_stepped: bool,
+        is_rest: bool,
+    }
+
+    impl AsMut<Marks> for Task {
+        fn as_mut(&mut self) -> &mut Marks {
+            &mut self.marks
         }
-        next = crew.successor(id).or_else(|| crew.rest(id, None));
     }
-    done + hired.into_iter().map(|thread| thread.join().unwrap()).sum::<u32>()
-}
 
-#[test]
-fn all_work_is_done_once_and_every_worker_ends() {
-    for threads in [2, 3] {
-        bounded(move || assert_eq!(work(&Arc::new(Crew::new(threads)), 0, 3), 6));
+    #[derive(Default)]
+    struct Queue(VecDeque<Task>);
+
+    impl Tasks for Queue {
+        type Task = Task;
+        type Full = Infallible;
+
+        fn another(&self) -> Queue {
+            Queue::default()
+        }
+        fn count(&self) -> usize {
+            self.0.len()
+        }
+        fn at(&mut self, position: usize) -> &mut Task {
+            &mut self.0[position]
+        }
+        fn pop_front(&mut self) -> Option<Task> {
+            self.0.pop_front()
+        }
+        fn pop_back(&mut self) -> Option<Task> {
+            self.0.pop_back()
+        }
+        fn push_back(&mut self, task: Task) -> Result<(), Infallible> {
+            self.0.push_back(task);
+            Ok(())
+        }
+        fn prepend(&mut self, earlier: &mut Queue) -> Result<(), Infallible> {
+            earlier.0.drain(..).rev().for_each(|task| self.0.push_front(task));
+            Ok(())
+        }
+        fn split_off(&mut self, start: usize) -> Result<Queue, Infallible> {
+            Ok(Queue(self.0.split_off(start)))
+        }
     }
-}
 
-/// The second worker cannot do its part until it leads.
-#[test]
-fn a_part_that_was_put_down_is_done_after_those_before_it() {
-    bounded(|| {
-        let (crew, ports) = (Arc::new(Crew::new(2)), Ports::new());
-        let id = crew.offer(0, Word::int(0), false).unwrap();
-        let (its_crew, its_ports) = (crew.clone(), ports.clone());
-        let helper = thread::spawn(move || {
-            let again = its_crew.join(id).and_then(|term| its_crew.rest(id, Some(term)));
-            again.map_or(0, |term| (its_ports.read(term), its_crew.rest(id, None)).0)
+    /// loom does not see the plain atomics here, so they order nothing.
+    struct World {
+        script: &'static [Act],
+        terms: Terms,
+        crew: Crew<Queue>,
+        /// For each task, how often it has ended. Whoever has the task writes it.
+        cells: Vec<Cell<u32>>,
+        /// Stands for the wires and counts that all can reach. To use them without atomic steps is to write it.
+        common: Cell<()>,
+        /// See [`Worker::allow_switch`].
+        switches: loom::sync::atomic::AtomicU64,
+        time: AtomicU64,
+        work: AtomicU64,
+        live: AtomicI64,
+        events: Arc<Mutex<BTreeSet<Event>>>,
+    }
+
+    struct Worker {
+        world: Arc<World>,
+        id: usize,
+        has_company: bool,
+        hired: Vec<JoinHandle<()>>,
+    }
+
+    impl Net for Worker {
+        type Task = Task;
+        type Tasks = Queue;
+        type Stop = Infallible;
+
+        fn standing(&mut self, task: &mut Task, occasion: Occasion) -> Standing {
+            self.touch(task, 0);
+            let waits = self.world.script[task.place] == Act::Wait && task.has_stepped;
+            if waits && occasion != Occasion::InOrder { Standing::Blocked } else { Standing::Ready }
+        }
+        fn kind(&self, task: &Task) -> u64 {
+            task.place as u64
+        }
+        fn only_produces(&self, _: &Task) -> bool {
+            false
+        }
+        fn demanded(&mut self, _: &mut Queue) -> Option<usize> {
+            None
+        }
+        fn now(&self) -> u64 {
+            self.world.time.load(Relaxed)
+        }
+        fn work(&self) -> u64 {
+            0
+        }
+        fn live(&self) -> i64 {
+            self.world.live.load(Relaxed)
+        }
+        fn step(&mut self, task: Task, made: &mut Queue) -> Result<(), Infallible> {
+            self.touch(&task, 0);
+            made.push_back(task)
+        }
+        fn set_company(&mut self, has_company: bool) {
+            if std::mem::replace(&mut self.has_company, has_company) && !has_company {
+                self.note(Event::Alone(self.id));
+            }
+        }
+        fn signals(&self) -> &Signals {
+            &self.world.crew.signals
+        }
+        fn with_board<T>(&mut self, change: impl FnOnce(&mut Board<Queue>) -> T) -> T {
+            self.allow_switch();
+            let (result, taker) = self.world.crew.with_board(change);
+            if let Taker::New(id) = taker {
+                let worker = Worker { world: self.world.clone(), id, has_company: true, hired: Vec::new() };
+                self.hired.push(thread::spawn(move || {
+                    if let Some(part) = worker.world.crew.take(id) {
+                        worker.drive(part);
+                    }
+                }));
+            }
+            result
+        }
+    }
+
+    impl Worker {
+        /// loom does not see the [`Signals`] either. This lets it put a change of them before a reading, or after.
+        fn allow_switch(&self) {
+            self.world.switches.fetch_add(1, Relaxed);
+        }
+
+        fn note(&self, event: Event) {
+            self.world.events.lock().unwrap().insert(event);
+        }
+
+        fn touch(&self, task: &Task, ends: u32) {
+            let (cell, common) = (&self.world.cells[task.place], &self.world.common);
+            cell.set(cell.get() + ends);
+            if self.has_company { common.get() } else { common.set(()) }
+        }
+
+        fn quantum(&mut self, schedule: &mut Schedule<Queue>) -> bool {
+            self.world.time.fetch_add(BEAT, Relaxed);
+            let work = self.world.work.fetch_add(1, Relaxed) + 1;
+            self.allow_switch();
+            schedule.checkpoint(self, work, 0)
+        }
+
+        fn run(&mut self, schedule: &mut Schedule<Queue>, task: Task, is_ahead: bool) {
+            let (world, place) = (self.world.clone(), task.place);
+            let act = if task.is_rest { Act::Work } else { world.script[place] };
+            if !is_ahead {
+                assert!(world.cells[..place].iter().all(|cell| cell.get() == 1), "earlier work is pending");
+            }
+            match act {
+                Act::Share => {
+                    assert!((0..100).any(|_| self.quantum(schedule) || self.signals().active() > 1));
+                }
+                Act::Stall => _ = world.time.fetch_add(BEAT << 20, Relaxed),
+                Act::Grow => _ = world.live.fetch_add(2 * BATCH, Relaxed),
+                Act::Halt => world.crew.halt(),
+                Act::Work | Act::Long | Act::Wait => {}
+            }
+            if matches!(act, Act::Long | Act::Stall | Act::Grow) {
+                self.quantum(schedule);
+            }
+            if matches!(act, Act::Long | Act::Grow) || (act == Act::Wait && is_ahead) {
+                self.touch(&task, 0);
+                let rest = Task { place, has_stepped: true, is_rest: act != Act::Wait, ..Task::default() };
+                let Ok(()) = schedule.adopt(&mut Queue([rest].into()));
+            } else {
+                self.touch(&task, 1);
+                self.note(if is_ahead {
+                    Event::Ahead(place, self.id)
+                } else {
+                    Event::InOrder(place, self.id)
+                });
+            }
+        }
+
+        /// Works until the reduction is over, and waits for those that it has hired.
+        fn drive(mut self, part: Queue) {
+            let mut schedule = Schedule::new(self.id, self.world.terms, part);
+            loop {
+                self.allow_switch();
+                let Ok(next) = schedule.next(&mut self);
+                match next {
+                    Next::Run { task, is_ahead } => self.run(&mut schedule, task, is_ahead),
+                    Next::Park(_) => panic!("no task needs later work"),
+                    Next::Idle => {
+                        let Some(part) = self.world.crew.take(self.id) else { break };
+                        self.note(Event::TookAgain(self.id, part.count()));
+                        self.set_company(true);
+                        schedule.begin(part, 0);
+                    }
+                }
+            }
+            self.hired.into_iter().for_each(|thread| thread.join().unwrap());
+        }
+    }
+
+    /// Checks that all workers end and that each task runs once, in order where it is said to. Each of the `expected`
+    /// events must happen in some interleaving, or else the script no longer tests what it is meant to.
+    fn check(workers: usize, preemptions: usize, script: &'static [Act], expected: &[Event]) {
+        let (mut builder, seen) = (loom::model::Builder::new(), Arc::new(Mutex::new(BTreeSet::new())));
+        let (terms, events) = (
+            Terms { workers, beat: BEAT, advance: 2 * BEAT as i64, batch: BATCH, ..Terms::USUAL },
+            seen.clone(),
+        );
+        builder.preemption_bound = Some(preemptions);
+        builder.check(move || {
+            #[allow(clippy::arc_with_non_send_sync)]
+            let world = Arc::new(World {
+                script,
+                terms,
+                crew: Crew::new(workers, Board::new(&terms, 1 << 40)),
+                cells: script.iter().map(|_| Cell::new(0)).collect(),
+                common: Cell::new(()),
+                switches: Default::default(),
+                time: AtomicU64::new(0),
+                work: AtomicU64::new(0),
+                live: AtomicI64::new(0),
+                events: events.clone(),
+            });
+            let tasks = (0..script.len()).map(|place| Task { place, ..Task::default() }).collect();
+            Worker { world: world.clone(), id: 0, has_company: false, hired: Vec::new() }.drive(Queue(tasks));
+            assert!(world.crew.is_over());
+            let least = u32::from(!script.contains(&Act::Halt));
+            assert!(world.cells.iter().all(|cell| (least..=1).contains(&cell.get())), "a task is lost");
         });
-        ports.build(0);
-        let own = crew
-            .successor(0)
-            .or_else(|| crew.rest(0, None))
-            .map_or(0, |term| (ports.read(term), crew.rest(0, None)).0);
-        assert_eq!(own + helper.join().unwrap(), 7);
-    });
-}
+        let seen = seen.lock().unwrap();
+        assert!(expected.iter().all(|event| seen.contains(event)), "only {seen:?}");
+    }
 
-#[test]
-fn a_recall_brings_back_every_part_with_its_cells() {
-    bounded(|| {
-        let (crew, ports) = (Arc::new(Crew::new(2)), Ports::new());
-        let id = crew.offer(0, ports.build(0), false).unwrap();
-        let (its_crew, its_ports) = (crew.clone(), ports.clone());
-        let helper = thread::spawn(move || {
-            let term = its_crew.join(id).inspect(|&term| assert_eq!(its_ports.read(term), 7));
-            term.and_then(|_| its_crew.rest(id, Some(its_ports.build(1))))
-        });
-        let parts = crew.recall();
-        assert!(crew.is_alone(0));
-        assert_eq!(parts.into_iter().map(|term| ports.read(term)).sum::<u64>(), 7);
-        assert_eq!((crew.rest(0, None), helper.join().unwrap()), (None, None));
-    });
-}
+    use Act::{Grow, Halt, Long, Share, Stall, Wait, Work};
+    use Event::{Ahead, Alone, InOrder, TookAgain};
 
-#[test]
-fn a_halt_wakes_a_sleeping_worker() {
-    loom::model(|| {
-        let crew = Arc::new(Crew::new(2));
-        let (id, its_crew) = (crew.offer(0, 1, false).unwrap(), crew.clone());
-        let helper = thread::spawn(move || its_crew.join(id).and_then(|_| its_crew.rest(id, None)));
-        crew.halt();
-        assert_eq!(helper.join().unwrap(), None);
-        assert!(crew.is_over());
-    });
+    #[test]
+    fn an_offer_is_taken_by_another_worker_or_taken_back() {
+        check(2, 3, &[Share, Work, Work], &[Ahead(2, 1), InOrder(2, 1), InOrder(2, 0)]);
+    }
+
+    #[test]
+    fn three_workers_do_each_task_once() {
+        check(3, 2, &[Share, Long, Work, Work], &[Ahead(3, 1), Ahead(2, 2), InOrder(3, 2)]);
+    }
+
+    #[test]
+    fn a_part_that_was_put_down_is_done_after_those_before_it() {
+        check(2, 3, &[Share, Work, Wait], &[InOrder(2, 0), InOrder(2, 1), TookAgain(1, 1)]);
+    }
+
+    #[test]
+    fn a_worker_is_alone_only_when_no_other_can_touch_a_cell() {
+        check(2, 3, &[Share, Long, Long, Long], &[Alone(0), Alone(1), Ahead(3, 1)]);
+    }
+
+    #[test]
+    fn closing_stops_the_others_and_reopening_starts_them() {
+        check(2, 4, &[Share, Stall, Share, Work, Long], &[Alone(0), TookAgain(1, 1), Ahead(4, 1)]);
+    }
+
+    /// If the last part ends before its worker knows that it leads, an empty part is left, whose taker ends the tour.
+    #[test]
+    fn the_lead_passes_on_with_the_tasks_that_a_tour_has_passed() {
+        check(2, 3, &[Share, Grow, Work], &[InOrder(1, 0), InOrder(1, 1), TookAgain(1, 0)]);
+    }
+
+    #[test]
+    fn a_halt_wakes_a_sleeping_worker() {
+        check(2, 3, &[Share, Halt, Work], &[Ahead(2, 1)]);
+    }
 }

@@ -1,18 +1,19 @@
 //! Compiles functions and puts them in their slots. Calls go through those, so that code can be compiled late,
 //! and replaced while it runs.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Release;
+use std::sync::{Arc, Mutex};
 
 use reknit_codegen::{Backend, Linker, Services, Stub};
 use reknit_core::RuleBook;
-use reknit_ir::{Callee, Changes, Credit, Library, Premise, Provenance, Source, Word};
+use reknit_ir::{Callee, Changes, Credit, Function, Library, Premise, Provenance, Source, Target, Word};
 use rustc_hash::FxHashMap;
 
 use super::Exit;
 use super::pages::Pages;
 use crate::sampler::{Activity, Piece, Sampler, doing};
+use crate::sync::lock;
 
 /// The last try at a function.
 struct Version {
@@ -24,42 +25,55 @@ struct Version {
     loss: u64,
 }
 
-/// The slots, and the numbers of the function that is being compiled.
-struct Links {
-    slots: FxHashMap<Callee, Arc<AtomicU64>>,
+/// What code refers to, by number or by address. Its lock is only held for a look or an entry.
+#[derive(Default)]
+struct Directory {
+    /// By callee.
+    callees: Vec<(Arc<Target>, Arc<AtomicU64>)>,
     tables: Vec<Box<[Word]>>,
-    miss: u64,
+    sources: Vec<Source>,
+    exits: Vec<Exit>,
+    versions: FxHashMap<Callee, Version>,
+    /// The sizes of all versions that were ever compiled.
+    spent: u64,
+}
+
+/// A function that has its numbers, and no machine code yet.
+pub(super) struct Draft<'a> {
+    pub target: Arc<Target>,
+    callee: Callee,
+    function: Function,
+    links: Links<'a>,
+    /// For `perf`.
+    name: Option<String>,
+}
+
+struct Links<'a> {
+    directory: &'a Mutex<Directory>,
     first_source: u32,
     first_snapshot: u32,
 }
 
 pub(super) struct Compiler {
     pub enter: u64,
-    pub sources: Vec<Source>,
-    pub exits: Vec<Exit>,
-    backend: Backend,
-    pages: Pages,
-    links: Links,
-    versions: FxHashMap<Callee, Version>,
-    /// The sizes of all versions that were ever compiled.
-    spent: u64,
+    pub services: Services,
+    counts_memory: bool,
+    /// Those that are not in use. Workers that compile at the same time have one each.
+    backends: Mutex<Vec<Backend>>,
+    pages: Mutex<Pages>,
+    directory: Mutex<Directory>,
     sampler: Option<Sampler>,
 }
 
-impl Links {
-    fn get(&mut self, callee: Callee) -> &Arc<AtomicU64> {
-        self.slots.entry(callee).or_insert_with(|| Arc::new(AtomicU64::new(self.miss)))
-    }
-}
-
-impl Linker for Links {
+impl Linker for Links<'_> {
     fn slot(&mut self, callee: Callee) -> u64 {
-        Arc::as_ptr(self.get(callee)).expose_provenance() as u64
+        Arc::as_ptr(&lock(self.directory).callees[callee.0 as usize].1).expose_provenance() as u64
     }
 
     fn table(&mut self, words: Box<[Word]>) -> u64 {
-        self.tables.push(words);
-        self.tables[self.tables.len() - 1].as_ptr().expose_provenance() as u64
+        let tables = &mut lock(self.directory).tables;
+        tables.push(words);
+        tables[tables.len() - 1].as_ptr().expose_provenance() as u64
     }
 
     fn first_source(&self) -> u32 {
@@ -142,86 +156,99 @@ impl Compiler {
             }
         }
         let enter = install(&mut backend, Stub::Enter)?;
-        let links = Links {
-            slots: FxHashMap::default(),
-            tables: Vec::new(),
-            miss: backend.services.miss_stub,
-            first_source: 0,
-            first_snapshot: 0,
-        };
         Some(Compiler {
             enter,
-            sources: Vec::new(),
-            exits: Vec::new(),
-            backend,
-            pages,
-            links,
-            versions: FxHashMap::default(),
-            spent: 0,
+            services: backend.services,
+            counts_memory,
+            backends: Mutex::new(vec![backend]),
+            pages: Mutex::new(pages),
+            directory: Mutex::default(),
             sampler,
         })
     }
 
-    pub fn services(&self) -> Services {
-        self.backend.services
+    pub fn source(&self, number: usize) -> Source {
+        lock(&self.directory).sources[number].clone()
     }
 
-    pub fn size(&self) -> u64 {
-        self.versions.values().map(|version| version.size).sum()
+    pub fn exit(&self, number: usize) -> Exit {
+        lock(&self.directory).exits[number].clone()
     }
 
-    pub fn slot(&mut self, callee: Callee) -> &Arc<AtomicU64> {
-        self.links.get(callee)
+    /// What a number stands for, and its slot.
+    pub fn callee(&self, callee: Callee) -> (Arc<Target>, Arc<AtomicU64>) {
+        lock(&self.directory).callees[callee.0 as usize].clone()
     }
 
     /// Takes away the code that rests on what has changed. Returns whose it was.
-    pub fn drop_outdated(&mut self, changes: &Changes) -> Vec<Callee> {
+    pub fn drop_outdated(&self, changes: &Changes) -> Vec<Callee> {
         let is_outdated = |_: &Callee, version: &mut Version| {
             let overturns = |&new| version.premises.iter().any(|old| old.is_overturned_by(new));
             changes.has_other_leaves || changes.rules.iter().any(overturns)
         };
-        let outdated: Vec<Callee> = self.versions.extract_if(is_outdated).map(|(callee, _)| callee).collect();
-        outdated.iter().for_each(|callee| self.links.slots[callee].store(self.links.miss, Release));
+        let Directory { versions, callees, .. } = &mut *lock(&self.directory);
+        let outdated: Vec<Callee> = versions.extract_if(is_outdated).map(|(callee, _)| callee).collect();
+        outdated
+            .iter()
+            .for_each(|callee| callees[callee.0 as usize].1.store(self.services.miss_stub, Release));
         outdated
     }
 
     /// Adds to the callee's loss, and says whether to compile it.
-    pub fn is_due(&mut self, callee: Callee, news: u64, loss: u64, credit: Credit) -> bool {
-        let is_wanted = self.versions.get_mut(&callee).is_none_or(|version| {
+    pub fn is_due(&self, callee: Callee, news: u64, loss: u64, credit: Credit) -> bool {
+        let mut directory = lock(&self.directory);
+        let is_wanted = directory.versions.get_mut(&callee).is_none_or(|version| {
             version.loss += loss;
             loss > 0 && news > version.news && version.loss >= credit.price(version.size)
         });
-        is_wanted && credit.outlasts(self.spent)
+        is_wanted && credit.outlasts(directory.spent)
+    }
+
+    /// The part of compiling that needs the library.
+    pub fn draft(&self, library: &mut Library, book: &RuleBook, callee: Callee) -> Draft<'_> {
+        let _doing = doing(Activity::Compiling);
+        let mut function = reknit_ir::compile(library, book, callee);
+        let name = cfg!(feature = "perf-map").then(|| {
+            tell_perf("ir", &function.print(library, &book.symbols)).ok();
+            library.name(callee, &book.symbols)
+        });
+        let (premises, size) = (std::mem::take(&mut function.premises), function.size() as u64);
+        let (target, directory) = (Arc::clone(library.target(callee)), &mut *lock(&self.directory));
+        directory.spent += size;
+        directory.versions.insert(callee, Version { premises, size, news: library.profile.news, loss: 0 });
+        let new = &library.targets()[directory.callees.len()..];
+        let empty_slot = || Arc::new(AtomicU64::new(self.services.miss_stub));
+        directory.callees.extend(new.iter().map(|target| (Arc::clone(target), empty_slot())));
+        let (first_source, first_snapshot) = (directory.sources.len() as u32, directory.exits.len() as u32);
+        let exit = |snapshot| Exit { callee, agent: target.symbol(), snapshot };
+        directory.sources.extend_from_slice(&function.sources);
+        directory.exits.extend(function.snapshots.iter().cloned().map(exit));
+        let links = Links { directory: &self.directory, first_source, first_snapshot };
+        Draft { target, callee, function, links, name }
     }
 
     /// Returns the new code, unless the function is too large or the system refuses.
-    pub fn compile(&mut self, library: &mut Library, book: &RuleBook, callee: Callee) -> Option<u64> {
+    pub fn finish(&self, draft: Draft, book: &RuleBook) -> Option<u64> {
         let _doing = doing(Activity::Compiling);
-        let mut function = reknit_ir::compile(library, book, callee);
-        let (premises, size) = (std::mem::take(&mut function.premises), function.size() as u64);
-        self.spent += size;
-        self.versions.insert(callee, Version { premises, size, news: library.profile.news, loss: 0 });
-        let slot = Arc::clone(self.links.get(callee));
-        (self.links.first_source, self.links.first_snapshot) =
-            (self.sources.len() as u32, self.exits.len() as u32);
-        let code = self.backend.function(&function, &book.symbols, &mut self.links)?;
-        let address = self.pages.install(&code.bytes)?;
-        if cfg!(feature = "perf-map") {
-            let name = library.name(callee, &book.symbols);
+        let Draft { target, callee, function, mut links, name } = draft;
+        let spare = lock(&self.backends).pop();
+        let mut backend = spare.or_else(|| Backend::new(self.counts_memory))?;
+        backend.services = self.services;
+        let code = backend.function(&function, &book.symbols, &mut links);
+        lock(&self.backends).push(backend);
+        let code = code?;
+        let address = lock(&self.pages).install(&code.bytes)?;
+        if let Some(name) = name {
             tell_perf("map", &format!("{address:x} {:x} {name}", code.bytes.len())).ok();
-            tell_perf("ir", &function.print(library, &book.symbols)).ok();
             tell_perf("code", &String::from_iter(code.bytes.iter().map(|byte| format!("{byte:02x}")))).ok();
         }
-        let agent = library.target(callee).symbol();
-        if let Some((sampler, agent)) = self.sampler.as_ref().zip(agent) {
+        if let Some((sampler, agent)) = self.sampler.as_ref().zip(target.symbol()) {
             let starts = [(0, Provenance::default())].into_iter().chain(code.provenances);
             let map =
                 starts.map(|(offset, last)| (offset, function.provenances.chain(agent, last))).collect();
             sampler.note_code(address..address + code.bytes.len() as u64, Piece::Function(map));
         }
-        self.sources.extend(function.sources);
-        self.exits.extend(function.snapshots.into_iter().map(|snapshot| Exit { callee, agent, snapshot }));
-        slot.store(address, Release);
+        self.callee(callee).1.store(address, Release);
         Some(address)
     }
 }

@@ -1,15 +1,23 @@
 //! All that is derived from the rules: plans, a profile and machine code.
+//!
+//! Only the making of a function's IR holds a lock for long, that of the library. A worker that finds it taken does
+//! without: it plans a rule for itself, leaves a note for the profile, or goes on interpreting.
 
+mod clock;
 mod compiler;
 mod pages;
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Instant;
 
 use reknit_codegen::{Entry, Services};
 use reknit_core::{RuleBook, Symbol};
-use reknit_ir::{Callee, Credit, Library, Settings, Snapshot, Source, Target, is_plain, unstarted};
+use reknit_infer::Flow;
+use reknit_ir::{
+    Callee, Credit, Library, Planned, Profile, Settings, Snapshot, Source, Target, is_plain, unstarted,
+};
 
 use crate::memory::WORD;
 use crate::net::{Table, Traits};
@@ -54,18 +62,22 @@ pub(crate) struct Update {
     pub has_unshared: bool,
 }
 
-struct Derived {
-    library: Library,
-    /// Made when the first function is hot; then None if this machine cannot run generated code.
-    compiler: Option<Option<Compiler>>,
-}
+type Note = Box<dyn FnOnce(&mut Profile) + Send>;
 
 pub(crate) struct Program {
     pub gate: OnceLock<Gate>,
     pub sampler: Option<Sampler>,
+    pub clock: clock::Clock,
     counts_memory: bool,
     shadow: u32,
-    derived: Mutex<Derived>,
+    library: Mutex<Library>,
+    /// The library's own, which do not change during a reduction.
+    settings: Settings,
+    flow: Arc<Flow>,
+    /// What was seen while the library was in use.
+    notes: Mutex<Vec<Note>>,
+    /// Made when the first function is hot; then None if this machine cannot run generated code.
+    compiler: OnceLock<Option<Compiler>>,
 }
 
 impl Gate {
@@ -99,25 +111,32 @@ impl Gate {
     }
 }
 
-impl Derived {
-    fn compiler(&mut self) -> (&mut Library, &mut Compiler) {
-        (&mut self.library, self.compiler.iter_mut().flatten().next().expect("machine code has a compiler"))
-    }
-}
-
 impl Program {
     pub fn new(settings: Settings, counts_memory: bool, shadow: u32, sampler: Option<Sampler>) -> Program {
         let mut library = Library::new(settings);
         library.keeps_provenance = sampler.is_some();
-        let derived = Mutex::new(Derived { library, compiler: None });
-        Program { gate: OnceLock::new(), sampler, counts_memory, shadow, derived }
+        Program {
+            gate: OnceLock::new(),
+            clock: clock::Clock::new(),
+            sampler,
+            counts_memory,
+            shadow,
+            library: Mutex::new(library),
+            settings,
+            flow: Arc::default(),
+            notes: Mutex::default(),
+            compiler: OnceLock::new(),
+        }
     }
 
     /// Takes in what the book has gained, and drops the code that rests on what has changed.
     pub fn update(&mut self, book: &RuleBook, symbols: &mut Arc<Table>) -> Update {
-        let Derived { library, compiler } = self.derived.get_mut().expect("no worker panics");
+        let library = self.library.get_mut().expect("no worker panics");
         let _doing = doing(Activity::Compiling);
+        // With one owner, the flow is updated where it is.
+        self.flow = Arc::default();
         let changed = library.update(book);
+        self.flow = Arc::clone(&library.flow);
         let Table { rows: symbols, shares_leaves } = Arc::make_mut(symbols);
         *shares_leaves = library.unshareable_leaves.is_empty();
         let traits = |symbol: Symbol| Traits::of(symbol, book, &library.flow, library.settings.sizes);
@@ -128,7 +147,7 @@ impl Program {
             }
         }
         symbols.extend((symbols.len() as u32..book.symbols.count() as u32).map(Symbol).map(traits));
-        if let (Some(gate), Some(Some(compiler))) = (self.gate.get_mut(), compiler) {
+        if let (Some(gate), Some(Some(compiler))) = (self.gate.get_mut(), self.compiler.get()) {
             gate.describe(library, book, &changed.symbols);
             for callee in compiler.drop_outdated(&changed) {
                 if let Target::Entry(symbol) = **library.target(callee) {
@@ -139,70 +158,90 @@ impl Program {
         Update { has_new_rules: !changed.rules.is_empty(), has_unshared }
     }
 
-    /// The [size](reknit_ir::Function::size) of all functions that have code.
-    pub fn size(&self) -> u64 {
-        lock(&self.derived).compiler.iter().flatten().map(Compiler::size).sum()
+    /// For a caller that is the only worker.
+    pub fn with_library<T>(&self, look: impl FnOnce(&mut Library) -> T) -> T {
+        look(&mut lock(&self.library))
     }
 
-    pub fn with_library<T>(&self, look: impl FnOnce(&mut Library) -> T) -> T {
-        look(&mut lock(&self.derived).library)
+    /// None if another worker is using it.
+    pub fn try_library<T>(&self, look: impl FnOnce(&mut Library) -> T) -> Option<T> {
+        Some(look(&mut *self.library.try_lock().ok()?))
+    }
+
+    /// Tells the profile something, before the next function is compiled.
+    pub fn observe(&self, note: impl FnOnce(&mut Profile) + Send + 'static) {
+        match self.library.try_lock() {
+            Ok(mut library) => note(&mut library.profile),
+            Err(_) => lock(&self.notes).push(Box::new(note)),
+        }
+    }
+
+    pub fn rule(&self, book: &RuleBook, a: Symbol, b: Symbol) -> Option<Arc<Planned>> {
+        self.try_library(|library| library.rule(book, a, b))
+            .unwrap_or_else(|| Planned::of(book, &self.flow, self.settings, [a, b]))
+    }
+
+    fn compiler(&self) -> &Compiler {
+        self.compiler.get().and_then(Option::as_ref).expect("machine code has a compiler")
     }
 
     /// The operation that machine code names by this number.
     pub fn source(&self, number: usize) -> Source {
-        lock(&self.derived).compiler().1.sources[number].clone()
+        self.compiler().source(number)
     }
 
     /// The same for a snapshot. Its net is arranged.
     pub fn exit(&self, book: &RuleBook, number: usize) -> Exit {
-        let mut derived = lock(&self.derived);
-        let (library, compiler) = derived.compiler();
-        compiler.exits[number].snapshot.arrange(book, &library.flow);
-        compiler.exits[number].clone()
+        let exit = self.compiler().exit(number);
+        exit.snapshot.arrange(book, &self.flow);
+        exit
     }
 
     /// The same for a callee.
     pub fn called(&self, book: &RuleBook, callee: Callee) -> Called {
-        let mut derived = lock(&self.derived);
-        let (library, compiler) = derived.compiler();
-        let target = Arc::clone(library.target(callee));
+        let (target, slot) = self.compiler().callee(callee);
         let snapshot = unstarted(book, &target);
-        snapshot.arrange(book, &library.flow);
-        Called { target, snapshot, slot: Arc::clone(compiler.slot(callee)) }
+        snapshot.arrange(book, &self.flow);
+        Called { target, snapshot, slot }
     }
 
-    /// Compiles the entry of a symbol, unless it has code. The gate stays shut if this machine runs none.
-    pub fn open_entry(&self, book: &RuleBook, services: Services, symbol: Symbol, credit: Credit) {
+    /// Compiles the entry of a symbol, unless it has code. Returns false if this machine runs none.
+    pub fn open_entry(&self, book: &RuleBook, services: Services, symbol: Symbol, credit: Credit) -> bool {
         let _doing = doing(Activity::Compiling);
-        let callee = {
-            let Derived { library, compiler } = &mut *lock(&self.derived);
+        let callee = self.try_library(|library| {
             let services = Services { shadow: self.shadow, ..services };
-            let Some(compiler) = compiler.get_or_insert_with(|| {
-                Compiler::new(services, self.counts_memory, library.settings.weighs, self.sampler.clone())
-            }) else {
-                return;
-            };
+            let new =
+                || Compiler::new(services, self.counts_memory, self.settings.weighs, self.sampler.clone());
+            let compiler = self.compiler.get_or_init(new).as_ref()?;
             self.gate.get_or_init(|| {
-                let Services { link_stub: link, miss_stub: miss, .. } = compiler.services();
+                let Services { link_stub: link, miss_stub: miss, .. } = compiler.services;
                 let mut gate = Gate { enter: compiler.enter, link, entries: Vec::new(), miss };
                 gate.describe(library, book, &[]);
                 gate
             });
-            library.callee(Target::Entry(symbol))
-        };
-        self.improve(book, callee, 0, credit);
+            Some(library.callee(Target::Entry(symbol)))
+        });
+        callee.flatten().into_iter().for_each(|callee| self.improve(book, callee, 0, credit));
+        callee != Some(None)
     }
 
     /// Compiles a callee that has no code. One that has gets new code once there is news, and it has lost as
     /// much time as compiling takes. `loss` is in interpreted steps. Either needs credit.
     pub fn improve(&self, book: &RuleBook, callee: Callee, loss: u64, credit: Credit) {
-        let mut derived = lock(&self.derived);
-        let (library, compiler) = derived.compiler();
-        if compiler.is_due(callee, library.profile.news, loss, credit)
-            && let Some(code) = compiler.compile(library, book, callee)
-            && let (Target::Entry(symbol), Some(gate)) = (&**library.target(callee), self.gate.get())
+        let compiler = self.compiler();
+        let draft = self.try_library(|library| {
+            std::mem::take(&mut *lock(&self.notes)).into_iter().for_each(|note| note(&mut library.profile));
+            compiler
+                .is_due(callee, library.profile.news, loss, credit)
+                .then(|| (Instant::now(), compiler.draft(library, book, callee)))
+        });
+        let Some((start, draft)) = draft.flatten() else { return };
+        let target = Arc::clone(&draft.target);
+        if let (Some(code), &Target::Entry(symbol), Some(gate)) =
+            (compiler.finish(draft, book), &*target, self.gate.get())
         {
             gate.entries[symbol.index()].code.store(code, Release);
         }
+        self.clock.leave_out(start);
     }
 }

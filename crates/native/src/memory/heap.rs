@@ -8,6 +8,7 @@ use reknit_codegen::Context;
 use reknit_ir::Word;
 
 use super::pool::size_bit;
+use super::strays::Strays;
 use super::{Cell, Full, Marks, Pool, WORD};
 
 /// The bytes that are cut into cells at a time.
@@ -28,11 +29,18 @@ pub(crate) struct Heap {
     /// [`Geometry::distance`](super::chunk::Geometry::distance).
     pub shadow: u64,
     block: Range<u64>,
+    pub(super) strays: Strays,
 }
 
 impl Heap {
     pub fn new(pool: Arc<Pool>) -> Heap {
-        Heap { context: Context::default(), shadow: pool.geometry.distance() as u64, pool, block: 0..0 }
+        Heap {
+            context: Context::default(),
+            shadow: pool.geometry.distance() as u64,
+            pool,
+            block: 0..0,
+            strays: Strays::default(),
+        }
     }
 
     /// Whether other workers may be running.
@@ -116,12 +124,15 @@ impl Heap {
     /// Fills an empty free list, if possible with cells that another worker freed.
     #[cold]
     pub fn refill(&mut self, words: usize) -> Result<(), Full> {
-        if let Some(first) = self.pool.take_list(words, self.is_shared()) {
+        if (!self.is_shared() || self.strays.has_own_room() || self.pool.is_tight())
+            && let Some(first) = self.pool.take_list(words, self.is_shared())
+        {
             self.context.free[words] = first;
             return Ok(());
         }
         while self.block.end - self.block.start < words as u64 * WORD {
             self.block = self.pool.block()?;
+            self.strays.note_own(self.block.start);
         }
         let size = words as u64 * WORD;
         let room = (RUN / size).max(1).min((self.block.end - self.block.start) / size);

@@ -10,6 +10,7 @@ mod marks;
 pub(crate) mod owners;
 mod pool;
 mod resident;
+mod strays;
 
 pub(crate) use cell::{Cell, Owned, Ports};
 pub(crate) use cell_set::{Ascending, CellSet};

@@ -29,6 +29,7 @@ use std::sync::Arc;
 
 use reknit_core::{CellSizes, Overflow, Rng};
 use reknit_ir::Word;
+use reknit_schedule::Tasks as _;
 
 use crate::memory::{Cell, Full, Heap, Owned, Pool, Ports};
 use build::Scratch;

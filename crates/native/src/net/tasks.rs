@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use reknit_schedule::{Marks, Tasks as Sequence};
+
 use super::Pair;
 use crate::memory::{Charge, Full, Pool, WORD, discard, move_over};
 
@@ -11,14 +13,9 @@ use crate::memory::{Charge, Full, Pool, WORD, discard, move_over};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Task {
     pub pair: Pair,
-    /// The words that were taken ahead of the serial order before this task was left behind.
-    pub debt: u32,
+    pub marks: Marks,
     /// Whether machine code could not take its next step.
     pub is_refused: bool,
-    /// Whether it is expected to take memory rather than to give any back.
-    pub is_source: bool,
-    /// Whether it was woken by a part of what an earlier task is still making.
-    pub is_woken: bool,
     /// For the sampler, the number of the user's step that led to it, or 0. It takes no room of its own.
     pub cause: u8,
 }
@@ -32,7 +29,13 @@ impl Task {
     pub const WORDS: i64 = size_of::<Task>() as i64 / WORD as i64;
 
     pub fn new(pair: Pair) -> Task {
-        Task { pair, debt: 0, is_refused: false, is_source: false, is_woken: false, cause: 0 }
+        Task { pair, marks: Marks::default(), is_refused: false, cause: 0 }
+    }
+}
+
+impl AsMut<Marks> for Task {
+    fn as_mut(&mut self) -> &mut Marks {
+        &mut self.marks
     }
 }
 
@@ -79,22 +82,6 @@ impl Tasks {
         Ok(())
     }
 
-    #[inline]
-    pub fn push_back(&mut self, task: Task) -> Result<(), Full> {
-        self.reserve(1)?;
-        self.tasks.push_back(task);
-        Ok(())
-    }
-
-    #[inline]
-    pub fn pop_front(&mut self) -> Option<Task> {
-        self.tasks.pop_front()
-    }
-
-    pub fn pop_back(&mut self) -> Option<Task> {
-        self.tasks.pop_back()
-    }
-
     pub fn range_mut(&mut self, range: Range<usize>) -> impl DoubleEndedIterator<Item = &mut Task> {
         self.tasks.range_mut(range)
     }
@@ -102,10 +89,43 @@ impl Tasks {
     pub fn iter_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut Task> {
         self.tasks.iter_mut()
     }
+}
 
-    /// Moves all of `earlier` before these, at a cost that follows the shorter list.
+impl Sequence for Tasks {
+    type Task = Task;
+    type Full = Full;
+
+    fn another(&self) -> Tasks {
+        Tasks::new(&self.charge.pool)
+    }
+
     #[inline]
-    pub fn prepend(&mut self, earlier: &mut Tasks) -> Result<(), Full> {
+    fn count(&self) -> usize {
+        self.tasks.len()
+    }
+
+    fn at(&mut self, position: usize) -> &mut Task {
+        &mut self.tasks[position]
+    }
+
+    #[inline]
+    fn pop_front(&mut self) -> Option<Task> {
+        self.tasks.pop_front()
+    }
+
+    fn pop_back(&mut self) -> Option<Task> {
+        self.tasks.pop_back()
+    }
+
+    #[inline]
+    fn push_back(&mut self, task: Task) -> Result<(), Full> {
+        self.reserve(1)?;
+        self.tasks.push_back(task);
+        Ok(())
+    }
+
+    #[inline]
+    fn prepend(&mut self, earlier: &mut Tasks) -> Result<(), Full> {
         if earlier.len() > self.len().max(64) {
             std::mem::swap(self, earlier);
             self.reserve(earlier.len())?;
@@ -119,15 +139,7 @@ impl Tasks {
         Ok(())
     }
 
-    /// Moves all of `later` after these.
-    pub fn append(&mut self, mut later: Tasks) -> Result<(), Full> {
-        later.prepend(self)?;
-        *self = later;
-        Ok(())
-    }
-
-    /// Takes out the tasks from `start` on.
-    pub fn split_off(&mut self, start: usize) -> Result<Tasks, Full> {
+    fn split_off(&mut self, start: usize) -> Result<Tasks, Full> {
         let mut part = Tasks::new(&self.charge.pool);
         if start > self.len() / 2 {
             part.reserve(self.len() - start)?;

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use reknit_core::{CellSizes, RuleBook, Symbol, SymbolKind};
-use reknit_infer::{Direction, Flow};
+use reknit_infer::Flow;
 use reknit_ir::Word;
 
 /// The traits of each symbol.
@@ -38,8 +38,6 @@ pub(crate) struct Traits {
     pub is_tuple: bool,
     /// Whether it can meet a [run](super::text) that has not been unpacked.
     pub takes_runs: bool,
-    /// One bit for each of its first ports, set for a result.
-    pub outputs: u32,
     /// Of two that meet, the one with the higher priority acts.
     pub priority: u32,
 }
@@ -47,8 +45,6 @@ pub(crate) struct Traits {
 impl Traits {
     pub fn of(symbol: Symbol, book: &RuleBook, flow: &Flow, sizes: CellSizes) -> Traits {
         let arity = book.symbols.arity(symbol);
-        let outputs =
-            (0..arity.min(u32::BITS as usize)).filter(|&port| flow.direction(symbol, port) == Direction::Out);
         Traits {
             arity: arity as u16,
             words: match symbol {
@@ -67,12 +63,7 @@ impl Traits {
                 Symbol::ERASER => book.is_erased(Symbol::CONS) && book.is_erased(Symbol::INT),
                 _ => book.symbols.ruleless(symbol).is_some() && book.written(symbol, Symbol::CONS).is_none(),
             },
-            outputs: outputs.map(|port| 1 << port).sum(),
             priority: flow.priority(book, symbol),
         }
-    }
-
-    pub fn is_output(self, port: usize) -> bool {
-        self.outputs.checked_shr(port as u32).is_some_and(|bits| bits & 1 != 0)
     }
 }

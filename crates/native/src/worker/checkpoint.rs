@@ -8,12 +8,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use reknit_codegen::{Meter, SMALL_FRAME};
 use reknit_core::{MAX_INT, Stop};
 use reknit_ir::Word;
+use reknit_schedule::{Net, TOLERANCE};
 
-use super::Worker;
+use super::{Turn, Worker};
 use crate::memory::WORD;
 
 /// An interaction adds at most the frames of an entry, a function, and a variant that it passes the call to.
 const STACK_PER_INTERACTION: u64 = 3 * SMALL_FRAME as u64;
+
+/// About the nanoseconds that it takes to turn a byte of the stack into tasks, and to run those later.
+const UNWINDING_TIME: u64 = 4;
 
 /// Where machine code has stopped for a checkpoint.
 #[derive(Clone, Copy)]
@@ -52,7 +56,7 @@ impl Worker<'_> {
         if context.frozen > 0 {
             totals.frozen.fetch_add(std::mem::take(&mut context.frozen), Relaxed);
         }
-        self.note_growth(growth);
+        self.with_schedule(|schedule, worker| schedule.note_growth(&worker.job.crew.signals, growth));
         let (count, most) = (self.count(), MAX_INT as u64);
         let new = count.saturating_sub(std::mem::replace(&mut self.reported, count));
         let add = |total: u64| Some((total + new).min(most));
@@ -81,16 +85,26 @@ impl Worker<'_> {
         self.job.charge_shadows()?;
         if self.graph.heap.is_shared() {
             self.graph.heap.donate(has_grown);
-        }
-        if !has_grown {
-            self.lower_ceiling();
+            let start = self.now();
+            if start >= self.next_sorting {
+                self.graph.heap.set_strays_aside();
+                self.next_sorting = start + 2 * TOLERANCE * self.now().saturating_sub(start);
+            }
         }
         if self.count() > MAX_INT as u64 / 2 {
             // Only sharing can count this far. The job's total stays, and the quantum must still end.
             (self.graph.heap.context.count, self.reported) = (0, 0);
         }
 
-        self.turn = if self.graph.notes_holders { None } else { self.choose_turn(pause)? };
+        self.turn = if self.graph.notes_holders {
+            None
+        } else if self
+            .with_schedule(|schedule, worker| schedule.checkpoint(worker, total, depth * UNWINDING_TIME))
+        {
+            Some(Turn::Reorder)
+        } else {
+            pause.is_some_and(|pause| self.should_tidy(pause.partner)).then_some(Turn::Tidy)
+        };
         let has_tasks = !self.graph.fresh.is_empty();
         self.is_unwinding = pause.is_some() && (self.turn.is_some() || has_tasks || depth > self.max_depth());
         let room = self.stack.0.saturating_sub(depth.min(self.max_depth())) / STACK_PER_INTERACTION;

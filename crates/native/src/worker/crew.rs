@@ -1,251 +1,141 @@
-//! The hand-over protocol. `docs/concurrency.md` explains it, and `tests/loom.rs` checks this file.
+//! The hand-over protocol: one lock around the board, and a way to wait for it. `tests/loom.rs` checks this file.
 //!
-//! All pending work is one sequence in the serial order, cut into parts. The worker that has the first part
-//! *leads*. All decisions are made under one lock. The atomics only mirror its state, as hints.
+//! Tasks pass between workers only under that lock, which so orders their cells too.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::sync::{AtomicBool, AtomicUsize, Condvar, Mutex, MutexGuard, SPINS, lock};
+use reknit_schedule::{Board, Signals};
 
-enum Part<Work> {
-    /// The worker with this number has it.
-    Running(usize),
-    /// Any idle worker may take it.
-    Offered(Work),
-    /// It waits for the parts before it.
-    Resting(Work),
-}
+use crate::sync::{AtomicBool, Condvar, Mutex, MutexGuard, SPINS, lock};
 
-struct State<Work> {
-    parts: Vec<Part<Work>>,
-    idle: usize,
-    /// The threads that have been started, and those that still may be.
-    hired: usize,
-    vacancies: usize,
+struct State<Tasks> {
+    board: Board<Tasks>,
+    /// The threads that have been started, with the first.
+    started: usize,
     sleeping: usize,
-    /// Whether the leader wants all parts back.
-    recalls: bool,
-    over: bool,
+    is_halted: bool,
 }
 
-/// The workers of one reduction. It starts with number 0, which has all the work.
-pub(crate) struct Crew<Work> {
-    state: Mutex<State<Work>>,
+/// The workers of one reduction.
+pub(crate) struct Crew<Tasks> {
+    pub signals: Signals,
+    threads: usize,
+    state: Mutex<State<Tasks>>,
     news: Condvar,
-    wants_work: AtomicBool,
     has_news: AtomicBool,
     is_over: AtomicBool,
-    recalls: AtomicBool,
-    leader: AtomicUsize,
-    active: AtomicUsize,
 }
 
-impl<Work> Part<Work> {
-    fn into_work(self) -> Option<Work> {
-        if let Part::Offered(work) | Part::Resting(work) = self { Some(work) } else { None }
-    }
+/// Who is to do the work that a change has put on the board.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Taker {
+    /// Nobody, or a worker that is looking for it.
+    Awake,
+    Woken,
+    /// The caller should start the worker with this number.
+    New(usize),
 }
 
-impl<Work> State<Work> {
-    fn position(&self, worker: usize) -> usize {
-        self.parts
-            .iter()
-            .position(|part| matches!(part, Part::Running(id) if *id == worker))
-            .expect("it has a part")
-    }
-
-    fn count(&self, is_counted: impl Fn(&Part<Work>) -> bool) -> usize {
-        self.parts.iter().filter(|part| is_counted(part)).count()
-    }
-
-    fn running(&self) -> usize {
-        self.count(|part| matches!(part, Part::Running(_)))
-    }
-
-    fn offered(&self) -> usize {
-        self.count(|part| matches!(part, Part::Offered(_)))
-    }
-
-    /// The part that an idle worker should take.
-    fn available(&self) -> Option<usize> {
-        let is_available = |(index, part): (usize, &Part<Work>)| match part {
-            Part::Running(_) => false,
-            Part::Offered(_) => !self.recalls,
-            Part::Resting(_) => index == 0,
-        };
-        self.parts.iter().enumerate().position(is_available)
+impl<Tasks> State<Tasks> {
+    fn is_over(&self) -> bool {
+        self.is_halted || self.board.is_done()
     }
 }
 
-impl<Work> Crew<Work> {
-    pub fn new(threads: usize) -> Self {
-        let (parts, vacancies) = (vec![Part::Running(0)], threads.saturating_sub(1));
+impl<Tasks> Crew<Tasks> {
+    pub fn new(threads: usize, board: Board<Tasks>) -> Self {
+        let signals = Signals::default();
+        signals.mirror(&board);
         Crew {
-            state: Mutex::new(State {
-                parts,
-                idle: 0,
-                hired: 0,
-                vacancies,
-                sleeping: 0,
-                recalls: false,
-                over: false,
-            }),
+            signals,
+            threads,
+            state: Mutex::new(State { board, started: 1, sleeping: 0, is_halted: false }),
             news: Condvar::new(),
-            wants_work: AtomicBool::new(vacancies > 0),
             has_news: AtomicBool::new(false),
             is_over: AtomicBool::new(false),
-            recalls: AtomicBool::new(false),
-            leader: AtomicUsize::new(0),
-            active: AtomicUsize::new(1),
         }
-    }
-
-    /// Whether an offer would find a taker.
-    pub fn wants_work(&self) -> bool {
-        self.wants_work.load(Relaxed)
     }
 
     pub fn is_over(&self) -> bool {
         self.is_over.load(Relaxed)
     }
 
-    /// Whether the leader waits for the others to put down their parts.
-    pub fn is_recalled(&self) -> bool {
-        self.recalls.load(Relaxed)
+    /// [`Board::savings`].
+    pub fn savings(&self) -> Option<i64> {
+        lock(&self.state).board.savings()
     }
 
-    /// Once this holds, it does so until the worker itself gives up the first part.
-    pub fn leads(&self, worker: usize) -> bool {
-        self.leader.load(Relaxed) == worker
-    }
-
-    /// The workers that have a part, or are about to take one.
-    pub fn active(&self) -> usize {
-        self.active.load(Relaxed)
-    }
-
-    /// Whether no other worker runs, or can start to. All that they did then happens before what this one does.
-    pub fn is_alone(&self, worker: usize) -> bool {
-        let state = lock(&self.state);
-        state.position(worker) == 0 && state.running() + state.offered() == 1
-    }
-
-    /// Updates the hints, and wakes those who wait.
-    fn publish(&self, state: &State<Work>) {
-        let has_news = state.over || state.available().is_some() || (state.recalls && state.running() == 1);
-        self.wants_work.store(!state.recalls && state.idle + state.vacancies > state.offered(), Relaxed);
+    /// Updates the hints, and wakes those who wait. Returns whether there were any.
+    fn publish(&self, state: &State<Tasks>) -> bool {
+        let has_news = state.is_over() || state.board.has_work();
+        self.signals.mirror(&state.board);
         self.has_news.store(has_news, Relaxed);
-        self.is_over.store(state.over, Relaxed);
-        self.recalls.store(state.recalls, Relaxed);
-        self.leader
-            .store(if let Some(Part::Running(id)) = state.parts.first() { *id } else { usize::MAX }, Relaxed);
-        self.active.store(state.running() + state.offered(), Relaxed);
-        if has_news && state.sleeping > 0 {
-            if state.over || state.recalls { self.news.notify_all() } else { self.news.notify_one() }
+        self.is_over.store(state.is_over(), Relaxed);
+        let wakes = has_news && state.sleeping > 0;
+        match wakes {
+            true if state.is_over() => self.news.notify_all(),
+            true => self.news.notify_one(),
+            false => {}
         }
+        wakes
     }
 
-    /// Offers what comes just before the worker's part, or just after it. Returns the number of a thread that
-    /// the caller should start, which then calls [`Crew::join`].
-    pub fn offer(&self, worker: usize, work: Work, is_earlier: bool) -> Option<usize> {
+    pub fn with_board<T>(&self, change: impl FnOnce(&mut Board<Tasks>) -> T) -> (T, Taker) {
         let mut state = lock(&self.state);
-        let position = state.position(worker) + usize::from(!is_earlier);
-        state.parts.insert(position, Part::Offered(work));
-        let hires = state.offered() > state.idle && state.vacancies > 0;
-        if hires {
-            (state.vacancies, state.hired, state.idle) =
-                (state.vacancies - 1, state.hired + 1, state.idle + 1);
+        let (result, has_woken) = (change(&mut state.board), self.publish(&state));
+        if state.started < state.board.active().min(self.threads) {
+            state.started += 1;
+            return (result, Taker::New(state.started - 1));
         }
-        self.publish(&state);
-        hires.then_some(state.hired)
+        (result, if has_woken { Taker::Woken } else { Taker::Awake })
     }
 
     /// Notes that a thread could not be started. Its work is taken by whoever runs out first.
     pub fn give_up_hiring(&self) {
         let mut state = lock(&self.state);
-        state.idle -= 1;
-        state.vacancies = 0;
+        let started = std::mem::replace(&mut state.started, self.threads);
+        state.board.limit_workers((started - 1).max(1));
         self.publish(&state);
-    }
-
-    /// Takes the part after the worker's own, unless another worker has it.
-    pub fn successor(&self, worker: usize) -> Option<Work> {
-        let mut state = lock(&self.state);
-        let next = state.position(worker) + 1;
-        matches!(state.parts.get(next)?, Part::Offered(_) | Part::Resting(_)).then_some(())?;
-        let part = state.parts.remove(next);
-        self.publish(&state);
-        part.into_work()
-    }
-
-    /// Gives the leader all other parts, in order, once their workers have put them down.
-    pub fn recall(&self) -> Vec<Work> {
-        let mut state = lock(&self.state);
-        state.recalls = true;
-        state = self.wait_until(state, |state| state.running() == 1);
-        state.recalls = false;
-        let parts = if state.over { Vec::new() } else { state.parts.split_off(1) };
-        self.publish(&state);
-        parts.into_iter().filter_map(Part::into_work).collect()
-    }
-
-    /// Waits for a new thread's first work. None means that the reduction is over.
-    pub fn join(&self, worker: usize) -> Option<Work> {
-        self.take(lock(&self.state), worker)
-    }
-
-    /// Puts down what is left of the worker's part, and waits for another.
-    pub fn rest(&self, worker: usize, left: Option<Work>) -> Option<Work> {
-        let mut state = lock(&self.state);
-        let position = state.position(worker);
-        state.parts.splice(position..=position, left.map(Part::Resting));
-        state.idle += 1;
-        state.over |= state.parts.is_empty();
-        self.take(state, worker)
     }
 
     /// Ends the reduction, whatever is left.
     pub fn halt(&self) {
         let mut state = lock(&self.state);
-        state.over = true;
+        state.is_halted = true;
         self.publish(&state);
     }
 
-    fn take<'a>(&'a self, state: MutexGuard<'a, State<Work>>, worker: usize) -> Option<Work> {
-        let mut state = self.wait_until(state, |state| state.available().is_some());
-        let position = state.available().filter(|_| !state.over)?;
-        let part = std::mem::replace(&mut state.parts[position], Part::Running(worker));
-        state.idle -= 1;
-        self.publish(&state);
-        part.into_work()
-    }
-
-    /// Also returns when the reduction is over.
-    fn wait_until<'a>(
-        &'a self,
-        mut state: MutexGuard<'a, State<Work>>,
-        holds: impl Fn(&State<Work>) -> bool,
-    ) -> MutexGuard<'a, State<Work>> {
-        let mut spins = SPINS;
-        if state.over || !holds(&state) {
-            self.publish(&state);
-        }
-        while !state.over && !holds(&state) {
-            if spins > 0 {
-                drop(state);
-                spins -= 1;
-                while spins > 0 && !self.has_news.load(Relaxed) {
-                    std::hint::spin_loop();
-                    spins -= 1;
-                }
-                state = lock(&self.state);
-            } else {
-                state.sleeping += 1;
-                state = self.news.wait(state).expect("no worker panics");
-                state.sleeping -= 1;
-                spins = SPINS;
+    /// Waits for a part. None means that the reduction is over.
+    pub fn take(&self, worker: usize) -> Option<Tasks> {
+        let (mut state, mut spins) = (lock(&self.state), SPINS);
+        while !state.is_over() {
+            if let Some(tasks) = state.board.take(worker) {
+                self.publish(&state);
+                return Some(tasks);
             }
+            state = self.pause(state, &mut spins);
         }
-        state
+        None
+    }
+
+    fn pause<'a>(
+        &'a self,
+        mut state: MutexGuard<'a, State<Tasks>>,
+        spins: &mut usize,
+    ) -> MutexGuard<'a, State<Tasks>> {
+        if *spins == 0 {
+            state.sleeping += 1;
+            state = self.news.wait(state).expect("no worker panics");
+            state.sleeping -= 1;
+            *spins = SPINS;
+            return state;
+        }
+        drop(state);
+        *spins -= 1;
+        while *spins > 0 && !self.has_news.load(Relaxed) {
+            std::hint::spin_loop();
+            *spins -= 1;
+        }
+        lock(&self.state)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use reknit_core::{Fault, Notice, Origin, Span, Stop, Symbol, Urgency};
-use reknit_ir::{Callee, Event, Library, Planned, Spot, Word};
+use reknit_ir::{Callee, Event, Library, Planned, Profile, Spot, Word};
 use rustc_hash::FxHashMap;
 
 use super::services::services;
@@ -22,6 +22,7 @@ const TOLD_THAWS: u32 = 16;
 struct Meeting {
     rule: Option<Arc<Planned>>,
     urgency: Urgency,
+    makes_calls: bool,
     /// By branch, once it has been taken: whether it is a step of an in-place loop.
     in_place: Vec<Option<bool>>,
     times: u64,
@@ -47,23 +48,33 @@ impl Known {
 
     fn meeting(&mut self, terms: &Terms, pair: Pair) -> &mut Meeting {
         let [a, b] = pair.map(Word::symbol);
-        let derive = |library: &mut Library| {
-            let rule = library.rule(terms.book, a, b);
+        let derive = || {
+            let rule = terms.program.rule(terms.book, a, b);
             rule.iter().for_each(|planned| terms.run.control.notices.meet(terms.book, &planned.rule));
             let urgency = match &rule {
                 Some(planned) => planned.rule.urgency(),
                 None => MergerStep::of(pair).map_or(Urgency::Shrinks, |(step, _)| step.urgency()),
             };
             let in_place = vec![None; rule.as_ref().map_or(0, |planned| planned.branches.len())];
-            Meeting { rule, urgency, in_place, times: 0, thaws: 0 }
+            let is_whole = |rule: &Planned| {
+                rule.rule.origin == Origin::Builtin
+                    && [a, b].iter().any(|&side| side == Symbol::DUP || side == Symbol::ERASER)
+            };
+            let makes_calls = rule.as_deref().is_some_and(|rule| rule.makes_calls() && !is_whole(rule));
+            Meeting { rule, urgency, makes_calls, in_place, times: 0, thaws: 0 }
         };
-        self.meetings.entry([a.min(b), a.max(b)]).or_insert_with(|| terms.program.with_library(derive))
+        self.meetings.entry([a.min(b), a.max(b)]).or_insert_with(derive)
     }
 }
 
 impl Worker<'_> {
     pub(super) fn urgency(&mut self, pair: Pair) -> Urgency {
         self.known.meeting(&self.job.terms, pair).urgency
+    }
+
+    /// Whether the interpreter's next step of the pair may leave calls.
+    pub(super) fn makes_calls(&mut self, pair: Pair) -> bool {
+        self.known.meeting(&self.job.terms, pair).makes_calls
     }
 
     /// Reads through the pair's filled wires, unpacks a run if need be, and puts the agent that acts first.
@@ -87,6 +98,14 @@ impl Worker<'_> {
     pub(super) fn awaited_port(&mut self, pair: Pair) -> Option<Cell> {
         let planned = self.known.meeting(&self.job.terms, pair).rule.as_ref()?;
         self.graph.awaited_port(planned, pair)
+    }
+
+    /// Whether the pair's rule needs a number on a port of its agent with this symbol.
+    pub(super) fn takes_number(&mut self, pair: Pair, symbol: Symbol, port: usize) -> bool {
+        let is_active = !pair.iter().any(|word| word.is_wire());
+        let planned =
+            is_active.then(|| &self.known.meeting(&self.job.terms, pair).rule).and_then(Option::as_ref);
+        planned.is_some_and(|planned| planned.rule.side(planned.side_of(symbol)).slots[port].is_number())
     }
 
     /// Does one interaction of an oriented pair, unless it must wait. Returns the branch, if a rule was applied.
@@ -157,27 +176,27 @@ impl Worker<'_> {
                 .sampler
                 .iter()
                 .for_each(|sampler| sampler.note_rule(planned.rule.written_span(branch)));
-            terms.program.with_library(|library| {
-                library.profile.take_branch(planned.sides(), branch);
-                if planned.rule.origin == Origin::Wildcard {
+            let (sides, is_wildcard) = (planned.sides(), planned.rule.origin == Origin::Wildcard);
+            terms.program.observe(move |profile| {
+                profile.take_branch(sides, branch);
+                if is_wildcard {
                     // One piece of code serves all the partners of a wildcard.
-                    planned
-                        .sides()
-                        .into_iter()
-                        .for_each(|side| library.profile.take_branch([side, Symbol::ANY], branch));
+                    sides.into_iter().for_each(|side| profile.take_branch([side, Symbol::ANY], branch));
                 }
-                library.loops_in_place(terms.book, agent, &planned.branches[branch])
-            })
+            });
+            let ask =
+                |library: &mut Library| library.loops_in_place(terms.book, agent, &planned.branches[branch]);
+            terms.program.try_library(ask).unwrap_or(false)
         });
         meeting.times += 1;
-        if meeting.times.is_power_of_two() {
-            terms.program.with_library(|library| {
-                library.profile.meet(Spot::of(agent), partner, meeting.times.div_ceil(2))
-            });
+        if let times = meeting.times
+            && times.is_power_of_two()
+        {
+            terms.program.observe(move |profile| profile.meet(Spot::of(agent), partner, times.div_ceil(2)));
         }
         if pair[1].is_frozen() && meeting.thaws < TOLD_THAWS {
             meeting.thaws += 1;
-            terms.program.with_library(|library| library.profile.note(Spot::of(agent), Event::Shared));
+            terms.program.observe(move |profile| profile.note(Spot::of(agent), Event::Shared));
         }
         self.warm(agent, if in_place { IN_PLACE_HEAT } else { 1 });
         Ok(())
@@ -191,13 +210,14 @@ impl Worker<'_> {
         };
         let arguments =
             holders.into_iter().flatten().flat_map(ports).enumerate().filter(|(_, word)| !word.is_wire());
-        self.job.terms.program.with_library(|library| {
-            for (index, word) in arguments {
-                let symbol =
-                    if word.is_leaf() || number(word).is_some() { word.symbol() } else { Symbol::ANY };
-                library.profile.see(Spot::argument(agent.symbol(), index), symbol);
-            }
-        });
+        let seen = |(index, word): (usize, Word)| {
+            let symbol = if word.is_leaf() || number(word).is_some() { word.symbol() } else { Symbol::ANY };
+            (Spot::argument(agent.symbol(), index), symbol)
+        };
+        let seen: Vec<(Spot, Symbol)> = arguments.map(seen).collect();
+        let tell =
+            |profile: &mut Profile| seen.into_iter().for_each(|(spot, symbol)| profile.see(spot, symbol));
+        self.job.terms.program.observe(tell);
     }
 
     /// Notes time that was lost for want of an entry, and compiles that once it is hot.
@@ -211,8 +231,7 @@ impl Worker<'_> {
         };
         if *heat >= terms.tuning.hot && has_rules() {
             *heat = 0;
-            terms.program.open_entry(terms.book, services(self.watch.is_some()), symbol, self.credit());
-            if terms.program.gate.get().is_none() {
+            if !terms.program.open_entry(terms.book, services(self.watch.is_some()), symbol, self.credit()) {
                 terms.run.control.notices.give(terms.book, Notice::NoMachineCode);
             }
         }

@@ -7,15 +7,16 @@ use std::thread::Scope;
 
 use reknit_core::{CellSizes, Memory, Options, Outcome, Rng, RuleBook, Run, Stats, Stop, Strategy};
 
+use reknit_schedule::Board;
+
 use super::crew::Crew;
 use super::placement::Core;
-use super::schedule::{Policy, Work};
 use super::stack::Stack;
 use super::{Known, Worker};
 use crate::Tuning;
 use crate::jit::Program;
 use crate::memory::{Charge, Full, Pool};
-use crate::net::{Copies, Graph, Pair, Table};
+use crate::net::{Copies, Graph, Pair, Table, Tasks};
 use crate::sampler::{Activity, doing};
 use crate::sync::lock;
 
@@ -25,6 +26,10 @@ const THREAD_STACK: usize = 256 << 10;
 const THREAD_BYTES: u64 = 128 << 10;
 /// The space strategy looks at memory so many times as often.
 const SPACE_CHECKS: u64 = 32;
+/// Its batches are so many times smaller.
+const SPACE_BATCHES: i64 = 128;
+/// After a tour in vain, it lets memory grow by only one part in so many.
+const SPACE_THRIFT: i64 = 8;
 /// Near the limit, the planes of counts are measured whenever this part of the heap is new or newly frozen.
 const MEASURED_PART: u64 = 32;
 
@@ -61,16 +66,19 @@ pub(crate) struct Kept {
     /// The bytes in use, but for the changes that the graph's heap has counted since.
     live: u64,
     has_frozen: bool,
+    /// The time that sharing work may still lose, once a reduction has ended.
+    savings: Option<i64>,
     /// For the counts of frozen cells.
     shadows: Charge,
 }
 
 pub(crate) struct Job<'a> {
     pub(super) terms: Terms<'a>,
-    pub(super) crew: Crew<Work>,
+    pub(super) crew: Crew<Tasks>,
     pub(super) totals: Totals,
-    pub(super) policy: Policy,
-    pub(super) threads: usize,
+    pub(super) policy: reknit_schedule::Terms,
+    /// Where the worker that last woke another goes on running.
+    pub(super) waker: Mutex<Core>,
     /// The interactions between two checkpoints.
     pub(super) quantum: u64,
     /// What this reduction adds to [`Kept::shadows`], and the frozen bytes that it covers.
@@ -88,7 +96,8 @@ pub(crate) struct Job<'a> {
 
 impl Kept {
     pub fn new(pool: &Arc<Pool>) -> Kept {
-        Kept { known: Known::default(), stack: None, live: 0, has_frozen: false, shadows: Charge::new(pool) }
+        let shadows = Charge::new(pool);
+        Kept { known: Known::default(), stack: None, live: 0, has_frozen: false, savings: None, shadows }
     }
 
     /// Whether any term may be frozen.
@@ -117,16 +126,23 @@ impl Kept {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(terms: Terms<'a>, graph: &Graph) -> Job<'a> {
-        let (is_fast, quantum) = (terms.options.strategy == Strategy::Fast, terms.tuning.quantum);
-        let (threads, quantum) =
-            if is_fast { (terms.options.threads, quantum) } else { (1, quantum.div_ceil(SPACE_CHECKS)) };
+    pub fn new(terms: Terms<'a>, graph: &Graph, kept: &Kept) -> Job<'a> {
+        let (is_fast, tuning) = (terms.options.strategy == Strategy::Fast, terms.tuning);
+        let mut policy = tuning.policy;
+        policy.start = kept.live as i64 + graph.heap.context.live;
+        let quantum = if is_fast {
+            policy.workers = tuning.workers(terms.options.threads);
+            tuning.quantum
+        } else {
+            (policy.batch, policy.thrift) = (1 + policy.batch / SPACE_BATCHES, SPACE_THRIFT);
+            tuning.quantum.div_ceil(SPACE_CHECKS)
+        };
         Job {
             terms,
-            crew: Crew::new(threads),
+            crew: Crew::new(policy.workers, Board::new(&policy, kept.savings.unwrap_or(policy.advance))),
             totals: Totals::default(),
-            policy: Policy::new(&terms),
-            threads,
+            policy,
+            waker: Mutex::default(),
             quantum,
             shadows: (Mutex::new(Charge::new(&graph.heap.pool)), AtomicU64::new(0)),
             had_frozen: false,
@@ -144,7 +160,7 @@ impl<'a> Job<'a> {
         if graph.fresh.is_empty() {
             return idle;
         }
-        (self.policy.start, self.had_frozen) = (kept.live, kept.has_frozen);
+        self.had_frozen = kept.has_frozen;
         std::mem::swap(self.shadows.0.get_mut().expect("no worker has started"), &mut kept.shadows);
         kept.stack = kept.stack.take().or_else(|| Stack::new(self.terms.options));
         match &mut kept.stack {
@@ -152,6 +168,7 @@ impl<'a> Job<'a> {
             None => self.halt(Full.into(), None),
         }
         graph.heap.context.shared = 0;
+        kept.savings = self.crew.savings();
         std::mem::swap(self.shadows.0.get_mut().expect("no worker panics"), &mut kept.shadows);
         let (totals, shared_bytes) = (&self.totals, self.totals.frozen.load(Relaxed));
         kept.has_frozen |= shared_bytes > 0;
@@ -218,7 +235,7 @@ impl<'a> Job<'a> {
         stack: &mut Stack,
     ) {
         let hire = |id: usize, seed: u64| {
-            let hirer = Core::current();
+            let hirer = std::mem::take(&mut *lock(&self.waker));
             let builder = std::thread::Builder::new().name("reknit-worker".into()).stack_size(THREAD_STACK);
             if builder.spawn_scoped(scope, move || self.help(scope, id, seed, hirer)).is_err() {
                 self.crew.give_up_hiring();
@@ -231,6 +248,7 @@ impl<'a> Job<'a> {
             worker.abandon();
         }
         worker.report();
+        worker.graph.heap.give_strays();
     }
 
     fn help<'s>(&'s self, scope: &'s Scope<'s, '_>, id: usize, seed: u64, hirer: Core) {
@@ -241,7 +259,7 @@ impl<'a> Job<'a> {
         let mut charge = Charge::new(&self.pool);
         let stack = Stack::new(self.terms.options).filter(|_| charge.raise(THREAD_BYTES).is_ok());
         let Some(mut stack) = stack else { return self.crew.give_up_hiring() };
-        let Some(Work { tasks, .. }) = self.crew.join(id) else { return };
+        let Some(tasks) = self.wait_for_work(id) else { return };
         let mut graph =
             Graph::new(Arc::clone(&self.pool), self.sizes, Rng::new(seed), self.terms.options.overflow);
         (graph.fresh, graph.symbols, graph.heap.context.shared) = (tasks, Arc::clone(&self.symbols), 1);

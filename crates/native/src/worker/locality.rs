@@ -5,7 +5,7 @@ use reknit_ir::Word;
 
 use super::Worker;
 use crate::memory::{WORD, discard};
-use crate::net::first_cells;
+use crate::net::{Task, Tasks, first_cells};
 
 /// The cells of the current term that are looked at.
 const SAMPLE: usize = 12;
@@ -42,7 +42,7 @@ impl Worker<'_> {
         self.locality.checkpoints += 1;
         // The scratch is only borrowed from the room below the limit, and the heap may have grown into that.
         let borrowed = self.locality.scratch.capacity() as u64 * WORD;
-        if borrowed > 0 && borrowed * self.job.crew.active() as u64 > self.graph.heap.pool.room() {
+        if borrowed > 0 && borrowed * self.job.crew.signals.active() as u64 > self.graph.heap.pool.room() {
             discard(std::mem::take(&mut self.locality.scratch));
         }
         if !self.locality.checkpoints.is_multiple_of(PERIOD) || self.scratch_bytes() < tuning.tidy_from {
@@ -57,7 +57,7 @@ impl Worker<'_> {
         let far = (1..cells.len()).filter(is_far).count() as u64;
         let weight = if high - low > CACHE { MEMORY_LOSS } else { CACHE_LOSS };
         self.locality.loss += PERIOD * self.job.quantum * weight * far / (cells.len() as u64 - 1) / 128;
-        self.locality.loss >= pool.bytes() / self.job.crew.active().max(1) as u64
+        self.locality.loss >= pool.bytes() / self.job.crew.signals.active().max(1) as u64
     }
 
     pub(super) fn tidy(&mut self) {
@@ -69,8 +69,10 @@ impl Worker<'_> {
             // Without the memory, nothing moves.
             scratch.try_reserve_exact(words).ok();
         }
-        let mut roots: Vec<Word> = self.schedule.nearest().take(ROOTS).flat_map(|task| task.pair).collect();
+        let lists = self.schedule.iter_mut().flat_map(|schedule| schedule.tasks());
+        let tasks: Vec<&mut Task> = lists.flat_map(Tasks::iter_mut).take(ROOTS).collect();
+        let mut roots: Vec<Word> = tasks.iter().flat_map(|task| task.pair).collect();
         self.graph.tidy(&mut roots, &self.job.terms.book.symbols, scratch);
-        self.schedule.nearest().zip(roots.as_chunks().0).for_each(|(task, moved)| task.pair = *moved);
+        tasks.into_iter().zip(roots.as_chunks().0).for_each(|(task, moved)| task.pair = *moved);
     }
 }

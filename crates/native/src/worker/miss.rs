@@ -70,7 +70,7 @@ impl<'a> Worker<'a> {
                 let partner = partner.filter(|partner| !partner.is_wire());
                 if let Some((symbol, partner)) = target.symbol().zip(partner) {
                     let seen = self.graph.seen_by(symbol, partner);
-                    terms.program.with_library(|library| library.profile.meet(Spot::of(symbol), seen, 1));
+                    terms.program.observe(move |profile| profile.meet(Spot::of(symbol), seen, 1));
                 }
                 terms.program.improve(terms.book, callee, 0, self.credit());
                 self.gate().code(&called.slot)
@@ -78,9 +78,7 @@ impl<'a> Worker<'a> {
         };
         if code.is_none() {
             let is_stuck = !self.is_unwinding || self.count() == self.started;
-            let made = self.leave(&called.snapshot, called.target.symbol(), is_stuck)?;
-            let is_woken = !matches!(*called.target, Target::Function(_));
-            self.graph.fresh.range_mut(made).for_each(|task| task.is_woken = is_woken);
+            self.leave(&called.snapshot, called.target.symbol(), is_stuck)?;
         }
         Ok(code)
     }
@@ -95,22 +93,17 @@ impl<'a> Worker<'a> {
         Ok(self.gate().entry(agent.symbol()).map(|_| self.gate().link))
     }
 
-    /// Makes tasks of a snapshot, and starts the unwinding. Returns where they are among the fresh ones.
-    fn leave(
-        &mut self,
-        snapshot: &Snapshot,
-        agent: Option<Symbol>,
-        is_refused: bool,
-    ) -> Result<std::ops::Range<usize>, Full> {
+    /// Makes tasks of a snapshot, and starts the unwinding.
+    fn leave(&mut self, snapshot: &Snapshot, agent: Option<Symbol>, is_refused: bool) -> Result<(), Full> {
         let first = self.graph.fresh.len();
         self.graph.resume(snapshot, snapshot.arranged().expect("the program arranges what it hands out"))?;
         let made = first..self.graph.fresh.len();
-        self.graph.fresh.range_mut(made.clone()).for_each(|task| task.is_refused = is_refused);
+        self.graph.fresh.range_mut(made).for_each(|task| task.is_refused = is_refused);
         if self.watch.is_some() {
             self.stamp(first, agent.unwrap_or(Symbol::ANY), None);
         }
         self.is_unwinding |= !self.graph.fresh.is_empty();
-        Ok(made)
+        Ok(())
     }
 
     fn exit(&mut self, number: usize) -> &mut (Exit, u64) {
@@ -124,7 +117,7 @@ impl<'a> Worker<'a> {
         if is_first {
             self.learn(callee, snapshot.cause);
         }
-        self.leave(&snapshot, agent, is_first).map(drop)
+        self.leave(&snapshot, agent, is_first)
     }
 
     /// Tells the profile why a function bailed, unless that was only the order of work.
@@ -137,7 +130,9 @@ impl<'a> Worker<'a> {
             Cause::Integer(spot, word) if !self.graph.operand(word).is_wire() => {
                 partner = Some((Spot::numbers(spot), self.graph.operand(word).symbol()))
             }
-            Cause::Partner(..) | Cause::Integer(..) if !self.is_in_order() => return,
+            Cause::Partner(..) | Cause::Integer(..) if self.is_ahead || !self.graph.fresh.is_empty() => {
+                return;
+            }
             Cause::Partner(spot, _) => event = Some((spot, Event::Blocked)),
             Cause::Integer(spot, _) => event = Some((spot, Event::Waited)),
             Cause::Event(spot, happened) => event = Some((spot, happened)),
@@ -149,9 +144,9 @@ impl<'a> Worker<'a> {
             event = Some((spot, Event::Boxed));
         }
         let terms = self.job.terms;
-        terms.program.with_library(|library| {
-            partner.into_iter().for_each(|(spot, partner)| library.profile.meet(spot, partner, 1));
-            event.into_iter().for_each(|(spot, event)| library.profile.note(spot, event));
+        terms.program.observe(move |profile| {
+            partner.into_iter().for_each(|(spot, partner)| profile.meet(spot, partner, 1));
+            event.into_iter().for_each(|(spot, event)| profile.note(spot, event));
         });
         terms.program.improve(terms.book, callee, UNWINDING, self.credit());
     }
@@ -165,10 +160,9 @@ impl<'a> Worker<'a> {
             *thaws += 1;
             let batch = terms.tuning.hot.min(UNWINDING);
             if let (Cause::Partner(spot, _), true) = (snapshot.cause, thaws.is_multiple_of(batch * THAWS)) {
-                terms.program.with_library(|library| {
-                    for spot in snapshot.site.into_iter().chain([spot]) {
-                        (0..batch * THAWS).for_each(|_| library.profile.note(spot, Event::Shared));
-                    }
+                let spots = snapshot.site.into_iter().chain([spot]);
+                terms.program.observe(move |profile| {
+                    spots.for_each(|spot| (0..batch * THAWS).for_each(|_| profile.note(spot, Event::Shared)));
                 });
                 terms.program.improve(terms.book, *callee, batch, credit);
             }

@@ -2,29 +2,40 @@
 
 mod checkpoint;
 mod crew;
+mod demand;
 mod interpret;
 mod job;
 mod locality;
 mod miss;
 mod placement;
-mod schedule;
+mod policy;
+mod record;
 mod services;
 mod space;
 mod stack;
 mod watch;
 
 use reknit_codegen::Meter;
-use reknit_core::{Stop, Strategy};
+use reknit_core::{Stop, Strategy, Symbol};
+use reknit_schedule::{Net, Schedule};
 
 use crate::memory::Charge;
-use crate::net::{Graph, Task};
+use crate::net::{Graph, Task, Tasks};
 use crate::sampler::{Activity, Probe};
 use interpret::Known;
 pub(crate) use job::{Job, Kept, Terms};
 use locality::Locality;
-use schedule::{Schedule, Turn};
 use stack::Hatch;
 use watch::Watch;
+
+/// Why the stack is unwound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    /// The schedule changes the order of work.
+    Reorder,
+    /// The terms are scattered over the heap.
+    Tidy,
+}
 
 struct Worker<'a> {
     job: &'a Job<'a>,
@@ -49,7 +60,12 @@ struct Worker<'a> {
     is_unwinding: bool,
     /// What is to be done once the stack is empty.
     turn: Option<Turn>,
-    schedule: Schedule,
+    /// Whether the current task began while earlier work was pending.
+    is_ahead: bool,
+    /// None while it is asking the worker.
+    schedule: Option<Box<Schedule<Tasks>>>,
+    /// When it next sets stray cells aside.
+    next_sorting: u64,
     locality: Locality,
     watch: Option<Watch<'a>>,
     /// The address of the thread's [`Probe`], for the trampolines.
@@ -66,7 +82,8 @@ impl<'a> Worker<'a> {
     ) -> Self {
         let context = &mut graph.heap.context;
         (context.count, context.allocations, context.live, context.peak) = (0, 0, 0, 0);
-        let (schedule, stack) = (Schedule::new(job, &graph.heap.pool), (0, Charge::new(&graph.heap.pool)));
+        let schedule = Some(Box::new(Schedule::new(id, job.policy, Tasks::new(&graph.heap.pool))));
+        let stack = (0, Charge::new(&graph.heap.pool));
         Worker {
             job,
             id,
@@ -81,7 +98,9 @@ impl<'a> Worker<'a> {
             started: 0,
             is_unwinding: false,
             turn: None,
+            is_ahead: false,
             schedule,
+            next_sorting: 0,
             locality: Locality::default(),
             watch: job.terms.program.sampler.as_ref().map(Watch::new),
             probe: Probe::with(|probe| std::ptr::from_ref(probe).expose_provenance()),
@@ -98,26 +117,34 @@ impl<'a> Worker<'a> {
 
     /// Works until the reduction is over.
     fn drive(&mut self) -> Result<(), Stop> {
-        if self.job.terms.options.strategy == Strategy::Space {
+        if let Some(recording) = &self.job.terms.tuning.recording {
+            self.record(recording)?;
+        } else if self.job.terms.options.strategy == Strategy::Space {
             self.follow_urgency()?;
         }
         loop {
-            self.schedule.adopt(&mut self.graph.fresh)?;
+            self.with_schedule(|schedule, worker| schedule.adopt(&mut worker.graph.fresh))?;
             if self.is_due() && self.turn.is_none() {
                 self.checkpoint(None)?;
             }
-            if let Some(turn) = self.turn.take() {
-                self.take_turn(turn)?;
+            if self.turn == Some(Turn::Tidy) {
+                self.tidy();
             }
             let Some(task) = self.next_task()? else { return Ok(()) };
-            self.graph.heap.count_live(-Task::WORDS);
+            if self.turn.take().is_some() {
+                // One interaction is always let through, so that no series of turns can stall the run.
+                self.limit = self.limit.max(self.count() + 1);
+            }
+            let before = (self.is_ahead && task.pair[0].symbol() == Symbol::DUP).then(|| self.live());
             self.run(task)?;
+            if let Some(before) = before {
+                self.with_schedule(|schedule, worker| schedule.note_copy((worker.live() - before).max(0)));
+            }
         }
     }
 
     fn run(&mut self, task: Task) -> Result<(), Stop> {
         let [agent, partner] = task.pair;
-        self.watch_task(&task);
         if partner.is_wire() {
             return Ok(self.graph.link(agent, partner)?);
         }

@@ -1,6 +1,7 @@
 //! The space strategy, step by step. A long reduction goes on under the schedule, which keeps close to it.
 
 use reknit_core::{Stop, Urgency};
+use reknit_schedule::Tasks as _;
 
 use super::Worker;
 use crate::net::{Task, Tasks};

@@ -7,5 +7,6 @@ mod generated;
 mod in_place;
 mod primitives;
 mod setting;
+mod simulated;
 mod texts;
 mod threads;

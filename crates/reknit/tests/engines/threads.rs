@@ -6,7 +6,7 @@ use std::time::Duration;
 use std::{env, io, thread};
 
 use reknit::internal::{Event, Interpreter, run_text};
-use reknit_core::{Fault, Options, Stop};
+use reknit_core::{Fault, Options, Stop, Strategy};
 use reknit_reference::ReferenceEngine;
 
 use crate::setting::{Setting, guarded};
@@ -200,4 +200,27 @@ fn a_producer_and_a_consumer_run_in_bounded_memory() {
             assert_eq!(setting.succeed(&[rules, net].concat()).output.trim(), sum.to_string(), "{net}");
         }
     }
+}
+
+#[test]
+fn nested_streams_and_those_through_modules_run_in_bounded_memory() {
+    let programs = [
+        (include_str!("../../../bench/programs/memory/nested_lists.in"), "6000000"),
+        (include_str!("../../../bench/programs/memory/text_pipeline.in"), "500000"),
+    ];
+    for (text, answer) in programs {
+        for threads in [1, 2] {
+            let mut setting = Setting::new(threads, None);
+            setting.options.max_memory = Some(16 << 20);
+            assert_eq!(setting.succeed(text).output.trim(), answer);
+        }
+    }
+}
+
+#[test]
+fn a_cycle_stays_small_under_the_space_strategy() {
+    let mut setting = Setting::new(1, None);
+    (setting.options.strategy, setting.options.max_memory) = (Strategy::Space, Some(2 << 20));
+    let run = setting.run(include_str!("../../../bench/programs/memory/cycle.in"), Some(300_000));
+    assert_eq!(run.stop, Some(Stop::Interactions));
 }

@@ -2,10 +2,11 @@
 
 use reknit_core::Symbol;
 use reknit_ir::Word;
+use reknit_schedule::Tasks as _;
 use rustc_hash::FxHashMap;
 
 use crate::memory::Ports;
-use crate::net::{Pair, view};
+use crate::net::{Pair, Tasks, view};
 use crate::worker::Worker;
 
 /// So many of a task's words are searched for the wires that it will fill.
@@ -15,14 +16,14 @@ const SEARCHED_TASKS: usize = 512;
 
 impl Worker<'_> {
     /// The position of a task that can run, and that the last stream in the order cannot do without.
-    pub(super) fn demanded(&mut self) -> Option<usize> {
-        let (terms, count) = (self.job.terms, self.schedule.todo.len());
+    pub(super) fn find_demanded(&mut self, tasks: &mut Tasks) -> Option<usize> {
+        let (terms, count) = (self.job.terms, tasks.len());
         let positions = (0..count.min(SEARCHED_TASKS))
             .chain(count.saturating_sub(SEARCHED_TASKS).max(SEARCHED_TASKS)..count);
         let mut obstacles: Vec<(usize, Pair, Option<Word>)> = Vec::new();
         for position in positions {
-            let pair = self.orient(self.schedule.todo[position].pair);
-            self.schedule.todo.range_mut(position..position + 1).for_each(|task| task.pair = pair);
+            let pair = self.orient(tasks[position].pair);
+            tasks.at(position).pair = pair;
             obstacles.push((position, pair, self.obstacle(pair)));
         }
         if obstacles.iter().skip(1).all(|task| task.2.is_some()) {
@@ -37,8 +38,9 @@ impl Worker<'_> {
                     .map(|wire| (wire, index)),
             );
         }
-        let streams =
-            |symbol: Symbol| terms.program.with_library(|library| library.streams(terms.book, symbol));
+        let streams = |symbol: Symbol| {
+            terms.program.try_library(|library| library.streams(terms.book, symbol)).unwrap_or(true)
+        };
         let mut streams = (0..obstacles.len())
             .rev()
             .filter(|&index| obstacles[index].1[1].is_wire() && streams(obstacles[index].1[0].symbol()));
