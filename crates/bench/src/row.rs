@@ -208,7 +208,10 @@ impl Row {
         }
         let mut sample = run.sample;
         if matches!(contender, Contender::Server | Contender::Package | Contender::Json) {
-            let told = run.output.parse::<serde_json::Value>().ok().and_then(|told| told["seconds"].as_f64());
+            let told = run
+                .output
+                .lines()
+                .find_map(|line| line.parse::<serde_json::Value>().ok()?["seconds"].as_f64());
             sample.seconds = told.ok_or("it told no time")?;
         }
         self.entries[entry].samples.push((round, sample));
