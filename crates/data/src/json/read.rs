@@ -91,6 +91,12 @@ impl Walk<'_, '_> {
             "trailing characters" if !self.document.is_lines => {
                 remark.with_help("if each line has a value of its own, give `--format jsonl`")
             }
+            _ if ["NaN", "Infinity"].iter().any(|word| rest.starts_with(word)) => remark.with_help(
+                "JSON has no such number, though Python writes it; put `null` there, as pandas does",
+            ),
+            _ if self.document.is_lines && error.is_eof() => {
+                remark.with_help("if one value goes on over several lines, give `--format json`")
+            }
             _ => remark,
         }
         .into())

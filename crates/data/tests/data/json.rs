@@ -36,6 +36,8 @@ fn bad_json_is_refused_with_its_line() {
     assert_refuses("{}\n{}", &of(Json), 2, "--format jsonl");
     assert_refuses("{}\n\n{", &of(JsonLines), 3, "EOF");
     assert_refuses("[\"é\", NaN]", &of(Json), 1, "expected value in column 7, at `NaN]`");
+    assert_refuses("[1,\n-Infinity]", &of(Json), 2, "put `null` there");
+    assert_refuses("[\n1]", &of(JsonLines), 1, "--format json`");
     assert_refuses(" ", &of(Json), 0, "empty");
     assert_refuses("[1e999]", &of(Json), 1, "out of range");
 }
