@@ -99,14 +99,16 @@ impl Writer<'_, '_> {
             Target::Function(shape) => shape.print(symbols),
             _ => "Takes the agent v1 out of its cell, to meet v0.".to_owned(),
         };
-        self.declare();
+        if let Some(carrier) = function.carrier {
+            let params = &function.blocks[0].params;
+            self.line(format!("v{}[0] = v{};", params[carrier].0, params[0].0));
+        }
         // A loop that calls nothing cannot fill the stack, nor leave tasks behind.
         let polls_each_turn = polls && calls(function);
         if polls && !polls_each_turn {
             self.poll();
         }
-        let mut text =
-            format!("{}\n{} {{\n{}", comment(&title), prototype(self.names, function), self.take());
+        let mut text = self.take();
         let order: Vec<BlockId> = (0..function.blocks.len()).filter(|&id| !self.is_inline(id)).collect();
         let mut bodies = Vec::new();
         for (position, &id) in order.iter().enumerate() {
@@ -124,7 +126,11 @@ impl Writer<'_, '_> {
             text += &body;
         }
         let returns = |block: &Block| matches!(block.end, End::Return(_) | End::TailCall(..) | End::Bail(..));
-        text + if function.blocks.iter().any(returns) { "}\n\n" } else { "    return 0;\n}\n\n" }
+        if !function.blocks.iter().any(returns) {
+            text += "    return 0;\n";
+        }
+        self.declare(["(m,", "(m)", " m->"].iter().any(|form| text.contains(form)));
+        format!("{}\n{} {{\n{}{text}}}\n\n", comment(&title), prototype(self.names, function), self.take())
     }
 
     fn take(&mut self) -> String {
@@ -142,7 +148,12 @@ impl Writer<'_, '_> {
         self.is_needed[index as usize]
     }
 
-    fn declare(&mut self) {
+    /// Statements that make one step share lines.
+    fn together(&mut self, statements: &[String]) {
+        statements.chunks(4).for_each(|line| self.line(line.join(" ")));
+    }
+
+    fn declare(&mut self, uses_machine: bool) {
         let (function, params) = (self.function, &self.function.blocks[0].params);
         let vars = (0..function.kinds.len() as u32)
             .map(Var)
@@ -159,15 +170,10 @@ impl Writer<'_, '_> {
                 wrapped(declared).trim().trim_end_matches(',').replace('\n', "\n        ")
             ));
         }
-        let idle: String = params
-            .iter()
-            .filter(|&&param| !self.needs(param))
-            .map(|var| format!(" (void)v{};", var.0))
-            .collect();
-        self.line(format!("(void)m;{idle}"));
-        if let Some(carrier) = function.carrier {
-            self.line(format!("v{}[0] = v{};", params[carrier].0, params[0].0));
-        }
+        let idle = params.iter().filter(|&&param| !self.needs(param)).map(|var| format!("(void)v{};", var.0));
+        self.together(&Vec::from_iter(
+            (!uses_machine).then(|| "(void)m;".to_owned()).into_iter().chain(idle),
+        ));
     }
 
     pub fn word(&self, val: Val) -> String {
@@ -295,11 +301,14 @@ impl Writer<'_, '_> {
             }
             assignments.push(format!("v{param} = {value};"));
         }
-        if !saved.is_empty() {
-            assignments.splice(0..0, ["{".to_owned(), format!("rk_word {};", list(saved))]);
-            assignments.push("}".to_owned());
+        if saved.is_empty() {
+            self.together(&assignments);
+        } else {
+            self.line("{");
+            self.line(format!("rk_word {};", list(saved)));
+            self.together(&assignments);
+            self.line("}");
         }
-        assignments.into_iter().for_each(|line| self.line(line));
         self.go(target);
     }
 
@@ -315,7 +324,7 @@ impl Writer<'_, '_> {
             .enumerate()
             .map(|(index, &val)| format!("m->registers[{index}] = {};", self.word(val)))
             .collect();
-        stores.chunks(4).for_each(|line| self.line(line.join(" ")));
+        self.together(&stores);
     }
 
     fn poll(&mut self) {

@@ -33,7 +33,8 @@ fn constructors(count: usize) -> String {
 #[test]
 fn no_example_is_large() {
     let Some(shop) = Shop::open() else { return };
-    for file in cases(&project("examples")) {
+    for file in cases(&project("examples")).into_iter().chain([project("crates/bench/programs/tools/wf.in")])
+    {
         let lines = lines(&shop, &file);
         assert!(lines <= MOST_LINES, "{} has {lines} lines", file.display());
     }
