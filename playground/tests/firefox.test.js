@@ -9,7 +9,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 
 const PAGE = pathToFileURL(resolve(import.meta.dirname, "../../target/playground/index.html")).href;
-const [CONTROL, RELEASE, RIGHT] = ["\uE009", "\uE000", "\uE014"];
+const [CONTROL, RIGHT] = ["\uE009", "\uE014"];
 
 const isInstalled = (name) => spawnSync(name, ["--version"]).status === 0;
 const hasTools = isInstalled("geckodriver") && ["firefox-esr", "firefox"].some(isInstalled);
@@ -39,11 +39,16 @@ async function firefox(context) {
 test("in Firefox a program is edited, run, traced and saved", { skip, timeout: 400_000 }, async (context) => {
   const send = await firefox(context);
   const find = (value) => send("/element", { using: "css selector", value });
-  const act = async (selector, action, body = {}) => send(`/element/${Object.values(await find(selector))[0]}/${action}`, body);
+  const click = async (selector) => send(`/element/${Object.values(await find(selector))[0]}/click`, {});
+  /** Each chord is some keys that are held together. */
+  const type = (...chords) => {
+    const actions = chords.flatMap((chord) => ["keyDown", "keyUp"].flatMap((type) => [...chord].map((value) => ({ type, value }))));
+    return send("/actions", { actions: [{ type: "key", id: "keyboard", actions }] });
+  };
   const shows = async (selector, expected) => {
     const script = "return document.querySelector(arguments[0])?.textContent";
     let text;
-    for (let tries = 0; tries < 1200 && text !== expected; tries++) {
+    for (const end = Date.now() + 60_000; text !== expected && Date.now() < end; ) {
       text = await send("/execute/sync", { script, args: [selector] });
       await sleep(100);
     }
@@ -53,17 +58,16 @@ test("in Firefox a program is edited, run, traced and saved", { skip, timeout: 4
 
   await send("/url", { url: PAGE });
   await shows("#input-line", "10");
-  await act(".cm-content", "click");
-  await act(".cm-content", "value", { text: `${CONTROL}a${RELEASE}${program}` });
+  await click(".cm-content");
+  await type(`${CONTROL}a`, ...program);
   await shows(".cm-content", program);
-  await act("#run", "click");
+  await click("#run");
   await shows("#output", "42\n");
 
-  await act("#trace", "click");
+  await click("#trace");
   await send("/frame", { id: await find("iframe") });
   await shows("#step", "Step 0 of 2");
-  const actions = ["keyDown", "keyUp"].map((type) => ({ type, value: RIGHT }));
-  await send("/actions", { actions: [{ type: "key", id: "keyboard", actions }] });
+  await type(RIGHT);
   await shows("#step", "Step 1 of 2");
 
   await send("/refresh", {});
