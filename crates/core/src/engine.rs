@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crate::build::{Builder, ByNets};
 use crate::primitive::Outside;
-use crate::{ArithmeticError, Float, Net, Notices, Number, Rule, RuleBook, Symbol, Symbols};
+use crate::{ArithmeticError, Float, Net, Notices, Number, Rule, RuleBook, Span, Symbol, Symbols};
 
 /// A handle on a loose end of an engine's net, or on a part of the term found there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,6 +105,17 @@ pub enum Fault {
     Effect(Symbol),
     /// The program has given up with this message, by `io.fail`.
     Failure(String),
+}
+
+/// A call that the user has written.
+#[derive(Clone, Debug)]
+pub struct Called {
+    /// The function, or the `%f` that was applied.
+    pub symbol: Symbol,
+    /// Its place.
+    pub span: Span,
+    /// The rule that holds it; none in a top-level net.
+    pub rule: Option<Arc<Rule>>,
 }
 
 /// Why reduction ended early. [`Engine::recover`] must be the next call.
@@ -277,6 +288,12 @@ pub trait Engine: Send {
     /// left to run. An engine that is only there to be watched need not say. The search may end early, for
     /// want of memory or at an interrupt.
     fn leftovers(&self, _book: &RuleBook, _search: Search, _control: &Control) -> Vec<Leftover> {
+        Vec::new()
+    }
+
+    /// Just after a fault, under [`Options::keeps_calls`](crate::Options::keeps_calls): the calls that led to it,
+    /// innermost first. No place is there twice, so the rounds of a recursion are left out.
+    fn backtrace(&self) -> Vec<Called> {
         Vec::new()
     }
 

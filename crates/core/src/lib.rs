@@ -26,7 +26,7 @@ pub use build::{Builder, Piece};
 pub use builtin::rule as builtin_rule;
 pub use count::count_nodes;
 pub use engine::{
-    Control, Engine, Fault, Leftover, Memory, Outcome, Port, Run, Search, Sharing, Stats, Stop, View,
+    Called, Control, Engine, Fault, Leftover, Memory, Outcome, Port, Run, Search, Sharing, Stats, Stop, View,
 };
 pub use expr::{ArithmeticError, ArithmeticKind, BinaryOp, Expr, Rng, Scope};
 pub use helper::{Helper, Part, Work};

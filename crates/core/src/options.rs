@@ -65,6 +65,8 @@ pub struct Options {
     pub count_memory: bool,
     /// Whether the count of interactions must have those that sharing saves, which costs time and memory.
     pub count_exactly: bool,
+    /// Whether to keep a [backtrace](crate::Engine::backtrace). Only the reference engine can.
+    pub keeps_calls: bool,
     /// The most bytes for cells, wires and pending work.
     pub max_memory: Option<u64>,
 }
@@ -80,6 +82,7 @@ impl Default for Options {
             overflow: Overflow::Error,
             count_memory: false,
             count_exactly: true,
+            keeps_calls: false,
             max_memory: None,
         }
     }

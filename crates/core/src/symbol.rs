@@ -171,6 +171,8 @@ pub struct Symbols {
     percents: FxHashMap<Symbol, Symbol>,
     /// The files of the modules.
     pub modules: Namesakes,
+    /// The numbers of the sources that are standard modules.
+    pub standard_files: Vec<u32>,
     redefined: Vec<Symbol>,
 }
 
@@ -182,6 +184,7 @@ impl Default for Symbols {
             tuples: FxHashMap::default(),
             percents: FxHashMap::default(),
             modules: Namesakes::default(),
+            standard_files: Vec::new(),
             redefined: Vec::new(),
         };
         for (name, arity, kind) in FIXED {
@@ -361,6 +364,11 @@ impl Symbols {
             Work::Match(shape) => Some(shape),
             Work::Compute(_) | Work::Arms { .. } => None,
         }
+    }
+
+    /// Whether a place is in a text of the user's.
+    pub fn is_users(&self, span: crate::Span) -> bool {
+        span.file != crate::Span::NONE.file && !self.standard_files.contains(&span.file)
     }
 
     /// The side of a written pair that is its function, as far as the names tell.

@@ -4,13 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use reknit_core::primitive::Look;
 use reknit_core::{
-    Engine, Fault, Found, Leftover, Memory, Net, Number, Options, Outcome, Port, Rng, RuleBook, Run, Search,
-    Sharing, Stats, Stop, Strategy, Symbol, View,
+    Called, Engine, Fault, Found, Leftover, Memory, Net, Number, Options, Outcome, Port, Rng, RuleBook, Run,
+    Search, Sharing, Stats, Stop, Strategy, Symbol, View,
 };
 use rustc_hash::FxHashMap;
 
 use crate::agenda::List;
 use crate::build::{Binding, Builder};
+use crate::calls::Calls;
 use crate::graph::Full;
 use crate::interact::{Action, Status};
 use crate::{Graph, Id, Kind, Pair, Socket};
@@ -33,6 +34,8 @@ pub struct ReferenceEngine {
     pub(crate) found_version: u64,
     /// The last pair that was found to have no rule.
     pub(crate) faulty_pair: Option<[Port; 2]>,
+    /// Present if the options ask for it.
+    pub(crate) calls: Option<Calls>,
     pub(crate) peak_agents: u64,
     peak_bytes: u64,
     interactions: u64,
@@ -58,6 +61,7 @@ impl ReferenceEngine {
             found_version: 0,
             unseen: FxHashMap::default(),
             faulty_pair: None,
+            calls: options.keeps_calls.then(Calls::default),
             peak_agents: 0,
             peak_bytes: 0,
             interactions: 0,
@@ -158,7 +162,8 @@ impl Engine for ReferenceEngine {
         Ok([first.into(), second.into()])
     }
 
-    fn load(&mut self, _: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop> {
+    fn load(&mut self, book: &RuleBook, net: &Net, ends: &[Port]) -> Result<(), Stop> {
+        self.calls.iter_mut().for_each(Calls::leave);
         self.builder.values.try_reserve(net.values.len()).map_err(|_| self.full())?;
         net.eval_values(&[], &mut self.builder.values, &mut self.rng, self.options.overflow)
             .map_err(|error| Stop::Fault(Fault::Arithmetic { rule: None, error }))?;
@@ -166,6 +171,9 @@ impl Engine for ReferenceEngine {
         self.builder.slots.try_reserve(ends.len()).map_err(|_| self.full())?;
         self.builder.slots.extend(ends.iter().map(|&end| Binding::Wire(end.into())));
         self.builder.build(&mut self.graph, net).map_err(|Full| self.full())?;
+        self.calls
+            .iter_mut()
+            .for_each(|calls| calls.note(&book.symbols, None, Some(net), &self.builder.agents));
         ends.iter().for_each(|&end| self.graph.remove(Socket::from(end).node));
         self.peak_agents = self.graph.agents();
         Ok(())
@@ -215,6 +223,10 @@ impl Engine for ReferenceEngine {
         self.unseen.clear();
         self.graph.waiters.clear();
         self.graph.keep_only(ends.iter().map(|&end| Socket::from(end).node));
+    }
+
+    fn backtrace(&self) -> Vec<Called> {
+        self.calls.as_ref().map_or(Vec::new(), Calls::backtrace)
     }
 
     fn faulty_pair(&self) -> Option<[Port; 2]> {

@@ -68,7 +68,12 @@ impl ReferenceEngine {
         }
     }
 
+    /// An interaction, or a stop for its fault, comes straight after this.
     pub(crate) fn status(&mut self, book: &RuleBook, Pair([a, b]): Pair) -> Status {
+        if self.calls.is_some() {
+            let pair = [a, b].map(|node| (node, self.symbol(node)));
+            self.calls.iter_mut().for_each(|calls| calls.enter(&book.symbols, pair));
+        }
         if let (Some(a), Some(b)) = (self.number(a), self.number(b)) {
             return Status::Faulty(Fault::NumberPair(a, b));
         }
@@ -153,6 +158,10 @@ impl ReferenceEngine {
                 0
             }
         };
+        if let Some(calls) = &mut self.calls {
+            let rule = if let Action::Rule(rule, _) = action { Some(rule) } else { None };
+            calls.note(&book.symbols, rule, rule.map(|rule| &rule.branches[branch]), &self.builder.agents);
+        }
         self.note_peaks();
         Ok(branch)
     }

@@ -17,6 +17,7 @@
 mod agenda;
 mod array;
 mod build;
+mod calls;
 mod engine;
 mod graph;
 mod interact;

@@ -25,7 +25,7 @@ impl Engine {
 pub fn new_engine(engine: Engine, options: &Options) -> Box<dyn reknit_core::Engine> {
     match engine.under(options.strategy) {
         #[cfg(not(target_family = "wasm"))]
-        Engine::Native => Box::new(reknit_native::NativeEngine::new(options.clone())),
+        Engine::Native if !options.keeps_calls => Box::new(reknit_native::NativeEngine::new(options.clone())),
         // WebAssembly has no other.
         _ => Box::new(ReferenceEngine::new(options.clone())),
     }

@@ -98,6 +98,7 @@ impl Known {
         modules.by_identity.insert(identity.clone(), number);
         modules.by_prefix.insert(prefix.clone(), number);
         modules.standard_files.extend(standard.map(|(_, file)| file));
+        symbols.standard_files.extend(standard.map(|(_, file)| file));
         modules.all.push(Module { identity, prefix, stem: stem.to_owned(), standard });
         number
     }

@@ -18,6 +18,7 @@ use super::{Done, Failure, emit};
   reknit run sort.in                     print what the program prints
   reknit run sort.in -d N=1000 --stats   set a constant, and count interactions and memory
   reknit run sort.in --profile           see which rules take the time
+  reknit run sort.in --backtrace         see which calls led to an error
   reknit run loop.in --max-memory 500M   give up early on a net that grows
   reknit run sort.in --emit ir           see the loops that the rules become
   reknit run mean.in --input rows=in.csv --output mean=out.json
@@ -32,7 +33,7 @@ pub struct Args {
     emit: Option<Emit>,
     /// Report the time of each rule on standard error; --profile=FILE also writes folded stacks for a flame graph
     #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true, value_hint = ValueHint::FilePath)]
-    #[arg(conflicts_with = "emit")]
+    #[arg(conflicts_with_all = ["emit", "backtrace"])]
     profile: Option<Option<PathBuf>>,
     /// What `io.args` gives
     #[arg(last = true, value_name = "ARGUMENT")]

@@ -272,6 +272,9 @@ impl<'a> Runner<'a> {
             }
         };
         self.report(sources, &[error])?;
+        if let Stop::Fault(_) = stop {
+            self.note(&self.interpreter.backtrace(sources));
+        }
         Err(failure)
     }
 }

@@ -36,6 +36,9 @@ pub struct Settings {
     /// Stop with status 3 when the nets together need more interactions
     #[arg(long, value_name = "N")]
     pub max_interactions: Option<u64>,
+    /// After an error, list the calls that led to it; the program runs on the reference engine
+    #[arg(long)]
+    pub backtrace: bool,
     /// Report each net's counts on standard error; --stats=json prints one object a line
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
@@ -95,8 +98,10 @@ impl Settings {
             overflow: self.overflow,
             count_memory: self.stats.is_some(),
             count_exactly: self.shows_counts || self.stats.is_some() || self.max_interactions.is_some(),
+            keeps_calls: self.backtrace,
             max_memory: None,
         };
+        let engine = if self.backtrace { Engine::Reference } else { engine };
         let max_memory = self.max_memory.unwrap_or_else(|| default_memory_limit(engine, &options));
         Options { max_memory: Some(max_memory), ..options }
     }

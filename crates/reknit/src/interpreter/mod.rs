@@ -148,10 +148,12 @@ impl Interpreter {
                 return self.print_nat(&name, out);
             }
             Action::Free(names) => {
+                self.history.note_for_replay(Action::Free(names.clone()), statement.span);
                 self.note_freed(self.used(&names));
                 return Ok(self.free_names(&names));
             }
             Action::FreeAll => {
+                self.history.script.clear();
                 self.before_free_all();
                 self.free_all();
             }
@@ -169,7 +171,7 @@ impl Interpreter {
         let group = self.names.join(self.used(free).into_iter());
         self.history.held = self.held_for(&net, free);
         let loaded = self.load(&net, free, group);
-        self.history.note_net(net, span);
+        self.history.note_net(net, free, span);
         let Outcome { stats, stop } = match loaded {
             Ok(()) => self.reduce_fully(group),
             Err(stop) => Outcome { stats: Stats::default(), stop: Some(stop) },

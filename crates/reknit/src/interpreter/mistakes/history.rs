@@ -1,7 +1,9 @@
 //! What is remembered of earlier statements, for the sake of messages.
 
+use std::collections::VecDeque;
+
 use reknit_core::{Net, Port, RuleBook, Span, Symbol};
-use reknit_front::Diagnostic;
+use reknit_front::{Action, Diagnostic, Name, Statement};
 use reknit_infer::Flow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,6 +14,8 @@ use crate::interpreter::names::NameId;
 const REMEMBERED_NAMES: usize = 1 << 16;
 /// The most agents and wires of a net that is remembered.
 const REMEMBERED_PARTS: usize = 512;
+/// The most statements that are remembered.
+const REMEMBERED_STATEMENTS: usize = 64;
 
 /// How the last life of a name ended.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +32,8 @@ pub struct History {
     endings: FxHashMap<Box<str>, Ending>,
     /// The last net; empty if it is large.
     pub(super) last_net: Option<(Span, Net)>,
+    /// The latest small nets and `free`s, for a second run that looks for a failed call.
+    pub(in crate::interpreter) script: VecDeque<Statement>,
     /// By symbol, one of its agents in the last net that has one.
     agents: FxHashMap<Symbol, Span>,
     /// The results of earlier nets that the last one took in.
@@ -44,7 +50,14 @@ pub struct History {
 }
 
 impl History {
-    pub fn note_net(&mut self, net: Net, span: Span) {
+    pub fn note_for_replay(&mut self, action: Action, span: Span) {
+        if self.script.len() == REMEMBERED_STATEMENTS {
+            self.script.pop_front();
+        }
+        self.script.push_back(Statement { action, span });
+    }
+
+    pub fn note_net(&mut self, net: Net, free: &[Name], span: Span) {
         let mut recent = [None; 8];
         for node in &net.nodes {
             // A long literal has few symbols, and should not pay for a hash of each agent.
@@ -54,6 +67,11 @@ impl History {
         }
         // A large literal should not be held twice while it is reduced.
         let is_small = net.nodes.len() + net.wires.len() <= REMEMBERED_PARTS;
+        if is_small && free.len() <= REMEMBERED_PARTS {
+            self.note_for_replay(Action::Net { net: net.clone(), free: free.to_vec() }, span);
+        } else {
+            self.script.clear();
+        }
         self.last_net = Some((span, if is_small { net } else { Net::default() }));
     }
 

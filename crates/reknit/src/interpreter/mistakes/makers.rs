@@ -40,12 +40,12 @@ pub fn point_at(met: &[Symbol], mut error: Diagnostic, book: &RuleBook, history:
     error
 }
 
-fn agents(rule: &Rule) -> impl Iterator<Item = &Node> {
+pub(super) fn agents(rule: &Rule) -> impl Iterator<Item = &Node> {
     rule.branches.iter().flat_map(|net| &net.nodes)
 }
 
 /// Those whose two symbols a net has had, or another such rule makes.
-fn rules_that_can_run<'a>(book: &'a RuleBook, history: &History) -> Vec<&'a Rule> {
+pub(super) fn rules_that_can_run<'a>(book: &'a RuleBook, history: &History) -> Vec<&'a Rule> {
     let symbols = &book.symbols;
     // Built-in rules make these too.
     let mut pending =

@@ -1,5 +1,6 @@
 //! Finds what a program has done wrong without failing, and the cause behind a failure.
 
+mod callers;
 mod deadlock;
 mod feedback;
 mod held;
@@ -24,6 +25,11 @@ const EARLY_SEARCHES: u32 = 32;
 impl Interpreter {
     /// The error for a net that has just stopped, with what is known of its cause.
     pub fn describe(&self, stop: &Stop, max_memory: Option<u64>) -> Diagnostic {
+        let error = self.describe_pair(stop, max_memory);
+        if let Stop::Fault(fault) = stop { self.with_caller(fault, error) } else { error }
+    }
+
+    fn describe_pair(&self, stop: &Stop, max_memory: Option<u64>) -> Diagnostic {
         if let Stop::Fault(Fault::NoRule(a, b)) = *stop
             && let Some(error) =
                 unmatched::no_rule(&self.book.symbols, [a, b], self.history.last_span(), Some(&*self.engine))
