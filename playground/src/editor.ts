@@ -2,7 +2,7 @@
 
 import { type Diagnostic, forEachDiagnostic, lintGutter, linter, setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Extension, Prec, StateEffect, StateField } from "@codemirror/state";
-import { Decoration, type DecorationSet, EditorView, activateHover, keymap } from "@codemirror/view";
+import { Decoration, type DecorationSet, EditorView, type Tooltip, activateHover, hoverTooltip, keymap } from "@codemirror/view";
 import { basicSetup } from "codemirror";
 
 import { Engine } from "./engine.ts";
@@ -68,6 +68,8 @@ export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;
   private readonly checker: Engine = new Engine();
+  /** It is apart, since each question stops the one before it. */
+  private readonly explainer: Engine = new Engine();
   /** What a job has found, for as long as the text stays as it was. */
   private found: { source: string; problems: Problem[] } | undefined;
 
@@ -81,6 +83,7 @@ export class Editor {
       typingOverSelection,
       lintGutter(),
       linter(() => this.check(), { delay: CHECK_DELAY_MS, hideOn: ({ docChanged }) => docChanged }),
+      hoverTooltip((_, at) => this.signature(at), { hideOnChange: true }),
       Prec.highest(keymap.of([{ key: "Mod-Enter", run }])),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "The program" }),
@@ -112,6 +115,15 @@ export class Editor {
   mark(source: string, problems: Problem[]): void {
     this.found = { source, problems };
     if (source === this.source) this.view.dispatch(setDiagnostics(this.view.state, diagnostics(source, problems)));
+  }
+
+  private async signature(at: number): Promise<Tooltip | null> {
+    const word = this.view.state.wordAt(at);
+    if (!word) return null;
+    const text = (await this.explainer.ask({ signatureAt: at }, this.source))?.body.trimEnd();
+    if (!text) return null;
+    const dom = Object.assign(document.createElement("pre"), { className: "signature", textContent: text });
+    return { pos: word.from, end: word.to, above: true, create: () => ({ dom }) };
   }
 
   private async check(): Promise<Diagnostic[]> {

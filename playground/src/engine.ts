@@ -1,7 +1,7 @@
 // A worker that can be stopped at any moment.
 
 import { fromBase64, inflate } from "./bytes.ts";
-import type { Answer, Job, News, Reply, Request } from "./protocol.ts";
+import type { Answer, News, Reply, Request, Task } from "./protocol.ts";
 
 /** The build puts these in: the worker's script, and the deflated module in base 64. */
 declare const WORKER_SCRIPT: string;
@@ -20,7 +20,7 @@ export class Engine {
   private turn = 0;
 
   /** Stops any earlier job. The answer is undefined if this one is stopped in its turn. */
-  async ask(job: Job, source: string, tell: (news: News) => void = () => {}): Promise<Answer | undefined> {
+  async ask(job: Task, source: string, tell: (news: News) => void = () => {}): Promise<Answer | undefined> {
     if (this.settle) this.stop();
     const turn = ++this.turn;
     const request: Request = { module: await module, job, source };

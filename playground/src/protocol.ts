@@ -2,6 +2,9 @@
 
 export type Job = "check" | "input" | "run" | "trace" | "draw" | "draw-plain" | "prove";
 
+/** A job, or a question for the signature of the function at a place. */
+export type Task = Job | { signatureAt: number };
+
 /** An edit that mends a problem. */
 export interface Mend {
   title: string;
@@ -32,7 +35,7 @@ export interface Answer {
 
 export interface Request {
   module: WebAssembly.Module;
-  job: Job;
+  job: Task;
   source: string;
 }
 

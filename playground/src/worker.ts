@@ -1,6 +1,6 @@
 // Does one job after another, off the page's thread.
 
-import init, { check, draw, input, prove, run, trace } from "../../target/playground/bindings/reknit.js";
+import init, { check, draw, input, prove, run, signature, trace } from "../../target/playground/bindings/reknit.js";
 import type { Answer, Job, Reply, Request } from "./protocol.ts";
 
 function reply(message: Reply): void {
@@ -33,7 +33,8 @@ const JOBS: Record<Job, (source: string) => string> = {
 async function serve({ module, job, source }: Request): Promise<void> {
   try {
     await init({ module_or_path: module });
-    reply({ answer: JSON.parse(JOBS[job](source)) as Answer });
+    const answer = typeof job === "string" ? JOBS[job](source) : signature(source, job.signatureAt);
+    reply({ answer: JSON.parse(answer) as Answer });
   } catch (error) {
     reply({ crash: String(error) });
   }

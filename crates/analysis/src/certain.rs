@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use reknit_core::{Mark, Net, Rule, RuleBook, Side, Span, Symbol, Symbols, Term, Work};
 use reknit_front::{Action, Diagnostic, Name, Program, Statement};
+use reknit_types::Rigour;
 use rustc_hash::FxHashMap;
 
 use crate::explain::{number_symbol, visible_pairs};
@@ -15,6 +16,20 @@ struct Head {
     span: Span,
     /// Its term in the net at hand; none if an earlier statement made it.
     term: Option<Term>,
+}
+
+/// All that `reknit check` adds to the front end's messages: the certain faults, and what types find.
+pub fn faults(program: &Program, rigour: Rigour) -> Vec<Diagnostic> {
+    if program.warnings.iter().any(Diagnostic::is_error) {
+        return Vec::new();
+    }
+    let mut found = certain_faults(program);
+    if rigour == Rigour::Strict {
+        found.iter_mut().for_each(|fault| fault.severity = reknit_front::Severity::Error);
+    }
+    reknit_types::add_to(&mut found, program.subject(), rigour, &program.warnings);
+    found.sort_by_key(|fault| (fault.span.file, fault.span.start));
+    found
 }
 
 /// Errors for the pairs of top-level nets, under the rules in force there, and warnings for those of

@@ -10,5 +10,5 @@ mod wiring;
 mod words;
 
 pub use annotate::{annotate, strip, unreadable_for_inpla};
-pub use certain::certain_faults;
+pub use certain::{certain_faults, faults};
 pub use expand::expand;

@@ -1,5 +1,6 @@
 //! Programs that are large in one way, to show how the cost of compiling grows.
 
+use crate::library;
 use crate::text::file_text;
 
 /// Its functions reach each other through closures. It is held against the reference engine.
@@ -14,6 +15,8 @@ pub enum Job {
     Build,
     /// `check --in-place`.
     Prove,
+    /// `check`, which infers types.
+    Check,
 }
 
 /// It runs at its size, and at ten times it.
@@ -30,7 +33,7 @@ macro_rules! shape {
     };
 }
 
-pub static SHAPES: [Shape; 10] = [
+pub static SHAPES: [Shape; 11] = [
     shape!(sum_of_calls, 100, Job::Run(|size| total(3000, |n| size * (n + 1)))),
     shape!(nested_calls, 5000, Job::Run(|size| (size + 1).to_string())),
     shape!(copies, 5000, Job::Run(|size| size.to_string())),
@@ -41,6 +44,7 @@ pub static SHAPES: [Shape; 10] = [
     shape!(keywords, 100, Job::Build),
     shape!(constructors, 300, Job::Build),
     shape!(wildcards, 100, Job::Prove),
+    shape!(libraries, 1, Job::Check),
 ];
 
 const INCREMENT: &str = "f(r) >< (int n) => r ~ n + 1;\n";
@@ -151,6 +155,21 @@ fn constructors(size: i64) -> String {
         "{rules}turn(r, s) >< (int n) | n == 0 => r ~ s | _ => r << turn(@next(s), n - 1);\n\
          r << turn(C0(1), {TURNS});\nr;\n"
     )
+}
+
+/// Copies of the library of 300 rules with its nets, in each of which the functions have other names.
+fn libraries(size: i64) -> String {
+    let text = library::source(library::Ports::Wide, 8);
+    let (constants, rest) = text.split_once("\n\n").unwrap_or_default();
+    let copy = |number: i64| {
+        let renamed = |piece: &str| match piece.strip_suffix('(') {
+            Some(word) if word.starts_with(char::is_lowercase) => format!("c{number}{word}("),
+            _ => piece.to_owned(),
+        };
+        let rest = rest.replace("%square", &format!("%c{number}square"));
+        rest.split_inclusive(|c: char| !c.is_alphanumeric()).map(renamed).collect::<String>() + "free ifce;\n"
+    };
+    format!("{constants}\n{}", each(size, "", copy))
 }
 
 fn wildcards(size: i64) -> String {

@@ -179,6 +179,7 @@ impl Suite {
                     match shape.job {
                         Job::Run(_) => run(&self.reknit, &file, &["-t1"]),
                         Job::Build => command(&self.reknit, [Path::new("build"), &file, Path::new("-o"), &c]),
+                        Job::Check => command(&self.reknit, [Path::new("check"), &file]),
                         Job::Prove => {
                             command(&self.reknit, [Path::new("check"), Path::new("--in-place"), &file])
                         }
@@ -269,6 +270,9 @@ impl Suite {
         let mut row = Row::new("edit-300-rules", Group::Editor, Some(""));
         let file = self.file(&mut row, ".in", || Ok(text::plain(&library::source(Ports::Wide, 80))));
         row.add(Contender::Check, command(&self.reknit, [Path::new("check"), &file]));
+        if let Some(baseline) = &self.baseline {
+            row.add(Contender::Baseline, command(baseline, [Path::new("check"), &file]));
+        }
         let arguments = [Path::new("--edit"), &file, Path::new("--reknit"), &self.reknit];
         row.add(Contender::Server, command(&self.own, arguments));
         row

@@ -173,6 +173,9 @@ impl Verdicts<'_> {
             AtMost(1.05),
             time_over(TwoThreads, BaselineTwoThreads),
         );
+        self.each("time of `check` over the baseline's", time_over(Check, Baseline), |row| {
+            (row.group == Group::Editor).then_some(AtMost(3.0))
+        });
         self.each("time over the baseline's", &ratio, |row| {
             (row.group == Group::StartUp).then_some(AtMost(1.5))
         });

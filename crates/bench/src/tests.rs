@@ -240,11 +240,12 @@ fn the_nets_do_their_work() {
 #[test]
 fn each_shape_gives_its_answer() {
     for shape in &SHAPES {
-        let (answer, _, rules) = reduce(&(shape.text)(7));
+        let (answer, _, rules) = reduce(&(shape.text)(if let Job::Check = shape.job { 2 } else { 7 }));
         match (shape.job, shape.name) {
             (Job::Run(right), _) => assert_eq!(answer, right(7), "{}", shape.name),
             (Job::Build, "keywords") => assert_eq!(answer, "6"),
             (Job::Build, _) => assert_eq!(answer, "C1(2)"),
+            (Job::Check, _) => assert!(rules >= 2 * 280, "{rules}"),
             (Job::Prove, name) => assert_eq!(rules, if name == "chain" { 14 } else { 7 }),
         }
     }

@@ -9,6 +9,8 @@ use crate::scope::Known;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Accepted {
     pub known: Known,
+    /// The rules and declarations so far, if they are kept.
+    pub trees: Vec<crate::tree::Tree>,
     pub definitions: Definitions,
     pub contracts: Contracts,
     /// The first form that Inpla lacks in each statement that has one, with what it is called.

@@ -11,7 +11,9 @@ use rustc_hash::FxHashSet;
 use crate::accepted::Accepted;
 use crate::loader::{Loader, Reading, read};
 use crate::scope::Constant;
-use crate::statement::Checked;
+use crate::statement::{Checked, Statement};
+use crate::subject::{Review, Subject};
+use crate::tree::Tree;
 
 /// What is kept from one text to the next. Every call gets the same symbols. A text with an error
 /// leaves the constants and the symbols as they were.
@@ -36,6 +38,27 @@ impl Front {
     /// From now on the tests of modules are read too, which are else skipped.
     pub fn read_tests_of_modules(&mut self) {
         self.reading.has_tests_of_modules = true;
+    }
+
+    /// From now on a program that declares types is refused unless they pass this review.
+    pub fn review_by(&mut self, review: Review) {
+        self.reading.review = Some(review);
+    }
+
+    /// From now on each text is reviewed along with the rules and declarations of those before it.
+    pub fn keep_trees(&mut self) {
+        self.reading.keeps_trees = true;
+    }
+
+    pub(crate) fn subject<'a>(
+        &'a self,
+        symbols: &'a Symbols,
+        trees: &'a [Tree],
+        statements: &'a [Statement],
+    ) -> Subject<'a> {
+        // The program of a prompt has no trees of its own.
+        let trees = [if trees.is_empty() { &self.accepted.trees[..] } else { &[] }, trees];
+        Subject { sources: &self.sources, symbols, statements, trees, known: &self.accepted.known }
     }
 
     /// `-d NAME=N`: a constant that wins over any `const`. The error says what is wrong with it.

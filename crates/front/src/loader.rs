@@ -17,8 +17,9 @@ use crate::resolve;
 use crate::scope::Words;
 use crate::standard::{STANDARD_MODULES, StandardModule};
 use crate::statement::{Action, Checked, Statement, Test};
+use crate::subject::{Review, Subject};
 use crate::translate::{self, Meaning};
-use crate::tree::Tree;
+use crate::tree::{Kind, Tree};
 use crate::written::RuleSyntax;
 
 /// The most bytes in one file or text.
@@ -64,6 +65,8 @@ pub(crate) struct Reading {
     /// Whether long lists are taken apart in the trees.
     pub is_whole: bool,
     pub has_tests_of_modules: bool,
+    pub keeps_trees: bool,
+    pub review: Option<Review>,
 }
 
 pub(crate) struct Loader<'a> {
@@ -129,6 +132,9 @@ impl<'a> Loader<'a> {
                 self.symbols,
             ));
         }
+        if !self.has_errors() {
+            self.review();
+        }
         if self.has_errors() {
             self.accepted.known.roll_back(mark, self.symbols);
             self.accepted.definitions.roll_back();
@@ -136,6 +142,10 @@ impl<'a> Loader<'a> {
             self.accepted.shorthand.truncate(shorthand);
             (self.statements, self.trees, self.tests) = Default::default();
         } else {
+            let lasts = |tree: &&Tree| matches!(tree.kind, Kind::Rule(_) | Kind::Declaration(_));
+            self.accepted
+                .trees
+                .extend(self.trees.iter().filter(|_| self.reading.keeps_trees).filter(lasts).cloned());
             self.accepted.contracts.accept(self.contracts, &self.statements);
             self.diagnostics.extend(self.accepted.known.settle_percents(&mark, self.symbols));
         }
@@ -145,6 +155,21 @@ impl<'a> Loader<'a> {
             trees: self.trees,
             tests: self.tests,
             diagnostics: self.diagnostics,
+        }
+    }
+
+    fn review(&mut self) {
+        let (known, trees) = (&self.accepted.known, [&self.accepted.trees[..], &self.trees]);
+        let subject = Subject {
+            sources: self.sources,
+            symbols: self.symbols,
+            statements: &self.statements,
+            trees,
+            known,
+        };
+        if let Some(review) = self.reading.review.filter(|_| subject.declares()) {
+            let symbols = known.with_settled_percents(self.symbols);
+            self.diagnostics.extend(review(Subject { symbols: &symbols, ..subject }));
         }
     }
 
@@ -204,6 +229,7 @@ impl<'a> Loader<'a> {
             {
                 return Ok(());
             }
+            StatementKind::Declaration(_) if self.accepted.known.modules.is_standard(span.file) => {}
             StatementKind::Declaration(_) => self.accepted.shorthand.push((span, "a declaration")),
             StatementKind::Rule(_) | StatementKind::Const(_) | StatementKind::Test(..) => {}
             _ if self.accepted.known.scope.module.is_none() => {}

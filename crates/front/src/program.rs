@@ -74,6 +74,11 @@ impl Program {
         Program { book, statements, trees, tests, warnings, front }
     }
 
+    /// What the checker of types reads.
+    pub fn subject(&self) -> crate::Subject<'_> {
+        self.front.subject(&self.book.symbols, &self.trees, &self.statements)
+    }
+
     /// Every rule that is defined, in order: with those of helpers, and those that a later one replaces.
     pub fn rules(&self) -> impl Iterator<Item = &Arc<Rule>> {
         self.statements.iter().filter_map(|statement| match &statement.action {

@@ -4,9 +4,10 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use reknit_analysis::certain_faults;
+use reknit_analysis::faults;
 use reknit_core::{RuleBook, Span};
 use reknit_front::{Diagnostic, Program, Sources};
+use reknit_types::Rigour;
 use serde_json::{Value, json};
 
 use crate::files::{Files, identity};
@@ -41,6 +42,7 @@ pub struct Check {
 /// The program in a file. If it has errors, they are among its warnings, and it has no statements.
 pub fn load(files: &Files, file: &Path) -> Option<Program> {
     let (mut front, mut book) = (files.front(), RuleBook::default());
+    front.review_by(reknit_types::review);
     let checked = front.load_file(&files.path(file), &mut book.symbols).ok()?;
     Some(Program::of(front, book, checked))
 }
@@ -51,7 +53,7 @@ impl Check {
         let Some(program) = (!files.is_standard(file)).then(|| load(files, file)).flatten() else {
             return Check { files: vec![file.to_owned()], reports: Vec::new() };
         };
-        let faults = certain_faults(&program);
+        let faults = faults(&program, Rigour::Slips);
         let places = Places::new(files, file, program.front.sources());
         let (mut reports, index, mut told) = (Vec::new(), OnceCell::new(), Vec::new());
         for diagnostic in program.warnings.iter().chain(&faults) {

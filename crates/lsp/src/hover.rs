@@ -1,4 +1,4 @@
-//! What the word under the cursor is, and what its rule does with memory.
+//! What the word under the cursor is, with its signature, and what its rule does with memory.
 
 use reknit_analysis::explain::{Explainer, Settings, text};
 use reknit_analysis::inplace::Prover;
@@ -17,8 +17,14 @@ pub fn hover(files: &Files, index: &Index, offset: u32) -> Value {
     let rule = index.statement(0, offset).filter(|statement| matches!(statement.form, Form::Rule(_)));
     let rule = rule.filter(|_| !files.is_standard(&index.main().file));
     let word = index.at(offset).and_then(|mention| about_word(index, mention));
-    let parts: Vec<String> =
-        word.into_iter().chain(rule.map(|rule| about_rule(files, index, rule))).collect();
+    let is_agent = index.at(offset).is_some_and(|mention| matches!(mention.meaning, Meaning::Agent { .. }));
+    let statement = index.statement(0, offset).filter(|_| rule.is_some() || is_agent);
+    let program = statement.and_then(|statement| without_errors(files, index, statement));
+    let signature = program.as_ref().filter(|_| is_agent).and_then(|(program, _)| {
+        reknit_types::signature_at(program.subject(), 0, offset).map(|(_, text)| code(&text))
+    });
+    let about_rule = rule.map(|rule| about_rule(files, index, rule, program));
+    let parts: Vec<String> = [signature, word, about_rule].into_iter().flatten().collect();
     if parts.is_empty() {
         return Value::Null;
     }
@@ -45,8 +51,8 @@ fn about_word(index: &Index, mention: &Mention) -> Option<String> {
     }
 }
 
-fn about_rule(files: &Files, index: &Index, rule: &Statement) -> String {
-    let Some((program, is_whole)) = without_errors(files, index, rule) else {
+fn about_rule(files: &Files, index: &Index, rule: &Statement, program: Option<(Program, bool)>) -> String {
+    let Some((program, is_whole)) = program else {
         return "Mend the errors to see what this rule reuses.".to_owned();
     };
     let (book, sources) = (program.final_book(), program.front.sources());

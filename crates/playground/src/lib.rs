@@ -6,12 +6,13 @@ mod pictures;
 mod report;
 
 use reknit::internal::{grouped, stream_program};
-use reknit_analysis::certain_faults;
 use reknit_analysis::explain::{Explainer, Settings, listed, text};
+use reknit_analysis::faults;
 use reknit_analysis::inplace::Prover;
 use reknit_core::{Layout, Options, Stop};
 use reknit_front::Program;
 use reknit_reference::ReferenceEngine;
+use reknit_types::Rigour;
 use report::{Answer, with_program};
 #[cfg(target_family = "wasm")]
 use wasm_bindgen::prelude::wasm_bindgen;
@@ -27,7 +28,21 @@ fn options() -> Options {
 /// The errors and warnings of `reknit check`.
 #[cfg_attr(target_family = "wasm", wasm_bindgen)]
 pub fn check(source: &str) -> String {
-    with_program(source, |program| Answer { diagnostics: certain_faults(program), ..Answer::default() })
+    with_program(source, |program| Answer {
+        diagnostics: faults(program, Rigour::Slips),
+        ..Answer::default()
+    })
+}
+
+/// The signature of the function whose name is at this unit of UTF-16, or an empty body.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn signature(source: &str, at: usize) -> String {
+    let before =
+        char::decode_utf16(source.encode_utf16().take(at)).flatten().map(char::len_utf8).sum::<usize>();
+    with_program(source, |program| {
+        let found = reknit_types::signature_at(program.subject(), 0, before as u32);
+        Answer { body: found.map_or(String::new(), |(_, text)| text), ..Answer::default() }
+    })
 }
 
 /// Runs a program, and hands what it prints to the worker, piece by piece.

@@ -30,6 +30,7 @@ impl Answer {
 /// Does the job if the text has no error.
 pub fn with_program(source: &str, job: impl FnOnce(&Program) -> Answer) -> String {
     let (mut front, mut book) = (Front::default(), RuleBook::default());
+    front.review_by(reknit_types::review);
     let checked = front.load_text(NAME, source, &mut book.symbols);
     let (has_errors, file) = (checked.has_errors(), checked.file);
     let program = Program::of(front, book, checked);

@@ -13,7 +13,7 @@ use crate::Id;
 /// The last link of a chain, as an index into [`Calls::links`]; none if it is empty.
 pub(crate) type Chain = Option<u32>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Calls {
     /// Each with the chain that it continues.
     links: Vec<(Called, Chain)>,

@@ -67,7 +67,10 @@ impl Session {
             interpreter.outside =
                 Some(Arc::new(System::new(config.arguments, options.max_memory, interrupt)));
         }
-        Session { interpreter, front: Front::default(), max_interactions: None }
+        let mut front = Front::default();
+        front.review_by(reknit_types::review);
+        front.keep_trees();
+        Session { interpreter, front, max_interactions: None }
     }
 
     /// Sets a constant for the texts loaded from now on, as `-d` does: it wins over a `const`.

@@ -2,10 +2,11 @@
 
 use clap::ArgGroup;
 use clap::builder::TypedValueParser;
-use reknit_analysis::certain_faults;
 use reknit_analysis::inplace::{Proof, Prover, Verdict};
+use reknit_analysis::{certain_faults, faults};
 use reknit_core::{Layout, Strategy};
 use reknit_front::{Diagnostic, Program};
+use reknit_types::Rigour;
 
 use super::flags::{self, choice};
 use super::input::Input;
@@ -15,12 +16,20 @@ use super::{Done, Failure, output};
 #[command(group = ArgGroup::new("proof").args(["in_place", "entry"]).multiple(true))]
 #[command(after_help = "Examples:
   reknit check sort.in                          errors and warnings
+  reknit check sort.in --strict                 fail on all that may go wrong, such as a missing case
+  reknit check sort.in --types                  the signature of each function
   reknit check sort.in --in-place               a verdict on memory for each function
   reknit check sort.in --in-place --details     the bounds behind each verdict
   reknit check sort.in --in-place --entry IS    succeed only if IS is proved in place")]
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
+    /// Succeed only if no run can stop for want of a rule, a pattern or a number
+    #[arg(long)]
+    strict: bool,
+    /// Print the signature of each function
+    #[arg(long, conflicts_with = "json")]
+    types: bool,
     /// Prove bounds on the memory of each function
     #[arg(long)]
     in_place: bool,
@@ -50,12 +59,24 @@ fn strategy() -> impl TypedValueParser<Value = Strategy> {
 
 pub fn run(args: Args) -> Done {
     let program = args.input.load()?;
-    let faults = certain_faults(&program);
+    let proves = args.in_place || !args.entry.is_empty();
+    let faults = match args.strict {
+        true => faults(&program, Rigour::Strict),
+        // A proof is about memory, and does not pay for types.
+        false if proves => certain_faults(&program),
+        false => faults(&program, Rigour::Slips),
+    };
     output::report(program.front.sources(), &faults);
-    if args.in_place || !args.entry.is_empty() {
+    let has_errors = faults.iter().any(Diagnostic::is_error);
+    if args.types {
+        let printed = output::print(reknit_types::signatures(program.subject()));
+        // A closed pipe is a success, and must not hide an error.
+        printed.map_err(|failure| if has_errors { Failure::Reported } else { failure })?;
+    }
+    if proves {
         prove(&args, &program)?;
     }
-    if faults.iter().any(Diagnostic::is_error) { Err(Failure::Reported) } else { Ok(()) }
+    if has_errors { Err(Failure::Reported) } else { Ok(()) }
 }
 
 fn prove(args: &Args, program: &Program) -> Done {

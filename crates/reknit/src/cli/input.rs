@@ -43,6 +43,7 @@ impl Constants {
     /// A front end that knows them.
     pub fn front(&self) -> Result<Front, Failure> {
         let mut front = Front::default();
+        front.review_by(reknit_types::review);
         for (name, value) in &self.definitions {
             front.set_constant(name, *value).map_err(Failure::Usage)?;
         }

@@ -91,6 +91,11 @@ fn the_page_on_modules() {
 }
 
 #[test]
+fn the_page_on_types() {
+    run_page("types.md");
+}
+
+#[test]
 fn the_command_line_page() {
     run_page("cli.md");
 }

@@ -108,3 +108,40 @@ fn a_session_reports_the_same_warnings() {
     let wildcards = "L(r) >< any => r ~ any; R(r) >< any => r ~ any; L(a) ~ R(b);";
     assert!(warnings(wildcards).contains("both have a wildcard"));
 }
+
+/// Two calls can miss an array, and the second does once a loop has counted to `N`.
+const TWO_CALLS: &str = "use array; use io;
+near(r) >< dup a => r << array.at(0, a);
+far(r) >< dup a => r << array.at(2, a);
+count(r, dup a) >< (int n) | n == 0 => r ~ @near(a) + @far(a) | _ => r << count(a, n - 1);
+start(r) >< w => _ ~ w, r << count(@array.new(2, 0), N);
+r << start(@io.printLine(\"once\", io.World));";
+
+#[test]
+fn an_error_in_a_standard_function_is_shown_at_the_call_that_has_made_it() {
+    for flags in ["-t1", "--engine reference", "--backtrace"] {
+        let ran = run(&format!("{flags} -d N=100"), TWO_CALLS);
+        assert!(ran.err.starts_with("error: `array.at` got index 2"), "{ran:?}");
+        assert!(ran.err.contains("the rule `far><_` calls") && !ran.err.contains("`near"), "{ran:?}");
+        assert_eq!((ran.status, &*ran.out), (1, "once\n"));
+    }
+}
+
+#[test]
+fn after_input_each_call_that_can_lead_to_the_error_is_shown() {
+    let reading = TWO_CALLS.replace(
+        "start(r) >< w =>",
+        "start(r) >< w => line, _ << io.readLine(w), r << go(line); go(r) >< w =>",
+    );
+    let ran = run("-d N=1", &reading);
+    assert_eq!(ran.err.matches("it may be this call of `array.at`").count(), 2, "{ran:?}");
+    assert!(ran.err.contains("--backtrace"), "{ran:?}");
+}
+
+#[test]
+fn a_backtrace_has_each_call_once() {
+    let ran = run("--backtrace -d N=100", TWO_CALLS);
+    let calls = ran.err.lines().skip_while(|line| !line.starts_with("the calls")).skip(1);
+    let names: Vec<_> = calls.filter_map(|line| line.split('`').nth(1)).collect();
+    assert_eq!(names, ["array.at", "far", "count", "count", "start"], "{ran:?}");
+}

@@ -26,6 +26,8 @@ fn the_hover_tells_what_a_rule_reuses_and_allocates_and_what_is_proved() {
         ("P(b, c)", "**swap: in place**"),
         ("P(b, c)", "with reuse  0 allocations"),
         ("dbl(Z)", "dbl(r) >< Z\n```\nTwice as much."),
+        ("dbl(Z)", "dbl :: SType -> SType;"),
+        ("Add", "Add :: (number, number) -> number;"),
         ("N, 1", "const N = 2;"),
         ("Add", "Built in"),
     ] {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use reknit_core::Rng;
-use reknit_front::STANDARD_MODULES;
+use reknit_front::{Member, STANDARD_MODULES};
 
 use crate::support::*;
 use crate::{assert_prints, in_project};
@@ -14,8 +14,15 @@ fn the_manual_has_each_member_and_no_other() {
     for module in STANDARD_MODULES {
         let section =
             page.split("\n## ").find(|section| section.starts_with(&format!("`{}`", module.name))).unwrap();
-        let rows: Vec<String> =
-            module.members().map(|member| format!("| `{}` | {} |", member.call, member.summary)).collect();
+        let row = |member: Member| {
+            let signature =
+                module.text.lines().find_map(|line| line.strip_prefix(member.name)?.strip_prefix(" :: "));
+            assert!(signature.is_some() || member.name.starts_with(char::is_uppercase), "{}", member.name);
+            let signature =
+                signature.map(|own| format!("`{}`", own.trim_end_matches(';').replace('|', "\\|")));
+            format!("| `{}` | {} | {} |", member.call, signature.unwrap_or_default(), member.summary)
+        };
+        let rows: Vec<String> = module.members().map(row).collect();
         assert_eq!(section.lines().filter(|line| line.starts_with("| `")).collect::<Vec<_>>(), rows);
         // `bits.and` and its like are reserved words without their prefix.
         let names: Vec<&str> = module

@@ -160,6 +160,7 @@ impl Prompt<'_, '_> {
     fn evaluate(&mut self, text: &str) -> Done {
         self.texts += 1;
         let name = format!("<input {}>", self.texts);
+        self.front.keep_trees();
         let checked = self.front.load_typed(&name, text, &mut self.runner.interpreter.book.symbols);
         // A file with an error is what one edits and reloads, but one that is not there would fail for good.
         if !checked.has_errors() || self.front.sources().file(checked.file + 1).is_some() {

@@ -87,11 +87,8 @@ impl Interpreter {
         let Some(first) = known.as_ref().or(suspects.first()) else { return error };
         let (inner, called) = (format!("`{}`", symbols.full_name(inner)), name(symbols, first));
         let has_one_name = known.is_some() || suspects.iter().all(|other| name(symbols, other) == called);
-        if !has_one_name || error.message.contains(&called) || inner == called {
-        } else if error.message.starts_with(&inner) {
+        if has_one_name && matches!(fault, Fault::Primitive { .. }) && error.message.starts_with(&inner) {
             error.message.replace_range(..inner.len(), &called);
-        } else {
-            _ = write!(error.message, ", in a call of {called}");
         }
         let places: Vec<Span> = known.iter().chain(&suspects).map(|call| call.span).collect();
         error.related.retain(|(span, _)| symbols.is_users(*span) && *span != net && !places.contains(span));
