@@ -7,6 +7,7 @@ import { fragmentFor, programIn } from "./link.ts";
 import { type Opened, Programs } from "./programs.ts";
 import type { Job } from "./protocol.ts";
 import { Results, element } from "./results.ts";
+import { serveMoves } from "./steering.ts";
 
 const stop = element("stop", HTMLButtonElement);
 const plain = element("plain", HTMLInputElement);
@@ -97,5 +98,8 @@ const actions: Record<string, () => Promise<void>> = {
 for (const [id, action] of Object.entries(actions)) element(id, HTMLButtonElement).onclick = reporting(action);
 plain.onchange = reporting(draw);
 stop.onclick = (): void => engine.stop();
+serveMoves(() => editor.source);
+element("smaller", HTMLButtonElement).onclick = (): void => results.zoom(0.8);
+element("larger", HTMLButtonElement).onclick = (): void => results.zoom(1.25);
 addEventListener("hashchange", reporting(openLink));
 reporting(openLink)();

@@ -2,8 +2,8 @@
 
 export type Job = "check" | "input" | "run" | "trace" | "draw" | "draw-plain" | "prove";
 
-/** A job, or a question for the signature of the function at a place. */
-export type Task = Job | { signatureAt: number };
+/** A job, a question for the signature of the function at a place, or one for the moves along an order of pairs. */
+export type Task = Job | { signatureAt: number } | { order: string };
 
 /** An edit that mends a problem. */
 export interface Mend {

@@ -86,6 +86,12 @@ export class Results {
     else this.pane.scrollIntoView({ block: "start" });
   }
 
+  /** A picture starts at its own size, at which its text can be read. */
+  zoom(factor: number): void {
+    const { width, naturalWidth } = this.picture;
+    this.picture.style.width = `${Math.min(Math.max(width * factor, naturalWidth / 10), naturalWidth * 5)}px`;
+  }
+
   private rest(): void {
     clearInterval(this.clock);
     this.pane.ariaBusy = "false";
@@ -120,6 +126,7 @@ export class Results {
 
   private showPicture(svg: string): void {
     showSvg(this.picture, svg);
+    this.picture.style.width = "";
     this.download.href = this.picture.src;
     this.figure.hidden = false;
   }

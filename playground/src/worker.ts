@@ -1,6 +1,6 @@
 // Does one job after another, off the page's thread.
 
-import init, { check, draw, input, prove, run, signature, trace } from "../../target/playground/bindings/reknit.js";
+import init, { check, draw, input, prove, run, signature, steer, trace } from "../../target/playground/bindings/reknit.js";
 import type { Answer, Job, Reply, Request } from "./protocol.ts";
 
 function reply(message: Reply): void {
@@ -30,11 +30,15 @@ const JOBS: Record<Job, (source: string) => string> = {
   "draw-plain": (source) => draw(source, true),
 };
 
-async function serve({ module, job, source }: Request): Promise<void> {
+function perform({ job, source }: Request): string {
+  if (typeof job === "string") return JOBS[job](source);
+  return "order" in job ? steer(source, job.order) : signature(source, job.signatureAt);
+}
+
+async function serve(request: Request): Promise<void> {
   try {
-    await init({ module_or_path: module });
-    const answer = typeof job === "string" ? JOBS[job](source) : signature(source, job.signatureAt);
-    reply({ answer: JSON.parse(answer) as Answer });
+    await init({ module_or_path: request.module });
+    reply({ answer: JSON.parse(perform(request)) as Answer });
   } catch (error) {
     reply({ crash: String(error) });
   }

@@ -233,7 +233,7 @@ impl Expr {
 }
 
 /// The generator behind `rand`: SplitMix64, so that a seed means the same everywhere.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rng(u64);
 
 impl Rng {

@@ -38,4 +38,4 @@ pub use options::{CellSizes, Layout, Options, Reuse, Strategy};
 pub use rule::{Decision, Origin, Pattern, Rule, Side, Slot, Urgency};
 pub use span::Span;
 pub use symbol::{MAX_PORTS, MAX_SYMBOLS, RUN_PORTS, Symbol, SymbolKind, Symbols, TooManySymbols};
-pub use written::{Shorthand, WrittenBranch, WrittenRule};
+pub use written::{Portion, Shorthand, WaitingGuard, WrittenBranch, WrittenRule};

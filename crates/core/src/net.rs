@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{ArithmeticError, Expr, Float, Mark, Number, Overflow, Rng, Scope, Side, Span, Symbol};
+use crate::{ArithmeticError, Expr, Float, Mark, Number, Overflow, Portion, Rng, Scope, Side, Span, Symbol};
 
 /// An index into [`Net::nodes`].
 pub type NodeId = u32;
@@ -59,6 +59,9 @@ pub struct Net {
     pub wires: Vec<Box<str>>,
     /// The written rule that a branch comes from, where one rule does the work of several.
     pub source: Option<Span>,
+    /// The written rule and the net of it that this one builds. That net's nodes come first; any others put
+    /// together again what was taken apart only to be looked at.
+    pub builds: Option<(Span, Portion)>,
     pub(crate) terms: Vec<Term>,
 }
 

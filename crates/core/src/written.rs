@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Net, Rule};
+use crate::{Net, NodeId, Rule};
 
 /// One rule statement.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,6 +31,28 @@ pub struct Shorthand {
     pub branches: Vec<WrittenBranch>,
     /// Each `if`, arm, function value and `where` before guards in it, as a rule of its helper; in source order.
     pub parts: Vec<WrittenRule>,
+    /// The guards that make calls or copies, in source order.
+    pub waiting_guards: Vec<WaitingGuard>,
+}
+
+/// A guard that builds a net, and waits for its results.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WaitingGuard {
+    /// As it is written, on one line.
+    pub text: String,
+    /// The calls and copies.
+    pub net: Net,
+    /// The helper in that net, which stands for the pair until the results come.
+    pub waiter: NodeId,
+}
+
+/// One of the nets of a written rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Portion {
+    /// A right-hand side, by its place in the source.
+    Branch(usize),
+    /// An index into [`Shorthand::waiting_guards`].
+    Guard(usize),
 }
 
 /// One right-hand side of such a rule.
@@ -38,8 +60,8 @@ pub struct Shorthand {
 pub struct WrittenBranch {
     /// The guards that lead to it, outermost first.
     pub guards: Vec<String>,
-    /// Whether a guard has made a call or a copy before it is taken.
-    pub follows_calls: bool,
+    /// Those of [`Shorthand::waiting_guards`] that have been tried before it is taken.
+    pub after_guards: Vec<usize>,
     /// As it is written, on one line.
     pub text: String,
     /// What it builds. An expression that waits is one node.

@@ -13,5 +13,5 @@ pub use checker::{Flaw, check, check_steps};
 pub use matching::{Match, Score, TermPath, matches, score};
 pub use plan::{Cell, Cost, Plan, side_words};
 pub use planner::{plan, plan_where};
-pub use shorthand::{Estimate, estimate, pattern_side};
+pub use shorthand::{Estimate, estimate, estimate_guard, guard_allocations, pattern_side};
 pub use steps::Step;

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use reknit_core::{CellSizes, Net, NodeId, Reuse, Shorthand, Side, Term};
+use reknit_core::{CellSizes, Net, NodeId, Reuse, Shorthand, Side, Term, WaitingGuard};
 
 use crate::{Cell, Cost};
 
@@ -65,4 +65,26 @@ pub fn estimate(shorthand: &Shorthand, branch: usize, reuse: Reuse, sizes: CellS
     }
     cost.frees = free.len();
     Estimate { net, cells, sources, kept, cost }
+}
+
+/// The calls and copies of a guard take new cells, since the pair keeps its own for the branch that follows.
+pub fn estimate_guard(guard: &WaitingGuard, sizes: CellSizes) -> Estimate {
+    let net = guard.net.substituted();
+    let mut cost = Cost { wires: net.wires.len(), ..Cost::default() };
+    let cells = (0..net.nodes.len() as NodeId).map(|node| match net.ports(node).len() {
+        ports if node == guard.waiter || sizes.words(ports) == 0 => Cell::Unboxed,
+        ports => {
+            cost.allocations += 1;
+            cost.stores += ports;
+            Cell::Fresh
+        }
+    });
+    let cells: Vec<Cell> = cells.collect();
+    Estimate { sources: vec![None; cells.len()], kept: vec![Vec::new(); cells.len()], net, cells, cost }
+}
+
+/// The cells that guards have taken by the time that a branch is chosen.
+pub fn guard_allocations(shorthand: &Shorthand, branch: usize, sizes: CellSizes) -> usize {
+    let guards = shorthand.branches[branch].after_guards.iter();
+    guards.map(|&guard| estimate_guard(&shorthand.waiting_guards[guard], sizes).cost.allocations).sum()
 }

@@ -78,6 +78,12 @@ pub fn trace(source: &str) -> String {
     with_program(source, pictures::trace)
 }
 
+/// What that page needs to follow an order such as `2,1,1` by hand.
+#[cfg_attr(target_family = "wasm", wasm_bindgen)]
+pub fn steer(source: &str, order: &str) -> String {
+    with_program(source, |program| pictures::steer(program, order))
+}
+
 /// The SVG of `reknit draw`.
 #[cfg_attr(target_family = "wasm", wasm_bindgen)]
 pub fn draw(source: &str, is_plain: bool) -> String {

@@ -6,7 +6,10 @@ use reknit::internal::{Event, Interpreter, grouped};
 use reknit_analysis::explain::listed;
 use reknit_core::{CellSizes, Stop};
 use reknit_front::{Action, Program};
-use reknit_visual::{Ending, Figure, Format, MAX_TRACED_NODES, Pace, Stage, Style, Trace, net_title, page};
+use reknit_visual::{
+    Ending, Figure, Format, Host, MAX_TRACED_NODES, Pace, Stage, Style, Subject, Trace, moves, net_title,
+    page,
+};
 
 use crate::report::{Answer, NAME};
 use crate::{MAX_INTERACTIONS, options};
@@ -28,7 +31,7 @@ pub fn input(program: &Program) -> Answer {
 
 pub fn draw(program: &Program, is_plain: bool) -> Answer {
     let (symbols, options) = (&program.book.symbols, options());
-    let mut figure = Figure::new(NAME, Style { is_plain, direction: None });
+    let mut figure = Figure::new(NAME, Style { is_plain, ..Style::default() });
     let mut is_whole = true;
     // The rules of the standard modules would bury the user's own.
     for rule in &listed(&program.front) {
@@ -51,26 +54,42 @@ pub fn draw(program: &Program, is_plain: bool) -> Answer {
 }
 
 pub fn trace(program: &Program) -> Answer {
+    with_trace(program, |mut trace, subject| {
+        let body = page(&mut trace, subject, Host::Playground);
+        (body, trace.ending().cloned())
+    })
+}
+
+pub fn steer(program: &Program, order: &str) -> Answer {
+    match order.parse() {
+        Ok(order) => {
+            with_trace(program, |trace, subject| (moves(&mut trace.following(order), subject), None))
+        }
+        Err(refusal) => Answer::refusal(refusal),
+    }
+}
+
+/// The job returns a body, and how the trace ended.
+fn with_trace(program: &Program, job: impl FnOnce(Trace, &Subject) -> (String, Option<Ending>)) -> Answer {
     let is_net = |action: &Action| matches!(action, Action::Net { .. });
     let Some(last) = program.statements.iter().rposition(|statement| is_net(&statement.action)) else {
         return Answer::refusal("The program has no net. Add one, as in `r << Add(1, 2);`");
     };
-    let net = program.statements[last].span;
-    let traces = load(program, last, Pace::OnePair)
-        .and_then(|single| Ok((single, load(program, last, Pace::AllPairs)?)));
-    let ((mut single, interpreter), (mut parallel, _)) = match traces {
-        Ok(traces) => traces,
+    let (trace, interpreter) = match load(program, last) {
+        Ok(loaded) => loaded,
         Err(refusal) => return refusal,
     };
-    let body = page(&mut single, &mut parallel, NAME, &net_title(program.front.sources().text(net)));
-    match single.ending() {
-        Some(Ending::Stopped(stop)) => Answer { body, ..stopped(&interpreter, stop) },
-        _ => Answer { body, ..Answer::default() },
+    let sources = program.front.sources();
+    let title = &net_title(sources.text(program.statements[last].span));
+    let describe = &|stop: &Stop| interpreter.describe(stop, options().max_memory).message;
+    match job(trace, &Subject { name: NAME, title, sources, describe, style: Style::default() }) {
+        (body, Some(Ending::Stopped(stop))) => Answer { body, ..stopped(&interpreter, &stop) },
+        (body, _) => Answer { body, ..Answer::default() },
     }
 }
 
 /// Runs the statements before a net, and loads that net.
-fn load(program: &Program, position: usize, pace: Pace) -> Result<(Trace, Interpreter), Answer> {
+fn load(program: &Program, position: usize) -> Result<(Trace, Interpreter), Answer> {
     let stage = Stage::new(&options());
     let mut interpreter = Interpreter::new(stage.engine(), &options(), program.book.clone());
     interpreter.budget = Some(MAX_INTERACTIONS);
@@ -84,13 +103,14 @@ fn load(program: &Program, position: usize, pace: Pace) -> Result<(Trace, Interp
             return Err(stopped(&interpreter, &stop));
         }
     }
-    let trace = stage.into_trace(&interpreter.book, interpreter.ends()).map_err(|_| {
+    let trace = stage.into_trace(&interpreter.book, program.front.written_rules(), interpreter.ends());
+    let trace = trace.map_err(|_| {
         Answer::refusal(format!(
             "The last net has more than {} nodes. Try a smaller one.",
             grouped(MAX_TRACED_NODES as u64)
         ))
     })?;
-    Ok((trace.paced(pace, MAX_STEPS), interpreter))
+    Ok((trace.paced(Pace::OnePair, MAX_STEPS), interpreter))
 }
 
 fn stopped(interpreter: &Interpreter, stop: &Stop) -> Answer {

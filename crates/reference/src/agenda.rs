@@ -38,7 +38,7 @@ struct Entry {
     newer: Option<Id>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Agenda {
     entries: Vec<Entry>,
     oldest: [Option<Id>; 5],

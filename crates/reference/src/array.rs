@@ -18,6 +18,7 @@ use crate::{Graph, Id, Kind, Socket};
 /// An entry of [`Array::wired`]. The nodes of such a map may be half empty.
 const PORT_BYTES: u64 = 2 * size_of::<(u32, Option<Socket>)>() as u64;
 
+#[derive(Clone)]
 pub(crate) struct Array {
     /// By port, the far end of each that has not left its element on a shelf.
     pub wired: BTreeMap<u32, Option<Socket>>,
@@ -34,7 +35,7 @@ impl Array {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Arrays {
     by_node: FxHashMap<Id, Array>,
     /// All that have been put on a shelf in this era.

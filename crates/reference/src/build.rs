@@ -18,7 +18,7 @@ pub(crate) enum Binding {
 }
 
 /// The working lists of a build, kept to spare their allocation.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Builder {
     /// Set before a build: by slot.
     pub slots: Vec<Binding>,

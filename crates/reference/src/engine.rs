@@ -20,6 +20,7 @@ use crate::{Graph, Id, Kind, Pair, Socket};
 const PROGRESS_PERIOD: u64 = 1 << 12;
 
 /// The reference reducer. It runs on one thread.
+#[derive(Clone)]
 pub struct ReferenceEngine {
     pub(crate) options: Options,
     pub(crate) graph: Graph,

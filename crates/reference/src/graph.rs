@@ -59,7 +59,7 @@ impl From<Port> for Socket {
 }
 
 /// What a node is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     /// An agent. A merger's inlet has one auxiliary port, which leads to its [`Kind::Hub`].
     Agent(Symbol),
@@ -87,6 +87,7 @@ impl From<TryReserveError> for Full {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Node {
     /// None on a free list.
     kind: Option<Kind>,
@@ -102,6 +103,7 @@ pub(crate) struct Node {
 }
 
 /// The whole net.
+#[derive(Clone)]
 pub struct Graph {
     nodes: Vec<Node>,
     /// The far end of each port; none if what was there has been freed.
@@ -110,6 +112,7 @@ pub struct Graph {
     free_lists: Vec<Option<Id>>,
     walk: u32,
     agents: u64,
+    leaves: u64,
     pub(crate) bytes: u64,
     max_bytes: u64,
     pub(crate) allocations: u64,
@@ -128,6 +131,10 @@ fn node_bytes(kind: Kind, ports: usize) -> u64 {
     (size_of::<Node>() + Agenda::BYTES_PER_NODE + record + ports * size_of::<Option<Socket>>()) as u64
 }
 
+fn is_leaf(kind: Kind, ports: usize) -> bool {
+    ports == 1 && matches!(kind, Kind::Agent(symbol) if symbol != Symbol::ARRAY)
+}
+
 impl Graph {
     pub(crate) fn new(max_bytes: Option<u64>) -> Graph {
         Graph {
@@ -136,6 +143,7 @@ impl Graph {
             free_lists: vec![None; MAX_PORTS + 2],
             walk: 0,
             agents: 0,
+            leaves: 0,
             bytes: 0,
             max_bytes: max_bytes.unwrap_or(u64::MAX),
             allocations: 0,
@@ -189,6 +197,11 @@ impl Graph {
     /// The number of live agents. Integers and loose ends are not agents.
     pub fn agents(&self) -> u64 {
         self.agents
+    }
+
+    /// Those of them that have no auxiliary port, and are no array.
+    pub fn leaves(&self) -> u64 {
+        self.leaves
     }
 
     pub(crate) fn bytes(&self) -> u64 {
@@ -260,6 +273,7 @@ impl Graph {
         *node = Node { kind: Some(kind), awaits: 0, next: None, mark: 0, ..*node };
         self.bytes += node_bytes(kind, ports);
         self.agents += u64::from(matches!(kind, Kind::Agent(_)));
+        self.leaves += u64::from(is_leaf(kind, ports));
         self.allocations += u64::from(kind != Kind::Joint);
         Ok(id)
     }
@@ -288,6 +302,7 @@ impl Graph {
             self.forget_array(id);
         }
         self.bytes -= node_bytes(kind, ports);
+        self.leaves -= u64::from(is_leaf(kind, ports));
         let node = &mut self.nodes[id.index()];
         self.agents -= u64::from(matches!(node.kind.take(), Some(Kind::Agent(_))));
         node.next = self.free_lists[ports].replace(id);

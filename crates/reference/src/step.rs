@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use reknit_core::primitive::Outside;
-use reknit_core::{Control, Rule, RuleBook, Run, Stop, Symbol};
+use reknit_core::{Control, Rng, Rule, RuleBook, Run, Stop, Symbol};
 
 use crate::interact::{Action, Status};
 use crate::{Graph, Id, ReferenceEngine};
@@ -38,6 +38,11 @@ impl ReferenceEngine {
     /// The agents that the latest load or interaction made, by [`NodeId`](reknit_core::NodeId).
     pub fn created(&self) -> &[Id] {
         &self.builder.agents
+    }
+
+    /// What `rand` draws from next.
+    pub fn rng(&self) -> &Rng {
+        &self.rng
     }
 
     /// The most live agents ([`Graph::agents`]) between interactions since the latest load.

@@ -4,10 +4,10 @@
 //! An interaction changes only what the last link sees, so the search goes on from there. A node stays
 //! marked when it leaves the chain stuck: reaching a marked node means a circle or a known dead end.
 
-use reknit_core::{RuleBook, Run, Stop};
+use reknit_core::{Port, RuleBook, Run, Stop};
 
 use crate::interact::{Action, Status};
-use crate::{Id, Kind, ReferenceEngine, Socket};
+use crate::{Id, Kind, Pair, ReferenceEngine, Socket};
 
 impl ReferenceEngine {
     pub(crate) fn reduce_weakly(&mut self, book: &RuleBook, run: &Run) -> Result<(), Stop> {
@@ -50,10 +50,49 @@ impl ReferenceEngine {
         Ok(())
     }
 
-    /// The unmarked node whose interaction could bring something to this port.
-    fn supplier(&self, socket: Socket) -> Option<Id> {
+    /// The ready pairs that these loose ends ask for, in the order in which the weak strategy comes to them.
+    pub fn demanded_pairs(&mut self, book: &RuleBook, interface: &[Port]) -> Vec<Pair> {
+        self.graph.start_walk();
+        let mut pending: Vec<Id> = interface.iter().rev().map(|&end| Socket::from(end).node).collect();
+        let mut pairs = Vec::new();
+        while let Some(node) = pending.pop() {
+            if self.graph.is_marked(node) {
+                continue;
+            }
+            self.graph.mark(node);
+            match self.awaited_by(book, node) {
+                Ok(awaited) => pending.extend(awaited.into_iter().rev()),
+                Err(pair) => {
+                    self.graph.mark(pair.0[1]);
+                    pairs.push(pair);
+                }
+            }
+        }
+        pairs
+    }
+
+    /// The nodes whose interactions could bring this one what it waits for. If it need not wait, its pair.
+    pub fn awaited_by(&mut self, book: &RuleBook, node: Id) -> Result<Vec<Id>, Pair> {
+        let sockets = match self.pair_of(node).map(|pair| (pair, self.status(book, pair))) {
+            Some((_, Status::Waiting(socket))) => vec![socket],
+            Some((pair, _)) => return Err(pair),
+            None if matches!(self.graph.kind(node), Some(Kind::Hub { .. })) => {
+                vec![node.port(1), node.port(2)]
+            }
+            None => vec![node.port(0)],
+        };
+        Ok(sockets.into_iter().filter_map(|socket| self.unsettled(socket)).collect())
+    }
+
+    /// The node whose interaction could bring something to this port.
+    fn unsettled(&self, socket: Socket) -> Option<Id> {
         let peer = self.graph.peer(socket)?;
         let settled = self.graph.is_principal(peer) || self.graph.kind(peer.node) == Some(Kind::End);
-        (!settled && !self.graph.is_marked(peer.node)).then_some(peer.node)
+        (!settled).then_some(peer.node)
+    }
+
+    /// The same, unless it is marked.
+    fn supplier(&self, socket: Socket) -> Option<Id> {
+        self.unsettled(socket).filter(|&node| !self.graph.is_marked(node))
     }
 }

@@ -10,10 +10,15 @@ const LARGEST_SCALE = 1.7;
 const SCREEN_MARGIN = 28;
 /** How far the buttons reach past the top margin. */
 const BUTTON_ROOM = 16;
+/** A pointer that strays no further between down and up has tapped, and not dragged. */
+const TAP_PIXELS = 5;
 
 class Camera {
-  /** @param {SVGElement} screen @param {Element} world @param {() => void} changed */
-  constructor(screen, world, changed) {
+  /**
+   * @param {SVGElement} screen @param {Element} world @param {() => void} changed
+   * @param {(point: Point, pixel: number) => void} tapped With the place in the net, and the size of a pixel there.
+   */
+  constructor(screen, world, changed, tapped) {
     this.screen = screen;
     this.world = world;
     this.changed = changed;
@@ -36,9 +41,19 @@ class Camera {
       const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
       this.zoom(Math.exp(-pixels / 500), { x: event.clientX - left - width / 2, y: event.clientY - top - height / 2 });
     });
-    screen.addEventListener("pointerdown", (event) => screen.setPointerCapture(event.pointerId));
+    let strayed = 0;
+    screen.addEventListener("pointerdown", (event) => {
+      screen.setPointerCapture(event.pointerId);
+      strayed = 0;
+    });
+    screen.addEventListener("click", ({ clientX, clientY }) => {
+      if (strayed > TAP_PIXELS || !this.shot) return;
+      const [{ x, y, scale }, { left, top, width, height }] = [this.shot, screen.getBoundingClientRect()];
+      tapped({ x: x + (clientX - left - width / 2) / scale, y: y + (clientY - top - height / 2) / scale }, 1 / scale);
+    });
     screen.addEventListener("pointermove", ({ pointerId, movementX, movementY }) => {
       if (!screen.hasPointerCapture(pointerId) || !this.shot) return;
+      if ((strayed += Math.hypot(movementX, movementY)) <= TAP_PIXELS) return;
       const { x, y, scale } = this.shot;
       this.takeOver({ x: x - movementX / scale, y: y - movementY / scale, scale });
     });
@@ -83,7 +98,7 @@ class Camera {
     return { x: (left + right) / 2, y: (top + bottom - BUTTON_ROOM / scale) / 2, scale };
   }
 
-  /** @param {Film} film @param {Frame} frame @returns {Shot} */
+  /** @param {Film | HandFilm} film @param {Frame} frame @returns {Shot} */
   aim(film, frame) {
     if (this.mode === "manual") return this.goal;
     const whole = this.fitting(film.head.bounds);
@@ -94,7 +109,7 @@ class Camera {
     this.wouldFit = fitted.scale >= LEAST_FITTED_SCALE;
     if (this.isFitting()) return fitted;
 
-    const focus = frame.nodes.get(frame.facts.next[0]) ?? { x: 0, y: 0 };
+    const focus = frame.nodes.get(frame.facts.next[0] ?? frame.facts.ready[0]) ?? { x: 0, y: 0 };
     const last = this.goal ?? focus;
     /** @type {(middle: number, wanted: number, low: number, high: number, room: number) => number} */
     const follow = (middle, wanted, low, high, room) => {
@@ -108,7 +123,7 @@ class Camera {
 
   /**
    * Moves this part of the way to where the frame is best seen.
-   * @param {Film} film @param {Frame} frame @param {number} part @returns {boolean} Whether it has further to go.
+   * @param {Film | HandFilm} film @param {Frame} frame @param {number} part @returns {boolean} Whether it has further to go.
    */
   glide(film, frame, part) {
     const goal = (this.goal = this.aim(film, frame));

@@ -4,12 +4,15 @@
  * @typedef {{x: number, y: number}} Point
  * @typedef {Point & {parent: number, width: number, height: number, label: string, shape: string,
  *   role: string, cell: number}} NetNode Width and height are halves. A cell of -1 is none.
- * @typedef {{rules: number[], freed: number[], next: number[], interactions: number, live: number,
- *   allocations: number, withoutReuse: number, equations: string}} Facts
- * @typedef {{nodes: Map<number, NetNode>, wires: Map<number, number[]>, facts: Facts}} Frame
- *   A wire is whether it is active, and for each end its node, its mark and four corners.
- * @typedef {{labels: string[], rules: {title: string, picture: string}[], cellWords: number[],
- *   bounds: number[], ending: string, isComplete: boolean}} Head
+ * @typedef {{fired: number[][], freed: number[], reserved: number[], next: number[], ready: number[],
+ *   interactions: number, live: number, allocations: number, withoutReuse: number, equations: string}} Facts
+ *   What has fired is a rule and an event. `ready` has one node of each pair, in the order of their numbers.
+ * @typedef {{nodes: Map<number, NetNode>, wires: Map<number | string, number[]>, facts: Facts}} Frame
+ *   A wire is its key, whether it is active, and for each end its node, its mark and four corners.
+ * @typedef {{labels: string[], cellWords: number[], bounds: number[], ending: string, isComplete: boolean,
+ *   chosen: number[]}} Head `chosen` is the place of each fired pair among those that were ready.
+ * @typedef {{title: string, picture: string}} Card
+ * @typedef {{rules: Card[], atlas: Atlas, films?: {head: Head, frames: Changes[]}[]}} Data
  * @typedef {[number[][], number[], number[][], number[], any[]]} Changes
  * @typedef {[Map<number, number[]>, Map<number, number[]>]} Records Nodes and wires, by key.
  */
@@ -20,15 +23,16 @@ const ROLES = ["plain", "left", "right", "fresh"];
 const CHECKPOINT_PERIOD = 32;
 
 class Film {
-  /** @param {{head: Head, frames: Changes[]}} data */
-  constructor({ head, frames }) {
+  /** @param {{head: Head, frames: Changes[]}} data @param {Card[]} rules */
+  constructor({ head, frames }, rules) {
+    this.rules = rules;
     this.head = head;
     this.changes = frames;
     this.last = frames.length - 1;
     /** @type {Facts[]} */
     this.facts = frames.map((changes) => {
-      const [rules, freed, next, interactions, live, allocations, withoutReuse, equations] = changes[4];
-      return { rules, freed, next, interactions, live, allocations, withoutReuse, equations };
+      const [fired, freed, reserved, next, ready, interactions, live, allocations, withoutReuse, equations] = changes[4];
+      return { fired, freed, reserved, next, ready, interactions, live, allocations, withoutReuse, equations };
     });
     /** @type {Records[]} */
     this.checkpoints = [];
@@ -46,10 +50,7 @@ class Film {
 
   /** @param {number} step @returns {Frame} */
   frame(step) {
-    const frame = this.recent.get(step) ?? this.replay(step);
-    if (this.recent.size > 8) this.recent.clear();
-    this.recent.set(step, frame);
-    return frame;
+    return remembered(this.recent, step, () => this.replay(step));
   }
 
   /** @param {number} step @returns {Frame} */
@@ -59,6 +60,14 @@ class Film {
     for (let at = checkpoint * CHECKPOINT_PERIOD + 1; at <= step; at++) applyChanges([nodes, wires], this.changes[at]);
     return { nodes: placeNodes(nodes, this.head.labels), wires, facts: this.facts[step] };
   }
+}
+
+/** @param {Map<number, Frame>} recent @param {number} step @param {() => Frame} make @returns {Frame} */
+function remembered(recent, step, make) {
+  const frame = recent.get(step) ?? make();
+  if (recent.size > 8) recent.clear();
+  recent.set(step, frame);
+  return frame;
 }
 
 /** Turns differences into whole records, in place. @param {number[][]} changed @param {Map<number, number[]>} known */
@@ -97,11 +106,10 @@ function placeNodes(records, labels) {
   return nodes;
 }
 
-/** @param {string} packed Base 64 of zlib of JSON. @returns {Promise<Film[]>} */
-async function unpackFilms(packed) {
+/** @param {string} packed Base 64 of zlib of JSON. @returns {Promise<Data>} */
+function unpack(packed) {
   const text = atob(packed);
   const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
   const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
-  const films = await new Response(stream).json();
-  return films.map((data) => new Film(data));
+  return new Response(stream).json();
 }

@@ -96,8 +96,10 @@ class NetView {
       const [{ x, y }, { width, height }] = [centres.get(key), to.nodes.get(key) ?? from.nodes.get(key)];
       return isInView([{ x: x - width, y: y - height }, { x: x + width, y: y + height }]);
     };
+    const ready = new Set(readyWires(to).flatMap((wire) => WIRE_ENDS.map((end) => wire[end])));
     this.nodes.show(new Set([...centres.keys()].filter(isNodeInView)), (key, group) => {
       drawNode(group, from.nodes.get(key), to.nodes.get(key), centres.get(key), part);
+      update(group, "data-ready", ready.has(key));
     });
     const courses = new Map();
     for (const key of new Set([...from.wires.keys(), ...to.wires.keys()])) {
@@ -107,6 +109,8 @@ class NetView {
     const next = new Set((part < 0.5 ? from : to).facts.next);
     this.wires.show(new Set(courses.keys()), (key, group) => {
       drawWire(group, from.wires.get(key), to.wires.get(key), courses.get(key), next, part);
+      const wire = to.wires.get(key);
+      update(group, "data-ready", Boolean(wire?.[1]) && ready.has(wire[WIRE_ENDS[0]]));
     });
   }
 }
@@ -137,7 +141,7 @@ function movingCentres(from, to, part) {
   return centres;
 }
 
-/** @param {Element} group @param {NetNode=} before @param {NetNode=} after @param {Point} centre @param {number} part */
+/** @param {Element} group @param {NetNode | undefined} before @param {NetNode | undefined} after @param {Point} centre @param {number} part */
 function drawNode(group, before, after, centre, part) {
   const [from, to] = [before ?? after, after ?? before];
   const [width, height] = [mix(from.width, to.width, part), mix(from.height, to.height, part)];
@@ -159,7 +163,7 @@ function drawNode(group, before, after, centre, part) {
 }
 
 /**
- * @param {number[]=} before @param {number[]=} after @param {Map<number, Point>} centres @param {number} part
+ * @param {number[] | undefined} before @param {number[] | undefined} after @param {Map<number, Point>} centres @param {number} part
  * @returns {Point[]} From the first end to the second.
  */
 function wireCorners(before, after, centres, part) {
@@ -173,7 +177,7 @@ function wireCorners(before, after, centres, part) {
 }
 
 /**
- * @param {Element} group @param {number[]=} before @param {number[]=} after
+ * @param {Element} group @param {number[] | undefined} before @param {number[] | undefined} after
  * @param {Point[]} corners @param {Set<number>} next @param {number} part
  */
 function drawWire(group, before, after, corners, next, part) {

@@ -3,13 +3,23 @@
 const STEP_SECONDS = 0.55;
 /** The part of each step, while playing, for which the net rests. */
 const REST = 0.4;
+/** The pace after those of the two films. */
+const BY_HAND = 2;
+/** How far from a pair a tap may be. */
+const TAP_REACH = 10;
 
 class Player {
-  /** @param {Film[]} films One pair at a time, then all at once. @param {number} pace */
-  constructor(films, pace) {
-    this.films = films;
+  /** @param {Data} data @param {number} pace */
+  constructor(data, pace) {
+    /** One pair at a time, then all at once. */
+    this.films = data.films.map((film) => new Film(film, data.rules));
+    this.data = data;
+    /** The order that the playground has been asked for. @type {{order: number[], glides: boolean} | undefined} */
+    this.asked = undefined;
     this.net = new NetView(byId("nodes"), byId("wires"));
-    this.camera = new Camera(byId("net"), byId("world"), () => this.wake());
+    this.camera = new Camera(byId("net"), byId("world"), () => this.wake(), (point, pixel) => {
+      this.choose(pairAt(this.film.frame(this.step()), point, TAP_REACH * pixel));
+    });
     this.isCalm = matchMedia("(prefers-reduced-motion: reduce)");
     this.position = 0;
     this.target = 0;
@@ -20,19 +30,75 @@ class Player {
     /** Seconds that playing still has to wait at this step. */
     this.rest = 0;
     this.lastTime = 0;
-    this.film = films[pace];
+    /** @type {Film | HandFilm} */
+    this.film = this.films[pace];
     this.setPace(pace);
   }
 
   /** Changes film, and goes to the step that has done about as much. @param {number} pace */
   setPace(pace) {
+    if (pace === BY_HAND) return this.follow(orderUpTo(this.film, this.step()), false);
     const done = this.film.facts[Math.round(this.position)].interactions;
-    this.film = this.films[pace];
-    this.panels = new Panels(this.film);
-    byId("pace").selectedIndex = pace;
-    byId("scrub").max = this.film.last;
-    byId("step").style.minWidth = `${8 + 2 * grouped(this.film.last).length}ch`;
+    this.load(this.films[pace]);
     this.jump(this.film.facts.findLastIndex((facts) => facts.interactions <= done));
+  }
+
+  /** @param {Film | HandFilm} film */
+  load(film) {
+    this.film = film;
+    this.panels = new Panels(film);
+    this.showPace();
+    byId("scrub").max = film.last;
+    byId("step").style.minWidth = `${8 + 2 * grouped(film.last).length}ch`;
+  }
+
+  showPace() {
+    byId("pace").selectedIndex = this.film instanceof Film ? this.films.indexOf(this.film) : BY_HAND;
+  }
+
+  /** The step whose pairs are on offer. */
+  step() {
+    return this.isPlaying ? Math.ceil(this.position) : this.target;
+  }
+
+  /** Rewrites a ready pair, in place of whatever came next. @param {number} place */
+  choose(place) {
+    if (this.asked || !(place in this.film.facts[this.step()].ready)) return;
+    this.follow([...orderUpTo(this.film, this.step()), place], true);
+  }
+
+  undo() {
+    if (this.asked || this.step() === 0) return;
+    if (this.film instanceof Film) this.stepBy(-1);
+    else this.follow(orderUpTo(this.film, this.step() - 1), false);
+  }
+
+  /** Goes to the end of an order. @param {number[]} order @param {boolean} glides Through its last step. */
+  follow(order, glides, mayAsk = document.body.dataset.host === "playground") {
+    const film = new HandFilm(this.data, order);
+    if (film.refusal === undefined) {
+      this.cuts ||= this.film instanceof Film;
+      this.load(film);
+      this.isPlaying = false;
+      [this.position, this.target] = [film.last - Number(glides), film.last];
+    } else if (film.refusal === null && mayAsk) {
+      this.asked = { order, glides };
+      parent.postMessage({ order: spelled(order) }, "*");
+    } else {
+      const beyond = `This net has more orders than one page holds. For a page that goes on from here, trace with --order ${spelled(order)}`;
+      const lacking = document.body.dataset.host === "playground" ? "The playground could not make this step." : beyond;
+      say(film.refusal === null ? lacking : `That pair cannot be rewritten: ${film.refusal}`, true);
+      this.showPace();
+    }
+    this.wake();
+  }
+
+  /** @param {string} packed What the playground has answered; empty if it has failed. */
+  async receive(packed) {
+    const { order, glides } = this.asked;
+    if (packed) this.data = await unpack(packed);
+    this.asked = undefined;
+    this.follow(order, glides, false);
   }
 
   /** @param {number} step */
@@ -82,7 +148,7 @@ class Player {
     this.net.show(this.film.frame(before), this.film.frame(after), part, this.camera.view());
     this.showControls(after);
     this.isAwake = isGliding || this.position !== this.target;
-    byId("stage").ariaBusy = String(this.isAwake);
+    byId("stage").ariaBusy = String(this.isAwake || this.asked !== undefined);
     if (this.isAwake) requestAnimationFrame(() => this.tick());
   }
 
@@ -106,7 +172,7 @@ class Player {
     update(byId("step"), "text", `Step ${grouped(step)} of ${grouped(this.film.last)}`);
     update(byId("play"), "text", this.isPlaying ? "Pause" : "Play");
     update(byId("fit"), "text", this.camera.isFitting() ? "Follow" : "Fit");
-    for (const id of ["first", "back"]) update(byId(id), "aria-disabled", step === 0);
+    for (const id of ["first", "back", "undo"]) update(byId(id), "aria-disabled", step === 0);
     for (const id of ["next", "last"]) update(byId(id), "aria-disabled", step === this.film.last);
   }
 }
@@ -133,7 +199,18 @@ function connect(player) {
     ["zoom-out", ["-"], () => player.camera.zoom(0.8)],
     ["fit", ["f", "F"], () => player.camera.toggleFit()],
     ["theme", ["t", "T"], toggleTheme],
+    ["undo", ["u", "U", "Backspace"], () => player.undo()],
+    ["rule-larger", [], () => scaleRules(1.25)],
+    ["rule-smaller", [], () => scaleRules(0.8)],
   ];
+  for (let place = 0; place < 9; place++) commands.push(["", [String(place + 1)], () => player.choose(place)]);
+  byId("pairs").addEventListener("click", (/** @type {Event} */ { target }) => {
+    if (target instanceof HTMLButtonElement) player.choose(Number(target.value));
+  });
+  addEventListener("message", ({ source, data }) => {
+    if (source === parent && player.asked && typeof data?.moves === "string") player.receive(data.moves);
+  });
+  addEventListener("resize", () => scaleRules());
   for (const [button, , action] of commands) byId(button)?.addEventListener("click", action);
   addEventListener("keydown", (event) => {
     const action = commands.find(([, keys]) => keys.includes(event.key))?.[2];
@@ -158,4 +235,4 @@ function connect(player) {
   chart.addEventListener("pointermove", seek);
 }
 
-connect(new Player(await unpackFilms(byId("films").textContent), Number(document.body.dataset.pace)));
+unpack(byId("films").textContent).then((data) => connect(new Player(data, Number(document.body.dataset.pace))));

@@ -25,6 +25,16 @@ pub enum Shape {
     Hub,
 }
 
+/// How an agent is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Outline {
+    #[default]
+    Round,
+    Box,
+    /// Lafont's, with the principal port at its tip.
+    Triangle,
+}
+
 /// Where a node's cell comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -47,7 +57,10 @@ impl Role {
 #[derive(Clone, Debug)]
 pub struct Node {
     pub label: String,
+    /// The label for TikZ, if one was given in TeX.
+    pub tex: Option<String>,
     pub shape: Shape,
+    pub outline: Outline,
     pub role: Role,
     /// The far end of each port.
     pub peers: Vec<End>,
@@ -113,7 +126,8 @@ impl Diagram {
         let node = self.nodes.len();
         let peers = (0..ports).map(|port| End { node, port }).collect();
         let (label, kept, values) = (label.into(), Vec::new(), Vec::new());
-        self.nodes.push(Node { label, shape, role: Role::Plain, peers, kept, values, is_operation: false });
+        let (tex, outline, role) = (None, Outline::Round, Role::Plain);
+        self.nodes.push(Node { label, tex, shape, outline, role, peers, kept, values, is_operation: false });
         node
     }
 

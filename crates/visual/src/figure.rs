@@ -2,14 +2,13 @@
 
 use std::num::NonZeroUsize;
 
-use reknit_core::{CellSizes, Net, Reuse, Rule, Shorthand, Side, Symbols, WrittenRule};
-use reknit_plan::{Cost, Plan, estimate, plan, side_words};
+use reknit_core::{CellSizes, Net, Portion, Reuse, Rule, Side, Symbols, WrittenRule};
+use reknit_plan::{Cost, guard_allocations, side_words};
+use rustc_hash::FxHashSet;
 
 use crate::diagram::Diagram;
-use crate::formula::Scope;
-use crate::layout::Direction;
 use crate::words::counted;
-use crate::written;
+use crate::{Style, marks, written};
 
 /// The most agents in one drawn net or right-hand side.
 pub const MAX_DRAWN_NODES: usize = 5_000;
@@ -27,6 +26,8 @@ pub(crate) struct Panel {
 
 pub(crate) struct Row {
     pub title: String,
+    /// The same for TikZ, if a label in it was given in TeX.
+    pub tex_title: Option<String>,
     /// The active pair, if the row is a rule.
     pub left: Option<Diagram>,
     pub panels: Vec<Panel>,
@@ -37,15 +38,6 @@ impl Row {
     pub fn diagrams(&self) -> impl Iterator<Item = &Diagram> {
         self.left.iter().chain(self.panels.iter().map(|panel| &panel.diagram))
     }
-}
-
-/// How a figure looks.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Style {
-    /// Black and white, and nothing about reuse.
-    pub is_plain: bool,
-    /// None leaves it to the shape of each net.
-    pub direction: Option<Direction>,
 }
 
 /// How the rows share a sheet.
@@ -65,6 +57,8 @@ pub struct Figure {
     pub(crate) arrangement: Arrangement,
     /// A last line, if it is not empty.
     pub(crate) remark: String,
+    /// The names with a label or a shape that no node has had.
+    unseen: FxHashSet<String>,
 }
 
 impl Figure {
@@ -73,6 +67,7 @@ impl Figure {
         Figure {
             name: name.to_owned(),
             rows: Vec::new(),
+            unseen: style.names().map(str::to_owned).collect(),
             style,
             arrangement: Arrangement::Stack,
             remark: String::new(),
@@ -84,77 +79,64 @@ impl Figure {
         self.rows.is_empty()
     }
 
+    /// The names that the style speaks of, and the sheet lacks.
+    pub fn missing_names(&self) -> impl Iterator<Item = &str> {
+        self.style.names().filter(|&name| self.unseen.contains(name))
+    }
+
     /// Adds a rule with all its branches.
     pub fn add_rule(
         &mut self,
-        WrittenRule { rule, shorthand }: &WrittenRule,
+        written: &WrittenRule,
         symbols: &Symbols,
         reuse: Reuse,
         sizes: CellSizes,
     ) -> Result<(), TooLarge> {
-        if let Some(shorthand) = shorthand {
-            return self.add_shorthand(rule, shorthand, symbols, reuse, sizes);
-        }
-        let plans =
-            (0..rule.branches.len()).map(|branch| (branch, plan(rule, branch, symbols, reuse, sizes)));
-        self.add_branches(rule, &plans.collect::<Vec<_>>(), symbols, sizes)
+        let count =
+            written.shorthand.as_ref().map_or(written.rule.branches.len(), |whole| whole.branches.len());
+        self.add_portions(written, &Vec::from_iter((0..count).map(Portion::Branch)), symbols, reuse, sizes)?;
+        let mut parts = written.shorthand.iter().flat_map(|whole| &whole.parts);
+        parts.try_for_each(|part| self.add_rule(part, symbols, reuse, sizes))
     }
 
-    fn add_shorthand(
+    pub(crate) fn add_portions(
         &mut self,
-        rule: &Rule,
-        shorthand: &Shorthand,
+        written @ WrittenRule { rule, shorthand }: &WrittenRule,
+        portions: &[Portion],
         symbols: &Symbols,
         reuse: Reuse,
         sizes: CellSizes,
     ) -> Result<(), TooLarge> {
-        shorthand
-            .branches
-            .iter()
-            .map(|branch| &branch.net)
-            .chain([&shorthand.pair])
-            .try_for_each(check_size)?;
-        let right = |branch: usize| {
-            let chosen = estimate(shorthand, branch, reuse, sizes);
-            let keeps = |node: u32, port: usize| chosen.kept[node as usize].contains(&port);
-            (written::marked(rule, &chosen.net, &chosen.cells, keeps, symbols), chosen.cost)
-        };
-        let rights: Vec<_> = (0..shorthand.branches.len()).map(right).collect();
-        let border = written::border(rule, symbols, rights.first().map(|(right, _)| right));
-        let left = written::patterns(rule, &shorthand.pair, symbols, sizes).into_side(&border);
-        let panels = shorthand.branches.iter().zip(rights).map(|(branch, (right, cost))| Panel {
-            guard: guard_text(&branch.guards),
-            note: cost_note(cost),
-            diagram: right.into_side(&border),
-        });
-        let part = symbols.helper(rule.sides[0].symbol).map(|_| format!(", in {}", shorthand.text));
-        let title = title(rule, symbols) + &part.unwrap_or_default();
-        self.add_row(Row { title, left: Some(left), panels: panels.collect() });
-        let mut parts =
-            shorthand.parts.iter().filter_map(|part| Some((&part.rule, part.shorthand.as_ref()?)));
-        parts.try_for_each(|(rule, shorthand)| self.add_shorthand(rule, shorthand, symbols, reuse, sizes))
-    }
-
-    pub(crate) fn add_branches(
-        &mut self,
-        rule: &Rule,
-        plans: &[(usize, Plan)],
-        symbols: &Symbols,
-        sizes: CellSizes,
-    ) -> Result<(), TooLarge> {
-        plans.iter().try_for_each(|(_, plan)| check_size(&plan.net))?;
-        let has_cell = Side::BOTH.map(|side| side_words(rule, side, symbols, sizes) > 0);
-        let rights: Vec<_> = plans.iter().map(|(_, plan)| written::right_side(rule, plan, symbols)).collect();
+        let chosen: Vec<_> =
+            portions.iter().map(|&portion| marks::of(written, portion, symbols, reuse, sizes)).collect();
+        let pair = shorthand.as_ref().map(|shorthand| &shorthand.pair);
+        chosen.iter().map(|marks| &marks.net).chain(pair).try_for_each(check_size)?;
+        let rights: Vec<_> = chosen.iter().map(|marks| written::right_side(rule, marks, symbols)).collect();
         let border = written::border(rule, symbols, rights.first());
-        let left = written::left_side(rule, symbols, has_cell).into_side(&border);
-        let names: Vec<&str> = rule.slots().map(|slot| &*slot.name).collect();
-        let guards = Scope { slots: &names, values: &[] }.guards(&rule.decision, rule.branches.len());
-        let panels = plans.iter().zip(rights).map(|((branch, plan), right)| Panel {
-            guard: guards[*branch].clone(),
-            note: cost_note(plan.cost),
-            diagram: right.into_side(&border),
+        let left = match pair {
+            Some(pair) => written::patterns(rule, pair, symbols, sizes),
+            None => written::left_side(
+                rule,
+                symbols,
+                Side::BOTH.map(|side| side_words(rule, side, symbols, sizes) > 0),
+            ),
+        };
+        let flat_guards = if shorthand.is_none() { marks::guards(rule) } else { Vec::new() };
+        let panels = portions.iter().zip(&chosen).zip(rights).map(|((&portion, marks), right)| {
+            let (guard, before) = match (shorthand, portion) {
+                (Some(whole), Portion::Branch(branch)) => {
+                    (guard_text(&whole.branches[branch].guards), guard_allocations(whole, branch, sizes))
+                }
+                (Some(whole), Portion::Guard(guard)) => {
+                    (format!("test {}", whole.waiting_guards[guard].text), 0)
+                }
+                (None, Portion::Branch(branch) | Portion::Guard(branch)) => (flat_guards[branch].clone(), 0),
+            };
+            Panel { guard, note: cost_note(before, marks.cost), diagram: right.into_side(&border) }
         });
-        self.add_row(Row { title: title(rule, symbols), left: Some(left), panels: panels.collect() });
+        let part = shorthand.as_ref().filter(|_| symbols.helper(rule.sides[0].symbol).is_some());
+        let title = title(rule, symbols) + &part.map_or(String::new(), |part| format!(", in {}", part.text));
+        self.add_row(&title, Some(left.into_side(&border)), panels.collect());
         Ok(())
     }
 
@@ -167,24 +149,22 @@ impl Figure {
         symbols: &Symbols,
     ) -> Result<(), TooLarge> {
         check_size(net)?;
-        self.add_diagram(title.to_owned(), written::net(net, names, symbols).into_diagram());
+        self.add_diagram(title, written::net(net, names, symbols).into_diagram());
         Ok(())
     }
 
-    pub(crate) fn add_diagram(&mut self, title: String, diagram: Diagram) {
-        let panel = Panel { guard: String::new(), note: String::new(), diagram };
-        self.add_row(Row { title, left: None, panels: vec![panel] });
+    pub(crate) fn add_diagram(&mut self, title: &str, diagram: Diagram) {
+        self.add_row(title, None, vec![Panel { guard: String::new(), note: String::new(), diagram }]);
     }
 
-    fn add_row(&mut self, mut row: Row) {
-        if self.style.is_plain {
-            row.left.iter_mut().for_each(Diagram::remove_marks);
-            for panel in &mut row.panels {
-                panel.diagram.remove_marks();
-                panel.note.clear();
-            }
+    fn add_row(&mut self, title: &str, mut left: Option<Diagram>, mut panels: Vec<Panel>) {
+        for diagram in left.iter_mut().chain(panels.iter_mut().map(|panel| &mut panel.diagram)) {
+            diagram.nodes.iter().for_each(|node| _ = self.unseen.remove(&node.label));
+            self.style.dress(diagram);
         }
-        self.rows.push(row);
+        panels.iter_mut().filter(|_| self.style.is_plain).for_each(|panel| panel.note.clear());
+        let (title, tex_title) = self.style.title(title);
+        self.rows.push(Row { title, tex_title, left, panels });
     }
 }
 
@@ -200,8 +180,13 @@ fn check_size(net: &Net) -> Result<(), TooLarge> {
     if net.nodes.len() > MAX_DRAWN_NODES { Err(TooLarge(net.nodes.len())) } else { Ok(()) }
 }
 
-fn cost_note(cost: Cost) -> String {
+/// `in_guards` are the allocations that come before it.
+fn cost_note(in_guards: usize, cost: Cost) -> String {
     let counts = [(cost.allocations, "allocation"), (cost.stores, "store"), (cost.frees, "free")];
     let shown = counts.iter().enumerate().filter(|&(index, &(count, _))| index == 0 || count > 0);
-    shown.map(|(_, &(count, noun))| counted(count as u64, noun)).collect::<Vec<_>>().join(", ")
+    let mut parts: Vec<String> = shown.map(|(_, &(count, noun))| counted(count as u64, noun)).collect();
+    if in_guards > 0 {
+        parts[0] = format!("{} in guards, then {}", counted(in_guards as u64, "allocation"), parts[0]);
+    }
+    parts.join(", ")
 }

@@ -9,17 +9,23 @@ mod diagram;
 mod figure;
 mod formula;
 mod layout;
+mod marks;
 mod profile;
 mod render;
 mod shared;
+mod style;
 mod trace;
 mod unfold;
 mod words;
 mod written;
 
-pub use figure::{Figure, MAX_DRAWN_NODES, Style, TooLarge};
+pub use figure::{Figure, MAX_DRAWN_NODES, TooLarge};
 pub use layout::Direction;
-pub use profile::{MAX_LISTED_STEPS, Profile, Profiler, aligned};
+pub use profile::{MAX_LISTED_STEPS, Profile, Profiler, Sweep, aligned};
 pub use render::Format;
-pub use trace::{Ending, MAX_TRACED_NODES, Pace, Stage, Steps, Trace, page};
+pub use style::{Label, Shaping, Style};
+pub use trace::{
+    Ending, Hand, Host, MAX_TRACED_NODES, Order, Pace, Stage, Steps, Subject, Trace, draw_side_by_side,
+    moves, page, write_side_by_side,
+};
 pub use words::net_title;

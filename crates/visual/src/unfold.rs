@@ -1,6 +1,6 @@
 //! A helper that matches patterns stands for the pair that it has taken apart, and is shown as that pair.
 
-use reknit_core::{CellSizes, Part, Rule, Symbol, Symbols};
+use reknit_core::{Part, Symbol, Symbols};
 
 use crate::diagram::End;
 
@@ -11,25 +11,6 @@ pub struct Unfolded {
     pub wires: Vec<[End; 2]>,
     /// Where each port of the agent is.
     pub ports: Vec<End>,
-}
-
-/// Whether the branch starts, continues or ends the matching of nested patterns.
-pub fn matches_patterns(rule: &Rule, branch: usize, symbols: &Symbols) -> bool {
-    symbols.held_pair(rule.sides[0].symbol).is_some() || goes_on_matching(rule, branch, symbols)
-}
-
-pub fn goes_on_matching(rule: &Rule, branch: usize, symbols: &Symbols) -> bool {
-    rule.branches[branch].nodes.iter().any(|node| symbols.held_pair(node.symbol).is_some())
-}
-
-/// The sizes of the cells that these agents stand for, least first.
-pub fn cells(agents: impl Iterator<Item = Symbol>, symbols: &Symbols, sizes: CellSizes) -> Vec<usize> {
-    let parts =
-        agents.filter(|&symbol| !symbol.is_number()).flat_map(|symbol| Unfolded::of(symbols, symbol).nodes);
-    let words = |part| if let Part::Node(symbol) = part { sizes.words(symbols.arity(symbol)) } else { 0 };
-    let mut cells: Vec<usize> = parts.map(words).filter(|&words| words > 0).collect();
-    cells.sort_unstable();
-    cells
 }
 
 impl Unfolded {

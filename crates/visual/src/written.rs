@@ -1,7 +1,7 @@
 //! Diagrams of what a program says: the two sides of a rule, and top-level nets.
 
 use reknit_core::{CellSizes, Expr, Net, Rule, Side, Symbol, Symbols, Term};
-use reknit_plan::{Cell, Plan, pattern_side};
+use reknit_plan::{Cell, Estimate, pattern_side};
 
 use crate::diagram::{Diagram, End, Role, Shape, is_operation};
 use crate::formula::Scope;
@@ -145,30 +145,19 @@ pub fn patterns(rule: &Rule, pair: &Net, symbols: &Symbols, sizes: CellSizes) ->
     written
 }
 
-/// One branch, with what its plan reuses and keeps.
-pub fn right_side(rule: &Rule, plan: &Plan, symbols: &Symbols) -> Written {
-    marked(rule, &plan.net, &plan.cells, |node, port| plan.keeps(node, port), symbols)
-}
-
-/// A substituted branch, with the cell of each node and the auxiliary ports that need not be written.
-pub fn marked(
-    rule: &Rule,
-    net: &Net,
-    cells: &[Cell],
-    keeps: impl Fn(u32, usize) -> bool,
-    symbols: &Symbols,
-) -> Written {
+/// One net of a rule, with what it reuses and keeps.
+pub fn right_side(rule: &Rule, Estimate { net, cells, kept, .. }: &Estimate, symbols: &Symbols) -> Written {
     let mut written = build(net, &Slots::of_rule(rule), symbols);
     if net.nodes.iter().any(|node| symbols.held_pair(node.symbol).is_some()) {
         return written;
     }
-    for ((id, node), cell) in (0..).zip(&mut written.diagram.nodes).zip(cells) {
+    for ((node, cell), kept) in written.diagram.nodes.iter_mut().zip(cells).zip(kept) {
         node.role = match *cell {
             Cell::Unboxed => Role::Plain,
             Cell::Fresh => Role::Fresh,
             Cell::Reused(side) => Role::Cell(side),
         };
-        node.kept = (1..node.peers.len()).filter(|port| keeps(id, port - 1)).collect();
+        node.kept = kept.iter().map(|port| port + 1).collect();
     }
     written
 }

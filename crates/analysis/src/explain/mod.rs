@@ -57,6 +57,8 @@ pub struct Branch {
     pub annotated: String,
     /// The ports that are not written: the cell, the port from 0, and the name on it.
     pub kept: Vec<(Side, usize, String)>,
+    /// The cells that the calls and copies of guards take before it, with or without reuse.
+    pub guard_allocations: usize,
     /// The cost of the plan.
     pub with_reuse: Cost,
     /// The cost if every node is new.
@@ -113,6 +115,7 @@ impl<'a> Explainer<'a> {
                 Cell::Unboxed | Cell::Fresh => None,
             }),
             kept,
+            guard_allocations: 0,
             with_reuse: chosen.cost,
             without_reuse: plan(rule, branch, symbols, Reuse::Off, self.sizes).cost,
             notes: notes::differences(rule, branch, symbols, self.sizes, &chosen),
@@ -157,9 +160,7 @@ pub fn select(book: &RuleBook, written: &[WrittenRule], query: &str) -> Result<V
         let is_agent = |&symbol: &Symbol| symbol != Symbol::ANY && symbols.helper(symbol).is_none();
         let all = |index| symbols.iter().filter(is_agent).filter(move |&symbol| called(symbol, index));
         for rule in all(0).flat_map(|a| all(1).filter_map(move |b| Some(book.find(a, b)?.rule))) {
-            let mut made = rule.branches.iter().flat_map(|net| &net.nodes);
             let source = written.iter().find(|written| written.rule.span == rule.span);
-            let source = source.filter(|_| made.any(|node| symbols.helper(node.symbol).is_some()));
             rules.push(source.cloned().unwrap_or_else(|| rule.into()));
         }
     }

@@ -62,6 +62,10 @@ fn rows(branch: &Branch) -> Vec<(&'static str, String)> {
         ("with reuse", cost_text(branch.with_reuse)),
         ("without", cost_text(branch.without_reuse)),
     ];
+    if branch.guard_allocations > 0 {
+        let cells = count(branch.guard_allocations, "allocation");
+        rows.push(("guards", format!("{cells} before that, for calls and copies, either way")));
+    }
     if branch.with_reuse.wires > 0 {
         rows.push(("wires", format!("{} new, either way", branch.with_reuse.wires)));
     }
@@ -118,6 +122,7 @@ fn branch_json(rule: &Rule, index: usize, branch: &Branch, scores: bool) -> Valu
         "kept": branch.kept.iter().map(port).collect::<Vec<Value>>(),
         "with_reuse": cost(branch.with_reuse),
         "without_reuse": cost(branch.without_reuse),
+        "guard_allocations": branch.guard_allocations,
         "paper": {"allocations": allocations, "frees": frees},
         "wires": branch.with_reuse.wires,
         "notes": branch.notes,

@@ -1,7 +1,7 @@
 //! A rule with nested patterns or waiting expressions, explained as a whole.
 
 use reknit_core::{NodeId, Reuse, Rule, Shorthand, Term};
-use reknit_plan::{estimate, pattern_side};
+use reknit_plan::{estimate, guard_allocations, pattern_side};
 
 use super::{Branch, Case, Explainer};
 use crate::words::{count, nodes_taken};
@@ -39,9 +39,6 @@ impl Explainer<'_> {
                     count(waiting, "expression") + if waiting == 1 { " waits" } else { " wait" }
                 )
             }),
-            written
-                .follows_calls
-                .then(|| "the calls and copies of the guards come first, and are not counted".to_owned()),
         ];
         Branch {
             guards: written.guards.clone(),
@@ -54,6 +51,7 @@ impl Explainer<'_> {
             paper: (nodes.saturating_sub(taken), taken.saturating_sub(nodes)),
             annotated: written.text.clone(),
             kept,
+            guard_allocations: guard_allocations(shorthand, branch, self.sizes),
             with_reuse: chosen.cost,
             without_reuse: estimate(shorthand, branch, Reuse::Off, self.sizes).cost,
             notes: notes.into_iter().flatten().collect(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use reknit_core::{Net, Part, Rule, Side, Span, Symbol, Term};
+use reknit_core::{Net, Part, Portion, Rule, Side, Span, Symbol, Term};
 
 /// What a pattern asks of the term in its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,7 +94,10 @@ pub(crate) struct Clause {
 }
 
 impl Clause {
-    pub(super) fn of_builtin(rule: Rule) -> Clause {
+    pub(super) fn of_builtin(mut rule: Rule) -> Clause {
+        for (branch, net) in rule.branches.iter_mut().enumerate() {
+            net.builds = Some((Span::NONE, Portion::Branch(branch)));
+        }
         let mut patterns = Patterns::default();
         for side in Side::BOTH {
             let (first, pattern) = (rule.first_slot(side), rule.side(side));

@@ -109,7 +109,7 @@ impl Checker<'_> {
         let mut draft = Draft::of_terms(head);
         Builder::new(self, Some(&mut draft)).answer(value);
         self.report_misuse(&draft);
-        self.note_branch(&mut draft, Some(self.tree.span_of(value)), false);
+        self.note_branch(&mut draft, Some(self.tree.span_of(value)));
         let text = match self.words.symbols.helper(helper).map(|helper| &helper.work) {
             Some(Work::Arms { title, .. }) if title.starts_with('%') => title.to_string(),
             Some(Work::Arms { title, .. }) => {

@@ -49,7 +49,7 @@ impl Builder<'_, '_> {
                 let [test, value] = [&arms[next].0, &arms[next].1].map(|term| Some(tree.span_of(term)));
                 Builder::new(self.checker, Some(&mut draft)).answer(&arms[next].1);
                 draft.path = vec![test];
-                guards.push((condition, self.checker.note_branch(&mut draft, value, false)));
+                guards.push((condition, self.checker.note_branch(&mut draft, value)));
                 next += 1;
                 let mut rest = Builder::new(self.checker, Some(&mut draft));
                 match arms.get(next) {
@@ -70,7 +70,7 @@ impl Builder<'_, '_> {
             let last = tree.span_of(otherwise);
             let rest = arms.get(next).map_or(last, |(condition, _)| tree.span_of(condition).to(last));
             draft.path = vec![None];
-            let decision = self.checker.note_branch(&mut draft, Some(rest), false).after(guards);
+            let decision = self.checker.note_branch(&mut draft, Some(rest)).after(guards);
             self.checker.finish_part((helper, first), draft, decision);
         }
         result
@@ -142,7 +142,7 @@ impl Checker<'_> {
         let helper = builder.send_waiter(&held, format!("where {}", builder.formula(span, &[])));
         builder.finish(span);
         let mut inner = Draft::of_part(head_of(&held, span));
-        let decision = self.decision(&rule.choice, &mut inner, false);
+        let decision = self.decision(&rule.choice, &mut inner);
         self.finish_part((helper, span), inner, decision);
         span
     }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use reknit_core::{
-    Decision, Net, Origin, Rule, Shorthand, Side, Slot, Span, Symbol, Work, WrittenBranch, WrittenRule,
+    Decision, Net, NodeId, Origin, Portion, Rule, Shorthand, Side, Slot, Span, Symbol, WaitingGuard, Work,
+    WrittenBranch, WrittenRule,
 };
 
 use super::awaited::Waiter;
@@ -35,16 +36,41 @@ pub(super) struct Draft {
     pub path: Vec<Option<Span>>,
     /// Kept only where there is shorthand.
     written: Option<Vec<WrittenBranch>>,
+    /// Likewise.
+    waiting_guards: Vec<WaitingGuard>,
+    /// Those of them that are tried before the branch being built.
+    tried: Vec<usize>,
 }
 
 impl Draft {
     pub fn new(head: Head) -> Draft {
         let (syntax, branches, misused, spent, continuations, path) = Default::default();
-        Draft { head, has_terms: false, syntax, branches, misused, spent, continuations, path, written: None }
+        let (has_terms, written, waiting_guards, tried) = Default::default();
+        Draft {
+            head,
+            has_terms,
+            syntax,
+            branches,
+            misused,
+            spent,
+            continuations,
+            path,
+            written,
+            waiting_guards,
+            tried,
+        }
     }
 
     pub fn of_terms(head: Head) -> Draft {
         Draft { has_terms: true, ..Draft::of_part(head) }
+    }
+
+    /// Its nets are those of the form at this place, and not of the whole statement.
+    fn attribute_to(&mut self, form: Span) {
+        let later = self.continuations.iter_mut().flat_map(|(.., branches)| branches);
+        for (rule, _) in self.branches.iter_mut().chain(later).filter_map(|net| net.builds.as_mut()) {
+            *rule = form;
+        }
     }
 
     /// For the rule of a form, which reports show as it is written.
@@ -67,14 +93,17 @@ impl Checker<'_> {
         draft.written = (!is_flat || has_shorthand).then(Vec::new);
         let [first, last] = rule.patterns.each_ref().map(|side| self.tree.span_of(side));
         let decision = if rule.bindings.is_empty() {
-            self.decision(&rule.choice, &mut draft, false)
+            self.decision(&rule.choice, &mut draft)
         } else {
             let bindings = self.before_guards(rule, &mut draft);
-            self.note_branch(&mut draft, Some(Span { start: last.end, ..bindings }), false)
+            self.note_branch(&mut draft, Some(Span { start: last.end, ..bindings }))
         };
         self.report_misuse(&draft);
         self.add_continuations(&mut draft);
-        let Draft { head, mut syntax, branches, written, .. } = draft;
+        let Draft { head, mut syntax, mut branches, written, waiting_guards, .. } = draft;
+        for (branch, net) in branches.iter_mut().enumerate().filter(|_| written.is_none()) {
+            net.builds = Some((span, Portion::Branch(branch)));
+        }
         syntax.annotations.sort_by_key(|annotation| annotation.span.start);
         let pair = head.sides[0].span.to(head.sides[1].span);
         let is_self_rule = head.sides[0].symbol == head.sides[1].symbol
@@ -100,6 +129,7 @@ impl Checker<'_> {
         let shorthand = written.filter(|_| !is_flat || has_helpers).map(|branches| Shorthand {
             text: one_line(self.words.text(first.to(last))),
             pair: head.patterns.net(),
+            waiting_guards,
             branches,
             parts: std::mem::take(&mut self.parts),
         });
@@ -112,7 +142,9 @@ impl Checker<'_> {
         let (sides, decision) = (draft.head.sides.clone(), Decision::Branch(0));
         let rule = Arc::new(Rule { sides, decision, branches: Vec::new(), origin: Origin::User, span });
         let (pair, branches) = (draft.head.patterns.net(), draft.written.take().unwrap_or_default());
-        let shorthand = Some(Arc::new(Shorthand { text, pair, branches, parts: Vec::new() }));
+        let (parts, waiting_guards) = (Vec::new(), std::mem::take(&mut draft.waiting_guards));
+        let shorthand = Some(Arc::new(Shorthand { text, pair, branches, parts, waiting_guards }));
+        draft.attribute_to(span);
         self.parts.push(WrittenRule { rule, shorthand });
     }
 
@@ -125,6 +157,8 @@ impl Checker<'_> {
     ) {
         let mut written =
             Draft { written: draft.written.take(), ..Draft::new(draft.head.meeting_last(helper)) };
+        written.waiting_guards = std::mem::take(&mut draft.waiting_guards);
+        draft.attribute_to(span);
         let Some(Work::Compute(text)) = self.words.symbols.helper(helper).map(|helper| &helper.work) else {
             return;
         };
@@ -154,15 +188,16 @@ impl Checker<'_> {
     }
 
     /// Keeps the newest branch as it is written, and takes it.
-    pub(super) fn note_branch(&self, draft: &mut Draft, body: Option<Span>, follows_calls: bool) -> Decision {
+    pub(super) fn note_branch(&self, draft: &mut Draft, body: Option<Span>) -> Decision {
         let branch = draft.branches.len() - 1;
         if let Some(written) = &mut draft.written {
             let text = |span: Option<Span>, none: &str| {
                 span.map_or(none.to_owned(), |span| one_line(self.words.text(span)))
             };
+            draft.branches[branch].builds = Some((self.words.span, Portion::Branch(written.len())));
             written.push(WrittenBranch {
                 guards: draft.path.iter().map(|&guard| text(guard, "_")).collect(),
-                follows_calls,
+                after_guards: draft.tried.clone(),
                 text: text(body, ""),
                 net: draft.branches[branch].clone(),
             });
@@ -170,34 +205,45 @@ impl Checker<'_> {
         Decision::Branch(branch)
     }
 
-    pub(super) fn decision(&mut self, choice: &Choice, draft: &mut Draft, follows_calls: bool) -> Decision {
+    /// Keeps the net of a guard that waits.
+    fn note_guard(&self, draft: &mut Draft, guard: Span, net: &mut Net, helper: Symbol) {
+        let waiter = net.nodes.iter().rposition(|node| node.symbol == helper);
+        if let Some(waiter) = waiter.filter(|_| draft.written.is_some()) {
+            let (number, text) = (draft.waiting_guards.len(), one_line(self.words.text(guard)));
+            net.builds = Some((self.words.span, Portion::Guard(number)));
+            draft.waiting_guards.push(WaitingGuard { text, net: net.clone(), waiter: waiter as NodeId });
+            draft.tried.push(number);
+        }
+    }
+
+    pub(super) fn decision(&mut self, choice: &Choice, draft: &mut Draft) -> Decision {
         let (arms, otherwise) = match choice {
             Choice::Body(body) => {
                 Builder::new(self, Some(draft)).branch(body);
-                return self.note_branch(
-                    draft,
-                    Some(body.span).filter(|_| !body.connections.is_empty()),
-                    follows_calls,
-                );
+                return self.note_branch(draft, Some(body.span).filter(|_| !body.connections.is_empty()));
             }
             Choice::Guards(arms, otherwise) => (arms, otherwise),
         };
         // A guard that waits ends this rule, and a helper's rule goes on from it.
         let (mut checked, mut ended, spent) = (Vec::new(), Vec::new(), draft.spent.clone());
+        let tried = draft.tried.len();
         for (guard, arm) in arms {
-            draft.path.push(Some(self.tree.span_of(guard)));
+            let place = self.tree.span_of(guard);
+            draft.path.push(Some(place));
             let (guard, postponed) = Builder::new(self, Some(draft)).guard(guard.clone());
-            if let Some((net, waiter)) = postponed {
+            if let Some((mut net, waiter)) = postponed {
+                self.note_guard(draft, place, &mut net, waiter.helper);
                 draft.spent.clone_from(&waiter.spent);
                 let before = Decision::Branch(draft.branches.len()).after(std::mem::take(&mut checked));
                 draft.branches.push(net);
                 ended.push((before, std::mem::take(&mut draft.branches), waiter));
             }
-            checked.push((guard, self.decision(arm, draft, follows_calls || !ended.is_empty())));
+            checked.push((guard, self.decision(arm, draft)));
             draft.path.pop();
         }
         draft.path.push(None);
-        let mut decision = self.decision(otherwise, draft, follows_calls || !ended.is_empty()).after(checked);
+        let mut decision = self.decision(otherwise, draft).after(checked);
+        draft.tried.truncate(tried);
         draft.path.pop();
         draft.spent = spent;
         for (before, branches, waiter) in ended.into_iter().rev() {

@@ -9,7 +9,7 @@ use reknit::internal::grouped;
 use reknit_analysis::explain::{listed, select_all};
 use reknit_core::{CellSizes, Span};
 use reknit_front::{Action, Diagnostic, Program, Sources};
-use reknit_visual::{Direction, Figure, Format, MAX_DRAWN_NODES, Style, TooLarge, net_title};
+use reknit_visual::{Direction, Figure, Format, Label, MAX_DRAWN_NODES, Shaping, Style, TooLarge, net_title};
 
 use super::flags::{Cells, choice};
 use super::input::Input;
@@ -19,7 +19,8 @@ use super::{Done, Failure, output};
 #[command(after_help = "Examples:
   reknit draw sort.in -o sort.svg                         every rule and net
   reknit draw ack.in --rule 'A2><S' --plain -o rule.tex   one rule, for a paper
-  reknit draw sort.in --net 1 -o net.dot                  the first net, for Graphviz")]
+  reknit draw sort.in --net 1 -o net.dot                  the first net, for Graphviz
+  reknit draw comb.in --label G=γ --shape triangle        Lafont's look")]
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
@@ -50,16 +51,40 @@ pub struct Look {
         ("right", Direction::Right, "Roots on the left"),
     ]))]
     direction: Option<Direction>,
+    /// Write this for an agent or a free port, as in G=γ, or in TeX as in 'G=$\gamma$'; may be repeated
+    #[arg(long, value_name = "NAME=LABEL")]
+    label: Vec<Label>,
+    /// round, box or triangle: for all agents with ports, or for one as in G=triangle; may be repeated
+    #[arg(long, value_name = "[NAME=]SHAPE")]
+    shape: Vec<Shaping>,
 }
 
 impl Look {
     pub fn style(&self) -> Style {
-        Style { is_plain: self.plain, direction: self.direction }
+        Style {
+            is_plain: self.plain,
+            direction: self.direction,
+            labels: self.label.clone(),
+            shapes: self.shape.clone(),
+        }
     }
 
-    pub fn is_default(&self) -> bool {
-        !self.plain && self.direction.is_none()
+    /// Whether it asks for more than labels.
+    pub fn is_for_print(&self) -> bool {
+        self.plain || self.direction.is_some() || !self.shape.is_empty()
     }
+
+    pub fn has_labels(&self) -> bool {
+        !self.label.is_empty()
+    }
+}
+
+/// The text of the file. One set of labels may serve many pictures, so a name that this one lacks is no error.
+pub fn render(figure: &Figure, format: Format) -> String {
+    figure
+        .missing_names()
+        .for_each(|name| output::note(&format!("note: nothing in the picture is called `{name}`\n")));
+    figure.render(format)
 }
 
 pub fn run(args: Args) -> Done {
@@ -68,7 +93,7 @@ pub fn run(args: Args) -> Done {
     })?;
     args.output.iter().try_for_each(|path| spare_input(&args.input, path))?;
     let program = args.input.load()?;
-    let picture = figure(&args, &program)?.render(format);
+    let picture = render(&figure(&args, &program)?, format);
     match &args.output {
         Some(path) => output::write_file(path, picture),
         None => output::print(picture),

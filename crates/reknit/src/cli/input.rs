@@ -61,6 +61,11 @@ impl Input {
         self.typed = Some(Box::new(program));
     }
 
+    /// Whether it can be read again with other constants.
+    pub fn is_file(&self) -> bool {
+        !self.is_stdin() && self.typed.is_none()
+    }
+
     pub fn is_stdin(&self) -> bool {
         self.file == Path::new("-")
     }
@@ -71,7 +76,16 @@ impl Input {
     }
 
     /// The same, with a front end that has been set up.
-    pub fn load_with(&self, mut front: Front) -> Result<Program, Failure> {
+    pub fn load_with(&self, front: Front) -> Result<Program, Failure> {
+        self.read(front, true)
+    }
+
+    /// The same for a program whose warnings have been shown.
+    pub fn load_again(&self, front: Front) -> Result<Program, Failure> {
+        self.read(front, false)
+    }
+
+    fn read(&self, mut front: Front, warns: bool) -> Result<Program, Failure> {
         if let Some(program) = &self.typed {
             return Ok(Program::clone(program));
         }
@@ -88,7 +102,9 @@ impl Input {
         };
         let checked = checked
             .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", self.file.display())))?;
-        output::report(front.sources(), &checked.diagnostics);
+        if warns || checked.has_errors() {
+            output::report(front.sources(), &checked.diagnostics);
+        }
         if checked.has_errors() {
             return Err(Failure::Reported);
         }

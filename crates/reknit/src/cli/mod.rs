@@ -18,6 +18,7 @@ mod lsp;
 mod output;
 mod profile;
 mod progress;
+mod range;
 mod repl;
 mod run;
 mod runner;

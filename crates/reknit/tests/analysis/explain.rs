@@ -76,7 +76,7 @@ fn built_in_and_wildcard_rules_can_be_asked_for() {
     assert!(reknit(&["explain", "-", "--rule", "Dup><:"], "").out.starts_with("Dup><: (built in)\n"));
     let wildcard = "f(r) >< x => r ~ B(x); a ~ S(Z);";
     assert!(reknit(&["explain", "-"], wildcard).out.contains("=> r ~ (*L)B(x)\n    case        1 (2 nodes)"));
-    assert!(reknit(&["explain", "-", "--rule", "f><S"], wildcard).out.starts_with("f><S (<stdin>:1)\n"));
+    assert!(reknit(&["explain", "-", "--rule", "f><S"], wildcard).out.starts_with("f><_ (<stdin>:1)\n"));
 }
 
 #[test]

@@ -202,3 +202,24 @@ fn the_rules_of_a_pair_add_up_and_are_listed_as_written() {
     prompt.answers("a ~ (@f([1]), @f([1, 2])); a;", "(One,[2,1])");
     assert_eq!(prompt.ask("rules"), rules[1..].join("\n"));
 }
+
+#[test]
+fn a_net_is_stepped_by_hand_and_taken_back() {
+    let mut prompt = Prompt::start("");
+    prompt.answers("step", "there is no net yet");
+    prompt.ask("count(r) >< Z => r ~ Z; count(r) >< S(n) => put(r) ~ Box(w), count(w) ~ n;");
+    prompt.ask("put(r) >< Box(w) => r ~ Tally(w);");
+    prompt.answers("pairs count(r) ~ S(Z)", "   1  count><S  count(r) ~ S(Z)");
+    prompt.answers("step", "   1  put><Box  put(r) ~ Box(w1)\n   2  count><Z  count(w1) ~ Z");
+    prompt.answers("step 3", "there is no pair `3`");
+    prompt.answers("step 2,put", "r ~ Tally(Z)\nNo pair is left. `trace --order 1,2,1` replays");
+    prompt.answers("back 2", "step 1, by count><S");
+    prompt.answers("step 1,1", "r ~ Tally(Z)\nNo pair is left. `trace --order 1,1,1` replays");
+    prompt.answers("trace --order 1,2,1", "   2  count><Z");
+    prompt.answers("back 9", "step 0:");
+    prompt.answers("back", "as it was given");
+    prompt.ask("pairs put(x) ~ Z");
+    prompt.answers("step", "no rule for");
+    prompt.ask("count(y) ~ Z;");
+    prompt.answers("pairs", "step 0: count(y) ~ Z");
+}

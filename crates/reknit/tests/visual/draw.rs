@@ -55,10 +55,11 @@ fn svg_keeps_an_awkward_file_name_as_text() {
 
 #[cfg(unix)]
 fn assert_accepted(mut program: Command, output: &str) -> Desk {
+    let look = r"--label Lam=λ --label App=\mathsf{a}_1 --label A2=$\mathcal{A}_{2}$ --label r=ρ₀ --shape triangle --shape S=box";
     let text =
         [&example("paper/ackermann.in"), &example("church.in"), INSERTION_SORT, AWKWARD_RULES].concat();
     let desk = Desk::named(&format!("line\n{AWKWARD_NAME}"), &text);
-    desk.ok(&format!("draw -o {output}"));
+    desk.ok(&format!("draw -o {output} {look} --shape :=round"));
     let ran = program.arg(output).current_dir(desk.folder.path()).output().unwrap();
     let [out, err] = [&ran.stdout, &ran.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     assert!(ran.status.success() && err.is_empty(), "{out}{err}");
@@ -71,16 +72,56 @@ fn graphviz_accepts_the_dot() {
     let Some(dot) = tool(&["dot"], "the Graphviz test") else { return };
     let mut dot = Command::new(dot);
     dot.args(["-Tsvg", "-o", "out.svg"]);
-    assert!(assert_accepted(dot, "p.dot").read("out.svg").contains("n &lt; m &amp;&amp; m % 2"));
+    let svg = assert_accepted(dot, "p.dot").read("out.svg");
+    for text in ["n &lt; m &amp;&amp; m % 2", ">λ<", ">A₂<", ">a₁<", "<polygon"] {
+        assert!(svg.contains(text), "{text}");
+    }
 }
 
 #[test]
 #[cfg(unix)]
 fn latex_compiles_the_tikz() {
-    let Some(latex) = optional_tool(&["pdflatex"], "the TikZ test") else { return };
+    let Some(latex) = tool(&["pdflatex"], "the TikZ test") else { return };
     let mut latex = Command::new(latex);
     latex.args(["-halt-on-error", "-interaction=nonstopmode"]);
-    assert!(assert_accepted(latex, "p.tex").read("p.log").contains("Output written on p.pdf (1 page"));
+    let desk = assert_accepted(latex, "p.tex");
+    assert!(desk.read("p.log").contains("Output written on p.pdf (1 page"));
+    for text in [r"{$\lambda$}", r"{$\mathcal{A}_{2}$}", r"{$\mathsf{a}_1$ ${>}$${<}$ $\lambda$}"] {
+        assert!(desk.read("p.tex").contains(text), "{text}");
+    }
+}
+
+#[test]
+fn a_triangle_points_at_its_partner_and_holds_its_label() {
+    let desk = Desk::new("G(a, b) >< D(c, d) => a ~ c, b ~ d; Eps >< Eps => ;");
+    for (direction, along) in [("down", 1), ("right", 0)] {
+        let svg = desk.ok(&format!(
+            r"draw --plain --label G=γ --label D=$\delta$ --shape triangle --direction {direction}"
+        ));
+        let document = roxmltree::Document::parse(&svg).unwrap();
+        let outlines = document
+            .descendants()
+            .filter(|node| node.has_tag_name("polygon") && node.has_attribute("stroke"));
+        let outlines = outlines.map(|node| {
+            node.attribute("points").unwrap().split([' ', ',']).map(|number| number.parse().unwrap())
+        });
+        let [first, second] = &outlines.map(Vec::from_iter).collect::<Vec<Vec<f64>>>()[..] else {
+            panic!("{svg}")
+        };
+        let [base, tip, other_tip, other_base] =
+            [first[2 + along], first[along], second[along], second[2 + along]];
+        assert!(
+            base < tip && tip < other_tip && other_tip < other_base && first[1 - along] == second[1 - along],
+            "{svg}"
+        );
+        let (x, y) = places(&svg, "γ")[0];
+        assert!((base..tip).contains(&[x, y][along]));
+        assert_eq!(["δ", "γ >< δ", "G", "Eps"].map(|text| count_text(&svg, text)), [1, 1, 0, 2]);
+    }
+    desk.fails("draw --label X=x", 0, "nothing in the picture is called `X`");
+    desk.fails("draw --label G", 2, "NAME=LABEL");
+    desk.fails(r"draw --label G=$\gamma", 2, "do not pair up");
+    desk.fails("draw --shape star", 2, "there is no shape `star`");
 }
 
 #[test]

@@ -4,9 +4,11 @@
 mod browser;
 mod draw;
 mod manual;
+mod marks;
 #[cfg(unix)]
 mod page;
 mod profile;
+mod steering;
 mod support;
 mod tools;
 mod trace;

@@ -166,7 +166,7 @@ fn every_step_is_in_view_in_a_wide_and_in_a_narrow_window() {
     })";
     let list = Desk::new(&format!("{INSERTION_SORT} IS(r) ~ {:?};", Vec::from_iter(0..20)));
     for desk in [list, Desk::new(&example("tree.in"))] {
-        open(browser, &desk, "");
+        open(browser, &desk, "--max-steps 300");
         for step in [0, 9, 25] {
             set(browser, "scrub", "value", step);
             let [wide, narrow] = [1400, 500].map(|width| {
@@ -178,4 +178,123 @@ fn every_step_is_in_view_in_a_wide_and_in_a_narrow_window() {
             assert_eq!(narrow, wide, "step {step}");
         }
     }
+}
+
+/// Clicks the middle of the node with this label that is in a ready pair. Returns the equations, cells and order.
+fn click_ready(browser: &mut Browser, label: &str) -> Value {
+    let ready =
+        format!("all('.node[data-ready=true]').find((node) => node.children[1].textContent === '{label}')");
+    browser.eval(&format!(
+        "settle().then(() => {{ all('#aim').forEach((old) => old.id = ''); {ready}.id = 'aim' }})"
+    ));
+    browser.click("aim", 0.5);
+    browser.eval("settle().then(() => all('#equations, #live, #order').map((part) => part.textContent))")
+}
+
+fn text(browser: &mut Browser, id: &str) -> String {
+    browser.eval(&format!("settle().then(() => all('#{id}')[0].textContent)")).as_str().unwrap().to_owned()
+}
+
+#[test]
+fn a_net_is_stepped_by_hand_in_two_orders_to_one_result() {
+    let Some(mut browser) = Browser::start("the browser test of stepping by hand") else { return };
+    let (browser, desk) = (&mut browser, Desk::new(&example("paired.in")));
+    open(browser, &desk, "");
+    set(browser, "speed", "value", 100);
+    let orders = [
+        (["count", "put", "count", "put", "count", "put", "count"], "5"),
+        (["count", "count", "count", "count", "put", "put", "put"], "7"),
+    ];
+    for (labels, peak) in orders {
+        let seen = labels.map(|label| click_ready(browser, label));
+        assert_eq!(seen[6][0], "r ~ Tally(Tally(Tally(Z)))");
+        assert_eq!(seen.iter().map(|state| state[1].as_str().unwrap()).max(), Some(peak));
+        assert_eq!(browser.eval("all('#cells .cell').length").to_string(), peak);
+        assert_eq!(
+            (text(browser, "ending"), text(browser, "step")),
+            ("No pair is left.".into(), "Step 7 of 7".into())
+        );
+        // The command line replays what the page shows.
+        let order = seen[6][2].as_str().unwrap().to_owned();
+        desk.ok(&format!("trace -o p.json --{order}"));
+        let replay: Value = serde_json::from_str(&desk.read("p.json")).unwrap();
+        for (step, label) in (1..).zip(labels) {
+            assert!(replay["steps"][step]["fired"][0]["pair"].as_str().unwrap().starts_with(label));
+            assert_eq!(replay["steps"][step]["cells"].to_string(), seen[step - 1][1].as_str().unwrap());
+        }
+        for step in (0..7).rev() {
+            if step % 2 == 0 {
+                browser.click("undo", 0.5)
+            } else {
+                browser.press("u")
+            }
+            assert_eq!(text(browser, "step"), format!("Step {step} of {step}"));
+        }
+        assert_eq!(text(browser, "equations"), "count(r) ~ S(S(S(Z)))");
+    }
+
+    // A choice can also leave the recorded film halfway, by a key or by a button.
+    set(browser, "pace", "selectedIndex", 1);
+    set(browser, "scrub", "value", 2);
+    browser.eval("settle()");
+    browser.press("2");
+    assert_eq!(text(browser, "step"), "Step 4 of 4");
+    browser.eval("all('#pairs button')[0].click()");
+    assert_eq!(text(browser, "rule-title"), "Fired — put >< Box");
+    assert_quiet_and_offline(browser);
+}
+
+#[test]
+fn the_page_says_what_waits_what_fails_and_what_it_lacks() {
+    let Some(mut browser) = Browser::start("the browser test of the page's messages") else { return };
+    let browser = &mut browser;
+    let rules = "two(result) >< S(S(rest)) => result ~ Got(rest); one(r) >< Z => r ~ S(Z);";
+    open(
+        browser,
+        &Desk::new(&format!("{rules} two(r) ~ S(w), one(w) ~ Z;")),
+        "--order two,one --label Got=Γ",
+    );
+    set(browser, "scrub", "value", 1);
+    assert_eq!(text(browser, "rule-title"), "Waits for a part of its pattern — two >< S");
+    set(browser, "scrub", "value", 3);
+    assert_eq!(text(browser, "rule-title"), "Fired — two >< S");
+    let card = browser.eval("all('#rules text').map((text) => text.textContent).filter((text) => !/^\\d/.test(text)).sort().join(' ')");
+    assert_eq!(card, "*L *R *R *R S S rest rest result result two Γ");
+    assert_eq!(seen(browser)["agents"], "Γ Z");
+
+    let failing = Desk::new("f(r) >< Z => r ~ Z; f(r) ~ Oops;");
+    failing.fails("trace -o p.html", 1, "no rule for");
+    browser.open(&failing.path("p.html"));
+    browser.eval(HELPERS);
+    assert!(text(browser, "ending").contains("Error: no rule for"));
+    click_ready(browser, "f");
+    assert!(text(browser, "ending").starts_with("That pair cannot be rewritten: no rule for"));
+
+    open(browser, &Desk::new(&format!("A >< B => A ~ B, Eraser ~ {:?}; A ~ B;", [0; 400])), "--max-steps 1");
+    for _ in 0..8 {
+        browser.eval("settle().then(() => all('#pairs button').find((pair) => pair.textContent.includes('A'))?.click())");
+    }
+    assert!(text(browser, "ending").contains("trace with --order "), "{}", text(browser, "ending"));
+    assert_quiet_and_offline(browser);
+}
+
+#[test]
+fn a_wide_rule_and_the_memory_stay_legible() {
+    let Some(mut browser) = Browser::start("the browser test of the page's text") else { return };
+    let browser = &mut browser;
+    let sum = ["first * second + third"; 2].join(" - ");
+    let program = format!(
+        "accumulate(r) >< Body(int first, int second, int third, Leaf, rest)
+           => r ~ Position(Body({sum}, {sum} + 1, {sum} + 2, Node(Leaf, 1, Leaf), rest));
+         accumulate(r) ~ Body(1, 2, 3, Leaf, Node(Leaf, 4, Leaf));"
+    );
+    open(browser, &Desk::new(&program), "");
+    browser.press("End");
+    let least = "settle().then(() => Math.min(...all('#rules text').map((text) => text.getAttribute('font-size') * text.getScreenCTM().a)))";
+    let size = browser.eval(least).as_f64().unwrap();
+    assert!(size > 6.0, "{size}");
+    browser.click("rule-larger", 0.5);
+    assert!(browser.eval(least).as_f64().unwrap() > size * 1.2);
+    let cells = "all('#cells .cell:is(.left, .right)').map((cell) => [cell.textContent, cell.scrollWidth <= cell.clientWidth]).sort()";
+    assert_eq!(browser.eval(cells), json!([["Body 6 7 8 · ·\n*R", true], ["Position\n*L", true]]));
 }

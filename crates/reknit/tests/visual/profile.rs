@@ -116,3 +116,27 @@ fn generated_programs_are_drawn_traced_and_counted_like_the_reference() {
         }
     }
 }
+
+#[test]
+fn a_range_of_a_constant_gives_a_table_and_two_plots() {
+    let desk = Desk::new(
+        "const N = 1;
+         up(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ (12 / (40 - n)):w, up(w) ~ n - 1;
+         up(r) ~ N;",
+    );
+    let table = desk.ok("profile --over N=0..20/10,5 -o p.svg -o p.csv");
+    assert_eq!(table.lines().count(), 5);
+    assert_eq!(
+        desk.read("p.csv"),
+        "N,interactions,steps,allocations,allocations_without_reuse,peak_cells\n\
+         0,1,1,0,0,1\n10,11,11,10,20,11\n20,21,21,20,40,21\n5,6,6,5,10,6\n"
+    );
+    assert_eq!(
+        ["Interactions", "Peak cells", "N"].map(|text| count_text(&desk.read("p.svg"), text)),
+        [1, 1, 2]
+    );
+    assert_eq!(desk.fails("profile --over N=38..45", 1, "the run with N=40").out.lines().count(), 3);
+    desk.fails("profile --over M=1..3", 2, "no constant `M`");
+    desk.fails("profile --over N=3..1", 2, "no rising range");
+    desk.fails("profile --over N=0..99999999999", 2, "more than 1000 runs");
+}

@@ -2,7 +2,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use crate::tools::{optional_tool, tool};
+pub use crate::tools::tool;
 
 pub const INSERTION_SORT: &str = "
     I(r, int x) >< [] => r ~ [x];

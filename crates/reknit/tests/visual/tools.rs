@@ -4,8 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::{env, io};
 
-/// The first of these programs on the path. Without one, the test says that it is skipped.
-pub fn optional_tool(names: &[&str], test: &str) -> Option<PathBuf> {
+/// The first of these programs on the path. Without one, the test says that it is skipped, or under
+/// `REKNIT_REQUIRE_TOOLS` fails.
+pub fn tool(names: &[&str], test: &str) -> Option<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let mut candidates =
         names.iter().flat_map(|name| env::split_paths(&path).map(move |folder| folder.join(name)));
@@ -16,12 +17,6 @@ pub fn optional_tool(names: &[&str], test: &str) -> Option<PathBuf> {
             .write_all(format!("SKIPPED {test}: `{}` is not installed\n", names[0]).as_bytes())
             .unwrap();
     }
-    found
-}
-
-/// The same, but `REKNIT_REQUIRE_TOOLS` turns the skip into a failure.
-pub fn tool(names: &[&str], test: &str) -> Option<PathBuf> {
-    let found = optional_tool(names, test);
     assert!(found.is_some() || env::var_os("REKNIT_REQUIRE_TOOLS").is_none(), "{test} needs `{}`", names[0]);
     found
 }

@@ -1,11 +1,14 @@
 //! What is written in a node, and the room that it takes.
 
 use super::{Direction, Point, RADIUS, shortened, text_width};
-use crate::diagram::{Node, Role, Shape};
+use crate::diagram::{Node, Outline, Role, Shape};
 
 /// Between two ports on one side of a node.
 const PORT_PITCH: f64 = 16.0;
 const LABEL_SIZE: f64 = 13.0;
+/// The least base of a triangle, and the least room between its tip and its text.
+const BASE: f64 = 44.0;
+const TIP: f64 = 17.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Face {
@@ -20,6 +23,9 @@ pub struct Face {
     pub colon: f64,
     /// Whether the integers stand above the label.
     pub is_inverted: bool,
+    pub is_angular: bool,
+    /// For a triangle: the way that it points, and the middle of its text from the centre.
+    pub triangle: Option<(Point, Point)>,
 }
 
 fn width(text: &str) -> f64 {
@@ -30,6 +36,7 @@ impl Face {
     pub fn new(node: &Node, direction: Direction) -> Face {
         let text = width(&node.label) / 2.0;
         let mut face = Face { offsets: vec![0.0; node.peers.len()], ..Face::default() };
+        face.is_angular = node.outline == Outline::Box;
         face.half = match node.shape {
             Shape::Name => Point::new(text + 4.0, 9.0),
             Shape::Value => Point::new((text + 5.0).max(11.0), 11.0),
@@ -42,6 +49,30 @@ impl Face {
             _ => face.arrange_cells(node, direction),
         }
         face
+    }
+
+    /// For a layout with the principal port on one side and all others opposite, which can hold a triangle.
+    /// It is upright if the principal port is on top, or on the left.
+    pub fn standing(node: &Node, direction: Direction, is_upright: bool) -> Face {
+        let is_down = direction == Direction::Down;
+        let mut face = Face { is_inverted: is_down && !is_upright, ..Face::new(node, direction) };
+        if node.outline != Outline::Triangle {
+            return face;
+        }
+        let turn = |point: Point| if is_down { point } else { point.mirrored() };
+        let cells = face.cells.iter().map(|(_, text, x)| 2.0 * x.abs() + width(text));
+        let badge = if node.role == Role::Plain { [0.0; 2] } else { [20.0, 9.0] };
+        let height = badge[1] + if face.cells.is_empty() { 20.0 } else { 36.0 };
+        let text = turn(Point::new(cells.fold(width(&node.label), f64::max).max(badge[0]) + 6.0, height));
+        // The text stands on the base, and the sides pass its other two corners.
+        let length = (text.y + TIP.max(0.6 * text.x.max(text.y))).ceil();
+        let ports = face.offsets.iter().fold(0.0, |widest, offset| offset.abs().max(widest)) * 2.0 + 22.0;
+        let base = (text.x * length / (length - text.y)).max(ports).max(BASE);
+        let way = if is_upright { -1.0 } else { 1.0 };
+        face.half = turn(Point::new((base / 2.0).ceil(), (length / 2.0).ceil()));
+        face.triangle =
+            Some((turn(Point::new(0.0, way)), turn(Point::new(0.0, -way * (length - text.y) / 2.0))));
+        Face { is_angular: true, ..face }
     }
 
     /// The tail goes straight on, so that a list is a line.
@@ -94,7 +125,7 @@ impl Face {
 
     /// The radius of the corners.
     pub fn corner(&self) -> f64 {
-        RADIUS.min(self.half.y).min(self.half.x)
+        if self.is_angular { 0.0 } else { RADIUS.min(self.half.y).min(self.half.x) }
     }
 
     /// How far the outline falls short of its box, this far from the middle of a side of this length.

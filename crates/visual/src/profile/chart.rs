@@ -12,7 +12,7 @@ const HEIGHT: f64 = 190.0;
 const RULES_SHOWN: usize = 10;
 
 /// A round distance between ticks that gives about `count` of them.
-fn tick_spacing(highest: u64, count: u64) -> u64 {
+pub fn tick_spacing(highest: u64, count: u64) -> u64 {
     let mut round = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
     round.find(|&spacing| highest / spacing <= count).unwrap_or(highest)
 }
@@ -53,7 +53,7 @@ impl Profile {
             points.push(at(step, 0.0));
             points
         };
-        scene.polygon(stairs(Stretch::mean), Ink::LeftTint);
+        scene.polygon(stairs(Stretch::mean), None, Ink::LeftTint);
         for pairs in (0..=ceiling / spacing).map(|tick| tick * spacing) {
             let left = at(0, pairs as f64);
             scene.line(vec![left, Point::new(WIDTH, left.y)], 0.0, Pen::solid(Ink::Rule, 0.8));

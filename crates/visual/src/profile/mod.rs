@@ -3,6 +3,7 @@
 mod causes;
 mod chart;
 mod series;
+mod sweep;
 mod tables;
 
 use std::collections::VecDeque;
@@ -10,14 +11,15 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use causes::{Cause, Causes};
-use reknit_core::{Engine, Net, Options, Outcome, RuleBook, Run, Span, Stats, Stop};
+use reknit_core::{Engine, Net, Options, Outcome, RuleBook, Run, Span, Stats, Stop, WrittenRule};
 use reknit_reference::{Pair, ReferenceEngine};
 use rustc_hash::FxHashSet;
 use series::{Series, Stretch};
 
+pub use sweep::Sweep;
 pub use tables::aligned;
 
-use crate::catalogue::Catalogue;
+use crate::catalogue::{Catalogue, Interaction};
 use crate::shared::{Driver, Shared};
 
 /// The most steps that are kept one by one. Totals and charts cover all steps.
@@ -57,6 +59,8 @@ pub struct Profile {
     causes: Vec<Cause>,
     /// The most agents between two steps.
     peak_agents: u64,
+    /// The same for those that have a cell.
+    peak_cells: u64,
     series: Series,
     steps: Vec<StepCount>,
 }
@@ -67,13 +71,18 @@ impl Profile {
         self.series.total().interactions
     }
 
+    /// With reuse, and without.
+    fn allocations(&self) -> (u64, u64) {
+        let sum = |count: fn(&RuleCount) -> u64| self.rules.iter().map(count).sum();
+        (sum(|rule| rule.allocations), sum(|rule| rule.allocations_without_reuse))
+    }
+
     /// The number of parallel steps. Without a limit on processors this is the depth.
     pub fn steps(&self) -> u64 {
         self.series.total().steps
     }
 
     fn add_step(&mut self, step: StepCount) {
-        self.peak_agents = self.peak_agents.max(step.agents.into());
         self.series.push(Stretch::of_step(step.interactions.into(), step.ready.into()));
         if self.steps.len() < MAX_LISTED_STEPS {
             self.steps.push(step);
@@ -87,13 +96,19 @@ pub struct Profiler(Shared<Simulation>);
 impl Profiler {
     /// Each step runs the `processors` pairs that have been ready longest, or all of them. Copying and
     /// dropping are charged to the rules and nets in `own_files`.
-    pub fn new(options: &Options, processors: Option<NonZeroUsize>, own_files: FxHashSet<u32>) -> Profiler {
+    pub fn new(
+        options: &Options,
+        written: &[WrittenRule],
+        processors: Option<NonZeroUsize>,
+        own_files: FxHashSet<u32>,
+    ) -> Profiler {
         let profile = Profile { processors, ..Profile::default() };
         Profiler(Shared::new(
             options.clone(),
             Simulation {
                 options: options.clone(),
                 profile,
+                written: written.to_vec(),
                 catalogue: None,
                 rule_of: Vec::new(),
                 causes: Causes::new(own_files),
@@ -118,6 +133,7 @@ impl Profiler {
 struct Simulation {
     options: Options,
     profile: Profile,
+    written: Vec<WrittenRule>,
     catalogue: Option<Catalogue>,
     /// For each branch of the catalogue, the index of its rule in the profile.
     rule_of: Vec<usize>,
@@ -131,13 +147,22 @@ impl Driver for Simulation {
 
     fn reduce(&mut self, engine: &mut ReferenceEngine, book: &RuleBook, run: &Run) -> Outcome {
         let mut stats = Stats::default();
-        self.profile.peak_agents = self.profile.peak_agents.max(engine.graph().agents());
+        self.note_peaks(engine, book);
         let stop = self.run(engine, book, run, &mut stats.interactions).err();
         Outcome { stats, stop }
     }
 }
 
 impl Simulation {
+    fn note_peaks(&mut self, engine: &ReferenceEngine, book: &RuleBook) {
+        let catalogue =
+            self.catalogue.get_or_insert_with(|| Catalogue::new(&self.options, &book.symbols, &self.written));
+        let (graph, profile) = (engine.graph(), &mut self.profile);
+        let unboxed = if catalogue.sizes.words(0) == 0 { graph.leaves() } else { 0 };
+        profile.peak_agents = profile.peak_agents.max(graph.agents());
+        profile.peak_cells = profile.peak_cells.max(graph.agents() - unboxed);
+    }
+
     fn run(
         &mut self,
         engine: &mut ReferenceEngine,
@@ -162,6 +187,7 @@ impl Simulation {
                 Ok(())
             });
             if step.interactions > 0 {
+                self.note_peaks(engine, book);
                 self.profile.add_step(StepCount { agents: engine.graph().agents() as u32, ..step });
             }
             outcome?;
@@ -179,10 +205,10 @@ impl Simulation {
         run: &Run,
         pair: Pair,
     ) -> Result<u64, Stop> {
-        let step = engine.fire_in(book, pair, run.outside)?;
+        let catalogue = self.catalogue.as_mut().expect("the peaks have been noted");
+        let Interaction { step, branch: number, allocations, allocations_without_reuse, .. } =
+            catalogue.fire(engine, book, pair, run.outside)?;
         self.causes.fire(&step, &book.symbols);
-        let catalogue = self.catalogue.get_or_insert_with(|| Catalogue::new(&self.options, &book.symbols));
-        let number = catalogue.number(&step, &book.symbols);
         let (branch, rules) = (&catalogue.branches[number], &mut self.profile.rules);
         if number == self.rule_of.len() {
             let (title, span) =
@@ -201,8 +227,8 @@ impl Simulation {
         }
         let rule = &mut rules[self.rule_of[number]];
         rule.interactions += 1;
-        rule.allocations += branch.allocations;
-        rule.allocations_without_reuse += branch.allocations_without_reuse;
-        Ok(branch.allocations)
+        rule.allocations += allocations;
+        rule.allocations_without_reuse += allocations_without_reuse;
+        Ok(allocations)
     }
 }

@@ -55,8 +55,7 @@ impl Profile {
                 ["time".to_owned(), format!("{} on {processors}", counted(total.steps, "step"))]
             }
         };
-        let sum = |count: fn(&RuleCount) -> u64| grouped(self.rules.iter().map(count).sum());
-        let (with, without) = (sum(|rule| rule.allocations), sum(|rule| rule.allocations_without_reuse));
+        let [with, without] = <[u64; 2]>::from(self.allocations()).map(grouped);
         [
             ["work".to_owned(), counted(total.interactions, "interaction")],
             length,

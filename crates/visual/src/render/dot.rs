@@ -3,9 +3,9 @@
 use super::printable;
 use super::scene::Ink;
 use crate::Figure;
-use crate::diagram::{Diagram, End, Node, Role, Shape};
+use crate::diagram::{Diagram, End, Node, Outline, Role, Shape};
 use crate::figure::Row;
-use crate::layout::{Direction, Layout, shortened};
+use crate::layout::{Direction, Face, Layout, shortened};
 
 /// A quoted string of these lines.
 fn quoted(lines: &[&str]) -> String {
@@ -51,7 +51,7 @@ pub fn document(figure: &Figure) -> String {
         // Graphviz stacks clusters from the bottom up.
         rows.reverse();
     }
-    for (index, row) in rows {
+    for (index, row) in rows.into_iter().filter(|(_, row)| !row.title.is_empty()) {
         write_row(&mut lines, row, &format!("r{index}"), look);
     }
     lines.join("\n") + "\n}\n"
@@ -89,10 +89,10 @@ fn write_diagram(
     if diagram.nodes.is_empty() {
         lines.push(format!("      {id}n0 [shape=plain, label=\"the empty net\"];"));
     }
-    for (index, node) in diagram.nodes.iter().enumerate() {
-        lines.push(format!("      {id}n{index} [{}];", node_attributes(node, look)));
-    }
     let layout = Layout::new(diagram, look.direction);
+    for (index, (node, face)) in diagram.nodes.iter().zip(&layout.faces).enumerate() {
+        lines.push(format!("      {id}n{index} [{}{}];", node_attributes(node, look), outline(node, face)));
+    }
     // Along the direction, and across it.
     let place = |node: usize| {
         let centre = layout.places[node].centre;
@@ -133,6 +133,17 @@ fn node_attributes(node: &Node, look: Look) -> String {
                 look.hex(tint)
             )
         }
+    }
+}
+
+/// Graphviz turns a polygon clockwise, from a tip on top.
+fn outline(node: &Node, face: &Face) -> String {
+    match face.triangle {
+        Some((way, _)) => {
+            format!(", shape=triangle, orientation={}", way.x.atan2(-way.y).to_degrees().rem_euclid(360.0))
+        }
+        None if node.outline == Outline::Box => ", shape=box".to_owned(),
+        None => String::new(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::scene::{Anchor, Font, Ink, Scene};
+use super::scene::{Font, Scene};
 use super::sheet::{self, ROW_GAP};
 use crate::Figure;
 use crate::figure::Row;
@@ -26,8 +26,11 @@ pub fn compose(figure: &Figure, columns: Option<NonZeroUsize>) -> Scene {
     let (widths, heights) = tracks(&sizes, columns);
     let (mut scene, mut corner) = (Scene::default(), Point::default());
     for (index, (row, layout)) in figure.rows.iter().zip(&layouts).enumerate() {
-        scene.text(corner + Point::new(0.0, 7.0), &row.title, Font::Title, Anchor::Start, Ink::Text);
-        sheet::net(&mut scene, &row.panels[0].diagram, layout, corner + Point::new(0.0, TITLE_HEIGHT));
+        // A row without a title is a gap under a shorter column.
+        if !row.title.is_empty() {
+            sheet::title(&mut scene, row, corner);
+            sheet::net(&mut scene, &row.panels[0].diagram, layout, corner + Point::new(0.0, TITLE_HEIGHT));
+        }
         corner = match index % columns {
             last if last + 1 == columns => Point::new(0.0, corner.y + heights[index / columns]),
             column => corner + Point::new(widths[column], 0.0),

@@ -6,7 +6,7 @@ pub(crate) mod paint;
 pub(crate) mod scene;
 pub(crate) mod sheet;
 pub(crate) mod svg;
-mod tex;
+pub(crate) mod tex;
 mod tikz;
 
 use std::path::Path;

@@ -36,11 +36,19 @@ fn node(scene: &mut Scene, node: &Node, face: &Face, Place { centre, half }: Pla
     let label = shortened(&node.label);
     match node.shape {
         Shape::Name => {
-            scene.text(centre - Point::new(0.0, 1.0), &label, Font::Name, Anchor::Middle, Ink::Text)
+            let text = (&*label, node.tex.as_deref());
+            scene.label(centre - Point::new(0.0, 1.0), text, Font::Name, Anchor::Middle, Ink::Text)
         }
         Shape::Value => {
             scene.rounded_box(centre, half, 3.0, Some(Pen::solid(Ink::Faint, 0.8)), Ink::Value);
             scene.text(centre, &label, Font::Label, Anchor::Middle, Ink::Text);
+        }
+        _ if let Some((way, text)) = face.triangle => {
+            let scaled = |unit: Point| Point::new(unit.x * half.x, unit.y * half.y);
+            let (tip, wing) = (scaled(way), scaled(way.turned()));
+            let corners = vec![centre + tip, centre - tip + wing, centre - tip - wing];
+            scene.polygon(corners, Some(node_pen(node.role)), Ink::of_role(node.role).1);
+            inscription(scene, node, face, Place { centre: centre + text, half: Point::new(half.x, 22.0) });
         }
         Shape::Agent | Shape::Cons | Shape::Hub => {
             scene.rounded_box(
@@ -72,7 +80,13 @@ fn inscription(scene: &mut Scene, node: &Node, face: &Face, Place { centre, half
         "[]" => ("[ ]".to_owned(), Font::Label, 0.0),
         label => (label.to_owned(), Font::Label, 0.0),
     };
-    scene.text(centre + Point::new(x, label_y), &label, font, Anchor::Middle, Ink::Text);
+    scene.label(
+        centre + Point::new(x, label_y),
+        (&label, node.tex.as_deref()),
+        font,
+        Anchor::Middle,
+        Ink::Text,
+    );
     scene.text(centre + Point::new(0.0, badge_y), badge, Font::Badge, Anchor::Middle, ink);
     for &(port, ref text, x) in &face.cells {
         let font =
@@ -87,7 +101,7 @@ fn inscription(scene: &mut Scene, node: &Node, face: &Face, Place { centre, half
 /// What a wire shows at one end: an arrowhead, a number, or the dot of a kept port.
 fn port(scene: &mut Scene, diagram: &Diagram, layout: &Layout, end: End, points: [Point; 2], origin: Point) {
     let (node, at, outward) = (&diagram.nodes[end.node], points[0] + origin, (points[1] - points[0]).unit());
-    if end.port == 0 && node.is_agent() {
+    if end.port == 0 && node.is_agent() && layout.faces[end.node].triangle.is_none() {
         arrowhead(scene, at + outward * 12.0, outward, wire_pen(diagram.is_active(end)).ink);
     }
     if node.kept.contains(&end.port) {
@@ -108,7 +122,7 @@ fn port(scene: &mut Scene, diagram: &Diagram, layout: &Layout, end: End, points:
 
 pub fn arrowhead(scene: &mut Scene, tip: Point, direction: Point, ink: Ink) {
     let (base, wing) = (tip - direction * 9.0, direction.turned() * 4.0);
-    scene.polygon(vec![tip, base + wing, base + direction * 1.5, base - wing], ink);
+    scene.polygon(vec![tip, base + wing, base + direction * 1.5, base - wing], None, ink);
 }
 
 pub fn kept_dot(scene: &mut Scene, at: Point, ink: Ink) {

@@ -130,12 +130,15 @@ pub enum Mark {
     },
     Polygon {
         points: Vec<Point>,
+        pen: Option<Pen>,
         fill: Ink,
     },
     /// `at` is on the baseline.
     Text {
         at: Point,
         text: String,
+        /// What TikZ sets in its place.
+        tex: Option<String>,
         font: Font,
         anchor: Anchor,
         ink: Ink,
@@ -167,13 +170,25 @@ impl Scene {
         self.marks.push(Mark::Line { points, corner, pen });
     }
 
-    pub fn polygon(&mut self, points: Vec<Point>, fill: Ink) {
+    pub fn polygon(&mut self, points: Vec<Point>, pen: Option<Pen>, fill: Ink) {
         points.iter().for_each(|&point| self.bounds.cover(point));
-        self.marks.push(Mark::Polygon { points, fill });
+        self.marks.push(Mark::Polygon { points, pen, fill });
     }
 
     /// Text whose middle is at the height of `at`.
     pub fn text(&mut self, at: Point, text: &str, font: Font, anchor: Anchor, ink: Ink) {
+        self.label(at, (text, None), font, anchor, ink);
+    }
+
+    /// The same for a text that may have a form in TeX.
+    pub fn label(
+        &mut self,
+        at: Point,
+        (text, tex): (&str, Option<&str>),
+        font: Font,
+        anchor: Anchor,
+        ink: Ink,
+    ) {
         if text.is_empty() {
             return;
         }
@@ -182,7 +197,14 @@ impl Scene {
         self.bounds.cover(corner);
         self.bounds.cover(corner + size);
         let at = at + Point::new(0.0, font.size() * 0.35);
-        self.marks.push(Mark::Text { at, text: text.to_owned(), font, anchor, ink });
+        self.marks.push(Mark::Text {
+            at,
+            text: text.to_owned(),
+            tex: tex.map(str::to_owned),
+            font,
+            anchor,
+            ink,
+        });
     }
 }
 

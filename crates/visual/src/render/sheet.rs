@@ -14,6 +14,7 @@ const ARROW_MARGIN: f64 = 22.0;
 const ARROW_LENGTH: f64 = 44.0;
 /// The arrows of all rules line up, unless that takes more room than this.
 const MAX_SHARED_WIDTH: f64 = 420.0;
+const CARD_WIDTH: f64 = 420.0;
 pub const ROW_GAP: f64 = 22.0;
 
 pub fn compose(figure: &Figure) -> Scene {
@@ -34,8 +35,20 @@ pub fn lay_out(figure: &Figure, row: &Row) -> Vec<Layout> {
     Layout::together(&row.diagrams().collect::<Vec<_>>(), direction)
 }
 
+/// One rule for a narrow panel. If it is wide and flat, its pair goes on a line of its own.
+pub fn card(figure: &Figure) -> Scene {
+    let (whole, row) = (rows(figure), &figure.rows[0]);
+    let is_wide = whole.bounds.width() > CARD_WIDTH && whole.bounds.width() > 2.0 * whole.bounds.height();
+    let Some(left) = row.left.as_ref().filter(|_| is_wide && figure.rows.len() == 1) else { return whole };
+    let (mut scene, layouts) = (Scene::default(), lay_out(figure, row));
+    net(&mut scene, left, &layouts[0], Point::default());
+    let top = scene.bounds.max.y + ROW_GAP * 0.7;
+    rule(&mut scene, None, &row.panels, &layouts, top, [0.0, arrow_room(row)]);
+    scene
+}
+
 /// The rows, one under another, without the key.
-pub fn rows(figure: &Figure) -> Scene {
+fn rows(figure: &Figure) -> Scene {
     let layouts: Vec<Vec<Layout>> = figure.rows.iter().map(|row| lay_out(figure, row)).collect();
     let shared = |widths: &mut dyn Iterator<Item = f64>| {
         widths.filter(|&width| width <= MAX_SHARED_WIDTH).fold(0.0, f64::max)
@@ -53,13 +66,13 @@ pub fn rows(figure: &Figure) -> Scene {
             top += ROW_GAP * 1.2;
         }
         if has_titles && !row.title.is_empty() {
-            scene.text(Point::new(0.0, top + 7.0), &row.title, Font::Title, Anchor::Start, Ink::Text);
+            title(&mut scene, row, Point::new(0.0, top));
             top += ROW_GAP * 1.2;
         }
         match &row.left {
             Some(left) => {
                 let widths = [left_width.max(layouts[0].bounds.width()), arrow_width.max(arrow_room(row))];
-                rule(&mut scene, left, &row.panels, layouts, top, widths);
+                rule(&mut scene, Some(left), &row.panels, layouts, top, widths);
             }
             None => net(&mut scene, &row.panels[0].diagram, &layouts[0], Point::new(0.0, top)),
         }
@@ -69,6 +82,11 @@ pub fn rows(figure: &Figure) -> Scene {
         scene.line(vec![Point::new(0.0, y), Point::new(width, y)], 0.0, Pen::solid(Ink::Rule, 0.8));
     }
     scene
+}
+
+pub fn title(scene: &mut Scene, row: &Row, corner: Point) {
+    let text = (&*row.title, row.tex_title.as_deref());
+    scene.label(corner + Point::new(0.0, 7.0), text, Font::Title, Anchor::Start, Ink::Text);
 }
 
 fn note_lines(panel: &Panel) -> impl Iterator<Item = &str> {
@@ -95,7 +113,7 @@ pub fn net(scene: &mut Scene, diagram: &Diagram, layout: &Layout, corner: Point)
 /// The active pair and its first branch share their origin's height, so their free ports are level.
 fn rule(
     scene: &mut Scene,
-    left: &Diagram,
+    left: Option<&Diagram>,
     panels: &[Panel],
     layouts: &[Layout],
     mut top: f64,
@@ -104,7 +122,8 @@ fn rule(
     let [left_width, arrow_width] = widths;
     for (index, (panel, layout)) in panels.iter().zip(&layouts[1..]).enumerate() {
         let mut both: Bounds = layout.bounds;
-        if index == 0 {
+        let left = left.filter(|_| index == 0);
+        if left.is_some() {
             [layouts[0].bounds.min, layouts[0].bounds.max].into_iter().for_each(|corner| both.cover(corner));
         }
         let axis = top + (both.height() / 2.0).max(if panel.guard.is_empty() { 0.0 } else { 24.0 });
@@ -112,7 +131,7 @@ fn rule(
             let y = axis - both.height() / 2.0 + layout.bounds.min.y - both.min.y;
             Point::new(x.round(), if layout.places.is_empty() { axis - 7.0 } else { y.round() })
         };
-        if index == 0 {
+        if let Some(left) = left {
             net(scene, left, &layouts[0], corner(left_width - layouts[0].bounds.width(), &layouts[0]));
         }
         net(scene, &panel.diagram, layout, corner(left_width + arrow_width, layout));

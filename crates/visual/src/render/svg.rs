@@ -74,11 +74,12 @@ fn write_mark(mark: &Mark, colour: &dyn Fn(Ink) -> String) -> String {
             let [first, last] = [points[0], points[points.len() - 1]].map(pair);
             format!(r#"<path d="M{first}{bends}L{last}" fill="none"{}/>"#, stroke(*pen))
         }
-        Mark::Polygon { points, fill } => {
+        Mark::Polygon { points, pen, fill } => {
             let points: Vec<String> = points.iter().copied().map(pair).collect();
-            format!(r#"<polygon points="{}" fill="{}"/>"#, points.join(" "), colour(*fill))
+            let stroke = pen.map(stroke).unwrap_or_default();
+            format!(r#"<polygon points="{}" fill="{}"{stroke}/>"#, points.join(" "), colour(*fill))
         }
-        Mark::Text { at, text, font, anchor, ink } => {
+        Mark::Text { at, text, font, anchor, ink, .. } => {
             let anchor = match anchor {
                 Anchor::Start => "",
                 Anchor::Middle => r#" text-anchor="middle""#,

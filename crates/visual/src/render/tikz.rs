@@ -74,11 +74,12 @@ impl Writer {
                 let [first, last] = [points[0], points[points.len() - 1]].map(|point| self.point(point));
                 format!(r"\path[{}] {first}{bends} -- {last};", self.pen(*pen))
             }
-            Mark::Polygon { points, fill } => {
+            Mark::Polygon { points, pen, fill } => {
+                let pen = pen.map(|pen| format!(", {}", self.pen(pen))).unwrap_or_default();
                 let points: Vec<String> = points.iter().map(|&point| self.point(point)).collect();
-                format!(r"\fill[net{}] {} -- cycle;", fill.name(), points.join(" -- "))
+                format!(r"\path[fill=net{}{pen}] {} -- cycle;", fill.name(), points.join(" -- "))
             }
-            Mark::Text { at, text, font, anchor, ink } => {
+            Mark::Text { at, text, tex, font, anchor, ink } => {
                 let anchor = match anchor {
                     Anchor::Start => "base west",
                     Anchor::Middle => "base",
@@ -93,7 +94,8 @@ impl Writer {
                     Font::Digit => r"\tiny\sffamily",
                 };
                 let (ink, at) = (ink.name(), self.point(*at));
-                format!(r"\node[anchor={anchor}, text=net{ink}, font={font}] at {at} {{{}}};", escape(text))
+                let text = tex.clone().unwrap_or_else(|| escape(text));
+                format!(r"\node[anchor={anchor}, text=net{ink}, font={font}] at {at} {{{text}}};")
             }
         }
     }

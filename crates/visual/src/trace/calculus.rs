@@ -1,5 +1,7 @@
 //! A diagram as equations, in the syntax of programs.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagram::{Diagram, End, Shape};
@@ -19,10 +21,23 @@ struct Writer<'a> {
     wires: FxHashMap<End, String>,
     free_names: FxHashSet<&'a str>,
     counter: usize,
+    /// Each root, with the bytes of its equation.
+    roots: Vec<(usize, Range<usize>)>,
 }
 
 /// The diagram's roots are its free ports and the left agents of its pairs.
 pub fn equations(diagram: &Diagram) -> String {
+    write(diagram).text
+}
+
+/// The one of them that has this node of an active pair, with the same names for its wires.
+pub fn equation_of(diagram: &Diagram, node: usize) -> String {
+    let (writer, partner) = (write(diagram), diagram.nodes[node].peers[0].node);
+    let found = writer.roots.into_iter().find(|(root, _)| [node, partner].contains(root));
+    found.map_or(String::new(), |(_, bytes)| writer.text[bytes].trim_start_matches(", ").to_owned())
+}
+
+fn write(diagram: &Diagram) -> Writer<'_> {
     let names = diagram.nodes.iter().filter(|node| node.shape == Shape::Name);
     let mut writer = Writer {
         diagram,
@@ -31,16 +46,19 @@ pub fn equations(diagram: &Diagram) -> String {
         wires: FxHashMap::default(),
         free_names: names.map(|node| node.label.as_str()).collect(),
         counter: 0,
+        roots: Vec::new(),
     };
     let count = diagram.nodes.len();
     let is_source = |&node: &usize| matches!(diagram.nodes[node].shape, Shape::Name | Shape::Hub);
     for node in diagram.roots.iter().copied().chain((0..count).filter(is_source)) {
+        let start = writer.text.len();
         writer.root(node);
+        writer.roots.push((node, start..writer.text.len()));
     }
     for node in 0..count {
         writer.cycle(node);
     }
-    writer.text
+    writer
 }
 
 impl Writer<'_> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Heap {
     /// The size of every cell that has ever been taken.
     pub words: Vec<usize>,

@@ -1,10 +1,11 @@
 //! The net of a trace as a diagram.
 
 use reknit_core::Symbol;
-use reknit_reference::{Id, Kind, Pair};
+use reknit_reference::{Id, Kind};
 use rustc_hash::FxHashMap;
 
-use super::{Tag, Trace};
+use super::Trace;
+use super::firing::Tag;
 use crate::diagram::{Diagram, End, Node, Shape};
 use crate::layout::Direction;
 use crate::unfold::Unfolded;
@@ -14,11 +15,19 @@ pub struct Snapshot {
     pub diagram: Diagram,
     /// By node, in the order of their identities. The loose ends of wires into what was freed come last, and have none.
     pub(super) tags: Vec<Tag>,
-    /// The identities of the nodes that the next step consumes.
-    pub next: Vec<u32>,
 }
 
 impl Snapshot {
+    pub(super) fn node(&self, identity: u32) -> Option<usize> {
+        self.tags.binary_search_by_key(&identity, |tag| tag.identity).ok()
+    }
+
+    /// By node, and never 0. A loose end without a tag is told apart by its place in the list.
+    pub(super) fn identities(&self) -> Vec<i32> {
+        let tagged = self.tags.iter().map(|tag| tag.identity as i32);
+        tagged.chain((1..).map(|loose| -loose)).take(self.diagram.nodes.len()).collect()
+    }
+
     pub(super) fn has_tree(&self) -> bool {
         self.diagram.nodes.iter().any(Node::forks) && {
             let mut compact = self.diagram.clone();
@@ -38,9 +47,9 @@ impl Trace {
     /// What the picture shows, in the order of identities: a node of the net, and one of those that it stands for.
     fn pieces(&self) -> Vec<((Id, usize), Kind, Tag)> {
         let mut pieces = Vec::new();
-        for (&node, tag) in &self.live {
-            let tags = [tag].into_iter().chain(self.held.get(&node).into_iter().flatten());
-            let kinds = self.shown(self.engine.graph().kind(node).unwrap_or(Kind::End));
+        for (&node, tag) in &self.now.live {
+            let tags = [tag].into_iter().chain(self.now.held.get(&node).into_iter().flatten());
+            let kinds = self.shown(self.now.engine.graph().kind(node).unwrap_or(Kind::End));
             pieces.extend((0..).zip(kinds).zip(tags).map(|((piece, kind), &tag)| ((node, piece), kind, tag)));
         }
         pieces.sort_unstable_by_key(|(.., tag)| tag.identity);
@@ -50,10 +59,10 @@ impl Trace {
     pub(super) fn snapshot(&mut self) -> Snapshot {
         let pieces = self.pieces();
         let index: FxHashMap<(Id, usize), usize> = pieces.iter().map(|&(piece, ..)| piece).zip(0..).collect();
-        let (graph, symbols, mut diagram) = (self.engine.graph(), &self.book.symbols, Diagram::default());
+        let (graph, symbols, mut diagram) = (self.now.engine.graph(), &self.book.symbols, Diagram::default());
         for &((node, _), kind, tag) in &pieces {
             let added = match kind {
-                Kind::Agent(symbol) if self.held.contains_key(&node) => {
+                Kind::Agent(symbol) if self.now.held.contains_key(&node) => {
                     diagram.add_agent(symbols, symbol, 1 + symbols.arity(symbol))
                 }
                 Kind::Agent(symbol) => diagram.add_agent(symbols, symbol, graph.ports(node)),
@@ -69,7 +78,7 @@ impl Trace {
         }
         let placed = |node: Id, end: End| End { node: index[&(node, end.node)], ..end };
         let mut unfolded = FxHashMap::default();
-        for &node in self.held.keys() {
+        for &node in self.now.held.keys() {
             let Some(Kind::Agent(symbol)) = graph.kind(node) else { continue };
             let Unfolded { wires, ports, .. } = Unfolded::of(symbols, symbol);
             wires.into_iter().for_each(|[a, b]| diagram.join(placed(node, a), placed(node, b)));
@@ -95,8 +104,6 @@ impl Trace {
                 diagram.roots.push(if self.leads(symbol(node), symbol(partner)) { node } else { partner });
             }
         }
-        let next = self.next_pairs().into_iter().flat_map(|Pair(pair)| pair);
-        let next = next.filter_map(|node| Some(self.live.get(&node)?.identity)).collect();
-        Snapshot { diagram, tags: pieces.into_iter().map(|(.., tag)| tag).collect(), next }
+        Snapshot { diagram, tags: pieces.into_iter().map(|(.., tag)| tag).collect() }
     }
 }

@@ -1,10 +1,11 @@
 //! Runs a program up to the net that is to be traced.
 
-use reknit_core::{Engine, Options, Outcome, Port, RuleBook, Run, Stats};
-use reknit_reference::{Id, ReferenceEngine, Socket};
+use reknit_core::{Engine, Options, Outcome, Port, RuleBook, Run, Stats, Strategy, WrittenRule};
+use reknit_reference::{Id, Kind, ReferenceEngine, Socket};
 
 use super::Trace;
 use crate::TooLarge;
+use crate::catalogue::Catalogue;
 use crate::shared::{Driver, Shared};
 
 /// An engine that can be told to load a net and leave it unreduced.
@@ -18,6 +19,8 @@ struct Holder {
     holds: bool,
     /// The nodes that the latest net was joined to.
     joined: Vec<Id>,
+    /// The loose ends that ask for its work.
+    interface: Vec<Port>,
 }
 
 impl Driver for Holder {
@@ -26,6 +29,7 @@ impl Driver for Holder {
     }
 
     fn reduce(&mut self, engine: &mut ReferenceEngine, book: &RuleBook, run: &Run) -> Outcome {
+        self.interface = run.interface.to_vec();
         if self.holds { Outcome { stats: Stats::default(), stop: None } } else { engine.reduce(book, run) }
     }
 }
@@ -51,6 +55,7 @@ impl Stage {
     pub fn into_trace<'a>(
         self,
         book: &RuleBook,
+        written: &[WrittenRule],
         names: impl Iterator<Item = (&'a str, Port)>,
     ) -> Result<Trace, TooLarge> {
         let names = names.map(|(name, end)| (Socket::from(end).node, name.to_owned())).collect();
@@ -59,7 +64,13 @@ impl Stage {
         // The front end makes a term's root last, and cells are best numbered from the root.
         let mut seeds: Vec<Id> = holder.joined.iter().chain(engine.created().iter().rev()).copied().collect();
         // Two integers that meet are joined to neither.
-        seeds.extend(engine.ready_pairs(book).iter().map(|pair| pair.0[0]));
-        Trace::new(engine, &self.options, book.clone(), names, &seeds)
+        let firsts = engine.ready_pairs(book).into_iter().map(|pair| pair.0[0]);
+        let is_number = |node| matches!(engine.graph().kind(node), Some(Kind::Number(_)));
+        // Under the weak strategy, earlier nets leave pairs that are no part of this one.
+        let is_weak = self.options.strategy == Strategy::Weak;
+        seeds.extend(firsts.filter(|&node| !is_weak || is_number(node)));
+        let catalogue = Catalogue::new(&self.options, &book.symbols, written);
+        let interface = is_weak.then(|| holder.interface.clone());
+        Ok(Trace { interface, ..Trace::new(engine, catalogue, book.clone(), names, &seeds)? })
     }
 }

@@ -5,7 +5,7 @@ use crate::diagram::{End, Role, Shape};
 use crate::layout::{Direction, Forest};
 
 /// The last frame's choices. Nodes go by their identities.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Steadier {
     /// From then on, the net grows downwards.
     has_seen_tree: bool,

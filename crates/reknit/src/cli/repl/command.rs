@@ -14,6 +14,8 @@ Commands:
   check --in-place                  prove that they run in place
   draw -o net.svg                   draw the rules and the last net
   trace [-o net.html]   profile     go through the last net again, step by step
+  pairs [NET]                       list the active pairs of the last net, or of a new one
+  step [N]   back [N]               rewrite the Nth of them, take back N steps
   full x                            print a name without cutting its lists
   reload                            start afresh, and run the used files again
   exit                              leave, as Ctrl-D does
@@ -27,6 +29,9 @@ pub enum Command {
     Help,
     Rules,
     Full,
+    Pairs,
+    Step,
+    Back,
     Reload,
     /// `:load FILE`.
     Load,
@@ -46,6 +51,9 @@ pub const COMMANDS: &[(&str, Command)] = &[
     ("draw", Command::Tool("draw")),
     ("trace", Command::Tool("trace")),
     ("profile", Command::Tool("profile")),
+    ("pairs", Command::Pairs),
+    ("step", Command::Step),
+    ("back", Command::Back),
     ("reload", Command::Reload),
     ("exit", Command::Exit),
     ("quit", Command::Exit),

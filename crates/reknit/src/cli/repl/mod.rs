@@ -3,6 +3,7 @@
 mod command;
 mod completion;
 mod editor;
+mod steering;
 mod tool;
 mod typed;
 mod uses;
@@ -15,6 +16,7 @@ use reknit::internal::Interpreter;
 use reknit_core::Span;
 use reknit_front::{Action, Front, Name, Statement};
 use reknit_native::Emit;
+use steering::Steering;
 use typed::Typed;
 
 use super::inpla::BANNER;
@@ -35,6 +37,8 @@ struct Prompt<'a, 'b> {
     ctrl_c: &'a CtrlC,
     front: Front,
     typed: Typed,
+    /// The last net, once it is stepped by hand. A new rule or net ends that.
+    steering: Option<Steering>,
     /// The texts read so far; messages tell them apart by this number.
     texts: u64,
     /// Whether an input that defines rules is followed by the IR.
@@ -59,6 +63,7 @@ pub fn run<'b>(new_runner: &dyn Fn() -> Runner<'b>, front: Front, shows_code: bo
         ctrl_c,
         front,
         typed,
+        steering: None,
         texts: 0,
         shows_code,
     };
@@ -108,6 +113,9 @@ impl Prompt<'_, '_> {
             Command::Help => output::print(command::HELP),
             Command::Rules => output::print(self.typed.listing(book, &self.front)),
             Command::Full => self.print_in_full(rest),
+            Command::Pairs => self.hold(rest).and_then(|()| self.steering()?.show()),
+            Command::Step => self.steering()?.step(rest),
+            Command::Back => self.steering()?.back(rest),
             Command::Tool(name) => tool::run(
                 name,
                 rest,
@@ -130,11 +138,48 @@ impl Prompt<'_, '_> {
         }
     }
 
+    fn steering(&mut self) -> Result<&mut Steering, Failure> {
+        if let Some(steering) = self.steering.take() {
+            return Ok(self.steering.insert(steering));
+        }
+        if let Some(name) = self.typed.borrowed_name() {
+            output::note(&format!("(this is the last net alone, so `{name}` is open in it)\n"));
+        }
+        let interpreter = &self.runner.interpreter;
+        let program = self.typed.program(&interpreter.book, &self.front);
+        Ok(self.steering.insert(Steering::new(&program, interpreter.options(), self.ctrl_c)?))
+    }
+
+    /// Makes this net, if there is one, the last, and does not run it.
+    fn hold(&mut self, net: &str) -> Done {
+        if net.is_empty() {
+            return Ok(());
+        }
+        self.texts += 1;
+        let (name, symbols) = (format!("<input {}>", self.texts), &mut self.runner.interpreter.book.symbols);
+        let checked = self.front.load_typed(&name, &format!("{net};"), symbols);
+        output::report(self.front.sources(), &checked.diagnostics);
+        if checked.has_errors() {
+            return Err(Failure::Reported);
+        }
+        checked.statements.into_iter().try_for_each(|statement| {
+            self.note(&statement);
+            let is_net = matches!(statement.action, Action::Net { .. });
+            if is_net { Ok(()) } else { self.runner.run(statement, self.front.sources()) }
+        })
+    }
+
+    fn note(&mut self, statement: &Statement) {
+        self.steering.take_if(|_| matches!(statement.action, Action::Net { .. } | Action::Rule { .. }));
+        self.typed.note(statement, |name| self.runner.interpreter.has_name(name));
+    }
+
     fn reload(&mut self) -> Done {
         if self.uses.is_empty() {
             return Err(Failure::Usage("no file has been used; run one with `use \"file.in\";`".to_owned()));
         }
         self.ctrl_c.control.notices.reset();
+        self.steering = None;
         (self.runner, self.front, self.typed) =
             ((self.new_runner)(), self.first_front.clone(), Typed::default());
         output::note("(the rules, constants and names are forgotten)\n");
@@ -170,7 +215,7 @@ impl Prompt<'_, '_> {
         let version = self.runner.interpreter.book.version();
         let mut statements = checked.statements.into_iter();
         let done = statements.try_for_each(|statement| {
-            self.typed.note(&statement, |name| self.runner.interpreter.has_name(name));
+            self.note(&statement);
             self.runner.run(statement, self.front.sources())
         });
         let done = done.and_then(|()| self.runner.end(Interpreter::end_input, self.front.sources()));

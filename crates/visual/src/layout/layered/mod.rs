@@ -79,11 +79,9 @@ impl<'a> Draft<'a> {
             return None;
         }
         let (stance, grid) = tidiest(diagram)?;
-        let faces = diagram.nodes.iter().zip(&stance.is_upright).map(|(node, &is_upright)| Face {
-            is_inverted: direction == Direction::Down && !is_upright,
-            ..Face::new(node, direction)
-        });
-        let faces: Vec<Face> = faces.collect();
+        let nodes = diagram.nodes.iter().zip(&stance.is_upright);
+        let faces: Vec<Face> =
+            nodes.map(|(node, &is_upright)| Face::standing(node, direction, is_upright)).collect();
         let half = |face: &Face| if direction == Direction::Down { face.half } else { face.half.mirrored() };
         Some(Draft { diagram, stance, grid, halves: faces.iter().map(half).collect(), faces })
     }
