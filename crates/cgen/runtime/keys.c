@@ -66,8 +66,14 @@ static int rk_order_parts(rk_word a, rk_word b) {
 static rk_word rk_order_keys(rk_machine *m, rk_word a, rk_word b) {
     rk_word *pending = NULL;
     for (;;) {
-        size_t port = a == b ? 0 : rk_key_arity(m, a);
-        int order = rk_order_parts(a, b);
+        size_t port;
+        int order;
+        while (rk_tag(a) == RK_LEAF(RK_S_CONS) && rk_tag(b) == rk_tag(a) && a != b && *rk_cell(a) == *rk_cell(b)) {
+            a = rk_cell(a)[1];
+            b = rk_cell(b)[1];
+        }
+        port = a == b ? 0 : rk_key_arity(m, a);
+        order = rk_order_parts(a, b);
         if (order == 0 && a != b) order = rk_order_of((int64_t)port, (int64_t)rk_key_arity(m, b));
         while (order != 0 && pending != NULL) rk_next_pending(m, &pending);
         if (order != 0 || (port == 0 && pending == NULL)) return RK_NUMBER(order);

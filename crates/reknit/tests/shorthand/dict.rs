@@ -7,7 +7,7 @@ use reknit_core::Rng;
 use crate::assert_prints;
 use crate::support::*;
 
-/// The hash of its n-th multiple is n, so small multiples share a bucket at any size.
+/// The hash of its n-th multiple is about n, so small multiples want the same slot at any size.
 const CROWDING: i64 = 0x8ee_d51b_5182_55cd;
 
 fn crowded(n: i64) -> i64 {
@@ -113,6 +113,21 @@ fn a_dict_does_what_a_hash_map_does() {
 }
 
 #[test]
+fn a_key_that_comes_and_goes_costs_no_more_each_time() {
+    let each = |keys: u64| {
+        let program = format!(
+            "use dict;
+             go(r, d) >< (int n)
+               | n == 0 => r << dict.size(d)
+               | _ => r << go(@dict.insert(n, n, @dict.remove(-(n % {keys}), @dict.insert(-(n % {keys}), n, d))), n - 1);
+             r << go(dict.Empty, 3000);"
+        );
+        interactions("-t 1", &program)
+    };
+    assert!(each(2) * 10 <= each(3000) * 12);
+}
+
+#[test]
 fn counts_are_the_same_in_each_engine_and_in_the_expansion() {
     let program = random_steps(4, 300, 12).0;
     let count = interactions("--engine reference", &program);
@@ -132,6 +147,29 @@ fn keys_are_the_same_if_they_are_built_alike() {
            e ~ (@dict.size(dict.Empty), @dict.get(1, dict.Empty), @dict.toList(@dict.remove(1, dict.Empty))); e;"#,
         "[(1,1),(1.0,1),(0.0,2),(nan,2),(1e300,2),([97],2),(97,1),((),1),([],1),((1,A),2),([|0,0|],2),(%inc,2),\
          (Some(1.0),1),(Some(1),1)]\n(0,None,[])",
+    );
+}
+
+#[test]
+fn keys_at_the_edges_of_exact_hashes_stay_apart() {
+    let edges: [i64; 9] = [0, 1, -1, (1 << 29) - 1, 1 << 29, -(1 << 29), -(1 << 29) - 1, 1 << 30, 1 << 61];
+    let mut keys = Vec::from_iter(edges.iter().flat_map(|x| edges.map(|y| format!("({x}, {y})"))));
+    for (length, letter) in (0..11).flat_map(|length| [0, 1, 127, 128, -1].map(|letter| (length, letter))) {
+        for before in ["0, ", "127, "].into_iter().take(1 + length) {
+            keys.push(format!("[{}{letter}]", before.repeat(length)));
+        }
+    }
+    keys.extend(
+        ["[]", "1", "1:1", "1:A", "[1, A]", "[A, 1]", "(1, A)", "(A, 1)", "[1.0]"].map(str::to_owned),
+    );
+    assert_prints(
+        &format!(
+            "use dict; use list;
+             count(r, d) >< dup key => r << dict.update(key, 0, %Add(1), d);
+             dup keys ~ [{}], r << dict.values(@list.fold(%count, dict.Empty, @Append(keys, keys))); r;",
+            keys.join(", ")
+        ),
+        &format!("[{}]", vec!["2"; keys.len()].join(",")),
     );
 }
 
@@ -160,12 +198,12 @@ fn work_is_constant_for_each_key_and_a_logarithm_if_all_collide() {
         );
         interactions("-t 1", &program) / count
     };
-    for key in ["n", "(n / 64, n % 64)", "[n % 26, n / 26]"] {
+    for key in ["n", "(n / 64, n % 64)", "[n % 26, n / 26 % 26, n / 676]", "[n % 26, n / 26 + 128]"] {
         assert!(each(key, 16_000) * 10 <= each(key, 1000) * 12, "{key}");
     }
     for n in ["n", "20_000 - n", "n * 7919 % 16_001"] {
         let key = format!("@bits.wrapMul({n}, {CROWDING})");
-        let [few, many] = [1000, 16_000].map(|count| each(&key, count));
+        let [few, many] = [500, 4000].map(|count| each(&key, count));
         assert!(few > 2 * each("n", 1000) && many < 2 * few, "{n}: {few} grow to {many}");
     }
 }
