@@ -93,9 +93,7 @@ impl RuleBook {
         if a == Symbol::MERGER_INLET || b == Symbol::MERGER_INLET {
             return None;
         }
-        let appends =
-            || unordered(a, b).0 == Symbol::APPEND && self.written(Symbol::APPEND, Symbol::CONS).is_none();
-        if (a == Symbol::RUN || b == Symbol::RUN) && !appends() {
+        if (a == Symbol::RUN && !self.passes_runs(b)) || (b == Symbol::RUN && !self.passes_runs(a)) {
             return None;
         }
         let rule = match self.defined(a, b) {

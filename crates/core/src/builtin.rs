@@ -9,7 +9,7 @@ use crate::{
 pub fn rule(symbols: &Symbols, a: Symbol, b: Symbol) -> Option<Rule> {
     // `Eraser` is numbered before `Dup`, and so erases it whichever side it comes from.
     let rank = |symbol: Symbol| (!matches!(symbol, Symbol::ERASER | Symbol::DUP), symbol);
-    let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
+    let (a, b) = if b == Symbol::RUN || (a != Symbol::RUN && rank(a) <= rank(b)) { (a, b) } else { (b, a) };
     directed(symbols, a, b).or_else(|| directed(symbols, b, a))
 }
 
@@ -147,10 +147,10 @@ fn directed(symbols: &Symbols, left: Symbol, right: Symbol) -> Option<Rule> {
         _ if left == right && matches_itself => l.iter().zip(r).for_each(|(&a, &b)| net.link(a, b)),
         (Symbol::DUP, Symbol::INT | Symbol::FLOAT) => l.iter().for_each(|&output| net.link(output, r[0])),
         (Symbol::DUP, _) => net.copy(right, l, r),
-        (Symbol::APPEND, Symbol::RUN) => {
+        (_, Symbol::RUN) => {
             let (rest, (&tail, letters)) = (net.0.add_wire(""), r.split_last()?);
-            net.link_reusing(Side::Right, right, &[letters, &[rest]].concat(), l[0]);
-            net.link_reusing(Side::Left, left, &[rest, l[1]], tail);
+            net.link_reusing(Side::Right, right, &[letters, &[rest]].concat(), *l.first()?);
+            net.link_reusing(Side::Left, left, &[&[rest], &l[1..]].concat(), tail);
         }
         (Symbol::APPEND, Symbol::NIL) => net.link(l[0], l[1]),
         (Symbol::ZIP | Symbol::ZIP_CONS | Symbol::MAP, Symbol::NIL) => {

@@ -3,6 +3,7 @@
 mod book;
 mod build;
 mod builtin;
+mod copy_loop;
 mod count;
 mod engine;
 mod expr;

@@ -228,6 +228,7 @@ impl Symbols {
     }
 
     /// The same, if the engines run it without a rule.
+    #[inline]
     pub fn ruleless(&self, symbol: Symbol) -> Option<&Primitive> {
         self.primitive(symbol).filter(|primitive| primitive.works_on_terms())
     }

@@ -17,6 +17,11 @@ impl Spot {
         Spot(symbol.0.into())
     }
 
+    /// The symbol of a spot that [`Spot::of`] has made.
+    pub fn function(self) -> Option<Symbol> {
+        u32::try_from(self.0).ok().map(Symbol)
+    }
+
     /// A port of every agent of a symbol. The fields of a tuple that it meets are counted on from its ports.
     /// The profile has [`Symbol::ANY`] there for whatever has a cell.
     pub fn argument(symbol: Symbol, index: usize) -> Spot {

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Call, Held, INT, Input, Primitive, Work, on_terms};
-use crate::{Fault, Stop};
+use crate::{Fault, Run, Stop, Symbol};
 
 /// Where a text is printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,12 +159,21 @@ fn outside<'a>(call: &Call<'a>) -> Result<&'a dyn Outside, Stop> {
 }
 
 fn print(call: &mut Call, stream: Stream) -> Result<(), Stop> {
-    let printed = outside(call)?.print(stream, &call.text(0)?);
-    call.check_interrupt()?;
-    match printed {
-        Ok(()) => call.hand_on(),
+    outside(call)?;
+    print_text(call.run, call.symbol, stream, &call.text(0)?)?;
+    call.hand_on()
+}
+
+/// The effect of the primitive with this symbol, for an engine that has read the text itself.
+#[inline]
+pub fn print_text(run: &Run, symbol: Symbol, stream: Stream, text: &str) -> Result<(), Stop> {
+    match run.outside.ok_or(Stop::Fault(Fault::Effect(symbol)))?.print(stream, text) {
+        _ if run.control.interrupt.load(Relaxed) => Err(Stop::Interrupted),
+        Ok(()) => Ok(()),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::Exit(0)),
-        Err(error) => Err(call.fail(format!("cannot write: {error}"))),
+        Err(error) => {
+            Err(Stop::Fault(Fault::Primitive { symbol, problem: format!("cannot write: {error}") }))
+        }
     }
 }
 

@@ -13,7 +13,7 @@ mod heap;
 mod io;
 pub mod key;
 mod math;
-mod text;
+pub mod text;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 pub use call::{Call, Wait, first_open};
 pub use heap::{Heap, Held, Look, OwnedPort};
-pub use io::{Muted, Outside, Stream};
+pub use io::{Muted, Outside, Stream, print_text};
 
 use crate::{ArithmeticKind, Mark, Number, Overflow, Stop};
 

@@ -17,9 +17,7 @@ pub(super) static TABLE: [Primitive; 7] = [
         "`Some(n)` for decimal digits with or without a sign, or `None`",
         1,
         &[Input::Whole],
-        |call| {
-            parse(call, |text| text.parse().ok().filter(|n| (MIN_INT..=MAX_INT).contains(n)).map(Number::Int))
-        },
+        |call| parse(call, |text| parse_integer(text).map(Number::Int)),
     ),
     on_terms(
         "parseFloat(text)",
@@ -38,6 +36,12 @@ pub(super) static TABLE: [Primitive; 7] = [
         change_case(c[0], char::to_uppercase)
     }),
 ];
+
+/// What `parseInt` makes of a text without white space around it.
+#[inline]
+pub fn parse_integer(text: &str) -> Option<i64> {
+    text.parse().ok().filter(|n| (MIN_INT..=MAX_INT).contains(n))
+}
 
 fn letter(code: Number) -> Option<char> {
     let Number::Int(code) = code else { return None };

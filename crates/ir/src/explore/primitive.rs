@@ -5,6 +5,7 @@ use reknit_core::{BinaryOp, Mark, Symbol};
 
 use super::explorer::Explorer;
 use super::graph::{Class, Item, Port};
+use super::share::refold;
 use super::state::State;
 use crate::{Cause, Compare, Event, Kind, Op, Spot, Val};
 
@@ -12,6 +13,7 @@ impl Explorer<'_> {
     pub(super) fn call_primitive(&mut self, mut state: State, node: usize, symbol: Symbol, outputs: usize) {
         let ports = Vec::from_iter(state.graph.ports(node).chain([Port::principal(node)]));
         let (outputs, inputs) = ports.split_at(outputs);
+        inputs.iter().for_each(|&port| refold(&mut state, port));
         let borrowed = |&port: &Port| match state.graph.word(state.graph.child(port)?)? {
             (word, Class::Lent(_)) => Some(word),
             _ => None,

@@ -210,11 +210,11 @@ impl Explorer<'_> {
             env.values.push(value);
         }
         self.code.emit(state.block, Op::Count(1), &[]);
-        if let ([_, Symbol::RUN], Some(&Num::Int(letters))) =
+        if let ([function, Symbol::RUN], Some(&Num::Int(letters))) =
             (planned.sides(), numbers.iter().flatten().next())
         {
             // The rule stands for that of a list cell, once for each letter.
-            self.rule(Symbol::APPEND, Symbol::CONS);
+            self.rule(function, Symbol::CONS);
             self.code.emit(state.block, Op::CountRest, &[letters]);
         }
         self.wake_stalled(state);

@@ -1,12 +1,13 @@
 //! The hash and the order of whole terms, straight on their words. Neither changes a term.
 
 use std::cmp::Ordering;
+use std::ops::ControlFlow;
 
 use reknit_core::primitive::key::{Hasher, Walk, order_of_parts};
 use reknit_core::{Stop, Symbol, View};
 use reknit_ir::Word;
 
-use super::text::{self, Bytes, is_run};
+use super::text::{self, Bytes, Reader, is_run};
 use super::{Graph, array, view};
 use crate::memory::Ports;
 
@@ -21,6 +22,19 @@ fn element(word: Word) -> Option<(i64, Word)> {
 #[inline]
 fn child(term: Word, index: usize) -> Word {
     super::child(term, index).word()
+}
+
+/// Compares two lists as far as both are packed. UTF-8 has the order of its code points. If they are the same so
+/// far, it returns the rest of each.
+fn order_runs(lists: [Word; 2]) -> ControlFlow<Ordering, [Word; 2]> {
+    let [mut a, mut b] = lists.map(Reader::new);
+    while let count @ 1.. = a.bytes().len().min(b.bytes().len()) {
+        match a.bytes()[..count].cmp(&b.bytes()[..count]) {
+            Ordering::Equal => [&mut a, &mut b].into_iter().for_each(|reader| reader.skip(count)),
+            order => return ControlFlow::Break(order),
+        }
+    }
+    ControlFlow::Continue([a.rest(), b.rest()])
 }
 
 impl Graph {
@@ -70,12 +84,15 @@ impl Graph {
                     }
                     (a, b) = (xs, ys);
                 }
-                if is_run(a)
-                    && is_run(b)
-                    && (0..text::TAIL).all(|port| Ports::of(a).get(port) == Ports::of(b).get(port))
-                {
-                    [a, b] = [a, b].map(|run| Ports::of(run).get(text::TAIL));
+                if is_run(a) && is_run(b) {
+                    match order_runs([a, b]) {
+                        ControlFlow::Break(order) => return Ok(order),
+                        ControlFlow::Continue(rests) => [a, b] = rests,
+                    }
                     continue;
+                }
+                if let Some(order) = graph.order_at_a_glance([a, b]) {
+                    return Ok(order);
                 }
                 // One word is one leaf, or one shared term.
                 if a != b {
@@ -101,6 +118,14 @@ impl Graph {
                 }
             }
         })
+    }
+
+    /// The order of two tuples of one width, if their first ports that differ are integers.
+    #[inline]
+    fn order_at_a_glance(&self, [a, b]: [Word; 2]) -> Option<Ordering> {
+        let is_tuple = !a.is_leaf() && a.tag() == b.tag() && self.symbols.get(a.symbol().index())?.is_tuple;
+        let (x, y) = is_tuple.then(|| self.children(a).zip(self.children(b)))?.find(|(x, y)| x != y)?;
+        (x.is_int() && y.is_int()).then(|| x.as_int().cmp(&y.as_int()))
     }
 
     /// Runs a walk that may end before it has seen all that it has postponed.

@@ -16,6 +16,8 @@ mod primitive;
 mod recover;
 mod resume;
 mod rewrite;
+mod shortcut;
+mod spine;
 mod tasks;
 mod terms;
 pub(crate) mod text;
@@ -66,6 +68,8 @@ pub(crate) struct Graph {
     pub is_ahead: bool,
     /// The inputs of a primitive that machine code calls.
     passed: Vec<Word>,
+    /// The text that a shortcut reads.
+    bytes: Vec<u8>,
     noted: Vec<Word>,
     scratch: Scratch,
     lists: primitive::Lists,
@@ -90,6 +94,7 @@ impl Graph {
             copies: Copies::new(false),
             is_ahead: false,
             passed: Vec::new(),
+            bytes: Vec::new(),
             noted: Vec::new(),
             scratch: Scratch::default(),
             pending: Vec::new(),

@@ -7,7 +7,6 @@ use reknit_core::primitive::key::Walk;
 use reknit_core::primitive::{Call, Heap, Held, Input, Look, OwnedPort, Primitive, Wait};
 use reknit_core::{Number, Port, Run, Sharing, Stop, Symbol, Symbols, View};
 use reknit_ir::{Access, Word};
-use rustc_hash::FxHashSet;
 
 use super::{Child, Graph, Pair, array, child, text, view};
 use crate::memory::{Cell, Full, Ports, SMALL_ARRAY, WORD};
@@ -71,10 +70,7 @@ impl Workspace<'_> {
             let rest = call.heap.take(call.input(input))?;
             call.outputs.push(rest);
         }
-        for rest in outputs.drain(primitive.outputs..).map(|rest| Word(rest.0)).filter(|rest| !rest.is_leaf())
-        {
-            self.graph.free_term(rest, &mut FxHashSet::default());
-        }
+        outputs.drain(primitive.outputs..).for_each(|rest| self.graph.free_whole(Word(rest.0)));
         self.graph.heap.context.count += 1;
         Ok(())
     }
@@ -282,6 +278,9 @@ impl Graph {
 
     /// See [`Op::Ready`](reknit_ir::Op::Ready).
     pub fn is_ready(&mut self, symbol: Symbol, symbols: &Symbols) -> bool {
+        if self.is_surely_ready(symbol, symbols) {
+            return true;
+        }
         let primitive = symbols.ruleless(symbol).expect("code calls only such primitives");
         if primitive.inputs.iter().all(|&input| input == Input::Whole) {
             return self.heap.context.args[..primitive.inputs.len()].iter().all(|&word| self.is_whole(word));
@@ -296,6 +295,9 @@ impl Graph {
 
     /// See [`Op::Primitive`](reknit_ir::Op::Primitive).
     pub fn call_primitive(&mut self, symbol: Symbol, symbols: &Symbols, run: &Run) -> Result<(), Stop> {
+        if self.take_shortcut(symbol, symbols, run)? {
+            return Ok(());
+        }
         let primitive = symbols.ruleless(symbol).expect("code calls only such primitives");
         let Lists { mut inputs, mut outputs } = std::mem::take(&mut self.lists);
         let partner = self.passed_inputs(primitive, &mut inputs);

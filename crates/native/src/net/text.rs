@@ -16,7 +16,11 @@ pub(super) const TAIL: usize = RUN_PORTS - 1;
 const PORT_BYTES: usize = WORD as usize - 1;
 /// The most bytes in one run.
 pub(crate) const RUN_BYTES: usize = (TAIL - 1) * PORT_BYTES;
-const NIL: Word = Word::agent(Symbol::NIL, 0);
+/// A run is copied so many times before `Dup` unpacks and shares it. All its copies then take less room than its list.
+const MAX_COPIES: u64 = 3;
+/// The port whose lowest byte counts those.
+const COPIES: usize = 1;
+pub(super) const NIL: Word = Word::agent(Symbol::NIL, 0);
 
 #[inline]
 pub(crate) fn is_run(word: Word) -> bool {
@@ -27,6 +31,20 @@ pub(crate) fn is_run(word: Word) -> bool {
 #[inline]
 pub(super) fn letters(run: Word) -> i64 {
     Ports::of(run).get(LETTERS).as_int()
+}
+
+/// Whether a run has been copied as often as that is worth it.
+#[inline]
+pub(super) fn is_worn(run: Word) -> bool {
+    Ports::of(run).get(COPIES).0 as u8 == Word::int(MAX_COPIES as i64).0 as u8
+}
+
+/// Counts one more copy of the run in this cell.
+#[inline]
+pub(super) fn wear(run: Cell) {
+    if !is_worn(Word::agent(Symbol::RUN, run.0)) {
+        run.set(COPIES, Word(run.get(COPIES).0 + Word::int(1).0));
+    }
 }
 
 /// The bytes of a run, and how many there are.
@@ -49,7 +67,7 @@ impl Bytes {
     }
 
     #[inline]
-    fn get(&self) -> &[u8] {
+    pub fn get(&self) -> &[u8] {
         &self.0[..self.1]
     }
 
@@ -108,6 +126,42 @@ impl Cursor {
             Child::Packed(Word::agent(Symbol((MAX_SYMBOLS + next) as u32), run.address()))
         } else {
             Child::At(run.field(TAIL))
+        }
+    }
+}
+
+/// A place in a list, from which its packed letters are read as bytes.
+pub(super) struct Reader {
+    /// The run that it is in, with its bytes and the next of them; or else the rest of the list.
+    word: Word,
+    bytes: Bytes,
+    next: usize,
+}
+
+impl Reader {
+    pub fn new(word: Word) -> Reader {
+        Reader { word, bytes: if is_run(word) { Bytes::of(word) } else { Bytes([0; RUN_BYTES], 0) }, next: 0 }
+    }
+
+    /// The rest of the run. It is empty where there is none.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes.get()[self.next..]
+    }
+
+    /// Goes past some of those, which are whole letters.
+    pub fn skip(&mut self, count: usize) {
+        self.next += count;
+        if self.bytes().is_empty() {
+            *self = Reader::new(view(Ports::of(self.word).get(TAIL)).1);
+        }
+    }
+
+    /// The rest of the list, which may be a [`Cursor`].
+    pub fn rest(&self) -> Word {
+        if self.next == 0 {
+            self.word
+        } else {
+            Word::agent(Symbol((MAX_SYMBOLS + self.next) as u32), self.word.address())
         }
     }
 }
@@ -212,8 +266,11 @@ impl Graph {
 
     /// The symbol that a function sees of its partner.
     pub fn seen_by(&self, function: Symbol, partner: Word) -> Symbol {
-        let passes = function == Symbol::APPEND && self.symbols[function.index()].takes_runs;
-        if is_run(partner) && !passes { Symbol::CONS } else { partner.symbol() }
+        if is_run(partner) && !self.symbols[function.index()].passes_runs {
+            Symbol::CONS
+        } else {
+            partner.symbol()
+        }
     }
 
     /// Does what `Eraser` does to a run, and returns what is left to erase.

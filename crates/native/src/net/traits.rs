@@ -6,6 +6,8 @@ use reknit_core::{CellSizes, RuleBook, Symbol, SymbolKind};
 use reknit_infer::Flow;
 use reknit_ir::Word;
 
+use super::shortcut::Shortcut;
+
 /// The traits of each symbol.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
@@ -38,13 +40,16 @@ pub(crate) struct Traits {
     pub is_tuple: bool,
     /// Whether it can meet a [run](super::text) that has not been unpacked.
     pub takes_runs: bool,
+    /// [`RuleBook::passes_runs`].
+    pub passes_runs: bool,
+    pub shortcut: Option<Shortcut>,
     /// Of two that meet, the one with the higher priority acts.
     pub priority: u32,
 }
 
 impl Traits {
     pub fn of(symbol: Symbol, book: &RuleBook, flow: &Flow, sizes: CellSizes) -> Traits {
-        let arity = book.symbols.arity(symbol);
+        let (arity, passes_runs) = (book.symbols.arity(symbol), book.passes_runs(symbol));
         Traits {
             arity: arity as u16,
             words: match symbol {
@@ -59,10 +64,13 @@ impl Traits {
             keeps_turn: flow.keeps_turn(symbol),
             is_tuple: book.symbols.kind(symbol) == SymbolKind::Tuple,
             takes_runs: match symbol {
-                Symbol::APPEND => book.written(symbol, Symbol::CONS).is_none(),
+                _ if passes_runs => true,
+                Symbol::DUP => [Symbol::CONS, Symbol::INT].into_iter().all(|part| book.is_shareable(part)),
                 Symbol::ERASER => book.is_erased(Symbol::CONS) && book.is_erased(Symbol::INT),
                 _ => book.symbols.ruleless(symbol).is_some() && book.written(symbol, Symbol::CONS).is_none(),
             },
+            passes_runs,
+            shortcut: Shortcut::of(symbol, &book.symbols),
             priority: flow.priority(book, symbol),
         }
     }

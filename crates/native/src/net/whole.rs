@@ -91,7 +91,12 @@ impl Graph {
     }
 
     /// Shares the closed parts of a term, and copies the rest.
-    pub fn copy(&mut self, mut word: Word) -> Result<[Word; 2], Full> {
+    pub fn copy(&mut self, word: Word) -> Result<[Word; 2], Full> {
+        let word = self.resolve(word);
+        self.copy_spine(word)?.map_or_else(|| self.copy_any(word), Ok)
+    }
+
+    pub(super) fn copy_any(&mut self, mut word: Word) -> Result<[Word; 2], Full> {
         let mut path: Vec<Copying> = Vec::new();
         loop {
             word = self.resolve(word);
@@ -188,7 +193,7 @@ impl Graph {
     /// One interaction of `Dup` or `Eraser`, or all that follow from it unless places are being noted. The partner has
     /// no rule of the program's for it.
     pub fn take_whole(&mut self, [agent, partner]: Pair) -> Result<(), Full> {
-        let partner = if agent.symbol() == Symbol::DUP { self.freeze(partner) } else { partner };
+        let partner = if agent.symbol() == Symbol::DUP { self.freeze_for_copy(partner) } else { partner };
         let stepped =
             if self.notes_holders && !partner.is_frozen() { Some(self.open_array(partner)?) } else { None };
         self.heap.context.count += i64::from(stepped.is_some());

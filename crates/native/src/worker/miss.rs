@@ -14,6 +14,7 @@ use super::checkpoint::Pause;
 use crate::jit::{Exit, Gate};
 use crate::memory::{Full, Owned};
 use crate::net::Pair;
+use crate::net::text::is_run;
 
 /// What unwinding the stack costs, in interpreted steps.
 const UNWINDING: u64 = 50;
@@ -167,9 +168,10 @@ impl<'a> Worker<'a> {
                 terms.program.improve(terms.book, *callee, batch, credit);
             }
         }
-        // `Append` bails at its first run, as at any new partner, and so gets an arm that passes runs on.
-        if self.graph.seen_by(Symbol::APPEND, word) == Symbol::RUN
-            && matches!(self.exit(exit).0.snapshot.cause, Cause::Partner(spot, _) if spot == Spot::of(Symbol::APPEND))
+        // A function that passes runs on bails at its first, as at any new partner, and so gets an arm for them.
+        if is_run(word)
+            && let Cause::Partner(spot, _) = self.exit(exit).0.snapshot.cause
+            && spot.function().is_some_and(|function| self.graph.seen_by(function, word) == Symbol::RUN)
         {
             return Ok(word);
         }

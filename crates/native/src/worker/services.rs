@@ -108,7 +108,7 @@ extern "C" fn settle(owner: u64, word: Word) -> Word {
 }
 
 extern "C" fn freeze(owner: u64, word: Word) -> Word {
-    serve(owner, |worker| Ok(worker.graph.freeze(word)))
+    serve(owner, |worker| Ok(worker.graph.freeze_for_copy(word)))
 }
 
 extern "C" fn release(owner: u64, word: Word) {

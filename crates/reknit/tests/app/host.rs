@@ -55,6 +55,15 @@ fn a_host_function_is_called_once_for_each_use_with_whole_inputs() {
 }
 
 #[test]
+fn a_host_function_may_have_the_name_of_a_primitive() {
+    let mut session = Session::with_config(Config::new().threads(1));
+    session.define("hash", 1, |_: &[Term]| Ok(Term::int(2))).unwrap();
+    session.load("use list; each(r) >< (int n) => r << hash(n);").unwrap();
+    session.load("r << list.sum(@list.map(%each, @list.range(0, 5000)));").unwrap();
+    assert_eq!(session.take("r"), Some(Term::int(10_000)));
+}
+
+#[test]
 fn a_result_may_have_agents_that_the_program_has_never_seen() {
     for mut session in sessions() {
         let tag = |inputs: &[Term]| {

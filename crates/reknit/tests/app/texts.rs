@@ -14,7 +14,8 @@ fn run_on(name: &str, text: &str, flags: &str, program: &str) -> Ran {
     fs::write(&source, format!("use io; use list; use text; ok(r) >< Ok(t) => r ~ t;\n{program}")).unwrap();
     fs::write(&file, text).unwrap();
     fs::write(&json, serde_json::Value::from(text).to_string()).unwrap();
-    let input = if program.contains("io.readAll") || program.contains("io.readLine") { text } else { "" };
+    let reads = ["readAll", "readLine", "foldLines", "stream"].iter().any(|name| program.contains(name));
+    let input = if reads { text } else { "" };
     reknit(&format!("run {} {}", source.display(), flags.replace("JSON", json.to_str().unwrap())), input)
 }
 
@@ -36,6 +37,22 @@ fn a_long_ascii_text_takes_at_most_two_bytes_a_letter() {
         assert!(ran.out == format!("{text}! ?\n"), "{start}{}", ran.err);
         let peak = ran.stats().iter().map(|net| net["peak_bytes"].as_u64().unwrap()).max().unwrap();
         assert!((LETTERS as u64..=2 * LETTERS as u64).contains(&peak), "{peak} bytes after {start}{flags}");
+    }
+}
+
+#[test]
+fn standard_input_streams_in_a_few_batches_of_memory() {
+    // As a list it takes 11 MB.
+    let text = "one line of seven words and spaces\n".repeat(20_000);
+    for start in [
+        "add(r, int n) >< line => r ~ n + @list.length(@text.words(line)); n, _ << io.foldLines(%add, 0, io.World);",
+        "t, _ << io.stream(io.World), n << list.length(@text.words(t));",
+        "t, _ << io.stream(io.World), n << list.length(@list.flatMap(%text.words, @text.lines(t)));",
+    ] {
+        let ran = run_on("flow", &text, "-t 1 --stats=json", &format!("{start} n;"));
+        assert_eq!(ran.out, "140000\n", "{}", ran.err);
+        let peak = ran.stats()[0]["peak_bytes"].as_u64().unwrap();
+        assert!(peak < 2 << 20, "{peak} bytes for {start}");
     }
 }
 

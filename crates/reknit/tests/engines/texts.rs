@@ -73,6 +73,43 @@ fn a_rule_of_the_program_gets_their_cells_even_if_it_comes_late() {
 }
 
 #[test]
+fn a_loop_that_only_moves_elements_passes_them_on() {
+    const POUR: &str = "pour(r, t) >< [] => r ~ t; pour(r, t) >< x:xs => r ~ x : @pour(t, xs);";
+    for program in [
+        "a << pour([1], @long(60)); b << pour(@long(20), 1:@pour(open, @long(30))); open ~ []; a b;",
+        "pour(r, t) >< other => r ~ (t, other); a << pour(Z, @pour(Z, @long(30))); a;",
+        "a << pour([], @long(100)); pour(r, t) >< x:xs => r ~ x:0:@pour(t, xs); b << pour([], a); b;",
+        "swap(r, s, t) >< [] => r ~ (s, t); swap(r, s, t) >< x:xs => r ~ x : @swap(t, s, xs); a << swap(A, B, @long(31)); a;",
+        "a << list.concat([@long(30), [1], @long(20)]); b << list.flatMap(%long, [20, 0, 30]); a b;",
+    ] {
+        assert_agrees(&format!("{POUR} {program}"), 0);
+    }
+}
+
+#[test]
+fn each_copy_of_one_is_its_list() {
+    assert_agrees(
+        "copies(r, dup t) >< (int n) | n == 0 => r ~ [] | _ => r ~ t : @copies(t, n - 1);
+         a << list.map(%list.length, @copies(@long(40), 12)); b << copies(1:@Append(@long(20), [Z]), 6); a b;
+         c << copies(@Append(@long(20), 1.5:open), 6); open ~ @long(15); c;
+         dup t << long(30), d ~ (@text.parseInt(t), @list.equal(t, t), @text.compare(t, @list.drop(1, t))); d;",
+        0,
+    );
+}
+
+#[test]
+fn numerals_are_the_same_in_machine_code() {
+    assert_agrees(
+        "back(r) >< dup n => r ~ (@text.show(n), @text.parseInt(@text.show(n)), @text.parseInt(' ':@text.show(n)));
+         ns ~ [0, 9, 10, -1, -10, 0x3fffffffffffffff, -0x3fffffffffffffff - 1, 1.5, Z];
+         a << list.map(%back, @list.concat(@list.repeat(3, ns))); a;
+         ts ~ [\"\", \"-\", \"+7\", \"--7\", \"1_0\", \"4611686018427387904\", \"-4611686018427387905\", \"007\", \"7é\"];
+         b << list.map(%text.parseInt, @list.concat(@list.repeat(3, ts))); b;",
+        0,
+    );
+}
+
+#[test]
 fn as_keys_they_are_their_lists() {
     assert_agrees(
         "use dict; use term; plain(r) >< t => r << list.reverse(@list.reverse(t));
@@ -80,6 +117,8 @@ fn as_keys_they_are_their_lists() {
          dup e ~ d, r ~ [@dict.get(@plain(@long(30)), e), @dict.get(@long(31), e), @dict.get(@long(33), e)]; r;
          h ~ [@term.hash(@long(40)), @term.hash(@Append(@long(40), [Z]))]; h;
          o ~ [@term.compare(@long(40), @long(41)), @term.compare(@long(41), @plain(@long(40))),
+              @term.compare(@Append(@long(20), @long(30)), @Append(@list.take(30, @long(20)), @long(30))),
+              @term.compare(@Append(@long(20), @long(30)), @text.show(@list.range(0, 20))),
               @term.compare(@long(40), @long(40)), @term.compare(@long(40), @Append(@list.take(50, @long(40)), [Z]))]; o;",
         0,
     );
@@ -96,6 +135,14 @@ fn mistakes_speak_of_lists() {
     ] {
         assert_agrees(program, 1);
     }
+}
+
+#[test]
+fn a_few_copies_stay_packed() {
+    let options = Options { count_memory: true, ..Options::default() };
+    let run =
+        Setting { options, stress: None }.succeed(&format!("{START} a << long(50_000); b, c << Dup(a);"));
+    assert!(run.nets[1].memory.unwrap().peak_bytes < 4 * 288_891, "{:?}", run.nets[1].memory);
 }
 
 #[test]
