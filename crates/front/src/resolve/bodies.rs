@@ -113,9 +113,9 @@ impl<'a> Resolver<'a, '_> {
             };
             let word = self.words.text(binding.name);
             let message = format!("`{word}` is already bound");
-            // Inpla ignores a second binding. What it does to a port depends on the expression.
+            // Inpla ignores a second binding, but has no `let` as a term. What it does to a port depends on the expression.
             let is_again = self.tree.names[first].kind == NameKind::Bound && self.own(word) == Some(first);
-            let diagnostic = match is_again && !self.waits(&value) {
+            let diagnostic = match is_again && !may_hide && !self.waits(&value) {
                 true => Diagnostic::warning(binding.name, message).with_label("this binding is ignored"),
                 false => Diagnostic::error(binding.name, message),
             };

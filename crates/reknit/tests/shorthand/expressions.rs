@@ -86,6 +86,7 @@ fn a_form_costs_what_a_helper_costs_and_keeps_a_contract() {
 fn messages_name_a_form_as_it_is_written() {
     for (program, words) in [
         ("f(r) >< x => r ~ match x { Some(y) => y }; r << f(None);", "no pattern of `match x` fits `None`"),
+        ("r ~ let x = 1, x = x + 1 in x;", "`x` is already bound"),
         ("f ~ %((a, b)) => a + b, r ~ @f([1]);", "no pattern of `%((a, b))` fits `[1]`"),
         ("f(r, x) >< (int n) => r ~ if n then x else A;", "`x` is not used in this branch"),
     ] {
