@@ -91,12 +91,17 @@ impl Resolver<'_, '_> {
         wires.retain(|word, count| {
             count.ends > 0 && !count.has_loose_end() && self.find(word, span.start).is_none()
         });
-        for Given { name, before, earlier, is_linked } in given.into_iter().rev() {
+        for Given { name, before, earlier, result } in given.into_iter().rev() {
             let word = self.words.text(name);
             let (count, outer) = (counts.get(word).copied().unwrap_or_default(), self.find(word, span.start));
-            // `f ~ (r, x)` applies a copy of `f`.
-            if is_linked
-                && matches!(outer, Some((_, Some(name))) if self.tree.names[name].kind == NameKind::Copied)
+            // `f ~ (r, x)` with a new `r` applies a copy of `f`.
+            let is_new = |result: Span| {
+                let word = self.words.text(result);
+                let is_bound = body.bindings.iter().any(|binding| self.words.text(binding.name) == word);
+                !is_bound && self.find(word, span.start).is_none()
+            };
+            if matches!(outer, Some((_, Some(name))) if self.tree.names[name].kind == NameKind::Copied)
+                && result.is_some_and(is_new)
             {
                 continue;
             }

@@ -40,8 +40,8 @@ pub(super) struct Given {
     pub before: Span,
     /// Its mentions in that place.
     pub earlier: Count,
-    /// Whether it is the left side of a `~`, without a mark.
-    pub is_linked: bool,
+    /// The `r` of `NAME ~ (r, x)`, if no earlier connection has it.
+    pub result: Option<Span>,
 }
 
 pub(super) type Counts<'a> = FxHashMap<&'a str, Count>;
@@ -143,6 +143,10 @@ impl<'a> Resolver<'a, '_> {
         let (mut seen, mut given) = (Counts::default(), Vec::new());
         for (receivers, outputs, inputs, is_link) in steps {
             let (taken, end) = (self.count(inputs), inputs[inputs.len() - 1].span.end);
+            let is_pair = is_link && inputs[inputs.len() - 1].kind == ItemKind::Round(2);
+            let first = Some(inputs[0]).filter(|first| is_pair && first.kind == ItemKind::Name);
+            let result =
+                first.map(|first| first.span).filter(|&span| !seen.contains_key(self.words.text(span)));
             self.add(inputs, &mut seen);
             for (name, is_marked) in receivers {
                 let [all, seen, taken] = [&all, &seen, &taken]
@@ -151,8 +155,8 @@ impl<'a> Resolver<'a, '_> {
                 // A name that is not mentioned later is the other end of an earlier mention.
                 let (start, earlier) =
                     if is_used(seen) { (body.span.start, seen) } else { (name.start, taken) };
-                let (before, is_linked) = (Span { start, end, ..name }, is_link && !is_marked);
-                given.extend(is_used(earlier).then_some(Given { name, before, earlier, is_linked }));
+                let (before, result) = (Span { start, end, ..name }, result.filter(|_| !is_marked));
+                given.extend(is_used(earlier).then_some(Given { name, before, earlier, result }));
             }
             self.add(outputs, &mut seen);
         }

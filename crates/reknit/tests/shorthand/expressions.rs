@@ -33,6 +33,11 @@ fn a_name_of_a_let_hides_another_from_its_connection_on() {
         ("let a << inc(n), n = n * 10, b << inc(n) in (a, b)", "(3,21)"),
         ("let w << inc(n) in let a ~ w, w << inc(7) in (a, w)", "(3,8)"),
         ("let xs << inc(n) in let dup xs << inc(xs) in (xs, xs)", "(4,4)"),
+        ("let xs ~ 0:xs in xs", "[0,1]"),
+        ("let xs ~ (n, n) in xs", "(2,2)"),
+        ("let dup c ~ (let c ~ n in c) in (c, c)", "(2,2)"),
+        // This one gives no name, but applies a copy.
+        ("let dup g ~ %inc in let g ~ (a, n) in @g(a)", "4"),
         // With nothing to hide, the order of connections is free.
         ("let a << inc(b), dup b << inc(c), c ~ n in (a, b)", "(4,3)"),
     ] {
