@@ -55,7 +55,7 @@ impl Explorer<'_> {
     }
 
     /// The one agent with ports that the inference brings to a port.
-    pub(super) fn record_at(&self, graph: &Graph, Port { node, port }: Port) -> Option<Symbol> {
+    fn record_at(&self, graph: &Graph, Port { node, port }: Port) -> Option<Symbol> {
         let (symbol, flow) = (graph.symbol(node)?, &self.library.flow);
         let kinds =
             port.checked_sub(1).map_or_else(|| flow.partners(symbol), |index| flow.reach(symbol, index));

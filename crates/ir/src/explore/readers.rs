@@ -86,17 +86,6 @@ impl Explorer<'_> {
     fn inspected_record(&mut self, graph: &Graph, dup: usize) -> Option<Symbol> {
         let (mut copies, mut record, mut others) = (Vec::from_iter(graph.ports(dup)), None, 0);
         while let Some(copy) = copies.pop() {
-            let end = graph.peer(copy);
-            if let Some(agent) = graph.agent(end.node).filter(|agent| agent.acts && end.port > 0)
-                && self.speculates()
-                && self.inlines(agent)
-                && self.summary(agent.symbol).inspects[end.port - 1]
-                && let Some(symbol) =
-                    self.record_at(graph, end).filter(|&found| record.is_none_or(|other| other == found))
-            {
-                record = Some(symbol);
-                continue;
-            }
             let taker = graph.child(copy).and_then(|taker| Some((taker, graph.agent(taker)?)));
             match taker {
                 Some((taker, agent)) if agent.symbol == Symbol::DUP && taker != dup => {
