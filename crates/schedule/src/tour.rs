@@ -86,9 +86,9 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
     }
 
     /// Whether the tour's consumers leave more and more tasks, as a sort of an unfinished list does. A stream
-    /// leaves none.
+    /// leaves one for each stage, and one with many stages has them all after a few tours.
     pub(crate) fn tour_widens(&self) -> bool {
-        self.tour().is_some_and(|tour| self.passed.count() > tour.tasks + PATIENCE)
+        self.tour().is_some_and(|tour| self.passed.count() > MARGIN as usize * tour.tasks + PATIENCE)
     }
 
     pub(crate) fn end_tour<N: Net<Task = T::Task, Tasks = T>>(&mut self, net: &mut N) -> Result<(), T::Full> {
