@@ -53,6 +53,33 @@ fn a_program_has_the_same_dicts_as_a_run() {
 }
 
 #[test]
+fn the_library_gives_what_it_does_in_a_run() {
+    let Some(shop) = Shop::open() else { return };
+    let text = r#"use array; use dict; use heap; use io; use list; use map; use text;
+        odd(r) >< (int n) => r ~ n % 2;
+        twice(r) >< (int n) => r ~ [n, n];
+        greater(r, int a) >< (int b) => r ~ (a > b);
+        plus(r, int total) >< (_, int value) => r ~ total + value;
+        dup xs ~ [3, 1, 2], l ~ (@list.any(%odd, xs), @list.all(%odd, xs), @list.find(%odd, xs), @list.flatMap(%twice, xs),
+          @list.zip(xs, "ab"), @list.indexed(xs), @list.last(xs), @list.min(xs), @list.max(xs), @list.equal(xs, xs)); l;
+        dup a << array.push(7, @array.init(%Mul(2), 3)), last, rest << array.pop(a),
+          b ~ (last, rest, @array.update(1, %odd, a), @array.map(%odd, a), @array.fold(%Add, 0, a), @array.sortBy(%greater, a)); b;
+        dup pairs ~ [("b", 1), ((1, 2), 2), (A, 3), ("a long key", 4), ("b", 5)],
+          dup m << map.update(A, 0, %odd, @map.fromList(pairs)),
+          dup d << dict.remove((1, 2), @dict.update(B, 5, %odd, @dict.fromList(pairs))),
+          dup h << heap.push(0, 6, @heap.fromList(pairs)),
+          k ~ (@map.size(m), @map.fold(%plus, 0, m), @dict.size(d), @dict.get("a long key", d), @dict.toList(d), @heap.toList(h)); k;
+        dup t ~ " Été là ", s << text.format("{:>4}|{:.2}|{}|{}|{}|{}|{}", (7, 1.234, @text.lower(t), @text.upper(@text.trim(t)),
+          @text.startsWith(" É", t), @text.contains("x", t), @text.replace("é", "ee", t))), _ << io.printLine(s, io.World);
+        add(r, int n) >< line => r ~ n + @list.length(@io.debug("line", line));
+        n, _ << io.foldLines(%add, 0, io.World); n;
+        _ << io.fail("the end");"#;
+    let ran = agree(&shop, text, "", b"ab\nc\n");
+    assert!(ran.out.ends_with("   7|1.23| été là |ÉTÉ LÀ|1|0| Étee là \n3\n"), "{}", ran.out);
+    assert!(ran.status == Some(1) && ran.err.contains("error: the end"), "{}", ran.err);
+}
+
+#[test]
 fn effects_happen_in_their_order() {
     let Some(shop) = Shop::open() else { return };
     let text = r#"use io; use text; use array;
