@@ -139,6 +139,13 @@ visit("a quick fix mends an error", async (page) => {
   assert.equal(await source(page), "/* é 😀 */ twice(r) >< S(dup x) => r ~ (x, x);");
 });
 
+visit("a slip is marked, and a function shows its signature", async (page) => {
+  await write(page, "/* é 😀 */ double(r) >< (int n) => r ~ 2 * n; four(r) >< Z => r ~ @duoble(2);");
+  await page.waitForSelector(".cm-lintRange-warning");
+  await page.locator(".cm-line").getByText("double").hover();
+  assert.equal(await page.locator(".signature").textContent(), "double :: int -> int;");
+});
+
 visit("a program may print, but has no input and no files", async (page) => {
   const body = 'a, w << io.readAll(@io.printLine("é", io.World)), b, _ << io.writeFile("f", "", w); a; b;';
   await write(page, `use io; ${body}`);

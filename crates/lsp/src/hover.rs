@@ -20,7 +20,9 @@ pub fn hover(files: &Files, index: &Index, offset: u32) -> Value {
     let is_agent = index.at(offset).is_some_and(|mention| matches!(mention.meaning, Meaning::Agent { .. }));
     let statement = index.statement(0, offset).filter(|_| rule.is_some() || is_agent);
     let program = statement.and_then(|statement| without_errors(files, index, statement));
-    let signature = program.as_ref().filter(|_| is_agent).and_then(|(program, _)| {
+    // The heading of a declared function has its signature already.
+    let is_wanted = is_agent && !word.as_ref().is_some_and(|word| word.contains(" :: "));
+    let signature = program.as_ref().filter(|_| is_wanted).and_then(|(program, _)| {
         reknit_types::signature_at(program.subject(), 0, offset).map(|(_, text)| code(&text))
     });
     let about_rule = rule.map(|rule| about_rule(files, index, rule, program));

@@ -1,7 +1,7 @@
 //! Types that nobody has to declare, and the slips that they find. `docs/types-internals.md` has the argument.
 //!
-//! The resolved tree is [lowered](lower) to constraints, the [solver] finds the values that can reach each port, and
-//! the [judge] tells which of those that are not understood there are [slips].
+//! The resolved tree is lowered to constraints, the solver finds the values that can reach each port, and
+//! the judge tells which of those that are not understood there are slips.
 
 mod declared;
 mod graph;
