@@ -207,6 +207,8 @@ impl<'a> Resolver<'a, '_> {
                     0..0
                 }
             };
+            // If one branch applies a name, the mentions in the others are that same end.
+            escaping.values_mut().filter(|count| count.is_called).for_each(|count| count.ends = 0);
             self.add(&items[subject], &mut escaping);
             escaping.retain(|_, count| count.mentions() > 0 || count.is_called);
             self.escaping.push(escaping);

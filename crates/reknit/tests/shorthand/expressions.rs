@@ -12,6 +12,12 @@ fn only_the_branch_that_is_taken_is_built() {
 }
 
 #[test]
+fn one_branch_may_apply_a_name_that_another_drops() {
+    let rules = "f(r) >< (int n) => g ~ %inc, r ~ if n then @g(n) else let _ ~ g in 0;";
+    assert_prints(&format!("{INC}{rules} x ~ (@f(0), @f(1)); x;"), "(0,2)");
+}
+
+#[test]
 fn a_result_that_is_read_once_needs_no_mark() {
     assert_prints(&format!("{INC} f(r) >< (int n) => k << inc(n), r ~ 2 * k; x << f(1); x;"), "4");
     run("", &format!("{INC} f(r) >< (int n) => k << inc(n), r ~ k * k;")).fails(1, "`dup k << ...`");

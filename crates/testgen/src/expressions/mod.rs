@@ -59,8 +59,6 @@ struct Scope {
     owed: Vec<(Name, Sort)>,
     /// Those that no new name may hide: the others of one pattern.
     taken: Vec<Name>,
-    /// Those that are marked, even if they are hidden from `free`.
-    copied: Vec<Name>,
     depth: usize,
 }
 
@@ -127,8 +125,6 @@ impl Generator<'_> {
             |name: &Name| !scope.taken.contains(name) && scope.owed.iter().all(|owed| owed.0 != *name);
         let Some(name) = self.dice.pick_from(NAMES.filter(is_spare)) else { return Pattern::Drop };
         scope.free.retain(|free| free.0 != name);
-        scope.copied.retain(|&copied| copied != name);
-        scope.copied.extend((mode != Mode::Once).then_some(name));
         scope.taken.push(name);
         if mode == Mode::Once { &mut scope.owed } else { &mut scope.free }.push((name, sort));
         Pattern::Bind(name, mode)
@@ -238,13 +234,9 @@ impl Generator<'_> {
             Mode::Copied,
             if bound == Sort::Int { Mode::Number } else { Mode::Once },
         ]);
-        let (copied, pattern) = (rest.copied.clone(), self.bind(bound, mode, &mut rest));
+        let pattern = self.bind(bound, mode, &mut rest);
         let (joint, value) = match pattern {
             Pattern::Bind(_, Mode::Number) => (Joint::Binding, self.arithmetic(first)),
-            // `f ~ t` would connect a copy of the `f` around it.
-            Pattern::Bind(name, Mode::Once) if copied.contains(&name) => {
-                (Joint::Call, self.term(bound, first))
-            }
             _ => (self.dice.pick(&[Joint::Link, Joint::Call]), self.term(bound, first)),
         };
         Term::Let(pattern, joint, Box::new([value, self.term(sort, rest)]))
