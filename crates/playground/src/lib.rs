@@ -13,7 +13,7 @@ use reknit_core::{Layout, Options, Stop};
 use reknit_front::Program;
 use reknit_reference::ReferenceEngine;
 use reknit_types::Rigour;
-use report::{Answer, with_program};
+use report::{Answer, with_program, without_flags};
 #[cfg(target_family = "wasm")]
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -107,6 +107,8 @@ pub fn prove(source: &str) -> String {
         let explainer = Explainer::new(&book, Settings::default());
         let rules: Vec<_> = listed(&program.front).iter().map(|rule| explainer.explain(rule)).collect();
         let reuse = text(&rules, &book.symbols, sources, false);
-        Answer { body: format!("{}\n{reuse}", prover.summary(&proofs, sources)), ..Answer::default() }
+        let verdicts: String =
+            prover.summary(&proofs, sources).lines().map(|line| without_flags(line) + "\n").collect();
+        Answer { body: format!("{verdicts}\n{reuse}"), ..Answer::default() }
     })
 }

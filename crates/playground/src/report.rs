@@ -53,7 +53,7 @@ pub fn with_program(source: &str, job: impl FnOnce(&Program) -> Answer) -> Strin
 }
 
 /// The page has no flags and no command line, so a clause or a choice that advises one is left out.
-fn without_flags(help: &str) -> String {
+pub fn without_flags(help: &str) -> String {
     let is_for_a_shell = |code: &str| {
         let is_long_flag = code.strip_prefix("--").is_some_and(|flag| flag.starts_with(char::is_alphabetic));
         is_long_flag || code.starts_with("-d ") || code.starts_with("reknit ")
