@@ -102,6 +102,9 @@ visit("no message advises a flag", async (page) => {
     assert.match(`${messages}\n`, advice);
     assert.doesNotMatch(messages, /`-[-d]/);
   }
+  await write(page, ENDLESS);
+  await press(page, "trace");
+  assert.doesNotMatch(await page.frameLocator("iframe").getByText("Cut after").first().textContent(), /--/);
 });
 
 visit("typing over a selected line of 1,000 numbers does not lay it out for each", async (page) => {
