@@ -20,6 +20,8 @@ pub enum Group {
     Memory,
     Cliffs,
     Compiling,
+    /// Some kernels and twins, rule by rule.
+    Plans,
     Data,
     StartUp,
     Editor,
@@ -28,7 +30,7 @@ pub enum Group {
     Large,
 }
 
-pub const NAMES: [(&str, Group); 17] = [
+pub const NAMES: [(&str, Group); 18] = [
     ("inpla", Group::Inpla),
     ("kernels", Group::Kernels),
     ("twins", Group::Twins),
@@ -41,6 +43,7 @@ pub const NAMES: [(&str, Group); 17] = [
     ("memory", Group::Memory),
     ("cliffs", Group::Cliffs),
     ("compiling", Group::Compiling),
+    ("plans", Group::Plans),
     ("data", Group::Data),
     ("start-up", Group::StartUp),
     ("editor", Group::Editor),

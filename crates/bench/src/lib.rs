@@ -13,6 +13,7 @@ mod parallel;
 mod peers;
 mod process;
 mod qtree;
+mod reuse;
 mod row;
 mod schedule;
 mod shapes;

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use crate::group::Group;
 use crate::process::{Finished, Passed, Sample, Setting};
 use crate::qtree;
+use crate::reuse::Counts;
 
 /// One of the two ways that Inpla's authors run a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +49,9 @@ pub enum Contender {
     ReuseOff,
     /// `--reuse manual` on the annotated file.
     Manual,
-    /// With `--stats`, for the count of interactions. Its time is not reported.
+    /// With `--stats`, for the counts. Its time is not reported.
     Counting,
+    CountingReuseOff,
     /// Another build of Reknit.
     Baseline,
     BaselineTwoThreads,
@@ -74,7 +76,7 @@ pub enum Kind {
     Baseline,
     /// Inpla, in both forms
     Inpla,
-    /// The other modes of reuse, and the count of interactions
+    /// The other modes of reuse, and the counts
     Reuse,
 }
 
@@ -96,7 +98,9 @@ impl Contender {
             Contender::EightThreads | Contender::AllCores => Kind::Many,
             Contender::Baseline | Contender::BaselineTwoThreads => Kind::Baseline,
             Contender::Inpla(_) | Contender::InplaTwoThreads(_) => Kind::Inpla,
-            Contender::ReuseOff | Contender::Manual | Contender::Counting => Kind::Reuse,
+            Contender::ReuseOff | Contender::Manual | Contender::Counting | Contender::CountingReuseOff => {
+                Kind::Reuse
+            }
         })
     }
 
@@ -147,7 +151,8 @@ pub struct Row {
     pub answer: Option<String>,
     /// The same for [`Contender::Tenth`].
     pub answer_of_tenth: Option<String>,
-    pub interactions: Option<u64>,
+    pub counts: Option<Counts>,
+    pub counts_without_reuse: Option<Counts>,
     pub entries: Vec<Entry>,
     /// What must be written before the commands can run.
     pub files: Vec<(PathBuf, Writer)>,
@@ -168,7 +173,8 @@ impl Row {
             group,
             answer,
             answer_of_tenth: None,
-            interactions: None,
+            counts: None,
+            counts_without_reuse: None,
             entries: Vec::new(),
             files: Vec::new(),
             setting: Setting::default(),
@@ -201,10 +207,11 @@ impl Row {
         if right != answer {
             return Err(format!("it answered `{answer}`, not `{right}`"));
         }
-        if contender == Contender::Counting {
-            let lines = run.output.lines().chain(run.errors.lines());
-            let nets = lines.filter_map(|line| line.parse::<serde_json::Value>().ok());
-            self.interactions = Some(nets.filter_map(|net| net["interactions"].as_u64()).sum());
+        let counts = || Some(Counts::of(run.output.lines().chain(run.errors.lines())));
+        match contender {
+            Contender::Counting => self.counts = counts(),
+            Contender::CountingReuseOff => self.counts_without_reuse = counts(),
+            _ => {}
         }
         let mut sample = run.sample;
         if matches!(contender, Contender::Server | Contender::Package | Contender::Json) {

@@ -41,7 +41,7 @@ impl Schedule {
         let contender = entry.contender;
         let takes_part = match contender {
             _ if matches!(row.group, Group::StartUp | Group::Editor) => return 5,
-            Contender::Counting => round == 0,
+            Contender::Counting | Contender::CountingReuseOff => round == 0,
             Contender::InplaTwoThreads(form) => round == 1 && form == row.best_form(),
             Contender::Inpla(_)
                 if row.ratio(contender, row.inpla()).is_some_and(|ratio| ratio > CLEARLY_SLOWER) =>
@@ -49,7 +49,9 @@ impl Schedule {
                 false
             }
             _ if self.every_round => true,
-            Contender::ReuseOff | Contender::Manual => round.is_multiple_of(4),
+            Contender::ReuseOff | Contender::Manual if !row.has(Contender::CountingReuseOff) => {
+                round.is_multiple_of(4)
+            }
             // About a second for each round. With powers of two, a slow one meets each faster one in all its rounds.
             _ => round.is_multiple_of((entry.last_seconds().ceil() as usize).next_power_of_two()),
         };

@@ -11,6 +11,7 @@ use crate::kernels::{INPLA, KERNELS};
 use crate::library::{self, Ports};
 use crate::parallel;
 use crate::qtree;
+use crate::reuse::{STUDIED, is_studied};
 use crate::row::{Contender, Form, Row};
 use crate::shapes::{CLOSURES, Job, SHAPES};
 use crate::text::{self, file_text};
@@ -58,6 +59,7 @@ impl Suite {
             self.cliffs(),
             self.shapes(),
             vec![self.closures()],
+            self.plans(),
             self.tables(),
         ]
         .into_iter()
@@ -93,6 +95,9 @@ impl Suite {
                 let annotated = (kernel.has_annotations())
                     .then(|| self.file(&mut row, "-reuse.in", move || Ok(kernel.annotated(size))));
                 self.add_kernel(&mut row, &plain, annotated.as_deref());
+                if group == Group::Kernels && is_studied(kernel.name) {
+                    self.add_counts_without_reuse(&mut row, &plain, "--engine=native");
+                }
                 if kernel.runs_on_inpla() {
                     self.add_inpla(&mut row, &plain, annotated.as_deref());
                 }
@@ -113,6 +118,29 @@ impl Suite {
             let file = self.file(&mut row, ".in", || Ok(twin.source(twin.size)));
             self.add_threads(&mut row, &file, &THREADS);
             row.add(Contender::Built, vec![file.with_extension("built").into()]);
+            if is_studied(twin.name) {
+                self.add_reuse(&mut row, &file, "--engine=native");
+                self.add_counts_without_reuse(&mut row, &file, "--engine=native");
+            }
+            row
+        });
+        rows.collect()
+    }
+
+    fn plans(&self) -> Vec<Row> {
+        let rows = STUDIED.iter().map(|&(name, size)| {
+            let mut row = Row::new(&format!("{name}-{size}"), Group::Plans, None);
+            let file = self.file(&mut row, ".in", move || {
+                let kernel = KERNELS.iter().find(|kernel| kernel.name == name);
+                let twin = || TWINS.iter().find(|twin| twin.name == name).map(|twin| twin.source(size));
+                let source = kernel.map(|kernel| text::plain(&kernel.annotated(size))).or_else(twin);
+                source.ok_or_else(|| io::Error::other(format!("`{name}` is no kernel and no twin")))
+            });
+            // Machine code gives the answer.
+            row.add(Contender::Original, run(&self.reknit, &file, &["-t1"]));
+            row.add(Contender::Reknit, run(&self.reknit, &file, &["-t1", "--engine=plans"]));
+            self.add_reuse(&mut row, &file, "--engine=plans");
+            self.add_counts_without_reuse(&mut row, &file, "--engine=plans");
             row
         });
         rows.collect()
@@ -338,12 +366,21 @@ impl Suite {
     fn add_kernel(&self, row: &mut Row, plain: &Path, annotated: Option<&Path>) {
         self.add_threads(row, plain, &THREADS[..if row.group == Group::StartUp { 1 } else { 2 }]);
         if matches!(row.group, Group::Inpla | Group::Kernels) {
-            row.add(Contender::Counting, run(&self.reknit, plain, &["-t1", "--stats=json"]));
-            row.add(Contender::ReuseOff, run(&self.reknit, plain, &["-t1", "--reuse=off"]));
+            self.add_reuse(row, plain, "--engine=native");
             if let Some(annotated) = annotated {
                 row.add(Contender::Manual, run(&self.reknit, annotated, &["-t1", "--reuse=manual"]));
             }
         }
+    }
+
+    fn add_reuse(&self, row: &mut Row, file: &Path, engine: &str) {
+        row.add(Contender::ReuseOff, run(&self.reknit, file, &["-t1", engine, "--reuse=off"]));
+        row.add(Contender::Counting, run(&self.reknit, file, &["-t1", engine, "--stats=json"]));
+    }
+
+    fn add_counts_without_reuse(&self, row: &mut Row, file: &Path, engine: &str) {
+        let flags = ["-t1", engine, "--reuse=off", "--stats=json"];
+        row.add(Contender::CountingReuseOff, run(&self.reknit, file, &flags));
     }
 
     fn add_inpla(&self, row: &mut Row, plain: &Path, annotated: Option<&Path>) {

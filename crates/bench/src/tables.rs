@@ -1,6 +1,7 @@
 //! The report, in Markdown.
 
 use crate::group::{COMPARED, Group, NAMES};
+use crate::reuse;
 use crate::row::Contender::{
     self, Baseline, BaselineTwoThreads, Built, C, Check, EightThreads, InplaTwoThreads, Json, Manual, OCaml,
     Original, Package, Profiled, Reference, Reknit, ReuseOff, Rust, Server, Tenth, TwoThreads,
@@ -8,7 +9,7 @@ use crate::row::Contender::{
 use crate::row::{Dropped, Row};
 
 /// A heading, and the cell for a row.
-type Column = (&'static str, fn(&Row) -> Option<String>);
+pub type Column = (&'static str, fn(&Row) -> Option<String>);
 
 /// Three significant digits, or all of a whole part that has more.
 pub fn digits(value: f64) -> String {
@@ -16,7 +17,7 @@ pub fn digits(value: f64) -> String {
     format!("{value:.decimals$}")
 }
 
-fn times(ratio: Option<f64>) -> Option<String> {
+pub fn times(ratio: Option<f64>) -> Option<String> {
     Some(format!("{}×", digits(ratio?)))
 }
 
@@ -55,7 +56,8 @@ const ONE_THREAD: &[Column] = &[
     ("Inpla, s", |row| seconds(row, row.inpla())),
     ("Inpla / Reknit", |row| times(row.speed_up())),
     ("million interactions a second", |row| {
-        Some(digits(row.interactions? as f64 / row.seconds(Reknit)? / 1e6))
+        let counts = row.counts.filter(|_| row.group != Group::Twins)?;
+        Some(digits(counts.interactions as f64 / row.seconds(Reknit)? / 1e6))
     }),
     ("Reknit, MB", |row| megabytes(row, Reknit)),
     ("OCaml, MB", |row| megabytes(row, OCaml)),
@@ -175,7 +177,7 @@ fn table(heading: &str, rows: &[Row], groups: &[Group], columns: &[Column]) -> S
 pub fn report(rows: &[Row]) -> String {
     use Group::{
         Cliffs, Compiling, Data, Editor, Fresh, FreshParallel, Inpla, Kernels, Large, Memory, Nets, Parallel,
-        Python, Qtree, StartUp, Tools, Twins,
+        Plans, Python, Qtree, StartUp, Tools, Twins,
     };
     [
         table("Programs with a twin in OCaml, one thread", rows, &[Twins, Qtree], ONE_THREAD),
@@ -198,7 +200,11 @@ pub fn report(rows: &[Row]) -> String {
         table("Rewrites, one thread", rows, &[Cliffs], CLIFFS),
         table("Programs that are costly to compile", rows, &[Compiling], COMPILING),
         table("Loading a CSV file, against the `csv` crate alone", rows, &[Data], ONE_THREAD),
-        table("What reuse buys, one thread", rows, &[Inpla, Kernels], REUSE),
+        table("Without reuse → with it, rule by rule", rows, &[Plans], reuse::COLUMNS),
+        reuse::mean(rows.iter().filter(|row| row.group == Plans)),
+        table("Without reuse → with it, rules fused", rows, &[Kernels, Twins], reuse::COLUMNS),
+        reuse::mean(rows.iter().filter(|row| row.group != Plans)),
+        table("The modes of reuse, one thread", rows, &[Inpla, Kernels], REUSE),
         table("Start-up", rows, &[StartUp], START_UP),
         table("The language server", rows, &[Editor], EDITOR),
         table("A list of integers from Python", rows, &[Python], PYTHON),

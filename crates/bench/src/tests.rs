@@ -355,7 +355,31 @@ fn a_wrong_answer_is_refused() {
     assert!(row.record(0, 0, &Finished { succeeded: false, ..finished(1.0, "7\n") }).is_err());
     assert!(row.summary(Contender::Counting).is_none());
     row.record(0, 0, &finished(1.0, "{\"interactions\":2}\n{\"interactions\":3}\n7\n")).unwrap();
-    assert_eq!(row.interactions, Some(5));
+    assert_eq!(row.counts.unwrap().interactions, 5);
+}
+
+#[test]
+fn reuse_is_reported_by_its_counts_and_its_time() {
+    let (counted, timed) = (&[][..], [(Contender::Reknit, &[1.0][..]), (Contender::ReuseOff, &[1.5])]);
+    let mut rows = [row(
+        "sort",
+        &[(Contender::Counting, counted), (Contender::CountingReuseOff, counted), timed[0], timed[1]],
+    )];
+    rows[0].group = Group::Plans;
+    for (entry, allocations) in [(0, 1), (1, 8)] {
+        let net = format!(r#"{{"interactions":4,"allocations":{allocations},"stores":6,"peak_bytes":2048}}"#);
+        rows[0].record(entry, 0, &finished(9.0, &format!("{net}\n{net}\n7\n"))).unwrap();
+    }
+    let report = tables::report(&rows);
+    assert!(
+        report.contains("| sort | 2.00 → 0.25 | 1.50 → 1.50 | 2 → 2 | 1.50 → 1.00 | 1.50× |"),
+        "{report}"
+    );
+    assert!(report.contains("reuse makes these 1.50× as fast"), "{report}");
+    let rows = Suite::default().rows().unwrap();
+    let studied: Vec<&Row> = rows.iter().filter(|row| row.has(Contender::CountingReuseOff)).collect();
+    assert_eq!(studied.len(), 2 * crate::reuse::STUDIED.len());
+    assert!(studied.iter().flat_map(|row| &row.files).all(|(_, text)| text().is_ok()));
 }
 
 #[test]

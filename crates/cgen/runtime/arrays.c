@@ -1,10 +1,11 @@
 /* Arrays. Here one is a cell with a length, a shift and a radix tree of chunks, which are laid out like agents.
- * The bits of an index from the shift up choose a port of the root, and each level below takes the next eight. */
+ * The bits of an index from the shift up choose a port of the root, and each level below takes the next RK_CHUNK_BITS. */
 
 enum { RK_LENGTH, RK_ROOT_SHIFT, RK_ROOT };
-enum { RK_CHUNK_BITS = 8, RK_CHUNK_PORTS = 1 << RK_CHUNK_BITS };
 /* The last is a write of a closed word. */
 typedef enum { RK_MEASURES, RK_READS, RK_WRITES, RK_REPLACES } rk_access;
+/* Each symbol of a chunk has four times the ports of the one before. */
+enum { RK_CHUNK_PORTS = 1 << RK_CHUNK_BITS, RK_FULL_CHUNK = RK_S_NARROWEST + RK_CHUNK_BITS / 2 - 1 };
 
 /* Reads through a wire at a place. A frozen cell has none, and so is not written. */
 RK_INLINE rk_word rk_at(rk_machine *m, rk_word *place) { return RK_RARELY(rk_is_wire(*place)) ? *place = rk_resolve(m, *place) : *place; }
@@ -75,7 +76,7 @@ RK_INLINE rk_word rk_copy_at(rk_machine *m, rk_word *place) {
     return copies.second;
 }
 
-/* A chunk with so many copies of a term below it. It recurses once for each level, of which there are eight at most. */
+/* A chunk with so many copies of a term below it. It recurses once for each level, of which there are 16 at most. */
 RK_CALLED rk_word rk_chunk(rk_machine *m, unsigned symbol, unsigned shift, uint64_t length, rk_word *value) {
     const unsigned ports = m->epoch->symbols[symbol].arity;
     const uint64_t step = UINT64_C(1) << shift;
@@ -83,7 +84,7 @@ RK_CALLED rk_word rk_chunk(rk_machine *m, unsigned symbol, unsigned shift, uint6
     unsigned port;
     for (port = 0; port < ports; port++) {
         const uint64_t part = length < step ? length : step;
-        cell[port] = part == 0 ? RK_PADDING : shift == 0 ? rk_copy_at(m, value) : rk_chunk(m, RK_S_WIDEST, shift - RK_CHUNK_BITS, part, value);
+        cell[port] = part == 0 ? RK_PADDING : shift == 0 ? rk_copy_at(m, value) : rk_chunk(m, RK_FULL_CHUNK, shift - RK_CHUNK_BITS, part, value);
         length -= part;
     }
     return rk_agent(symbol, cell);
@@ -114,7 +115,7 @@ RK_INLINE rk_word *rk_lengthen(rk_machine *m, rk_word *array) {
         *place = rk_spare_chunk(m, RK_S_NARROWEST);
     } else if (index >> shift == rk_arity(m, *place)) {
         const rk_word old = *place;
-        const int is_full = rk_symbol_of(old) == RK_S_WIDEST;
+        const int is_full = rk_symbol_of(old) == RK_FULL_CHUNK;
         *place = rk_spare_chunk(m, is_full ? (unsigned)RK_S_NARROWEST : rk_symbol_of(old) + 1);
         if (is_full) {
             *rk_cell(*place) = old;
@@ -132,7 +133,7 @@ RK_INLINE rk_word *rk_lengthen(rk_machine *m, rk_word *array) {
         /* A spare port may have a copy that is yet to come. */
         if (rk_is_leaf(rk_at(m, place)) || rk_is_wire(*place)) {
             rk_erase(m, *place);
-            *place = rk_spare_chunk(m, RK_S_WIDEST);
+            *place = rk_spare_chunk(m, RK_FULL_CHUNK);
         }
         place = rk_cell(*place = rk_thaw(m, *place)) + (index >> shift) % RK_CHUNK_PORTS;
     }

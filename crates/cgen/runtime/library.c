@@ -76,6 +76,48 @@ RK_INLINE rk_word rk_make_float(rk_machine *m, double value) {
 RK_INLINE double rk_float_value(rk_word term) { return rk_is_number(rk_view(term)) ? rk_real_of(rk_view(term)) : 0; }
 #endif
 
+#if RK_ARRAYS
+RK_CALLED rk_word rk_make_array(rk_machine *m, size_t length) {
+    jmp_buf escape;
+    rk_word zero = 0;
+    if (rk_status(m) != RK_OK) return 0;
+    m->escape = &escape;
+    if (setjmp(escape) != 0) return 0;
+    if ((uint64_t)length >> 60 != 0) rk_fail(m, RK_NO_MEMORY, 0, 0, 0);
+    return rk_new_array(m, length, &zero);
+}
+
+RK_INLINE size_t rk_array_length(rk_word array) {
+    return rk_signed(rk_length(rk_view(array))) < 0 ? 0 : (size_t)rk_value(rk_length(rk_view(array)));
+}
+
+/* The place of an element, or NULL. It changes nothing on the way. */
+RK_INLINE rk_word *rk_array_place(rk_word array, size_t index) {
+    rk_word *place;
+    int64_t shift;
+    if (index >= rk_array_length(array)) return NULL;
+    place = rk_cell(rk_view(array));
+    shift = rk_value(rk_view(place[RK_ROOT_SHIFT]));
+    for (place += RK_ROOT; shift >= 0; shift -= RK_CHUNK_BITS) place = rk_cell(rk_view(*place)) + ((uint64_t)index >> shift) % RK_CHUNK_PORTS;
+    return place;
+}
+
+RK_INLINE rk_word rk_array_at(rk_word array, size_t index) {
+    const rk_word *place = rk_array_place(array, index);
+    return place == NULL ? 0 : *place;
+}
+
+RK_INLINE void rk_array_set(rk_machine *m, rk_word array, size_t index, rk_word element) {
+    rk_word *place = rk_status(m) == RK_OK ? rk_array_place(array, index) : NULL;
+    if (place != NULL) {
+        rk_dismantle(m, *place, 0);
+        *place = element;
+    } else if (rk_status(m) == RK_OK) {
+        m->error = RK_BAD_ARGUMENT;
+    }
+}
+#endif
+
 RK_INLINE int rk_kind(rk_word term) { return rk_is_wire(rk_view(term)) ? RK_S_ANY : (int)rk_symbol_of(rk_view(term)); }
 RK_INLINE int64_t rk_int_value(rk_word term) { return rk_is_int(rk_view(term)) ? rk_value(rk_view(term)) : 0; }
 

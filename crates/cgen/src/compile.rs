@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
+use reknit_core::primitive::array::Operation;
 use reknit_core::{Options, RuleBook, Symbol, Term, Work};
 use reknit_ir::{
     Block, Callee, Cause, Effort, End, Event, Function, Library, Loose, Op, Provenances, Snapshot, Spot,
@@ -34,6 +35,8 @@ pub struct Code<'a> {
     pub library: Library,
     pub functions: Vec<Function>,
     pub entries: BTreeMap<Symbol, Callee>,
+    /// Those of the primitives that reach one place of an array.
+    pub array_spots: Vec<Spot>,
     expectations: &'a Expectations,
     effort: Effort,
     /// The agents that act, and have no entry yet.
@@ -114,7 +117,10 @@ impl<'a> Code<'a> {
         };
         let actors = expectations.partners.iter().filter_map(acts).collect();
         let (functions, entries, taught) = Default::default();
-        let mut code = Code { book, library, functions, entries, expectations, effort, actors, taught };
+        let is_on_array = |&symbol: &Symbol| book.symbols.primitive(symbol).and_then(Operation::of).is_some();
+        let array_spots = book.symbols.iter().filter(is_on_array).map(Spot::of).collect();
+        let mut code =
+            Code { book, library, functions, entries, array_spots, expectations, effort, actors, taught };
         // With less effort, a pattern thaws what lies below a cell that it owns, and so needs no twin that borrows.
         let borrows = |symbol: &&Symbol| {
             expectations.freezes && (effort == Effort::Full || !is_pattern(book, **symbol))

@@ -17,8 +17,10 @@ const ARRAY_WORDS: usize = 3;
 impl Unit<'_> {
     pub fn add_epoch(&mut self, code: &mut Code, reachable: &Reachable) {
         let (epoch, symbols) = (self.epochs.len(), &code.book.symbols);
-        self.widest =
-            reachable.symbols.iter().map(|&symbol| symbols.arity(symbol)).fold(self.widest, usize::max);
+        let is_used =
+            |symbol: &&Symbol| !symbol.is_chunk() || symbols.arity(**symbol) <= 1 << self.chunk_bits;
+        let sizes = reachable.symbols.iter().filter(is_used).map(|&symbol| symbols.arity(symbol));
+        self.widest = sizes.fold(self.widest, usize::max);
         let mut names = Names::from_iter([(Callee::LINK, "rk_link".to_owned())]);
         for function in &code.functions {
             let target = code.library.target(function.callee);

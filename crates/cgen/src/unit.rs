@@ -65,6 +65,10 @@ pub struct Unit<'a> {
     pub recipes: Recipes,
     pub primitives: Primitives,
     pub has_floats: bool,
+    /// Whether C may make and read arrays.
+    pub has_arrays: bool,
+    /// The widest chunk of an array has two to this power of ports.
+    pub chunk_bits: u32,
     /// Whether some code is for floats, or for arrays. It may be for a rule that cannot run.
     pub names_floats: bool,
     pub names_arrays: bool,
@@ -116,6 +120,8 @@ impl<'a> Unit<'a> {
             widest: RECORD_WORDS,
             primitives: Primitives::default(),
             has_floats: false,
+            has_arrays: false,
+            chunk_bits: symbols.arity(Symbol::CHUNKS[Symbol::CHUNKS.len() - 1]).ilog2(),
             names_floats: false,
             names_arrays: false,
             shares: false,
@@ -205,6 +211,8 @@ impl<'a> Unit<'a> {
             ("RK_REGISTERS", self.registers),
             ("RK_RESULTS", self.results),
             ("RK_WIDEST", self.widest),
+            ("RK_CHUNK_BITS", self.chunk_bits as usize),
+            ("RK_ARRAYS", usize::from(self.has_arrays)),
         ];
         let own = own.map(|(name, value)| (name, value.to_string()));
         let layout = LAYOUT.map(|(name, value)| (name, format!("{value:#x}u")));

@@ -64,6 +64,8 @@ pub struct Context {
     pub frozen: u64,
     /// Cells taken, when memory is counted.
     pub allocations: u64,
+    /// Ports written, when memory is counted.
+    pub stores: u64,
     /// The highest value of `live` plus the depth of the stack, when memory is counted.
     pub peak: i64,
     /// The stack pointer on entering machine code.
@@ -91,6 +93,7 @@ impl Default for Context {
             live: 0,
             frozen: 0,
             allocations: 0,
+            stores: 0,
             peak: 0,
             stack_base: 0,
             stack_limit: 0,

@@ -411,7 +411,12 @@ impl Lowering<'_, '_> {
     fn effect(&mut self, op: &Op, values: &[Value]) {
         let asm = &mut *self.asm;
         match *op {
-            Op::Store(offset) => asm.store(values[0], offset as usize * WORD, values[1]),
+            Op::Store(offset) => {
+                asm.store(values[0], offset as usize * WORD, values[1]);
+                if asm.counts_memory {
+                    asm.bump(offset_of!(Context, stores), 1);
+                }
+            }
             Op::Free(words) => {
                 asm.free(values[0], words);
                 self.reading.1 += asm.growth(-i64::from(words));

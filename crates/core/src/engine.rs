@@ -178,6 +178,8 @@ pub struct Run<'a> {
 pub struct Memory {
     /// Cells and wires taken from the allocator while reducing, from a free list or not.
     pub allocations: u64,
+    /// The ports that rules wrote. An engine that has no plans does not count them.
+    pub stores: Option<u64>,
     /// Live cells, wires and pending work when reduction starts.
     pub start_bytes: u64,
     /// The same at its highest.

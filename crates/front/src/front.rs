@@ -81,6 +81,15 @@ impl Front {
         Ok(())
     }
 
+    /// The contract that the texts state for a function; of several, the first.
+    pub fn contract(
+        &self,
+        symbols: &Symbols,
+        function: reknit_core::Symbol,
+    ) -> Option<crate::contracts::Terms> {
+        self.accepted.contracts.of(symbols.key(function))
+    }
+
     /// The constants, in no particular order.
     pub fn constants(&self) -> impl Iterator<Item = (&str, Number)> {
         self.accepted.known.constants.iter().map(|(name, constant)| (&**name, constant.value))

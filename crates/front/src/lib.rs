@@ -3,7 +3,7 @@
 //! [`Front`] reads one text after another, as a prompt does. [`compile`] reads a whole program.
 
 mod accepted;
-mod contracts;
+pub mod contracts;
 mod front;
 mod helpers;
 mod loader;

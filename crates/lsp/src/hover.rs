@@ -44,13 +44,27 @@ fn about_word(index: &Index, mention: &Mention) -> Option<String> {
         (_, _) if mention.role == Role::Defines && matches!(mention.meaning, Meaning::Agent { .. }) => None,
         (Meaning::Agent { .. } | Meaning::Constant { .. }, Some(first)) => {
             let (title, comment) = index.heading(first)?;
-            Some(format!("{}\n{comment}", code(&title)).trim_end().to_owned())
+            let lines: Vec<String> = [title].into_iter().chain(contract(index, mention)).collect();
+            Some(format!("{}\n{comment}", code(&lines.join("\n"))).trim_end().to_owned())
         }
         (Meaning::Agent { owner: None, name, ports }, None) => {
             Some(format!("Built in: {}", builtin(name, *ports)?))
         }
         _ => None,
     }
+}
+
+/// The contract that names this function, without the others that it names.
+fn contract(index: &Index, function: &Mention) -> Option<String> {
+    index.mentions_of(&function.meaning).find_map(|named| {
+        let statement = index.statement(named.source, named.bytes.start)?;
+        let is_within =
+            |other: &&Mention| other.source == named.source && statement.bytes.contains(&other.bytes.start);
+        (statement.form == Form::Contract).then_some(())?;
+        let last = index.mentions.iter().rfind(is_within)?;
+        let terms = index.sources[named.source].text.slice(&(last.bytes.end..statement.bytes.end));
+        Some(format!("in place {}{terms}", index.word(named)))
+    })
 }
 
 fn about_rule(files: &Files, index: &Index, rule: &Statement, program: Option<(Program, bool)>) -> String {

@@ -92,6 +92,11 @@ impl Tuning {
         if options.strategy == Strategy::Space { usize::MAX } else { self.shortest_packed }
     }
 
+    /// Compiles nothing, so that each rule is applied alone, by its plan.
+    pub fn without_code() -> Tuning {
+        Tuning { hot: u64::MAX, ..Tuning::default() }
+    }
+
     /// The same with only some optimisations: one bit for each, as [`Passes`] has them.
     pub fn with_passes(self, bits: u64) -> Tuning {
         Tuning { passes: Passes(bits), ..self }

@@ -192,6 +192,7 @@ impl Engine for ReferenceEngine {
         self.shelves = false;
         let memory = Memory {
             allocations: self.graph.allocations,
+            stores: None,
             start_bytes,
             peak_bytes: self.peak_bytes,
             shared_bytes: 0,

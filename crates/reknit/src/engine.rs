@@ -3,7 +3,7 @@
 use reknit_core::{Options, Strategy};
 use reknit_reference::ReferenceEngine;
 
-/// What reduces a net. Both give the same results and the same counts of interactions.
+/// What reduces a net. All give the same results and the same counts of interactions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
@@ -12,6 +12,8 @@ pub enum Engine {
     Native,
     /// A plain interpreter on one thread, which generates no code.
     Reference,
+    /// The native engine without machine code. Each rule is applied alone, by its plan of reuse.
+    Plans,
 }
 
 impl Engine {
@@ -26,6 +28,11 @@ pub fn new_engine(engine: Engine, options: &Options) -> Box<dyn reknit_core::Eng
     match engine.under(options.strategy) {
         #[cfg(not(target_family = "wasm"))]
         Engine::Native if !options.keeps_calls => Box::new(reknit_native::NativeEngine::new(options.clone())),
+        #[cfg(not(target_family = "wasm"))]
+        Engine::Plans if !options.keeps_calls => Box::new(reknit_native::NativeEngine::with_tuning(
+            options.clone(),
+            reknit_native::Tuning::without_code(),
+        )),
         // WebAssembly has no other.
         _ => Box::new(ReferenceEngine::new(options.clone())),
     }

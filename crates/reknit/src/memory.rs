@@ -16,8 +16,8 @@ const UNKNOWN_SYSTEM: u64 = 8 << 30;
 /// A limit that a net reaches before the system refuses the process or kills it.
 pub fn default_memory_limit(engine: Engine, options: &Options) -> u64 {
     match engine.under(options.strategy) {
-        Engine::Native if options.strategy == Strategy::Space => limit(&read, 1),
-        Engine::Native => limit(&read, options.threads),
+        Engine::Native | Engine::Plans if options.strategy == Strategy::Space => limit(&read, 1),
+        Engine::Native | Engine::Plans => limit(&read, options.threads),
         // Its tables grow by doubling, which for a moment needs room for the old and the new.
         Engine::Reference => limit(&read, 0) / 3,
     }

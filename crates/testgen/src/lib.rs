@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod classic;
+mod contracts;
 mod dice;
 mod disguise;
 mod expressions;
@@ -21,6 +22,7 @@ mod typed;
 mod untyped;
 mod weak;
 
+pub use contracts::{NUMBERS, Subject};
 use dice::Dice;
 use reknit_front::Program;
 pub use shorthand::Matched;

@@ -2,6 +2,7 @@
 
 use reknit_core::{Symbol, Symbols};
 use reknit_front::Sources;
+use reknit_front::contracts::Terms;
 use serde_json::{Value, json};
 
 use super::{Bound, Growth, PerInput, Proof, Prover, Verdict};
@@ -56,11 +57,16 @@ fn proof_json(prover: &Prover, proof: &Proof, sources: &Sources) -> Value {
         "outputs": outputs.collect::<Vec<usize>>(),
         "also_in_inputs": symbols_json(symbols, &proof.call.functions),
         "verdict": match proof.verdict() {
-            Verdict::InPlace => "in-place",
+            Verdict::InPlace | Verdict::InPlaceInOrder => "in-place",
             Verdict::InPlaceUnderSpace => "in-place-under-space",
             Verdict::Bounded => "bounded",
             Verdict::NotProved => "not-proved",
         },
+        "in_any_order": proof.verdict() == Verdict::InPlace,
+        "contract": proof.contract.as_ref().map(|promise| {
+            let Terms { plus, with_stack } = promise.terms;
+            json!({"plus": plus, "with_stack": with_stack, "conditional": promise.is_conditional})
+        }),
         "nodes": bound(&proof.nodes.any_order),
         "nodes_under_space": bound(&proof.nodes.under_space),
         "words": bound(&proof.words.any_order),

@@ -36,6 +36,7 @@ use plain::Rise;
 use potential::{Inputs, best_bound, unpaid_growth};
 pub use proof::{Extra, Growth, Obstacle, Proof, Verdict};
 use reknit_core::{CellSizes, Layout, RuleBook, Symbol, SymbolKind};
+use reknit_front::contracts::{Promise, promises};
 use reknit_front::{Action, Front, Statement};
 use reknit_infer::{Flow, Uses};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -163,10 +164,14 @@ impl<'a> Prover<'a> {
 
     fn proofs(&mut self, with_wires: bool) -> Vec<Proof> {
         let (entries, rises) = (self.entries.clone(), plain::rises(&mut self.catalogue, self.sizes));
-        entries
-            .into_iter()
-            .map(|function| self.proof(function, rises[function.index()], with_wires))
-            .collect()
+        let contracts = promises(self.catalogue.book, &entries);
+        let prove = |(function, contract): (Symbol, Option<Promise>)| {
+            let proof = self.proof(function, rises[function.index()], with_wires);
+            let is_same_call =
+                |promise: &Promise| promise.outputs == proof.call.outputs && proof.call.functions.is_empty();
+            Proof { contract: contract.filter(is_same_call), ..proof }
+        };
+        entries.into_iter().zip(contracts).map(prove).collect()
     }
 
     /// The full proof, unless a rise says as much, or all that there is time for.

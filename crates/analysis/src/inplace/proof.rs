@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use reknit_core::{Rule, Span, Symbol};
+use reknit_front::contracts::Promise;
 
 use super::plain::Rise;
 use super::{Bound, Call};
@@ -12,6 +13,8 @@ use super::{Bound, Call};
 pub enum Verdict {
     /// At most a constant more of both than at the start, in any order.
     InPlace,
+    /// The same in the serial order, which the engines follow: it has a contract without a stack.
+    InPlaceInOrder,
     /// The same under the space strategy.
     InPlaceUnderSpace,
     /// At most linearly more, in any order or at least under the space strategy.
@@ -99,6 +102,8 @@ pub struct Proof {
     pub growth: Vec<Growth>,
     /// Why there are no bounds at all.
     pub obstacle: Option<Obstacle>,
+    /// The weakest contract that is proved of the call.
+    pub contract: Option<Promise>,
 }
 
 impl Proof {
@@ -113,6 +118,7 @@ impl Proof {
             pairs: None,
             growth: Vec::new(),
             obstacle: None,
+            contract: None,
         }
     }
 
@@ -121,9 +127,19 @@ impl Proof {
         Proof { nodes: extra(nodes), words: extra(words), ..Proof::empty(call) }
     }
 
+    /// The better of what the bounds and the contract say. A contract may rest on a function that the call is given,
+    /// and a verdict is about any input.
+    pub fn verdict(&self) -> Verdict {
+        let is_in_place = |promise: &Promise| !promise.terms.with_stack && !promise.is_conditional;
+        match self.contract.as_ref().is_some_and(is_in_place) {
+            true => self.verdict_of_bounds().min(Verdict::InPlaceInOrder),
+            false => self.verdict_of_bounds(),
+        }
+    }
+
     /// The worst of what holds for nodes, for words, and for the cells of each size. A node has few words, so a
     /// bound on nodes is one on words too.
-    pub fn verdict(&self) -> Verdict {
+    pub fn verdict_of_bounds(&self) -> Verdict {
         let cells = self.one_size.as_ref().map_or(&self.words, |(_, extra)| extra);
         self.nodes.verdict().max(cells.verdict().min(Verdict::Bounded))
     }

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use reknit_core::{Origin, Span, Symbol, Symbols};
 use reknit_front::Sources;
+use reknit_front::contracts::Promise;
 
 use super::bound::gcd;
 use super::{Bound, Call, Growth, Obstacle, Proof, Prover, Verdict};
@@ -28,7 +29,13 @@ impl Prover<'_> {
                 (Verdict::Bounded, Some(reason)) => format!("\n  {reason}"),
                 _ => String::new(),
             };
-            format!("{}{reason}\n", self.headline(proof))
+            // A contract says more where the verdict is a failure, or leaves the stack out.
+            let says_more =
+                |promise: &Promise| promise.terms.with_stack || proof.verdict() > Verdict::InPlaceInOrder;
+            let contract =
+                self.contract_text(proof).filter(|_| proof.contract.as_ref().is_some_and(says_more));
+            let contract = contract.map_or(String::new(), |text| format!("\n  this contract holds: {text}"));
+            format!("{}{reason}{contract}\n", self.headline(proof))
         };
         let total = |verdict: Verdict| match proofs.iter().filter(|proof| proof.verdict() == verdict).count()
         {
@@ -36,7 +43,13 @@ impl Prover<'_> {
             number if verdict == Verdict::Bounded => Some(format!("{number} only bounded")),
             number => Some(format!("{number} {}", words(verdict))),
         };
-        let verdicts = [Verdict::InPlace, Verdict::InPlaceUnderSpace, Verdict::Bounded, Verdict::NotProved];
+        let verdicts = [
+            Verdict::InPlace,
+            Verdict::InPlaceInOrder,
+            Verdict::InPlaceUnderSpace,
+            Verdict::Bounded,
+            Verdict::NotProved,
+        ];
         let totals: Vec<String> = verdicts.into_iter().filter_map(total).collect();
         let lines: String = proofs.iter().map(line).collect();
         format!("{lines}{}: {}\n", count(proofs.len(), "function"), totals.join(", "))
@@ -56,6 +69,7 @@ impl Prover<'_> {
              Agents that only drop terms have no cell, and count as pending pairs: {}.\n\
              Bounds hold in any order and on any number of threads, but for those that name the space\n\
              strategy, which hold on its one thread, in runs without errors.\n\
+             A contract bounds data in any order, and pending work in the serial order, which a run follows.\n\
              A call on data that `Dup` has shared also pays for the part that it changes, and never more\n\
              than the copy would have cost.\n\
              Outputs are free names. Inputs are any trees of integers and {}.\n",
@@ -69,6 +83,15 @@ impl Prover<'_> {
             Some(bound) => self.phrase(bound, noun, &self.port_names(proof.call.function), &proof.call),
             None => "no linear bound found".to_owned(),
         }
+    }
+
+    fn contract_text(&self, proof: &Proof) -> Option<String> {
+        let promise = proof.contract.as_ref()?;
+        let written = promise.terms.written(self.catalogue.book.symbols.name(proof.call.function));
+        Some(format!(
+            "`{written}`{}",
+            if promise.is_conditional { " if what it applies is in place" } else { "" }
+        ))
     }
 
     fn headline(&self, proof: &Proof) -> String {
@@ -127,7 +150,7 @@ impl Prover<'_> {
         if !others.is_empty() {
             rows.push(("", format!("inputs may also hold {}", self.list(others))));
         }
-        if proof.verdict() != Verdict::NotProved {
+        if proof.verdict_of_bounds() != Verdict::NotProved {
             let totals =
                 [("nodes", &proof.nodes, "extra node", None), ("cells", &proof.words, "extra word", None)];
             let one_size =
@@ -148,12 +171,15 @@ impl Prover<'_> {
             rows.push(("wires made", say(&proof.wires_made, "wire")));
             rows.push(("pending", say(&proof.pairs, "pair")));
         }
-        let shown = proof.growth.iter().take(RULES_SHOWN);
-        rows.extend(shown.map(|growth| ("grows", growth_text(growth, symbols, sources))));
-        if proof.growth.len() > RULES_SHOWN {
-            rows.push(("", format!("and {} more", proof.growth.len() - RULES_SHOWN)));
+        if proof.verdict() != Verdict::InPlaceInOrder {
+            let shown = proof.growth.iter().take(RULES_SHOWN);
+            rows.extend(shown.map(|growth| ("grows", growth_text(growth, symbols, sources))));
+            if proof.growth.len() > RULES_SHOWN {
+                rows.push(("", format!("and {} more", proof.growth.len() - RULES_SHOWN)));
+            }
+            rows.extend(self.obstacle_text(proof, sources).map(|reason| ("reason", reason)));
         }
-        rows.extend(self.obstacle_text(proof, sources).map(|reason| ("reason", reason)));
+        rows.extend(self.contract_text(proof).map(|text| ("contract", text)));
         let mut text = self.headline(proof) + "\n";
         for (label, row) in rows {
             let _ = writeln!(text, "  {label:<12}{row}");
@@ -226,6 +252,7 @@ impl Prover<'_> {
 fn words(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::InPlace => "in place",
+        Verdict::InPlaceInOrder => "in place in the serial order",
         Verdict::InPlaceUnderSpace => "in place under the space strategy",
         Verdict::Bounded => "not proved in place, only bounded",
         Verdict::NotProved => "not proved",

@@ -9,6 +9,7 @@ use reknit_ir::{
 use rustc_hash::FxHashMap;
 
 use crate::compile::Code;
+use crate::library::sure_error;
 use crate::text::{comment, list, wrapped};
 use crate::unit::{Runtime, Unit};
 use crate::vars;
@@ -343,8 +344,9 @@ impl Writer<'_, '_> {
     fn bail(&mut self, index: u32, operands: &[Val]) -> String {
         let snapshot = &self.function.snapshots[index as usize];
         if self.unit.runtime == Runtime::Direct {
-            let error =
+            let usual =
                 if let Cause::Integer(..) = snapshot.cause { "RK_NOT_AN_INTEGER" } else { "RK_NO_RULE" };
+            let error = sure_error(self.code, snapshot).unwrap_or(usual);
             let word = culprit(self.function, index, operands).map_or("0".to_owned(), |val| self.word(val));
             return format!("return rk_fail(m, {error}, 0, {word}, 0), (rk_word)0;");
         }

@@ -14,7 +14,7 @@ use super::frames::Frames;
 use crate::compile::Code;
 use crate::unit::{RECORD_WORDS, Runtime, Unit};
 
-const WORD_BYTES: u128 = 8;
+pub const WORD_BYTES: u128 = 8;
 /// Cells are counted in halves, since each end of a wire that is held stands for up to one and a half.
 const CELL: u64 = 2;
 const END: u64 = 3;
@@ -34,6 +34,12 @@ pub struct Bytes {
     pub per_node: BTreeMap<Symbol, u128>,
     /// The symbols among those that inputs are expected to have.
     pub inspected: BTreeSet<Symbol>,
+    /// If floats are counted apart: how many there may be beside those on the ports of nodes, once and for each frame.
+    pub floats: Option<[u128; 2]>,
+    /// Whether an input may hold arrays.
+    pub has_arrays: bool,
+    /// What must hold of the call.
+    pub conditions: Vec<&'static str>,
 }
 
 /// The words of the cells of one size.

@@ -5,37 +5,61 @@
 
 use std::collections::BTreeSet;
 
-use reknit_core::Symbol;
-use reknit_ir::{Callee, Cause, End, Function, Op};
+use reknit_core::{Symbol, Term};
+use reknit_ir::{Callee, Cause, End, Function, Op, Snapshot};
 use rustc_hash::FxHashMap;
 
 use crate::compile::{Code, bails, built};
 
-/// The most functions on the C stack, if the code can. `results` are the symbols that can face an output.
-pub fn depth(code: &Code, alphabet: &[Symbol], results: &BTreeSet<Symbol>) -> Option<usize> {
+/// The status of a bail that is an error whatever the code covers: an array is refused, or a known pair has no rule.
+pub fn sure_error(code: &Code, snapshot: &Snapshot) -> Option<&'static str> {
+    match snapshot.cause {
+        Cause::Partner(spot, _) | Cause::Integer(spot, _) => {
+            code.array_spots.contains(&spot).then_some("RK_BAD_ARGUMENT")
+        }
+        Cause::Untried => {
+            let (book, net) = (code.book, snapshot.arrange(code.book, &code.library.flow));
+            let symbol = |term: Term| match term {
+                Term::Node(node) => Some(net.nodes[node as usize].symbol),
+                Term::Int(_) => Some(Symbol::INT),
+                _ => None,
+            };
+            let needs_rule = |own: Symbol| own != Symbol::MERGER && book.symbols.ruleless(own).is_none();
+            let mut pairs = net.links.iter().filter_map(|&(a, b)| symbol(a).zip(symbol(b)));
+            pairs
+                .any(|(a, b)| needs_rule(a) && needs_rule(b) && book.find(a, b).is_none())
+                .then_some("RK_NO_RULE")
+        }
+        _ => None,
+    }
+}
+
+/// Whether the code makes no wire, and each of its bails is an error. `results` are the symbols that can face an output.
+pub fn is_complete(code: &Code, alphabet: &[Symbol], results: &BTreeSet<Symbol>) -> bool {
     // The linker has no code for this.
     let is_left_out = |symbol: &Symbol| *symbol == Symbol::DUP;
     // A walk leaves a task at each agent that has a rule of its own.
     let has_ruled = [Symbol::DUP, Symbol::ERASER].iter().any(|&generic| code.book.has_own_rules(generic));
-    let is_complete = |function: &Function| {
+    let is_error = |snapshot: &Snapshot| {
+        matches!(snapshot.cause, Cause::Integer(..)) || sure_error(code, snapshot).is_some()
+    };
+    let is_covered = |function: &Function| {
         let dispatches = code.dispatches(function);
         let mut agents = dispatches
             .iter()
             .flat_map(|dispatch| dispatch.agents.iter().map(move |&agent| (dispatch, agent)));
         let mut ops = function.blocks.iter().flat_map(|block| &block.code).map(|inst| &inst.op);
         ops.all(|op| !(matches!(op, Op::Wire | Op::Wait) || has_ruled && matches!(op, Op::Erase | Op::Copy)))
-            && bails(function).filter(|snapshot| !matches!(snapshot.cause, Cause::Integer(..))).count()
-                == dispatches.len()
+            && bails(function).filter(|snapshot| !is_error(snapshot)).count() == dispatches.len()
             && dispatches.iter().all(|dispatch| !dispatch.agents.is_empty())
             && agents.all(|(dispatch, agent)| {
                 !results.contains(&agent) && code.uncovered(dispatch, agent).next().is_none()
             })
-            && !built(function).iter().any(is_left_out)
+            && !built(function)
+                .iter()
+                .any(|symbol| is_left_out(symbol) || code.book.symbols.ruleless(*symbol).is_some())
     };
-    let is_direct = !code.functions.is_empty()
-        && !alphabet.iter().any(is_left_out)
-        && code.functions.iter().all(is_complete);
-    is_direct.then(|| longest_chain(code)).flatten()
+    !code.functions.is_empty() && !alphabet.iter().any(is_left_out) && code.functions.iter().all(is_covered)
 }
 
 /// The callee of each call, with the frames that the caller keeps: none for a tail call.
@@ -49,10 +73,12 @@ fn calls(function: &Function) -> impl Iterator<Item = (Callee, usize)> {
     })
 }
 
-/// None if there is no end to it.
-fn longest_chain(code: &Code) -> Option<usize> {
+/// The most functions on the C stack, or none if there is no end to them. `is_linked` says which agents the linker may
+/// meet once the call has started.
+pub fn depth(code: &Code, is_linked: &dyn Fn(&Symbol) -> bool) -> Option<usize> {
+    let linked = code.entries.iter().filter(|(symbol, _)| is_linked(symbol));
     let mut edges: Vec<(Callee, Callee, usize)> =
-        code.entries.values().map(|&entry| (Callee::LINK, entry, 0)).collect();
+        linked.map(|(_, &entry)| (Callee::LINK, entry, 0)).collect();
     for function in &code.functions {
         edges.extend(calls(function).map(|(callee, kept)| (function.callee, callee, kept)));
     }

@@ -30,6 +30,9 @@ impl Entry {
         let verdict = summary.lines().next().unwrap_or_default();
         let excuse = match proof.verdict() {
             Verdict::NotProved => verdict.to_owned(),
+            Verdict::InPlaceInOrder => {
+                format!("{verdict}; state `in place {name};` to size the buffer by that")
+            }
             _ if proof.nodes.any_order.is_none() => {
                 format!("{verdict}; built code does not follow that strategy")
             }

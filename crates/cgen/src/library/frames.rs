@@ -48,7 +48,10 @@ impl Frames {
             block.end.defines().iter().for_each(|var| _ = live.remove(var));
             live.extend(end_reads(block));
             for inst in block.code.iter().rev() {
-                if matches!(inst.op, Op::Call(_) | Op::Alloc(_) | Op::Wire | Op::Copy | Op::Wait | Op::Box) {
+                if matches!(
+                    inst.op,
+                    Op::Call(_) | Op::Alloc(_) | Op::Wire | Op::Copy | Op::CopyAt | Op::Wait | Op::Box
+                ) {
                     self.note(&live, function);
                 }
                 inst.results.iter().for_each(|var| _ = live.remove(var));

@@ -28,6 +28,7 @@ pub struct Interface<'a> {
     /// The constructors, each with its part of a name.
     kinds: Vec<(Symbol, String)>,
     has_floats: bool,
+    has_arrays: bool,
     makers: Vec<Export>,
     calls: Vec<Export>,
 }
@@ -86,6 +87,44 @@ const FLOATS: [[&str; 3]; 2] = [
     ],
 ];
 
+/// And one with arrays.
+const ARRAYS: [[&str; 3]; 4] = [
+    [
+        "An array of so many zeros.",
+        "$_term $_array_new($_heap *heap, size_t length)",
+        "return rk_make_array((rk_machine *)heap, length);",
+    ],
+    [
+        "The number of elements of an array, or else 0.",
+        "size_t $_array_length($_term array)",
+        "return rk_array_length(array);",
+    ],
+    [
+        "An element, or 0 outside the array. It is part of the array, and only for reading.",
+        "$_term $_array_at($_term array, size_t index)",
+        "return rk_array_at(array, index);",
+    ],
+    [
+        "Puts a term in the place of an element, which is freed. The array stays the caller's.",
+        "void $_array_set($_heap *heap, $_term array, size_t index, $_term element)",
+        "rk_array_set((rk_machine *)heap, array, index, element);",
+    ],
+];
+
+const FLOAT_BYTES: &str = "\
+/* The cell of a float. Define it as 0 if each float is 0, or has a magnitude from 1e-38 to 1e38. */
+#ifndef @_FLOAT_BYTES
+#define @_FLOAT_BYTES 16
+#endif
+
+";
+
+/// A tree of chunks with 16 ports has one for each 15 elements, and one more on each level.
+const ARRAY_BYTES: &str = "\
+/* The bytes of an array of n elements, without their own cells. */
+#define @_ARRAY_BYTES(n) \\
+    (24 + 128 * ((size_t)(n) / 15 + 1 + ((n) > 16 ? 1u : 0u) + ((n) > 256 ? 1u : 0u) + ((n) > 4096 ? 13u : 0u))";
+
 const TYPES: &str = "\
 typedef struct $_heap $_heap;
 
@@ -140,6 +179,7 @@ impl<'a> Interface<'a> {
             prefix,
             kinds,
             has_floats: unit.has_floats,
+            has_arrays: unit.has_arrays,
             makers,
             calls: entries.iter().map(call).collect(),
         }
@@ -151,23 +191,45 @@ impl<'a> Interface<'a> {
     }
 
     fn exports(&self) -> impl Iterator<Item = [&str; 3]> {
-        COMMON.into_iter().chain(FLOATS.into_iter().filter(|_| self.has_floats)).chain(
+        let arrays = ARRAYS.into_iter().filter(|_| self.has_arrays);
+        COMMON.into_iter().chain(FLOATS.into_iter().filter(|_| self.has_floats)).chain(arrays).chain(
             self.makers.iter().chain(&self.calls).map(|export| [&*export.about, &export.head, &export.body]),
         )
     }
 
-    pub fn header(&self, origin: &str, bytes: &Result<Bytes, String>, frames: &Frames) -> String {
+    pub fn header(
+        &self,
+        origin: &str,
+        bytes: &Result<Bytes, String>,
+        shallow: Option<&Bytes>,
+        frames: &Frames,
+    ) -> String {
         let mut text = String::from(
             "#ifndef @_REKNIT_H\n#define @_REKNIT_H\n\n#include <stddef.h>\n#include <stdint.h>\n\n",
         );
         text += &stack(frames);
-        text += &bytes.as_ref().map_or(String::new(), |bytes| self.bytes(bytes));
+        let bounds = [(bytes.as_ref().ok(), "@_BYTES"), (shallow, "@_SHALLOW_BYTES")];
+        if let Some(bytes) = shallow.or(bytes.as_ref().ok()) {
+            text += bytes.floats.map_or("", |_| FLOAT_BYTES);
+            if bytes.has_arrays {
+                write!(
+                    text,
+                    "{ARRAY_BYTES}{})\n\n",
+                    bytes.floats.map_or("", |_| " + @_FLOAT_BYTES * (size_t)(n)")
+                )
+                .ok();
+            }
+        }
+        text.extend(bounds.into_iter().filter_map(|(bytes, name)| Some(self.bytes(bytes?, name))));
         write!(text, "#ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n{TYPES}enum {{\n").ok();
         for (symbol, name) in &self.kinds {
             writeln!(text, "    @_KIND_{name} = {},", symbol.0).ok();
         }
         if self.has_floats {
             writeln!(text, "    @_KIND_float = {},", Symbol::FLOAT.0).ok();
+        }
+        if self.has_arrays && self.kinds.iter().all(|(_, name)| name != "array") {
+            writeln!(text, "    @_KIND_array = {},", Symbol::ARRAY.0).ok();
         }
         let [int, open] = [Symbol::INT.0, Symbol::ANY.0];
         writeln!(
@@ -189,35 +251,48 @@ impl<'a> Interface<'a> {
         )
     }
 
-    fn bytes(&self, bytes: &Bytes) -> String {
-        let mut text = String::from("/* What each node of an input adds to the bytes that are needed. */\n");
-        let kinds =
-            self.kinds.iter().filter_map(|(symbol, name)| Some((symbol, name, bytes.per_node.get(symbol)?)));
-        kinds.clone().for_each(|(_, name, bytes)| _ = writeln!(text, "#define @_BYTES_PER_{name} {bytes}"));
-        let counted: Vec<_> = kinds.filter(|(symbol, ..)| bytes.inspected.contains(symbol)).collect();
-        let terms: String = counted
-            .iter()
-            .map(|(_, name, _)| format!(" + @_BYTES_PER_{name} * (size_t)({name}_count)"))
-            .collect();
-        let frames = if bytes.per_frame == 0 {
-            String::new()
-        } else {
-            format!(" + {} * (size_t)@_DEPTH", bytes.per_frame)
+    /// The macro with this name, and its parts.
+    fn bytes(&self, bytes: &Bytes, macro_name: &str) -> String {
+        let with_floats = |bytes: u128, floats: Option<u128>| match floats.filter(|&count| count > 0) {
+            Some(count) => format!("({bytes} + {count} * @_FLOAT_BYTES)"),
+            None => bytes.to_string(),
         };
-        let what = match &counted[..] {
-            [] => "no nodes".to_owned(),
-            _ => format!(
-                "so many nodes of {}",
-                list(counted.iter().map(|(symbol, ..)| format!("`{}`", self.book.symbols.name(**symbol))))
-            ),
+        let (mut text, mut parameters, mut terms, mut kinds) =
+            (String::new(), Vec::new(), String::new(), Vec::new());
+        for (symbol, name) in &self.kinds {
+            let Some(&own) = bytes.per_node.get(symbol) else { continue };
+            // A tree has one leaf, and one more for each port of a node but its first.
+            let floats = bytes.floats.map(|_| self.book.symbols.arity(*symbol) as u128 - 1);
+            writeln!(text, "#define {macro_name}_PER_{name} {}", with_floats(own, floats)).ok();
+            if bytes.inspected.contains(symbol) {
+                write!(terms, " + {macro_name}_PER_{name} * (size_t)({name}_count)").ok();
+                parameters.push(format!("{name}_count"));
+                kinds.push(format!("`{}`", self.book.symbols.name(*symbol)));
+            }
+        }
+        let mut what = match kinds.is_empty() {
+            true => "no nodes".to_owned(),
+            false => format!("so many nodes of {}", harmless(&list(kinds))),
         };
+        if bytes.has_arrays {
+            terms += " + @_ARRAY_BYTES(array_length)";
+            parameters.push("array_length".to_owned());
+            what += ", and one array of this length";
+        }
+        let [floats, frame_floats] = [0, 1].map(|index| bytes.floats.map(|counts| counts[index]));
+        let frames = match with_floats(bytes.per_frame, frame_floats) {
+            bytes if bytes == "0" => String::new(),
+            bytes => format!(" + {bytes} * (size_t)@_DEPTH"),
+        };
+        let conditions: String =
+            bytes.conditions.iter().map(|text| format!("\n * It holds if {text}.")).collect();
         format!(
-            "{text}\n/* The bytes of a buffer that are proved to be enough for a call, with the input, the result, wires and\n \
-             * pending work. It is for an input that has {};\n * add the bytes for any others that have ports. */\n\
-             #define @_BYTES({}) ((size_t){}{frames}{terms})\n\n",
-            harmless(&what),
-            list(counted.iter().map(|(_, name, _)| format!("{name}_count"))),
-            bytes.fixed
+            "/* What each node of an input adds to the bytes that are needed. */\n{text}\n\
+             /* The bytes of a buffer that are proved to be enough for a call, with the input, the result, wires and\n \
+             * pending work. It is for an input that has {what};\n * add the bytes for any others that have ports.{conditions} */\n\
+             #define {macro_name}({}) ((size_t){}{frames}{terms})\n\n",
+            list(parameters),
+            with_floats(bytes.fixed, floats)
         )
     }
 

@@ -1,6 +1,7 @@
 //! A library: functions that C calls, on terms in a buffer of the caller's.
 
 mod bound;
+mod contract;
 mod direct;
 mod entry;
 mod frames;
@@ -9,6 +10,8 @@ mod interface;
 use std::collections::BTreeSet;
 
 use bound::Bytes;
+use contract::Contracts;
+pub use direct::sure_error;
 use entry::Entry;
 use frames::Frames;
 use interface::Interface;
@@ -22,6 +25,9 @@ use crate::primitives::works_on_texts;
 use crate::reachable::Reachable;
 use crate::text::{harmless, runtime};
 use crate::unit::{Runtime, Unit};
+
+/// A library's arrays have chunks of 16 ports, since its buffer must have room for a last one that is nearly empty.
+const SMALL_CHUNK_BITS: u32 = 4;
 
 /// What a library is made of.
 #[derive(Clone, Debug)]
@@ -88,6 +94,9 @@ pub fn library(
     let alphabet: Vec<Symbol> = book.symbols.iter().filter(is_common).collect();
     let roots: Vec<Symbol> =
         entries.iter().map(|entry| entry.call.function).chain(alphabet.iter().copied()).collect();
+    let contracts = Contracts::of(program, book, &entries, &alphabet);
+    let kept = contracts.as_ref().and_then(|contracts| contracts.as_ref().ok());
+    let book = kept.map_or(book, |contracts| &contracts.book);
     let reachable = Reachable::of(book, roots.iter().copied());
 
     if let Some(error) = unsupported(program, book, &reachable) {
@@ -117,19 +126,58 @@ pub fn library(
     let direct = footprints.as_ref().and_then(|footprints| {
         let results: BTreeSet<Symbol> = footprints.iter().flat_map(|footprint| footprint.results()).collect();
         let code = compile(&hopeful);
-        direct::depth(&code, &alphabet, &results).map(|depth| (code, Some(depth)))
+        let depth =
+            direct::depth(&code, &|_| true).filter(|_| direct::is_complete(&code, &alphabet, &results))?;
+        Some((code, Some(depth)))
     });
-    let (mut code, depth) = direct.unwrap_or_else(|| (compile(&general), None));
+    // Direct code that a verdict has given may keep the contracts too.
+    let also_kept = kept.filter(|contracts| {
+        direct.as_ref().is_some_and(|(code, _)| contracts.depth(code, &alphabet).is_some())
+    });
+    let promised =
+        kept.filter(|_| direct.is_none()).map(|contracts| (contracts, contracts.expectations(&reachable)));
+    let (kept, by_contract) = Option::unzip(promised.as_ref().and_then(|(contracts, expectations)| {
+        // The inputs are data, and no data acts.
+        let code = Code::whole(book, expectations, &roots[..entries.len()]);
+        let depth = contracts.depth(&code, &alphabet);
+        let is_kept =
+            depth.is_some() || (contracts.need_a_stack() && contracts.are_kept_by(&code, &alphabet));
+        is_kept.then_some((*contracts, (code, depth)))
+    }));
+    let (mut code, depth) = direct.or(by_contract).unwrap_or_else(|| (compile(&general), None));
 
     let runtime = if depth.is_some() { Runtime::Direct } else { Runtime::Library };
     let mut unit = Unit::new(runtime, book, None);
     unit.has_floats = has_floats;
+    unit.has_arrays = reachable.has(Symbol::ARRAY);
+    unit.chunk_bits = SMALL_CHUNK_BITS;
     unit.add_epoch(&mut code, &reachable);
     let frames = Frames::of(&code, &unit, depth);
-    let bytes = Bytes::of(&code, &unit, &entries, &alphabet, &frames);
+    let by_verdict = Bytes::of(&code, &unit, &entries, &alphabet, &frames);
+    let tight =
+        kept.or(also_kept).map(|contracts| contracts.bytes(&code, &unit, &entries, &alphabet, &frames));
+    let (bytes, shallow) = match (tight, depth) {
+        (Some(tight), Some(_)) => {
+            let is_as_good = |own: &Bytes| also_kept.is_some() && own.per_node == tight.per_node;
+            (Ok(by_verdict.ok().filter(is_as_good).unwrap_or(tight)), None)
+        }
+        (shallow, _) => (by_verdict, shallow),
+    };
+    let bytes = bytes.map_err(|excuse| match &contracts {
+        Some(Err(reason)) => reason.clone(),
+        Some(Ok(contracts)) if contracts.need_a_stack() => {
+            let rest = shallow.as_ref().map_or("", |_| "; there is one for calls that stay on the C stack");
+            format!("its contract allows any stack{rest}")
+        }
+        Some(Ok(_)) => {
+            "its code leaves a step to the runtime, which takes wires; `reknit explain` may say which"
+                .to_owned()
+        }
+        None => excuse,
+    });
     let interface = Interface::new(prefix, book, &unit, &entries, &alphabet);
     let origin = harmless(program.front.sources().file(0).map_or("", |file| &file.name));
-    let header = interface.header(&origin, &bytes, &frames);
+    let header = interface.header(&origin, &bytes, shallow.as_ref(), &frames);
     let mut settings = options.settings();
     settings.push(("RK_STATE_WORDS", bound::state_words(&unit).to_string()));
     settings.extend(depth.is_none().then(|| ("RK_DEPTH", format!("{}_DEPTH", interface.macros))));

@@ -1,19 +1,26 @@
 //! `in place f;`: a text is refused unless its contracts are proved.
 //!
-//! `ledger` notes what each branch takes, makes and calls, `credits` finds the spare cells that each function needs,
-//! and `checker` checks those. docs/contracts-internals.md has the argument.
+//! `ledger` notes what each branch takes, makes and calls, and `credits` finds the spare cells that each function needs.
+//! `checker` checks that `certificate` against the rules. docs/contracts-internals.md has the argument.
 
+mod agents;
+mod certificate;
 mod checker;
 mod copies;
 mod credits;
+mod functions;
 mod ledger;
+mod loans;
 mod order;
+mod promise;
 mod refusal;
 mod wiring;
 
 use std::sync::Arc;
 
+use certificate::{Claim, ENDLESS, Traits};
 use ledger::Ledger;
+pub use promise::{Promise, Reach, promises};
 use refusal::Refusal;
 use reknit_core::{RuleBook, Span, Symbol, Symbols};
 use reknit_syntax::{Diagnostic, ast};
@@ -25,20 +32,30 @@ use crate::{Action, Statement};
 const MAX_ERRORS: usize = 20;
 
 /// What a contract allows.
-#[derive(Clone, Copy, Debug)]
-struct Terms {
-    plus: u64,
-    with_stack: bool,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Terms {
+    /// The new cells for data.
+    pub plus: u64,
+    /// Whether pending work may grow.
+    pub with_stack: bool,
 }
 
 impl Terms {
-    fn written(self, functions: &str) -> String {
+    /// The weakest that a claim bears out, if any.
+    fn of(claim: &Claim) -> Option<Terms> {
+        let terms = Terms { plus: claim.total(), with_stack: claim.traits.contains(Traits::STACK) };
+        (terms.plus != ENDLESS && claim.traits.fault().is_none()).then_some(terms)
+    }
+
+    /// The statement for these functions.
+    pub fn written(self, functions: &str) -> String {
         let plus = if self.plus > 0 { format!(" plus {}", self.plus) } else { String::new() };
         format!("in place {functions}{plus}{};", if self.with_stack { " with stack" } else { "" })
     }
 
-    fn allow(self, shown: &checker::Shown) -> bool {
-        shown.blocked.is_none() && shown.cells <= self.plus && (self.with_stack || shown.stack.is_none())
+    fn allow(self, claim: &Claim) -> bool {
+        Terms::of(claim)
+            .is_some_and(|least| least.plus <= self.plus && (self.with_stack || !least.with_stack))
     }
 }
 
@@ -58,7 +75,7 @@ pub(crate) struct Contract {
 }
 
 impl Contract {
-    pub fn new(
+    pub(crate) fn new(
         text: &str,
         written: &ast::Contract,
         span: Span,
@@ -83,6 +100,11 @@ pub(crate) struct Contracts {
 }
 
 impl Contracts {
+    pub fn of(&self, key: &str) -> Option<Terms> {
+        let names = |contract: &&Contract| contract.functions.iter().any(|named| *named.key == *key);
+        self.stated.iter().find(names).map(|contract| contract.terms)
+    }
+
     pub fn accept(&mut self, new: Vec<Contract>, statements: &[Statement]) {
         self.stated.extend(new);
         for statement in statements {
@@ -153,17 +175,22 @@ fn prove(book: &RuleBook, contracts: &[&Contract], is_standard: &dyn Fn(Span) ->
     }
     let roots: Vec<Symbol> = goals.iter().map(|&(_, _, function)| function).collect();
     let ledger = Ledger::new(book, &roots);
-    // All are proved together. One that fails is tried alone, without the function values of the others.
-    let together = checker::check(&ledger, &credits::solve(&ledger, &roots)).unwrap_or_default();
-    goals.retain(|(contract, _, function)| {
-        !together.get(function).is_some_and(|shown| contract.terms.allow(shown))
-    });
+    // All are proved together. One that fails is tried alone, without the function values that the others store.
+    let together = credits::solve(&ledger, &Vec::from_iter(roots.iter().map(|&root| ledger.root(root))));
+    if checker::holds(&ledger.agents, &together.certificate) {
+        goals.retain(|&(contract, _, function)| !contract.terms.allow(together.claim(ledger.root(function))));
+    }
     let error = |(contract, index, function): (&Contract, usize, Symbol)| {
-        let certificate = credits::solve(&ledger, &[function]);
-        let refusal = Refusal { ledger: &ledger, certificate: &certificate, contract, index, is_standard };
-        match checker::check(&ledger, &certificate).map(|shown| shown[&function]) {
-            Some(shown) => (!contract.terms.allow(&shown)).then(|| refusal.error(function, shown)),
-            None => Some(
+        let root = ledger.root(function);
+        let solution = credits::solve(&ledger, &[root]);
+        if !contract.terms.allow(solution.claim(root)) {
+            return Some(
+                Refusal { ledger: &ledger, solution: &solution, contract, index, is_standard }.error(root),
+            );
+        }
+        match checker::holds(&ledger.agents, &solution.certificate) {
+            true => None,
+            false => Some(
                 Diagnostic::error(contract.span, "the proof of this contract fails its check")
                     .with_help("this is a fault in Reknit: please report it"),
             ),

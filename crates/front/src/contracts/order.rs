@@ -1,67 +1,55 @@
-//! Whether a recursive call is the last work of its rule in the serial order, which `ir/src/order.rs` defines.
+//! Finds work that a recursive call leaves pending, in the serial order of `reknit_infer::order`.
 
-use reknit_core::{NodeId, Term};
+use reknit_core::NodeId;
+use reknit_infer::order::arrange_branch;
 
-use super::ledger::Branch;
-use super::wiring::{End, Role, Wiring};
+use super::agents::Agents;
+use super::certificate::{Id, Role};
+use super::functions::Branch;
+use super::ledger::Ledger;
 
-/// Work that may still be pending while a call runs. `is_own` says that it calls the very agent whose rule this is,
-/// which the serial order puts as late as it can. The compiler keeps waiting calls in cells only for a function with
-/// one recursive branch, which `is_only` says.
-pub(super) fn pending(branch: &Branch, call: NodeId, is_own: bool, is_only: bool) -> Option<NodeId> {
-    let wiring = &branch.wiring;
-    let others = || wiring.nodes().filter(|&node| node != call && wiring.role(node).is_work());
-    let (before, after, places) = (wiring.before(call), wiring.after(call), places(wiring));
-    if let Some(waiter) = others().find(|&node| after[node as usize]) {
-        return (!(is_own && is_only && waits_in_the_cell(branch, call, waiter))).then_some(waiter);
-    }
-    let own = places[call as usize];
-    let is_earlier = own.is_head && (is_own || others().all(|node| places[node as usize].link < own.link));
-    // Erasers go first.
-    let goes_first =
-        |node: NodeId| wiring.role(node) == Role::Drop && (own.is_head || places[node as usize].is_head);
-    others().find(|&node| !is_earlier && !before[node as usize] && !goes_first(node))
-}
-
-/// As in `IS(r) >< x:xs => IS(I(r, x)) ~ xs`, where `I` takes the cell of `:`.
-fn waits_in_the_cell(branch: &Branch, call: NodeId, waiter: NodeId) -> bool {
-    let wiring = &branch.wiring;
-    wiring.roles.len() == 2
-        && wiring.role(waiter) == Role::Call
-        && wiring.net.ports(call) == [Term::Node(waiter)]
-        && matches!(wiring.far(End::Principal(call)), End::Slot(_))
-        && is_self_contained(wiring, waiter)
-        && branch.taken.is_some_and(|taken| taken.size == wiring.net.ports(waiter).len())
-}
-
+/// A recursive call, and work that it leaves pending. For an application they are the same.
 #[derive(Clone, Copy)]
-struct Place {
-    /// The link that a node is run with. Links that are free to go run in this order.
-    link: usize,
-    /// Whether the node starts that link's work.
-    is_head: bool,
+pub(super) struct Frame<'a> {
+    pub branch: &'a Branch,
+    pub call: NodeId,
+    pub pending: NodeId,
 }
 
-/// A call on the output of another runs with that one, unless it waits for more: it then gets a link at the end.
-fn places(wiring: &Wiring) -> Vec<Place> {
-    let last = Place { link: usize::MAX, is_head: true };
-    let mut places = vec![last; wiring.roles.len()];
-    let sides = wiring.net.links.iter().enumerate().flat_map(|(link, &(a, b))| [(link, a), (link, b)]);
-    let mut pending: Vec<(Place, Term)> =
-        sides.map(|(link, term)| (Place { link, is_head: true }, term)).collect();
-    while let Some((place, term)) = pending.pop() {
-        let Term::Node(node) = term else { continue };
-        let is_call = wiring.role(node).is_work() && wiring.role(node) != Role::Apply;
-        let place = if is_call && !place.is_head && !is_self_contained(wiring, node) { last } else { place };
-        places[node as usize] = place;
-        pending.extend(wiring.net.ports(node).iter().map(|&term| (Place { is_head: false, ..place }, term)));
+impl Ledger<'_> {
+    /// Why the pending work of an instance may grow, given which calls are recursive.
+    pub(super) fn frame(&self, id: Id, is_recursive: &dyn Fn(Id) -> bool) -> Option<Frame<'_>> {
+        let instance = &self.instances[id];
+        let recursive = |entry: &super::ledger::Entry| -> Vec<(Id, NodeId)> {
+            entry.calls.iter().copied().filter(|call| is_recursive(call.0)).collect()
+        };
+        if let [(callee, _)] = instance.entries.iter().flat_map(recursive).collect::<Vec<_>>()[..]
+            && self.instances[callee].symbol == instance.symbol
+            && instance.function.waits_in_cells
+        {
+            return None;
+        }
+        instance.branches().find_map(|(branch, entry)| {
+            let (call, pending) = match recursive(entry)[..] {
+                [] => return None,
+                [(_, call), ..] if branch.wiring.role(call) == Role::Apply => (call, call),
+                [(_, call)] => (call, pending(&self.agents, branch, call)?),
+                [(_, call), (_, pending), ..] => (call, pending),
+            };
+            Some(Frame { branch, call, pending })
+        })
     }
-    places
 }
 
-fn is_self_contained(wiring: &Wiring, node: NodeId) -> bool {
-    wiring.net.ports(node).iter().all(|&term| match term {
-        Term::Node(child) => wiring.net.ports(child).is_empty(),
-        term => !matches!(term, Term::Wire(_)),
-    })
+fn pending(agents: &Agents, branch: &Branch, call: NodeId) -> Option<NodeId> {
+    let wiring = &branch.wiring;
+    let order = arrange_branch(&mut wiring.net.clone(), &branch.rule, agents.book, &agents.flow);
+    let (before, after) = (wiring.before(call), wiring.after(call));
+    let others = || wiring.nodes().filter(|&node| node != call && wiring.role(node).is_work());
+    // Dropping is done at once, so it is over before a call that runs with the same link.
+    let is_over = |node: NodeId| match order[node as usize].rank.cmp(&order[call as usize].rank) {
+        std::cmp::Ordering::Equal if wiring.role(node) == Role::Drop => true,
+        position => position.is_lt() || before[node as usize],
+    };
+    others().find(|&node| after[node as usize]).or_else(|| others().find(|&node| !is_over(node)))
 }

@@ -2,15 +2,19 @@
 
 use reknit_core::{Span, Symbol};
 use reknit_syntax::Diagnostic;
+use rustc_hash::FxHashSet;
 
-use super::checker::{Frame, Shown};
-use super::credits::{Certificate, ENDLESS};
-use super::ledger::{APPLIED, Cell, Ledger};
+use super::certificate::{APPLIED, ENDLESS, Id, Traits};
+use super::credits::Solution;
+use super::functions::Cell;
+use super::ledger::{Instance, Ledger};
+use super::order::Frame;
 use super::{Contract, Terms};
 
 pub(super) struct Refusal<'a> {
     pub ledger: &'a Ledger<'a>,
-    pub certificate: &'a Certificate,
+    /// For this function alone.
+    pub solution: &'a Solution,
     pub contract: &'a Contract,
     /// The number of the function among the contract's.
     pub index: usize,
@@ -22,22 +26,21 @@ fn counted(count: u64, noun: &str) -> String {
 }
 
 impl Refusal<'_> {
-    pub fn error(&self, function: Symbol, shown: Shown) -> Diagnostic {
-        if let Some(obstacle) =
-            shown.blocked.and_then(|symbol| self.ledger.functions[&symbol].obstacle.as_ref())
-        {
-            let span =
-                shown.blocked.filter(|_| obstacle.span == Span::NONE).and_then(|symbol| self.call_of(symbol));
-            return self.at(span.unwrap_or(obstacle.span), &obstacle.reason, "").with_help(obstacle.help);
+    pub fn error(&self, root: Id) -> Diagnostic {
+        let claim = self.solution.claim(root);
+        if let Some(fault) = claim.traits.fault() {
+            return self.fault(root, fault);
         }
-        let error = match shown.stack {
-            Some(frame) if shown.cells <= self.contract.terms.plus => self.without_stack(frame),
-            _ => self.without_cell(function),
+        let frame = |id: Id| {
+            self.ledger.frame(id, &|callee| self.solution.claim(callee).rank == self.solution.claim(id).rank)
         };
-        if shown.cells == ENDLESS {
+        let error = match self.called(root).into_iter().find_map(frame) {
+            Some(frame) if claim.total() <= self.contract.terms.plus => self.without_stack(frame),
+            _ => self.without_cell(root),
+        };
+        let Some(weakest) = Terms::of(claim) else {
             return error.with_help("no contract holds, since each round may take a new cell: build it in one that a pattern takes apart");
-        }
-        let weakest = Terms { plus: shown.cells, with_stack: shown.stack.is_some() };
+        };
         let words = || self.contract.functions.iter().map(|function| &*function.word);
         let own = weakest.written(words().nth(self.index).unwrap_or_default());
         let others: Vec<&str> =
@@ -67,11 +70,49 @@ impl Refusal<'_> {
         self.ledger.agents.book.symbols.full_name(symbol).into_owned()
     }
 
-    fn call_of(&self, callee: Symbol) -> Option<Span> {
-        let mut branches =
-            self.certificate.reached.iter().flat_map(|symbol| &self.ledger.functions[symbol].branches);
-        branches
-            .find_map(|branch| Some(branch.wiring.span(branch.calls.iter().find(|call| call.0 == callee)?.1)))
+    /// The instances that a call of the root may come to, nearest first.
+    fn called(&self, root: Id) -> Vec<Id> {
+        let (mut found, mut seen, mut next) = (vec![root], FxHashSet::from_iter([root]), 0);
+        while let Some(&id) = found.get(next) {
+            let calls =
+                self.ledger.instances[id].entries.iter().flat_map(|entry| &entry.calls).map(|call| call.0);
+            let values = self.solution.certificate.escaped.values().copied().take_while(|_| id == APPLIED);
+            found.extend(calls.chain(values).filter(|&callee| seen.insert(callee)));
+            next += 1;
+        }
+        found
+    }
+
+    fn call_of(&self, callee: Id) -> Option<Span> {
+        let mut branches = self.solution.reached.iter().flat_map(|&id| self.ledger.instances[id].branches());
+        branches.find_map(|(branch, entry)| {
+            Some(branch.wiring.span(entry.calls.iter().find(|call| call.0 == callee)?.1))
+        })
+    }
+
+    fn fault(&self, root: Id, fault: Traits) -> Diagnostic {
+        let called = self.called(root);
+        let instances = || called.iter().map(|&id| (id, &self.ledger.instances[id]));
+        if let Some((id, obstacle)) =
+            instances().find_map(|(id, instance)| Some((id, instance.obstacle.as_ref()?)))
+        {
+            let call = self.call_of(id).filter(|_| obstacle.span == Span::NONE);
+            return self.at(call.unwrap_or(obstacle.span), &obstacle.reason, "").with_help(obstacle.help);
+        }
+        let place = |(_, instance): (Id, &Instance)| {
+            instance.traits.iter().find(|own| own.0.contains(fault)).map(|own| own.1)
+        };
+        let (reason, help) = match fault {
+            Traits::UNARY => (
+                "this may apply a function of several arguments to one",
+                "pass each function value straight to where it is applied",
+            ),
+            _ => (
+                "this copies an element, which may be data that is changed later",
+                "pass it to a port that is marked `int` or `float`, or take it out with `array.replace`",
+            ),
+        };
+        self.at(instances().find_map(place).unwrap_or(Span::NONE), reason, "").with_help(help)
     }
 
     fn without_stack(&self, Frame { branch, call, pending }: Frame) -> Diagnostic {
@@ -87,8 +128,8 @@ impl Refusal<'_> {
         }
     }
 
-    fn without_cell(&self, function: Symbol) -> Diagnostic {
-        let needs = self.certificate.claims[&function].needs.iter();
+    fn without_cell(&self, function: Id) -> Diagnostic {
+        let needs = self.solution.claim(function).needs.iter();
         let size = needs.max_by_key(|&(_, &need)| need).map_or(0, |(&size, _)| size);
         let Some((cell, at_hand)) = self.homeless(function, size) else {
             return self.at(Span::NONE, "it needs new cells", "");
@@ -106,29 +147,28 @@ impl Refusal<'_> {
     }
 
     /// Follows a need to a node that no freed cell pays for. With it come the cells that were freed on the way.
-    fn homeless(&self, mut symbol: Symbol, size: usize) -> Option<(Cell, Vec<Cell>)> {
-        let (claims, mut at_hand) = (&self.certificate.claims, Vec::new());
-        let mut spare = if claims[&symbol].needs.len() == 1 { self.contract.terms.plus } else { 0 };
-        spare *= u64::from(claims[&symbol].need(size) != ENDLESS);
+    fn homeless(&self, mut id: Id, size: usize) -> Option<(Cell, Vec<Cell>)> {
+        let (claims, mut at_hand) = (&self.solution.certificate.claims, Vec::new());
+        let mut spare = if claims[&id].needs.len() == 1 { self.contract.terms.plus } else { 0 };
+        spare *= u64::from(claims[&id].need(size) != ENDLESS);
         for _ in 0..4 * claims.len() {
-            let cause = *claims[&symbol].causes.get(&size)?;
-            if symbol == APPLIED {
-                symbol = self.certificate.values[cause];
+            let cause = *self.solution.causes.get(&(id, size))?;
+            if id == APPLIED {
+                id = cause;
                 continue;
             }
-            let branch = &self.ledger.functions[&symbol].branches[cause];
+            let (branch, entry) = self.ledger.instances[id].branches().nth(cause)?;
             at_hand.extend(branch.taken);
             spare += u64::from(branch.taken.is_some_and(|cell| cell.size == size));
-            for cell in branch.made.iter().filter(|cell| cell.size == size) {
+            for cell in entry.made.iter().filter(|cell| cell.size == size) {
                 let Some(left) = spare.checked_sub(1) else { return Some((*cell, at_hand)) };
                 spare = left;
             }
-            let mut callees: Vec<(u64, Symbol)> =
-                branch.calls.iter().map(|&(callee, _)| (claims[&callee].need(size), callee)).collect();
+            let mut callees: Vec<(u64, Id)> =
+                entry.calls.iter().map(|&(callee, _)| (claims[&callee].need(size), callee)).collect();
             callees.sort_unstable_by_key(|&(need, callee)| (need, claims[&callee].rank));
-            let lacks =
-                |&(need, _): &(u64, Symbol)| spare.checked_sub(need).map(|left| spare = left).is_none();
-            symbol = callees.into_iter().find(lacks)?.1;
+            let lacks = |&(need, _): &(u64, Id)| spare.checked_sub(need).map(|left| spare = left).is_none();
+            id = callees.into_iter().find(lacks)?.1;
         }
         None
     }

@@ -1,9 +1,10 @@
 //! One branch of a rule as a flow of terms: what each node does, and where each term goes.
 
-use reknit_core::primitive::array::Operation;
-use reknit_core::{Net, NodeId, Rule, RuleBook, Side, Span, Symbol, SymbolKind, Term};
-use reknit_infer::{Direction, Flow};
+use reknit_core::{Net, NodeId, Rule, Side, Span, Symbol, Term};
 use rustc_hash::FxHashMap;
+
+use super::agents::Agents;
+use super::certificate::Role;
 
 /// Why a call cannot be followed, or takes memory that no contract allows.
 #[derive(Clone, Debug)]
@@ -11,46 +12,6 @@ pub(super) struct Obstacle {
     pub span: Span,
     pub reason: String,
     pub help: &'static str,
-}
-
-/// The rules, with a guess at which symbols are functions and which ports are outputs. Each branch checks the guess.
-pub(super) struct Agents<'a> {
-    pub book: &'a RuleBook,
-    pub flow: Flow,
-}
-
-impl Agents<'_> {
-    /// Whether it is `%f` or `%f(k)`.
-    pub fn is_value(&self, symbol: Symbol) -> bool {
-        let symbols = &self.book.symbols;
-        matches!(symbols.kind(symbol), SymbolKind::Percent(_)) || symbols.key(symbol).starts_with('%')
-    }
-
-    /// What such a value calls.
-    pub fn function_in(&self, value: Symbol) -> Option<Symbol> {
-        match self.book.symbols.kind(value) {
-            SymbolKind::Percent(function) => Some(function),
-            _ => Some(self.book.written(value, Symbol::PAIR)?.branches[0].nodes.last()?.symbol),
-        }
-    }
-
-    pub fn is_function(&self, symbol: Symbol) -> bool {
-        match self.book.symbols.primitive(symbol) {
-            Some(_) => !self.book.symbols.is_token(symbol),
-            None => !self.is_value(symbol) && self.flow.is_function(symbol),
-        }
-    }
-
-    pub fn is_output(&self, function: Symbol, port: usize) -> bool {
-        match self.book.symbols.primitive(function) {
-            Some(primitive) => port < primitive.outputs,
-            None => function == Symbol::DUP || self.flow.direction(function, port) == Direction::Out,
-        }
-    }
-
-    pub fn operation(&self, symbol: Symbol) -> Option<Operation> {
-        self.book.symbols.primitive(symbol).and_then(Operation::of)
-    }
 }
 
 /// One end of a connection.
@@ -68,34 +29,14 @@ impl End {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Data,
-    /// A function value.
-    Value,
-    Call,
-    /// `array.get` or `array.at`, which copy an element.
-    Read,
-    Copy,
-    Drop,
-    /// The pair that applies a function value.
-    Apply,
-    /// The tuple of its result and its other arguments.
-    Arguments,
-}
-
-impl Role {
-    pub fn is_work(self) -> bool {
-        !matches!(self, Role::Data | Role::Value | Role::Arguments)
-    }
-}
-
 /// A branch in which each connection joins an end that gives to one that takes, and no term depends on itself.
 pub(super) struct Wiring {
     pub net: Net,
     pub roles: Vec<Role>,
     /// By node, those that take what it gives.
-    pub consumers: Vec<Vec<NodeId>>,
+    consumers: Vec<Vec<NodeId>>,
+    /// The nodes, each after those that give it a term.
+    pub order: Vec<NodeId>,
     far: FxHashMap<End, End>,
 }
 
@@ -113,13 +54,13 @@ impl Wiring {
         let role = |symbol: Symbol| match symbol {
             Symbol::ERASER => Role::Drop,
             Symbol::DUP => Role::Copy,
-            _ if matches!(agents.operation(symbol), Some(Operation::Get | Operation::At)) => Role::Read,
             _ if agents.is_function(symbol) => Role::Call,
             _ if agents.is_value(symbol) => Role::Value,
             _ => Role::Data,
         };
         let roles = net.nodes.iter().map(|node| role(node.symbol)).collect();
-        let mut wiring = Wiring { consumers: vec![Vec::new(); net.nodes.len()], net, roles, far };
+        let consumers = vec![Vec::new(); net.nodes.len()];
+        let mut wiring = Wiring { consumers, order: Vec::new(), net, roles, far };
         let gives = |wiring: &Wiring, end: End| match end {
             End::Number => true,
             End::Slot(slot) => {
@@ -130,25 +71,38 @@ impl Wiring {
             End::Port(node, port) => match wiring.role(node) {
                 Role::Data | Role::Value => false,
                 Role::Apply | Role::Arguments => port == 0,
+                Role::Unpack => true,
                 _ => agents.is_output(wiring.symbol(node), port),
             },
         };
-        let is_tuple =
-            |wiring: &Wiring, node| agents.book.symbols.kind(wiring.symbol(node)) == SymbolKind::Tuple;
-        for node in wiring.nodes() {
+        let is_tuple = |wiring: &Wiring, node| agents.is_tuple(wiring.symbol(node));
+        // A tuple that faces a term takes it. Those that face the result of such a tuple are found after it.
+        let mut tuples: Vec<NodeId> = wiring.nodes().filter(|&node| is_tuple(&wiring, node)).collect();
+        let mut applications = Vec::new();
+        while let Some(node) = tuples.pop() {
             let source = wiring.far(End::Principal(node));
-            if wiring.symbol(node) == Symbol::PAIR
-                && gives(&wiring, source)
-                && source
-                    .node()
-                    .is_none_or(|other| !is_tuple(&wiring, other) && wiring.role(other) != Role::Data)
-            {
+            let is_built = matches!(source, End::Principal(other) if wiring.role(other) == Role::Data);
+            if wiring.role(node) != Role::Data || is_built || !gives(&wiring, source) {
+                continue;
+            }
+            let mut result = End::Port(node, 0);
+            wiring.roles[node as usize] = Role::Unpack;
+            if wiring.symbol(node) == Symbol::PAIR {
                 wiring.roles[node as usize] = Role::Apply;
-                if let End::Principal(inner) = wiring.far(End::Port(node, 0))
+                applications.push(node);
+                if let End::Principal(inner) = wiring.far(result)
                     && is_tuple(&wiring, inner)
+                    && wiring.net.ports(inner).len() > 1
                 {
                     wiring.roles[inner as usize] = Role::Arguments;
+                    result = End::Port(inner, 0);
                 }
+                tuples.extend(wiring.far(result).node().filter(|&next| is_tuple(&wiring, next)));
+            }
+        }
+        for node in applications {
+            if wiring.arguments(node).is_none() && !gives(&wiring, wiring.far(End::Port(node, 1))) {
+                wiring.roles[node as usize] = Role::Unpack;
             }
         }
         for (a, b) in edges {
@@ -158,20 +112,33 @@ impl Wiring {
             }
             let (from, to) = if gives(&wiring, a) { (a, b) } else { (b, a) };
             if let (Some(giver), Some(taker)) = (from.node(), to.node()) {
-                // The other arguments are inputs of the application too.
-                let taker = match to {
-                    End::Port(..) if wiring.role(taker) == Role::Arguments => {
-                        wiring.far(End::Principal(taker)).node().unwrap_or(taker)
-                    }
-                    _ => taker,
-                };
-                wiring.consumers[giver as usize].push(taker);
+                let (giver, taker) = (wiring.whole(giver), wiring.whole(taker));
+                if to
+                    .node()
+                    .is_none_or(|node| to != End::Principal(node) || wiring.role(node) != Role::Arguments)
+                {
+                    wiring.consumers[giver as usize].push(taker);
+                }
             }
         }
-        match wiring.has_circle() {
-            true => Err(refuse(None, "a term here depends on itself")),
-            false => Ok(wiring),
-        }
+        wiring.order = wiring.sorted().ok_or_else(|| refuse(None, "a term here depends on itself"))?;
+        Ok(wiring)
+    }
+
+    /// The tuple of an application that has several arguments.
+    pub fn arguments(&self, node: NodeId) -> Option<NodeId> {
+        let End::Principal(inner) = self.far(End::Port(node, 0)) else { return None };
+        (self.role(inner) == Role::Arguments).then_some(inner)
+    }
+
+    /// That tuple is a part of its application.
+    pub fn whole(&self, node: NodeId) -> NodeId {
+        let application = self.far(End::Principal(node)).node();
+        application.filter(|_| self.role(node) == Role::Arguments).unwrap_or(node)
+    }
+
+    pub fn ports(&self, node: NodeId) -> impl Iterator<Item = End> + use<> {
+        (0..self.net.ports(node).len()).map(move |port| End::Port(node, port))
     }
 
     pub fn nodes(&self) -> std::ops::Range<NodeId> {
@@ -223,17 +190,20 @@ impl Wiring {
         reached(&producers, node)
     }
 
-    fn has_circle(&self) -> bool {
+    /// None if the nodes form a circle.
+    fn sorted(&self) -> Option<Vec<NodeId>> {
         let mut missing = vec![0; self.roles.len()];
         self.consumers.iter().flatten().for_each(|&taker| missing[taker as usize] += 1);
         let mut ready: Vec<NodeId> = self.nodes().filter(|&node| missing[node as usize] == 0).collect();
+        let mut order = Vec::new();
         while let Some(node) = ready.pop() {
+            order.push(node);
             for &taker in &self.consumers[node as usize] {
                 missing[taker as usize] -= 1;
                 ready.extend((missing[taker as usize] == 0).then_some(taker));
             }
         }
-        missing.iter().any(|&count| count > 0)
+        (order.len() == self.roles.len()).then_some(order)
     }
 }
 

@@ -77,6 +77,7 @@ impl Graph {
         let rest = self.compute(bytecode, listed.unwrap_or(start)).map_err(fault)?;
         let branch = self.build_branch(bytecode, rest, cells)?;
         self.heap.context.count += steps;
+        self.heap.context.stores += planned.branches[branch].plan.cost.stores as u64;
         Ok(Some(branch))
     }
 

@@ -51,6 +51,7 @@ impl Worker<'_> {
         let before = totals.live.fetch_add(growth, Relaxed);
         if self.job.terms.options.count_memory {
             totals.allocations.fetch_add(std::mem::take(&mut context.allocations), Relaxed);
+            totals.stores.fetch_add(std::mem::take(&mut context.stores), Relaxed);
             totals.peak.fetch_max(before + std::mem::take(&mut context.peak), Relaxed);
         }
         if context.frozen > 0 {

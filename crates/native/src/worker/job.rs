@@ -38,6 +38,7 @@ const MEASURED_PART: u64 = 32;
 pub(super) struct Totals {
     pub interactions: AtomicU64,
     pub allocations: AtomicU64,
+    pub stores: AtomicU64,
     /// The change in live bytes.
     pub live: AtomicI64,
     pub peak: AtomicI64,
@@ -117,7 +118,8 @@ impl Kept {
     /// The outcome of a reduction that has nothing to do.
     pub fn idle(&mut self, options: &Options, graph: &mut Graph) -> Outcome {
         self.live = self.live.saturating_add_signed(std::mem::take(&mut graph.heap.context.live));
-        let memory = Memory { start_bytes: self.live, peak_bytes: self.live, ..Memory::default() };
+        let memory =
+            Memory { stores: Some(0), start_bytes: self.live, peak_bytes: self.live, ..Memory::default() };
         Outcome {
             stats: Stats { interactions: 0, memory: options.count_memory.then_some(memory) },
             stop: None,
@@ -174,8 +176,14 @@ impl<'a> Job<'a> {
         kept.has_frozen |= shared_bytes > 0;
         let (allocations, peak_bytes) =
             (totals.allocations.load(Relaxed), kept.live.saturating_add_signed(totals.peak.load(Relaxed)));
-        let memory =
-            idle.stats.memory.map(|memory| Memory { allocations, peak_bytes, shared_bytes, ..memory });
+        let stores = Some(totals.stores.load(Relaxed));
+        let memory = idle.stats.memory.map(|memory| Memory {
+            allocations,
+            stores,
+            peak_bytes,
+            shared_bytes,
+            ..memory
+        });
         kept.live = kept.live.saturating_add_signed(totals.live.load(Relaxed));
         let (stop, faulty_pair) = self.stop.into_inner().unzip();
         graph.faulty_pair = faulty_pair.flatten();

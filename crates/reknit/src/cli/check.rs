@@ -52,7 +52,7 @@ pub struct Args {
 
 fn strategy() -> impl TypedValueParser<Value = Strategy> {
     choice(&[
-        ("fast", Strategy::Fast, "It must be in place in any order"),
+        ("fast", Strategy::Fast, "It must be in place in the order of a plain run"),
         ("space", Strategy::Space, "In place under the space strategy is enough"),
     ])
 }
@@ -115,7 +115,7 @@ fn prove(args: &Args, program: &Program) -> Done {
 
 fn complaint(name: &str, worst: Option<Verdict>, strategy: Strategy) -> Option<String> {
     match worst {
-        Some(Verdict::InPlace) => None,
+        Some(Verdict::InPlace | Verdict::InPlaceInOrder) => None,
         Some(Verdict::InPlaceUnderSpace) if strategy == Strategy::Space => None,
         Some(Verdict::InPlaceUnderSpace) => Some(format!(
             "`{name}` is in place only under the space strategy; add `--strategy space` if you run it so"

@@ -67,6 +67,7 @@ fn threads() -> impl TypedValueParser<Value = usize> {
 fn engine() -> impl TypedValueParser<Value = Engine> {
     choice(&[
         ("native", Engine::Native, "Machine code, compiled as rules are needed"),
+        ("plans", Engine::Plans, "No machine code: each rule alone, as `reknit explain` plans it"),
         ("reference", Engine::Reference, "A plain, slow interpreter on one thread"),
     ])
 }

@@ -13,7 +13,7 @@ pub enum Format {
 /// One line about one net statement.
 pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String {
     let (interactions, seconds) = (reduction.stats.interactions, reduction.elapsed.as_secs_f64());
-    let Memory { allocations, start_bytes, peak_bytes, shared_bytes } =
+    let Memory { allocations, stores, start_bytes, peak_bytes, shared_bytes } =
         reduction.stats.memory.unwrap_or_default();
     let (file, line) = sources.locate(reduction.span).map_or(("", 0), |at| (at.file, at.line));
     match format {
@@ -34,11 +34,11 @@ pub fn line(format: Format, reduction: &Reduction, sources: &Sources) -> String 
                 Some(Stop::Interrupted) => r#""interrupted""#,
                 Some(Stop::Exit(_)) => r#""exit""#,
             };
-            let file = serde_json::Value::from(file);
+            let (file, stores) = (serde_json::Value::from(file), serde_json::Value::from(stores));
             format!(
                 "{{\"file\":{file},\"line\":{line},\"interactions\":{interactions},\"seconds\":{seconds:.6},\
                  \"allocations\":{allocations},\"start_bytes\":{start_bytes},\"peak_bytes\":{peak_bytes},\
-                 \"shared_bytes\":{shared_bytes},\"stop\":{stop}}}\n"
+                 \"shared_bytes\":{shared_bytes},\"stores\":{stores},\"stop\":{stop}}}\n"
             )
         }
     }

@@ -51,6 +51,7 @@ impl Interpreter {
             total.stats.interactions += next.stats.interactions;
             if let Some((memory, more)) = total.stats.memory.as_mut().zip(next.stats.memory) {
                 memory.allocations += more.allocations;
+                memory.stores = memory.stores.zip(more.stores).map(|(before, more)| before + more);
                 memory.shared_bytes += more.shared_bytes;
                 memory.peak_bytes = memory.peak_bytes.max(more.peak_bytes);
             }

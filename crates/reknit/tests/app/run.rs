@@ -134,3 +134,20 @@ fn a_full_disk_is_an_error() {
     let ran = feed(Command::new("sh").args(["-c", "exec \"$0\" run - >/dev/full", BINARY]), "a ~ 1; a;");
     ran.fails(1, "cannot write the output");
 }
+
+#[test]
+fn reuse_saves_allocations_and_stores_rule_by_rule() {
+    let text =
+        "use list; xs << list.range(0, 5000); rev(r, a) >< [] => r ~ a; rev(r, a) >< x:t => rev(r, x:a) ~ t;
+                rev(r, []) ~ xs;";
+    let counts = |flags: &str| {
+        let ran = reknit(&format!("run - -t 1 --stats=json {flags}"), text);
+        let net: serde_json::Value = ran.err.lines().last().unwrap().parse().unwrap();
+        ["allocations", "stores"].map(|field| net[field].as_u64())
+    };
+    assert_eq!(counts("--engine plans"), [Some(0), Some(10_000)]);
+    assert_eq!(counts("--engine plans --reuse off"), [Some(10_000), Some(20_000)]);
+    // Machine code keeps the call in registers, so it writes only the link.
+    assert!(matches!(counts(""), [Some(0), Some(5_000..6_000)]), "{:?}", counts(""));
+    assert_eq!(counts("--engine reference")[1], None);
+}

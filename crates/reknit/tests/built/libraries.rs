@@ -7,25 +7,26 @@ use crate::support::*;
 
 const SIZES: [usize; 6] = [0, 1, 2, 10, 100, 1000];
 const CELL_BYTES: usize = 16;
-const CROSS: [&str; 4] = ["arm-none-eabi-gcc", "arm-none-eabi-size", "arm-none-eabi-nm", "qemu-system-arm"];
+pub const CROSS: [&str; 4] =
+    ["arm-none-eabi-gcc", "arm-none-eabi-size", "arm-none-eabi-nm", "qemu-system-arm"];
 const CORTEX: &str = "-mcpu=cortex-m3 -mthumb";
 const QEMU: &str = "-M lm3s6965evb -display none -monitor none -serial stdio -semihosting -kernel";
 const ONE_LIST: &str = "net_call(heap, result, list)";
 
 #[derive(Clone, Copy)]
-enum Machine<'a> {
+pub enum Machine<'a> {
     Host(&'a str),
     Board(&'a str),
 }
 
 /// What a driver prints for one size.
-struct Line {
-    bytes: usize,
-    used: usize,
-    keys: Vec<i64>,
+pub struct Line {
+    pub bytes: usize,
+    pub used: usize,
+    pub keys: Vec<i64>,
 }
 
-fn build(shop: &Shop, file: &Path, entries: &str) -> String {
+pub fn build(shop: &Shop, file: &Path, entries: &str) -> String {
     let ran = shop.reknit(&format!("build -o net.c --entry {entries}"), file);
     assert_eq!(ran.status, Some(0), "{}", ran.err);
     ran.err
@@ -44,14 +45,14 @@ fn run(shop: &Shop, machine: Machine, driver: &Path, library: &str, macros: &[St
         Machine::Board(_) => compiler.args(["board.ld", "board.c"].map(|name| board.join(name))),
     };
     compiler.arg("-I").arg(board).args(macros.iter().map(|text| format!("-D{text}"))).arg(driver);
-    shop.run(compiler.args(["-I.", library, "-o", "driver"])).output();
+    shop.run(compiler.args(["-I.", library, "-lm", "-o", "driver"])).output();
     match machine {
         Machine::Host(_) => shop.run(&mut shop.command(shop.path("driver"), "")).output(),
         Machine::Board(_) => shop.run(&mut shop.command(CROSS[3], &format!("{QEMU} driver"))).output(),
     }
 }
 
-fn drive(shop: &Shop, machine: Machine, driver: &str, sizes: &[usize], macros: &[String]) -> Vec<Line> {
+pub fn drive(shop: &Shop, machine: Machine, driver: &str, sizes: &[usize], macros: &[String]) -> Vec<Line> {
     let listed = format!("SIZES={}", sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
     let driver = project("crates/reknit/tests/built/c").join(driver);
     let line = |line: &str| {

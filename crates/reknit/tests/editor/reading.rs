@@ -101,3 +101,15 @@ fn the_hover_takes_a_nested_rule_as_it_is_written() {
         assert!(shown.contains(words), "{shown}");
     }
 }
+
+#[test]
+fn the_hover_shows_the_contract_of_a_function() {
+    let text = "use list;\nin place box, bag plus 1;\nbox(r) >< x => r ~ Box(x);\nbag(r) >< x => r ~ Bag(x);\n\
+                r << box(@list.reverse(@list.range(0, 2)));\n";
+    let mut client = Client::start(&[("a.in", text)]);
+    for (place, words) in [("box(@", "\nin place box plus 1;\n"), ("reverse", "\nin place reverse;\n")] {
+        let shown = hover(&mut client, place);
+        assert!(shown.contains(words), "{place}: {shown}");
+    }
+    assert!(!hover(&mut client, "range").contains("in place"));
+}

@@ -24,6 +24,11 @@ fn the_manual_has_each_member_and_no_other() {
         };
         let rows: Vec<String> = module.members().map(row).collect();
         assert_eq!(section.lines().filter(|line| line.starts_with("| `")).collect::<Vec<_>>(), rows);
+        let stated: Vec<&str> = module.text.lines().filter(|line| line.starts_with("in place ")).collect();
+        assert_eq!(
+            section.split('`').filter(|code| code.starts_with("in place ")).collect::<Vec<_>>(),
+            stated
+        );
         // `bits.and` and its like are reserved words without their prefix.
         let names: Vec<&str> = module
             .members()
