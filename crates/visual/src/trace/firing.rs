@@ -261,7 +261,7 @@ impl Trace {
             if is_new {
                 let tags = self.shown(kind).into_iter().map(|kind| {
                     match spare.iter().position(|&(old, _)| old == kind) {
-                        Some(equal) => Tag { role: Role::Plain, ..spare.remove(equal).1 },
+                        Some(equal) => spare.remove(equal).1,
                         None if is_matching && let Kind::Agent(symbol) = kind => {
                             self.new_tag(self.catalogue.sizes.words(self.book.symbols.arity(symbol)))
                         }

@@ -192,7 +192,8 @@ impl Trace {
     /// Fires these ready pairs; false if that leaves nothing new to show.
     fn step(&mut self, pairs: &[Pair]) -> bool {
         self.now.fired.clear();
-        self.now.live.values_mut().for_each(|tag| tag.role = Role::Plain);
+        let tags = self.now.live.values_mut().chain(self.now.held.values_mut().flatten());
+        tags.for_each(|tag| tag.role = Role::Plain);
         let before = self.now.interactions;
         for &pair in pairs {
             if self.chosen.is_some() {
