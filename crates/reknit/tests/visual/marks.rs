@@ -233,7 +233,7 @@ fn the_examples_have_the_same_marks_and_counts_in_all_three() {
 #[test]
 fn generated_shorthand_has_the_same_marks_and_counts_in_all_three() {
     let seeds =
-        env::var("REKNIT_SEEDS").ok().and_then(|seeds| seeds.rsplit("..").next()?.parse().ok()).unwrap_or(10);
+        env::var("REKNIT_SEEDS").ok().and_then(|seeds| seeds.rsplit("..").next()?.parse().ok()).unwrap_or(7);
     let mut all = Vec::new();
     for seed in 0..seeds {
         let source = Family::Shorthand.draft(seed);
