@@ -1,7 +1,7 @@
 //! Programs with work to do side by side, long enough to tell what a second thread gains.
 
 use crate::kernels::KERNELS;
-use crate::text;
+use crate::text::{self, file_text};
 use crate::tools::{NETS, TOOLS};
 use crate::twins::TWINS;
 
@@ -19,7 +19,13 @@ pub const KNOWN: [(&str, i64); 9] = [
 ];
 
 /// Written once from the manual: a name, a size and the text.
-pub const FRESH: [(&str, i64, &str); 0] = [];
+pub const FRESH: [(&str, i64, &str); 5] = [
+    ("collatz", 50_000, file_text!("parallel/collatz.in")),
+    ("karatsuba", 15, file_text!("parallel/karatsuba.in")),
+    ("options", 2500, file_text!("parallel/options.in")),
+    ("totient", 6500, file_text!("parallel/totient.in")),
+    ("walks", 16, file_text!("parallel/walks.in")),
+];
 
 /// The text of one of these programs.
 pub fn source(name: &str, size: i64) -> String {

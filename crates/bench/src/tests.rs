@@ -313,6 +313,16 @@ fn expressions_save_a_quarter_of_the_tokens() {
 }
 
 #[test]
+fn the_parallel_programs_give_their_answers() {
+    for (name, size, answer) in [("totient", 25, "200"), ("walks", 4, "100"), ("karatsuba", 4, "589841418")] {
+        assert_eq!(run_with(&crate::parallel::source(name, size), "").0.trim(), answer);
+    }
+    for (name, size) in crate::parallel::KNOWN {
+        assert!(crate::parallel::source(name, size).contains(&format!("const N = {size};")), "{name}");
+    }
+}
+
+#[test]
 fn the_programs_of_steady_memory_give_their_answers() {
     for program in &STEADY {
         assert_eq!(reduce(&text::sized(program.text, 3)).0, (program.answer)(3));

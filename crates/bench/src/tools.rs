@@ -76,6 +76,14 @@ pub static FRESH: &[Tool] = &[
     tool!("regex", 50_000, 5),
     tool!("sudoku", 300, 1),
     tool!("unionfind", 75_000, 30),
+    tool!("elo", 450_000, 40),
+    tool!("fenwick", 1_200_000, 40),
+    tool!("fft", 21, 5),
+    tool!("gauss", 900, 8),
+    tool!("huffman", 4_500_000, 25),
+    tool!("hull", 350_000, 50),
+    tool!("kmp", 3_500_000, 60),
+    tool!("markov", 120_000, 4),
 ];
 
 /// So many made-up words, twelve to a line, with Zipf's frequencies.

@@ -23,13 +23,14 @@ pub struct Member {
 }
 
 /// All of them.
-pub const STANDARD_MODULES: [StandardModule; 12] = [
+pub const STANDARD_MODULES: [StandardModule; 13] = [
     StandardModule { name: "list", text: include_str!("../modules/list.in") },
     StandardModule { name: "map", text: include_str!("../modules/map.in") },
     StandardModule { name: "dict", text: include_str!("../modules/dict.in") },
     StandardModule { name: "set", text: include_str!("../modules/set.in") },
     StandardModule { name: "heap", text: include_str!("../modules/heap.in") },
     StandardModule { name: "queue", text: include_str!("../modules/queue.in") },
+    StandardModule { name: "option", text: include_str!("../modules/option.in") },
     StandardModule { name: "term", text: include_str!("../modules/term.in") },
     StandardModule { name: "math", text: include_str!("../modules/math.in") },
     StandardModule { name: "bits", text: include_str!("../modules/bits.in") },
