@@ -52,6 +52,7 @@ fn each_guard_branch_has_its_own_plan() {
         "kept": [{"cell": "*L", "port": 2, "name": "x"}, {"cell": "*R", "port": 1, "name": "y"}],
         "with_reuse": {"allocations": 0, "frees": 0, "stores": 2},
         "without_reuse": {"allocations": 2, "frees": 2, "stores": 4},
+        "guard_allocations": 0,
         "paper": {"allocations": 0, "frees": 0},
         "wires": 1,
         "notes": [],
