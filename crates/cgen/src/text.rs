@@ -99,7 +99,7 @@ pub fn table(declaration: &str, rows: impl IntoIterator<Item = String>) -> Strin
     format!("static const {declaration}[] = {{\n{rows}}};\n\n")
 }
 
-/// The same for short rows of numbers, which nobody reads one by one.
+/// The same for short rows, which nobody reads one by one.
 pub fn rows(declaration: &str, rows: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     format!("static const {declaration}[] = {{\n{}}};\n\n", wrapped(rows))
 }
@@ -132,7 +132,7 @@ impl Pool {
             write!(long, "static const char rk_text_{number}[] = {{\n{bytes}}};\n\n").ok();
             format!("rk_text_{number}")
         };
-        let texts = table("char *const rk_texts", self.rows.iter().enumerate().map(&mut row));
+        let texts = rows("char *const rk_texts", self.rows.iter().enumerate().map(&mut row));
         long + &texts
     }
 }
