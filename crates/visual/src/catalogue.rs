@@ -70,23 +70,36 @@ pub struct Catalogue {
     pub sizes: CellSizes,
     pub reuse: Reuse,
     written: FxHashMap<Span, WrittenRule>,
+    /// By the helper that waits in a guard, the size of the cell of each node of its rule's patterns.
+    kept_words: FxHashMap<Symbol, Vec<usize>>,
     numbers: FxHashMap<Key, usize>,
 }
 
 impl Catalogue {
     pub fn new(options: &Options, symbols: &Symbols, written: &[WrittenRule]) -> Catalogue {
         let parts = written.iter().flat_map(|written| &written.shorthand).flat_map(|whole| &whole.parts);
+        let (rules, sizes) = (written.iter().chain(parts), CellSizes::new(options.layout, symbols));
+        let mut kept_words = FxHashMap::default();
+        for shorthand in rules.clone().flat_map(|written| &written.shorthand) {
+            let pair = &shorthand.pair;
+            for guard in &shorthand.waiting_guards {
+                let words = (0..pair.nodes.len() as u32).map(|node| sizes.words(pair.ports(node).len()));
+                kept_words.insert(guard.net.nodes[guard.waiter as usize].symbol, words.collect());
+            }
+        }
         Catalogue {
             branches: Vec::new(),
-            sizes: CellSizes::new(options.layout, symbols),
+            sizes,
             reuse: options.reuse,
-            written: written
-                .iter()
-                .chain(parts)
-                .map(|written| (written.rule.span, written.clone()))
-                .collect(),
+            written: rules.map(|written| (written.rule.span, written.clone())).collect(),
+            kept_words,
             numbers: FxHashMap::default(),
         }
+    }
+
+    /// If this is a helper that waits in a guard: the sizes of the cells that its pair keeps, by node of the patterns.
+    pub fn kept_by(&self, kind: Kind) -> Option<Vec<usize>> {
+        if let Kind::Agent(symbol) = kind { self.kept_words.get(&symbol).cloned() } else { None }
     }
 
     /// Does the interaction of a ready pair. An array that has to move counts among the created nodes.

@@ -1,5 +1,5 @@
 //! `trace`, `draw` and `explain` say the same of every rule that fires.
-//! `REKNIT_SEEDS=200` tries more generated programs.
+//! `REKNIT_SEEDS=200` or `REKNIT_SEEDS=100..200` tries more generated programs.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
@@ -232,10 +232,10 @@ fn the_examples_have_the_same_marks_and_counts_in_all_three() {
 
 #[test]
 fn generated_shorthand_has_the_same_marks_and_counts_in_all_three() {
-    let seeds =
-        env::var("REKNIT_SEEDS").ok().and_then(|seeds| seeds.rsplit("..").next()?.parse().ok()).unwrap_or(7);
+    let seeds = env::var("REKNIT_SEEDS").unwrap_or("10".to_owned());
+    let (first, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
     let mut all = Vec::new();
-    for seed in 0..seeds {
+    for seed in first.parse().unwrap()..end.parse().unwrap() {
         let source = Family::Shorthand.draft(seed);
         let (reuse, layout) =
             [(Reuse::Auto, Layout::default()), (Reuse::Off, Layout::default()), (Reuse::Auto, Layout::Fixed)]
@@ -250,7 +250,7 @@ fn generated_shorthand_has_the_same_marks_and_counts_in_all_three() {
     }
     let counts = ["fires", "guard", "waits"]
         .map(|event| all.iter().filter(|seen| seen.contains(&format!("\"{event}\" {{"))).count());
-    println!("{counts:?} branches, guards and waits of {seeds} programs");
+    println!("{counts:?} branches, guards and waits of seeds {first}..{end}");
     assert!(counts.iter().all(|&count| count > 0), "{counts:?}");
 }
 
@@ -303,6 +303,33 @@ fn the_calls_of_guards_are_counted_in_all_three() {
     );
     assert_eq!(count_text(&desk.ok("draw --rule keep"), "3 allocations in guards"), 2);
     assert!(desk.ok("trace").contains("keep><: guard"));
+}
+
+#[test]
+fn a_guard_that_waited_before_the_trace_began_has_kept_the_cells_of_its_pair() {
+    let source =
+        "pick(r, dup a, dup b) >< Box(Box(x)) | a > 0 => r ~ x | b > 0 => r ~ Box(Box(x)) | _ => r ~ Box(x);
+         pick(r, late, 1) ~ Box(Box(Z));
+         late ~ 0;";
+    let program = reknit_front::compile(source).unwrap();
+    for reuse in [Reuse::Auto, Reuse::Off] {
+        let (seen, is_whole) =
+            compare("pick", &program, Options { reuse, ..Options::default() }, Pace::OnePair, 100);
+        assert!(is_whole && seen.iter().any(|seen| seen.contains(r#""branch":1"#)), "{seen:?}");
+    }
+    // The three cells of the patterns, and in the end the two boxes.
+    let steps = steps(&Desk::new(source));
+    assert_eq!([&steps[0]["cells"], &steps.last().unwrap()["cells"]], [3, 2]);
+}
+
+#[test]
+fn a_guard_that_is_erased_frees_the_cells_of_its_pair() {
+    let steps = steps(&Desk::new(
+        "lose(r) >< (int n) => r ~ Eraser;
+         test(r) >< Box(Box(int x)) | @lose(x) => r ~ 1 | _ => r ~ 2;
+         test(r) ~ Box(Box(1));",
+    ));
+    assert_eq!(steps.iter().map(|step| &step["cells"]).collect::<Vec<_>>(), [3, 4, 3, 0, 0]);
 }
 
 #[test]

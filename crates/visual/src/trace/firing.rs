@@ -45,6 +45,8 @@ struct Taken {
     roots: Option<[u32; 2]>,
     /// The cells that a guard has kept, if the pair goes on from one.
     reserved: Option<Vec<Option<Tag>>>,
+    /// Those of a guard that is consumed before its results come.
+    abandoned: Vec<Option<Tag>>,
     /// Where new nodes may be.
     seeds: Vec<Id>,
 }
@@ -112,7 +114,8 @@ impl Trace {
         let matching = last.step.created.iter().copied().filter(|&node| self.is_matching(node));
         let seeds = matching.chain(last.step.created.iter().copied()).chain(taken.seeds).collect();
         self.discover(seeds, &mut taken.spare);
-        let gone = unused.into_iter().flatten().chain(taken.spare.into_iter().map(|(_, tag)| tag));
+        let unused = unused.into_iter().chain(taken.abandoned).flatten();
+        let gone = unused.chain(taken.spare.into_iter().map(|(_, tag)| tag));
         self.now.fired.push(Firing {
             branch: last.branch,
             event: if outcome.is_ok() { self.catalogue.branches[last.branch].event } else { Event::Fails },
@@ -161,6 +164,7 @@ impl Trace {
         let done = self.catalogue.fire(&mut self.now.engine, &self.book, pair, Some(&Muted::default()))?;
         taken.roots.get_or_insert_with(|| done.step.consumed.map(|node| self.now.live[&node].identity));
         taken.reserved = self.now.reserved.remove(&done.step.consumed[0]);
+        taken.abandoned.extend(self.now.reserved.remove(&done.step.consumed[1]).into_iter().flatten());
         for (&node, kind) in around.iter().zip(kinds) {
             let is_gone = self.now.engine.graph().kind(node) != kind || done.step.created.contains(&node);
             if let Some(kind) = kind.filter(|_| is_gone) {
@@ -224,7 +228,6 @@ impl Trace {
                 Cell::Fresh => Role::Fresh,
                 Cell::Reused(side) => Role::Cell(side),
             };
-            // A guard that waited before the trace began has kept no cells.
             let tag =
                 old.unwrap_or_else(|| self.new_tag(self.catalogue.words(self.now.engine.graph(), node)));
             self.now.live.insert(node, Tag { role, ..tag });
@@ -258,7 +261,13 @@ impl Trace {
             next += 1;
             let Some(kind) = self.now.engine.graph().kind(node) else { continue };
             let (is_new, is_matching) = (!self.now.live.contains_key(&node), self.is_matching(node));
-            if is_new {
+            if is_new && let Some(kept) = self.catalogue.kept_by(kind) {
+                // A guard that waited before the trace began has the cells of its pair too, and none of its own.
+                let tag = self.new_tag(0);
+                self.now.live.insert(node, tag);
+                let kept = kept.into_iter().map(|words| (words > 0).then(|| self.new_tag(words))).collect();
+                self.now.reserved.insert(node, kept);
+            } else if is_new {
                 let tags = self.shown(kind).into_iter().map(|kind| {
                     match spare.iter().position(|&(old, _)| old == kind) {
                         Some(equal) => spare.remove(equal).1,
