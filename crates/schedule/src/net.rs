@@ -30,6 +30,8 @@ pub enum Occasion {
     InOrder,
     /// Some is not.
     Ahead,
+    /// The same, but the leader is running what a stream waits for.
+    Pull,
     /// The same, and the aim is to free memory.
     Tour,
 }

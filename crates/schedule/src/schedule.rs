@@ -90,6 +90,11 @@ impl<T: Tasks<Task: AsMut<crate::Marks>>> Schedule<T> {
         self.todo.prepend(fresh)
     }
 
+    /// Whether it has the first part.
+    pub fn leads(&self) -> bool {
+        self.lead.is_some()
+    }
+
     /// The tasks that it has passed, and the others.
     pub fn tasks(&mut self) -> [&mut T; 2] {
         [&mut self.passed, &mut self.todo]
@@ -200,7 +205,8 @@ impl<T: Tasks<Task: AsMut<crate::Marks>>> Schedule<T> {
             let occasion = match &self.lead {
                 Some(_) if self.passed.count() == 0 => Occasion::InOrder,
                 Some(Lead { tour: Some(tour), .. }) if !tour.is_pulling => Occasion::Tour,
-                _ => Occasion::Ahead,
+                Some(_) => Occasion::Pull,
+                None => Occasion::Ahead,
             };
             let Some(mut task) = self.next_in_line(net, occasion) else {
                 if self.go_on(net)? {

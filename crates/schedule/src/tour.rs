@@ -56,7 +56,7 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
         // Out of order, the first task may be only a call of the loop that produces, or come after a copy that is done.
         let is_producer = |&position: &usize| {
             let task = self.todo.at(position);
-            net.kind(task) == self.started && net.standing(task, Occasion::Ahead) != Standing::Blocked
+            net.kind(task) == self.started && net.standing(task, Occasion::Pull) != Standing::Blocked
         };
         let producer = if earlier.is_some() { (0..count).find(is_producer) } else { Some(0) };
         for position in 0..count {

@@ -212,9 +212,13 @@ impl Compiler {
             tell_perf("ir", &function.print(library, &book.symbols)).ok();
             library.name(callee, &book.symbols)
         });
-        let (premises, size) = (std::mem::take(&mut function.premises), function.size() as u64);
+        let (mut premises, size) = (std::mem::take(&mut function.premises), function.size() as u64);
         let (target, directory) = (Arc::clone(library.target(callee)), &mut *lock(&self.directory));
         directory.spent += size;
+        // The slot may keep an earlier version, if this one fails or another worker finishes that one later.
+        premises.extend(directory.versions.remove(&callee).into_iter().flat_map(|earlier| earlier.premises));
+        premises.sort_unstable();
+        premises.dedup();
         directory.versions.insert(callee, Version { premises, size, news: library.profile.news, loss: 0 });
         let new = &library.targets()[directory.callees.len()..];
         let empty_slot = || Arc::new(AtomicU64::new(self.services.miss_stub));

@@ -34,12 +34,13 @@ pub(crate) struct Heap {
 
 impl Heap {
     pub fn new(pool: Arc<Pool>) -> Heap {
+        let strays = pool.take_strays();
         Heap {
             context: Context::default(),
             shadow: pool.geometry.distance() as u64,
             pool,
             block: 0..0,
-            strays: Strays::default(),
+            strays,
         }
     }
 
@@ -242,6 +243,7 @@ impl Heap {
     /// Gives back all memory that is not in use, when the worker ends.
     pub fn retire(&mut self) {
         self.give_lists();
+        self.pool.leave_strays(std::mem::take(&mut self.strays));
         self.pool.return_block(std::mem::take(&mut self.block));
     }
 }

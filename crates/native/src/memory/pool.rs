@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::blocks::{Blocks, NewBlock};
 use super::chunk::{BLOCK, Chunk, Geometry};
+use super::strays::Strays;
 use super::{Cell, Full, WORD};
 use crate::sync::lock;
 
@@ -31,6 +32,8 @@ struct Stock {
     released: Vec<u64>,
     /// By size in words, the first cells of free lists.
     lists: FxHashMap<usize, Vec<u64>>,
+    /// What workers that have ended knew of their blocks. Later ones take those over, and cut no new ones.
+    strays: Vec<Strays>,
 }
 
 pub(crate) struct Pool {
@@ -206,6 +209,14 @@ impl Pool {
             self.hungry.fetch_or(size_bit(words), Relaxed);
         }
         first
+    }
+
+    pub(super) fn leave_strays(&self, strays: Strays) {
+        lock(&self.stock).strays.push(strays);
+    }
+
+    pub(super) fn take_strays(&self) -> Strays {
+        lock(&self.stock).strays.pop().unwrap_or_default()
     }
 
     fn cut_list(&self, words: usize, is_rationed: bool) -> Option<u64> {

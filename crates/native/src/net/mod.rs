@@ -66,6 +66,8 @@ pub(crate) struct Graph {
     pub copies: Copies,
     /// Whether earlier work has been passed over, which may yet close an open term.
     pub is_ahead: bool,
+    /// Whether the worker does not lead. It then leaves what [reads](Traits::reads) to the one that does.
+    pub defers_reads: bool,
     /// The inputs of a primitive that machine code calls.
     passed: Vec<Word>,
     /// The text that a shortcut reads.
@@ -93,6 +95,7 @@ impl Graph {
             faulty_pair: None,
             copies: Copies::new(false),
             is_ahead: false,
+            defers_reads: false,
             passed: Vec::new(),
             bytes: Vec::new(),
             noted: Vec::new(),

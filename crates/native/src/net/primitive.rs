@@ -278,7 +278,9 @@ impl Graph {
 
     /// See [`Op::Ready`](reknit_ir::Op::Ready).
     pub fn is_ready(&mut self, symbol: Symbol, symbols: &Symbols) -> bool {
-        if self.is_surely_ready(symbol, symbols) {
+        if self.defers_reads && self.symbols[symbol.index()].reads {
+            return false;
+        } else if self.is_surely_ready(symbol, symbols) {
             return true;
         }
         let primitive = symbols.ruleless(symbol).expect("code calls only such primitives");

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use reknit_core::primitive::Input;
 use reknit_core::{CellSizes, RuleBook, Symbol, SymbolKind};
 use reknit_infer::Flow;
 use reknit_ir::Word;
@@ -38,6 +39,8 @@ pub(crate) struct Traits {
     /// [`Flow::keeps_turn`].
     pub keeps_turn: bool,
     pub is_tuple: bool,
+    /// Whether it is an effect that gives a result. It may wait for the outside for ever, and nothing can wake it.
+    pub reads: bool,
     /// Whether it can meet a [run](super::text) that has not been unpacked.
     pub takes_runs: bool,
     /// [`RuleBook::passes_runs`].
@@ -63,6 +66,10 @@ impl Traits {
             annihilates: symbol == Symbol::DUP && book.written(symbol, symbol).is_none(),
             keeps_turn: flow.keeps_turn(symbol),
             is_tuple: book.symbols.kind(symbol) == SymbolKind::Tuple,
+            reads: book
+                .symbols
+                .ruleless(symbol)
+                .is_some_and(|it| it.outputs > 1 && it.inputs.contains(&Input::World)),
             takes_runs: match symbol {
                 _ if passes_runs => true,
                 Symbol::DUP => [Symbol::CONS, Symbol::INT].into_iter().all(|part| book.is_shareable(part)),

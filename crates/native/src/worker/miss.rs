@@ -59,7 +59,10 @@ impl<'a> Worker<'a> {
             _ if self.is_unwinding => None,
             Target::Link => {
                 let pair @ [agent, partner] = self.orient([first, second]);
-                if !partner.is_wire() && terms.book.symbols.ruleless(agent.symbol()).is_some() {
+                if !partner.is_wire()
+                    && terms.book.symbols.ruleless(agent.symbol()).is_some()
+                    && !(self.graph.defers_reads && self.graph.traits(agent).reads)
+                {
                     // It runs here, so its caller can go on unless it wakes other work.
                     self.interpret(pair)?;
                     self.is_unwinding |= !self.graph.fresh.is_empty();

@@ -25,7 +25,13 @@ impl Net for Worker<'_> {
             task.is_refused = occasion == Occasion::Tour;
             return if task.is_refused { Standing::Premature } else { Standing::Blocked };
         }
-        if self.obstacle(task.pair).is_some() || (occasion == Occasion::Tour && self.is_too_costly(task)) {
+        let must_wait = self.obstacle(task.pair).is_some()
+            || match occasion {
+                Occasion::Ahead => task.pair.iter().any(|&word| self.graph.traits(word).reads),
+                Occasion::Tour => self.is_too_costly(task),
+                Occasion::InOrder | Occasion::Pull => false,
+            };
+        if must_wait {
             Standing::Blocked
         } else if occasion == Occasion::Ahead && !self.makes_calls(task.pair) {
             Standing::Slight
@@ -145,6 +151,7 @@ impl Worker<'_> {
                     continue;
                 }
             };
+            self.graph.defers_reads = !self.with_schedule(|schedule, _| schedule.leads());
             self.start(&task, is_ahead);
             return Ok(Some(task));
         }

@@ -134,3 +134,17 @@ fn at_the_prompt_ctrl_c_ends_only_the_statement_that_waits() {
         assert_eq!(prompt.ask("kept;"), "7");
     }
 }
+
+#[test]
+fn a_limit_does_not_wait_for_a_later_read() {
+    let home = tempfile::tempdir().unwrap();
+    let program = format!(
+        "use io; {SPIN}later(r) >< w => r, _ << io.readLine(w); spin() ~ Z, line << later(io.World);"
+    );
+    fs::write(home.path().join("main.in"), program).unwrap();
+    let mut command = Command::new(BINARY);
+    command.args(["run", "main.in", "-t2", "--max-interactions", "100000000"]).current_dir(home.path());
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let _open = child.stdin.take();
+    assert_eq!(ended(&mut child).code(), Some(3));
+}

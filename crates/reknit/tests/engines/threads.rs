@@ -224,3 +224,19 @@ fn a_cycle_stays_small_under_the_space_strategy() {
     let run = setting.run(include_str!("../../../bench/programs/memory/cycle.in"), Some(300_000));
     assert_eq!(run.stop, Some(Stop::Interactions));
 }
+
+#[test]
+fn the_heap_does_not_grow_with_each_reduction_that_is_shared() {
+    let rules = "tree(r) >< (int n) | n == 0 => r ~ L | _ => r ~ N(@tree(n - 1), @tree(n - 1));
+                 count(r) >< L => r ~ 1;
+                 count(r) >< N(a, b) => r ~ @count(a) + @count(b);
+                 all(r) >< (int n) | n == 0 => r << count(@tree(16)) | _ => r ~ @all(n - 1) + @all(n - 1);";
+    let program = reknit_front::compile(&[rules, &"_ << all(3);".repeat(40)].concat()).unwrap();
+    let setting = Setting::new(2, None);
+    let mut interpreter = Interpreter::new(setting.engine(), &setting.options, program.book);
+    for statement in program.statements {
+        interpreter.execute(statement, &mut Vec::new()).unwrap();
+    }
+    let bytes = interpreter.control.bytes.load(Relaxed);
+    assert!((1..16 << 20).contains(&bytes), "{bytes}");
+}
