@@ -71,7 +71,8 @@ pub(crate) fn run(function: &mut Function) {
     let mut pending = vec![(0, 0)];
     while let Some((id, depth)) = pending.pop() {
         walk.take_back(depth);
-        if let [from] = predecessors[id][..]
+        if id != 0
+            && let [from] = predecessors[id][..]
             && let End::Branch(compare, arms) = function.blocks[from].end
         {
             walk.assume(if arms[0] == id { compare } else { compare.negated() });
