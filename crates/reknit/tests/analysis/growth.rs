@@ -74,7 +74,7 @@ fn a_rule_that_grows_counts_for_all_that_reach_it() {
         ("f20(r) >< S(x) => r ~ S(x);", Verdict::InPlace),
         ("f20(r) >< S(x) => r ~ S(S(@f20(x)));", Verdict::Bounded),
         ("f20(r) >< S(x) => r ~ P(@f20(x), 1);", Verdict::Bounded),
-        ("f20(r) >< S(x) => r ~ S(0.5), _ ~ x;", Verdict::NotProved),
+        ("f20(r) >< S(x) => r ~ S(0.5), _ ~ x;", Verdict::InPlaceInOrder),
         ("use text; f20(r) >< S(x) => r << text.show(x);", Verdict::NotProved),
         ("f20(r) >< S(g) => r ~ @g(1);", Verdict::NotProved),
     ] {

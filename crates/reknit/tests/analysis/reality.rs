@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use reknit_analysis::inplace::{Bound, Proof, Prover, Verdict};
+use reknit_analysis::inplace::{Bound, Obstacle, Proof, Prover, Verdict};
 use reknit_core::Layout;
 use reknit_testgen::Family;
 
@@ -24,8 +24,19 @@ impl Tally {
     fn program(&mut self, text: &str, seed: u64) {
         let book = compile(text).final_book();
         let mut prover = Prover::new(&book, Layout::Sized);
-        let (verdicts, proofs) = (prover.verdicts(), prover.prove_all());
-        assert!(verdicts.iter().map(|proof| proof.verdict()).eq(proofs.iter().map(|proof| proof.verdict())));
+        let (verdicts, proofs) = (Prover::new(&book, Layout::Sized).verdicts(), prover.prove_all());
+        assert_eq!(verdicts.len(), proofs.len());
+        // Full proofs are dearer, so the allowance of a program may not reach to all of them.
+        for (quick, full) in
+            verdicts.iter().zip(&proofs).filter(|(_, full)| full.obstacle != Some(Obstacle::Crowded))
+        {
+            let name = book.symbols.name(full.call.function);
+            assert_eq!(
+                quick.verdict(),
+                full.verdict(),
+                "seed {seed}, {name}: {quick:?} and {full:?} in\n{text}"
+            );
+        }
         for proof in proofs {
             *self.verdicts.entry(proof.verdict()).or_default() += 1;
             if proof.verdict() != Verdict::NotProved {
@@ -77,7 +88,7 @@ fn no_peak_of_a_small_program_exceeds_its_bound() {
     let mut tally = Tally::default();
     seeds(300).for_each(|seed| tally.program(&generate::program(seed), seed));
     println!("{tally:?}");
-    assert!(tally.verdicts.len() == 4 && tally.verdicts.values().all(|&count| count >= 5), "{tally:?}");
+    assert!(tally.verdicts.len() == 5 && tally.verdicts.values().all(|&count| count >= 5), "{tally:?}");
     assert!(tally.steps > 10_000 && tally.tight > 500, "{tally:?}");
 }
 
