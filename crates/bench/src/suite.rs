@@ -173,7 +173,7 @@ impl Suite {
 
     fn parallel(&self, programs: &[(&'static str, i64)], group: Group) -> Vec<Row> {
         let rows = programs.iter().map(|&(name, size)| {
-            let mut row = Row::new(&format!("{name}-{size}"), group, None);
+            let mut row = Row::new(&format!("parallel-{name}-{size}"), group, None);
             row.setting.is_digested = true;
             let file = self.file(&mut row, ".in", move || Ok(parallel::source(name, size)));
             self.add_threads(&mut row, &file, &THREADS[..2]);

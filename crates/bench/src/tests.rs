@@ -240,12 +240,16 @@ fn the_nets_do_their_work() {
 #[test]
 fn each_shape_gives_its_answer() {
     for shape in &SHAPES {
-        let (answer, _, rules) = reduce(&(shape.text)(if let Job::Check = shape.job { 2 } else { 7 }));
+        let (answer, _, rules) = reduce(&(shape.text)(if let Job::Check = shape.job { 1 } else { 7 }));
         match (shape.job, shape.name) {
             (Job::Run(right), _) => assert_eq!(answer, right(7), "{}", shape.name),
             (Job::Build, "keywords") => assert_eq!(answer, "6"),
             (Job::Build, _) => assert_eq!(answer, "C1(2)"),
-            (Job::Check, _) => assert!(rules >= 2 * 280, "{rules}"),
+            (Job::Check, _) => {
+                assert!(rules >= 280, "{rules}");
+                let twice = reknit_front::compile(&(shape.text)(2)).unwrap().final_book().rules().len();
+                assert!(twice >= 2 * 280, "{twice}");
+            }
             (Job::Prove, name) => assert_eq!(rules, if name == "chain" { 14 } else { 7 }),
         }
     }
@@ -276,7 +280,8 @@ fn a_shape_is_judged_by_its_growth_and_has_an_answer_for_each_size() {
 #[test]
 fn a_baseline_runs_on_all_our_programs_and_stays_out_of_the_docs() {
     for row in (Suite { baseline: Some("old".into()), ..Suite::default() }).rows().unwrap() {
-        let is_compared = group::COMPARED.contains(&row.group) || row.group == Group::StartUp;
+        let is_compared =
+            group::COMPARED.contains(&row.group) || matches!(row.group, Group::StartUp | Group::Editor);
         assert_eq!(row.has(Contender::Baseline), is_compared, "{}", row.title);
     }
     let mut rows =
@@ -464,10 +469,10 @@ fn a_word_selects_a_group_or_a_program() {
     let titles =
         |word| rows.iter().filter(|row| group::selects(word, row)).map(|row| &*row.title).collect::<Vec<_>>();
     assert_eq!(titles("start-up"), ["library-wide-80", "ten-lines-10"]);
-    assert_eq!(titles("queens"), ["queens-12"]);
-    assert_eq!(titles("queens-13"), ["queens-13"]);
-    assert_eq!(titles("memory")[..3], ["interp-7000", "pipeline-200", "copy_and_drop-4000"]);
-    assert_eq!(titles("memory").len(), 6);
+    assert_eq!(titles("queens"), ["queens-12", "parallel-queens-13"]);
+    assert_eq!(titles("queens-13"), ["parallel-queens-13", "queens-13"]);
+    assert_eq!(titles("memory")[..3], ["interp-7000", "pipeline-200", "wf-2000000"]);
+    assert_eq!(titles("memory").len(), 13);
 }
 
 #[test]

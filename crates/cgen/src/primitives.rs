@@ -28,7 +28,7 @@ pub fn keys(symbols: &Symbols) -> String {
         let rank = ranks.partition_point(|other| *other < symbol_rank(symbols, symbol));
         format!("{{UINT64_C({:#x}), {rank}}}", symbol_code(symbols, symbol))
     };
-    table("struct { uint64_t code; uint16_t rank; } rk_keys", symbols.iter().map(row)) + runtime!("keys")
+    rows("struct { uint64_t code; uint16_t rank; } rk_keys", symbols.iter().map(row)) + runtime!("keys")
 }
 
 fn works_on_letters(formula: Formula) -> bool {

@@ -184,11 +184,11 @@ impl Script {
                 "rk_statement rk_statements",
                 self.statements.into_iter().chain(["{RK_PRINT, 0, 0, 0, 0, 0}".to_owned()]),
             ),
-            table(
+            rows(
                 "rk_mention rk_mentions",
                 self.mentions.into_iter().chain(["{0, RK_IN_PORT, 0}".to_owned()]),
             ),
-            table("rk_spelling rk_spellings", spellings),
+            rows("rk_spelling rk_spellings", spellings),
             rows("rk_look rk_looks", looks),
             messages.tables(),
         ]

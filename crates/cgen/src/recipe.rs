@@ -107,8 +107,9 @@ impl<'a, 'b> Recipe<'a, 'b> {
     fn finish(self, title: Option<&str>) -> usize {
         let (recipes, text) = (&mut self.unit.recipes, wrapped(&self.steps));
         *recipes.starts.entry(text).or_insert_with_key(|text| {
-            recipes.text.extend(title.map(|title| format!("    {}\n", comment(title))));
-            recipes.text += &format!("    /* {} */ {}", recipes.length, text.trim_start());
+            let label =
+                title.map_or(recipes.length.to_string(), |title| format!("{}: {title}", recipes.length));
+            recipes.text += &format!("    {} {}", comment(&label), text.trim_start());
             recipes.length += self.length;
             recipes.length - self.length
         })
