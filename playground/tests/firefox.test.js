@@ -57,7 +57,7 @@ test("in Firefox a program is edited, run, traced and saved", { skip, timeout: 4
   const program = "r << Add(40, 2); r;";
 
   await send("/url", { url: PAGE });
-  await shows("#input-line", "10");
+  await shows("#input-line", "12");
   await click(".cm-content");
   await type(`${CONTROL}a`, ...program);
   await shows(".cm-content", program);

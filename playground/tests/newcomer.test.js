@@ -20,7 +20,7 @@ for (const [screen, device] of [["wide", {}], ["narrow", PHONE]]) {
   visit(`the first screen, ${screen}, says what this is, and shows the input`, async (page) => {
     assert.equal(await page.textContent(".cm-line.input"), "IS(r) ~ [2, 4, 1, 3];");
     await page.waitForFunction(() => document.getElementById("input-net").naturalWidth > 0);
-    assert.match(await page.textContent("#welcome"), /Reknit runs interaction nets[^]*on line 10 /);
+    assert.match(await page.textContent("#welcome"), /Reknit runs interaction nets[^]*on line 12 /);
     assert.deepEqual(await page.locator("#welcome dt").allTextContents(), ["><", "=>", "~"]);
     for (const part of ["#welcome h2", "#input-net", "#tour-start"]) assert(await isInView(page.locator(part)), part);
     const [before] = await svgOf(page);
