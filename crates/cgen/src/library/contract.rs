@@ -75,6 +75,8 @@ impl Contracts {
         };
         let pairs = self.reach.pairs.iter().copied().chain(wildcards.filter(can_form));
         let pairs = pairs.filter(|pair| has_floats || pair[1] != Symbol::FLOAT);
+        // A proof provides for every function value of the book, but only those that can be made need code.
+        let pairs = pairs.filter(|pair| pair.iter().all(|&side| !side.is_agent() || reachable.has(side)));
         let mut partners = Expectations::new(pairs).partners;
         // A pair that meets a function is data, so it acts only where it applies or unpacks.
         partners

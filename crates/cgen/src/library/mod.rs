@@ -22,7 +22,7 @@ use reknit_front::{Diagnostic, Program};
 use crate::compile::{Code, Expectations};
 use crate::options::Options;
 use crate::primitives::works_on_texts;
-use crate::reachable::Reachable;
+use crate::reachable::{Reachable, made};
 use crate::text::{harmless, runtime};
 use crate::unit::{Runtime, Unit};
 
@@ -91,7 +91,16 @@ pub fn library(
             .extend(entries.iter().all(|other| other.call.function != entry.call.function).then_some(entry));
     }
     let is_common = |symbol: &Symbol| entries.iter().all(|entry| entry.call.alphabet.contains(symbol));
-    let alphabet: Vec<Symbol> = book.symbols.iter().filter(is_common).collect();
+    // No caller can have a function value that a standard module makes for itself.
+    let made_in = |is_standard: bool| -> BTreeSet<Symbol> {
+        let rules = book.rules().iter().filter(|rule| program.front.is_standard(rule.span) == is_standard);
+        rules.flat_map(|rule| &rule.branches).flat_map(made).collect()
+    };
+    let internal = &made_in(true) - &made_in(false);
+    let is_private =
+        |symbol: &Symbol| internal.contains(symbol) && book.symbols.name(*symbol).starts_with('%');
+    let alphabet: Vec<Symbol> =
+        book.symbols.iter().filter(|own| is_common(own) && !is_private(own)).collect();
     let roots: Vec<Symbol> =
         entries.iter().map(|entry| entry.call.function).chain(alphabet.iter().copied()).collect();
     let contracts = Contracts::of(program, book, &entries, &alphabet);
