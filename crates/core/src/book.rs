@@ -115,8 +115,16 @@ impl RuleBook {
     /// user's, the built-in ones, its own wildcard rule as it is written, and the wildcard rules of others.
     /// With each comes the other side, which is [`Symbol::ANY`] for its own wildcard.
     pub fn rules_of(&self, symbol: Symbol) -> impl Iterator<Item = (Symbol, Arc<Rule>)> {
-        let others =
-            [Symbol::INT, Symbol::FLOAT].into_iter().chain(self.partners(Symbol::ANY).iter().copied());
+        self.rules_among(symbol, self.partners(Symbol::ANY))
+    }
+
+    /// The same, but of the others' wildcard rules only those of these `owners`.
+    pub fn rules_among(
+        &self,
+        symbol: Symbol,
+        owners: &[Symbol],
+    ) -> impl Iterator<Item = (Symbol, Arc<Rule>)> {
+        let others = [Symbol::INT, Symbol::FLOAT].into_iter().chain(owners.iter().copied());
         let candidates = self
             .partners(symbol)
             .iter()

@@ -1,16 +1,31 @@
 //! The rules, with a guess at which symbols are functions and which ports are outputs.
 
+use std::sync::Arc;
+
 use reknit_core::primitive::array::Operation;
-use reknit_core::{Net, NodeId, RuleBook, Symbol, SymbolKind, Term};
+use reknit_core::{Net, NodeId, Rule, RuleBook, Symbol, SymbolKind, Term};
 use reknit_infer::{Direction, Flow};
 
 /// Each branch checks the guess, so a wrong one can only lose a proof.
 pub(super) struct Agents<'a> {
     pub book: &'a RuleBook,
     pub flow: Flow,
+    data_with_wildcards: Vec<Symbol>,
 }
 
-impl Agents<'_> {
+impl<'a> Agents<'a> {
+    pub fn new(book: &'a RuleBook, flow: Flow) -> Agents<'a> {
+        let mut agents = Agents { book, flow, data_with_wildcards: Vec::new() };
+        let owners = book.partners(Symbol::ANY).iter().copied();
+        agents.data_with_wildcards = owners.filter(|&owner| !agents.is_function(owner)).collect();
+        agents
+    }
+
+    /// All the rules of a function, less the wildcard rules of other functions, which it never meets.
+    pub fn rules_of(&self, function: Symbol) -> impl Iterator<Item = (Symbol, Arc<Rule>)> {
+        self.book.rules_among(function, &self.data_with_wildcards)
+    }
+
     /// Whether it is `%f` or `%f(k)`.
     pub fn is_value(&self, symbol: Symbol) -> bool {
         let symbols = &self.book.symbols;

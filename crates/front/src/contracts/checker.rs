@@ -58,7 +58,7 @@ impl Checker<'_> {
         }
         let (mut branches, mut recursive, mut are_last) = (Vec::new(), Vec::new(), true);
         let wildcard = book.written(function, Symbol::ANY).map(|rule| rule.span);
-        for (partner, rule) in book.rules_of(function) {
+        for (partner, rule) in agents.rules_of(function) {
             if agents.is_function(partner) {
                 require(book.written(function, partner).is_none())?;
             } else if rule.origin != Origin::Wildcard || wildcard != Some(rule.span) {

@@ -81,7 +81,7 @@ fn branches(agents: &Agents, function: Symbol) -> Result<Vec<Branch>, Obstacle> 
         };
     }
     let (wildcard, mut branches) = (book.written(function, Symbol::ANY).map(|rule| rule.span), Vec::new());
-    for (partner, rule) in book.rules_of(function) {
+    for (partner, rule) in agents.rules_of(function) {
         if agents.is_function(partner) && book.written(function, partner).is_some() {
             let reason =
                 format!("`{name}` has a rule with the function `{}`", book.symbols.full_name(partner));

@@ -60,7 +60,7 @@ impl<'a> Ledger<'a> {
             book.rules().iter().flat_map(|rule| &rule.branches).map(|net| net.nodes.len()).sum();
         let (values, kinds, functions, numbers, escaped) = Default::default();
         let mut ledger = Ledger {
-            agents: Agents { book, flow: Flow::of(book) },
+            agents: Agents::new(book, Flow::of(book)),
             instances: vec![Instance::new(Symbol::PAIR, Vec::new(), Rc::default())],
             values,
             kinds,
