@@ -24,6 +24,8 @@ pub(crate) struct Lead {
     /// The most that those have been outside a tour.
     pub need: i64,
     pub tour: Option<Tour>,
+    /// Whether a tour has copied in vain. Copies then wait for their turn, until that comes or a tour frees memory.
+    pub puts_off_copies: bool,
     pub account: Account,
 }
 
@@ -71,7 +73,13 @@ impl Signals {
 impl<T> Board<T> {
     /// `savings` is the time that sharing may lose: an advance, or what an earlier reduction has [left](Self::savings).
     pub fn new(terms: &Terms, savings: i64) -> Board<T> {
-        let lead = Lead { ceiling: terms.batch, need: 0, tour: None, account: Account::new(savings) };
+        let lead = Lead {
+            ceiling: terms.batch,
+            need: 0,
+            tour: None,
+            puts_off_copies: false,
+            account: Account::new(savings),
+        };
         let (parts, lead) = (vec![Part::Running(0)], Some((lead, None)));
         Board { parts, lead, workers: terms.workers, is_open: false, strides: BTreeMap::new() }
     }

@@ -96,6 +96,10 @@ pub trait Net {
     fn kind(&self, task: &Self::Task) -> u64;
     /// Has it nothing to consume, as a call on a number?
     fn only_produces(&self, task: &Self::Task) -> bool;
+    /// Does it copy a term which, once it is finished, could be shared instead?
+    fn copies(&self, _task: &Self::Task) -> bool {
+        false
+    }
     /// Which task that can run is the last stream among these waiting for, or is that stream itself?
     fn demanded(&mut self, tasks: &mut Self::Tasks) -> Option<usize>;
 

@@ -215,7 +215,7 @@ impl<T: Tasks<Task: AsMut<crate::Marks>>> Schedule<T> {
                 return Ok(self.rest(net, false)?);
             };
             let standing = net.standing(&mut task, occasion);
-            if standing == Standing::Premature {
+            if standing == Standing::Premature || self.puts_off(net, &task, occasion) {
                 task.as_mut().role = Role::Source;
             }
             let is_blocked = standing == Standing::Blocked;

@@ -16,6 +16,8 @@ const MARGIN: i64 = 4;
 pub(crate) struct Tour {
     /// The serial bytes when the ceiling was reached.
     height: i64,
+    /// The bytes that it has copied since.
+    copied: i64,
     /// The tasks that it has found, as against those that it has made.
     pub tasks: usize,
     /// The leader's interactions when it last pulled.
@@ -43,8 +45,17 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
         if let Some(Lead { tour: Some(tour), ceiling, .. }) = &mut self.lead
             && !tour.is_pulling
         {
-            (tour.height, *ceiling) = (tour.height + bytes, *ceiling + bytes);
+            (tour.copied, *ceiling) = (tour.copied + bytes, *ceiling + bytes);
         }
+    }
+
+    /// Whether the task is a copy that is to wait for its turn.
+    pub(crate) fn puts_off<N: Net>(&mut self, net: &N, task: &N::Task, occasion: Occasion) -> bool {
+        let Some(lead) = self.lead.as_mut().filter(|lead| lead.puts_off_copies && net.copies(task)) else {
+            return false;
+        };
+        lead.puts_off_copies = occasion != Occasion::InOrder;
+        lead.puts_off_copies
     }
 
     /// The first task has reached the ceiling.
@@ -72,13 +83,13 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
         match earlier.filter(|tour| !tour.is_pulling) {
             Some(tour) => {
                 self.set_tour(earlier, height + self.terms.batch / MARGIN);
-                if height - tour.height > self.allowance(height) {
+                if height - tour.height - tour.copied > self.allowance(height) {
                     self.end_tour(net)?;
                 }
             }
             None => {
                 self.rewind()?;
-                let tour = Tour { height, tasks: self.todo.count(), work: 0, is_pulling: false };
+                let tour = Tour { height, copied: 0, tasks: self.todo.count(), work: 0, is_pulling: false };
                 self.set_tour(Some(tour), height + self.allowance(height) / 2);
             }
         }
@@ -96,7 +107,12 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
         while self.take_successor(net)? {}
         self.rewind()?;
         let bytes = Self::serial_bytes(net);
-        let needed = if tour.height - bytes >= self.terms.batch / MARGIN {
+        let least = self.terms.batch / MARGIN;
+        let has_freed = tour.height - bytes >= least;
+        if let Some(lead) = self.lead.as_mut().filter(|_| !tour.is_pulling) {
+            lead.puts_off_copies = !has_freed && (lead.puts_off_copies || tour.copied >= least);
+        }
+        let needed = if has_freed {
             // The next tour goes through all tasks again.
             (self.todo.count() * size_of::<T::Task>()) as i64
         } else if has_widened {

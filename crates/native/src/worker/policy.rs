@@ -48,6 +48,12 @@ impl Net for Worker<'_> {
         self.job.terms.options.strategy != Strategy::Space && task.pair.iter().any(|word| word.is_int())
     }
 
+    fn copies(&self, task: &Task) -> bool {
+        let [agent, partner] = task.pair;
+        let is_plain = partner.is_leaf() || partner.is_wire() || partner.is_frozen();
+        agent.symbol() == Symbol::DUP && !is_plain && self.job.terms.options.strategy != Strategy::Space
+    }
+
     fn demanded(&mut self, tasks: &mut Tasks) -> Option<usize> {
         let position = self.find_demanded(tasks)?;
         let task = tasks.at(position);

@@ -64,6 +64,15 @@ fn a_stream_through_stages_that_are_made_on_the_way_runs_in_constant_memory() {
 }
 
 #[test]
+fn a_list_that_is_read_many_times_in_turn_is_not_copied_for_each_reader() {
+    let program = "use list; total(r, xs, int s) >< _ => r << sum(s, xs);
+        r << list.fold(%total(@count(N)), 0, @list.range(0, 12)); r;";
+    let (printed, peak) = measure("-d N=1000000 -t 1", &format!("{LISTS}{program}"), "peak_bytes");
+    assert_eq!(printed, "6000006000000");
+    assert!(peak < 1_000_000 * 16 * 3 / 2, "{peak} bytes");
+}
+
+#[test]
 fn a_sort_of_an_unfinished_list_does_not_spread_out() {
     let sort = "
         mixed(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ (n * 7919 % 100003):w, mixed(w) ~ n - 1;
