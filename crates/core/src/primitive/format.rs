@@ -6,6 +6,9 @@ use crate::{Port, Stop, SymbolKind, View};
 
 const BAD_FIELD: &str = "has a brace in its pattern that is not in a field such as `{}`, `{:>4}` or `{:.2}`; write `{{` or `}}` for one";
 
+/// Room for so many bytes of each field is taken at once.
+const USUAL_FIELD: usize = 16;
+
 /// `{:FILL ALIGN 0 WIDTH .PRECISION STYLE}`, of which each part may be left out.
 #[derive(Default)]
 struct Field {
@@ -55,19 +58,29 @@ fn take_field(rest: &mut &str) -> Option<Field> {
     take_one(rest, "}").map(|_| field)
 }
 
-fn parse(mut rest: &str) -> Option<Vec<Part<'_>>> {
-    let mut parts = Vec::new();
-    while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'{' | b'}')) {
-        let (brace, after) = rest[at..].split_at(1);
-        let is_doubled = after.starts_with(brace);
-        parts.push(Part::Letters(&rest[..at + usize::from(is_doubled)]));
-        rest = &after[usize::from(is_doubled)..];
-        if !is_doubled {
-            parts.push(Part::Field(take_field(&mut rest).filter(|_| brace == "{")?));
-        }
-    }
-    parts.push(Part::Letters(rest));
-    Some(parts)
+/// The parts of a pattern. A bad field gives `None`.
+fn parts(mut rest: &str) -> impl Iterator<Item = Option<Part<'_>>> {
+    std::iter::from_fn(move || {
+        let length = match rest.as_bytes() {
+            [] => return None,
+            [b'{', b'}', ..] => {
+                rest = &rest[2..];
+                return Some(Some(Part::Field(Field::default())));
+            }
+            [b'{', b'{', ..] | [b'}', b'}', ..] => {
+                rest = &rest[1..];
+                1
+            }
+            &[brace @ (b'{' | b'}'), ..] => {
+                rest = &rest[1..];
+                return Some(take_field(&mut rest).filter(|_| brace == b'{').map(Part::Field));
+            }
+            bytes => bytes.iter().take_while(|byte| !matches!(byte, b'{' | b'}')).count(),
+        };
+        let letters;
+        (letters, rest) = rest.split_at(length);
+        Some(Some(Part::Letters(letters)))
+    })
 }
 
 impl Field {
@@ -100,6 +113,12 @@ impl Field {
     }
 
     fn write(&self, call: &mut Call, port: Port, text: &mut String) -> Result<(), Stop> {
+        if let Field { width: 0, precision: None, style: None, .. } = self
+            && let View::Int(value) = call.heap.view(port)
+        {
+            text.push_str(itoa::Buffer::new().format(value));
+            return Ok(());
+        }
         let (body, is_number) = (self.body(call, port)?, call.heap.view(port).number().is_some());
         let spare =
             if self.width == 0 { 0 } else { usize::from(self.width).saturating_sub(body.chars().count()) };
@@ -118,14 +137,15 @@ impl Field {
         text.extend(fill(before));
         text.push_str(rest);
         text.extend(fill(spare - before));
-        Ok(())
+        call.reserve_text(text.len(), 0)
     }
 }
 
 pub(super) fn format(call: &mut Call) -> Result<(), Stop> {
     let (pattern, values) = (call.text(0)?, call.inputs[1]);
-    let parts = parse(&pattern).ok_or_else(|| call.fail(BAD_FIELD))?;
-    let fields = parts.iter().filter(|part| matches!(part, Part::Field(_))).count();
+    let fields = parts(&pattern)
+        .try_fold(0, |fields, part| Some(fields + usize::from(matches!(part?, Part::Field(_)))))
+        .ok_or_else(|| call.fail(BAD_FIELD))?;
     // No tuple has one part, so a single field takes any term.
     let count = match call.heap.view(values) {
         View::Agent(symbol) if fields != 1 && call.symbols.kind(symbol) == SymbolKind::Tuple => {
@@ -138,14 +158,13 @@ pub(super) fn format(call: &mut Call) -> Result<(), Stop> {
             call.fail(format!("needs one value for each field of its pattern, but got {count} for {fields}"))
         );
     }
-    let (mut text, mut next) = (String::with_capacity(2 * pattern.len()), 0);
-    for part in parts {
+    let (mut text, mut next) = (String::with_capacity(pattern.len() + USUAL_FIELD * fields), 0);
+    for part in parts(&pattern).flatten() {
         match part {
             Part::Letters(letters) => text.push_str(letters),
             Part::Field(field) => {
                 let value = if count == 1 { values } else { call.heap.child(values, next) };
                 field.write(call, value, &mut text)?;
-                call.reserve_text(text.len(), 0)?;
                 next += 1;
             }
         }
