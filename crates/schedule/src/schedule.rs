@@ -172,7 +172,7 @@ impl<T: Tasks<Task: AsMut<crate::Marks>>> Schedule<T> {
             self.passed = passed;
             lead.account.note_try();
         }
-        lead.tour.iter_mut().for_each(|tour| tour.tasks += self.todo.count());
+        lead.tour.iter_mut().for_each(|tour| tour.find(&mut self.todo));
         self.lead = Some(lead);
         self.note_growth(net.signals(), 0);
     }
@@ -278,8 +278,8 @@ impl<T: Tasks<Task: AsMut<crate::Marks>>> Schedule<T> {
 
     /// Joins the next part to the worker's own, unless another worker has it.
     pub(crate) fn take_successor<N: Net<Tasks = T>>(&mut self, net: &mut N) -> Result<bool, T::Full> {
-        let Some(tasks) = net.with_board(|board| board.successor(self.id)) else { return Ok(false) };
-        self.lead.iter_mut().flat_map(|lead| &mut lead.tour).for_each(|tour| tour.tasks += tasks.count());
+        let Some(mut tasks) = net.with_board(|board| board.successor(self.id)) else { return Ok(false) };
+        self.lead.iter_mut().flat_map(|lead| &mut lead.tour).for_each(|tour| tour.find(&mut tasks));
         self.todo.append(tasks).map(|()| true)
     }
 

@@ -19,11 +19,18 @@ pub(crate) struct Tour {
     /// The bytes that it has copied since.
     copied: i64,
     /// The tasks that it has found, as against those that it has made.
-    pub tasks: usize,
+    tasks: usize,
     /// The leader's interactions when it last pulled.
     work: u64,
     /// Whether the ceiling has been set again since, and a producer is running out of turn.
     pub is_pulling: bool,
+}
+
+impl Tour {
+    /// Comes to another part. What sharing has left there may be of the tour's own making.
+    pub fn find<T: Tasks<Task: AsMut<Marks>>>(&mut self, part: &mut T) {
+        self.tasks += (0..part.count()).filter(|&position| !part.at(position).as_mut().is_leftover).count();
+    }
 }
 
 impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
