@@ -102,7 +102,9 @@ impl<'a> Worker<'a> {
         let first = self.graph.fresh.len();
         self.graph.resume(snapshot, snapshot.arranged().expect("the program arranges what it hands out"))?;
         let made = first..self.graph.fresh.len();
-        self.graph.fresh.range_mut(made).for_each(|task| task.is_refused = is_refused);
+        // Machine code may well take a call whose partner has only been late.
+        let is_late = |pair: Pair| pair.iter().any(|word| word.is_wire());
+        self.graph.fresh.range_mut(made).for_each(|task| task.is_refused = is_refused && !is_late(task.pair));
         if self.watch.is_some() {
             self.stamp(first, agent.unwrap_or(Symbol::ANY), None);
         }
