@@ -10,6 +10,8 @@ const PROGRAM: usize = 4_000_000;
 const FUNCTION: usize = 4_000;
 /// So many entries of a linear program's matrix cost one step.
 const ENTRIES: usize = 4;
+/// A rule that is made for one pair, as from a wildcard, costs so many steps, since it is kept to the end.
+pub(super) const RULE: usize = 64;
 
 /// The default has no end.
 #[derive(Default)]

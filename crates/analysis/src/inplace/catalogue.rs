@@ -86,6 +86,11 @@ impl<'a> Catalogue<'a> {
         self.rules.entry(key).or_insert_with(find).clone()
     }
 
+    /// The pairs that it has been asked for.
+    pub fn pairs(&self) -> usize {
+        self.rules.len()
+    }
+
     /// Every symbol of the call's inputs that may have a rule with `symbol`; none if any may.
     pub fn candidates(&self, symbol: Symbol, call: &Call) -> Option<Vec<Symbol>> {
         let is_plain = self.book.symbols.kind(symbol) == SymbolKind::Named && !symbol.is_builtin();

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use reknit_core::{Side, Span, Symbol, SymbolKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::allowance::RULE;
 use super::catalogue::{Catalogue, Concrete};
 use super::letters::Letters;
 use super::network::{Class, ClassId, ENTRY, INTEGER, Meeting, Network, Point, PointId, Root};
@@ -83,6 +84,8 @@ struct Flow<'a, 'b> {
     effort: Effort,
     /// The steps since the last look at the limits.
     unpaid: usize,
+    /// The catalogue's pairs then.
+    pairs: usize,
     network: Network,
     contexts: Vec<Context>,
     functions: FxHashMap<(Symbol, usize), ClassId>,
@@ -110,6 +113,7 @@ pub(super) fn follow(
             Rc::clone(&catalogue.allowance),
         ),
         letters: Letters::new(&catalogue.kinds),
+        pairs: catalogue.pairs(),
         catalogue,
         call,
         readers: Vec::new(),
@@ -148,7 +152,12 @@ impl Flow<'_, '_> {
         let steps = 1 + std::mem::take(&mut self.unpaid);
         let within = self.effort.steps >= steps && self.network.meetings.len() <= self.effort.meetings;
         self.effort.steps = self.effort.steps.saturating_sub(steps);
-        if within && self.network.allowance.spend(steps) { Ok(()) } else { Err(Obstacle::TooLarge) }
+        let rules = self.catalogue.pairs() - std::mem::replace(&mut self.pairs, self.catalogue.pairs());
+        if within && self.network.allowance.spend(steps + rules * RULE) {
+            Ok(())
+        } else {
+            Err(Obstacle::TooLarge)
+        }
     }
 
     fn open_call(&mut self, outputs: &[bool]) {

@@ -162,6 +162,11 @@ impl<'a> Prover<'a> {
         self.followed
     }
 
+    /// The pairs of symbols whose rules it has looked up so far: a measure of its memory.
+    pub fn looked_up(&self) -> usize {
+        self.catalogue.pairs()
+    }
+
     fn proofs(&mut self, with_wires: bool) -> Vec<Proof> {
         let (entries, rises) = (self.entries.clone(), plain::rises(&mut self.catalogue, self.sizes));
         let contracts = promises(self.catalogue.book, &entries);

@@ -38,6 +38,15 @@ fn a_chain_that_grows_by_a_constant_is_not_followed() {
 }
 
 #[test]
+fn not_each_of_many_functions_is_tried_with_each_function_value() {
+    let text = many(500, "f#(r) >< xs => r << list.map(%(int x) => x + #, xs);");
+    let book = compile(&format!("use list; {text}")).final_book();
+    let mut prover = Prover::new(&book, Layout::Sized);
+    prover.verdicts();
+    assert!(prover.looked_up() < 500 * 500 / 2, "{}", prover.looked_up());
+}
+
+#[test]
 fn credits_claim_no_less_than_the_full_proof() {
     let text =
         "a(r) >< S(x) => r ~ S(S(@b(x))); b(r) >< Z => r ~ P(S(Z), @c(Z)); c(r) >< Z => r ~ S(S(S(Z)));
