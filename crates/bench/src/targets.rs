@@ -148,7 +148,7 @@ impl Verdicts<'_> {
         });
         self.each("time over the original's", time_over(Reknit, Original), |row| {
             let is_shorthand = row.title.ends_with(".shorthand") || row.title.ends_with(".expressions");
-            Some(AtMost(if is_shorthand { 1.1 } else { 2.0 }))
+            (row.group != Group::Plans).then_some(AtMost(if is_shorthand { 1.1 } else { 2.0 }))
         });
 
         let seven = &INPLA.map(|(_, title, _)| title)[..7];

@@ -156,7 +156,7 @@ impl<'a> Resolver<'a, '_> {
                 *is_refused = true;
                 let message = format!("`{word}` is a wildcard, which never matches an integer");
                 let error = Diagnostic::error(span, message)
-                    .with_help(format!("write `(int {word})` in the active pair"));
+                    .with_help(format!("write `(int {word})` in the active pair; operators take only numbers, and `term.equal` compares texts and other terms"));
                 self.words.report(error.with_mend(*port, format!("(int {word})")));
             }
             NameKind::Port(Mark::None) => {
