@@ -24,8 +24,8 @@ pub(crate) struct Lead {
     /// The most that those have been outside a tour.
     pub need: i64,
     pub tour: Option<Tour>,
-    /// Whether a tour has copied in vain. Copies then wait for their turn, until that comes or a tour frees memory.
-    pub puts_off_copies: bool,
+    /// After a tour whose copies were left unread: the bytes up to which further copies wait for their turn.
+    pub copies_wait_below: Option<i64>,
     pub account: Account,
 }
 
@@ -77,7 +77,7 @@ impl<T> Board<T> {
             ceiling: terms.batch,
             need: 0,
             tour: None,
-            puts_off_copies: false,
+            copies_wait_below: None,
             account: Account::new(savings),
         };
         let (parts, lead) = (vec![Part::Running(0)], Some((lead, None)));

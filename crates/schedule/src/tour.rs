@@ -58,11 +58,11 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
 
     /// Whether the task is a copy that is to wait for its turn.
     pub(crate) fn puts_off<N: Net>(&mut self, net: &N, task: &N::Task, occasion: Occasion) -> bool {
-        let Some(lead) = self.lead.as_mut().filter(|lead| lead.puts_off_copies && net.copies(task)) else {
-            return false;
-        };
-        lead.puts_off_copies = occasion != Occasion::InOrder;
-        lead.puts_off_copies
+        let is_concerned = |lead: &&mut Lead| lead.copies_wait_below.is_some() && net.copies(task);
+        let Some(lead) = self.lead.as_mut().filter(is_concerned) else { return false };
+        lead.copies_wait_below
+            .take_if(|bytes| occasion == Occasion::InOrder || Self::serial_bytes(net) > *bytes);
+        lead.copies_wait_below.is_some()
     }
 
     /// The first task has reached the ceiling.
@@ -117,7 +117,12 @@ impl<T: Tasks<Task: AsMut<Marks>>> Schedule<T> {
         let least = self.terms.batch / MARGIN;
         let has_freed = tour.height - bytes >= least;
         if let Some(lead) = self.lead.as_mut().filter(|_| !tour.is_pulling) {
-            lead.puts_off_copies = !has_freed && (lead.puts_off_copies || tour.copied >= least);
+            if has_freed {
+                lead.copies_wait_below = None;
+            } else if tour.copied.min(bytes - tour.height) >= least {
+                // The readers may only lag, and then their stream needs the copies to go on. So the wait has an end.
+                lead.copies_wait_below = Some(bytes * MARGIN * MARGIN);
+            }
         }
         let needed = if has_freed {
             // The next tour goes through all tasks again.

@@ -137,7 +137,7 @@ impl Field {
         text.extend(fill(before));
         text.push_str(rest);
         text.extend(fill(spare - before));
-        call.reserve_text(text.len(), 0)
+        Ok(())
     }
 }
 
@@ -165,6 +165,7 @@ pub(super) fn format(call: &mut Call) -> Result<(), Stop> {
             Part::Field(field) => {
                 let value = if count == 1 { values } else { call.heap.child(values, next) };
                 field.write(call, value, &mut text)?;
+                call.reserve_text(text.len(), 0)?;
                 next += 1;
             }
         }

@@ -73,6 +73,18 @@ fn a_list_that_is_read_many_times_in_turn_is_not_copied_for_each_reader() {
 }
 
 #[test]
+fn readers_that_lag_behind_take_no_more_memory_on_a_longer_stream() {
+    for windows in
+        ["@Zip(@list.drop(50000, xs), xs)", "@Zip(@Zip(@list.drop(100000, xs), @list.drop(50000, xs)), xs)"]
+    {
+        let program = format!("use list; dup xs << list.range(0, N), r << list.length({windows}); r;");
+        let [short, long] =
+            [6_000_000, 12_000_000].map(|n| measure(&format!("-d N={n} -t 1"), &program, "peak_bytes").1);
+        assert!(long < short + (1 << 20), "{short} and {long} bytes: {windows}");
+    }
+}
+
+#[test]
 fn a_sort_of_an_unfinished_list_does_not_spread_out() {
     let sort = "
         mixed(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ (n * 7919 % 100003):w, mixed(w) ~ n - 1;
